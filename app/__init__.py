@@ -1,0 +1,1 @@
+"""The service and the `birzha` command: routes, pages, logins, feeds, the schedule and the demo."""

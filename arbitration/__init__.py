@@ -1,0 +1,1 @@
+"""What the exchange does when something goes wrong."""

@@ -1,0 +1,1 @@
+"""The trading regimes, one folder each. Every regime ends in `clearing.deals.register_deal`."""

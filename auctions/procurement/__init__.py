@@ -1,0 +1,1 @@
+"""Procurement and sellers' auctions: one lot, one winner."""

@@ -1,0 +1,1 @@
+"""The ledger, holds and deals."""

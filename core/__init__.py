@@ -1,0 +1,1 @@
+"""Money, time, rulebooks, members, and the store with its single writer."""

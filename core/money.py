@@ -1,0 +1,95 @@
+"""Exact amounts (GEN-1).
+
+Inside the exchange an amount is an integer of its smallest unit. Decimals exist only at the edges, and
+a float never holds one.
+"""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from core.refusal import Refusal
+from core.text import _
+
+
+@dataclass(frozen=True)
+class Scale:
+    """A kind of figure: how many decimals it has, and how many digits before them fit in 64 bits."""
+
+    decimals: int
+    whole_digits: int
+
+    @property
+    def one(self) -> int:
+        return int(10**self.decimals)
+
+    @property
+    def largest(self) -> int:
+        return int(10**self.whole_digits) * self.one - 1
+
+    def units(self, value: Decimal, field: str | None = None) -> int:
+        """`value` in smallest units. What does not fit exactly is refused, never rounded."""
+        if not isinstance(value, Decimal) or not value.is_finite():
+            raise Refusal("not_a_number", _("This is not a number."), rule="GEN-1", field=field)
+        if not value:
+            return 0
+        if value.adjusted() >= self.whole_digits:
+            text = _("The largest number allowed is {largest}.", largest=self.decimal(self.largest))
+            raise Refusal("too_large", text, rule="GEN-1", field=field)
+        # The exponent is looked at first: the ratio of 1e-999999999 would take minutes to build.
+        if value.adjusted() >= -self.decimals:
+            numerator, denominator = value.as_integer_ratio()
+            units, rest = divmod(numerator * self.one, denominator)
+            if not rest:
+                return units
+        text = _("Too many decimal places: the limit is {places}.", places=self.decimals)
+        raise Refusal("too_many_decimals", text, rule="GEN-1", field=field)
+
+    def positive_units(self, value: Decimal, field: str | None = None, *, rule: str | None = None) -> int:
+        units = self.units(value, field)
+        if units <= 0:
+            raise Refusal("not_positive", _("The number must be above zero."), rule=rule, field=field)
+        return units
+
+    def decimal(self, units: int) -> Decimal:
+        """With all its decimals: 1250 minor units are 12.50."""
+        return Decimal(f"{units}e-{self.decimals}")
+
+    def trimmed(self, units: int, keep: int = 0) -> Decimal:
+        """Without the zeros that trail after the first `keep` decimals."""
+        decimals = self.decimals
+        while decimals > keep and units % 10 == 0:
+            units, decimals = units // 10, decimals - 1
+        return Decimal(f"{units}e-{decimals}")
+
+
+MONEY = Scale(decimals=2, whole_digits=14)
+PRICE = Scale(decimals=4, whole_digits=14)
+BOND_PRICE = Scale(decimals=6, whole_digits=6)
+RATE = Scale(decimals=4, whole_digits=6)
+QUANTITY = Scale(decimals=3, whole_digits=14)
+
+
+def divide_half_up(numerator: int, denominator: int) -> int:
+    """The nearest integer; a half goes away from zero."""
+    quotient = (2 * abs(numerator) + abs(denominator)) // (2 * abs(denominator))
+    return quotient if (numerator < 0) == (denominator < 0) else -quotient
+
+
+def total_minor(price_units: int, quantity_units: int) -> int:
+    """Price × quantity, rounded half up to the minor unit, once."""
+    return divide_half_up(price_units * quantity_units * MONEY.one, PRICE.one * QUANTITY.one)
+
+
+def unit_price_units(lot_minor: int, quantity_units: int) -> int:
+    """What one unit of a lot costs, rounded half up. For display: the lot's price is what binds."""
+    return divide_half_up(lot_minor * PRICE.one * QUANTITY.one, quantity_units * MONEY.one)
+
+
+def vat_minor(gross_minor: int, rate_units: int) -> int:
+    """The VAT that a total includes at a rate in percent, rounded half up (CLR-10)."""
+    return divide_half_up(gross_minor * rate_units, 100 * RATE.one + rate_units)
+
+
+def percent_of(part: int, whole: int) -> Decimal:
+    """`part` in percent of `whole`, rounded half up to two decimals."""
+    return Decimal(f"{divide_half_up(part * 10_000, whole)}e-2")

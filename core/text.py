@@ -1,0 +1,66 @@
+"""Messages that are written now and translated when somebody reads them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, TypeAlias
+
+
+@dataclass(frozen=True)
+class Text:
+    """An English template, which is also its gettext id, and the values for its `{placeholders}`."""
+
+    template: str
+    values: dict[str, Value] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        """Plain English, for logs and the command line. Pages use `core.i18n.Reader`."""
+        return self.template.format(**self.values)
+
+    def to_builtins(self) -> list[Any]:
+        """The stored form. Values keep their types, so that each reader gets them in its own format."""
+        return [self.template, {name: _tagged(value) for name, value in self.values.items()}]
+
+    @classmethod
+    def from_builtins(cls, stored: list[Any]) -> Text:
+        template, values = stored
+        return cls(template, {name: _untagged(*value) for name, value in values.items()})
+
+
+Value: TypeAlias = str | int | Decimal | date | datetime | Text
+
+
+def _(template: str, /, **values: Value) -> Text:
+    """Mark a message for translation."""
+    return Text(template, values)
+
+
+def _tagged(value: Value) -> list[Any]:
+    match value:
+        case Text():
+            return ["text", value.to_builtins()]
+        case datetime():
+            return ["moment", value.isoformat()]
+        case date():
+            return ["day", value.isoformat()]
+        case Decimal():
+            return ["decimal", str(value)]
+        case _:
+            return ["plain", value]
+
+
+def _untagged(tag: str, stored: Any) -> Value:
+    match tag:
+        case "text":
+            return Text.from_builtins(stored)
+        case "moment":
+            return datetime.fromisoformat(stored)
+        case "day":
+            return date.fromisoformat(stored)
+        case "decimal":
+            return Decimal(stored)
+        case _:
+            plain: str | int = stored
+            return plain
