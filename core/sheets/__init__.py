@@ -1,0 +1,1 @@
+"""Tables in files: `reading` takes them as people save them, and `writing` makes them."""
