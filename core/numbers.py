@@ -24,7 +24,7 @@ _SIGNS = {"": "", "+": "", "-": "-", "()": "-"}
 
 _CERTAIN = re.compile(r"-?[0-9]+(?:\.[0-9]{1,2})?")
 _AMBIGUOUS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
-_EXPONENT = re.compile(r"[0-9.,]+[eE][+-]?[0-9]+")
+_EXPONENT = re.compile(r"[0-9](?:[.,][0-9]+)?[eE][+-]?[0-9]{1,2}")
 # The point that ends an abbreviation, as in "руб.100", is no decimal mark.
 _PARTS = re.compile(r"([^0-9.,]*(?:(?<=[^\W\d])\.[^0-9.,]*)?)([.,]?[0-9](?:.*[0-9])?[.,]?)([^0-9]*)")
 # Groups of three, or the Indian lakhs and crores; one kind of separator throughout.
@@ -59,6 +59,8 @@ def parse_number(text: str, decimal_mark: str | None = None) -> Decimal:
     if len(text) <= MOST_CHARACTERS and _CERTAIN.fullmatch(text):
         return _without_negative_zero(Decimal(text))
     sign, figures = _sign_and_figures(text)
+    if _EXPONENT.fullmatch(figures):
+        return _scientific(sign + figures, text)
     if doubtful := _AMBIGUOUS.fullmatch(figures):
         fraction, whole = (Decimal(sign + figures.replace(doubtful[1], mark)) for mark in (".", ""))
         if decimal_mark is None:
@@ -98,10 +100,6 @@ def _sign_and_figures(text: str) -> tuple[str, str]:
     if not parts:
         raise _not_a_number(text)
     before, figures, after = parts.groups()
-    if _EXPONENT.fullmatch(figures):
-        # A spreadsheet saves 123456789012 as 1.23457E+11, so this form cannot be trusted with money.
-        cause = _("“{value}” may have lost digits. Write the number out in full.", value=excerpt(text))
-        raise Refusal("not_a_number", cause)
     sign = _SIGNS.get(re.sub(r"[^-+()]", "", before + after))
     words = re.findall(r"[^-+() ]+", f"{before} {after}")
     if (
@@ -131,6 +129,15 @@ def _currency_codes() -> frozenset[str]:
     from babel.numbers import list_currencies
 
     return frozenset(list_currencies())
+
+
+def _scientific(figures: str, text: str) -> Decimal:
+    """A spreadsheet saves 123456789012 as 1.23457E+11, so the digits must reach the units at least."""
+    number = Decimal(figures.replace(",", "."))
+    if int(number.as_tuple().exponent) > 0:
+        cause = _("“{value}” may have lost digits. Write the number out in full.", value=excerpt(text))
+        raise Refusal("not_a_number", cause)
+    return _without_negative_zero(number)
 
 
 def _read_with(mark: str, figures: str) -> str | None:

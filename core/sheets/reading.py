@@ -1,0 +1,72 @@
+"""The one reader of uploaded tables. docs/files.md lists what it takes."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+from core.numbers import excerpt
+from core.sheets import limits
+from core.sheets.body import body
+from core.sheets.conventions import Conventions
+from core.sheets.decoding import decode
+from core.sheets.delimited import text_grids
+from core.sheets.grid import Grid
+from core.sheets.header import Columns, Header, check_no_column_twice, find_headers
+from core.sheets.row import Row
+from core.sheets.workbook import is_workbook, workbook_grids
+from core.text import Text, _
+
+
+@dataclass(frozen=True)
+class Table:
+    """`columns` are the wanted ones that the file has. `warnings` are for the person who sent it."""
+
+    columns: frozenset[str]
+    rows: list[Row]
+    warnings: list[Text]
+
+
+def read_table(
+    data: bytes,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    *,
+    numbers: Collection[str] = (),
+    aliases: Mapping[str, Sequence[str]] | None = None,
+    decimal_mark: str | None = None,
+    encoding: str | None = None,
+) -> Table:
+    """The table in a text file or a workbook, or a `Refusal`. It blocks: keep it off the event loop.
+
+    `numbers` names the columns of numbers, which together show the decimal mark; a code such as 2024.1 in
+    another column proves nothing. `aliases` gives other headings for a column. `decimal_mark` and
+    `encoding` are the sender's word on what the file itself leaves open.
+    """
+    grids, warnings = _grids(data, encoding)
+    columns = Columns(required, optional, aliases or {})
+    header, *others = find_headers(grids, columns)
+    if header.grid.separator:
+        header = max([header, *others], key=lambda found: (len(found.positions), len(found.record.cells)))
+    else:
+        warnings += [_worksheet_left_out(header, other) for other in others]
+    check_no_column_twice(header, columns)
+    lines = dict(body(header, numbers or columns.names))
+    conventions = Conventions(list(lines.values()), numbers, header.grid.separator, decimal_mark)
+    rows = [Row(line, cells, conventions) for line, cells in lines.items()]
+    return Table(frozenset(header.positions), rows, warnings + conventions.warnings())
+
+
+def _grids(data: bytes, encoding: str | None) -> tuple[list[Grid], list[Text]]:
+    if len(data) > limits.MOST_BYTES:
+        raise limits.too_many_bytes()
+    if is_workbook(data):
+        return workbook_grids(data), []
+    text, warnings = decode(data, encoding)
+    return text_grids(text), warnings
+
+
+def _worksheet_left_out(read: Header, other: Header) -> Text:
+    return _(
+        "Only the worksheet “{read}” was read, although “{other}” has the same columns.",
+        read=excerpt(read.grid.worksheet or ""),
+        other=excerpt(other.grid.worksheet or ""),
+    )
