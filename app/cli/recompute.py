@@ -1,0 +1,111 @@
+"""`birzha recompute`: works out results from a register, offline, with the exchange's own rules.
+
+Each kind of register has a parser, which sets `work_out` to a function from the file's bytes and the
+arguments to a `Report`.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from app.cli.failure import BadInput
+from core.refusal import Refusal
+from core.sheets.limits import MOST_BYTES
+from core.text import Text, _
+
+_DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+
+
+@dataclass(frozen=True)
+class Report:
+    lines: Sequence[dict[str, str | None]]
+    refused: Sequence[Refusal]
+    warnings: Sequence[Text]
+
+
+def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
+    summary = "work out results from a register of bids"
+    parser = subcommands.add_parser("recompute", help=summary, description=f"Offline, {summary}.")
+    parser.set_defaults(run=run)
+    kinds = parser.add_subparsers(title="kinds", metavar="KIND", required=True)
+
+    auction = kinds.add_parser("auction", help="the winner and price of each auction for one lot")
+    _add_file_arguments(auction, columns="auction, start_price, bidder, time, price")
+    auction.add_argument("--ascending", action="store_true", help="a seller's auction: the highest bid wins")
+    auction.set_defaults(work_out=_auctions)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    file: Path = arguments.file
+    try:
+        report: Report = arguments.work_out(_contents(file), arguments)
+    except Refusal as refusal:
+        raise BadInput(f"{file}: {_explained(refusal)}") from None
+    for remark in (*map(_explained, report.refused), *report.warnings):
+        print(f"{file}: {remark}", file=sys.stderr)
+    for line in report.lines:
+        print(json.dumps(line))
+    return 0
+
+
+def _add_file_arguments(parser: argparse.ArgumentParser, columns: str) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help=f"CSV or XLSX with the columns {columns}")
+    parser.add_argument(
+        "--decimal-mark",
+        choices=_DECIMAL_MARKS,
+        metavar="point|comma",
+        help="how to read a number such as 1,234 when the file does not show it",
+    )
+    parser.add_argument(
+        "--encoding", metavar="NAME", help="of a text file that is not Unicode, such as cp866"
+    )
+
+
+def _auctions(data: bytes, arguments: argparse.Namespace) -> Report:
+    from auctions.procurement.bidding import Direction
+    from auctions.procurement.register import recompute
+
+    outcome = recompute(
+        data,
+        Direction.ASCENDING if arguments.ascending else None,
+        decimal_mark=_DECIMAL_MARKS.get(arguments.decimal_mark),
+        encoding=arguments.encoding,
+    )
+    lines = [
+        {
+            "auction": result.auction,
+            "status": "failed" if result.winner is None else "won",
+            "winner": result.winner,
+            "price": None if result.price is None else f"{result.price:f}",
+        }
+        for result in outcome.results
+    ]
+    return Report(lines, outcome.refused, outcome.warnings)
+
+
+def _contents(file: Path) -> bytes:
+    """One byte over the limit is enough for the reader to refuse the file."""
+    if file.is_dir():
+        raise Refusal("not_a_file", _("This is a folder, not a file."))
+    try:
+        with file.open("rb") as source:
+            return source.read(MOST_BYTES + 1)
+    except FileNotFoundError:
+        raise Refusal("no_file", _("There is no such file.")) from None
+    except OSError as error:
+        raise Refusal(
+            "file_unreadable", _("The file cannot be read: {cause}.", cause=str(error.strerror))
+        ) from None
+
+
+def _explained(refusal: Refusal) -> Text:
+    if refusal.code == "ambiguous_number":
+        return _("{cause} Or pass --decimal-mark point or --decimal-mark comma.", cause=refusal.text)
+    if refusal.rule:
+        return _("{cause} (Rule {rule})", cause=refusal.text, rule=refusal.rule)
+    return refusal.text
