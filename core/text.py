@@ -2,18 +2,29 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, TypeAlias
 
 
-@dataclass(frozen=True)
 class Text:
-    """An English template, which is also its gettext id, and the values for its `{placeholders}`."""
+    """An English template, which is also its gettext id, and the values for its `{placeholders}`.
 
-    template: str
-    values: dict[str, Value] = field(default_factory=dict)
+    It is no dataclass, so that a JSON encoder asks how to translate it instead of listing its fields.
+    """
+
+    def __init__(self, template: str, values: dict[str, Value] | None = None) -> None:
+        self.template = template
+        self.values = values or {}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Text) and (self.template, self.values) == (other.template, other.values)
+
+    def __hash__(self) -> int:
+        return hash(self.template)
+
+    def __repr__(self) -> str:
+        return f"Text({self.template!r}, {self.values!r})"
 
     def __str__(self) -> str:
         """Plain English, for logs and the command line. Pages use `core.i18n.Reader`."""

@@ -14,7 +14,6 @@ from core.text import _
 
 Cell: TypeAlias = str | int | Decimal | date | datetime | None
 
-CSV_MEDIA_TYPE = "text/csv; charset=utf-8"
 XLSX_MEDIA_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 _EXCEL_DIGITS = 15

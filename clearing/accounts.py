@@ -1,0 +1,93 @@
+"""Queries on balances, holds and transfers."""
+
+from datetime import datetime
+from decimal import Decimal
+
+from msgspec import Struct
+from sqlmodel import col, or_, select
+
+from clearing.credits import is_reversible
+from clearing.ledger import IS_OPEN
+from clearing.tables import Balance, Hold, Transfer, TransferKind
+from core.access import USERS
+from core.members.parties import Party, PartyView, party_of, party_view, visible_accounts, visible_party
+from core.members.tables import Account, Client, Member
+from core.money import MONEY
+from core.store.context import Context
+from core.store.paging import Browse, Page, page_of
+
+
+class AccountView(Struct):
+    party: PartyView
+    currency: str
+    total: Decimal
+    held: Decimal
+    free: Decimal
+
+
+class HoldView(Struct):
+    id: int
+    opened_at: datetime
+    amount: Decimal
+    backs: str
+
+
+class TransferView(Struct):
+    id: int
+    at: datetime
+    amount: Decimal
+    """Negative when it left the account."""
+    kind: TransferKind
+    subject: str | None
+    reason: str | None
+    reversible: bool
+
+
+def account_view(context: Context, party: Party) -> AccountView:
+    currency = context.reference.profile.currency
+    balance = context.session.get(Balance, (party.account.id, currency))
+    total, held = (balance.total_units, balance.held_units) if balance else (0, 0)
+    return AccountView(party_view(party), currency, *map(MONEY.decimal, (total, held, total - held)))
+
+
+def show_account(context: Context, code: str) -> AccountView:
+    return account_view(context, visible_party(context, code))
+
+
+def list_accounts(context: Context, browse: Browse) -> Page[AccountView]:
+    context.actor.require(USERS)
+    query = (
+        select(Account)
+        .join(Member, col(Member.id) == Account.member_id)
+        .outerjoin(Client, col(Client.id) == Account.client_id)
+        .where(visible_accounts(context.actor))
+        .where(browse.matches(Account.code, Member.name, Member.tax_id, Client.name, Client.tax_id))
+    )
+    return page_of(
+        context, Account, query, browse, lambda row: account_view(context, party_of(context, row.id))
+    )
+
+
+def list_holds(context: Context, code: str, browse: Browse) -> Page[HoldView]:
+    """The open ones."""
+    account_id = visible_party(context, code).account.id
+    query = select(Hold).where(Hold.account_id == account_id, IS_OPEN, browse.matches(Hold.backs))
+
+    def view(hold: Hold) -> HoldView:
+        return HoldView(hold.id, hold.opened_at, MONEY.decimal(hold.remaining_units), hold.backs)
+
+    return page_of(context, Hold, query, browse, view)
+
+
+def list_transfers(context: Context, code: str, browse: Browse) -> Page[TransferView]:
+    account_id = visible_party(context, code).account.id
+    touches = or_(Transfer.from_account_id == account_id, Transfer.to_account_id == account_id)
+    query = select(Transfer).where(touches, browse.matches(Transfer.reason, Transfer.subject))
+
+    def view(row: Transfer) -> TransferView:
+        amount = MONEY.decimal(row.units if row.to_account_id == account_id else -row.units)
+        return TransferView(
+            row.id, row.at, amount, row.kind, row.subject, row.reason, is_reversible(context, row)
+        )
+
+    return page_of(context, Transfer, query, browse, view)

@@ -1,0 +1,90 @@
+from datetime import date, datetime
+from enum import StrEnum
+
+from sqlalchemy import Index, text
+from sqlmodel import Field
+
+from core.store.columns import Record, Sealed, Stored, big, instant, one_of, refers
+
+
+class TransferKind(StrEnum):
+    CREDIT = "credit"
+    REVERSAL = "reversal"
+    FORFEIT = "forfeit"
+
+
+class Regime(StrEnum):
+    DESCENDING_AUCTION = "descending_auction"
+    ASCENDING_AUCTION = "ascending_auction"
+
+
+class Transfer(Sealed, table=True):
+    """Both entries in one row, so that a half of one cannot be stored."""
+
+    __tablename__ = "transfer"
+
+    at: datetime = instant()
+    from_account_id: int = refers("account", index=True)
+    to_account_id: int = refers("account", index=True)
+    asset: str
+    units: int = big()
+    kind: TransferKind = one_of(TransferKind)
+    subject: str | None = Field(index=True)
+    """What caused it, such as `auction:12`."""
+    reason: str | None
+
+
+class Balance(Stored, table=True):
+    __tablename__ = "balance"
+
+    account_id: int = refers("account", primary_key=True)
+    asset: str = Field(primary_key=True)
+    total_units: int = big()
+    held_units: int = big()
+
+
+class Hold(Record, table=True):
+    """A part of a balance that is set aside. It is open while anything remains."""
+
+    __tablename__ = "hold"
+    __table_args__ = (
+        Index(
+            "ix_hold_open",
+            "account_id",
+            sqlite_where=text("remaining_units > 0"),
+            postgresql_where=text("remaining_units > 0"),
+        ),
+    )
+
+    account_id: int = refers("account")
+    asset: str
+    units: int = big()
+    remaining_units: int = big()
+    backs: str
+    """Such as `auction:12` or `deal:3`."""
+    opened_at: datetime = instant()
+
+
+class Deal(Sealed, table=True):
+    __tablename__ = "deal"
+
+    at: datetime = instant()
+    day: date = Field(index=True)
+    rulebook_id: int = refers("rulebook_version")
+    regime: Regime = one_of(Regime)
+    origin: str
+    """What made it, such as `auction:12`."""
+    buyer_account_id: int = refers("account", index=True)
+    seller_account_id: int = refers("account", index=True)
+    goods: str
+    description: str
+    unit: str
+    quantity_units: int = big()
+    price_units: int | None = big()
+    """Null for a lot that was priced as a whole."""
+    total_minor: int = big()
+    currency: str
+    vat_rate_units: int = big()
+    vat_minor: int = big()
+    payment_terms: str
+    delivery_terms: str

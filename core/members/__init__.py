@@ -1,0 +1,1 @@
+"""Members, their clients and accounts, and the people who act for them."""

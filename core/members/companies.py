@@ -1,0 +1,164 @@
+"""Registering members and their clients."""
+
+import re
+from typing import Any
+
+from babel import Locale
+from msgspec import Struct
+from sqlalchemy import func
+from sqlmodel import col, select
+
+from core import inputs
+from core.access import MEMBER_STAFF, STAFF, USERS, Role
+from core.identifiers import checked_iban, checked_tax_id
+from core.members.parties import lookup_code, visible_party
+from core.members.tables import BANK_ACCOUNT, Account, Client, Member, MemberKind
+from core.refusal import Refusal, conflict, not_found
+from core.store.command import Command
+from core.store.context import Context
+from core.store.paging import Browse, Page, page_of
+from core.store.transaction import Transaction
+from core.text import _
+
+
+class Details(Struct, kw_only=True, forbid_unknown_fields=True):
+    name: str
+    tax_id: str
+    address: str
+    iban: str = ""
+    bank: str = ""
+    country: str | None = None
+    """Two letters; by default the exchange's country."""
+
+
+class Registered(Struct):
+    account: str
+
+
+class MemberView(Struct):
+    code: str
+    name: str
+    kind: MemberKind
+    country: str
+    tax_id: str
+    address: str
+
+
+class RegisterMember(Command[Registered]):
+    """The member's own account gets its code."""
+
+    roles = (Role.OPERATOR,)
+
+    code: str
+    kind: MemberKind
+    details: Details
+
+    def run(self, tx: Transaction) -> Registered:
+        code = lookup_code(self.code)
+        if not re.fullmatch(r"[A-Z][A-Z0-9]{2,7}", code):
+            text = _("A member's code has 3 to 8 Latin letters or digits, and starts with a letter.")
+            raise Refusal("bad_code", text, field="code")
+        if code == BANK_ACCOUNT or tx.session.exec(select(Member).where(Member.code == code)).first():
+            raise conflict("code_taken", _("This code is taken."), field="code")
+        member = Member(code=code, kind=self.kind, **_checked(tx, self.details))
+        twins = select(Member).where(Member.country == member.country, Member.tax_id == member.tax_id)
+        if tx.session.exec(twins).first():
+            raise conflict("already_registered", _("This company is already a member."), field="tax_id")
+        tx.add(member)
+        return Registered(tx.add(Account(code=code, member_id=member.id, client_id=None)).code)
+
+
+class RegisterClient(Command[Registered]):
+    """Each client has its own account under its member (MEM-2)."""
+
+    roles = (Role.OPERATOR, Role.MEMBER_ADMIN)
+
+    member: str
+    details: Details
+
+    def run(self, tx: Transaction) -> Registered:
+        member = visible_member(tx, self.member, "member")
+        client = Client(member_id=member.id, **_checked(tx, self.details))
+        of_member = Client.member_id == member.id
+        twins = select(Client).where(
+            of_member, Client.country == client.country, Client.tax_id == client.tax_id
+        )
+        if (client.country, client.tax_id) == (member.country, member.tax_id):
+            raise conflict(
+                "own_client", _("A member cannot be its own client."), rule="MEM-2", field="tax_id"
+            )
+        if tx.session.exec(twins).first():
+            text = _("This company is already a client of this member.")
+            raise conflict("already_registered", text, field="tax_id")
+        tx.add(client)
+        number = tx.session.exec(select(func.count()).select_from(Client).where(of_member)).one()
+        account = Account(code=f"{member.code}-{number:04}", member_id=member.id, client_id=client.id)
+        return Registered(tx.add(account).code)
+
+
+class CorrectDetails(Command[None]):
+    """Requests and reports that are already made keep the details that they were made with."""
+
+    roles = (Role.OPERATOR, Role.MEMBER_ADMIN)
+
+    account: str
+    name: str
+    address: str
+    iban: str = ""
+    bank: str = ""
+
+    def run(self, tx: Transaction) -> None:
+        party = visible_party(tx, self.account)
+        if party.client is None:
+            tx.actor.require({Role.OPERATOR})
+        company = party.company
+        details = Details(
+            name=self.name,
+            tax_id=company.tax_id,
+            address=self.address,
+            iban=self.iban,
+            bank=self.bank,
+            country=company.country,
+        )
+        company.sqlmodel_update(_checked(tx, details))
+
+
+def _checked(tx: Transaction, details: Details) -> dict[str, Any]:
+    profile = tx.reference.profile
+    country = lookup_code(details.country or profile.country)
+    if not country.isalpha() or country not in Locale("en").territories:
+        raise Refusal("unknown_country", _("There is no such country."), field="country")
+    name, tax_id = inputs.line(details.name, "name"), checked_tax_id(country, details.tax_id)
+    if (country, tax_id) == (profile.country, profile.tax_id):
+        text = _("The exchange cannot be a party to deals.")
+        raise conflict("exchange_as_party", text, rule="GEN-6", field="tax_id")
+    return {
+        "name": name,
+        "country": country,
+        "tax_id": tax_id,
+        "address": inputs.line(details.address, "address"),
+        "iban": checked_iban(details.iban, "iban") if details.iban.strip() else "",
+        "bank": inputs.line(details.bank, "bank", optional=True),
+    }
+
+
+def visible_member(context: Context, code: str, field: str | None = None) -> Member:
+    actor = context.actor
+    actor.require(STAFF | MEMBER_STAFF)
+    member = context.session.exec(select(Member).where(Member.code == lookup_code(code))).first()
+    if member is None or not (actor.is_staff or actor.member_id == member.id):
+        raise not_found(field=field)
+    return member
+
+
+def list_members(context: Context, browse: Browse) -> Page[MemberView]:
+    """Staff see all members; anybody else, the one that they belong to."""
+    context.actor.require(USERS)
+    query = select(Member).where(browse.matches(Member.code, Member.name, Member.tax_id))
+    if not context.actor.is_staff:
+        query = query.where(col(Member.id) == context.actor.member_id)
+    return page_of(context, Member, query, browse, _view)
+
+
+def _view(member: Member) -> MemberView:
+    return MemberView(member.code, member.name, member.kind, member.country, member.tax_id, member.address)

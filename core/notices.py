@@ -1,0 +1,90 @@
+"""Each user's inbox."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+from msgspec import Struct
+from sqlalchemy import func
+from sqlmodel import col, or_, select, update
+
+from core import inputs
+from core.access import USERS, Role
+from core.members.parties import Party
+from core.members.tables import User
+from core.store.columns import LARGEST_INTEGER, Record, instant, message, refers
+from core.store.command import Command
+from core.store.context import Context
+from core.store.paging import Browse, Page, page_of
+from core.store.transaction import Transaction
+from core.text import Text
+
+
+class Notice(Record, table=True):
+    __tablename__ = "notice"
+
+    user_id: int = refers("users", index=True)
+    at: datetime = instant()
+    text: Text = message()
+    subject: str
+    """What it is about, such as `auction:12`."""
+    title: str
+    read_at: datetime | None = instant(default=None)
+
+
+class NoticeView(Struct):
+    id: int
+    at: datetime
+    subject: str
+    title: str
+    text: Text
+    read: bool
+
+
+def people_of(context: Context, party: Party) -> list[int]:
+    """A client's own users, and the traders of its member."""
+    of_client = [col(User.client_id) == party.client.id] if party.client else []
+    query = select(User.id).where(User.member_id == party.member.id, col(User.revoked_at).is_(None))
+    return list(context.session.exec(query.where(or_(User.role == Role.TRADER, *of_client))))
+
+
+def operators(context: Context) -> list[int]:
+    query = select(User.id).where(User.role == Role.OPERATOR, col(User.revoked_at).is_(None))
+    return list(context.session.exec(query))
+
+
+def notify(tx: Transaction, user_ids: Iterable[int], subject: str, title: str, text: Text) -> None:
+    """Nobody is told what they have just done themselves."""
+    for user_id in sorted(set(user_ids)):
+        if user_id != tx.actor.user_id:
+            tx.add(Notice(user_id=user_id, at=tx.now, text=text, subject=subject, title=title))
+
+
+class ReadNotices(Command[None]):
+    """Marks notices as read up to an id, so that one which has arrived since stays unread."""
+
+    roles = USERS
+    personal = True
+
+    up_to: int
+
+    def run(self, tx: Transaction) -> None:
+        seen = col(Notice.id) <= inputs.within(self.up_to, "up_to", 1, LARGEST_INTEGER)
+        unread = (col(Notice.user_id) == tx.actor.user_id, col(Notice.read_at).is_(None))
+        tx.session.exec(update(Notice).where(seen, *unread).values(read_at=tx.now))
+
+
+def list_notices(context: Context, browse: Browse) -> Page[NoticeView]:
+    context.actor.require(USERS)
+    query = select(Notice).where(Notice.user_id == context.actor.user_id, browse.matches(Notice.title))
+    return page_of(context, Notice, query, browse, _view)
+
+
+def _view(notice: Notice) -> NoticeView:
+    return NoticeView(
+        notice.id, notice.at, notice.subject, notice.title, notice.text, notice.read_at is not None
+    )
+
+
+def count_unread(context: Context) -> int:
+    unread = (Notice.user_id == context.actor.user_id, col(Notice.read_at).is_(None))
+    return context.session.exec(select(func.count()).select_from(Notice).where(*unread)).one()

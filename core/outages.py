@@ -1,0 +1,37 @@
+"""Time in which the exchange was not working. Regimes react to it before any deadline runs (GEN-3)."""
+
+from datetime import datetime, timedelta
+
+from msgspec import Struct
+
+from core.access import Role
+from core.store.columns import Sealed, instant
+from core.store.command import Command
+from core.store.transaction import Transaction
+
+
+class OutageEntry(Sealed, table=True):
+    __tablename__ = "outage"
+
+    began_at: datetime = instant()
+    ended_at: datetime = instant()
+
+
+class Outage(Struct, frozen=True):
+    began_at: datetime
+    ended_at: datetime
+
+    def taken_from(self, opens_at: datetime, closes_at: datetime) -> timedelta:
+        """How much of a window it cost."""
+        return max(min(closes_at, self.ended_at) - max(opens_at, self.began_at), timedelta())
+
+
+class RecordOutage(Command[None]):
+    roles = (Role.SYSTEM,)
+
+    began_at: datetime
+    ended_at: datetime
+
+    def run(self, tx: Transaction) -> None:
+        tx.add(OutageEntry(began_at=self.began_at, ended_at=self.ended_at))
+        tx.emit(Outage(self.began_at, self.ended_at))

@@ -1,0 +1,78 @@
+"""What nearly every command and query needs: the exchange's profile, its calendar and its rulebooks."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Self
+from zoneinfo import ZoneInfo
+
+from sqlmodel import Session, col, select
+
+from core.calendar import Calendar
+from core.refusal import Refusal
+from core.rulebooks.schema import Rulebook, parse_rulebook
+from core.store.columns import Sealed, instant
+from core.text import _
+
+
+class Profile(Sealed, table=True):
+    """One row, written when the exchange is founded."""
+
+    __tablename__ = "profile"
+
+    name: str
+    tax_id: str | None
+    country: str
+    timezone: str
+    currency: str
+    sandbox: bool
+
+
+class CalendarDecision(Sealed, table=True):
+    """The operator's word on one date. The latest one for a date stands."""
+
+    __tablename__ = "calendar_decision"
+
+    day: date
+    working: bool
+    reason: str
+
+
+def calendar_decisions(session: Session) -> dict[date, CalendarDecision]:
+    decisions = session.exec(select(CalendarDecision).order_by(col(CalendarDecision.id)))
+    return {decision.day: decision for decision in decisions}
+
+
+class RulebookVersion(Sealed, table=True):
+    __tablename__ = "rulebook_version"
+
+    market: str
+    source: str
+    published_at: datetime = instant()
+    applies_from: date
+
+    @property
+    def rules(self) -> Rulebook:
+        return parse_rulebook(self.source)
+
+
+@dataclass(frozen=True)
+class Reference:
+    profile: Profile
+    calendar: Calendar
+    versions: dict[int, RulebookVersion]
+
+    @classmethod
+    def load(cls, session: Session) -> Self:
+        profile = session.exec(select(Profile)).one()
+        versions = session.exec(select(RulebookVersion)).all()
+        overrides = {day: decision.working for day, decision in calendar_decisions(session).items()}
+        calendar = Calendar(profile.country, ZoneInfo(profile.timezone), overrides)
+        for row in (profile, *versions):
+            session.expunge(row)
+        return cls(profile, calendar, {version.id: version for version in versions})
+
+    def in_force(self, market: str, day: date) -> RulebookVersion:
+        applying = [v for v in self.versions.values() if v.market == market and v.applies_from <= day]
+        if not applying:
+            raise Refusal("no_such_market", _("No rulebook is in force for this market."), field="market")
+        return max(applying, key=lambda version: (version.applies_from, version.id))

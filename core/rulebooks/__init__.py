@@ -1,0 +1,1 @@
+"""A market is a rulebook: a TOML file, checked against a schema and kept in versions."""

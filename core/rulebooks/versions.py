@@ -1,0 +1,71 @@
+"""Publishing and reading versions of a rulebook (GEN-8)."""
+
+from datetime import date, datetime
+
+from msgspec import Struct
+
+from core import inputs
+from core.access import Role
+from core.reference import Reference, RulebookVersion
+from core.refusal import Refusal
+from core.rulebooks.schema import parse_rulebook
+from core.store.command import Command, Created
+from core.store.context import Context
+from core.store.transaction import Transaction
+from core.text import _
+
+
+class RulebookView(Struct):
+    id: int
+    market: str
+    title: str
+    published_at: datetime
+    applies_from: date
+    in_force: bool
+    source: str
+
+
+def store_version(tx: Transaction, source: str, applies_from: date) -> RulebookVersion:
+    market = parse_rulebook(source).market
+    tx.forget(Reference)
+    return tx.add(
+        RulebookVersion(market=market, source=source, published_at=tx.now, applies_from=applies_from)
+    )
+
+
+def earliest_change(context: Context, market: str) -> date:
+    """The notice is the one that the version in force asks for, so a change cannot shorten its own."""
+    notice = context.reference.in_force(market, context.today).rules.change_notice_working_days
+    return context.calendar.add_working_days(context.today, notice)
+
+
+class PublishRulebook(Command[Created]):
+    roles = (Role.OPERATOR,)
+
+    source: str
+    applies_from: date
+
+    def run(self, tx: Transaction) -> Created:
+        earliest = earliest_change(tx, parse_rulebook(self.source).market)
+        if self.applies_from < earliest:
+            text = _("A change published today can apply from {day} at the earliest.", day=earliest)
+            raise Refusal("notice_too_short", text, rule="GEN-8", field="applies_from")
+        applies_from = inputs.coming_day(self.applies_from, "applies_from", tx.today)
+        return Created(store_version(tx, self.source, applies_from).id)
+
+
+def rulebook_versions(context: Context) -> list[RulebookView]:
+    """Public, newest first."""
+    reference = context.reference
+    return [
+        RulebookView(
+            id=version.id,
+            market=version.market,
+            title=version.rules.title,
+            published_at=version.published_at,
+            applies_from=version.applies_from,
+            in_force=version is reference.in_force(version.market, context.today),
+            source=version.source,
+        )
+        for version in sorted(reference.versions.values(), key=lambda version: -version.id)
+    ]

@@ -1,0 +1,1 @@
+"""The SQL tables are the record, and one sequencer writes to them."""

@@ -1,0 +1,87 @@
+"""What a command is."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from functools import cache
+from hashlib import sha256
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, get_type_hints
+
+import msgspec
+from msgspec import Struct
+
+from core.access import Role
+
+if TYPE_CHECKING:
+    from core.store.transaction import Transaction
+
+Outcome = TypeVar("Outcome")
+
+_BY_NAME: dict[str, type[Command[Any]]] = {}
+
+
+class Command(Struct, Generic[Outcome]):
+    """A request to change something. Its class name and fields are what the journal records."""
+
+    roles: ClassVar[Collection[Role]] = ()
+    """Who may send it. `run` then checks that the records it touches are theirs."""
+    personal: ClassVar[bool] = False
+    """True if it concerns only the sender's own login or inbox, so that view mode allows it."""
+
+    def __init_subclass__(cls) -> None:
+        _BY_NAME[cls.__name__] = cls
+
+    def run(self, tx: Transaction) -> Outcome:
+        """Make the change or raise `Refusal`. Whatever it did before raising is undone."""
+        raise NotImplementedError
+
+
+class Created(Struct):
+    id: int
+
+
+class Opaque:
+    """A value in a command that the journal must not hold as it is."""
+
+    def summary(self) -> object:
+        """What the journal shows instead."""
+        raise NotImplementedError
+
+    def identity(self) -> object:
+        """What tells a repeated command from a different one."""
+        return self.summary()
+
+
+class Secret(Opaque):
+    """The hash of a password or token."""
+
+    def __init__(self, digest: str) -> None:
+        self.digest = digest
+
+    def summary(self) -> str:
+        return "secret"
+
+    def identity(self) -> str:
+        return self.digest
+
+
+_for_journal = msgspec.json.Encoder(enc_hook=lambda value: value.summary())
+_for_identity = msgspec.json.Encoder(enc_hook=lambda value: value.identity())
+
+
+def encode(command: Command[Any]) -> bytes:
+    return _for_journal.encode(command)
+
+
+def decode(name: str, content: str) -> Command[Any]:
+    command: Command[Any] = msgspec.json.decode(content, type=_BY_NAME[name])
+    return command
+
+
+def fingerprint(command: Command[Any]) -> str:
+    return sha256(type(command).__name__.encode() + _for_identity.encode(command)).hexdigest()
+
+
+@cache
+def outcome_type(name: str) -> Any:
+    return get_type_hints(_BY_NAME[name].run)["return"]

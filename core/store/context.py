@@ -1,0 +1,73 @@
+"""What commands and queries both stand on: one actor, one instant and one view of the tables."""
+
+from abc import ABC, abstractmethod
+from datetime import date, datetime
+from functools import cached_property
+from typing import TypeVar
+
+from sqlmodel import Session
+
+from core.access import Actor
+from core.calendar import Calendar
+from core.reference import Reference
+from core.refusal import forbidden, not_found
+from core.store.columns import LARGEST_INTEGER, Record
+from core.text import _
+
+R = TypeVar("R", bound=Record)
+
+
+class Context(ABC):
+    actor: Actor
+    now: datetime
+
+    @property
+    @abstractmethod
+    def session(self) -> Session: ...
+
+    @property
+    @abstractmethod
+    def reference(self) -> Reference: ...
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.reference.calendar
+
+    @property
+    def today(self) -> date:
+        return self.calendar.day_of(self.now)
+
+    @property
+    def user_id(self) -> int:
+        """For commands and queries that only a person may use."""
+        if self.actor.user_id is None:
+            raise forbidden(_("Your role does not allow this."))
+        return self.actor.user_id
+
+    def get(self, table: type[R], row_id: int, field: str | None = None) -> R:
+        row = self.session.get(table, row_id) if 0 < row_id <= LARGEST_INTEGER else None
+        if row is None:
+            raise not_found(field=field)
+        return row
+
+    def check_access(self) -> None:
+        if self.actor.user_id is not None and not self.actor.has_access(self.today):
+            text = _("Your authority has expired or was revoked.")
+            raise forbidden(text, code="authority_ended", rule="MEM-3")
+
+
+class Reading(Context):
+    """A query's snapshot of what has been committed."""
+
+    def __init__(self, session: Session, actor: Actor, now: datetime) -> None:
+        self._session = session
+        self.actor = actor
+        self.now = now
+
+    @property
+    def session(self) -> Session:
+        return self._session
+
+    @cached_property
+    def reference(self) -> Reference:
+        return Reference.load(self._session)

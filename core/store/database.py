@@ -1,0 +1,61 @@
+"""Opening the database and bringing its tables up to date."""
+
+import sqlite3
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from alembic import command
+from alembic.config import Config
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+
+_POOL = {"pool_size": 8, "max_overflow": 8}
+
+
+def sqlite_url(path: Path) -> URL:
+    return URL.create("sqlite", database=str(path))
+
+
+def open_database(address: str | URL) -> Engine:
+    url = make_url(address)
+    if url.get_backend_name() in ("postgres", "postgresql"):
+        # A query reads one snapshot, as it does on SQLite.
+        url = url.set(drivername="postgresql+psycopg")
+        return create_engine(url, isolation_level="REPEATABLE READ", pool_pre_ping=True, **_POOL)
+    engine = create_engine(url, connect_args={"check_same_thread": False, "timeout": 10}, **_POOL)
+    event.listen(engine, "connect", _prepare_sqlite)
+    event.listen(engine, "begin", _begin_on_sqlite)
+    return engine
+
+
+def _prepare_sqlite(connection: sqlite3.Connection, _record: Any) -> None:
+    # The driver's own BEGIN comes too late for savepoints and snapshots, so we send ours.
+    connection.isolation_level = None
+    for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
+        connection.execute(f"PRAGMA {pragma}")
+    # SQLite's lower() knows only ASCII, and searches are made in Russian and Kazakh too.
+    connection.create_function("lower", 1, lambda text: text and text.lower(), deterministic=True)
+
+
+def _begin_on_sqlite(connection: Connection) -> None:
+    connection.exec_driver_sql("BEGIN")
+
+
+def migration_config(connection: Connection | None = None) -> Config:
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(files("core.store") / "migrations").replace("%", "%%"))
+    return config
+
+
+def migrate(engine: Engine) -> None:
+    """Apply the migrations that are missing, all or none."""
+    with engine.begin() as connection:
+        command.upgrade(migration_config(connection), "head")
+
+
+def is_current(engine: Engine) -> bool:
+    with engine.connect() as connection:
+        stored = MigrationContext.configure(connection).get_current_revision()
+    return stored == ScriptDirectory.from_config(migration_config()).get_current_head()

@@ -1,0 +1,47 @@
+"""Lists are searched and paged by id, newest first, so that a new row never shifts a page."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from msgspec import Struct
+from sqlalchemy import ColumnElement, and_, func, or_, true
+from sqlmodel.sql.expression import SelectOfScalar
+
+from core import inputs
+from core.store.columns import LARGEST_INTEGER
+from core.store.context import Context, R
+
+Item = TypeVar("Item")
+
+PAGE_SIZE = 50
+LARGEST_PAGE = 500
+
+
+@dataclass(frozen=True)
+class Browse:
+    search: str = ""
+    before: int | None = None
+    limit: int = PAGE_SIZE
+
+    def matches(self, *columns: Any) -> ColumnElement[bool]:
+        """Every word of the search stands in one of the columns, in any letter case."""
+        words = inputs.line(self.search, "search", optional=True).lower().split()
+        found = (or_(*(func.lower(c).contains(word, autoescape=True) for c in columns)) for word in words)
+        return and_(true(), *found)
+
+
+class Page(Struct, Generic[Item]):
+    items: list[Item]
+    next: int | None
+    """Pass it as `before` to get the next page; null on the last one."""
+
+
+def page_of(
+    context: Context, table: type[R], query: SelectOfScalar[R], browse: Browse, view: Callable[[R], Item]
+) -> Page[Item]:
+    limit, row_id = inputs.within(browse.limit, "limit", 1, LARGEST_PAGE), table.__table__.c.id
+    if browse.before is not None:
+        query = query.where(row_id < inputs.within(browse.before, "before", 1, LARGEST_INTEGER))
+    rows = context.session.exec(query.order_by(row_id.desc()).limit(limit + 1)).all()
+    return Page([view(row) for row in rows[:limit]], rows[limit - 1].id if len(rows) > limit else None)
