@@ -4,12 +4,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import StrEnum
+from typing import TypeVar
 
 from core.money import MONEY
 from core.refusal import Refusal, conflict
 from core.text import _
 
 FEWEST_BIDDERS = 2
+
+Ranked = TypeVar("Ranked")
 
 
 class Direction(StrEnum):
@@ -80,7 +83,7 @@ def ranking(direction: Direction, offers: Iterable[Offer]) -> list[Offer]:
     return list(best.values())
 
 
-def winner(ranked: Sequence[Offer]) -> Offer | None:
+def winner(ranked: Sequence[Ranked]) -> Ranked | None:
     """The winning offer, or None when too few took part and the auction has failed (PRO-11)."""
     return ranked[0] if len(ranked) >= FEWEST_BIDDERS else None
 

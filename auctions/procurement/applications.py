@@ -1,0 +1,238 @@
+"""From applying to the admitted list and the deposit (PRO-5 to PRO-8)."""
+
+from collections.abc import Sequence
+
+from sqlmodel import col, select
+
+from auctions.procurement import deposits
+from auctions.procurement.moves import Moved, check_move, publish_list, tell
+from auctions.procurement.procedure import Procedure, procedure_of
+from auctions.procurement.states import BEFORE_BIDDING, Move, State
+from auctions.procurement.tables import Application, Fate, Paper, RefusalGround, Standing
+from core import files, inputs
+from core.access import Role
+from core.files import Upload
+from core.members.parties import Party, trading_party
+from core.money import MONEY
+from core.refusal import conflict, forbidden, not_found
+from core.store.command import Command, Created
+from core.store.context import Context
+from core.store.transaction import Transaction
+from core.text import Text, _
+
+PARTICIPANTS = (Role.CLIENT, Role.TRADER)
+MOST_ATTEMPTS = 5
+"""Applications from one account to one auction, counting those refused or withdrawn."""
+
+GROUND_NAMES: dict[RefusalGround, Text] = {
+    RefusalGround.MISSING_PAPERS: _("Papers are missing"),
+    RefusalGround.UNMET_REQUIREMENTS: _("The requirements are not met"),
+    RefusalGround.FALSE_INFORMATION: _("False information was given"),
+}
+
+
+def outside_party(procedure: Procedure, account: str | None) -> Party:
+    """The party that the actor speaks for, if it may stand opposite the initiator (PRO-6)."""
+    initiator = procedure.initiator
+    if procedure.context.actor.member_id == initiator.member.id:
+        text = _("The initiator's broker cannot represent a participant.")
+        raise conflict("initiators_broker", text, rule="PRO-6")
+    party = trading_party(procedure.context, account)
+    if party.is_same_company(initiator):
+        raise conflict("own_auction", _("The initiator cannot take part in its own auction."), rule="PRO-6")
+    return party
+
+
+class Apply(Command[Created]):
+    """Without qualification, the applicant is admitted at once."""
+
+    roles = PARTICIPANTS
+
+    auction_id: int
+    account: str | None = None
+    note: str = ""
+    papers: Sequence[Upload] = ()
+
+    def run(self, tx: Transaction) -> Created:
+        procedure = procedure_of(tx, self.auction_id)
+        procedure.require_state(State.ANNOUNCED, rule="PRO-5")
+        party = outside_party(procedure, self.account)
+        _check_room_for(procedure, party)
+        application = Application(
+            auction_id=self.auction_id,
+            account_id=party.account.id,
+            applied_at=tx.now,
+            by_broker=tx.actor.role is Role.TRADER,
+            note=inputs.paragraph(self.note, "note", optional=True),
+            standing=Standing.PENDING if procedure.terms.qualification else Standing.ADMITTED,
+        )
+        _add_papers(tx, tx.add(application), self.papers)
+        tell(tx, procedure, [procedure.initiator], _("{name} has applied.", name=party.company.name))
+        if application.standing is Standing.ADMITTED:
+            _tell_admitted(tx, procedure, party)
+        return Created(application.id)
+
+
+class AddPapers(Command[None]):
+    roles = PARTICIPANTS
+
+    auction_id: int
+    papers: Sequence[Upload]
+
+    def run(self, tx: Transaction) -> None:
+        procedure = procedure_of(tx, self.auction_id)
+        procedure.require_state(State.ANNOUNCED, rule="PRO-5")
+        application = _own(procedure)
+        _require_pending(application)
+        if not self.papers:
+            raise inputs.required("papers")
+        _add_papers(tx, application, self.papers)
+
+
+class WithdrawApplication(Command[None]):
+    """Possible until the list is filed. It frees the deposit, and the broker for another client."""
+
+    roles = PARTICIPANTS
+
+    auction_id: int
+
+    def run(self, tx: Transaction) -> None:
+        procedure = procedure_of(tx, self.auction_id)
+        procedure.require_state(State.ANNOUNCED, rule="PRO-7")
+        application = _own(procedure)
+        application.standing = Standing.WITHDRAWN
+        if (deposit := procedure.held_deposit(application.account_id)) is not None:
+            deposits.settle(tx, procedure, deposit, Fate.RELEASED)
+        name = procedure.party(application).company.name
+        tell(tx, procedure, [procedure.initiator], _("{name} has withdrawn its application.", name=name))
+
+
+class AdmitApplicant(Command[None]):
+    roles = PARTICIPANTS
+
+    auction_id: int
+    application_id: int
+
+    def run(self, tx: Transaction) -> None:
+        procedure, application = _to_decide(tx, self.auction_id, self.application_id)
+        application.standing = Standing.ADMITTED
+        _tell_admitted(tx, procedure, procedure.party(application))
+
+
+class RefuseApplicant(Command[None]):
+    roles = PARTICIPANTS
+
+    auction_id: int
+    application_id: int
+    ground: RefusalGround
+    reason: str
+
+    def run(self, tx: Transaction) -> None:
+        procedure, application = _to_decide(tx, self.auction_id, self.application_id)
+        application.standing, application.ground = Standing.REFUSED, self.ground
+        application.reason = inputs.paragraph(self.reason, "reason")
+        text = _("The application is refused. {reason}.", reason=GROUND_NAMES[self.ground])
+        tell(tx, procedure, [procedure.party(application)], text)
+
+
+class FileList(Command[Moved]):
+    """Closes applications and publishes those admitted. With fewer than two, the auction fails (PRO-7)."""
+
+    roles = (Role.TRADER,)
+
+    auction_id: int
+
+    def run(self, tx: Transaction) -> Moved:
+        procedure = procedure_of(tx, self.auction_id)
+        procedure.require_initiator()
+        check_move(procedure, Move.LIST, "PRO-7")
+        if not procedure.terms.qualification:
+            text = _("Without qualification, the list is made by itself when applications close.")
+            raise conflict("no_qualification", text, rule="PRO-7")
+        if procedure.applications(Standing.PENDING):
+            text = _("Admit or refuse every application before filing the list.")
+            raise conflict("applications_pending", text, rule="PRO-5")
+        return publish_list(tx, procedure)
+
+
+class PlaceDeposit(Command[None]):
+    """The broker holds its admitted client's deposit, before the auction's date (PRO-8)."""
+
+    roles = (Role.TRADER,)
+
+    auction_id: int
+
+    def run(self, tx: Transaction) -> None:
+        procedure = procedure_of(tx, self.auction_id)
+        procedure.require_state(*BEFORE_BIDDING, rule="PRO-8")
+        application, due_at = _own(procedure), procedure.timetable.deposits_due_at
+        if application.standing is not Standing.ADMITTED:
+            raise conflict("not_admitted", _("The application has not been admitted yet."), rule="PRO-8")
+        if not procedure.owes_deposit(application):
+            raise conflict("no_deposit_due", _("No deposit is due."), rule="PRO-8")
+        if tx.now >= due_at:
+            raise conflict(
+                "deposit_late", _("Deposits were due before {moment}.", moment=due_at), rule="PRO-8"
+            )
+        deposits.take(tx, procedure, application.account_id)
+        text = _("Your deposit of {amount} is held.", amount=MONEY.decimal(procedure.terms.deposit_minor))
+        tell(tx, procedure, [procedure.party(application)], text)
+
+
+def papers_of(context: Context, application: Application) -> list[Paper]:
+    query = select(Paper).where(Paper.application_id == application.id).order_by(col(Paper.id))
+    return list(context.session.exec(query))
+
+
+def _check_room_for(procedure: Procedure, party: Party) -> None:
+    for other in map(procedure.party, procedure.live_applications()):
+        if other.is_same_company(party):
+            raise conflict("already_applied", _("This company has already applied."), rule="PRO-6")
+        if other.member.id == party.member.id:
+            text = _("A broker represents one client in an auction, and this broker already has one.")
+            raise conflict("broker_taken", text, rule="PRO-6")
+    if sum(earlier.account_id == party.account.id for earlier in procedure.applications()) >= MOST_ATTEMPTS:
+        raise conflict(
+            "too_many_applications", _("A company can apply at most {most} times.", most=MOST_ATTEMPTS)
+        )
+
+
+def _add_papers(tx: Transaction, application: Application, papers: Sequence[Upload]) -> None:
+    files.check_count(len(papers_of(tx, application)) + len(papers), "papers")
+    for paper in papers:
+        file_id = files.store_file(tx, paper, "papers").id
+        tx.add(Paper(application_id=application.id, file_id=file_id, by_broker=tx.actor.role is Role.TRADER))
+
+
+def _own(procedure: Procedure) -> Application:
+    application = procedure.own_application()
+    if application is None:
+        raise forbidden(_("You have no application in this auction."), code="no_application", rule="PRO-5")
+    return application
+
+
+def _require_pending(application: Application) -> None:
+    if application.standing is not Standing.PENDING:
+        raise conflict("already_decided", _("This application no longer waits for a decision."), rule="PRO-5")
+
+
+def _to_decide(tx: Transaction, auction_id: int, application_id: int) -> tuple[Procedure, Application]:
+    procedure = procedure_of(tx, auction_id)
+    procedure.require_initiator()
+    application = tx.get(Application, application_id)
+    if application.auction_id != auction_id:
+        raise not_found()
+    procedure.require_state(State.ANNOUNCED, rule="PRO-5")
+    _require_pending(application)
+    return procedure, application
+
+
+def _tell_admitted(tx: Transaction, procedure: Procedure, party: Party) -> None:
+    text = _("The application is admitted.")
+    if procedure.terms.deposit_minor:
+        text = _(
+            "The application is admitted. The broker must place a deposit of {amount} before {moment}.",
+            amount=MONEY.decimal(procedure.terms.deposit_minor),
+            moment=procedure.timetable.deposits_due_at,
+        )
+    tell(tx, procedure, [party], text)

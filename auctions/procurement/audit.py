@@ -1,0 +1,73 @@
+"""Checks the rows of an auction that can change against those that are sealed."""
+
+from collections.abc import Iterator
+
+from sqlalchemy import func
+from sqlmodel import col, select
+
+from auctions.procurement import bidding
+from auctions.procurement.procedure import Procedure
+from auctions.procurement.states import State, has_ended
+from auctions.procurement.tables import Auction, Deposit, Fate, Step, TermsRevision, TimetableRevision
+from clearing.ledger import IS_OPEN
+from clearing.tables import Deal, Hold
+from core.store.context import Context
+
+
+def audit_auctions(context: Context) -> Iterator[str]:
+    session = context.session
+    for auction_id in session.exec(select(Auction.id).order_by(col(Auction.id))).all():
+        procedure = Procedure(context, context.get(Auction, auction_id))
+        faults = list(_pointer_faults(procedure)) or [*_result_faults(procedure), *_deposit_faults(procedure)]
+        yield from (f"auction {procedure.number}: {fault}" for fault in faults)
+    claimed = select(Deposit.hold_id)
+    orphans = select(Hold.id).where(
+        IS_OPEN, col(Hold.backs).startswith("auction:"), col(Hold.id).not_in(claimed)
+    )
+    yield from (
+        f"hold: hold {hold_id} is no deposit of the auction that it backs"
+        for hold_id in session.exec(orphans)
+    )
+
+
+def _pointer_faults(procedure: Procedure) -> Iterator[str]:
+    auction, session = procedure.auction, procedure.context.session
+    for table, current in ((TermsRevision, auction.terms_id), (TimetableRevision, auction.timetable_id)):
+        if session.exec(select(func.max(table.id)).where(table.auction_id == auction.id)).one() != current:
+            yield f"it does not point at its latest row in {table.__tablename__}"
+    last_state = select(Step.state).where(Step.auction_id == auction.id).order_by(col(Step.id).desc())
+    if session.exec(last_state).first() != auction.state:
+        yield "its state is not the one that its last step led to"
+
+
+def _result_faults(procedure: Procedure) -> Iterator[str]:
+    auction = procedure.auction
+    best = bidding.winner(procedure.ranked(procedure.bids())) if procedure.was_closed else None
+    if auction.winning_bid_id != (best.id if best else None):
+        yield "its winner is not the one that its bids give"
+    elif auction.state is State.CONCLUDED:
+        deal = procedure.context.session.get(Deal, auction.deal_id or 0)
+        if (
+            deal is None
+            or best is None
+            or (deal.origin, deal.total_minor) != (procedure.subject, best.price_minor)
+        ):
+            yield "its deal is not at the winning bid"
+
+
+def _deposit_faults(procedure: Procedure) -> Iterator[str]:
+    minor = procedure.terms.deposit_minor
+    for deposit in procedure.deposits():
+        hold = procedure.context.session.get(Hold, deposit.hold_id)
+        remaining, backs = {
+            Fate.HELD: (minor, procedure.subject),
+            Fate.KEPT_FOR_DEAL: (minor, f"deal:{procedure.auction.deal_id}"),
+        }.get(deposit.fate, (0, procedure.subject))
+        if hold is None or (hold.account_id, hold.remaining_units, hold.backs) != (
+            deposit.account_id,
+            remaining,
+            backs,
+        ):
+            yield f"deposit {deposit.id} is {deposit.fate}, and its hold says otherwise"
+        if deposit.fate is Fate.HELD and has_ended(procedure.state):
+            yield f"deposit {deposit.id} is still held after the end"

@@ -1,0 +1,185 @@
+"""Bidding, and the counter order that makes the deal (PRO-9 to PRO-12)."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from decimal import Decimal
+
+from msgspec import Struct
+
+from auctions.procurement import bidding, states, timetable
+from auctions.procurement.bidding import Direction, Extension
+from auctions.procurement.moves import AuctionChanged, check_move, make_move, reschedule, set_timetable, tell
+from auctions.procurement.procedure import Procedure, procedure_of
+from auctions.procurement.states import Move, State
+from auctions.procurement.tables import Bid
+from auctions.procurement.terms import Visibility
+from clearing.deals import Agreed, register_deal
+from clearing.tables import Regime
+from core.access import Role
+from core.money import MONEY, percent_of
+from core.refusal import conflict, forbidden
+from core.store.command import Command
+from core.store.context import Context
+from core.store.transaction import Transaction
+from core.subjects import number_of
+from core.text import _
+
+
+class BidPlaced(Struct):
+    bidder: str
+    price: Decimal
+    at: datetime
+    closes_at: datetime
+    leads: bool | None
+    """Null in a sealed auction."""
+
+
+class BidPreview(Struct):
+    price: Decimal
+    reference: Decimal
+    """The best price; in a sealed auction the bidder's own best; with neither, the start price."""
+    gain_percent: Decimal
+    """By how much the bid beats `reference`; zero or less if it does not."""
+    far: bool
+
+
+class DealMade(Struct):
+    deal_id: int
+    number: str
+
+
+@dataclass(frozen=True)
+class _Checked:
+    account_id: int
+    bidder: str
+    price_minor: int
+    ranked: list[Bid]
+
+
+def eligible_bidder(procedure: Procedure) -> tuple[int, str]:
+    """The account and the code under which the actor's client may bid."""
+    application = procedure.own_application()
+    if application is None or application.bidder is None:
+        raise forbidden(_("You have no client on the admitted list."), code="not_listed", rule="PRO-7")
+    if procedure.owes_deposit(application):
+        raise conflict("no_deposit", _("The deposit was not placed, so no bid can be made."), rule="PRO-8")
+    return application.account_id, application.bidder
+
+
+def _check_bid(procedure: Procedure, price: Decimal) -> _Checked:
+    procedure.require_uninterrupted()
+    if procedure.state in states.RUNNING or procedure.was_closed:
+        bidding.check_time(procedure.context.now, procedure.timetable.opens_at, procedure.timetable.closes_at)
+    states.require_state(procedure.state, procedure.state in (State.LISTED, State.BIDDING), "PRO-9")
+    account_id, bidder = eligible_bidder(procedure)
+    terms, price_minor, bids = procedure.terms, MONEY.units(price, "price"), procedure.bids()
+    own_last = next((bid.price_minor for bid in reversed(bids) if bid.bidder == bidder), None)
+    bidding.check_price(terms.direction, terms.start_minor, price_minor)
+    bidding.check_step(terms.direction, terms.step_minor, own_last, price_minor)
+    return _Checked(account_id, bidder, price_minor, procedure.ranked(bids))
+
+
+def preview_bid(context: Context, auction_id: int, price: Decimal) -> BidPreview:
+    """Checks a bid without placing it, and says how it compares, for the bidder to confirm."""
+    context.actor.require(PlaceBid.roles)
+    procedure = procedure_of(context, auction_id)
+    checked, terms = _check_bid(procedure, price), procedure.terms
+    known = (
+        b for b in checked.ranked if terms.visibility is not Visibility.SEALED or b.bidder == checked.bidder
+    )
+    reference = next((bid.price_minor for bid in known), terms.start_minor)
+    return BidPreview(
+        price=MONEY.decimal(checked.price_minor),
+        reference=MONEY.decimal(reference),
+        gain_percent=percent_of(terms.direction.gain(reference, checked.price_minor), reference),
+        far=bidding.is_far(terms.direction, reference, checked.price_minor, procedure.rules.far_bid_percent),
+    )
+
+
+class PlaceBid(Command[BidPlaced]):
+    """The price of the whole lot, for the one client that the trader's broker has in this auction."""
+
+    roles = (Role.TRADER,)
+
+    auction_id: int
+    price: Decimal
+
+    def run(self, tx: Transaction) -> BidPlaced:
+        procedure = procedure_of(tx, self.auction_id)
+        checked, terms = _check_bid(procedure, self.price), procedure.terms
+        bid = Bid(
+            auction_id=self.auction_id,
+            account_id=checked.account_id,
+            user_id=tx.user_id,
+            bidder=checked.bidder,
+            at=tx.now,
+            price_minor=checked.price_minor,
+        )
+        best_minor = checked.ranked[0].price_minor if checked.ranked else None
+        if bidding.takes_lead(terms.direction, best_minor, bid.price_minor) and terms.extension:
+            _extend(tx, procedure)
+        leader = procedure.ranked([*checked.ranked, tx.add(bid)])[0]
+        tx.emit(AuctionChanged(self.auction_id))
+        leads = None if terms.visibility is Visibility.SEALED else leader.bidder == bid.bidder
+        return BidPlaced(
+            bid.bidder, MONEY.decimal(bid.price_minor), bid.at, procedure.timetable.closes_at, leads
+        )
+
+
+def _extend(tx: Transaction, procedure: Procedure) -> None:
+    rules, times = procedure.rules.extension, procedure.timetable
+    extension = Extension(
+        timedelta(minutes=rules.window_minutes), timedelta(minutes=rules.added_minutes), rules.most
+    )
+    closes_at = bidding.close_after_lead(extension, procedure.auction.extensions, tx.now, times.closes_at)
+    if closes_at != times.closes_at:
+        procedure.auction.extensions += 1
+        set_timetable(tx, procedure, timetable.closing_at(times, closes_at))
+        reschedule(tx, procedure)
+
+
+class AcceptBid(Command[DealMade]):
+    """The initiator's counter order. Its price must be the winner's: there is nobody else to pick."""
+
+    roles = (Role.TRADER,)
+
+    auction_id: int
+    price: Decimal
+
+    def run(self, tx: Transaction) -> DealMade:
+        procedure = procedure_of(tx, self.auction_id)
+        procedure.require_initiator()
+        check_move(procedure, Move.ACCEPT, "PRO-12")
+        bid = procedure.winning_bid()
+        price = MONEY.decimal(bid.price_minor)
+        if MONEY.units(self.price, "price") != bid.price_minor:
+            text = _("Only the winning bid of {price} can be accepted.", price=price)
+            raise conflict("not_the_winner", text, rule="PRO-12", field="price")
+        deal_id = procedure.auction.deal_id = register_deal(tx, _agreed(procedure, bid))
+        number = number_of(f"deal:{deal_id}")
+        parties = [procedure.initiator, procedure.party(bid)]
+        losers = [procedure.party(a) for a in procedure.live_applications() if a.account_id != bid.account_id]
+        tell(tx, procedure, parties, _("Deal {number} is made at {price}.", number=number, price=price))
+        tell(tx, procedure, losers, _("Another participant has won at {price}.", price=price))
+        make_move(tx, procedure, Move.ACCEPT)
+        return DealMade(deal_id, number)
+
+
+def _agreed(procedure: Procedure, bid: Bid) -> Agreed:
+    terms, initiator = procedure.terms, procedure.auction.account_id
+    buys = terms.direction is Direction.DESCENDING
+    return Agreed(
+        rulebook_id=procedure.auction.rulebook_id,
+        regime=Regime.DESCENDING_AUCTION if buys else Regime.ASCENDING_AUCTION,
+        origin=procedure.subject,
+        buyer_account_id=initiator if buys else bid.account_id,
+        seller_account_id=bid.account_id if buys else initiator,
+        goods=terms.lot,
+        description=terms.description,
+        unit=terms.unit,
+        quantity_units=terms.quantity_units,
+        price_units=None,
+        total_minor=bid.price_minor,
+        payment_terms=terms.payment_terms,
+        delivery_terms="\n".join((terms.delivery_terms, terms.delivery_place, terms.delivery_time)),
+    )

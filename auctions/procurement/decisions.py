@@ -1,0 +1,116 @@
+"""What the operator decides: announcing, refusing, postponing and cancelling."""
+
+from datetime import date, time, timedelta
+
+from auctions.procurement import timetable
+from auctions.procurement.moves import Moved, check_move, make_move, set_timetable, tell_all
+from auctions.procurement.procedure import Procedure, procedure_of
+from auctions.procurement.states import CANCELLATION_GROUNDS, ENDING_NAMES, Ending, Move, State
+from core import inputs
+from core.access import Role
+from core.refusal import Refusal
+from core.rulebooks.schema import LONGEST_BIDDING_MINUTES
+from core.store.command import Command
+from core.store.transaction import Transaction
+from core.text import _
+
+
+class AnnounceAuction(Command[Moved]):
+    """Accepts a request and publishes it (PRO-2). By default for its own date, at the rulebook's hours."""
+
+    roles = (Role.OPERATOR,)
+
+    auction_id: int
+    day: date | None = None
+    opens: time | None = None
+    bidding_minutes: int | None = None
+
+    def run(self, tx: Transaction) -> Moved:
+        procedure = procedure_of(tx, self.auction_id)
+        check_move(procedure, Move.ANNOUNCE, "PRO-2")
+        rules, auction = procedure.rules, procedure.auction
+        minutes = rules.bidding_minutes if self.bidding_minutes is None else self.bidding_minutes
+        auction.bidding_minutes = inputs.within(minutes, "bidding_minutes", 1, LONGEST_BIDDING_MINUTES)
+        auction.published_at = tx.now
+        _schedule(tx, procedure, self.day or procedure.terms.day, self.opens or rules.opens_at)
+        text = _("The auction is announced. Bidding opens on {moment}.", moment=procedure.timetable.opens_at)
+        tell_all(tx, procedure, text)
+        return make_move(tx, procedure, Move.ANNOUNCE)
+
+
+class RefuseRequest(Command[Moved]):
+    roles = (Role.OPERATOR,)
+
+    auction_id: int
+    reason: str
+
+    def run(self, tx: Transaction) -> Moved:
+        procedure = procedure_of(tx, self.auction_id)
+        check_move(procedure, Move.REFUSE, "PRO-2")
+        reason = inputs.paragraph(self.reason, "reason")
+        tell_all(tx, procedure, _("The exchange has refused the request: {reason}", reason=reason))
+        return make_move(tx, procedure, Move.REFUSE, reason)
+
+
+class PostponeAuction(Command[Moved]):
+    """To a later date; the deadlines move with it (PRO-3). It also ends an interruption."""
+
+    roles = (Role.OPERATOR,)
+
+    auction_id: int
+    day: date
+    reason: str
+    opens: time | None = None
+
+    def run(self, tx: Transaction) -> Moved:
+        procedure = procedure_of(tx, self.auction_id)
+        check_move(procedure, Move.POSTPONE, "PRO-3")
+        reason = inputs.paragraph(self.reason, "reason")
+        opens = self.opens or procedure.timetable.opens_at.astimezone(tx.calendar.zone).time()
+        _schedule(tx, procedure, self.day, opens)
+        text = _("The auction is postponed. Bidding opens on {moment}.", moment=procedure.timetable.opens_at)
+        tell_all(tx, procedure, text)
+        return make_move(tx, procedure, Move.POSTPONE, reason)
+
+
+class CancelAuction(Command[Moved]):
+    """The ground and the reason are published (PRO-14)."""
+
+    roles = (Role.OPERATOR,)
+
+    auction_id: int
+    ground: Ending
+    reason: str
+
+    def run(self, tx: Transaction) -> Moved:
+        procedure = procedure_of(tx, self.auction_id)
+        check_move(procedure, Move.CANCEL, "PRO-14")
+        if self.ground not in CANCELLATION_GROUNDS:
+            raise Refusal(
+                "bad_ground", _("This is not a ground for cancelling."), rule="PRO-14", field="ground"
+            )
+        reason = inputs.paragraph(self.reason, "reason")
+        procedure.auction.ending = self.ground
+        tell_all(tx, procedure, _("The auction is cancelled. {reason}.", reason=ENDING_NAMES[self.ground]))
+        return make_move(tx, procedure, Move.CANCEL, reason)
+
+
+def earliest_new_day(procedure: Procedure) -> date:
+    """The first date that the operator can give an auction today."""
+    calendar, today = procedure.context.calendar, procedure.context.today
+    if procedure.state is State.FILED:
+        return timetable.earliest_day(calendar, procedure.rules, today)
+    later = calendar.add_working_days(max(calendar.day_of(procedure.timetable.opens_at), today), 1)
+    if procedure.state is State.ANNOUNCED:
+        # After an outage the list's day may be gone too. A whole working day is left to file it.
+        return max(later, calendar.add_working_days(today, procedure.rules.list_working_days + 1))
+    return later
+
+
+def _schedule(tx: Transaction, procedure: Procedure, day: date, opens: time) -> None:
+    if opens.tzinfo is not None:
+        raise Refusal("zoned_time", _("Give the exchange's local time, without an offset."), field="opens")
+    timetable.check_day(tx.calendar, day, earliest_new_day(procedure))
+    bidding = timedelta(minutes=procedure.auction.bidding_minutes)
+    day = inputs.coming_day(day, "day", tx.today)
+    set_timetable(tx, procedure, timetable.plan(tx.calendar, procedure.rules, day, opens, bidding))

@@ -1,0 +1,50 @@
+"""Holding deposits, and dealing with each exactly once (PRO-8, PRO-13)."""
+
+from auctions.procurement.procedure import Procedure
+from auctions.procurement.states import State
+from auctions.procurement.tables import Deposit, Fate
+from clearing import ledger
+from core.money import MONEY
+from core.notices import notify, people_of
+from core.store.transaction import Transaction
+from core.text import _
+
+
+def take(tx: Transaction, procedure: Procedure, account_id: int) -> None:
+    currency, minor = tx.reference.profile.currency, procedure.terms.deposit_minor
+    hold_id = ledger.hold(tx, account_id, currency, minor, procedure.subject)
+    tx.add(Deposit(auction_id=procedure.auction.id, account_id=account_id, hold_id=hold_id))
+
+
+def settle_all(tx: Transaction, procedure: Procedure) -> None:
+    for deposit in procedure.deposits():
+        if deposit.fate is Fate.HELD:
+            settle(tx, procedure, deposit, _fate(procedure, deposit))
+
+
+def _fate(procedure: Procedure, deposit: Deposit) -> Fate:
+    is_initiators = deposit.account_id == procedure.auction.account_id
+    match procedure.state:
+        case State.CONCLUDED if is_initiators or deposit.account_id == procedure.winning_bid().account_id:
+            return Fate.KEPT_FOR_DEAL
+        case State.UNACCEPTED if is_initiators:
+            return Fate.FORFEITED
+        case _:
+            return Fate.RELEASED
+
+
+def settle(tx: Transaction, procedure: Procedure, deposit: Deposit, fate: Fate) -> None:
+    deposit.fate = fate
+    amount, told = MONEY.decimal(procedure.terms.deposit_minor), people_of(tx, procedure.party(deposit))
+    if fate is Fate.KEPT_FOR_DEAL:
+        ledger.reassign(tx, deposit.hold_id, f"deal:{procedure.auction.deal_id}")
+        text = _("Your deposit of {amount} stays held until the deal is performed.", amount=amount)
+    elif fate is Fate.FORFEITED:
+        winner = procedure.party(procedure.winning_bid())
+        ledger.forfeit(tx, deposit.hold_id, winner.account.id)
+        text = _("The initiator's deposit of {amount} has gone to the winner.", amount=amount)
+        told += people_of(tx, winner)
+    else:
+        ledger.release(tx, deposit.hold_id)
+        text = _("Your deposit of {amount} is released.", amount=amount)
+    notify(tx, told, procedure.subject, procedure.terms.lot, text)

@@ -1,0 +1,81 @@
+"""Nobody loses an auction through the exchange's outage (GEN-3, ARB-8).
+
+An auction that lost time stands still until the operator gives the time back or cancels it.
+"""
+
+from datetime import datetime, timedelta
+
+from sqlmodel import col, select
+
+from auctions.procurement import timetable
+from auctions.procurement.moves import Moved, check_move, make_move, set_timetable, tell_all, tell_operators
+from auctions.procurement.procedure import Procedure, procedure_of
+from auctions.procurement.states import RUNNING, Move, State
+from auctions.procurement.tables import Auction
+from core import inputs
+from core.access import Role
+from core.outages import Outage
+from core.refusal import conflict
+from core.store.command import Command
+from core.store.transaction import Transaction
+from core.text import _
+
+LONGEST_WAIT_MINUTES = 7 * 24 * 60
+
+
+def interrupt_auctions(tx: Transaction, outage: Outage) -> None:
+    running = select(Auction).where(col(Auction.state).in_(RUNNING), col(Auction.interrupted_at).is_(None))
+    for auction in tx.session.exec(running.order_by(col(Auction.id))).all():
+        procedure = Procedure(tx, auction)
+        if any(timetable.is_cut_short(outage, *window) for window in _windows(procedure, outage)):
+            auction.interrupted_at = outage.began_at
+            text = _("The auction lost time to an outage and waits for the operator.")
+            tell_all(tx, procedure, text)
+            tell_operators(tx, procedure, text)
+            make_move(tx, procedure, Move.INTERRUPT)
+
+
+def _windows(procedure: Procedure, outage: Outage) -> list[tuple[datetime, datetime, timedelta]]:
+    """The times in which somebody must act, each with the loss that it can bear."""
+    times, tolerated = procedure.timetable, timedelta(seconds=procedure.rules.tolerated_outage_seconds)
+    windows = [
+        (times.opens_at, times.closes_at, tolerated),
+        (times.review_ends_at, times.acceptance_ends_at, tolerated),
+    ]
+    # A window of days bears any loss, as long as more than that is left afterwards.
+    if procedure.state is State.ANNOUNCED:
+        windows.append((outage.began_at, times.list_due_at, timedelta.max))
+    if any(map(procedure.owes_deposit, procedure.live_applications())):
+        windows.append((outage.began_at, times.deposits_due_at, timedelta.max))
+    return windows
+
+
+def can_resume(procedure: Procedure) -> bool:
+    """An outage that began before the auction's date is made good by a new date instead."""
+    stopped_at = procedure.auction.interrupted_at
+    return stopped_at is not None and stopped_at >= procedure.timetable.deposits_due_at
+
+
+class ResumeAuction(Command[Moved]):
+    """Gives the lost time back, starting in `after_minutes`, so that participants can return."""
+
+    roles = (Role.OPERATOR,)
+
+    auction_id: int
+    after_minutes: int = 15
+
+    def run(self, tx: Transaction) -> Moved:
+        procedure = procedure_of(tx, self.auction_id)
+        stopped_at = procedure.auction.interrupted_at
+        if stopped_at is None:
+            raise conflict("not_interrupted", _("This auction has lost no time."), rule="ARB-8")
+        if not can_resume(procedure):
+            text = _("The outage began before the auction's date. Postpone the auction instead.")
+            raise conflict("postpone_instead", text, rule="ARB-8")
+        check_move(procedure, Move.RESUME, "ARB-8")
+        wait = timedelta(minutes=inputs.within(self.after_minutes, "after_minutes", 0, LONGEST_WAIT_MINUTES))
+        set_timetable(tx, procedure, timetable.resumed(procedure.timetable, stopped_at, tx.now + wait))
+        tell_all(
+            tx, procedure, _("The auction goes on from {moment}, with the lost time.", moment=tx.now + wait)
+        )
+        return make_move(tx, procedure, Move.RESUME)

@@ -1,0 +1,158 @@
+"""What every change of state involves: the record, the next deadline, the deposits and the notices."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+
+from msgspec import Struct
+
+from auctions.procurement import bidding, deposits, states
+from auctions.procurement.procedure import Procedure, procedure_of
+from auctions.procurement.states import ENDING_NAMES, MOVES, Ending, Move, State
+from auctions.procurement.tables import Standing, Step, TimetableRevision
+from auctions.procurement.timetable import Timetable
+from core.access import Role
+from core.members.parties import Party
+from core.money import MONEY
+from core.notices import notify, operators, people_of
+from core.store.command import Command
+from core.store.deadlines import clear_deadline, set_deadline
+from core.store.transaction import Transaction
+from core.text import Text, _
+
+_DESPITE_INTERRUPTION = (Move.CANCEL, Move.POSTPONE, Move.RESUME)
+
+
+class AuctionChanged(Struct):
+    """An event on which the bidding room's feeds look again."""
+
+    auction_id: int
+
+
+class Moved(Struct):
+    id: int
+    number: str
+    state: State
+
+
+def check_move(procedure: Procedure, move: Move, rule: str) -> None:
+    states.require_state(procedure.state, states.allows(procedure.state, move), rule)
+    if move not in _DESPITE_INTERRUPTION:
+        procedure.require_uninterrupted()
+
+
+def make_move(tx: Transaction, procedure: Procedure, move: Move, note: str = "") -> Moved:
+    auction = procedure.auction
+    auction.state = MOVES[auction.state][move]
+    auction.interrupted_at = auction.interrupted_at if move is Move.INTERRUPT else None
+    tx.add(
+        Step(
+            auction_id=auction.id,
+            at=tx.now,
+            move=move,
+            state=auction.state,
+            user_id=tx.actor.user_id,
+            note=note,
+        )
+    )
+    if states.has_ended(auction.state):
+        deposits.settle_all(tx, procedure)
+    reschedule(tx, procedure)
+    return Moved(auction.id, procedure.number, auction.state)
+
+
+def set_timetable(tx: Transaction, procedure: Procedure, timetable: Timetable) -> None:
+    revision = tx.add(TimetableRevision(auction_id=procedure.auction.id, **asdict(timetable)))
+    procedure.auction.timetable_id, procedure.timetable = revision.id, timetable
+
+
+def reschedule(tx: Transaction, procedure: Procedure) -> None:
+    if (due := procedure.runs_out_at(procedure.state)) is None:
+        clear_deadline(tx, procedure.subject)
+    else:
+        set_deadline(tx, procedure.subject, due, AdvanceAuction(procedure.auction.id))
+    tx.emit(AuctionChanged(procedure.auction.id))
+
+
+def tell(tx: Transaction, procedure: Procedure, parties: Iterable[Party], text: Text) -> None:
+    people = [user_id for party in parties for user_id in people_of(tx, party)]
+    notify(tx, people, procedure.subject, procedure.terms.lot, text)
+
+
+def tell_all(tx: Transaction, procedure: Procedure, text: Text) -> None:
+    tell(tx, procedure, [procedure.initiator, *map(procedure.party, procedure.live_applications())], text)
+
+
+def tell_operators(tx: Transaction, procedure: Procedure, text: Text) -> None:
+    notify(tx, operators(tx), procedure.subject, procedure.terms.lot, text)
+
+
+def fail(tx: Transaction, procedure: Procedure, ending: Ending) -> Moved:
+    procedure.auction.ending = ending
+    tell_all(tx, procedure, _("The auction has failed. {reason}.", reason=ENDING_NAMES[ending]))
+    return make_move(tx, procedure, Move.FAIL)
+
+
+def publish_list(tx: Transaction, procedure: Procedure) -> Moved:
+    """PRO-7."""
+    admitted = procedure.applications(Standing.ADMITTED)
+    if len(admitted) < bidding.FEWEST_BIDDERS:
+        return fail(tx, procedure, Ending.TOO_FEW_ADMITTED)
+    for place, application in enumerate(admitted, 1):
+        application.bidder = f"B{place}"
+    text = _(
+        "The admitted list is published. Bidding opens on {moment}.", moment=procedure.timetable.opens_at
+    )
+    tell_all(tx, procedure, text)
+    return make_move(tx, procedure, Move.LIST)
+
+
+class AdvanceAuction(Command[None]):
+    """The deadline of an auction's present state has come."""
+
+    roles = (Role.SYSTEM,)
+
+    auction_id: int
+
+    def run(self, tx: Transaction) -> None:
+        procedure = procedure_of(tx, self.auction_id)
+        match procedure.state:
+            case State.FILED:
+                # The rules give lateness no effect, so the request keeps waiting for its answer.
+                text = _("The exchange's decision on this request is overdue.")
+                tell_operators(tx, procedure, text)
+                tell(tx, procedure, [procedure.initiator], text)
+            case State.ANNOUNCED if procedure.terms.qualification:
+                fail(tx, procedure, Ending.NO_LIST)
+            case State.ANNOUNCED:
+                publish_list(tx, procedure)
+            case State.LISTED:
+                tell_all(
+                    tx, procedure, _("Bidding is open until {moment}.", moment=procedure.timetable.closes_at)
+                )
+                make_move(tx, procedure, Move.OPEN)
+            case State.BIDDING:
+                _close(tx, procedure)
+            case State.REVIEW:
+                text = _(
+                    "Accept the winning bid before {moment}.", moment=procedure.timetable.acceptance_ends_at
+                )
+                tell(tx, procedure, [procedure.initiator], text)
+                make_move(tx, procedure, Move.END_REVIEW)
+            case State.ACCEPTANCE:
+                tell_all(tx, procedure, _("The winning bid was not accepted in time, and there is no deal."))
+                make_move(tx, procedure, Move.LAPSE)
+
+
+def _close(tx: Transaction, procedure: Procedure) -> None:
+    """PRO-11."""
+    best = bidding.winner(procedure.ranked(procedure.bids()))
+    if best is None:
+        fail(tx, procedure, Ending.TOO_FEW_BIDDERS)
+        return
+    procedure.auction.winning_bid_id = best.id
+    text = _(
+        "Bidding has closed at a best price of {price}. The bid report is ready.",
+        price=MONEY.decimal(best.price_minor),
+    )
+    tell(tx, procedure, [procedure.initiator], text)
+    make_move(tx, procedure, Move.CLOSE)

@@ -1,0 +1,175 @@
+"""One auction with what belongs to it, loaded for a command or a query, and who may see it."""
+
+from dataclasses import dataclass, fields
+from datetime import datetime
+from functools import cached_property
+
+from sqlmodel import col, select
+
+from auctions.procurement import bidding
+from auctions.procurement.bidding import Offer
+from auctions.procurement.states import Ending, State, require_state
+from auctions.procurement.tables import (
+    Application,
+    Attachment,
+    Auction,
+    Bid,
+    Deposit,
+    Fate,
+    Standing,
+    TermsRevision,
+    TimetableRevision,
+)
+from auctions.procurement.timetable import Timetable
+from core.access import Role
+from core.members.parties import Party, party_of
+from core.reference import RulebookVersion
+from core.refusal import conflict, forbidden, not_found
+from core.rulebooks.schema import ProcurementRules
+from core.store.context import Context
+from core.subjects import number_of
+from core.text import _
+
+MARKET = "commodities"
+
+
+def rules_of(version: RulebookVersion) -> ProcurementRules:
+    if version.rules.procurement is None:
+        raise conflict("no_such_regime", _("This market's rulebook does not provide for auctions."))
+    return version.rules.procurement
+
+
+@dataclass
+class Procedure:
+    context: Context
+    auction: Auction
+
+    @property
+    def state(self) -> State:
+        return self.auction.state
+
+    @property
+    def subject(self) -> str:
+        return f"auction:{self.auction.id}"
+
+    @property
+    def number(self) -> str:
+        return number_of(self.subject)
+
+    @property
+    def rules(self) -> ProcurementRules:
+        return rules_of(self.context.reference.versions[self.auction.rulebook_id])
+
+    @cached_property
+    def terms(self) -> TermsRevision:
+        return self.context.get(TermsRevision, self.auction.terms_id)
+
+    @cached_property
+    def timetable(self) -> Timetable:
+        """Only an auction that has been announced has one."""
+        row = self.context.get(TimetableRevision, self.auction.timetable_id or 0)
+        return Timetable(*(getattr(row, field.name) for field in fields(Timetable)))
+
+    @property
+    def initiator(self) -> Party:
+        return party_of(self.context, self.auction.account_id)
+
+    @property
+    def is_public(self) -> bool:
+        return self.auction.published_at is not None
+
+    @property
+    def is_interrupted(self) -> bool:
+        return self.auction.interrupted_at is not None
+
+    @property
+    def was_closed(self) -> bool:
+        """Whether bidding ran to its end."""
+        return self.auction.winning_bid_id is not None or self.auction.ending is Ending.TOO_FEW_BIDDERS
+
+    @property
+    def is_initiators(self) -> bool:
+        """Whether the actor is the initiator or works for its broker."""
+        return self.initiator.is_own(self.context.actor)
+
+    @property
+    def is_visible(self) -> bool:
+        """A draft is the initiator's and its broker's; filed, it is the exchange's too; announced, public."""
+        actor = self.context.actor
+        seen_by_staff = actor.is_staff and self.auction.decision_due_at is not None
+        return self.is_public or seen_by_staff or actor.role is Role.SYSTEM or self.is_initiators
+
+    def runs_out_at(self, state: State) -> datetime | None:
+        """When a state is due to end, as far as that is known."""
+        if state is State.FILED:
+            return self.auction.decision_due_at
+        if not self.is_public or self.is_interrupted:
+            return None
+        return {
+            State.ANNOUNCED: self.timetable.list_due_at,
+            State.LISTED: self.timetable.opens_at,
+            State.BIDDING: self.timetable.closes_at,
+            State.REVIEW: self.timetable.review_ends_at,
+            State.ACCEPTANCE: self.timetable.acceptance_ends_at,
+        }.get(state)
+
+    def require_initiator(self) -> None:
+        if not self.is_initiators:
+            raise forbidden(_("Only the initiator or its broker can do this."))
+
+    def require_state(self, *states: State, rule: str) -> None:
+        require_state(self.state, self.state in states, rule)
+        self.require_uninterrupted()
+
+    def require_uninterrupted(self) -> None:
+        if self.is_interrupted:
+            text = _("The auction lost time to an outage and waits for the operator.")
+            raise conflict("interrupted", text, rule="ARB-8")
+
+    def attachments(self) -> list[Attachment]:
+        query = select(Attachment).where(Attachment.terms_id == self.auction.terms_id)
+        return list(self.context.session.exec(query.order_by(col(Attachment.id))))
+
+    def applications(self, *standings: Standing) -> list[Application]:
+        query = select(Application).where(Application.auction_id == self.auction.id)
+        query = query.where(col(Application.standing).in_(standings or tuple(Standing)))
+        return list(self.context.session.exec(query.order_by(col(Application.id))))
+
+    def live_applications(self) -> list[Application]:
+        return self.applications(Standing.PENDING, Standing.ADMITTED)
+
+    def party(self, row: Application | Bid | Deposit) -> Party:
+        return party_of(self.context, row.account_id)
+
+    def own_application(self) -> Application | None:
+        """A broker has at most one client in an auction (PRO-6), so the actor has at most one."""
+        return next((a for a in self.live_applications() if self.party(a).is_own(self.context.actor)), None)
+
+    def deposits(self) -> list[Deposit]:
+        query = select(Deposit).where(Deposit.auction_id == self.auction.id)
+        return list(self.context.session.exec(query.order_by(col(Deposit.id))))
+
+    def held_deposit(self, account_id: int) -> Deposit | None:
+        return next((d for d in self.deposits() if d.account_id == account_id and d.fate is Fate.HELD), None)
+
+    def owes_deposit(self, application: Application) -> bool:
+        return bool(self.terms.deposit_minor) and self.held_deposit(application.account_id) is None
+
+    def bids(self) -> list[Bid]:
+        query = select(Bid).where(Bid.auction_id == self.auction.id)
+        return list(self.context.session.exec(query.order_by(col(Bid.id))))
+
+    def ranked(self, bids: list[Bid]) -> list[Bid]:
+        """Each bidder's best bid, best first."""
+        offers = (Offer(bid.bidder, bid.price_minor, arrival) for arrival, bid in enumerate(bids))
+        return [bids[offer.arrival] for offer in bidding.ranking(self.terms.direction, offers)]
+
+    def winning_bid(self) -> Bid:
+        return self.context.get(Bid, self.auction.winning_bid_id or 0)
+
+
+def procedure_of(context: Context, auction_id: int) -> Procedure:
+    procedure = Procedure(context, context.get(Auction, auction_id))
+    if not procedure.is_visible:
+        raise not_found()
+    return procedure
