@@ -1,0 +1,54 @@
+"""Signed documents: stored once, never rendered again (DOC-5)."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from enum import StrEnum
+from hashlib import sha256
+
+from msgspec import Struct
+from sqlalchemy import UniqueConstraint
+from sqlmodel import Field, col, select
+
+from core.files import StoredFile
+from core.store.columns import Sealed, instant, one_of, refers
+from core.store.context import Context
+from reporting.signing.verify import check_pdf
+
+
+class DocumentKind(StrEnum):
+    DEAL_REPORT = "deal_report"
+
+
+class Document(Sealed, table=True):
+    __tablename__ = "document"
+    __table_args__ = (UniqueConstraint("subject", "kind", "account_id"),)
+
+    kind: DocumentKind = one_of(DocumentKind)
+    number: str = Field(unique=True)
+    subject: str
+    account_id: int | None = refers("account")
+    """Whom it is for."""
+    file_id: int = refers("stored_file", index=True)
+    issued_at: datetime = instant()
+
+
+class IssuedDocument(Struct):
+    kind: DocumentKind
+    number: str
+    issued_at: datetime
+
+
+def find_issued(context: Context, pdf: bytes) -> IssuedDocument | None:
+    """Public: the document that is exactly these bytes. Who holds the file knows all that this tells."""
+    query = select(Document).join(StoredFile, col(StoredFile.id) == Document.file_id)
+    found = context.session.exec(query.where(StoredFile.sha256 == sha256(pdf).hexdigest())).first()
+    return IssuedDocument(found.kind, found.number, found.issued_at) if found else None
+
+
+def audit_documents(context: Context, trusted_pem: bytes) -> Iterator[str]:
+    query = select(Document.number, StoredFile.content).join(
+        StoredFile, col(StoredFile.id) == Document.file_id
+    )
+    for number, pdf in context.session.exec(query.execution_options(yield_per=20)):
+        if not check_pdf(pdf, trusted_pem).passed:
+            yield f"document: the signature of {number} does not hold"

@@ -1,0 +1,1 @@
+"""Documents as PDF/A, each in Kazakh, Russian and English at once."""

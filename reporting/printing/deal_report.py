@@ -1,0 +1,155 @@
+"""The report on a deal that each side gets (DOC-1)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from typing import Literal
+
+from core.text import Text, _
+from reporting.printing.frame import LANGUAGE_ORDER, Data, Frame, figure, in_one_line, moment, print_document
+from reporting.printing.words import sum_in_words
+
+
+@dataclass(frozen=True)
+class Party:
+    member_name: str
+    member_code: str
+    client_name: str | None  # None: a dealer, for itself
+    account: str
+    tax_id: str
+    address: str
+    iban: str
+    bank: str
+
+
+@dataclass(frozen=True)
+class DealReport:
+    number: str
+    exchange_name: str
+    zone: str  # an IANA name
+    sandbox: bool
+    officer: str
+    issued_at: datetime
+    side: Literal["buyer", "seller"]
+    deal_number: str
+    made_at: datetime
+    regime: Text
+    origin: str  # such as the auction's number
+    party: Party
+    counterparty: Party | None  # None where the regime does not disclose it
+    goods: str
+    description: str
+    quantity: Decimal
+    unit: str
+    unit_price: Decimal
+    priced_per_lot: bool  # the total binds, and the unit price is worked out from it
+    total: Decimal
+    currency: str
+    vat_percent: Decimal
+    vat: Decimal
+    payment_terms: str
+    delivery_terms: str
+
+
+_PARTY_ROWS: tuple[tuple[Text, Callable[[Party], str]], ...] = (
+    (_("Trading participant"), lambda party: party.member_name),
+    (_("Exchange identifier"), lambda party: party.member_code),
+    (_("Client"), lambda party: party.client_name or in_one_line(_("For its own account"))),
+    (_("Trading account"), lambda party: party.account),
+    (_("Tax number"), lambda party: party.tax_id),
+    (_("Address"), lambda party: party.address),
+    (_("Bank"), lambda party: party.bank),
+    (_("IBAN"), lambda party: party.iban),
+)
+
+
+def print_deal_report(report: DealReport) -> bytes:
+    """PDF/A, not yet signed. The same report always gives the same bytes."""
+    frame = Frame(
+        title=_("Exchange deal report"),
+        number=report.number,
+        exchange_name=report.exchange_name,
+        zone=report.zone,
+        sandbox=report.sandbox,
+        officer=report.officer,
+        issued_at=report.issued_at,
+    )
+    body = {
+        "deal": _deal(report),
+        "parties": _parties(report),
+        "goods": _goods(report),
+        "sums": _sums(report),
+        "terms": _terms(report),
+    }
+    return print_document("deal_report", frame, body)
+
+
+def _deal(report: DealReport) -> Data:
+    rows = _filled(
+        (_("Deal number"), report.deal_number),
+        (_("Date and time of the deal"), moment(report.made_at, report.zone)),
+        (_("Trading regime"), in_one_line(report.regime)),
+        (_("Basis of the deal"), report.origin),
+        (_("Report issued to"), in_one_line(_roles(report)[0])),
+    )
+    return {"heading": _("Deal"), "rows": rows}
+
+
+def _roles(report: DealReport) -> tuple[Text, Text]:
+    """The reader's own side, then the other."""
+    buyer, seller = _("Buyer"), _("Seller")
+    return (buyer, seller) if report.side == "buyer" else (seller, buyer)
+
+
+def _parties(report: DealReport) -> Data:
+    parties = [party for party in (report.party, report.counterparty) if party]
+    rows: list[Data] = [
+        (label, *map(value_of, parties)) for label, value_of in _PARTY_ROWS if any(map(value_of, parties))
+    ]
+    if report.counterparty is None:
+        rows.append((_("Counterparty"), in_one_line(_("Not disclosed in this trading regime"))))
+    return {"heading": _("Parties"), "columns": _roles(report)[: len(parties)], "rows": rows}
+
+
+def _goods(report: DealReport) -> Data:
+    rows = _filled((_("Name of the goods"), report.goods), (_("Description"), report.description))
+    return {"heading": _("Goods and price"), "rows": rows}
+
+
+def _sums(report: DealReport) -> Data:
+    currency = report.currency
+    vat = _("Including VAT at {percent}%", percent=report.vat_percent.normalize())
+    notes = [_("In figures, a comma marks the decimals.")]
+    if report.priced_per_lot:
+        notes.insert(0, _per_lot_note())
+    return {
+        "figures": [
+            {"label": _("Quantity"), "value": figure(report.quantity), "unit": report.unit},
+            {"label": _("Unit price"), "value": figure(report.unit_price), "unit": currency},
+            {"label": _("Total of the deal"), "value": figure(report.total), "unit": currency, "main": True},
+            {"label": vat, "value": figure(report.vat), "unit": currency},
+        ],
+        "words": (
+            _("Total in words"),
+            "\n".join(sum_in_words(report.total, currency, language) for language in LANGUAGE_ORDER),
+        ),
+        "notes": notes,
+    }
+
+
+def _per_lot_note() -> Text:
+    return _(
+        "The price is for the whole lot. The unit price is the total divided by the quantity, rounded to "
+        "4 decimals, and is for information only."
+    )
+
+
+def _terms(report: DealReport) -> Data:
+    rows = [(_("Payment terms"), report.payment_terms), (_("Delivery terms"), report.delivery_terms)]
+    return {"heading": _("Terms"), "rows": rows}
+
+
+def _filled(*rows: tuple[Text, str]) -> list[Data]:
+    """Without the rows that have a label and nothing else."""
+    return [(label, value) for label, value in rows if value]

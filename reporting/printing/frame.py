@@ -1,0 +1,98 @@
+"""What every kind of document has: letterhead, number, page numbers and signature block.
+
+`templates/frame.typ` draws it. A kind of document brings its own template and the data for its body.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from typing import TypeAlias
+from zoneinfo import ZoneInfo
+
+from typst import TypstError
+
+from core.i18n import Language, Reader
+from core.text import Text, _
+from reporting.printing.lettering import plain, printable
+from reporting.printing.typesetter import typeset
+
+# The state language comes first.
+LANGUAGE_ORDER: tuple[Language, ...] = ("kk", "ru", "en")
+# A page has room for one form of each figure and date. Kazakh and Russian share this one.
+_FIGURES: Language = "ru"
+
+# A `Text` reaches the template as its three translations. There are no numbers: Typst would make them floats.
+Data: TypeAlias = str | bool | Text | Sequence["Data"] | Mapping[str, "Data"] | None
+
+
+@dataclass(frozen=True)
+class Frame:
+    title: Text
+    number: str
+    exchange_name: str
+    zone: str
+    sandbox: bool
+    officer: str
+    issued_at: datetime
+
+
+def figure(value: Decimal) -> str:
+    return Reader(_FIGURES).number(value)
+
+
+def moment(value: datetime, zone: str) -> str:
+    return f"{Reader(_FIGURES, ZoneInfo(zone)).moment(value, seconds=True)} ({zone})"
+
+
+def in_one_line(text: Text) -> str:
+    """For a value, where a label would get a line for each language."""
+    return " / ".join(dict.fromkeys(_translations(text)))
+
+
+def print_document(template: str, frame: Frame, body: Mapping[str, Data]) -> bytes:
+    data = {"frame": _frame_data(frame), **body}
+    try:
+        return typeset(template, _lettered(data, printable), frame.issued_at)
+    except TypstError:
+        # Characters that can each be drawn may still fail side by side, when they come from different fonts.
+        return typeset(template, _lettered(data, plain), frame.issued_at)
+
+
+def _frame_data(frame: Frame) -> Data:
+    return {
+        "title": frame.title,
+        "number": frame.number,
+        "exchange": frame.exchange_name,
+        "demo": _("Demo: this document has no legal force") if frame.sandbox else None,
+        "signature": {
+            "heading": _("Signed with an electronic digital signature"),
+            "rows": [
+                (_("Authorised officer of the exchange"), frame.officer),
+                (_("Date of issue"), moment(frame.issued_at, frame.zone)),
+            ],
+            "check": _(
+                "The signature is in the PDF file, not on a printout. Check the file on the /verify page of "
+                "the exchange's site, or run {command}",
+                command="birzha verify FILE.pdf --trust ca.pem",
+            ),
+        },
+    }
+
+
+def _translations(text: Text) -> list[str]:
+    return [Reader(language).say(text) for language in LANGUAGE_ORDER]
+
+
+def _lettered(data: Data, letter: Callable[[str], str]) -> Data:
+    match data:
+        case str():
+            return letter(data)
+        case Text():
+            return _lettered(_translations(data), letter)
+        case Mapping():
+            return {name: _lettered(part, letter) for name, part in data.items()}
+        case Sequence():
+            return [_lettered(part, letter) for part in data]
+        case _:
+            return data

@@ -1,0 +1,18 @@
+#import "frame.typ": data, facts, figures, framed, inline, note, section
+
+#show: framed
+
+#section(data.deal.heading)
+#facts(data.deal.rows)
+
+#section(data.parties.heading)
+#facts(data.parties.rows, columns: data.parties.columns)
+
+#section(data.goods.heading)
+#facts(data.goods.rows)
+#figures(data.sums.figures)
+#facts((data.sums.words,))
+#for label in data.sums.notes { note(inline(label)) }
+
+#section(data.terms.heading)
+#facts(data.terms.rows)

@@ -1,0 +1,117 @@
+// The page and the parts that every kind of document is made of.
+// A label is an array of its three translations; a value is a string.
+#import "lettering.typ": lettering, typed
+
+#let data = json(bytes(sys.inputs.data))
+
+#let languages = ("kk", "ru", "en")
+#let ink = rgb("#16202b")
+#let navy = rgb("#1d3a5c")
+#let grey = rgb("#505a66")
+#let wash = rgb("#eef2f6")
+#let red = rgb("#9c1c1c")
+#let hairline = 0.4pt + rgb("#c3cad3")
+#let label-width = 64mm
+#let padding = (x: 4pt, y: 3.3pt)
+
+#let translations(label) = label.zip(languages).dedup(key: pair => pair.first()).map(
+  ((words, language)) => text(lang: language, words),
+)
+// A line breaks between two languages rather than inside one.
+#let inline(label) = translations(label).map(box).join([~/ ])
+#let stacked(label) = translations(label).join(linebreak())
+#let small(body) = {
+  set par(leading: 0.45em)
+  text(size: 6.5pt, fill: grey, body)
+}
+
+#let section(label) = heading(level: 2, inline(label))
+
+// Rows of a label and one value a column. `columns` are the labels above the values.
+#let facts(rows, columns: ()) = table(
+  columns: (label-width, ..(1fr,) * calc.max(columns.len(), 1)),
+  ..if columns.len() > 0 { (table.header([], ..columns.map(label => text(size: 7.8pt, weight: "semibold", inline(label)))),) },
+  ..rows
+    .map(((label, ..values)) => (
+      small(inline(label)),
+      ..values.map(value => if value.trim() == "" [—] else { typed(value) }),
+    ))
+    .flatten(),
+)
+
+// Figures side by side, each under its label.
+#let figures(entries) = block(breakable: false, table(
+  columns: (1fr,) * entries.len(),
+  align: right,
+  fill: (x, y) => if entries.at(x).at("main", default: false) { wash },
+  table.header(..entries.map(entry => small(stacked(entry.label)))),
+  ..entries.map(entry => {
+    let weight = if entry.at("main", default: false) { "bold" } else { "regular" }
+    [#text(size: 9.5pt, weight: weight, box(entry.value)) #text(size: 7.5pt, fill: grey, typed(entry.unit, room: 40mm))]
+  }),
+))
+
+#let note(body) = block(width: 100%, inset: padding, breakable: false, small(body))
+
+#let letterhead(frame) = {
+  block(width: 100%, inset: (bottom: 7pt), stroke: (bottom: 1.2pt + navy), below: 10pt, text(
+    size: 12pt,
+    weight: "semibold",
+    fill: navy,
+    typed(frame.exchange),
+  ))
+  grid(
+    columns: (3fr, 2fr),
+    column-gutter: 8mm,
+    heading(level: 1, stacked(frame.title)),
+    align(right, text(size: 10.5pt, weight: "semibold")[№ #typed(frame.number)]),
+  )
+}
+
+#let demo-mark(label) = block(width: 100%, inset: 4pt, stroke: 0.7pt + red, align(center, text(
+  size: 7.5pt,
+  weight: "semibold",
+  fill: red,
+  inline(label),
+)))
+
+#let footer(frame) = small(grid(
+  columns: (1fr, auto),
+  column-gutter: 8mm,
+  [#inline(frame.title) № #typed(frame.number)], context counter(page).display("1 / 1", both: true),
+))
+
+#let signature-block(signature) = block(above: 11pt, breakable: false, stroke: 0.7pt + navy, {
+  block(width: 100%, inset: (x: padding.x, y: 5pt), text(
+    size: 7.5pt,
+    weight: "semibold",
+    fill: navy,
+    inline(signature.heading),
+  ))
+  facts(signature.rows)
+  note(stacked(signature.check))
+})
+
+#let framed(body) = {
+  let frame = data.frame
+  set document(title: frame.title.last() + " " + frame.number, author: frame.exchange)
+  show: lettering
+  set text(fill: ink)
+  set par(leading: 0.55em)
+  set block(spacing: 0pt)
+  set table(inset: padding, stroke: (bottom: hairline, top: none, x: none))
+  set page(
+    paper: "a4",
+    margin: (x: 16mm, top: 18mm, bottom: 17mm),
+    header: if frame.demo != none { demo-mark(frame.demo) },
+    footer: footer(frame),
+  )
+  set heading(bookmarked: false)
+  show heading.where(level: 1): set text(size: 10.5pt, weight: "semibold")
+  show heading.where(level: 2): set text(size: 8.5pt, weight: "semibold", fill: navy)
+  show heading.where(level: 2): set block(width: 100%, above: 9pt, below: 0pt, inset: padding, fill: wash)
+
+  letterhead(frame)
+  body
+  signature-block(frame.signature)
+}
