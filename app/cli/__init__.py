@@ -10,7 +10,6 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
-from importlib.util import find_spec
 
 from app.cli.failure import BadInput
 
@@ -22,8 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=f"birzha {version('birzha')}")
     subcommands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in SUBCOMMANDS:
-        if find_spec(f"app.cli.{name}"):
-            import_module(f"app.cli.{name}").add_parser(subcommands)
+        import_module(f"app.cli.{name}").add_parser(subcommands)
     parsed = parser.parse_args(arguments)
     try:
         status: int = parsed.run(parsed)

@@ -1,0 +1,80 @@
+"""Balances, holds and transfers."""
+
+from decimal import Decimal
+
+from litestar import get, post
+from litestar.params import FromPath
+from msgspec.structs import asdict
+
+from app.api.call import Before, Body, Call, Limit, Reason, Search
+from clearing.accounts import (
+    AccountView,
+    HoldView,
+    TransferView,
+    list_accounts,
+    list_holds,
+    list_transfers,
+    show_account,
+)
+from clearing.credits import CreditAccount, ReverseCredit
+from core.members.companies import CorrectDetails
+from core.store.command import Created
+from core.store.paging import PAGE_SIZE, Browse, Page
+
+TAG = "Accounts"
+
+
+class Credit(Body):
+    amount: Decimal
+    reason: str
+
+
+class Correction(Body):
+    name: str
+    address: str
+    iban: str = ""
+    bank: str = ""
+
+
+@get("/accounts", summary="The accounts that the caller may see")
+async def accounts(
+    request: Call, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[AccountView]:
+    return await request.ask(list_accounts, Browse(search, before, limit))
+
+
+@get("/accounts/{code:str}", summary="An account's holder and balance")
+async def account(request: Call, code: FromPath[str]) -> AccountView:
+    return await request.ask(show_account, code)
+
+
+@post("/accounts/{code:str}/details", summary="Correct the holder's name, address or bank", status_code=204)
+async def correct_details(request: Call, code: FromPath[str], data: Correction) -> None:
+    await request.send_command(CorrectDetails(code, **asdict(data)))
+
+
+@get("/accounts/{code:str}/holds", summary="An account's open holds")
+async def holds(
+    request: Call, code: FromPath[str], before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[HoldView]:
+    return await request.ask(list_holds, code, Browse("", before, limit))
+
+
+@get("/accounts/{code:str}/transfers", summary="Money in and out")
+async def transfers(
+    request: Call, code: FromPath[str], search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[TransferView]:
+    return await request.ask(list_transfers, code, Browse(search, before, limit))
+
+
+@post("/accounts/{code:str}/credits", summary="Credit an account")
+async def credit(request: Call, code: FromPath[str], data: Credit) -> Created:
+    return await request.send_command(CreditAccount(code, data.amount, data.reason))
+
+
+@post("/transfers/{transfer_id:int}/reversal", summary="Take back a mistaken credit")
+async def reverse(request: Call, transfer_id: FromPath[int], data: Reason) -> Created:
+    return await request.send_command(ReverseCredit(transfer_id, data.reason))
+
+
+ROUTES = (accounts, account, correct_details, holds, transfers, credit, reverse)

@@ -1,0 +1,104 @@
+"""What all API routes share: the bearer token, exact JSON, and messages in the caller's language."""
+
+from collections.abc import Sequence
+from contextvars import ContextVar
+from decimal import Decimal
+from typing import Annotated, Any
+
+import msgspec
+from litestar import Request, Response, Router
+from litestar.exceptions import SerializationException
+from litestar.handlers import HTTPRouteHandler
+from litestar.openapi.spec import OpenAPIType, Schema
+from litestar.params import QueryParameter
+from litestar.plugins import OpenAPISchemaPlugin
+from msgspec import Struct
+
+from app.web.caller import Caller, language_of
+from app.web.problems import Trouble
+from core.files import Upload
+from core.i18n import Reader
+from core.members.tables import CredentialKind
+from core.text import Text
+
+Search = Annotated[str, QueryParameter(description="Words that must all occur, in any letter case.")]
+Before = Annotated[int | None, QueryParameter(description="The `next` of the page before.")]
+Limit = Annotated[int, QueryParameter(description="Rows on a page, at most 500.")]
+
+_reader: ContextVar[Reader] = ContextVar("reader")
+# A JSON number with a fraction goes straight from its digits to a Decimal.
+_decoder = msgspec.json.Decoder(float_hook=Decimal)
+
+
+class Call(Caller):
+    credential_kind = CredentialKind.TOKEN
+
+    def presented_secret(self) -> str | None:
+        scheme, _space, token = self.headers.get("authorization", "").partition(" ")
+        return token.strip() if scheme.lower() == "bearer" else None
+
+    async def json(self) -> Any:
+        try:
+            return _decoder.decode(await self.body() or b"{}")
+        except (msgspec.DecodeError, ValueError, ArithmeticError, RecursionError) as error:
+            raise SerializationException(str(error)) from None
+
+
+class Body(Struct, forbid_unknown_fields=True):
+    """A misspelt field is refused rather than ignored."""
+
+
+class FileBody(Body):
+    name: str
+    content: bytes
+    """Base64."""
+
+    def upload(self) -> Upload:
+        return Upload(self.name, self.content)
+
+
+class Reason(Body):
+    reason: str
+
+
+class TextSchema(OpenAPISchemaPlugin):
+    @staticmethod
+    def is_plugin_supported_type(value: Any) -> bool:
+        return value is Text
+
+    def to_openapi_schema(self, field_definition: Any, schema_creator: Any) -> Schema:
+        return Schema(type=OpenAPIType.STRING, description="In the language of `Accept-Language`.")
+
+
+def to_json(value: object, reader: Reader) -> bytes:
+    return msgspec.json.encode(value, enc_hook=reader.say)
+
+
+def problem_response(request: Request[Any, Any, Any], trouble: Trouble) -> Response[bytes]:
+    reader = Reader(language_of(request), request.app.state.service.zone)
+    content = to_json(trouble.problem(reader), reader)
+    return Response(
+        content, status_code=trouble.status, headers=trouble.headers, media_type="application/problem+json"
+    )
+
+
+async def _as_visitor(request: Any) -> None:
+    _reader.set(request.reader)
+
+
+async def _as_user(request: Any) -> None:
+    _reader.set(request.reader)
+    await request.identify()
+    request.require_login()
+
+
+def api_router(tag: str, routes: Sequence[HTTPRouteHandler], *, login: bool = True) -> Router:
+    return Router(
+        "/api/v1",
+        route_handlers=routes,
+        tags=[tag],
+        request_class=Call,
+        before_request=_as_user if login else _as_visitor,
+        security=[{"token": []}] if login else None,
+        type_encoders={Text: lambda text: _reader.get().say(text)},
+    )

@@ -1,0 +1,108 @@
+"""Members, clients and users."""
+
+from datetime import date
+
+from litestar import get, post
+from litestar.params import FromPath
+from msgspec.structs import asdict
+
+from app.api.call import Before, Body, Call, Limit, Search
+from core.access import Mode, Role
+from core.members.companies import (
+    Details,
+    MemberView,
+    RegisterClient,
+    Registered,
+    RegisterMember,
+    list_members,
+)
+from core.members.tables import MemberKind
+from core.members.users import CreateUser, ResetPassword, RevokeUser, SetAuthority, UserView, list_users
+from core.store.command import Created
+from core.store.paging import PAGE_SIZE, Browse, Page
+
+TAG = "Members and users"
+
+
+class NewMember(Body):
+    code: str
+    kind: MemberKind
+    details: Details
+
+
+class NewUser(Body):
+    login: str
+    name: str
+    role: Role
+    password: str
+    member: str | None = None
+    account: str | None = None
+    authority_until: date | None = None
+    mode: Mode = Mode.TRADE
+
+
+class Authority(Body):
+    authority_until: date | None
+    mode: Mode
+
+
+class NewPassword(Body):
+    password: str
+
+
+@get("/members", summary="Members")
+async def members(
+    request: Call, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[MemberView]:
+    return await request.ask(list_members, Browse(search, before, limit))
+
+
+@post("/members", summary="Register a member")
+async def register_member(request: Call, data: NewMember) -> Registered:
+    return await request.send_command(RegisterMember(data.code, data.kind, data.details))
+
+
+@post("/members/{code:str}/clients", summary="Register a member's client and open its account")
+async def register_client(request: Call, code: FromPath[str], data: Details) -> Registered:
+    return await request.send_command(RegisterClient(code, data))
+
+
+@get("/users", summary="The users that the caller administers")
+async def users(
+    request: Call, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[UserView]:
+    return await request.ask(list_users, Browse(search, before, limit))
+
+
+@post("/users", summary="Create a user")
+async def create_user(request: Call, data: NewUser) -> Created:
+    fields = asdict(data)
+    fields["password"] = await request.hash_password(data.password)
+    return await request.send_command(CreateUser(**fields))
+
+
+@post("/users/{user_id:int}/authority", summary="Set a user's mode and last day", status_code=204)
+async def set_authority(request: Call, user_id: FromPath[int], data: Authority) -> None:
+    await request.send_command(SetAuthority(user_id, data.authority_until, data.mode))
+
+
+@post("/users/{user_id:int}/password", summary="Set a new password for a user", status_code=204)
+async def reset_password(request: Call, user_id: FromPath[int], data: NewPassword) -> None:
+    await request.send_command(ResetPassword(user_id, await request.hash_password(data.password)))
+
+
+@post("/users/{user_id:int}/revoke", summary="End a user's access for good", status_code=204)
+async def revoke_user(request: Call, user_id: FromPath[int]) -> None:
+    await request.send_command(RevokeUser(user_id))
+
+
+ROUTES = (
+    members,
+    register_member,
+    register_client,
+    users,
+    create_user,
+    set_authority,
+    reset_password,
+    revoke_user,
+)

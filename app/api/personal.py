@@ -1,0 +1,71 @@
+"""The caller's own profile, tokens, tasks, notices and refusals."""
+
+from litestar import delete, get, post
+from litestar.params import FromPath
+
+from app.api.call import Before, Body, Call, Limit, Search
+from auctions.procurement.queries.duties import TaskView, list_tasks
+from core.members.credentials import ChangePassword, RevokeToken, TokenView, list_tokens
+from core.members.users import UserView, show_self
+from core.notices import NoticeView, ReadNotices, list_notices
+from core.refusal_register import RefusalView, list_refusals
+from core.store.paging import PAGE_SIZE, Browse, Page
+
+TAG = "Me"
+
+
+class PasswordChange(Body):
+    old_password: str
+    password: str
+
+
+class Seen(Body):
+    up_to: int
+
+
+@get("/me", summary="Who the token belongs to")
+async def me(request: Call) -> UserView:
+    return await request.ask(show_self)
+
+
+@post("/me/password", summary="Change the password", status_code=204)
+async def change_password(request: Call, data: PasswordChange) -> None:
+    await request.prove_password((await request.ask(show_self)).login, data.old_password, "old_password")
+    await request.send_command(ChangePassword(await request.hash_password(data.password)))
+
+
+@get("/me/tokens", summary="The tokens that are not revoked")
+async def tokens(request: Call) -> list[TokenView]:
+    return await request.ask(list_tokens)
+
+
+@delete("/me/tokens/{token_id:int}", summary="Revoke a token")
+async def revoke_token(request: Call, token_id: FromPath[int]) -> None:
+    await request.send_command(RevokeToken(token_id))
+
+
+@get("/me/tasks", summary="What waits for the caller, with deadlines")
+async def tasks(request: Call) -> list[TaskView]:
+    return await request.ask(list_tasks)
+
+
+@get("/me/notices", summary="The inbox")
+async def notices(
+    request: Call, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[NoticeView]:
+    return await request.ask(list_notices, Browse(search, before, limit))
+
+
+@post("/me/notices/read", summary="Mark notices as read, up to an id", status_code=204)
+async def read_notices(request: Call, data: Seen) -> None:
+    await request.send_command(ReadNotices(data.up_to))
+
+
+@get("/refusals", summary="The register of refusals")
+async def refusals(
+    request: Call, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[RefusalView]:
+    return await request.ask(list_refusals, Browse(search, before, limit))
+
+
+ROUTES = (me, change_password, tokens, revoke_token, tasks, notices, read_notices, refusals)

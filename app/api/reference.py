@@ -1,0 +1,36 @@
+"""The operator's changes to the calendar and the rulebooks."""
+
+from datetime import date
+
+from litestar import post
+
+from app.api.call import Body, Call
+from core.rulebooks.versions import PublishRulebook
+from core.store.command import Created
+from core.working_days import SetWorkingDay
+
+TAG = "Calendar and rulebooks"
+
+
+class DayDecision(Body):
+    day: date
+    working: bool
+    reason: str
+
+
+class NewRulebook(Body):
+    source: str
+    applies_from: date
+
+
+@post("/calendar", summary="Make a date a working day or a day off")
+async def set_working_day(request: Call, data: DayDecision) -> Created:
+    return await request.send_command(SetWorkingDay(data.day, data.working, data.reason))
+
+
+@post("/rulebooks", summary="Publish a new version of a rulebook")
+async def publish_rulebook(request: Call, data: NewRulebook) -> Created:
+    return await request.send_command(PublishRulebook(data.source, data.applies_from))
+
+
+ROUTES = (set_working_day, publish_rulebook)

@@ -1,0 +1,33 @@
+"""The OpenAPI document, and its page, which is served from an installed package and not from a CDN."""
+
+from typing import Any
+
+from litestar import MediaType, Request
+from litestar.openapi import OpenAPIConfig
+from litestar.openapi.plugins import JsonRenderPlugin, OpenAPIRenderPlugin
+from litestar.openapi.spec import Components, SecurityScheme
+
+from app.pages.rendering import templates
+
+_DESCRIPTION = """\
+Decimals are strings. Any POST takes an `Idempotency-Key`: sent again, it returns its first outcome.
+Errors are RFC 9457 problem documents with a stable `code` and, where a rule refused, its id in `rule`.
+Messages follow `Accept-Language`: `en`, `ru` or `kk`.
+"""
+
+
+class SwaggerPage(OpenAPIRenderPlugin):
+    """Litestar's own page has an inline script, which the content security policy forbids."""
+
+    def render(self, request: Request[Any, Any, Any], openapi_schema: dict[str, Any]) -> bytes:
+        return templates.get_template("api.html").render().encode()
+
+
+def openapi_config(version: str) -> OpenAPIConfig:
+    return OpenAPIConfig(
+        title="Birzha",
+        version=version,
+        description=_DESCRIPTION,
+        components=Components(security_schemes={"token": SecurityScheme(type="http", scheme="bearer")}),
+        render_plugins=[SwaggerPage(path="/", media_type=MediaType.HTML), JsonRenderPlugin()],
+    )

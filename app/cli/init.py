@@ -1,0 +1,109 @@
+"""`birzha init`: found a real, empty exchange."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import secrets
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from app.cli import options
+from app.cli.failure import BadInput
+from core.refusal import Refusal
+
+if TYPE_CHECKING:
+    from core.founding import FoundExchange
+
+PASSWORD_VARIABLE = "BIRZHA_OPERATOR_PASSWORD"
+
+
+def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
+    parser = subcommands.add_parser(
+        "init",
+        help="found a real, empty exchange",
+        description="Make an exchange's database, its keys and its first operator. The operator's password "
+        f"is taken from {PASSWORD_VARIABLE}; without it, one is made up and printed once.",
+    )
+    options.add_data(parser)
+    for flag, default, meaning in (
+        ("--name", "Birzha", "the exchange's name, printed on its documents"),
+        ("--officer", "Authorised officer", "the person whose key signs the documents"),
+        ("--country", "KZ", "whose public holidays the calendar starts from"),
+        ("--timezone", "Asia/Almaty", "the exchange's time zone"),
+        ("--currency", "KZT", "the currency of prices and accounts"),
+    ):
+        parser.add_argument(flag, default=default, help=f"{meaning} (default: {default})")
+    parser.add_argument("--tax-id", help="the exchange's own BIN, which can then never be a party to a deal")
+    parser.add_argument(
+        "--rulebook",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a TOML rulebook to use instead of the shipped one for its market; may be repeated",
+    )
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from app.cli import opening
+    from app.exchange import Exchange, stored_profile
+    from app.folder import DataFolder
+    from core.clock import SystemClock
+    from core.founding import OPERATOR_LOGIN
+
+    folder, given = DataFolder.at(arguments.data), os.environ.get(PASSWORD_VARIABLE)
+    password = given or secrets.token_urlsafe(15)
+    founding, officer = _checked(arguments, password)
+    with opening.writing(folder) as engine:
+        if stored_profile(engine) is not None:
+            raise BadInput(f"{folder.path}: there is an exchange already, and it is never overwritten")
+        if folder.keys.exists():
+            raise BadInput(f"{folder.keys}: there are keys, but no exchange; move them away to start anew")
+        opening.upgrade(folder, engine)
+        folder.make_keys(founding.profile().name, officer)
+        with Exchange(folder, engine, SystemClock()) as exchange:
+            exchange.execute(founding)
+    print(f"The exchange is founded in {folder.path}. Back up its folder `keys` apart from the database.")
+    print(f"Login: {OPERATOR_LOGIN}")
+    print(f"Password: {f'as in {PASSWORD_VARIABLE}' if given else password}")
+    print(f"Next: birzha serve --data {arguments.data}")
+    return 0
+
+
+def _checked(arguments: argparse.Namespace, password: str) -> tuple[FoundExchange, str]:
+    from core import inputs
+    from core.founding import FoundExchange
+    from core.members.secrets import password_secret
+
+    try:
+        founding = FoundExchange(
+            name=arguments.name,
+            rulebooks=_rulebooks(arguments.rulebook),
+            operator_password=password_secret(password),
+            country=arguments.country.upper(),
+            timezone=arguments.timezone,
+            currency=arguments.currency.upper(),
+            tax_id=arguments.tax_id,
+        )
+        founding.profile()
+        return founding, inputs.line(arguments.officer, "officer")
+    except Refusal as refusal:
+        where = PASSWORD_VARIABLE if refusal.field == "password" else f"--{refusal.field}".replace("_", "-")
+        raise BadInput(f"{where}: {refusal}") from None
+
+
+def _rulebooks(files: list[Path]) -> list[str]:
+    from core.rulebooks.schema import parse_rulebook, rulebook_source, shipped_rulebooks
+
+    by_market = {parse_rulebook(source).market: source for source in shipped_rulebooks()}
+    for file in files:
+        try:
+            source = rulebook_source(file.read_bytes())
+            by_market[parse_rulebook(source).market] = source
+        except OSError as error:
+            raise BadInput(f"{file}: {error.strerror}") from None
+        except Refusal as refusal:
+            raise BadInput(f"{file}: {refusal}") from None
+    return list(by_market.values())

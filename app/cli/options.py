@@ -1,0 +1,28 @@
+"""Options that several subcommands take."""
+
+import argparse
+from pathlib import Path
+
+
+def add_data(parser: argparse.ArgumentParser, default: Path | None = None) -> None:
+    where = f" (default: {default})" if default else ""
+    parser.add_argument(
+        "--data",
+        type=Path,
+        metavar="DIR",
+        default=default,
+        required=default is None,
+        help=f"the folder with the exchange's keys and, unless BIRZHA_DATABASE_URL is set, its database{where}",
+    )
+
+
+def add_port(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--port", type=_port, default=8000, metavar="N", help="0 takes any free port (default: 8000)"
+    )
+
+
+def _port(typed: str) -> int:
+    if not (typed.isascii() and typed.isdigit() and int(typed) <= 65535):
+        raise argparse.ArgumentTypeError(f"a port is a number from 0 to 65535, not {typed!r}")
+    return int(typed)

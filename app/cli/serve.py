@@ -1,0 +1,41 @@
+"""`birzha serve`: run a real exchange."""
+
+from __future__ import annotations
+
+import argparse
+from datetime import timedelta
+
+from app.cli import options
+from app.cli.failure import BadInput
+
+LONGEST_SILENCE = timedelta(seconds=30)
+"""The writer is woken twice a second, so a pause this long means that the process was frozen."""
+
+
+def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
+    parser = subcommands.add_parser(
+        "serve", help="run a real exchange", description="Serve the exchange that `birzha init` made."
+    )
+    options.add_data(parser)
+    options.add_port(parser)
+    parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: 127.0.0.1)")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from app.cli import opening, serving
+    from app.exchange import Exchange
+    from app.folder import DataFolder
+    from app.service import Service
+    from app.web.limits import Limits
+    from core.clock import SystemClock
+
+    folder, limits = DataFolder.at(arguments.data), serving.limits_from_environment(Limits())
+    opening.require_keys(folder)
+    serving.start_logging()
+    with opening.writing(folder) as engine, serving.listening(arguments.host, arguments.port) as listener:
+        opening.upgrade(folder, engine)
+        if opening.founded_profile(folder, engine).sandbox:
+            raise BadInput(f"{folder.path}: this is a sandbox; `birzha demo` serves it")
+        with Exchange(folder, engine, SystemClock(), LONGEST_SILENCE) as exchange:
+            return serving.serve(Service(exchange, limits), listener)

@@ -1,0 +1,48 @@
+"""Serving an exchange over HTTP until the process is told to stop."""
+
+import logging
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from app.cli.failure import BadInput
+from app.service import Service
+from app.web.limits import Limits
+from app.web.server import Server
+
+
+@contextmanager
+def listening(host: str, port: int) -> Iterator[socket.socket]:
+    """The port is taken first, so that a busy one is refused before anything is stored."""
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family, backlog=2048)
+    except OSError as error:
+        raise BadInput(f"cannot listen on {host} port {port}: {error.strerror}; try another --port") from None
+    with listener:
+        yield listener
+
+
+def limits_from_environment(defaults: Limits) -> Limits:
+    try:
+        return defaults.with_environment()
+    except ValueError as error:
+        raise BadInput(str(error)) from None
+
+
+def start_logging() -> None:
+    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+
+
+def serve(service: Service, listener: socket.socket) -> int:
+    host, port = listener.getsockname()[:2]
+    server = Server(service)
+    service.start()
+    try:
+        host = f"[{host}]" if ":" in host else host
+        print(f"{service.exchange.profile.name} is at http://{host}:{port}  (Ctrl-C stops it)", flush=True)
+        with suppress(KeyboardInterrupt):
+            server.run([listener])
+    finally:
+        service.stop()
+    return 0

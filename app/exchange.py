@@ -1,0 +1,102 @@
+"""The packages put together: one database, one clock and one writer. Nothing here knows HTTP."""
+
+from collections.abc import Callable, Iterator
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import Concatenate, ParamSpec, Self, TypeVar
+
+from sqlalchemy import Engine, inspect
+from sqlmodel import Session, select
+
+from app.folder import DataFolder
+from auctions.procurement.audit import audit_auctions
+from auctions.procurement.interruptions import interrupt_auctions
+from clearing.audit import audit_ledger
+from clearing.deals import DealRegistered
+from core.access import SYSTEM, Actor
+from core.clock import Clock
+from core.files import audit_files
+from core.outages import Outage
+from core.reference import Profile
+from core.store.command import Command, Outcome
+from core.store.context import Context, Reading
+from core.store.journal import audit_journal
+from core.store.sequencer import Sequencer
+from core.store.tables import JournalHead
+from core.store.transaction import Reactions
+from reporting.deal_reports import promise_reports
+from reporting.documents import audit_documents
+from reporting.signing.keys import ca_certificate
+
+P = ParamSpec("P")
+T = TypeVar("T")
+Query = Callable[Concatenate[Context, P], T]
+
+REACTIONS: Reactions = {
+    DealRegistered: [promise_reports],
+    Outage: [interrupt_auctions],
+}
+
+
+class Exchange:
+    def __init__(
+        self, folder: DataFolder, engine: Engine, clock: Clock, longest_silence: timedelta | None = None
+    ) -> None:
+        self.folder = folder
+        self.engine = engine
+        self.clock = clock
+        self.writer = Sequencer(engine, clock, REACTIONS, longest_silence=longest_silence)
+
+    def __enter__(self) -> Self:
+        self.writer.start()
+        return self
+
+    def __exit__(self, *_exception: object) -> None:
+        self.writer.stop()
+
+    @cached_property
+    def profile(self) -> Profile:
+        return self.read(SYSTEM, lambda context: context.reference.profile)
+
+    def execute(
+        self, command: Command[Outcome], user_id: int | None = None, key: str | None = None
+    ) -> Outcome:
+        """Blocks until the command is committed. Raises its `Refusal`."""
+        return self.writer.submit(command, user_id, key).result()
+
+    def read(self, actor: Actor, query: Query[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+        with Session(self.engine, autoflush=False) as session:
+            return query(Reading(session, actor, self.clock.now()), *args, **kwargs)
+
+    def audit(self) -> list[str]:
+        """Every fault found in one snapshot of the database. It works while the exchange is trading."""
+        return self.read(SYSTEM, lambda context: list(_faults(context, ca_certificate(self.folder.keys))))
+
+
+def _faults(context: Context, trusted_pem: bytes) -> Iterator[str]:
+    checks = {
+        "journal": audit_journal(context.session.connection()),
+        "ledger": audit_ledger(context.session),
+        "auctions": audit_auctions(context),
+        "files": audit_files(context.session),
+        "documents": audit_documents(context, trusted_pem),
+    }
+    for name, check in checks.items():
+        try:
+            yield from check
+        except Exception as error:
+            # A row can be edited into something that does not even load.
+            yield f"{name}: the check could not be completed: {error}"
+
+
+def stored_profile(engine: Engine) -> Profile | None:
+    """None if no exchange was founded in this database."""
+    if not inspect(engine).has_table(Profile.__table__.name):
+        return None
+    with Session(engine) as session:
+        return session.exec(select(Profile)).first()
+
+
+def last_alive_at(engine: Engine) -> datetime:
+    with Session(engine) as session:
+        return session.exec(select(JournalHead.alive_at)).one()

@@ -1,0 +1,56 @@
+"""An exchange's data folder."""
+
+import os
+import secrets
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock
+from sqlalchemy import URL
+
+from core.store.database import sqlite_url
+from reporting.signing.keys import create_keys
+
+
+@dataclass(frozen=True)
+class DataFolder:
+    path: Path
+    database_url: str | None = None
+    """PostgreSQL's address. Without it the database is a SQLite file in the folder."""
+
+    @classmethod
+    def at(cls, path: Path) -> "DataFolder":
+        return cls(path.resolve(), os.environ.get("BIRZHA_DATABASE_URL") or None)
+
+    @property
+    def sqlite_file(self) -> Path:
+        return self.path / "birzha.sqlite"
+
+    @property
+    def database(self) -> str | URL:
+        return self.database_url or sqlite_url(self.sqlite_file)
+
+    @property
+    def keys(self) -> Path:
+        return self.path / "keys"
+
+    @property
+    def has_keys(self) -> bool:
+        return (self.keys / "site.secret").is_file()
+
+    def lock(self) -> FileLock:
+        """Held by the one process that writes."""
+        return FileLock(self.path / "writer.lock", timeout=0, thread_local=False)
+
+    def site_secret(self) -> str:
+        """Signs the tokens of forms, and salts the secrets of repeated requests."""
+        return (self.keys / "site.secret").read_text()
+
+    def make_keys(self, exchange_name: str, officer: str) -> None:
+        create_keys(self.keys, exchange_name, officer)
+        write_private(self.keys / "site.secret", secrets.token_hex(32))
+
+
+def write_private(path: Path, content: str) -> None:
+    path.touch(mode=0o600)
+    path.write_text(content, "utf-8")

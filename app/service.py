@@ -1,0 +1,68 @@
+"""A running exchange: the writer, the outbox, the schedule, and what requests share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import suppress
+from datetime import UTC
+from typing import TYPE_CHECKING
+from zoneinfo import ZoneInfo
+
+from apscheduler.schedulers.background import BackgroundScheduler
+
+from app.exchange import Exchange
+from app.web.feeds import Feeds
+from app.web.limits import Limits, Throttle
+from app.worker import Worker, Workshop, one_process
+from core.store.sequencer import Unavailable
+
+if TYPE_CHECKING:
+    from app.demo.sandbox import Sandbox
+
+WAKE_SECONDS = 0.5
+
+
+class Service:
+    def __init__(
+        self,
+        exchange: Exchange,
+        limits: Limits,
+        sandbox: Sandbox | None = None,
+        make_executor: Callable[[], Executor] = one_process,
+    ) -> None:
+        """The exchange's writer must have been started."""
+        self.exchange = exchange
+        self.sandbox = sandbox
+        self.zone = ZoneInfo(exchange.profile.timezone)
+        self.secret = exchange.folder.site_secret()
+        self.feeds = Feeds(limits.feeds_per_user)
+        self.commands = Throttle(limits.commands_per_second, 1)
+        self.logins = Throttle(limits.logins_per_minute, 60)
+        self.checks = Throttle(limits.checks_per_minute, 60)
+        # Strangers' files are read in a process of their own, where they cannot hold up a report.
+        self.checking = Workshop(make_executor)
+        self._printing = Workshop(make_executor)
+        self.worker = Worker(exchange, self._printing)
+        # By default APScheduler drops a job that is late.
+        defaults = {"coalesce": True, "misfire_grace_time": None}
+        self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults=defaults)
+        exchange.writer.listeners.append(self.feeds.hear)
+
+    def start(self) -> None:
+        self.worker.start()
+        self._scheduler.add_job(self._wake_writer, "interval", seconds=WAKE_SECONDS)
+        if self.sandbox is not None and self.sandbox.rivals is not None:
+            self._scheduler.add_job(self.sandbox.let_rivals_act, "interval", seconds=2)
+        self._scheduler.start()
+
+    def stop(self) -> None:
+        self._scheduler.shutdown()
+        self.worker.stop()
+        self._printing.close()
+        self.checking.close()
+
+    def _wake_writer(self) -> None:
+        # A writer that is too busy to be woken runs the deadlines anyway, before its next command.
+        with suppress(Unavailable):
+            self.exchange.writer.wake()

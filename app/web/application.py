@@ -1,0 +1,90 @@
+"""The Litestar application."""
+
+from importlib.metadata import version
+from importlib.resources import files
+from typing import Any
+
+from litestar import Litestar, Request, Response, get
+from litestar.config.csrf import CSRFConfig
+from litestar.datastructures import MutableScopeHeaders, State
+from litestar.static_files import create_static_files_router
+from litestar.types import Message, Scope
+
+from app import api, pages
+from app.api.call import TextSchema, problem_response
+from app.api.schema import openapi_config
+from app.pages.errors import error_page
+from app.service import Service
+from app.web.caller import Caller
+from app.web.downloads import attachment
+from app.web.limits import LARGEST_BODY_BYTES
+from app.web.problems import trouble_of
+from core.files import Download
+from core.store.sequencer import Unavailable
+from reporting.signing.keys import ca_certificate
+
+_FOR_PROGRAMS = ("/api/", "/healthz", "/schema/", "/public/")
+_HEADERS = {
+    "content-security-policy": (
+        "default-src 'self'; img-src 'self' data:; base-uri 'none'; "
+        "form-action 'self'; frame-ancestors 'none'"
+    ),
+    "x-content-type-options": "nosniff",
+    "referrer-policy": "same-origin",
+}
+
+
+@get("/healthz", summary="Whether the service is up", tags=["Public"], security=[{}])
+async def health(request: Caller) -> dict[str, str]:
+    if not request.service.exchange.writer.is_running:
+        raise Unavailable("the writer has stopped")
+    return {"status": "ok"}
+
+
+@get(
+    "/public/ca.pem", summary="The certificate that signed documents chain to", tags=["Public"], security=[{}]
+)
+async def certificate(request: Caller) -> Response[bytes]:
+    return attachment(Download("ca.pem", ca_certificate(request.service.exchange.folder.keys)))
+
+
+def _on_error(request: Request[Any, Any, Any], error: Exception) -> Response[Any]:
+    respond = problem_response if request.scope["path"].startswith(_FOR_PROGRAMS) else error_page
+    return respond(request, trouble_of(error))
+
+
+async def _add_headers(message: Message, scope: Scope) -> None:
+    if message["type"] == "http.response.start":
+        headers = MutableScopeHeaders.from_message(message)
+        for name, value in _HEADERS.items():
+            headers.add(name, value)
+        if "cache-control" not in headers:
+            headers.add("cache-control", "no-cache" if scope["path"].startswith("/static") else "no-store")
+
+
+def create_app(service: Service) -> Litestar:
+    routers = [api.router(), pages.router()]
+    if service.sandbox is not None:
+        # Imported only here: a real exchange does not even load the demo's code.
+        from app.demo import routes
+
+        routers += routes.routers()
+    static = {"/static": files("app") / "static", "/static-swagger": files("swagger_ui") / "static"}
+    return Litestar(
+        [
+            health,
+            certificate,
+            *routers,
+            *(create_static_files_router(at, [str(d)]) for at, d in static.items()),
+        ],
+        state=State({"service": service}),
+        request_class=Caller,
+        request_max_body_size=LARGEST_BODY_BYTES,
+        # The API takes no cookies, and checking a file changes nothing.
+        csrf_config=CSRFConfig(service.secret, cookie_httponly=True, exclude=["^/api/", "^/verify$"]),
+        exception_handlers={Exception: _on_error},
+        before_send=[_add_headers],
+        openapi_config=openapi_config(version("birzha")),
+        plugins=[TextSchema()],
+        logging_config=None,
+    )

@@ -1,0 +1,118 @@
+"""A request that knows who sent it, and sends queries and commands in that person's name."""
+
+import asyncio
+import hmac
+import secrets
+from functools import partial
+from typing import Any, ClassVar, ParamSpec, TypeVar
+
+from litestar import Request
+
+from app.exchange import Query
+from app.service import Service
+from core.access import SYSTEM, VISITOR, Actor
+from core.i18n import LANGUAGES, Language, Reader
+from core.members.credentials import authenticate, user_by_login
+from core.members.secrets import password_matches, password_secret, token_secret
+from core.members.tables import CredentialKind
+from core.refusal import Refusal
+from core.store.command import Command, Outcome, Secret
+from core.text import _
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+LANGUAGE_COOKIE = "language"
+LONGEST_KEY = 200
+
+
+class NotLoggedIn(Exception):
+    pass
+
+
+def language_of(request: Request[Any, Any, Any]) -> Language:
+    """The reader's own choice, else the first of the browser's languages that we have."""
+    accepted = request.headers.get("accept-language", "").lower().split(",")
+    wishes = [
+        request.cookies.get(LANGUAGE_COOKIE),
+        *(wish.strip().split(";")[0].split("-")[0] for wish in accepted),
+    ]
+    return next((language for wish in wishes for language in LANGUAGES if language == wish), "en")
+
+
+class Caller(Request[Any, Any, Any]):
+    credential_kind: ClassVar[CredentialKind]
+
+    def presented_secret(self) -> str | None:
+        raise NotImplementedError
+
+    @property
+    def service(self) -> Service:
+        service: Service = self.app.state.service
+        return service
+
+    @property
+    def actor(self) -> Actor:
+        actor: Actor = self.scope["state"].get("actor", VISITOR)
+        return actor
+
+    @property
+    def reader(self) -> Reader:
+        return Reader(language_of(self), self.service.zone)
+
+    @property
+    def address(self) -> str:
+        return self.client.host if self.client else ""
+
+    @property
+    def idempotency_key(self) -> str | None:
+        key = self.headers.get("idempotency-key") or self.scope["state"].get("form_key")
+        if key is not None and len(key) > LONGEST_KEY:
+            text = _("An idempotency key has at most {most} characters.", most=LONGEST_KEY)
+            raise Refusal("bad_idempotency_key", text, rule="GEN-9")
+        return key
+
+    async def identify(self) -> None:
+        """Asks the tables each time, so that access ends as soon as it is revoked (MEM-3)."""
+        secret, actor = self.presented_secret(), None
+        if secret:
+            actor = await self.ask(authenticate, self.credential_kind, token_secret(secret))
+        self.scope["state"]["actor"] = actor or VISITOR
+
+    def require_login(self) -> None:
+        if self.actor.user_id is None:
+            raise NotLoggedIn
+
+    async def ask(self, query: Query[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+        return await asyncio.to_thread(
+            partial(self.service.exchange.read, self.actor, query, *args, **kwargs)
+        )
+
+    async def send_command(self, command: Command[Outcome]) -> Outcome:
+        # To the writer, no user means the exchange itself.
+        self.require_login()
+        self.service.commands.count(self.actor.user_id)
+        answer = self.service.exchange.writer.submit(command, self.actor.user_id, self.idempotency_key)
+        return await asyncio.wrap_future(answer)
+
+    async def prove_password(self, login: str, password: str, field: str | None = None) -> None:
+        """Become the user with this login and password, for the rest of this request."""
+        self.service.logins.count((login.strip().lower(), self.address))
+        user = await asyncio.to_thread(self.service.exchange.read, SYSTEM, user_by_login, login)
+        matches = await asyncio.to_thread(password_matches, password, user.password_hash if user else None)
+        if user is None or not matches:
+            raise Refusal("wrong_password", _("The login or the password is wrong."), field=field)
+        self.scope["state"]["actor"] = user.actor()
+
+    async def hash_password(self, password: str) -> Secret:
+        return await asyncio.to_thread(password_secret, password, self._randomness("salt")[:16])
+
+    def new_token(self) -> str:
+        return "bz_" + self._randomness("token").hex()
+
+    def _randomness(self, purpose: str) -> bytes:
+        """Unguessable, but the same for a request repeated with its key, so that it is the same command."""
+        if self.idempotency_key is None:
+            return secrets.token_bytes(32)
+        seed = f"{purpose}:{self.actor.user_id}:{self.idempotency_key}".encode(errors="replace")
+        return hmac.digest(self.service.secret.encode(), seed, "sha256")

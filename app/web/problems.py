@@ -1,0 +1,80 @@
+"""Every way a request can fail, in one shape: an RFC 9457 problem for programs, a page for people."""
+
+import logging
+from dataclasses import dataclass, field
+from http import HTTPStatus
+
+from litestar.exceptions import HTTPException, SerializationException, ValidationException
+from msgspec import Struct
+from sqlalchemy.exc import OperationalError
+
+from app.web.caller import NotLoggedIn
+from app.web.limits import TooOften
+from core.i18n import Reader
+from core.refusal import Ground, Refusal
+from core.store.sequencer import Unavailable
+from core.text import Text, _
+
+log = logging.getLogger(__name__)
+
+_STATUS = {Ground.INVALID: 422, Ground.FORBIDDEN: 403, Ground.NOT_FOUND: 404, Ground.CONFLICT: 409}
+_FROM_FRAMEWORK: dict[int, tuple[str, Text]] = {
+    403: ("stale_form", _("The form has expired. Go back, reload the page and send it again.")),
+    404: ("not_found", _("There is nothing at this address.")),
+    405: ("method_not_allowed", _("This address does not take this kind of request.")),
+    413: ("request_too_large", _("The request is too large.")),
+}
+
+
+class Problem(Struct, omit_defaults=True):
+    type: str
+    title: str
+    status: int
+    detail: str
+    code: str
+    rule: str | None = None
+    field: str | None = None
+
+
+@dataclass(frozen=True)
+class Trouble:
+    status: int
+    code: str
+    text: Text
+    rule: str | None = None
+    field_name: str | None = None
+    headers: dict[str, str] = field(default_factory=dict)
+
+    def problem(self, reader: Reader) -> Problem:
+        title, detail = HTTPStatus(self.status).phrase, reader.say(self.text)
+        return Problem("about:blank", title, self.status, detail, self.code, self.rule, self.field_name)
+
+
+def trouble_of(error: Exception) -> Trouble:
+    match error:
+        case Refusal():
+            return Trouble(_STATUS[error.ground], error.code, error.text, error.rule, error.field)
+        case NotLoggedIn():
+            text = _("Log in first. A program needs a valid API token.")
+            return Trouble(401, "not_logged_in", text, headers={"WWW-Authenticate": "Bearer"})
+        case TooOften(retry_after_seconds=seconds):
+            text = _("Too many requests. Try again in {seconds} s.", seconds=seconds)
+            return Trouble(429, "too_often", text, headers={"Retry-After": str(seconds)})
+        case Unavailable() | OperationalError():
+            text = _("The exchange cannot take this right now. Send it again.")
+            return Trouble(503, "unavailable", text, headers={"Retry-After": "1"})
+        case ValidationException(extra=[dict() as first, *_rest]):
+            cause = ": ".join(str(first[part]) for part in ("key", "message") if first.get(part))
+            return _malformed(cause, first.get("key"))
+        case HTTPException(status_code=status) if status in _FROM_FRAMEWORK:
+            return Trouble(status, *_FROM_FRAMEWORK[status], headers=dict(error.headers or {}))
+        case SerializationException() | HTTPException(status_code=400):
+            return _malformed(error.detail, None)
+    log.error("A request failed", exc_info=error)
+    return Trouble(500, "internal_error", _("Something went wrong on our side."))
+
+
+def _malformed(cause: str, field_name: str | None) -> Trouble:
+    return Trouble(
+        400, "malformed", _("The request is malformed: {cause}", cause=cause), field_name=field_name
+    )

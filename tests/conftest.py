@@ -1,0 +1,81 @@
+import os
+import shutil
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from app.folder import DataFolder
+from tests.support.postgres import programs, running_cluster
+from tests.support.world import World
+
+# The same examples on every run, and no limit on time: speed is for benchmarks.
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    folder = os.environ.get("BIRZHA_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("BIRZHA_REFERENCE_DATA does not name a folder of outside data")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    if programs() is None:
+        pytest.skip("PostgreSQL is not installed")
+    with running_cluster() as cluster:
+        yield cluster
+
+
+@pytest.fixture(scope="session")
+def founded_sqlite(tmp_path_factory):
+    """Founded once and copied for each test."""
+    return _founded(DataFolder(tmp_path_factory.mktemp("founded")))
+
+
+@pytest.fixture(scope="session")
+def founded_postgres(tmp_path_factory, postgres):
+    name = postgres.create()
+    return _founded(DataFolder(tmp_path_factory.mktemp("founded"), postgres.url(name))), name
+
+
+def _founded(folder):
+    with closing(World(folder)) as world:
+        world.found()
+    return folder
+
+
+@pytest.fixture
+def sqlite_world(founded_sqlite, tmp_path):
+    """For tests of pages and routes, which do not depend on the kind of database."""
+    with closing(World(DataFolder(shutil.copytree(founded_sqlite.path, tmp_path / "data")))) as world:
+        yield world
+
+
+@pytest.fixture
+def postgres_world(founded_postgres, postgres, tmp_path):
+    founded, template = founded_postgres
+    name = postgres.create(template)
+    folder = DataFolder(shutil.copytree(founded.path, tmp_path / "data"), postgres.url(name))
+    with closing(World(folder)) as world:
+        yield world
+    postgres.drop(name)
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def world(request):
+    """An exchange with four firms, on Monday 16 March 2026 at 09:00; once on each database."""
+    return request.getfixturevalue(f"{request.param}_world")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """Where everything is installed, as in CI, a skipped test is a failed one."""
+    report = yield
+    if report.skipped and os.environ.get("BIRZHA_FAIL_ON_SKIP"):
+        report.outcome, report.longrepr = "failed", f"Skipped, which is not allowed here: {report.longrepr}"
+    return report
