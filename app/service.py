@@ -6,6 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import suppress
 from datetime import UTC
+from hashlib import sha256
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
@@ -36,6 +37,7 @@ class Service:
         self.sandbox = sandbox
         self.zone = ZoneInfo(exchange.profile.timezone)
         self.secret = exchange.folder.site_secret()
+        self._cookie_suffix = sha256(self.secret.encode()).hexdigest()[:8]
         self.feeds = Feeds(limits.feeds_per_user)
         self.commands = Throttle(limits.commands_per_second, 1)
         self.logins = Throttle(limits.logins_per_minute, 60)
@@ -48,6 +50,10 @@ class Service:
         defaults = {"coalesce": True, "misfire_grace_time": None}
         self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults=defaults)
         exchange.writer.listeners.append(self.feeds.hear)
+
+    def cookie_name(self, purpose: str) -> str:
+        """Cookies ignore ports, so two exchanges on one host must not share their names."""
+        return f"{purpose}_{self._cookie_suffix}"
 
     def start(self) -> None:
         self.worker.start()

@@ -12,7 +12,7 @@ def add_data(parser: argparse.ArgumentParser, default: Path | None = None) -> No
         metavar="DIR",
         default=default,
         required=default is None,
-        help=f"the folder with the exchange's keys and, unless BIRZHA_DATABASE_URL is set, its database{where}",
+        help=f"the folder of the exchange's keys and, without BIRZHA_DATABASE_URL, its database{where}",
     )
 
 

@@ -81,7 +81,9 @@ def create_app(service: Service) -> Litestar:
         request_class=Caller,
         request_max_body_size=LARGEST_BODY_BYTES,
         # The API takes no cookies, and checking a file changes nothing.
-        csrf_config=CSRFConfig(service.secret, cookie_httponly=True, exclude=["^/api/", "^/verify$"]),
+        csrf_config=CSRFConfig(
+            service.secret, service.cookie_name("csrf"), cookie_httponly=True, exclude=["^/api/", "^/verify$"]
+        ),
         exception_handlers={Exception: _on_error},
         before_send=[_add_headers],
         openapi_config=openapi_config(version("birzha")),

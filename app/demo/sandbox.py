@@ -1,0 +1,45 @@
+"""What a running sandbox has that a real exchange has not."""
+
+import threading
+from datetime import datetime, timedelta
+
+from app.demo.guide import guide_for
+from app.demo.passing import pass_time
+from app.demo.rivals import Rivals
+from app.demo.stage import Stage
+from app.exchange import Exchange
+from core.clock import MovableClock
+from core.refusal import Refusal
+from core.text import _
+
+LONGEST_SKIP_DAYS = 400
+
+
+class Sandbox:
+    guide = staticmethod(guide_for)
+
+    def __init__(self, exchange: Exchange, clock: MovableClock, *, bots: bool) -> None:
+        self.stage = Stage(exchange)
+        self.rivals = Rivals(self.stage) if bots else None
+        self._clock = clock
+        self._turn = threading.Lock()
+
+    def let_rivals_act(self) -> None:
+        with self._turn:
+            if self.rivals is not None:
+                self.rivals.act()
+
+    def move_to(self, moment: datetime) -> None:
+        """Forward only. What falls due has happened when it returns."""
+        with self._turn:
+            now, exchange = self._clock.now(), self.stage.exchange
+            # The clock runs on while a request travels, so the time that it showed a moment ago is no error.
+            if not now - timedelta(seconds=5) <= moment <= now + timedelta(days=LONGEST_SKIP_DAYS):
+                text = _("The clock moves only forward, by at most {days} days.", days=LONGEST_SKIP_DAYS)
+                raise Refusal("bad_time", text, rule="GEN-3", field="to")
+            pass_time(exchange, self._clock, moment, self._hurry_rivals)
+            exchange.writer.wake().result()
+
+    def _hurry_rivals(self) -> None:
+        if self.rivals is not None:
+            self.rivals.act(hurried=True)

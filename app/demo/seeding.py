@@ -1,0 +1,96 @@
+"""Founding a sandbox and playing its past, through the real commands."""
+
+import heapq
+import json
+import secrets
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import Engine
+
+from app.demo import cast
+from app.demo.cast import FIRMS, Firm
+from app.demo.passing import pass_time
+from app.demo.stage import Stage
+from app.demo.stories import PLOTS, Story, Teller, first_day
+from app.exchange import Exchange
+from app.folder import DataFolder, write_private
+from clearing.credits import CreditAccount
+from core.access import Role
+from core.calendar import DAY, Calendar
+from core.clock import MovableClock
+from core.founding import OPERATOR_LOGIN, FoundExchange
+from core.members.companies import RegisterClient, RegisterMember
+from core.members.credentials import IssueToken
+from core.members.secrets import password_secret, token_secret
+from core.members.users import CreateUser
+from core.rulebooks.schema import shipped_rulebooks
+from core.store.command import Command, Secret
+
+OPENING_TIME = time(10, 30)
+FUNDS = Decimal(5_000_000_000)
+
+
+def seed(folder: DataFolder, engine: Engine, real_now: datetime) -> None:
+    """It ends at half past ten on the last working day, and writes `demo.json`."""
+    password = password_secret(cast.PASSWORD)
+    founding = FoundExchange(cast.EXCHANGE_NAME, shipped_rulebooks(), password, "Demo Operator", sandbox=True)
+    calendar = Calendar(founding.country, ZoneInfo(founding.timezone))
+    today = calendar.add_working_days(calendar.day_of(real_now) + DAY, -1)
+    clock = MovableClock(calendar.moment(first_day(calendar, today), time(8)))
+    folder.make_keys(cast.EXCHANGE_NAME, cast.OFFICER)
+    with Exchange(folder, engine, clock) as exchange:
+        exchange.execute(founding)
+        stage = Stage(exchange)
+        _register(stage, password, today + timedelta(days=3000))
+        stories = [Teller(stage, calendar, today, plot).story() for plot in PLOTS]
+        _play(exchange, clock, stories, calendar.moment(today, OPENING_TIME))
+        tokens = {
+            "operator": _token(stage, OPERATOR_LOGIN),
+            "traders": [{"token": _token(stage, firm.trader), "account": firm.account} for firm in FIRMS],
+        }
+    write_private(folder.path / "demo.json", json.dumps(tokens, indent=2) + "\n")
+
+
+def _register(stage: Stage, password: Secret, authority_until: date) -> None:
+    commands: list[Command[Any]] = [
+        CreateUser(cast.REGISTRAR, "Demo Registrar", Role.REGISTRAR, password),
+        CreateUser(cast.CLEARING_OFFICER, "Demo Clearing Officer", Role.CLEARING_OFFICER, password),
+    ]
+    for number, firm in enumerate(FIRMS, 1):
+        commands += _founding_of(firm, number, password, authority_until)
+    operator = stage.actor(OPERATOR_LOGIN).user_id
+    for answer in [stage.exchange.writer.submit(command, operator) for command in commands]:
+        answer.result()
+
+
+def _founding_of(firm: Firm, number: int, password: Secret, until: date) -> Iterator[Command[Any]]:
+    yield RegisterMember(firm.code, firm.kind, cast.details(firm.name, number))
+    yield RegisterClient(firm.code, cast.details(firm.client_name, 100 + number))
+    yield CreditAccount(firm.account, FUNDS, "Play money")
+    yield CreateUser(firm.trader, "Demo Trader", Role.TRADER, password, firm.code, authority_until=until)
+    yield CreateUser(firm.client, "Demo Manager", Role.CLIENT, password, account=firm.account)
+    if firm is cast.SUPPLIER:
+        yield CreateUser(firm.admin, "Demo Administrator", Role.MEMBER_ADMIN, password, firm.code)
+
+
+def _play(exchange: Exchange, clock: MovableClock, stories: Sequence[Story], present: datetime) -> None:
+    """Tell the stories in one order of time, up to the present."""
+    waiting = [(next(story), place) for place, story in enumerate(stories)]
+    heapq.heapify(waiting)
+    while waiting and waiting[0][0] < present:
+        moment, place = heapq.heappop(waiting)
+        pass_time(exchange, clock, moment)
+        if (later := next(stories[place], None)) is not None:
+            heapq.heappush(waiting, (later, place))
+    pass_time(exchange, clock, present)
+    exchange.writer.wake().result()
+
+
+def _token(stage: Stage, login: str) -> str:
+    token = f"bz_{secrets.token_hex(32)}"
+    stage.do(login, IssueToken("demo.json", token_secret(token)))
+    return token

@@ -1,0 +1,33 @@
+"""Acting in the sandbox as one of its users, through the same commands and queries as a person."""
+
+from typing import ParamSpec, TypeVar
+
+from app.exchange import Exchange, Query
+from core.access import SYSTEM, Actor
+from core.members.credentials import user_by_login
+from core.refusal import not_found
+from core.store.command import Command, Outcome
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+class Stage:
+    def __init__(self, exchange: Exchange) -> None:
+        self.exchange = exchange
+        self._actors: dict[str, Actor] = {}
+
+    def actor(self, login: str) -> Actor:
+        """As it was when first asked for. The writer checks each command against the present."""
+        if login not in self._actors:
+            user = self.exchange.read(SYSTEM, user_by_login, login)
+            if user is None:
+                raise not_found()
+            self._actors[login] = user.actor()
+        return self._actors[login]
+
+    def do(self, login: str, command: Command[Outcome]) -> Outcome:
+        return self.exchange.execute(command, self.actor(login).user_id)
+
+    def ask(self, login: str, query: Query[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+        return self.exchange.read(self.actor(login), query, *args, **kwargs)

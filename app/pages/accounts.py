@@ -1,0 +1,148 @@
+"""Balances, holds and transfers."""
+
+from litestar import get
+from litestar.params import FromPath
+
+from app.pages import names
+from app.pages.fields import Field, Number
+from app.pages.forms import Form
+from app.pages.listing import Column, Listing, show_listing
+from app.pages.rendering import path_of
+from app.pages.visit import Reply, Visit, form_page
+from clearing.accounts import (
+    AccountView,
+    TransferView,
+    list_accounts,
+    list_holds,
+    list_transfers,
+    show_account,
+)
+from clearing.credits import CreditAccount, ReverseCredit
+from core.members.companies import CorrectDetails, RegisterClient
+from core.members.parties import PartyView
+from core.members.users import CreateUser
+from core.refusal import not_found
+from core.store.paging import Browse
+from core.subjects import number_of
+from core.text import Text, _
+
+_COLUMNS: list[Column[AccountView]] = [
+    Column(_("Account"), lambda account: account.party.account, style="tight"),
+    Column(
+        _("Holder"), lambda account: account.party.name, link=lambda one: f"/accounts/{one.party.account}"
+    ),
+    Column(_("Member"), lambda account: account.party.member_name),
+    Column(_("Balance"), lambda account: account.total, style="figure"),
+    Column(_("Held"), lambda account: account.held, style="figure"),
+    Column(_("Free"), lambda account: account.free, style="figure"),
+]
+
+
+def _transfer_columns(request: Visit, code: str) -> list[Column[TransferView]]:
+    def cause(transfer: TransferView) -> str | None:
+        has_page = transfer.subject and not transfer.subject.startswith("transfer:")
+        return path_of(transfer.subject) if transfer.subject and has_page else None
+
+    columns: list[Column[TransferView]] = [
+        Column(_("Date and time"), lambda transfer: transfer.at, style="tight"),
+        Column(_("Number"), lambda transfer: number_of(f"transfer:{transfer.id}"), style="tight"),
+        Column(_("Kind"), lambda transfer: names.TRANSFERS[transfer.kind]),
+        Column(_("About"), lambda transfer: transfer.subject and number_of(transfer.subject), link=cause),
+        Column(_("Reason"), lambda transfer: transfer.reason),
+        Column(_("Amount"), lambda transfer: transfer.amount, style="figure"),
+    ]
+    reversal: Column[TransferView] = Column(
+        _("Action"),
+        lambda transfer: _("Reverse") if transfer.reversible else None,
+        link=lambda transfer: f"/accounts/{code}/transfers/{transfer.id}/reverse",
+        exported=False,
+    )
+    return [*columns, reversal] if request.may(ReverseCredit) else columns
+
+
+def _buttons(request: Visit, party: PartyView) -> list[tuple[Text, str]]:
+    path, may_correct = f"/accounts/{party.account}", party.is_client or request.actor.is_staff
+    offered = (
+        (request.may(CreditAccount), _("Credit the account"), f"{path}/credit"),
+        (
+            request.may(RegisterClient) and not party.is_client,
+            _("Register a client"),
+            f"/clients/new?member={party.member}",
+        ),
+        (request.may(CreateUser), _("Create a user"), f"/users/new?account={party.account}"),
+        (request.may(CorrectDetails) and may_correct, _("Correct the details"), f"{path}/details"),
+    )
+    return [(title, target) for shown, title, target in offered if shown]
+
+
+@get("/accounts")
+async def accounts(request: Visit) -> Reply:
+    listing = Listing(
+        "accounts",
+        _("Accounts"),
+        list_accounts,
+        _COLUMNS,
+        _("There are no accounts yet. Registering a member opens one."),
+        intro=_("Sums are in {currency}.", currency=request.currency),
+        buttons=[(_("Register a client"), "/clients/new")] if request.may(RegisterClient) else [],
+    )
+    return await show_listing(request, listing)
+
+
+@get("/accounts/{code:str}")
+async def account(request: Visit, code: FromPath[str]) -> Reply:
+    shown = await request.ask(show_account, code)
+    code = shown.party.account
+    listing = Listing(
+        f"transfers-{code}",
+        _("Transfers"),
+        lambda context, browse: list_transfers(context, code, browse),
+        _transfer_columns(request, code),
+        _("No money has moved on this account yet."),
+        buttons=_buttons(request, shown.party),
+    )
+    holds = await request.ask(list_holds, code, Browse())
+    return await show_listing(request, listing, "account.html", account=shown, holds=holds)
+
+
+@form_page("/accounts/{code:str}/credit")
+async def credit(request: Visit, code: FromPath[str]) -> Reply:
+    request.expect(CreditAccount)
+    party = (await request.ask(show_account, code)).party
+    fields = [
+        Number("amount", _("Amount"), request.currency, half=True),
+        Field("reason", _("Reason"), hint=_("Such as the number and date of the payment order.")),
+    ]
+    form = Form(
+        _("Credit the account"),
+        fields,
+        about=f"{party.account} · {party.name}",
+        back=f"/accounts/{party.account}",
+    )
+    return await request.offer(
+        form, lambda entries: CreditAccount(code, **entries), _("The account is credited.")
+    )
+
+
+@form_page("/accounts/{code:str}/transfers/{transfer_id:int}/reverse")
+async def reverse(request: Visit, code: FromPath[str], transfer_id: FromPath[int]) -> Reply:
+    request.expect(ReverseCredit)
+    party = (await request.ask(show_account, code)).party
+    found = (await request.ask(list_transfers, code, Browse(before=transfer_id + 1, limit=1))).items
+    if [transfer.id for transfer in found] != [transfer_id]:
+        raise not_found()
+    form = Form(
+        _("Reverse the credit"),
+        [Field("reason", _("Reason"))],
+        about=f"{party.account} · {party.name}",
+        facts=[(_("Date and time"), found[0].at), (_("Amount"), request.money(found[0].amount))],
+        warning=_("The credit stays on record, and a new transfer takes the money back."),
+        dangerous=True,
+        back=f"/accounts/{party.account}",
+    )
+    return await request.offer(
+        form, lambda entries: ReverseCredit(transfer_id, **entries), _("The credit is reversed.")
+    )
+
+
+ROUTES = (accounts, account, credit, reverse)

@@ -1,0 +1,99 @@
+"""Lists of auctions, and one auction's page, which to the public is its announcement and outcome."""
+
+from collections.abc import Callable
+
+from litestar import get
+from litestar.params import FromPath, FromQuery
+
+from app.pages import names
+from app.pages.auctions.chart import chart_of
+from app.pages.listing import Column, Listing, show_listing
+from app.pages.visit import Reply, Visit
+from app.web.downloads import SheetFormat, attachment, register_of_bids
+from auctions.procurement.queries.detail import show_auction
+from auctions.procurement.queries.listing import AuctionSummary, Phase, list_announcements
+from auctions.procurement.queries.outcome import show_outcome
+from auctions.procurement.queries.papers import download_file
+from auctions.procurement.queries.room import bid_report
+from auctions.procurement.requests import DraftRequest
+from core.store.context import Context
+from core.store.paging import Browse, Page
+from core.text import Text, _
+
+_PHASES: dict[str, Text] = {
+    Phase.ANY: _("All"),
+    Phase.OPEN: _("Taking applications"),
+    Phase.RUNNING: _("Under way"),
+    Phase.ENDED: _("Ended"),
+}
+_COLUMNS: list[Column[AuctionSummary]] = [
+    Column(_("Number"), lambda auction: auction.number, style="tight"),
+    Column(_("Lot"), lambda auction: auction.lot, link=lambda auction: f"/auctions/{auction.id}"),
+    Column(_("Initiator"), lambda auction: auction.initiator),
+    Column(_("Kind"), lambda auction: names.PURPOSES[auction.direction]),
+    Column(_("Start price"), lambda auction: auction.start_price, style="figure"),
+    Column(_("Winning price"), lambda one: one.winner.price if one.winner else None, style="figure"),
+    Column(_("Bidding opens"), lambda auction: auction.opens_at, style="tight"),
+    Column(_("Stage"), names.stage_of, badge=names.tone_of),
+]
+
+
+async def show_auctions(
+    request: Visit,
+    title: Text,
+    query: Callable[[Context, Phase, Browse], Page[AuctionSummary]],
+    phase: Phase,
+) -> Reply:
+    listing = Listing(
+        "auctions",
+        title,
+        lambda context, browse: query(context, phase, browse),
+        _COLUMNS,
+        _("There are no auctions here yet."),
+        intro=_("Prices are for the whole lot, in {currency}, with VAT.", currency=request.currency),
+        buttons=[(_("New request"), "/requests/new")] if request.may(DraftRequest) else [],
+        tabs=_PHASES,
+    )
+    return await show_listing(request, listing)
+
+
+@get("/auctions")
+async def announcements(request: Visit, show: FromQuery[Phase] = Phase.ANY) -> Reply:
+    return await show_auctions(request, _("Auctions"), list_announcements, show)
+
+
+@get("/auctions/{auction_id:int}")
+async def auction(request: Visit, auction_id: FromPath[int]) -> Reply:
+    shown = await request.ask(show_auction, auction_id)
+    return await request.page(
+        "auctions/auction.html",
+        auction=shown,
+        outcome=await request.ask(show_outcome, auction_id) if shown.has_outcome else None,
+        report=await request.ask(bid_report, auction_id) if shown.has_bid_report else None,
+    )
+
+
+@get("/auctions/{auction_id:int}/outcome")
+async def outcome(request: Visit, auction_id: FromPath[int]) -> Reply:
+    ended = await request.ask(show_outcome, auction_id)
+    return await request.page(
+        "auctions/outcome.html",
+        auction=await request.ask(show_auction, auction_id),
+        outcome=ended,
+        chart=chart_of(ended) if ended.bids else None,
+    )
+
+
+@get("/auctions/{auction_id:int}/register")
+async def register(
+    request: Visit, auction_id: FromPath[int], format: FromQuery[SheetFormat] = SheetFormat.CSV
+) -> Reply:
+    return attachment(await request.ask(register_of_bids, auction_id, format))
+
+
+@get("/auctions/{auction_id:int}/files/{file_id:int}")
+async def file(request: Visit, auction_id: FromPath[int], file_id: FromPath[int]) -> Reply:
+    return attachment(await request.ask(download_file, auction_id, file_id))
+
+
+ROUTES = (announcements, auction, outcome, register, file)

@@ -1,0 +1,45 @@
+"""Deals and their signed reports."""
+
+from litestar import get
+from litestar.params import FromPath, FromQuery
+
+from app.pages import names
+from app.pages.listing import Column, Listing, show_listing
+from app.pages.visit import Reply, Visit
+from app.web.downloads import attachment
+from clearing.deals import DealView, Side, list_deals, show_deal
+from core.text import _
+from reporting.deal_reports import download_report, list_reports
+
+_COLUMNS: list[Column[DealView]] = [
+    Column(_("Deal"), lambda deal: deal.number, link=lambda deal: f"/deals/{deal.id}", style="tight"),
+    Column(_("Date and time"), lambda deal: deal.at, style="tight"),
+    Column(_("Goods"), lambda deal: deal.goods),
+    Column(_("Buyer"), lambda deal: deal.buyer.name),
+    Column(_("Seller"), lambda deal: deal.seller.name),
+    Column(_("Quantity"), lambda deal: deal.quantity, style="figure"),
+    Column(_("Unit"), lambda deal: deal.unit),
+    Column(_("Total"), lambda deal: deal.total, style="figure"),
+    Column(_("Trading regime"), lambda deal: names.REGIMES[deal.regime]),
+]
+
+
+@get("/deals")
+async def deals(request: Visit) -> Reply:
+    intro = _("Sums are in {currency}.", currency=request.currency)
+    listing = Listing("deals", _("Deals"), list_deals, _COLUMNS, _("There are no deals yet."), intro=intro)
+    return await show_listing(request, listing)
+
+
+@get("/deals/{deal_id:int}")
+async def deal(request: Visit, deal_id: FromPath[int]) -> Reply:
+    shown, reports = await request.ask(show_deal, deal_id), await request.ask(list_reports, deal_id)
+    return await request.page("deal.html", deal=shown, reports=reports)
+
+
+@get("/deals/{deal_id:int}/report.pdf")
+async def report(request: Visit, deal_id: FromPath[int], side: FromQuery[Side | None] = None) -> Reply:
+    return attachment(await request.ask(download_report, deal_id, side))
+
+
+ROUTES = (deals, deal, report)

@@ -1,0 +1,84 @@
+"""What needs a user's attention: tasks, notices and refusals."""
+
+from litestar import get, post
+from litestar.params import FromPath
+
+from app.pages import names
+from app.pages.listing import Column, Listing, show_listing
+from app.pages.rendering import path_of
+from app.pages.visit import Reply, Visit
+from auctions.procurement.queries.duties import list_tasks
+from auctions.procurement.queries.listing import Phase, list_own_auctions
+from auctions.procurement.requests import DraftRequest
+from clearing.credits import CreditAccount
+from core.members.companies import RegisterClient, RegisterMember
+from core.members.users import CreateUser
+from core.notices import NoticeView, ReadNotices, list_notices
+from core.refusal_register import RefusalView, list_refusals
+from core.store.paging import Browse
+from core.subjects import number_of
+from core.text import _
+
+_SHORTCUTS = (
+    (DraftRequest, _("New request"), "/requests/new"),
+    (RegisterMember, _("Register a member"), "/members/new"),
+    (RegisterClient, _("Register a client"), "/clients/new"),
+    (CreateUser, _("Create a user"), "/users/new"),
+    (CreditAccount, _("Credit an account"), "/accounts"),
+)
+_NOTICE_COLUMNS: list[Column[NoticeView]] = [
+    Column(_("Date and time"), lambda notice: notice.at, style="tight"),
+    Column(
+        _("About"),
+        lambda notice: f"{number_of(notice.subject)} · {notice.title}",
+        link=lambda notice: path_of(notice.subject),
+    ),
+    Column(_("Notice"), lambda notice: notice.text),
+    Column(_("Status"), lambda notice: None if notice.read else _("New"), badge=lambda _notice: "live"),
+]
+_REFUSAL_COLUMNS: list[Column[RefusalView]] = [
+    Column(_("Date and time"), lambda refusal: refusal.at, style="tight"),
+    Column(_("User"), lambda refusal: refusal.user),
+    Column(_("Action"), lambda refusal: names.COMMANDS.get(refusal.command, refusal.command)),
+    Column(_("Reason"), lambda refusal: refusal.text),
+    Column(_("Rule"), lambda refusal: refusal.rule, style="tight"),
+]
+
+
+@get("/desk")
+async def desk(request: Visit) -> Reply:
+    return await request.page(
+        "desk.html",
+        tasks=await request.ask(list_tasks),
+        auctions=(await request.ask(list_own_auctions, Phase.RUNNING, Browse(limit=10))).items,
+        notices=(await request.ask(list_notices, Browse(limit=5))).items,
+        shortcuts=[(title, path) for command, title, path in _SHORTCUTS if request.may(command)],
+    )
+
+
+@get("/inbox")
+async def inbox(request: Visit) -> Reply:
+    listing = Listing("inbox", _("Inbox"), list_notices, _NOTICE_COLUMNS, _("There are no notices yet."))
+    return await show_listing(request, listing, "inbox.html")
+
+
+@post("/inbox/read/{up_to:int}")
+async def read_notices(request: Visit, up_to: FromPath[int]) -> Reply:
+    await request.send_command(ReadNotices(up_to))
+    return request.go("/inbox")
+
+
+@get("/refusals")
+async def refusals(request: Visit) -> Reply:
+    listing = Listing(
+        "refusals",
+        _("Refusals"),
+        list_refusals,
+        _REFUSAL_COLUMNS,
+        _("Nothing has been refused."),
+        intro=_("Each command that the exchange refused, with the reason. A refusal changes nothing."),
+    )
+    return await show_listing(request, listing)
+
+
+ROUTES = (desk, inbox, read_notices, refusals)

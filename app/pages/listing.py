@@ -1,0 +1,94 @@
+"""A list that can be searched, paged and exported."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from datetime import datetime
+from decimal import Decimal
+from typing import Generic, TypeVar
+from urllib.parse import urlencode
+
+from app.pages.visit import Reply, Visit
+from app.web.downloads import SheetFormat, attachment, sheet
+from app.web.limits import LARGEST_EXPORT_ROWS
+from core.files import Download
+from core.i18n import Reader
+from core.refusal import Refusal
+from core.sheets.writing import Cell
+from core.store.context import Context
+from core.store.paging import LARGEST_PAGE, Browse, Page
+from core.text import Text, Value, _
+
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Column(Generic[Item]):
+    title: Text
+    value: Callable[[Item], Value | None]
+    _: KW_ONLY
+    link: Callable[[Item], str | None] | None = None
+    badge: Callable[[Item], str] | None = None
+    """The class that colours it."""
+    style: str = ""
+    """`figure` is right-aligned, and `tight` is never wrapped."""
+    exported: bool = True
+
+
+@dataclass(frozen=True)
+class Listing(Generic[Item]):
+    name: str
+    """Of the exported file."""
+    title: Text
+    query: Callable[[Context, Browse], Page[Item]]
+    columns: Sequence[Column[Item]]
+    empty: Text
+    _: KW_ONLY
+    intro: Text | None = None
+    buttons: Sequence[tuple[Text, str]] = ()
+    tabs: Mapping[str, Text] = field(default_factory=dict)
+    """The values of the parameter `show`; the first is the default."""
+
+
+async def show_listing(
+    visit: Visit, listing: Listing[Item], template: str = "listing.html", **values: object
+) -> Reply:
+    asked = visit.query_params
+    search, before = asked.get("search", ""), asked.get("before", "")
+    if asked.get("format") in tuple(SheetFormat):
+        return attachment(
+            await visit.ask(_export, listing, search, SheetFormat(asked["format"]), visit.reader)
+        )
+    browse = Browse(search, int(before) if before.isdecimal() and len(before) < 19 else None)
+
+    def link(**changes: object) -> str:
+        kept = {name: value for name, value in asked.items() if name != "before"} | changes
+        return "?" + urlencode({name: value for name, value in kept.items() if value})
+
+    rows = await visit.ask(listing.query, browse)
+    return await visit.page(template, 200, listing=listing, rows=rows, browse=browse, link=link, **values)
+
+
+def _export(
+    context: Context, listing: Listing[Item], search: str, kind: SheetFormat, reader: Reader
+) -> Download:
+    columns = [column for column in listing.columns if column.exported]
+    items = _all_items(context, listing, search)
+    rows = [[_cell(column.value(item), reader) for column in columns] for item in items]
+    return sheet(listing.name, kind, [reader.say(column.title) for column in columns], rows)
+
+
+def _all_items(context: Context, listing: Listing[Item], search: str) -> Iterator[Item]:
+    before = None
+    for _page in range(LARGEST_EXPORT_ROWS // LARGEST_PAGE):
+        page = listing.query(context, Browse(search, before, LARGEST_PAGE))
+        yield from page.items
+        if (before := page.next) is None:
+            return
+    text = _("An export holds at most {most} rows. Narrow the search.", most=Decimal(LARGEST_EXPORT_ROWS))
+    raise Refusal("export_too_large", text)
+
+
+def _cell(value: Value | None, reader: Reader) -> Cell:
+    if isinstance(value, datetime):
+        return value.astimezone(reader.zone).replace(microsecond=0)
+    return reader.say(value) if isinstance(value, Text) else value

@@ -1,0 +1,114 @@
+"""Registering members and clients, and correcting their details."""
+
+from litestar import get
+from litestar.params import FromPath
+
+from app.pages import names
+from app.pages.fields import Field, Radio
+from app.pages.forms import Entries, Form
+from app.pages.listing import Column, Listing, show_listing
+from app.pages.pickers import country_picker, member_picker
+from app.pages.visit import Reply, Visit, form_page
+from clearing.accounts import show_account
+from core.members.companies import (
+    CorrectDetails,
+    Details,
+    MemberView,
+    RegisterClient,
+    Registered,
+    RegisterMember,
+    list_members,
+)
+from core.members.parties import PartyView
+from core.members.tables import MemberKind
+from core.text import _
+
+_COLUMNS: list[Column[MemberView]] = [
+    Column(_("Code"), lambda member: member.code, style="tight"),
+    Column(_("Name"), lambda member: member.name, link=lambda member: f"/accounts/{member.code}"),
+    Column(_("Kind"), lambda member: names.MEMBER_KINDS[member.kind]),
+    Column(_("Tax number"), lambda member: member.tax_id),
+    Column(_("Address"), lambda member: member.address),
+]
+
+
+def _changeable_fields(party: PartyView | None = None) -> list[Field]:
+    hint = _("Needed to start an auction.")
+    return [
+        Field("name", _("Company name"), initial=party and party.name),
+        Field("address", _("Address"), initial=party and party.address),
+        Field("iban", _("IBAN"), initial=party and party.iban, hint=hint, optional=True, half=True),
+        Field("bank", _("Bank"), initial=party and party.bank, optional=True, half=True),
+    ]
+
+
+def _company_fields(request: Visit) -> list[Field]:
+    name, *others = _changeable_fields()
+    tax_id = Field("tax_id", _("Tax number"), hint=_("In Kazakhstan, the 12-digit BIN or IIN."), half=True)
+    return [name, country_picker(request), tax_id, *others]
+
+
+def _details(entries: Entries) -> Details:
+    return Details(**{name: entries[name] for name in Details.__struct_fields__})
+
+
+def _its_account(registered: Registered) -> str:
+    return f"/accounts/{registered.account}"
+
+
+@get("/members")
+async def members(request: Visit) -> Reply:
+    buttons = [(_("Register a member"), "/members/new")] if request.may(RegisterMember) else []
+    empty = _("There are no members yet.")
+    return await show_listing(
+        request, Listing("members", _("Members"), list_members, _COLUMNS, empty, buttons=buttons)
+    )
+
+
+@form_page("/members/new")
+async def register_member(request: Visit) -> Reply:
+    request.expect(RegisterMember)
+    hint = _("A broker trades for clients only; a dealer for itself too.")
+    fields = [
+        *_company_fields(request),
+        Field("code", _("Code"), hint=_("3 to 8 Latin letters or digits."), half=True),
+        Radio("kind", _("Kind"), names.MEMBER_KINDS, initial=MemberKind.BROKER, hint=hint, half=True),
+    ]
+    return await request.offer(
+        Form(_("Register a member"), fields, back="/members"),
+        lambda entries: RegisterMember(entries["code"], entries["kind"], _details(entries)),
+        _("The member is registered. Next, register its clients and create its users."),
+        _its_account,
+    )
+
+
+@form_page("/clients/new")
+async def register_client(request: Visit) -> Reply:
+    request.expect(RegisterClient)
+    fields = [await member_picker(request), *_company_fields(request)]
+    return await request.offer(
+        Form(_("Register a client"), fields, back="/accounts", prefilled_by_link=True),
+        lambda entries: RegisterClient(entries["member"], _details(entries)),
+        _("The client is registered, and its account is open."),
+        _its_account,
+    )
+
+
+@form_page("/accounts/{code:str}/details")
+async def correct_details(request: Visit, code: FromPath[str]) -> Reply:
+    request.expect(CorrectDetails)
+    party = (await request.ask(show_account, code)).party
+    form = Form(
+        _("Correct the details"),
+        _changeable_fields(party),
+        submit=_("Save"),
+        about=party.account,
+        intro=_("Requests and reports that are already made keep the old details."),
+        back=f"/accounts/{party.account}",
+    )
+    return await request.offer(
+        form, lambda entries: CorrectDetails(code, **entries), _("The details are saved.")
+    )
+
+
+ROUTES = (members, register_member, register_client, correct_details)

@@ -1,0 +1,185 @@
+"""What the pages call things."""
+
+from typing import Protocol
+
+from auctions.procurement.applications import GROUND_NAMES
+from auctions.procurement.bidding import Direction
+from auctions.procurement.queries.duties import Action
+from auctions.procurement.states import ENDING_NAMES, STATE_NAMES, Move, State, has_ended
+from auctions.procurement.tables import AttachmentKind, Fate, RefusalGround, Standing
+from auctions.procurement.terms import Security, Visibility
+from clearing.deals import REGIME_NAMES, Side
+from clearing.tables import TransferKind
+from core.access import Mode, Role
+from core.members.tables import MemberKind
+from core.rulebooks.schema import ExtensionRules
+from core.text import Text, _
+
+STATES = STATE_NAMES
+ENDINGS = ENDING_NAMES
+REGIMES = REGIME_NAMES
+GROUNDS: dict[RefusalGround, Text] = GROUND_NAMES
+
+ROLES: dict[Role, Text] = {
+    Role.TRADER: _("Trader"),
+    Role.CLIENT: _("Client's user"),
+    Role.MEMBER_ADMIN: _("Member's administrator"),
+    Role.OPERATOR: _("Operator"),
+    Role.REGISTRAR: _("Registrar"),
+    Role.CLEARING_OFFICER: _("Clearing officer"),
+}
+MODES: dict[Mode, Text] = {Mode.TRADE: _("May act"), Mode.VIEW: _("View only")}
+MEMBER_KINDS: dict[MemberKind, Text] = {MemberKind.BROKER: _("Broker"), MemberKind.DEALER: _("Dealer")}
+SIDES: dict[Side, Text] = {Side.BUYER: _("Buyer"), Side.SELLER: _("Seller")}
+TRANSFERS: dict[TransferKind, Text] = {
+    TransferKind.CREDIT: _("Credit"),
+    TransferKind.REVERSAL: _("Reversal"),
+    TransferKind.FORFEIT: _("Forfeited deposit"),
+}
+
+DIRECTIONS: dict[Direction, Text] = {
+    Direction.DESCENDING: _("Purchase: the lowest price wins"),
+    Direction.ASCENDING: _("Sale: the highest price wins"),
+}
+PURPOSES: dict[Direction, Text] = {Direction.DESCENDING: _("Purchase"), Direction.ASCENDING: _("Sale")}
+VISIBILITIES: dict[Visibility, Text] = {
+    Visibility.BEST_PRICE: _("The best price only"),
+    Visibility.NAMES: _("Prices and names"),
+    Visibility.SEALED: _("Nothing: sealed bids"),
+}
+SECURITIES: dict[Security, Text] = {
+    Security.NONE: _("None"),
+    Security.DEPOSIT: _("Deposit"),
+    Security.LETTER: _("Letter of commitment"),
+    Security.GUARANTEE: _("Guarantee"),
+}
+ATTACHMENTS: dict[AttachmentKind, Text] = {
+    AttachmentKind.CONTRACT: _("Draft contract"),
+    AttachmentKind.SECURITY: _("Letter of commitment or guarantee"),
+    AttachmentKind.OTHER: _("Other files"),
+}
+STANDINGS: dict[Standing, Text] = {
+    Standing.PENDING: _("Awaiting a decision"),
+    Standing.ADMITTED: _("Admitted"),
+    Standing.REFUSED: _("Not admitted"),
+    Standing.WITHDRAWN: _("Withdrawn"),
+}
+FATES: dict[Fate, Text] = {
+    Fate.HELD: _("Deposit held"),
+    Fate.RELEASED: _("Deposit released"),
+    Fate.KEPT_FOR_DEAL: _("Deposit kept for the deal"),
+    Fate.FORFEITED: _("Forfeited deposit"),
+}
+NOTABLES: dict[Move, Text] = {
+    Move.REFUSE: _("The request was refused"),
+    Move.POSTPONE: _("The auction was postponed"),
+    Move.CANCEL: _("The auction was cancelled"),
+    Move.INTERRUPT: _("An outage interrupted the auction"),
+    Move.RESUME: _("The lost time was given back"),
+}
+STAGES: dict[State, tuple[Text, Text]] = {
+    State.DRAFT: (_("Request"), _("The initiator and its broker")),
+    State.FILED: (_("Decision"), _("The exchange")),
+    State.ANNOUNCED: (_("Applications"), _("Participants and the initiator")),
+    State.LISTED: (_("Preparation"), _("Participants' brokers")),
+    State.BIDDING: (_("Bidding"), _("Participants' brokers")),
+    State.REVIEW: (_("Review of bids"), _("The initiator")),
+    State.ACCEPTANCE: (_("Acceptance and reports"), _("The initiator's broker")),
+}
+"""What happens in each stage, and who acts."""
+
+ACTIONS: dict[Action, tuple[Text, str]] = {
+    Action.EDIT: (_("Edit the draft"), "/edit"),
+    Action.DISCARD: (_("Discard the draft"), "/discard"),
+    Action.FILE: (_("File the request"), "/file"),
+    Action.ANNOUNCE: (_("Announce the auction"), "/announce"),
+    Action.REFUSE: (_("Refuse the request"), "/refuse"),
+    Action.ASK: (_("Ask a question"), "/ask"),
+    Action.ANSWER: (_("Answer the questions"), "#questions"),
+    Action.APPLY: (_("Apply to take part"), "/apply"),
+    Action.ADD_PAPERS: (_("Add papers"), "/papers"),
+    Action.WITHDRAW: (_("Withdraw the application"), "/withdraw"),
+    Action.QUALIFY: (_("Decide on the applications"), "#applications"),
+    Action.FILE_LIST: (_("File the admitted list"), "/list"),
+    Action.DEPOSIT: (_("Place the deposit"), "/deposit"),
+    Action.BID: (_("Place a bid"), "/room"),
+    Action.ACCEPT: (_("Accept the winning bid"), "/accept"),
+    Action.POSTPONE: (_("Postpone the auction"), "/postpone"),
+    Action.RESUME: (_("Give the lost time back"), "/resume"),
+    Action.CANCEL: (_("Cancel the auction"), "/cancel"),
+    Action.REPEAT: (_("Repeat the auction"), "/repeat"),
+}
+"""Each with where it is done, under the auction's page."""
+
+LEADING_ACTIONS = frozenset(ACTIONS) - {Action.ASK, Action.ADD_PAPERS, Action.POSTPONE, Action.CANCEL}
+"""Those that bring an auction on, and so get the prominent button."""
+
+COMMANDS: dict[str, Text] = {
+    "AcceptBid": _("Accept the winning bid"),
+    "AddPapers": _("Add papers"),
+    "AdmitApplicant": _("Admit the applicant"),
+    "AnnounceAuction": _("Announce the auction"),
+    "AnswerQuestion": _("Answer the question"),
+    "Apply": _("Apply to take part"),
+    "AskQuestion": _("Ask a question"),
+    "CancelAuction": _("Cancel the auction"),
+    "ChangePassword": _("Change the password"),
+    "CorrectDetails": _("Correct the details"),
+    "CreateUser": _("Create a user"),
+    "CreditAccount": _("Credit the account"),
+    "DiscardRequest": _("Discard the draft"),
+    "DraftRequest": _("New request"),
+    "EditRequest": _("Edit the draft"),
+    "FileList": _("File the admitted list"),
+    "FileRequest": _("File the request"),
+    "IssueToken": _("Create an API token"),
+    "LogIn": _("Log in"),
+    "LogOut": _("Log out"),
+    "PlaceBid": _("Place a bid"),
+    "PlaceDeposit": _("Place the deposit"),
+    "PostponeAuction": _("Postpone the auction"),
+    "PublishRulebook": _("Publish a new version"),
+    "ReadNotices": _("Mark all as read"),
+    "RefuseApplicant": _("Refuse the applicant"),
+    "RefuseRequest": _("Refuse the request"),
+    "RegisterClient": _("Register a client"),
+    "RegisterMember": _("Register a member"),
+    "RepeatRequest": _("Repeat the auction"),
+    "ResetPassword": _("Set a new password"),
+    "ResumeAuction": _("Give the lost time back"),
+    "ReverseCredit": _("Reverse the credit"),
+    "RevokeToken": _("Revoke the token"),
+    "RevokeUser": _("Revoke access"),
+    "SetAuthority": _("Change the authority"),
+    "SetWorkingDay": _("Change a day"),
+    "WithdrawApplication": _("Withdraw the application"),
+}
+"""For the register of refusals."""
+
+
+class _Staged(Protocol):
+    state: State
+    interrupted: bool
+
+
+_TONES = {State.BIDDING: "live", State.CONCLUDED: "good", State.DRAFT: "quiet", State.DISCARDED: "quiet"}
+
+
+def stage_of(auction: _Staged) -> Text:
+    return _("Interrupted") if auction.interrupted else STATES[auction.state]
+
+
+def tone_of(auction: _Staged) -> str:
+    """The class that colours an auction's stage."""
+    if auction.interrupted:
+        return "warn"
+    return _TONES.get(auction.state, "bad" if has_ended(auction.state) else "info")
+
+
+def extension_of(rules: ExtensionRules) -> Text:
+    return _(
+        "A new best price in the last {window} min adds {added} min. Most extensions: {most}.",
+        window=rules.window_minutes,
+        added=rules.added_minutes,
+        most=rules.most,
+    )

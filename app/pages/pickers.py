@@ -1,0 +1,53 @@
+"""Lists to pick from, so that no form asks for a code."""
+
+from babel import Locale
+
+from app.pages.fields import Choice
+from app.pages.visit import Visit
+from core.access import Role
+from core.members.parties import PartyView, visible_parties
+from core.text import Text, _
+
+
+def _named(party: PartyView) -> str:
+    return f"{party.name} ({party.account})"
+
+
+def _picker(name: str, label: Text, options: dict[str, str], *, optional: bool = False) -> Choice:
+    """With one option there is nothing to choose, and it is picked already."""
+    only = next(iter(options)) if len(options) == 1 and not optional else None
+    return Choice(name, label, options, initial=only, optional=optional)
+
+
+async def party_picker(visit: Visit) -> list[Choice]:
+    """For whom a trader acts. A client's user is not asked."""
+    if visit.actor.role is Role.CLIENT:
+        return []
+    parties = await visit.ask(visible_parties, trading=True)
+    return [_picker("account", _("On behalf of"), {party.account: _named(party) for party in parties})]
+
+
+async def member_picker(visit: Visit) -> Choice:
+    parties = await visit.ask(visible_parties)
+    return _picker("member", _("Member"), {p.member: _named(p) for p in parties if not p.is_client})
+
+
+async def employers(visit: Visit) -> dict[str, PartyView]:
+    return {party.account: party for party in await visit.ask(visible_parties)}
+
+
+def employer_picker(parties: dict[str, PartyView]) -> Choice:
+    options = {account: _named(party) for account, party in parties.items()}
+    hint = _(
+        "A member for a trader or an administrator; a client for its user; none for the exchange's staff."
+    )
+    return Choice("account", _("Company"), options, hint=hint, optional=True)
+
+
+def country_picker(visit: Visit) -> Choice:
+    territories = Locale(visit.reader.language).territories
+    countries = sorted((name, code) for code, name in territories.items() if code.isalpha())
+    options = {
+        code: name for name, code in countries if code not in ("EU", "EZ", "QO", "UN", "XA", "XB", "ZZ")
+    }
+    return Choice("country", _("Country"), options, initial=visit.service.exchange.profile.country, half=True)

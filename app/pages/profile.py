@@ -1,0 +1,68 @@
+"""A user's own password and API tokens."""
+
+from litestar import get
+from litestar.params import FromPath
+
+from app.pages.fields import Field, Password
+from app.pages.forms import Entries, Form
+from app.pages.visit import Reply, Visit, form_page
+from core.members.credentials import ChangePassword, IssueToken, RevokeToken, list_tokens
+from core.members.secrets import SHORTEST_PASSWORD, token_secret
+from core.members.users import show_self
+from core.refusal import Refusal
+from core.text import _
+
+NEW_PASSWORD = Password(
+    "password", _("New password"), hint=_("At least {least} characters.", least=SHORTEST_PASSWORD)
+)
+
+
+@get("/profile")
+async def profile(request: Visit) -> Reply:
+    return await request.page("profile.html", tokens=await request.ask(list_tokens))
+
+
+@form_page("/profile/password")
+async def change_password(request: Visit) -> Reply:
+    fields = [
+        Password("old_password", _("Current password"), "current-password"),
+        NEW_PASSWORD,
+        Password("again", _("New password again")),
+    ]
+
+    async def act(entries: Entries) -> Reply:
+        if entries["password"] != entries["again"]:
+            raise Refusal("passwords_differ", _("The two passwords differ."), field="again")
+        login = (await request.ask(show_self)).login
+        await request.prove_password(login, entries["old_password"], "old_password")
+        await request.send_command(ChangePassword(await request.hash_password(entries["password"])))
+        return request.go("/login", _("The password is changed. Log in with the new one."))
+
+    return await request.handle(Form(_("Change the password"), fields, back="/profile"), act)
+
+
+@form_page("/profile/tokens/new")
+async def new_token(request: Visit) -> Reply:
+    async def act(entries: Entries) -> Reply:
+        token = request.new_token()
+        await request.send_command(IssueToken(entries["label"], token_secret(token)))
+        return await request.page("token.html", token=token)
+
+    fields = [Field("label", _("What it is for"))]
+    intro = _("A program that holds the token can do all that you can.")
+    return await request.handle(Form(_("Create an API token"), fields, intro=intro, back="/profile"), act)
+
+
+@form_page("/profile/tokens/{token_id:int}/revoke")
+async def revoke_token(request: Visit, token_id: FromPath[int]) -> Reply:
+    form = Form(
+        _("Revoke the token"),
+        about="".join(token.label for token in await request.ask(list_tokens) if token.id == token_id),
+        warning=_("Programs that use it lose their access at once."),
+        dangerous=True,
+        back="/profile",
+    )
+    return await request.offer(form, lambda _entries: RevokeToken(token_id), _("The token is revoked."))
+
+
+ROUTES = (profile, change_password, new_token, revoke_token)

@@ -1,0 +1,81 @@
+"""The front page, the results and the check of a document."""
+
+from datetime import date
+
+from litestar import get
+
+from app.pages import names
+from app.pages.fields import Files
+from app.pages.forms import Entries, Form
+from app.pages.listing import Column, Listing, show_listing
+from app.pages.rendering import path_of
+from app.pages.visit import Reply, Visit, form_page
+from app.web.checking import check_document
+from app.web.limits import LARGEST_UPLOAD_BYTES
+from auctions.procurement.queries.listing import Phase, list_announcements
+from core.dates import parse_day
+from core.store.paging import Browse
+from core.text import _
+from reporting.results import PublicDeal, list_public_deals
+
+_ON_FRONT_PAGE = Browse(limit=6)
+_RESULT_COLUMNS: list[Column[PublicDeal]] = [
+    Column(_("Date and time"), lambda deal: deal.at, style="tight"),
+    Column(_("Deal"), lambda deal: deal.number, style="tight"),
+    Column(_("Goods"), lambda deal: deal.goods, link=lambda deal: path_of(deal.origin)),
+    Column(_("Quantity"), lambda deal: deal.quantity, style="figure"),
+    Column(_("Unit"), lambda deal: deal.unit),
+    Column(_("Unit price"), lambda deal: deal.price, style="figure"),
+    Column(_("Total"), lambda deal: deal.total, style="figure"),
+    Column(_("Buyer's broker"), lambda deal: deal.buyer_broker),
+    Column(_("Seller's broker"), lambda deal: deal.seller_broker),
+    Column(_("Delivery terms"), lambda deal: " · ".join(deal.delivery_terms.splitlines()), style="small"),
+    Column(_("Trading regime"), lambda deal: names.REGIMES[deal.regime]),
+]
+
+
+@get("/")
+async def home(request: Visit) -> Reply:
+    running = await request.ask(list_announcements, Phase.RUNNING, _ON_FRONT_PAGE)
+    ended = await request.ask(list_announcements, Phase.ENDED, _ON_FRONT_PAGE)
+    return await request.page("home.html", running=running.items, ended=ended.items)
+
+
+@get("/results")
+async def results(request: Visit) -> Reply:
+    typed = request.query_params.get("day", "")
+    day: date | None = parse_day(typed) if typed else None
+    listing = Listing(
+        f"results-{day}" if day else "results",
+        _("Results"),
+        lambda context, browse: list_public_deals(context, day, browse),
+        _RESULT_COLUMNS,
+        _("There were no deals on {day}.", day=day) if day else _("There are no deals yet."),
+        intro=_(
+            "Every deal, as soon as it is made. Sums are in {currency}, with VAT.", currency=request.currency
+        ),
+    )
+    return await show_listing(request, listing, "results.html", day=day)
+
+
+@form_page("/verify", request_max_body_size=LARGEST_UPLOAD_BYTES)
+async def verify(request: Visit) -> Reply:
+    form = Form(
+        _("Check a document"),
+        [Files("file", _("Signed PDF"), many=False, accept=".pdf,application/pdf")],
+        submit=_("Check"),
+        intro=_(
+            "See who signed a file and when, whether it has changed, and whether this exchange issued it."
+        ),
+        back="/",
+    )
+
+    async def act(entries: Entries) -> Reply:
+        file = entries["file"][0]
+        verdict = await check_document(request, file.content)
+        return await request.page("verify.html", form=form, verdict=verdict, file_name=file.name)
+
+    return await request.handle(form, act, "verify.html", verdict=None)
+
+
+ROUTES = (home, results, verify)

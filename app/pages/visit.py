@@ -1,0 +1,158 @@
+"""A request from a browser: it logs in by cookie, and is answered with a page or sent to one."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from decimal import Decimal
+from functools import partial
+from typing import Any
+from urllib.parse import quote, unquote
+
+from litestar import HttpMethod, MediaType, Response, Router, route
+from litestar.handlers import HTTPRouteHandler
+from litestar.utils.empty import value_or_default
+from litestar.utils.scope.state import ScopeState
+
+from app.pages.fields import texts
+from app.pages.forms import Entries, Form
+from app.pages.frame import Frame, frame_of
+from app.pages.rendering import render
+from app.web.caller import Caller
+from app.web.limits import TooOften
+from app.web.problems import trouble_of
+from core.access import Mode
+from core.members.tables import CredentialKind
+from core.refusal import Refusal, forbidden
+from core.store.command import Command, Outcome
+from core.store.sequencer import Unavailable
+from core.text import Text, _
+
+Reply = Response[Any]
+
+form_page = partial(route, http_method=[HttpMethod.GET, HttpMethod.POST], status_code=200)
+"""A page that shows a form and takes it back."""
+
+
+def local_path(wanted: str | None, otherwise: str = "/") -> str:
+    """An address to go on to, if it is on this site."""
+    is_local = wanted and wanted.startswith("/") and not wanted.startswith("//") and "\\" not in wanted
+    return quote(wanted, safe="/?&=#%+") if wanted and is_local else otherwise
+
+
+class Visit(Caller):
+    credential_kind = CredentialKind.LOGIN
+
+    def presented_secret(self) -> str | None:
+        return self.cookies.get(self.service.cookie_name("login"))
+
+    @property
+    def here(self) -> str:
+        query = self.scope["query_string"].decode(errors="replace")
+        return local_path(self.scope["path"] + (f"?{query}" if query else ""))
+
+    @property
+    def currency(self) -> str:
+        return self.service.exchange.profile.currency
+
+    def money(self, amount: Decimal) -> str:
+        return f"{self.reader.number(amount)}\N{NO-BREAK SPACE}{self.currency}"
+
+    def may(self, command: type[Command[Any]]) -> bool:
+        """Whether to offer a command at all. The command checks for itself."""
+        return self.actor.role in command.roles and (command.personal or self.actor.mode is Mode.TRADE)
+
+    def expect(self, command: type[Command[Any]]) -> None:
+        """Spare the reader a form that would be refused whatever it held."""
+        if self.method == "GET" and not self.may(command):
+            raise forbidden(_("Your role does not allow this."))
+
+    async def page(self, template: str, status: int = 200, **values: object) -> Reply:
+        frame, sandbox = await self.ask(frame_of), self.service.sandbox
+        guide = await self.ask(sandbox.guide, self.scope["path"]) if sandbox else None
+        return self.framed(template, status, frame, guide=guide, **values)
+
+    def framed(self, template: str, status: int, frame: Frame, **values: object) -> Reply:
+        flash_cookie = self.service.cookie_name("flash")
+        flash = unquote(self.cookies.get(flash_cookie, ""))
+        issued = value_or_default(ScopeState.from_scope(self.scope).csrf_token, "")
+        csrf = issued or self.cookies.get(self.service.cookie_name("csrf"), "")
+        html = render(template, self.reader, visit=self, frame=frame, flash=flash, csrf=csrf, **values)
+        reply = Response(html, status_code=status, media_type=MediaType.HTML)
+        if flash:
+            reply.delete_cookie(flash_cookie)
+        return reply
+
+    def go(self, path: str, flash: Text | None = None) -> Reply:
+        # A script cannot read where a redirect leads without following it, which would use up the flash.
+        status = 204 if "x-swap" in self.headers else 303
+        reply = Response(None if status == 204 else b"", status_code=status, headers={"Location": path})
+        if flash is not None:
+            self.set_cookie(reply, "flash", quote(self.reader.say(flash)[:300]))
+        return reply
+
+    def set_cookie(self, reply: Reply, name: str, value: str) -> None:
+        secure = self.scope["scheme"] == "https"
+        reply.set_cookie(self.service.cookie_name(name), value, httponly=True, secure=secure, samesite="lax")
+
+    async def take(self, form: Form, act: Callable[[Entries], Awaitable[Reply]]) -> Reply | int:
+        """What `act` answers to a form that was sent and accepted; else the status to show the form with."""
+        if self.method == "GET":
+            form.start(self.reader)
+            if form.prefilled_by_link:
+                form.typed |= {name: [value] for name, value in self.query_params.items()}
+            return 200
+        sent = await self.form()
+        key = self.scope["state"]["form_key"] = "".join(texts(sent, "_key")[:1]) or form.key
+        entries = await form.read(sent)
+        try:
+            return 422 if entries is None else await act(entries)
+        except Refusal as refusal:
+            form.note(refusal)
+            return trouble_of(refusal).status
+        except (TooOften, Unavailable) as error:
+            # The change may have been stored after all, so the next try keeps this key.
+            trouble, form.key = trouble_of(error), key
+            form.note(Refusal(trouble.code, trouble.text))
+            return trouble.status
+
+    async def handle(
+        self,
+        form: Form,
+        act: Callable[[Entries], Awaitable[Reply]],
+        template: str = "form.html",
+        **values: object,
+    ) -> Reply:
+        taken = await self.take(form, act)
+        return await self.page(template, taken, form=form, **values) if isinstance(taken, int) else taken
+
+    async def offer(
+        self,
+        form: Form,
+        command: Callable[[Entries], Command[Outcome]],
+        done: Text,
+        then: Callable[[Outcome], str] | None = None,
+    ) -> Reply:
+        """A form that ends in one command."""
+
+        async def act(entries: Entries) -> Reply:
+            outcome = await self.send_command(command(entries))
+            return self.go(then(outcome) if then else form.back, done)
+
+        return await self.handle(form, act)
+
+
+async def _as_visitor(request: Any) -> None:
+    await request.identify()
+
+
+async def _as_user(request: Any) -> None:
+    await request.identify()
+    request.require_login()
+
+
+def page_router(routes: Sequence[HTTPRouteHandler], *, login: bool = True) -> Router:
+    return Router(
+        "/",
+        route_handlers=routes,
+        request_class=Visit,
+        before_request=_as_user if login else _as_visitor,
+        include_in_schema=False,
+    )

@@ -1,0 +1,1 @@
+window.SwaggerUIBundle({ url: "/schema/openapi.json", dom_id: "#api", validatorUrl: null });

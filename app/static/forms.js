@@ -1,0 +1,62 @@
+// A form with `data-swap` is sent without leaving the page, so that chosen files and live parts survive.
+// With `data-stay` it also stays after success. Without scripts, every form works as a plain one.
+
+import { pageOf, swap } from "./swap.js";
+
+const FAULTY = "[aria-invalid], .fault, [role=alert]:not([hidden])";
+
+function show(form, page) {
+  const ids = form.dataset.swap.split(" ");
+  swap(page, ids);
+  const part = document.getElementById(ids[0]) ?? document.body;
+  const invalid = part.querySelector("[aria-invalid]");
+  (invalid ?? part.querySelector(FAULTY))?.scrollIntoView({ block: "center" });
+  // Enter, pressed twice, must not confirm what has not been read: no button gets the focus.
+  const first = "stay" in form.dataset ? part.querySelector("input:not([type=hidden]), h2") : null;
+  first?.setAttribute("tabindex", first.matches("h2") ? "-1" : "0");
+  (invalid ?? first)?.focus();
+}
+
+async function send(form) {
+  const reply = await fetch(form.getAttribute("action") ?? location.href, {
+    method: "POST",
+    body: new FormData(form),
+    headers: { "X-Swap": "1" },
+  });
+  const next = reply.headers.get("Location");
+  if (!next) return show(form, await pageOf(reply));
+  if (!("stay" in form.dataset) || next.startsWith("/login")) return location.assign(next);
+  return show(form, await pageOf(await fetch(next)));
+}
+
+function sayOffline(form) {
+  const note = form.querySelector(".offline") ?? document.createElement("p");
+  Object.assign(note, { className: "note bad offline", role: "alert", textContent: document.body.dataset.offline });
+  form.append(note);
+}
+
+document.addEventListener("submit", async (event) => {
+  const form = event.target;
+  if (!form.dataset.swap) return;
+  event.preventDefault();
+  if (form.ariaBusy === "true") return;
+  form.ariaBusy = "true";
+  await send(form).catch(() => sayOffline(form));
+  form.ariaBusy = "false";
+});
+
+document.addEventListener("click", async (event) => {
+  const link = event.target.closest("[data-swap] a[data-reset]");
+  if (!link) return;
+  event.preventDefault();
+  show(link.closest("form"), await pageOf(await fetch(link.href)));
+});
+
+document.addEventListener("change", ({ target }) => {
+  if (target.type !== "file") return;
+  const fits = [...target.files].every((file) => file.size <= target.dataset.largestMb * 2 ** 20);
+  target.setCustomValidity(fits ? "" : target.dataset.tooLarge);
+  target.reportValidity();
+});
+
+document.querySelector("[aria-invalid]")?.focus();

@@ -1,0 +1,58 @@
+// The bidding room: the board comes from the feed, and the countdown runs on the server's clock.
+
+const SILENCE_MS = 10_000;
+const RETRY_MS = 2_000;
+const board = document.getElementById("board");
+const offline = document.getElementById("offline");
+let mark, source, watchdog;
+
+function setClock(serverTime) {
+  mark = { server: Date.parse(serverTime), local: performance.now() };
+}
+
+function tick() {
+  const timer = board.querySelector("[data-until]");
+  if (!timer) return;
+  const now = mark.server + performance.now() - mark.local;
+  // Rounded down, so that the timer never shows more time than there is.
+  const left = Math.max(0, Math.floor((Date.parse(timer.dataset.until) - now) / 1000));
+  const days = Math.floor(left / 86_400);
+  const clock = new Date(left * 1000).toISOString().slice(11, 19);
+  timer.textContent = days ? `${timer.dataset.days.replace("#", days)} ${clock}` : clock;
+  timer.classList.toggle("soon", left < 60);
+}
+
+function reconnectAfter(milliseconds) {
+  clearTimeout(watchdog);
+  watchdog = setTimeout(() => {
+    offline.hidden = false;
+    connect();
+  }, milliseconds);
+}
+
+// The browser's own retry gives up on an error status and never notices a silent line, so this is ours.
+function connect() {
+  source?.close();
+  source = new EventSource(board.dataset.feed);
+  reconnectAfter(SILENCE_MS);
+  source.addEventListener("clock", ({ data }) => {
+    setClock(data);
+    reconnectAfter(SILENCE_MS);
+  });
+  source.addEventListener("room", ({ data }) => {
+    board.innerHTML = data;
+    offline.hidden = true;
+    tick();
+  });
+  source.addEventListener("closed", () => location.reload());
+  source.addEventListener("error", () => {
+    source.close();
+    offline.hidden = false;
+    reconnectAfter(RETRY_MS);
+  });
+}
+
+setClock(board.dataset.now);
+setInterval(tick, 200);
+tick();
+connect();

@@ -1,0 +1,19 @@
+// Puts parts of a fetched page in the place of the same parts of this one.
+
+export async function pageOf(reply) {
+  return new DOMParser().parseFromString(await reply.text(), "text/html");
+}
+
+// A page that lacks one of the parts, such as an error, takes the place of the whole content.
+export function swap(page, ids) {
+  const parts = ids.every((id) => page.getElementById(id)) ? ids : ["main"];
+  for (const id of parts) {
+    const old = document.getElementById(id);
+    const fresh = document.adoptNode(page.getElementById(id));
+    for (const chosen of old.querySelectorAll("input[type=file]")) {
+      const input = fresh.querySelector(`#${CSS.escape(chosen.id)}`);
+      if (input) input.files = chosen.files;
+    }
+    old.replaceWith(fresh);
+  }
+}
