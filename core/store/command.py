@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+import json
+from collections.abc import Callable, Collection
 from functools import cache
 from hashlib import sha256
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, get_type_hints
@@ -65,12 +66,16 @@ class Secret(Opaque):
         return self.digest
 
 
-_for_journal = msgspec.json.Encoder(enc_hook=lambda value: value.summary())
-_for_identity = msgspec.json.Encoder(enc_hook=lambda value: value.identity())
+def _as_json(command: Command[Any], opaque: Callable[[Opaque], object]) -> bytes:
+    try:
+        return msgspec.json.encode(command, enc_hook=opaque)
+    except UnicodeEncodeError:
+        # Half of a surrogate pair has no UTF-8. Escaped, it lets the command be refused and recorded.
+        return json.dumps(msgspec.to_builtins(command, enc_hook=opaque)).encode()
 
 
 def encode(command: Command[Any]) -> bytes:
-    return _for_journal.encode(command)
+    return _as_json(command, lambda value: value.summary())
 
 
 def decode(name: str, content: str) -> Command[Any]:
@@ -79,7 +84,8 @@ def decode(name: str, content: str) -> Command[Any]:
 
 
 def fingerprint(command: Command[Any]) -> str:
-    return sha256(type(command).__name__.encode() + _for_identity.encode(command)).hexdigest()
+    content = _as_json(command, lambda value: value.identity())
+    return sha256(type(command).__name__.encode() + content).hexdigest()
 
 
 @cache

@@ -3,17 +3,18 @@
 import logging
 import queue
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import Engine
+from sqlalchemy import Connection, Engine
 
 from core.clock import Clock
 from core.outages import RecordOutage
-from core.store.batch import Batch, Head, read_head, scoped_key
+from core.store.batch import Batch, CommandFailed, Head, read_head, scoped_key
 from core.store.command import Command, Outcome
 from core.store.transaction import BatchLost, Reactions, Workspace
 
@@ -36,6 +37,20 @@ class _Request:
     user_id: int | None = None
     key: str | None = None
     answer: Future[Any] = field(default_factory=Future)
+
+
+@contextmanager
+def _transaction(engine: Engine) -> Iterator[Connection]:
+    """What is not committed inside is rolled back."""
+    with engine.connect() as connection:
+        # Otherwise the first command's session would begin the transaction, and so commit it too.
+        connection.begin()
+        try:
+            yield connection
+        except BaseException:
+            # A COMMIT that fails can leave the transaction open, and the pool would hand it on so.
+            connection.invalidate()
+            raise
 
 
 class Sequencer:
@@ -133,12 +148,15 @@ class Sequencer:
                 request.answer.set_result(outcome)
 
     def _commit(self, requests: list[_Request]) -> tuple[list[object], list[object]]:
-        with self._engine.connect() as connection:
+        with _transaction(self._engine) as connection:
             workspace = Workspace(connection, self._reactions, self._memory, self._last_ids)
             self._head = head = self._head or read_head(workspace)
             batch = Batch(workspace, head, [request.key for request in requests if request.key])
             outcomes = [self._run(batch, request) for request in requests]
-            if batch.has_entries or self._heartbeat_is_due(head) or requests[-1] is self._last_request:
+            # Writing checks the head, and so finds out if a fault came from another writer's rows.
+            faulted = any(isinstance(outcome, CommandFailed) for outcome in outcomes)
+            is_last = requests[-1] is self._last_request
+            if batch.has_entries or faulted or is_last or self._heartbeat_is_due(head):
                 batch.write()
                 connection.commit()
                 self._stored_alive_at = head.alive_at

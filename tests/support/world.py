@@ -1,5 +1,7 @@
 """An exchange on a real database with a clock that the test moves, and the firms that use it."""
 
+import threading
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -20,9 +22,12 @@ from core.identifiers import bin_check_digit
 from core.members.companies import Details, RegisterClient, RegisterMember
 from core.members.tables import MemberKind, User
 from core.members.users import CreateUser
+from core.notices import list_notices
 from core.refusal import Refusal
 from core.rulebooks.schema import shipped_rulebooks
+from core.store.command import Command, Opaque
 from core.store.database import migrate, open_database
+from core.store.paging import Browse
 
 ALMATY = ZoneInfo("Asia/Almaty")
 IBAN = "KZ86125KZT5004100100"
@@ -37,6 +42,13 @@ def at(local):
 
 
 START = at("2026-03-16 09:00")
+
+
+def refusal_of(function, *arguments, **options):
+    """The refusal that a plain call must end in."""
+    with pytest.raises(Refusal) as caught:
+        function(*arguments, **options)
+    return caught.value
 
 
 def tax_id(number):
@@ -81,6 +93,24 @@ ALPHA, BETA, GAMMA = Firm("ALPHA", "Alpha Supply"), Firm("BETA", "Beta Supply"),
 FIRMS = (BUYER, ALPHA, BETA, GAMMA)
 
 
+class _Gate(Opaque):
+    def __init__(self):
+        self.reached, self.opened = threading.Event(), threading.Event()
+
+    def summary(self):
+        return "gate"
+
+
+class _WaitAtGate(Command[None]):
+    roles = (Role.SYSTEM,)
+
+    gate: _Gate
+
+    def run(self, tx) -> None:
+        self.gate.reached.set()
+        self.gate.opened.wait()
+
+
 class World:
     """`who` is a user's login; None is the exchange itself in `do`, and a visitor in `ask`."""
 
@@ -119,6 +149,21 @@ class World:
     def do(self, who, command, key=None):
         return self.exchange.execute(command, self.id_of(who), key)
 
+    def send(self, who, command, key=None):
+        """Like `do`, but returns the future of the outcome."""
+        return self.exchange.writer.submit(command, self.id_of(who), key)
+
+    @contextmanager
+    def one_batch(self):
+        """The writer stands still, so what is sent meanwhile is run in one batch."""
+        gate = _Gate()
+        self.send(None, _WaitAtGate(gate))
+        try:
+            assert gate.reached.wait(60)
+            yield
+        finally:
+            gate.opened.set()
+
     def ask(self, who, query, *arguments):
         return self.exchange.read(self.user(who).actor() if who else VISITOR, query, *arguments)
 
@@ -147,6 +192,20 @@ class World:
         with self.engine.begin() as connection:
             result = connection.execute(text(statement), values)
             return [tuple(row) for row in result] if result.returns_rows else None
+
+    def audit_after(self, statements, **values):
+        """What the audit finds after some SQL, which is then rolled back."""
+        with self.engine.connect() as connection:
+            for statement in statements.split(";"):
+                connection.execute(text(statement), values)
+            return Exchange(self.folder, connection, self.clock).audit()
+
+    def count(self, table):
+        return self.sql(f"SELECT count(*) FROM {table}")[0][0]
+
+    def notices(self, who):
+        """The texts in a user's inbox, newest first."""
+        return [str(notice.text) for notice in self.ask(who, list_notices, Browse(limit=500)).items]
 
     def money(self, firm):
         """The client's total and what of it is held, as strings."""
