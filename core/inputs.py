@@ -1,6 +1,7 @@
 """Checks on what people type, shared by all commands."""
 
 import re
+import unicodedata
 from datetime import date, timedelta
 
 from core.refusal import Refusal
@@ -11,7 +12,7 @@ LONGEST_TEXT = 4000
 FURTHEST_DAYS = 3660
 
 # Control characters, and halves of surrogate pairs, which neither database can store.
-_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def required(field: str) -> Refusal:
@@ -21,7 +22,9 @@ def required(field: str) -> Refusal:
 def paragraph(value: str, field: str, *, optional: bool = False, longest: int = LONGEST_TEXT) -> str:
     """Text of any number of lines, trimmed."""
     value = value.replace("\r\n", "\n").replace("\r", "\n").strip()
-    if not value and not optional:
+    if _is_blank(value):
+        if optional:
+            return ""
         raise required(field)
     if len(value) > longest:
         text = _("The text is too long: {length} characters of {limit}.", length=len(value), limit=longest)
@@ -29,6 +32,11 @@ def paragraph(value: str, field: str, *, optional: bool = False, longest: int = 
     if _UNPRINTABLE.search(value):
         raise Refusal("unprintable", _("The text contains a control character."), field=field)
     return value
+
+
+def _is_blank(value: str) -> bool:
+    """Pasted text may bring nothing but marks without width."""
+    return all(character.isspace() or unicodedata.category(character) == "Cf" for character in value)
 
 
 def line(value: str, field: str, *, optional: bool = False, longest: int = LONGEST_NAME) -> str:

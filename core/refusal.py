@@ -36,6 +36,10 @@ class Refusal(Exception):
         self.field = field
         self.ground = ground
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """An exception that cannot be unpickled breaks the pool of processes that it was raised in."""
+        return self.from_builtins, (self.to_builtins(),)
+
     def to_builtins(self) -> dict[str, Any]:
         return {
             "code": self.code,

@@ -5,7 +5,7 @@ from functools import cache
 from hashlib import sha256
 
 from argon2 import PasswordHasher
-from argon2.exceptions import VerificationError
+from argon2.exceptions import InvalidHashError, VerificationError
 
 from core.refusal import Refusal
 from core.store.command import Secret
@@ -35,7 +35,7 @@ def password_matches(password: str, password_hash: str | None) -> bool:
     """Takes as long without a hash as with one, so that the time does not tell which logins exist."""
     try:
         hasher.verify(password_hash or _decoy_hash(), _normalised(password))
-    except VerificationError:
+    except (VerificationError, InvalidHashError):
         return False
     return password_hash is not None
 

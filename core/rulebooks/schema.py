@@ -3,7 +3,7 @@
 import re
 import tomllib
 from datetime import date, time
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from functools import lru_cache
 from importlib.resources import files
 from itertools import pairwise
@@ -15,7 +15,7 @@ from msgspec import Meta, Struct
 from core.money import RATE
 from core.refusal import Refusal, conflict
 from core.sheets.decoding import decode
-from core.text import _
+from core.text import Text, _
 
 LONGEST_SOURCE = 100_000
 LONGEST_BIDDING_MINUTES = 24 * 60
@@ -91,11 +91,21 @@ def parse_rulebook(source: str) -> Rulebook:
     try:
         if len(source) > LONGEST_SOURCE:
             raise ValueError(f"it is longer than {LONGEST_SOURCE} characters")
-        return msgspec.convert(tomllib.loads(source, parse_float=Decimal), Rulebook)
+        source.encode()  # TOML lets a comment hold half of a surrogate pair, which cannot be stored.
+        return msgspec.convert(tomllib.loads(source, parse_float=_exact), Rulebook)
     except (ValueError, msgspec.ValidationError, RecursionError) as error:
-        cause = re.sub(r"`\$\.?", "`", str(error))
-        text = _("The rulebook is not valid: {cause}", cause=cause)
-        raise Refusal("bad_rulebook", text, field="source") from None
+        raise bad_rulebook(re.sub(r"`\$\.?", "`", str(error))) from None
+
+
+def bad_rulebook(cause: str | Text) -> Refusal:
+    return Refusal("bad_rulebook", _("The rulebook is not valid: {cause}", cause=cause), field="source")
+
+
+def _exact(number: str) -> Decimal:
+    try:
+        return Decimal(number)
+    except InvalidOperation:
+        raise ValueError(f"the number {number} is out of range") from None
 
 
 def rulebook_source(content: bytes) -> str:

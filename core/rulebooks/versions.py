@@ -8,7 +8,7 @@ from core import inputs
 from core.access import Role
 from core.reference import Reference, RulebookVersion
 from core.refusal import Refusal
-from core.rulebooks.schema import parse_rulebook
+from core.rulebooks.schema import bad_rulebook, parse_rulebook
 from core.store.command import Command, Created
 from core.store.context import Context
 from core.store.transaction import Transaction
@@ -26,10 +26,13 @@ class RulebookView(Struct):
 
 
 def store_version(tx: Transaction, source: str, applies_from: date) -> RulebookVersion:
-    market = parse_rulebook(source).market
+    rules = parse_rulebook(source)
+    # Without a rate no deal could be made, and initiators would forfeit their deposits for not accepting.
+    if rules.vat[0].since > applies_from:
+        raise bad_rulebook(_("`vat` has no rate for {day}.", day=applies_from))
     tx.forget(Reference)
     return tx.add(
-        RulebookVersion(market=market, source=source, published_at=tx.now, applies_from=applies_from)
+        RulebookVersion(market=rules.market, source=source, published_at=tx.now, applies_from=applies_from)
     )
 
 
