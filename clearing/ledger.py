@@ -88,8 +88,8 @@ def transfer(
 
 def hold(tx: Transaction, account_id: int, asset: str, units: int, backs: str) -> int:
     """Set free money aside for one purpose, and return the hold's id."""
-    if units <= 0:
-        raise ValueError("a hold is of a positive amount")
+    if units <= 0 or not backs:
+        raise ValueError("a hold is of a positive amount, and names what it backs")
     _shift(tx, account_id, asset, held_units=units)
     opened = OpenHold(tx.next_id(Hold), account_id, asset, units, units, backs, tx.now)
     _store(tx, opened)
