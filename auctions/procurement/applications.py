@@ -55,7 +55,7 @@ class Apply(Command[Created]):
 
     def run(self, tx: Transaction) -> Created:
         procedure = procedure_of(tx, self.auction_id)
-        procedure.require_state(State.ANNOUNCED, rule="PRO-5")
+        _require_open(procedure, "PRO-5")
         party = outside_party(procedure, self.account)
         _check_room_for(procedure, party)
         application = Application(
@@ -81,7 +81,7 @@ class AddPapers(Command[None]):
 
     def run(self, tx: Transaction) -> None:
         procedure = procedure_of(tx, self.auction_id)
-        procedure.require_state(State.ANNOUNCED, rule="PRO-5")
+        _require_open(procedure, "PRO-5")
         application = _own(procedure)
         _require_pending(application)
         if not self.papers:
@@ -98,7 +98,7 @@ class WithdrawApplication(Command[None]):
 
     def run(self, tx: Transaction) -> None:
         procedure = procedure_of(tx, self.auction_id)
-        procedure.require_state(State.ANNOUNCED, rule="PRO-7")
+        _require_open(procedure, "PRO-7")
         application = _own(procedure)
         application.standing = Standing.WITHDRAWN
         if (deposit := procedure.held_deposit(application.account_id)) is not None:
@@ -146,6 +146,7 @@ class FileList(Command[Moved]):
         procedure = procedure_of(tx, self.auction_id)
         procedure.require_initiator()
         check_move(procedure, Move.LIST, "PRO-7")
+        procedure.require_in_time()
         if not procedure.terms.qualification:
             text = _("Without qualification, the list is made by itself when applications close.")
             raise conflict("no_qualification", text, rule="PRO-7")
@@ -182,6 +183,11 @@ class PlaceDeposit(Command[None]):
 def papers_of(context: Context, application: Application) -> list[Paper]:
     query = select(Paper).where(Paper.application_id == application.id).order_by(col(Paper.id))
     return list(context.session.exec(query))
+
+
+def _require_open(procedure: Procedure, rule: str) -> None:
+    procedure.require_state(State.ANNOUNCED, rule=rule)
+    procedure.require_in_time()
 
 
 def _check_room_for(procedure: Procedure, party: Party) -> None:
@@ -222,7 +228,7 @@ def _to_decide(tx: Transaction, auction_id: int, application_id: int) -> tuple[P
     application = tx.get(Application, application_id)
     if application.auction_id != auction_id:
         raise not_found()
-    procedure.require_state(State.ANNOUNCED, rule="PRO-5")
+    _require_open(procedure, "PRO-5")
     _require_pending(application)
     return procedure, application
 

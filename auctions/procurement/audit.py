@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator
 
-from sqlalchemy import func
-from sqlmodel import col, select
+from sqlalchemy import String, cast, func, literal
+from sqlmodel import col, or_, select
 
 from auctions.procurement import bidding
 from auctions.procurement.procedure import Procedure
-from auctions.procurement.states import State, has_ended
+from auctions.procurement.states import RUNNING, State, has_ended
 from auctions.procurement.tables import Auction, Deposit, Fate, Step, TermsRevision, TimetableRevision
 from clearing.ledger import IS_OPEN
 from clearing.tables import Deal, Hold
 from core.store.context import Context
+from core.store.deadlines import next_due
 
 
 def audit_auctions(context: Context) -> Iterator[str]:
@@ -20,14 +21,15 @@ def audit_auctions(context: Context) -> Iterator[str]:
         procedure = Procedure(context, context.get(Auction, auction_id))
         faults = list(_pointer_faults(procedure)) or [*_result_faults(procedure), *_deposit_faults(procedure)]
         yield from (f"auction {procedure.number}: {fault}" for fault in faults)
-    claimed = select(Deposit.hold_id)
-    orphans = select(Hold.id).where(
-        IS_OPEN, col(Hold.backs).startswith("auction:"), col(Hold.id).not_in(claimed)
-    )
-    yield from (
-        f"hold: hold {hold_id} is no deposit of the auction that it backs"
-        for hold_id in session.exec(orphans)
-    )
+    yield from _orphans(context)
+
+
+def _orphans(context: Context) -> Iterator[str]:
+    deals = select(literal("deal:") + cast(col(Auction.deal_id), String))
+    for_auction = or_(col(Hold.backs).startswith("auction:"), col(Hold.backs).in_(deals))
+    orphans = select(Hold.id).where(IS_OPEN, for_auction, col(Hold.id).not_in(select(Deposit.hold_id)))
+    for hold_id in context.session.exec(orphans):
+        yield f"hold: hold {hold_id} is no deposit of the auction that it backs"
 
 
 def _pointer_faults(procedure: Procedure) -> Iterator[str]:
@@ -38,6 +40,9 @@ def _pointer_faults(procedure: Procedure) -> Iterator[str]:
     last_state = select(Step.state).where(Step.auction_id == auction.id).order_by(col(Step.id).desc())
     if session.exec(last_state).first() != auction.state:
         yield "its state is not the one that its last step led to"
+    is_moving = auction.state in RUNNING and not procedure.is_interrupted
+    if is_moving and next_due(procedure.context, procedure.subject) is None:
+        yield "it has no deadline, and would never move on"
 
 
 def _result_faults(procedure: Procedure) -> Iterator[str]:
@@ -53,6 +58,8 @@ def _result_faults(procedure: Procedure) -> Iterator[str]:
             or (deal.origin, deal.total_minor) != (procedure.subject, best.price_minor)
         ):
             yield "its deal is not at the winning bid"
+        elif {deal.buyer_account_id, deal.seller_account_id} != {auction.account_id, best.account_id}:
+            yield "its deal is not between its initiator and its winner"
 
 
 def _deposit_faults(procedure: Procedure) -> Iterator[str]:
@@ -63,11 +70,8 @@ def _deposit_faults(procedure: Procedure) -> Iterator[str]:
             Fate.HELD: (minor, procedure.subject),
             Fate.KEPT_FOR_DEAL: (minor, f"deal:{procedure.auction.deal_id}"),
         }.get(deposit.fate, (0, procedure.subject))
-        if hold is None or (hold.account_id, hold.remaining_units, hold.backs) != (
-            deposit.account_id,
-            remaining,
-            backs,
-        ):
+        expected = (deposit.account_id, minor, remaining, backs)
+        if hold is None or (hold.account_id, hold.units, hold.remaining_units, hold.backs) != expected:
             yield f"deposit {deposit.id} is {deposit.fate}, and its hold says otherwise"
         if deposit.fate is Fate.HELD and has_ended(procedure.state):
             yield f"deposit {deposit.id} is still held after the end"

@@ -150,6 +150,7 @@ class AcceptBid(Command[DealMade]):
         procedure = procedure_of(tx, self.auction_id)
         procedure.require_initiator()
         check_move(procedure, Move.ACCEPT, "PRO-12")
+        procedure.require_in_time()
         bid = procedure.winning_bid()
         price = MONEY.decimal(bid.price_minor)
         if MONEY.units(self.price, "price") != bid.price_minor:

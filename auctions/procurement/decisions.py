@@ -8,7 +8,7 @@ from auctions.procurement.procedure import Procedure, procedure_of
 from auctions.procurement.states import CANCELLATION_GROUNDS, ENDING_NAMES, Ending, Move, State
 from core import inputs
 from core.access import Role
-from core.refusal import Refusal
+from core.refusal import Refusal, conflict
 from core.rulebooks.schema import LONGEST_BIDDING_MINUTES
 from core.store.command import Command
 from core.store.transaction import Transaction
@@ -65,6 +65,10 @@ class PostponeAuction(Command[Moved]):
     def run(self, tx: Transaction) -> Moved:
         procedure = procedure_of(tx, self.auction_id)
         check_move(procedure, Move.POSTPONE, "PRO-3")
+        if procedure.bids():
+            # Only after a resumption. A new date would reopen deposits to those who have seen the prices.
+            text = _("Bids have been placed, so the auction can no longer be postponed.")
+            raise conflict("bidding_begun", text, rule="PRO-3")
         reason = inputs.paragraph(self.reason, "reason")
         opens = self.opens or procedure.timetable.opens_at.astimezone(tx.calendar.zone).time()
         _schedule(tx, procedure, self.day, opens)

@@ -121,6 +121,13 @@ class Procedure:
         require_state(self.state, self.state in states, rule)
         self.require_uninterrupted()
 
+    def require_in_time(self) -> None:
+        """A stage is over at its deadline, even if the job that ends it has failed and is put off."""
+        ends_at = self.runs_out_at(self.state)
+        if ends_at is not None and self.context.now >= ends_at:
+            text = _("The time for this ended on {moment}.", moment=ends_at)
+            raise conflict("too_late", text, rule="GEN-3")
+
     def require_uninterrupted(self) -> None:
         if self.is_interrupted:
             text = _("The auction lost time to an outage and waits for the operator.")

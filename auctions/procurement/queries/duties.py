@@ -115,6 +115,8 @@ def open_actions(procedure: Procedure) -> list[Action]:
     actions = [duty.action for duty in duties(procedure) if duty.falls_to(actor)]
     if actor.role is Role.OPERATOR:
         moves = {Move.REFUSE: Action.REFUSE, Move.POSTPONE: Action.POSTPONE, Move.CANCEL: Action.CANCEL}
+        if procedure.state is State.LISTED and procedure.bids():
+            del moves[Move.POSTPONE]
         actions += [action for move, action in moves.items() if states.allows(procedure.state, move)]
     elif actor.role in (Role.TRADER, Role.CLIENT) and not procedure.is_interrupted:
         actions += (

@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from auctions.procurement.applications import papers_of
 from auctions.procurement.procedure import Procedure, procedure_of
+from auctions.procurement.states import RUNNING
 from auctions.procurement.tables import Application, AttachmentKind, Fate, RefusalGround, Standing
 from core import files
 from core.access import Role
@@ -56,6 +57,8 @@ def _view(procedure: Procedure, row: Application, whole: bool) -> ApplicationVie
     """The applicant's broker follows the decision, but reads only what it filed itself."""
     context, party = procedure.context, procedure.party(row)
     fates = [deposit.fate for deposit in procedure.deposits() if deposit.account_id == row.account_id]
+    # A deposit that was released before the end backed an earlier, withdrawn application.
+    owes = procedure.state in RUNNING and procedure.owes_deposit(row)
     papers = [paper for paper in papers_of(context, row) if whole or paper.by_broker]
     return ApplicationView(
         id=row.id,
@@ -68,7 +71,7 @@ def _view(procedure: Procedure, row: Application, whole: bool) -> ApplicationVie
         ground=row.ground,
         reason=row.reason,
         bidder=row.bidder,
-        deposit=fates[-1] if fates and row.standing is Standing.ADMITTED else None,
+        deposit=fates[-1] if fates and not owes and row.standing is Standing.ADMITTED else None,
         note=row.note if whole or row.by_broker else "",
         papers=[FileView(paper.file_id, *files.name_and_size(context, paper.file_id)) for paper in papers],
     )
