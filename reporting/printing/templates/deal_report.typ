@@ -1,4 +1,4 @@
-#import "frame.typ": data, facts, figures, framed, inline, note, section
+#import "frame.typ": data, facts, figures, framed, note, section, stacked
 
 #show: framed
 
@@ -12,7 +12,7 @@
 #facts(data.goods.rows)
 #figures(data.sums.figures)
 #facts((data.sums.words,))
-#for label in data.sums.notes { note(inline(label)) }
+#for label in data.sums.notes { note(stacked(label)) }
 
 #section(data.terms.heading)
 #facts(data.terms.rows)

@@ -39,15 +39,21 @@
     .flatten(),
 )
 
+// A figure must not be broken, so one that is wider than `room` is set smaller.
+#let shrunk(value, room) = context {
+  box(text(size: 1em * calc.min(1, room / measure(value).width), value))
+}
+
 // Figures side by side, each under its label.
 #let figures(entries) = block(breakable: false, table(
   columns: (1fr,) * entries.len(),
   align: right,
+  inset: (x: padding.x, y: 5pt),
   fill: (x, y) => if entries.at(x).at("main", default: false) { wash },
   table.header(..entries.map(entry => small(stacked(entry.label)))),
   ..entries.map(entry => {
     let weight = if entry.at("main", default: false) { "bold" } else { "regular" }
-    [#text(size: 9.5pt, weight: weight, box(entry.value)) #text(size: 7.5pt, fill: grey, typed(entry.unit, room: 40mm))]
+    [#text(size: 9.5pt, weight: weight, shrunk(entry.value, 41mm)) #text(size: 7.5pt, fill: grey, typed(entry.unit, room: 40mm))]
   }),
 ))
 
@@ -81,12 +87,12 @@
   [#inline(frame.title) № #typed(frame.number)], context counter(page).display("1 / 1", both: true),
 ))
 
-#let signature-block(signature) = block(above: 11pt, breakable: false, stroke: 0.7pt + navy, {
+#let signature-block(signature) = block(above: 11pt, breakable: false, inset: 0.35pt, stroke: 0.7pt + navy, {
   block(width: 100%, inset: (x: padding.x, y: 5pt), text(
     size: 7.5pt,
     weight: "semibold",
     fill: navy,
-    inline(signature.heading),
+    stacked(signature.heading),
   ))
   facts(signature.rows)
   note(stacked(signature.check))

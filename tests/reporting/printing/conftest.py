@@ -1,5 +1,3 @@
-import shutil
-import subprocess
 from datetime import UTC, datetime
 from decimal import Decimal
 
@@ -50,16 +48,3 @@ def report():
         payment_terms="100 % в течение 5 рабочих дней после поставки.",
         delivery_terms="DAP, склад покупателя.\nНе позднее 30 дней со дня сделки.",
     )
-
-
-@pytest.fixture(scope="session")
-def pdftotext():
-    """What poppler reads in a PDF, as any reader's program would."""
-    if not shutil.which("pdftotext"):
-        pytest.skip("poppler's pdftotext is not installed")
-
-    def read(pdf, *options):
-        done = subprocess.run(["pdftotext", *options, "-", "-"], input=pdf, capture_output=True, check=True)
-        return done.stdout.decode()
-
-    return read

@@ -77,6 +77,16 @@ def test_the_largest_figures_keep_every_digit(read):
     assert "99 999 999 999 999,9999 KZT 99 999 999 999 999,99 KZT" in text
 
 
+def test_a_figure_too_wide_for_its_column_does_not_touch_its_neighbour(report, pdftotext):
+    wide = replace(report, unit="metres", unit_price=Decimal("33333333333333323.3333"))
+    words = re.findall(
+        r'xMin="([\d.]+)".*xMax="([\d.]+)".*>(.*)</word>', pdftotext(print_deal_report(wide), "-bbox")
+    )
+    unit_ends = next(float(right) for _left, right, word in words if word == "metres")
+    price_starts = next(float(left) for left, _right, word in words if word.split()[0] == "33")
+    assert price_starts - unit_ends > 5
+
+
 def test_a_time_has_the_offset_then_in_force(read):
     assert "01.02.2024, 06:00:00 UTC+6 (Asia/Almaty)" in read(made_at=datetime(2024, 2, 1, tzinfo=UTC))
 
