@@ -1,18 +1,27 @@
+import json
 import os
 import shutil
+import time
 from contextlib import closing
 from pathlib import Path
 
+import httpx
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 from app.folder import DataFolder
 from tests.support.postgres import programs, running_cluster
+from tests.support.processes import running
+from tests.support.site import served
 from tests.support.world import World
 
 # The same examples on every run, and no limit on time: speed is for benchmarks.
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+# The tests must never reach the database of an exchange that this shell is set up for.
+os.environ.pop("BIRZHA_DATABASE_URL", None)
 
 
 @pytest.fixture(scope="session")
@@ -70,6 +79,41 @@ def postgres_world(founded_postgres, postgres, tmp_path):
 def world(request):
     """An exchange with four firms, on Monday 16 March 2026 at 09:00; once on each database."""
     return request.getfixturevalue(f"{request.param}_world")
+
+
+@pytest.fixture
+def site(sqlite_world):
+    with served(sqlite_world) as site:
+        yield site
+
+
+@pytest.fixture(scope="session")
+def seeded_sandbox(tmp_path_factory):
+    """Made once for all of xdist's workers, by the first that needs it."""
+    shared = tmp_path_factory.getbasetemp()
+    folder = (shared.parent if os.environ.get("PYTEST_XDIST_WORKER") else shared) / "sandbox"
+    with FileLock(f"{folder}.lock"):
+        if not folder.exists():
+            with running("demo", "--data", folder, "--no-bots") as address:
+                _await_reports(address, json.loads((folder / "demo.json").read_text())["operator"])
+    return folder
+
+
+def _await_reports(address, token):
+    with httpx.Client(
+        base_url=address, headers={"Authorization": f"Bearer {token}"}, trust_env=False
+    ) as client:
+        last = client.get("/api/v1/deals", timeout=60).json()["items"][0]["id"]
+        for _attempt in range(600):
+            if client.get(f"/api/v1/deals/{last}/report.pdf?side=seller").is_success:
+                return
+            time.sleep(0.1)
+    pytest.fail("the sandbox's reports were not signed")
+
+
+@pytest.fixture
+def sandbox_folder(seeded_sandbox, tmp_path):
+    return shutil.copytree(seeded_sandbox, tmp_path / "sandbox")
 
 
 @pytest.hookimpl(wrapper=True)

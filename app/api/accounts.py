@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from litestar import get, post
-from litestar.params import FromPath
+from litestar.params import FromPath, JSONBody
 from msgspec.structs import asdict
 
 from app.api.call import Before, Body, Call, Limit, Reason, Search
@@ -49,7 +49,7 @@ async def account(request: Call, code: FromPath[str]) -> AccountView:
 
 
 @post("/accounts/{code:str}/details", summary="Correct the holder's name, address or bank", status_code=204)
-async def correct_details(request: Call, code: FromPath[str], data: Correction) -> None:
+async def correct_details(request: Call, code: FromPath[str], data: JSONBody[Correction]) -> None:
     await request.send_command(CorrectDetails(code, **asdict(data)))
 
 
@@ -68,12 +68,12 @@ async def transfers(
 
 
 @post("/accounts/{code:str}/credits", summary="Credit an account")
-async def credit(request: Call, code: FromPath[str], data: Credit) -> Created:
+async def credit(request: Call, code: FromPath[str], data: JSONBody[Credit]) -> Created:
     return await request.send_command(CreditAccount(code, data.amount, data.reason))
 
 
 @post("/transfers/{transfer_id:int}/reversal", summary="Take back a mistaken credit")
-async def reverse(request: Call, transfer_id: FromPath[int], data: Reason) -> Created:
+async def reverse(request: Call, transfer_id: FromPath[int], data: JSONBody[Reason]) -> Created:
     return await request.send_command(ReverseCredit(transfer_id, data.reason))
 
 

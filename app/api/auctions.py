@@ -3,7 +3,7 @@
 from datetime import date, time
 
 from litestar import Response, get, post, put
-from litestar.params import FromPath, FromQuery
+from litestar.params import FromPath, FromQuery, JSONBody
 from msgspec import field
 
 from app.api.call import Before, Body, Call, FileBody, Limit, Reason, Search
@@ -89,7 +89,7 @@ async def own_auctions(
 
 
 @post("/auctions", summary="Draft a request", request_max_body_size=LARGEST_UPLOAD_BYTES)
-async def draft(request: Call, data: Draft) -> Moved:
+async def draft(request: Call, data: JSONBody[Draft]) -> Moved:
     return await request.send_command(DraftRequest(data.terms, data.account, _attached(data.attachments)))
 
 
@@ -99,7 +99,7 @@ async def auction(request: Call, auction_id: FromPath[int]) -> AuctionView:
 
 
 @put(AUCTION, summary="Edit a draft", request_max_body_size=LARGEST_UPLOAD_BYTES)
-async def edit(request: Call, auction_id: FromPath[int], data: Revision) -> Moved:
+async def edit(request: Call, auction_id: FromPath[int], data: JSONBody[Revision]) -> Moved:
     command = EditRequest(auction_id, data.terms, _attached(data.attachments), data.removed_files)
     return await request.send_command(command)
 
@@ -115,33 +115,35 @@ async def discard(request: Call, auction_id: FromPath[int]) -> Moved:
 
 
 @post(AUCTION + "/file", summary="File a request with the exchange", status_code=200)
-async def file_request(request: Call, auction_id: FromPath[int], data: Filing | None = None) -> Moved:
+async def file_request(
+    request: Call, auction_id: FromPath[int], data: JSONBody[Filing | None] = None
+) -> Moved:
     return await request.send_command(FileRequest(auction_id, data.revision if data else None))
 
 
 @post(AUCTION + "/announce", summary="Accept a request and announce the auction", status_code=200)
-async def announce(request: Call, auction_id: FromPath[int], data: Schedule | None = None) -> Moved:
+async def announce(request: Call, auction_id: FromPath[int], data: JSONBody[Schedule | None] = None) -> Moved:
     data = data or Schedule()
     return await request.send_command(AnnounceAuction(auction_id, data.day, data.opens, data.bidding_minutes))
 
 
 @post(AUCTION + "/refuse", summary="Refuse a request", status_code=200)
-async def refuse(request: Call, auction_id: FromPath[int], data: Reason) -> Moved:
+async def refuse(request: Call, auction_id: FromPath[int], data: JSONBody[Reason]) -> Moved:
     return await request.send_command(RefuseRequest(auction_id, data.reason))
 
 
 @post(AUCTION + "/postpone", summary="Move an auction to a later date", status_code=200)
-async def postpone(request: Call, auction_id: FromPath[int], data: Postponement) -> Moved:
+async def postpone(request: Call, auction_id: FromPath[int], data: JSONBody[Postponement]) -> Moved:
     return await request.send_command(PostponeAuction(auction_id, data.day, data.reason, data.opens))
 
 
 @post(AUCTION + "/resume", summary="Give back the time that an outage took", status_code=200)
-async def resume(request: Call, auction_id: FromPath[int], data: Resumption) -> Moved:
+async def resume(request: Call, auction_id: FromPath[int], data: JSONBody[Resumption]) -> Moved:
     return await request.send_command(ResumeAuction(auction_id, data.after_minutes))
 
 
 @post(AUCTION + "/cancel", summary="Cancel an auction", status_code=200)
-async def cancel(request: Call, auction_id: FromPath[int], data: Cancellation) -> Moved:
+async def cancel(request: Call, auction_id: FromPath[int], data: JSONBody[Cancellation]) -> Moved:
     return await request.send_command(CancelAuction(auction_id, data.ground, data.reason))
 
 

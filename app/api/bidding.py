@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from litestar import get, post
-from litestar.params import FromPath
+from litestar.params import FromPath, JSONBody
 from litestar.response import ServerSentEvent
 
 from app.api.auctions import AUCTION
@@ -30,12 +30,12 @@ async def feed(request: Call, auction_id: FromPath[int]) -> ServerSentEvent:
 
 
 @post(AUCTION + "/bids/preview", summary="Check a bid without placing it", status_code=200)
-async def preview(request: Call, auction_id: FromPath[int], data: LotPrice) -> BidPreview:
+async def preview(request: Call, auction_id: FromPath[int], data: JSONBody[LotPrice]) -> BidPreview:
     return await request.ask(preview_bid, auction_id, data.price)
 
 
 @post(AUCTION + "/bids", summary="Place a bid, which cannot be withdrawn")
-async def bid(request: Call, auction_id: FromPath[int], data: LotPrice) -> BidPlaced:
+async def bid(request: Call, auction_id: FromPath[int], data: JSONBody[LotPrice]) -> BidPlaced:
     return await request.send_command(PlaceBid(auction_id, data.price))
 
 
@@ -45,7 +45,7 @@ async def report(request: Call, auction_id: FromPath[int]) -> list[Place]:
 
 
 @post(AUCTION + "/accept", summary="Accept the winning bid with a counter order at its price")
-async def accept(request: Call, auction_id: FromPath[int], data: LotPrice) -> DealMade:
+async def accept(request: Call, auction_id: FromPath[int], data: JSONBody[LotPrice]) -> DealMade:
     return await request.send_command(AcceptBid(auction_id, data.price))
 
 

@@ -3,7 +3,7 @@
 from datetime import date
 
 from litestar import get, post
-from litestar.params import FromPath
+from litestar.params import FromPath, JSONBody
 from msgspec.structs import asdict
 
 from app.api.call import Before, Body, Call, Limit, Search
@@ -58,12 +58,12 @@ async def members(
 
 
 @post("/members", summary="Register a member")
-async def register_member(request: Call, data: NewMember) -> Registered:
+async def register_member(request: Call, data: JSONBody[NewMember]) -> Registered:
     return await request.send_command(RegisterMember(data.code, data.kind, data.details))
 
 
 @post("/members/{code:str}/clients", summary="Register a member's client and open its account")
-async def register_client(request: Call, code: FromPath[str], data: Details) -> Registered:
+async def register_client(request: Call, code: FromPath[str], data: JSONBody[Details]) -> Registered:
     return await request.send_command(RegisterClient(code, data))
 
 
@@ -75,19 +75,19 @@ async def users(
 
 
 @post("/users", summary="Create a user")
-async def create_user(request: Call, data: NewUser) -> Created:
+async def create_user(request: Call, data: JSONBody[NewUser]) -> Created:
     fields = asdict(data)
     fields["password"] = await request.hash_password(data.password)
     return await request.send_command(CreateUser(**fields))
 
 
 @post("/users/{user_id:int}/authority", summary="Set a user's mode and last day", status_code=204)
-async def set_authority(request: Call, user_id: FromPath[int], data: Authority) -> None:
+async def set_authority(request: Call, user_id: FromPath[int], data: JSONBody[Authority]) -> None:
     await request.send_command(SetAuthority(user_id, data.authority_until, data.mode))
 
 
 @post("/users/{user_id:int}/password", summary="Set a new password for a user", status_code=204)
-async def reset_password(request: Call, user_id: FromPath[int], data: NewPassword) -> None:
+async def reset_password(request: Call, user_id: FromPath[int], data: JSONBody[NewPassword]) -> None:
     await request.send_command(ResetPassword(user_id, await request.hash_password(data.password)))
 
 

@@ -1,7 +1,7 @@
 """Questions, applications, the admitted list and deposits."""
 
 from litestar import post
-from litestar.params import FromPath
+from litestar.params import FromPath, JSONBody
 from msgspec import field
 
 from app.api.auctions import AUCTION
@@ -50,17 +50,21 @@ class Rejection(Body):
 
 
 @post(AUCTION + "/questions", summary="Ask the initiator")
-async def ask(request: Call, auction_id: FromPath[int], data: NewQuestion) -> Created:
+async def ask(request: Call, auction_id: FromPath[int], data: JSONBody[NewQuestion]) -> Created:
     return await request.send_command(AskQuestion(auction_id, data.text, data.account))
 
 
 @post(AUCTION + "/questions/{question_id:int}/answer", summary="Answer in public", status_code=204)
-async def answer(request: Call, auction_id: FromPath[int], question_id: FromPath[int], data: Answer) -> None:
+async def answer(
+    request: Call, auction_id: FromPath[int], question_id: FromPath[int], data: JSONBody[Answer]
+) -> None:
     await request.send_command(AnswerQuestion(auction_id, question_id, data.answer))
 
 
 @post(AUCTION + "/applications", summary="Apply to take part", request_max_body_size=LARGEST_UPLOAD_BYTES)
-async def apply(request: Call, auction_id: FromPath[int], data: NewApplication | None = None) -> Created:
+async def apply(
+    request: Call, auction_id: FromPath[int], data: JSONBody[NewApplication | None] = None
+) -> Created:
     data = data or NewApplication()
     papers = [paper.upload() for paper in data.papers]
     return await request.send_command(Apply(auction_id, data.account, data.note, papers))
@@ -72,7 +76,7 @@ async def apply(request: Call, auction_id: FromPath[int], data: NewApplication |
     status_code=204,
     request_max_body_size=LARGEST_UPLOAD_BYTES,
 )
-async def add_papers(request: Call, auction_id: FromPath[int], data: MorePapers) -> None:
+async def add_papers(request: Call, auction_id: FromPath[int], data: JSONBody[MorePapers]) -> None:
     await request.send_command(AddPapers(auction_id, [paper.upload() for paper in data.papers]))
 
 
@@ -88,7 +92,7 @@ async def admit(request: Call, auction_id: FromPath[int], application_id: FromPa
 
 @post(APPLICATION + "/refuse", summary="Refuse an applicant", status_code=204)
 async def refuse(
-    request: Call, auction_id: FromPath[int], application_id: FromPath[int], data: Rejection
+    request: Call, auction_id: FromPath[int], application_id: FromPath[int], data: JSONBody[Rejection]
 ) -> None:
     await request.send_command(RefuseApplicant(auction_id, application_id, data.ground, data.reason))
 

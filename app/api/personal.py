@@ -1,7 +1,7 @@
 """The caller's own profile, tokens, tasks, notices and refusals."""
 
 from litestar import delete, get, post
-from litestar.params import FromPath
+from litestar.params import FromPath, JSONBody
 
 from app.api.call import Before, Body, Call, Limit, Search
 from auctions.procurement.queries.duties import TaskView, list_tasks
@@ -29,7 +29,7 @@ async def me(request: Call) -> UserView:
 
 
 @post("/me/password", summary="Change the password", status_code=204)
-async def change_password(request: Call, data: PasswordChange) -> None:
+async def change_password(request: Call, data: JSONBody[PasswordChange]) -> None:
     await request.prove_password((await request.ask(show_self)).login, data.old_password, "old_password")
     await request.send_command(ChangePassword(await request.hash_password(data.password)))
 
@@ -57,7 +57,7 @@ async def notices(
 
 
 @post("/me/notices/read", summary="Mark notices as read, up to an id", status_code=204)
-async def read_notices(request: Call, data: Seen) -> None:
+async def read_notices(request: Call, data: JSONBody[Seen]) -> None:
     await request.send_command(ReadNotices(data.up_to))
 
 

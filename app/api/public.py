@@ -3,7 +3,7 @@
 from datetime import date
 
 from litestar import Response, get, post
-from litestar.params import FromPath, FromQuery
+from litestar.params import FromPath, FromQuery, JSONBody
 from msgspec import Struct
 
 from app.api.call import Before, Body, Call, FileBody, Limit, Search
@@ -37,7 +37,7 @@ class NewToken(Struct):
 
 
 @post("/tokens", summary="Exchange a login and password for an API token")
-async def issue_token(request: Call, data: TokenRequest) -> NewToken:
+async def issue_token(request: Call, data: JSONBody[TokenRequest]) -> NewToken:
     await request.prove_password(data.login, data.password)
     token = request.new_token()
     return NewToken((await request.send_command(IssueToken(data.label, token_secret(token)))).id, token)
@@ -104,7 +104,7 @@ async def rulebooks(request: Call) -> list[RulebookView]:
     status_code=200,
     request_max_body_size=LARGEST_UPLOAD_BYTES,
 )
-async def verify(request: Call, data: FileBody) -> Verdict:
+async def verify(request: Call, data: JSONBody[FileBody]) -> Verdict:
     return await check_document(request, data.content)
 
 

@@ -3,6 +3,7 @@
 from datetime import date
 
 from litestar import post
+from litestar.params import JSONBody
 
 from app.api.call import Body, Call
 from core.rulebooks.versions import PublishRulebook
@@ -24,12 +25,12 @@ class NewRulebook(Body):
 
 
 @post("/calendar", summary="Make a date a working day or a day off")
-async def set_working_day(request: Call, data: DayDecision) -> Created:
+async def set_working_day(request: Call, data: JSONBody[DayDecision]) -> Created:
     return await request.send_command(SetWorkingDay(data.day, data.working, data.reason))
 
 
 @post("/rulebooks", summary="Publish a new version of a rulebook")
-async def publish_rulebook(request: Call, data: NewRulebook) -> Created:
+async def publish_rulebook(request: Call, data: JSONBody[NewRulebook]) -> Created:
     return await request.send_command(PublishRulebook(data.source, data.applies_from))
 
 

@@ -6,6 +6,7 @@ from typing import Annotated
 from urllib.parse import urlencode
 
 from litestar import Router, get, post
+from litestar.params import JSONBody
 from msgspec import Meta, Struct
 from msgspec.structs import asdict
 
@@ -48,7 +49,7 @@ async def clock(request: Call) -> ClockView:
 
 
 @post("/sandbox/clock", summary="Move the sandbox's clock forward", status_code=200, security=[{"token": []}])
-async def move_clock(request: Call, data: ClockMove) -> ClockView:
+async def move_clock(request: Call, data: JSONBody[ClockMove]) -> ClockView:
     await request.identify()
     request.require_login()
     request.actor.require({Role.OPERATOR})

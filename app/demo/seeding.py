@@ -27,8 +27,10 @@ from core.members.companies import RegisterClient, RegisterMember
 from core.members.credentials import IssueToken
 from core.members.secrets import password_secret, token_secret
 from core.members.users import CreateUser
+from core.notices import ReadNotices, list_notices
 from core.rulebooks.schema import shipped_rulebooks
 from core.store.command import Command, Secret
+from core.store.paging import Browse
 
 OPENING_TIME = time(10, 30)
 FUNDS = Decimal(5_000_000_000)
@@ -48,6 +50,9 @@ def seed(folder: DataFolder, engine: Engine, real_now: datetime) -> None:
         _register(stage, password, today + timedelta(days=3000))
         stories = [Teller(stage, calendar, today, plot).story() for plot in PLOTS]
         _play(exchange, clock, stories, calendar.moment(today, OPENING_TIME))
+        for persona in cast.PERSONAS:
+            for notice in stage.ask(persona.login, list_notices, Browse(limit=4)).items[3:]:
+                stage.do(persona.login, ReadNotices(notice.id))
         tokens = {
             "operator": _token(stage, OPERATOR_LOGIN),
             "traders": [{"token": _token(stage, firm.trader), "account": firm.account} for firm in FIRMS],

@@ -30,7 +30,7 @@ class Column(Generic[Item]):
     badge: Callable[[Item], str] | None = None
     """The class that colours it."""
     style: str = ""
-    """`figure` is right-aligned, and `tight` is never wrapped."""
+    """`figure` is right-aligned, `tight` is never wrapped, and `beneath` gets a line under its row."""
     exported: bool = True
 
 

@@ -29,7 +29,7 @@ _RESULT_COLUMNS: list[Column[PublicDeal]] = [
     Column(_("Total"), lambda deal: deal.total, style="figure"),
     Column(_("Buyer's broker"), lambda deal: deal.buyer_broker),
     Column(_("Seller's broker"), lambda deal: deal.seller_broker),
-    Column(_("Delivery terms"), lambda deal: " · ".join(deal.delivery_terms.splitlines()), style="small"),
+    Column(_("Delivery terms"), lambda deal: " · ".join(deal.delivery_terms.splitlines()), style="beneath"),
     Column(_("Trading regime"), lambda deal: names.REGIMES[deal.regime]),
 ]
 

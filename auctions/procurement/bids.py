@@ -38,8 +38,9 @@ class BidPreview(Struct):
     price: Decimal
     reference: Decimal
     """The best price; in a sealed auction the bidder's own best; with neither, the start price."""
-    gain_percent: Decimal
+    gain: Decimal
     """By how much the bid beats `reference`; zero or less if it does not."""
+    gain_percent: Decimal
     far: bool
 
 
@@ -88,10 +89,12 @@ def preview_bid(context: Context, auction_id: int, price: Decimal) -> BidPreview
         b for b in checked.ranked if terms.visibility is not Visibility.SEALED or b.bidder == checked.bidder
     )
     reference = next((bid.price_minor for bid in known), terms.start_minor)
+    gain_minor = terms.direction.gain(reference, checked.price_minor)
     return BidPreview(
         price=MONEY.decimal(checked.price_minor),
         reference=MONEY.decimal(reference),
-        gain_percent=percent_of(terms.direction.gain(reference, checked.price_minor), reference),
+        gain=MONEY.decimal(gain_minor),
+        gain_percent=percent_of(gain_minor, reference),
         far=bidding.is_far(terms.direction, reference, checked.price_minor, procedure.rules.far_bid_percent),
     )
 

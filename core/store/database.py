@@ -24,6 +24,8 @@ def open_database(address: str | URL) -> Engine:
         # A query reads one snapshot, as it does on SQLite.
         url = url.set(drivername="postgresql+psycopg")
         return create_engine(url, isolation_level="REPEATABLE READ", pool_pre_ping=True, **_POOL)
+    if url.get_backend_name() != "sqlite":
+        raise ValueError("the database is SQLite or PostgreSQL")
     engine = create_engine(url, connect_args={"check_same_thread": False, "timeout": 10}, **_POOL)
     event.listen(engine, "connect", _prepare_sqlite)
     event.listen(engine, "begin", _begin_on_sqlite)

@@ -1,0 +1,45 @@
+"""The main pages are accessible and fit a phone."""
+
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.support.processes import running
+
+PUBLIC = (
+    "/",
+    "/auctions",
+    "/auctions/1",
+    "/auctions/1/outcome",
+    "/results",
+    "/verify",
+    "/calendar",
+    "/rulebooks",
+)
+PRIVATE = (
+    "/desk",
+    "/requests/new",
+    "/auctions/14",
+    "/auctions/10/room",
+    "/deals/4",
+    "/accounts/ALFA-0001",
+    "/inbox",
+)
+
+
+def test_the_main_pages_have_no_serious_finding_and_do_not_scroll_sideways(open_page, sandbox_folder):
+    with running("demo", "--data", sandbox_folder, "--no-bots") as address:
+        page = open_page(address, locale="ru", viewport={"width": 360, "height": 700})
+        page.goto("/")
+        page.locator("button[value='alfa.trader']").click()
+        for path in PUBLIC + PRIVATE:
+            assert page.goto(path).status == 200, path
+            assert page.evaluate("document.documentElement.scrollWidth") <= 360, path
+            found = Axe().run(page).response["violations"]
+            serious = [
+                (one["id"], one["nodes"][0]["html"])
+                for one in found
+                if one["impact"] in ("serious", "critical")
+            ]
+            assert serious == [], path
+        page.goto("/schema")
+        expect(page.get_by_text("Place a bid, which cannot be withdrawn")).to_be_visible()

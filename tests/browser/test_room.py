@@ -1,0 +1,54 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.procurement import bid, opened
+from tests.support.world import ALPHA, BETA
+
+
+@pytest.fixture
+def room(site, open_page):
+    auction = opened(site.world, extension=True)
+    page = open_page(site.address, site.login_cookie(ALPHA.trader))
+    page.goto(f"/auctions/{auction}/room")
+    return auction, page
+
+
+@pytest.mark.rule("PRO-9", "PRO-10", "GEN-3")
+def test_the_room_follows_the_bids_and_the_servers_clock(site, room):
+    (auction, page), world = room, site.world
+    expect(page.get_by_role("timer")).to_have_text(re.compile(r"00:59:\d\d"))
+    price = page.get_by_label("Your price for the whole lot")
+    price.fill("85")
+    bid(world, auction, BETA, "900.00")
+    expect(page.locator("#best")).to_contain_text("900.00")
+    expect(price).to_have_value("85")
+
+    price.press("Enter")
+    expect(page.locator("#ticket")).to_contain_text("Is a digit wrong?")
+    page.get_by_role("link", name="Go back").click()
+    world.wait(minutes=58)
+    price.fill("850")
+    price.press("Enter")
+    expect(page.locator("#ticket")).to_contain_text("This beats 900.00 KZT by 50.00.")
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(page.locator("#rank")).to_have_text("1")
+    expect(page.get_by_role("timer")).to_have_text(re.compile(r"00:06:\d\d"))
+
+    world.wait(minutes=7)
+    expect(page.locator("#board")).to_contain_text("Bids under review")
+    expect(page.locator("#ticket")).to_be_hidden()
+
+
+def test_the_room_says_when_it_is_cut_off_and_is_right_afterwards(site, room):
+    auction, page = room
+    bid(site.world, auction, ALPHA, "950.00")
+    expect(page.locator("#rank")).to_have_text("1")
+    site.service.feeds.close()
+    expect(page.locator("#offline")).to_be_visible()
+    bid(site.world, auction, BETA, "900.00")
+    site.service.feeds.closing = False
+    expect(page.locator("#rank")).to_have_text("2")
+    expect(page.locator("#offline")).to_be_hidden()

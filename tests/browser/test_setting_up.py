@@ -1,0 +1,66 @@
+import os
+import time
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.processes import birzha, running
+from tests.support.world import IBAN, tax_id
+
+PASSWORD = "the operator's password"
+
+
+def fill_in(page, button, fields):
+    for label, value in fields.items():
+        control = page.locator("#form").get_by_label(label).first
+        is_list = control.evaluate("control => control.tagName") == "SELECT"
+        control.select_option(label=value) if is_list else control.fill(value)
+    page.locator("#form").get_by_role("button", name=button).click()
+
+
+@pytest.mark.rule("MEM-2", "MEM-3", "MEM-8")
+def test_the_operator_makes_an_empty_exchange_usable(open_page, tmp_path):
+    birzha("init", "--data", tmp_path, env=os.environ | {"BIRZHA_OPERATOR_PASSWORD": PASSWORD})
+    with running("serve", "--data", tmp_path) as address:
+        page = open_page(address)
+        page.goto("/desk")
+        fill_in(page, "Log in", {"Login": "operator", "Password": PASSWORD})
+        page.get_by_role("link", name="Register a member").click()
+        company = {"Company name": "First Brokers", "Tax number": "090840000907", "Address": "1 Test Street"}
+        fill_in(page, "Register a member", company | {"Code": "first"})
+        expect(page.locator("#tax_id-about")).to_contain_text("The check digit")
+        expect(page.get_by_label("Tax number")).to_be_focused()
+        fill_in(page, "Register a member", {"Tax number": tax_id(1)})
+
+        page.get_by_role("link", name="Register a client").click()
+        fill_in(
+            page,
+            "Register a client",
+            company | {"Company name": "Mill", "Tax number": tax_id(2), "IBAN": IBAN},
+        )
+        page.get_by_role("link", name="Credit the account").click()
+        fill_in(page, "Credit the account", {"Amount": "1 500,5", "Reason": "Payment order 1"})
+        expect(page.locator(".tiles")).to_contain_text("1,500.50")
+
+        page.get_by_role("link", name="Create a user").click()
+        trader = {
+            "Full name": "First Trader",
+            "Role": "Trader",
+            "Login": "first.trader",
+            "New password": PASSWORD,
+        }
+        fill_in(page, "Create a user", trader)
+        expect(page.locator("#account-about")).to_contain_text("Choose the member")
+        more = {
+            "Company": "First Brokers (FIRST)",
+            "New password": PASSWORD,
+            "Authority until": f"{time.localtime().tm_year + 1}-01-01",
+        }
+        fill_in(page, "Create a user", more)
+        expect(page.locator("#flash")).to_have_text("The user is created.")
+
+        page.get_by_role("button", name="Log out").click()
+        page.get_by_role("link", name="Log in").click()
+        fill_in(page, "Log in", {"Login": "first.trader", "Password": PASSWORD})
+        page.get_by_role("link", name="New request").click()
+        expect(page.get_by_label("On behalf of")).to_have_value("FIRST-0001")

@@ -1,0 +1,79 @@
+"""Installed away from the checkout, the package has all that it needs."""
+
+import json
+import shutil
+import subprocess
+import sys
+import sysconfig
+import time
+import venv
+from pathlib import Path
+
+import httpx
+import pytest
+
+from tests.support.messages import PACKAGES, ROOT
+from tests.support.processes import running
+
+PIP = (sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check")
+OFFLINE = ("--no-deps", "--no-index", "--no-build-isolation")
+
+
+def call(*command, **options):
+    return subprocess.run(command, check=True, capture_output=True, text=True, **options).stdout
+
+
+@pytest.fixture
+def repository(tmp_path):
+    if not shutil.which("git"):
+        pytest.skip("git is not installed")
+    copy = tmp_path / "repository"
+    for package in PACKAGES:
+        shutil.copytree(ROOT / package, copy / package)
+    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
+        shutil.copy(ROOT / name, copy)
+    for arguments in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Copy"]):
+        call("git", "-c", "user.name=Test", "-c", "user.email=test@example.com", *arguments, cwd=copy)
+    return copy
+
+
+def installed(source, folder):
+    """A new environment that borrows this one's dependencies, but not its link to the checkout."""
+    venv.create(folder)
+    python = folder / "bin" / "python"
+    library = Path(call(python, "-c", "import sysconfig; print(sysconfig.get_path('purelib'))").strip())
+    (library / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    call(*PIP, "--python", python, "install", *OFFLINE, "--ignore-installed", source)
+    assert call(python, "-c", "import core; print(core.__file__)", cwd=folder).startswith(str(library))
+    return library
+
+
+def shipped(folder):
+    files = (file for package in PACKAGES for file in (folder / package).rglob("*"))
+    return {file.relative_to(folder) for file in files if file.is_file() and "__pycache__" not in file.parts}
+
+
+def test_a_git_url_installs_every_file(repository, tmp_path):
+    assert shipped(installed(f"git+{repository.as_uri()}", tmp_path / "environment")) == shipped(ROOT)
+
+
+def test_a_wheel_serves_pages_and_signs_reports(repository, tmp_path):
+    call(*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, repository)
+    shutil.rmtree(repository)
+    assert shipped(installed(next(tmp_path.glob("*.whl")), tmp_path / "environment")) == shipped(ROOT)
+    program = tmp_path / "environment" / "bin" / "birzha"
+    with (
+        running("demo", "--data", "sandbox", "--no-bots", program=program, cwd=tmp_path) as address,
+        httpx.Client(base_url=address, trust_env=False, timeout=60) as client,
+    ):
+        assert "Аукционы" in client.get("/", headers={"Accept-Language": "ru"}).text
+        assert client.get("/static/site.css").is_success
+        assert client.get("/static-swagger/swagger-ui-bundle.js").is_success
+        client.headers["Authorization"] = (
+            f"Bearer {json.loads((tmp_path / 'sandbox/demo.json').read_text())['operator']}"
+        )
+        for _attempt in range(600):
+            if (report := client.get("/api/v1/deals/1/report.pdf")).is_success:
+                break
+            time.sleep(0.1)
+        assert report.content.startswith(b"%PDF")
