@@ -5,6 +5,8 @@ from playwright.sync_api import expect, sync_playwright
 
 expect.set_options(timeout=30_000)
 
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
+
 
 # For each module: Playwright keeps an event loop running in this thread, which signing cannot share.
 @pytest.fixture(scope="module")
@@ -13,7 +15,7 @@ def browser():
     if program is None:
         pytest.skip("Chromium is not installed")
     with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=program)
+        launched = playwright.chromium.launch(executable_path=program, args=QUIET)
         yield launched
         launched.close()
 

@@ -1,0 +1,1 @@
+"""The double counter auction: a continuous, anonymous order book."""
