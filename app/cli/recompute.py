@@ -29,7 +29,7 @@ class Report:
 
 
 def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
-    summary = "work out results from a register of bids"
+    summary = "work out results from a register of bids or orders"
     parser = subcommands.add_parser("recompute", help=summary, description=f"Offline, {summary}.")
     parser.set_defaults(run=run)
     kinds = parser.add_subparsers(title="kinds", metavar="KIND", required=True)
@@ -38,6 +38,10 @@ def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser])
     _add_file_arguments(auction, columns="auction, start_price, bidder, time, price")
     auction.add_argument("--ascending", action="store_true", help="a seller's auction: the highest bid wins")
     auction.set_defaults(work_out=_auctions)
+
+    book = kinds.add_parser("book", help="the deals that a register of orders makes in the order book")
+    _add_file_arguments(book, columns="order, action, side, type, price, quantity")
+    book.set_defaults(work_out=_book)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -84,6 +88,19 @@ def _auctions(data: bytes, arguments: argparse.Namespace) -> Report:
             "price": None if result.price is None else f"{result.price:f}",
         }
         for result in outcome.results
+    ]
+    return Report(lines, outcome.refused, outcome.warnings)
+
+
+def _book(data: bytes, arguments: argparse.Namespace) -> Report:
+    from auctions.book.register import recompute
+
+    outcome = recompute(
+        data, decimal_mark=_DECIMAL_MARKS.get(arguments.decimal_mark), encoding=arguments.encoding
+    )
+    lines: list[dict[str, str | None]] = [
+        {"buy": deal.buy, "sell": deal.sell, "price": f"{deal.price:f}", "quantity": f"{deal.quantity:f}"}
+        for deal in outcome.deals
     ]
     return Report(lines, outcome.refused, outcome.warnings)
 

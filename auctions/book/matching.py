@@ -201,6 +201,8 @@ class Book:
 
     def restore(self, order: Order, *, set_off: bool = False) -> None:
         """Put an order back as it stood, without matching. Orders must come in the order of their places."""
+        if order.place < self._last_place or order.id in self.orders:
+            raise ValueError("orders are restored once each, in the order of their places")
         self.orders[order.id] = order
         self._last_place = order.place
         if order.stop is None:
@@ -252,7 +254,7 @@ class Book:
         return None
 
     def _obstacle(self, order: Order, worst_key: int, events: list[Event]) -> Cause | None:
-        """Why an order cannot be filled whole. It halts the book only if the limit is all that is in its way."""
+        """Why an order cannot be filled whole. It halts the book only if the limit is its one obstacle."""
         opposite, needed, beyond = self._sides[-order.side], order.remaining, None
         for key in reversed(opposite.keys):
             if key < worst_key:
@@ -276,7 +278,7 @@ class Book:
         return Cause.PRICE_LIMIT
 
     def _set_off_stops(self, price: int, events: list[Event]) -> None:
-        """Buy stops at or below the price, then sell stops at or above it; the nearest to firing first."""
+        """Buy stops up to the price, from the lowest; then sell stops down to it, from the highest."""
         for side, stops in self._stops.items():
             while stops.keys and stops.keys[-1] >= -side * price:
                 for order in stops.levels.pop(stops.keys.pop()).orders.values():

@@ -6,6 +6,7 @@ import pytest
 from app.cli import main
 
 HEADER = "auction;start_price;bidder;time;price\n"
+BOOK_HEADER = "order;action;side;type;price;quantity\n"
 
 
 @pytest.fixture
@@ -15,8 +16,8 @@ def file(tmp_path):
 
 @pytest.fixture
 def recompute(capsys):
-    def run(path, *options):
-        status = main(["recompute", "auction", str(path), *options])
+    def run(path, *options, kind="auction"):
+        status = main(["recompute", kind, str(path), *options])
         output = capsys.readouterr()
         return status, [json.loads(line) for line in output.out.splitlines()], output.err
 
@@ -98,3 +99,41 @@ def test_a_hundred_real_auctions_end_as_their_platform_recorded(recompute, refer
         recorded = [{name: value or None for name, value in row.items()} for row in csv.DictReader(source)]
     assert len(recorded) == 100
     assert recompute(folder / "bec-bids.csv") == (0, recorded, "")
+
+
+@pytest.mark.rule("BOOK-1", "BOOK-6")
+def test_deals_go_to_standard_output_and_refused_rows_to_standard_error(recompute, file):
+    file.write_text(BOOK_HEADER + "a;new;sell;limit;100,5;2000\nz;cancel;;;;\nb;new;buy;market;;1000,0\n")
+    assert recompute(file, kind="book") == (
+        0,
+        [{"buy": "b", "sell": "a", "price": "100.50", "quantity": "1000"}],
+        f"{file}: At line 3, column “order”: The row does not count. No order z has been entered."
+        " (Rule BOOK-6)\n",
+    )
+
+
+def test_an_unreadable_register_of_orders_gives_no_deals(recompute, file):
+    file.write_text(BOOK_HEADER + "a;new;sell;;9;1\nb;new;buy;;9;1\nc;new;hold;;9;1\n")
+    message = f"birzha: {file}: At line 4, column “side”: “hold” is not one of: buy, sell.\n"
+    assert recompute(file, kind="book") == (2, [], message)
+
+
+def test_a_register_of_orders_takes_the_decimal_mark_and_the_encoding(recompute, file):
+    file.write_text(BOOK_HEADER + "Рожь;new;sell;;9;1,500\nb;new;buy;;9;2\n", encoding="koi8-r")
+    assert recompute(file, "--encoding", "koi8-r", kind="book")[0] == 2
+    lines = recompute(file, "--encoding", "koi8-r", "--decimal-mark", "comma", kind="book")[1]
+    assert lines == [{"buy": "b", "sell": "Рожь", "price": "9.00", "quantity": "1.5"}]
+
+
+def test_a_register_without_orders_says_so(recompute, file):
+    file.write_text(BOOK_HEADER)
+    assert recompute(file, kind="book") == (0, [], f"{file}: The register has a header and no rows.\n")
+
+
+@pytest.mark.rule("BOOK-1", "BOOK-3", "BOOK-6")
+def test_real_nasdaq_orders_give_the_deals_of_price_and_time_priority(recompute, reference_data):
+    folder = reference_data / "book"
+    with (folder / "aapl-deals.csv").open(newline="") as source:
+        recorded = list(csv.DictReader(source))
+    assert len(recorded) == 1625
+    assert recompute(folder / "aapl-orders.csv", kind="book")[:2] == (0, recorded)
