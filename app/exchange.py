@@ -9,22 +9,33 @@ from sqlalchemy import Engine, inspect
 from sqlmodel import Session, select
 
 from app.folder import DataFolder
+from auctions.book import days
+from auctions.book.audit import audit_books
+from auctions.book.floor import Floor
+from auctions.book.watching import announce_states
+from auctions.direct.negotiations import lapse_offers
 from auctions.procurement.audit import audit_auctions
 from auctions.procurement.interruptions import interrupt_auctions
 from clearing.audit import audit_ledger
 from clearing.deals import DealRegistered
+from clearing.ledger import Ledger
 from core.access import SYSTEM, Actor
 from core.clock import Clock
 from core.files import audit_files
+from core.instruments.listing import Specified
+from core.members.restrictions import MemberRestricted
 from core.outages import Outage
-from core.reference import Profile
+from core.reference import Profile, ReferenceChanged
+from core.sessions.halts import LimitWidened
+from core.sessions.schedule import SessionClosing, SessionOpened, follow_reference
+from core.sessions.status import StatusChanged
 from core.store.command import Command, Outcome
 from core.store.context import Context, Reading
 from core.store.journal import audit_journal
-from core.store.sequencer import Sequencer
+from core.store.sequencer import Look, Sequencer
 from core.store.tables import JournalHead
 from core.store.transaction import Reactions
-from reporting.deal_reports import promise_reports
+from reporting.deal_reports import promise_reports, promise_session_reports
 from reporting.documents import audit_documents
 from reporting.signing.keys import ca_certificate
 
@@ -35,6 +46,13 @@ Query = Callable[Concatenate[Context, P], T]
 REACTIONS: Reactions = {
     DealRegistered: [promise_reports],
     Outage: [interrupt_auctions],
+    ReferenceChanged: [follow_reference],
+    Specified: [days.open_new_book],
+    SessionOpened: [days.open_books],
+    SessionClosing: [days.close_books, lapse_offers, promise_session_reports],
+    StatusChanged: [days.wake_books, announce_states],
+    LimitWidened: [days.widen_limit],
+    MemberRestricted: [days.remove_orders_of_restricted],
 }
 
 
@@ -49,6 +67,9 @@ class Exchange:
 
     def __enter__(self) -> Self:
         self.writer.start()
+        # Loaded now, so that the first order does not wait for it.
+        if stored_profile(self.engine) is not None:
+            self.execute(lambda tx: (tx.memory(Floor), tx.memory(Ledger)))
         return self
 
     def __exit__(self, *_exception: object) -> None:
@@ -59,7 +80,7 @@ class Exchange:
         return self.read(SYSTEM, lambda context: context.reference.profile)
 
     def execute(
-        self, command: Command[Outcome], user_id: int | None = None, key: str | None = None
+        self, command: Command[Outcome] | Look[Outcome], user_id: int | None = None, key: str | None = None
     ) -> Outcome:
         """Blocks until the command is committed. Raises its `Refusal`."""
         return self.writer.submit(command, user_id, key).result()
@@ -78,6 +99,7 @@ def _faults(context: Context, trusted_pem: bytes) -> Iterator[str]:
         "journal": audit_journal(context.session.connection()),
         "ledger": audit_ledger(context.session),
         "auctions": audit_auctions(context),
+        "books": audit_books(context.session),
         "files": audit_files(context.session),
         "documents": audit_documents(context, trusted_pem),
     }

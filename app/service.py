@@ -15,13 +15,17 @@ from apscheduler.schedulers.background import BackgroundScheduler
 from app.exchange import Exchange
 from app.web.feeds import Feeds
 from app.web.limits import Limits, Throttle
+from app.web.market_hub import MarketHub
+from app.web.passes import Passes
 from app.worker import Worker, Workshop, one_process
+from core.store.database import checkpoint
 from core.store.sequencer import Unavailable
 
 if TYPE_CHECKING:
     from app.demo.sandbox import Sandbox
 
 WAKE_SECONDS = 0.5
+CHECKPOINT_SECONDS = 0.5
 
 
 class Service:
@@ -38,6 +42,10 @@ class Service:
         self.zone = ZoneInfo(exchange.profile.timezone)
         self.secret = exchange.folder.site_secret()
         self._cookie_suffix = sha256(self.secret.encode()).hexdigest()[:8]
+        self.limits = limits
+        self.passes = Passes(exchange)
+        self.market = MarketHub()
+        self.orders = Throttle(limits.orders_per_second, 1)
         self.feeds = Feeds(limits.feeds_per_user)
         self.commands = Throttle(limits.commands_per_second, 1)
         self.logins = Throttle(limits.logins_per_minute, 60)
@@ -49,7 +57,7 @@ class Service:
         # By default APScheduler drops a job that is late.
         defaults = {"coalesce": True, "misfire_grace_time": None}
         self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults=defaults)
-        exchange.writer.listeners.append(self.feeds.hear)
+        exchange.writer.listeners += [self.passes.hear, self.feeds.hear, self.market.hear]
 
     def cookie_name(self, purpose: str) -> str:
         """Cookies ignore ports, so two exchanges on one host must not share their names."""
@@ -58,8 +66,9 @@ class Service:
     def start(self) -> None:
         self.worker.start()
         self._scheduler.add_job(self._wake_writer, "interval", seconds=WAKE_SECONDS)
-        if self.sandbox is not None and self.sandbox.rivals is not None:
-            self._scheduler.add_job(self.sandbox.let_rivals_act, "interval", seconds=2)
+        self._scheduler.add_job(checkpoint, "interval", [self.exchange.engine], seconds=CHECKPOINT_SECONDS)
+        if self.sandbox is not None and self.sandbox.has_bots:
+            self._scheduler.add_job(self.sandbox.let_bots_act, "interval", seconds=2)
         self._scheduler.start()
 
     def stop(self) -> None:

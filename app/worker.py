@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import signal
 import threading
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from typing import ParamSpec, TypeVar
@@ -14,7 +15,7 @@ import msgspec
 from app.exchange import Exchange
 from core.access import SYSTEM
 from core.files import Upload
-from core.store.outbox import JobQueued, RetryJobLater, due_jobs
+from core.store.outbox import FinishJob, JobQueued, RetryJobLater, due_jobs
 from core.store.tables import OutboxJob
 from reporting.deal_reports import IssueDealReport, StoreDealReport, draw_up, print_and_sign
 from reporting.signing.keys import officer_name
@@ -24,7 +25,8 @@ log = logging.getLogger(__name__)
 P = ParamSpec("P")
 T = TypeVar("T")
 
-JOBS_AT_A_TIME = 100
+JOBS_AT_A_TIME = 20
+MOST_ASKED_FOR = 100
 POLL_SECONDS = 2
 
 
@@ -73,6 +75,7 @@ class Worker:
         self._exchange = exchange
         self._workshop = workshop
         self._handlers = {IssueDealReport.__name__: self._issue_deal_report}
+        self._asked_for: deque[IssueDealReport] = deque(maxlen=MOST_ASKED_FOR)
         self._woken = threading.Event()
         self._stopping = False
         self._thread = threading.Thread(target=self._work, name="outbox", daemon=True)
@@ -86,8 +89,13 @@ class Worker:
         self._woken.set()
         self._thread.join()
 
+    def hasten(self, reports: Sequence[IssueDealReport]) -> None:
+        """Reports that somebody is waiting for go before the backlog of a long session."""
+        self._asked_for.extend(reports)
+        self._woken.set()
+
     def _hear(self, events: Sequence[object]) -> None:
-        if any(isinstance(event, JobQueued) for event in events):
+        if JobQueued in map(type, events):
             self._woken.set()
 
     def _work(self) -> None:
@@ -106,6 +114,8 @@ class Worker:
         for job in jobs:
             if self._stopping:
                 break
+            while self._asked_for:
+                self._issue(self._asked_for.popleft(), None)
             try:
                 self._handlers[job.kind](job)
             except Exception as error:
@@ -114,7 +124,13 @@ class Worker:
         return len(jobs)
 
     def _issue_deal_report(self, row: OutboxJob) -> None:
-        job, keys = msgspec.json.decode(row.content, type=IssueDealReport), self._exchange.folder.keys
+        self._issue(msgspec.json.decode(row.content, type=IssueDealReport), row.id)
+
+    def _issue(self, job: IssueDealReport, job_id: int | None) -> None:
+        keys = self._exchange.folder.keys
         report = self._exchange.read(SYSTEM, draw_up, job, officer_name(keys))
-        pdf = Upload(f"{report.number}.pdf", self._workshop.call(print_and_sign, report, keys))
-        self._exchange.execute(StoreDealReport(row.id, job, report.issued_at, pdf))
+        if report is not None:
+            pdf = Upload(f"{report.number}.pdf", self._workshop.call(print_and_sign, report, keys))
+            self._exchange.execute(StoreDealReport(job_id, job, report.issued_at, pdf))
+        elif job_id is not None:
+            self._exchange.execute(FinishJob(job_id))

@@ -7,8 +7,7 @@ from msgspec import Struct
 from sqlmodel import col, or_, select
 
 from clearing.credits import is_reversible
-from clearing.ledger import IS_OPEN
-from clearing.tables import Balance, Hold, Transfer, TransferKind
+from clearing.tables import IS_OPEN, IS_OPEN_POOL, Balance, Hold, Transfer, TransferKind
 from core.access import USERS
 from core.members.parties import Party, PartyView, party_of, party_view, visible_accounts, visible_party
 from core.members.tables import Account, Client, Member
@@ -68,10 +67,11 @@ def list_accounts(context: Context, browse: Browse) -> Page[AccountView]:
     )
 
 
-def list_holds(context: Context, code: str, browse: Browse) -> Page[HoldView]:
+def list_holds(context: Context, code: str, browse: Browse, pooled: bool | None = None) -> Page[HoldView]:
     """The open ones."""
     account_id = visible_party(context, code).account.id
     query = select(Hold).where(Hold.account_id == account_id, IS_OPEN, browse.matches(Hold.backs))
+    query = query if pooled is None else query.where(IS_OPEN_POOL if pooled else ~col(Hold.pooled))
 
     def view(hold: Hold) -> HoldView:
         return HoldView(hold.id, hold.opened_at, MONEY.decimal(hold.remaining_units), hold.backs)

@@ -1,15 +1,17 @@
 """Registering a deal, in which every regime ends, and reading deals."""
 
-from dataclasses import asdict, dataclass
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
 
 from msgspec import Struct
+from msgspec.structs import asdict
 from sqlmodel import col, or_, select
+from sqlmodel.sql.expression import SelectOfScalar
 
 from clearing.tables import Deal, Regime
-from core.access import USERS
+from core.access import USERS, Role
+from core.instruments.tables import Instrument, Specification
 from core.members.parties import PartyView, party_of, party_view, visible_accounts
 from core.members.tables import Account
 from core.money import MONEY, PRICE, QUANTITY, RATE, unit_price_units, vat_minor
@@ -23,7 +25,13 @@ from core.text import Text, _
 REGIME_NAMES: dict[Regime, Text] = {
     Regime.DESCENDING_AUCTION: _("Descending auction"),
     Regime.ASCENDING_AUCTION: _("Ascending auction"),
+    Regime.BOOK: _("Double counter auction"),
+    Regime.ADDRESSED: _("Addressed deal"),
+    Regime.CROSS: _("Cross deal"),
+    Regime.VOICE: _("Voice deal"),
 }
+
+_FEW_ACCOUNTS = 10
 
 
 class Side(StrEnum):
@@ -31,9 +39,8 @@ class Side(StrEnum):
     SELLER = "seller"
 
 
-@dataclass(frozen=True)
-class Agreed:
-    """What a regime has settled on."""
+class Agreed(Struct, frozen=True, kw_only=True, gc=False):
+    """What a regime has settled on. `Deal` explains the fields."""
 
     rulebook_id: int
     regime: Regime
@@ -41,35 +48,54 @@ class Agreed:
     buyer_account_id: int
     seller_account_id: int
     goods: str
-    description: str
     unit: str
     quantity_units: int
     price_units: int | None
     total_minor: int
-    payment_terms: str
-    delivery_terms: str
+    description: str | None = None
+    payment_terms: str | None = None
+    delivery_terms: str | None = None
+    instrument_id: int | None = None
+    specification_id: int | None = None
+    buy_order_id: int | None = None
+    sell_order_id: int | None = None
+    collateral_minor: int | None = None
+    fee_minor: int | None = None
 
 
-class DealRegistered(Struct):
+class DealRegistered(Struct, gc=False):
     deal_id: int
+    regime: Regime
 
 
-def register_deal(tx: Transaction, agreed: Agreed) -> int:
-    reference, today = tx.reference, tx.today
-    # VAT is the state's, not a term of the deal: it follows the day's rulebook, not the one it began under.
-    market = reference.versions[agreed.rulebook_id].market
-    vat_rate_units = reference.in_force(market, today).rules.vat_rate_units(today)
+def register_deal(
+    tx: Transaction, agreed: Agreed, taken_id: int | None = None, *, at: datetime | None = None
+) -> int:
+    """`taken_id` is one that the caller got from `tx.next_id`. `at` is for a deal that was made by voice."""
+    reference, at = tx.reference, at or tx.now
+    day = reference.calendar.day_of(at)
+    vat_rate_units = reference.vat_rate_units(agreed.rulebook_id, day)
     deal_id = tx.append(
         Deal,
-        at=tx.now,
-        day=today,
-        currency=reference.profile.currency,
+        taken_id,
+        at=at,
+        day=day,
+        currency=reference.currency,
         vat_rate_units=vat_rate_units,
         vat_minor=vat_minor(agreed.total_minor, vat_rate_units),
         **asdict(agreed),
     )
-    tx.emit(DealRegistered(deal_id))
+    tx.emit(DealRegistered(deal_id, agreed.regime))
     return deal_id
+
+
+class DealMade(Struct):
+    deal_id: int
+    number: str
+
+
+def deal_made(deal_id: int) -> DealMade:
+    return DealMade(deal_id, number_of(f"deal:{deal_id}"))
 
 
 class DealView(Struct):
@@ -78,8 +104,10 @@ class DealView(Struct):
     at: datetime
     regime: Regime
     origin: str
-    buyer: PartyView
-    seller: PartyView
+    instrument: str | None
+    buyer: PartyView | None
+    seller: PartyView | None
+    """A side of a deal in the book is not shown to the other (BOOK-2)."""
     own_sides: list[Side]
     goods: str
     description: str
@@ -94,24 +122,34 @@ class DealView(Struct):
     vat: Decimal
     payment_terms: str
     delivery_terms: str
+    collateral: Decimal | None
+    fee: Decimal | None
 
 
 def deal_view(context: Context, deal: Deal) -> DealView:
-    """The whole deal. The caller decides who may see which part."""
-    buyer, seller = party_of(context, deal.buyer_account_id), party_of(context, deal.seller_account_id)
+    """The caller decides whether the reader may see it at all."""
+    actor = context.actor
+    parties = {
+        Side.BUYER: party_of(context, deal.buyer_account_id),
+        Side.SELLER: party_of(context, deal.seller_account_id),
+    }
+    own_sides = [side for side, party in parties.items() if party.is_own(actor)]
+    is_named = deal.regime is not Regime.BOOK or actor.is_staff or actor.role is Role.SYSTEM
+    shown = {side: party_view(party) for side, party in parties.items() if is_named or side in own_sides}
+    usual = context.get(Specification, deal.specification_id) if deal.specification_id else None
     price_units = deal.price_units or unit_price_units(deal.total_minor, deal.quantity_units)
-    sides = ((Side.BUYER, buyer), (Side.SELLER, seller))
     return DealView(
         id=deal.id,
         number=number_of(f"deal:{deal.id}"),
         at=deal.at,
         regime=deal.regime,
         origin=deal.origin,
-        buyer=party_view(buyer),
-        seller=party_view(seller),
-        own_sides=[side for side, party in sides if party.is_own(context.actor)],
+        instrument=context.get(Instrument, deal.instrument_id).code if deal.instrument_id else None,
+        buyer=shown.get(Side.BUYER),
+        seller=shown.get(Side.SELLER),
+        own_sides=own_sides,
         goods=deal.goods,
-        description=deal.description,
+        description=deal.description or (usual.quality if usual else ""),
         quantity=QUANTITY.trimmed(deal.quantity_units),
         unit=deal.unit,
         price=PRICE.trimmed(price_units, keep=MONEY.decimals),
@@ -120,8 +158,10 @@ def deal_view(context: Context, deal: Deal) -> DealView:
         currency=deal.currency,
         vat_percent=RATE.trimmed(deal.vat_rate_units),
         vat=MONEY.decimal(deal.vat_minor),
-        payment_terms=deal.payment_terms,
-        delivery_terms=deal.delivery_terms,
+        payment_terms=deal.payment_terms or (usual.payment_terms if usual else ""),
+        delivery_terms=deal.delivery_terms or (usual.delivery_terms if usual else ""),
+        collateral=None if deal.collateral_minor is None else MONEY.decimal(deal.collateral_minor),
+        fee=None if deal.fee_minor is None else MONEY.decimal(deal.fee_minor),
     )
 
 
@@ -134,9 +174,18 @@ def show_deal(context: Context, deal_id: int) -> DealView:
 
 def list_deals(context: Context, browse: Browse) -> Page[DealView]:
     context.actor.require(USERS)
-    visible = select(Account.id).where(visible_accounts(context.actor))
-    query = select(Deal).where(
-        or_(col(Deal.buyer_account_id).in_(visible), col(Deal.seller_account_id).in_(visible)),
-        or_(browse.matches(Deal.goods), Deal.id == numbered("deal", browse.search)),
-    )
+    query = select(Deal).where(or_(browse.matches(Deal.goods), Deal.id == numbered("deal", browse.search)))
+    if not context.actor.is_staff:
+        query = query.where(col(Deal.id).in_(_own_deals(context, query, browse)))
     return page_of(context, Deal, query, browse, lambda deal: deal_view(context, deal))
+
+
+def _own_deals(context: Context, query: SelectOfScalar[Deal], browse: Browse) -> list[int]:
+    """Each account and side is read backwards along its index, so a long history is never sorted."""
+    accounts = context.session.exec(select(Account.id).where(visible_accounts(context.actor))).all()
+    ids = query.with_only_columns(col(Deal.id)).where(browse.before_cursor(Deal))
+    newest = ids.order_by(col(Deal.id).desc()).limit(browse.size + 1)
+    groups = [[account] for account in accounts] if len(accounts) <= _FEW_ACCOUNTS else [accounts]
+    sides = (col(Deal.buyer_account_id), col(Deal.seller_account_id))
+    found = (context.session.scalars(newest.where(side.in_(group))) for group in groups for side in sides)
+    return sorted({deal_id for some in found for deal_id in some}, reverse=True)[: browse.size + 1]

@@ -1,60 +1,70 @@
-"""The double-entry ledger (CLR-1). Balances and open holds are in memory; changes are buffered."""
+"""The double-entry ledger (CLR-1). Balances and pools are in memory, and changes are buffered."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from decimal import Decimal
-from typing import NamedTuple, Self
+from typing import Self
 
-from sqlalchemy import text
-from sqlmodel import Session, select
+from msgspec.structs import replace
+from sqlmodel import Session, col, select
 
-from clearing.tables import Balance, Hold, Transfer, TransferKind
-from core.members.tables import BANK_ACCOUNT, Account
+from clearing.tables import IS_OPEN_POOL, Balance, Hold, Transfer, TransferKind
+from core.members.tables import BANK_ACCOUNT, FEES_ACCOUNT, Account
 from core.money import MONEY
 from core.refusal import Refusal, conflict
 from core.store.columns import LARGEST_INTEGER
+from core.store.rows import Row
 from core.store.transaction import Transaction
 from core.text import _
 
-IS_OPEN = text("remaining_units > 0")
-"""Spelled as in the partial index, which a bound parameter would not match."""
 
+class Position(Row, frozen=True):
+    table = Balance
 
-class Position(NamedTuple):
+    account_id: int
+    asset: str
     total_units: int = 0
     held_units: int = 0
 
-    @property
-    def free_units(self) -> int:
-        return self.total_units - self.held_units
 
+class OpenHold(Row, frozen=True):
+    table = Hold
 
-class OpenHold(NamedTuple):
     id: int
     account_id: int
     asset: str
     units: int
     remaining_units: int
     backs: str
+    pooled: bool
     opened_at: datetime
 
 
 @dataclass
 class Ledger:
     bank_account_id: int
+    fees_account_id: int
     positions: dict[tuple[int, str], Position]
-    holds: dict[int, OpenHold]
+    pools: dict[tuple[int, str, str], OpenHold]
+    """By account, asset and what they back. Other holds are many and lasting, and are read as needed."""
 
     @classmethod
     def load(cls, session: Session) -> Self:
-        bank = session.exec(select(Account.id).where(Account.code == BANK_ACCOUNT)).one()
-        balances = session.execute(Balance.__table__.select())
-        holds = session.execute(Hold.__table__.select().where(IS_OPEN)).mappings()
-        return cls(
-            bank,
-            {(row.account_id, row.asset): Position(row.total_units, row.held_units) for row in balances},
-            {row["id"]: OpenHold(**row) for row in holds},
+        own = dict(
+            session.exec(select(Account.code, Account.id).where(col(Account.member_id).is_(None))).all()
         )
+        balances = session.execute(Balance.__table__.select()).mappings()
+        pools = session.execute(Hold.__table__.select().where(IS_OPEN_POOL)).mappings()
+        return cls(
+            own[BANK_ACCOUNT],
+            own[FEES_ACCOUNT],
+            {(row["account_id"], row["asset"]): Position(**row) for row in balances},
+            {(row["account_id"], row["asset"], row["backs"]): OpenHold(**row) for row in pools},
+        )
+
+    def free_units(self, account_id: int, asset: str) -> int:
+        position = self.positions.get((account_id, asset))
+        return position.total_units - position.held_units if position else 0
 
 
 def transfer(
@@ -71,8 +81,9 @@ def transfer(
     """Move free money, and return the transfer's id."""
     if units <= 0 or from_account_id == to_account_id:
         raise ValueError("a transfer moves a positive amount between two accounts")
-    _shift(tx, from_account_id, asset, total_units=-units)
-    _shift(tx, to_account_id, asset, total_units=units)
+    ledger = tx.memory(Ledger)
+    _shift(tx, ledger, from_account_id, asset, -units, 0)
+    _shift(tx, ledger, to_account_id, asset, units, 0)
     return tx.append(
         Transfer,
         at=tx.now,
@@ -88,65 +99,84 @@ def transfer(
 
 def hold(tx: Transaction, account_id: int, asset: str, units: int, backs: str) -> int:
     """Set free money aside for one purpose, and return the hold's id."""
-    if units <= 0 or not backs:
-        raise ValueError("a hold is of a positive amount, and names what it backs")
-    _shift(tx, account_id, asset, held_units=units)
-    opened = OpenHold(tx.next_id(Hold), account_id, asset, units, units, backs, tx.now)
-    _store(tx, opened)
-    return opened.id
+    return hold_each(tx, account_id, asset, [(units, backs)])
+
+
+def hold_each(tx: Transaction, account_id: int, asset: str, parts: Sequence[tuple[int, str]]) -> int:
+    """A hold for each amount and what it backs. Returns the id of the last."""
+    total = hold_id = 0
+    for units, backs in parts:
+        if units <= 0 or not backs:
+            raise ValueError("a hold is of a positive amount, and names what it backs")
+        total, hold_id = total + units, tx.next_id(Hold)
+        tx.save(hold_id, OpenHold(hold_id, account_id, asset, units, units, backs, False, tx.now))
+    _shift(tx, tx.memory(Ledger), account_id, asset, 0, total)
+    return hold_id
+
+
+def change_pool(tx: Transaction, account_id: int, asset: str, backs: str, by_units: int) -> None:
+    """Add to a pooled hold or, with a negative amount, free a part of it. It opens and closes as needed."""
+    ledger, key = tx.memory(Ledger), (account_id, asset, backs)
+    was = ledger.pools.get(key) or OpenHold(tx.next_id(Hold), account_id, asset, 0, 0, backs, True, tx.now)
+    left = was.remaining_units + by_units
+    if left < 0 or not by_units:
+        raise ValueError("a pool changes by something, and gives no more than it has")
+    _shift(tx, ledger, account_id, asset, 0, by_units)
+    pool = replace(was, units=max(was.units, left), remaining_units=left)
+    tx.remember(ledger.pools, key, pool if left else None)
+    tx.save(pool.id, pool)
+
+
+def pay_out_pools(tx: Transaction, backs: str, to_account_id: int, kind: TransferKind) -> None:
+    """Give all that any account has pooled for one purpose to another account."""
+    pools = [pool for pool in tx.memory(Ledger).pools.values() if pool.backs == backs]
+    for pool in sorted(pools, key=lambda pool: pool.id):
+        change_pool(tx, pool.account_id, pool.asset, backs, -pool.remaining_units)
+        transfer(tx, pool.account_id, to_account_id, pool.asset, pool.remaining_units, kind, subject=backs)
 
 
 def release(tx: Transaction, hold_id: int, units: int | None = None) -> OpenHold:
     """Free a part of a hold, or all that is left. Returns the hold as it was. A closed hold is a fault."""
-    was = tx.memory(Ledger).holds[hold_id]
+    was = _open_hold(tx, hold_id)
     units = was.remaining_units if units is None else units
     if not 0 < units <= was.remaining_units:
         raise ValueError("a hold gives no more than it has")
-    _shift(tx, was.account_id, was.asset, held_units=-units)
-    _store(tx, was._replace(remaining_units=was.remaining_units - units))
+    _shift(tx, tx.memory(Ledger), was.account_id, was.asset, 0, -units)
+    tx.save(hold_id, replace(was, remaining_units=was.remaining_units - units))
     return was
 
 
 def forfeit(tx: Transaction, hold_id: int, to_account_id: int) -> None:
-    was = release(tx, hold_id)
-    kind = TransferKind.FORFEIT
+    was, kind = release(tx, hold_id), TransferKind.FORFEIT
     transfer(tx, was.account_id, to_account_id, was.asset, was.remaining_units, kind, subject=was.backs)
 
 
 def reassign(tx: Transaction, hold_id: int, backs: str) -> None:
-    _store(tx, tx.memory(Ledger).holds[hold_id]._replace(backs=backs))
+    tx.save(hold_id, replace(_open_hold(tx, hold_id), backs=backs))
 
 
-def _shift(
-    tx: Transaction, account_id: int, asset: str, *, total_units: int = 0, held_units: int = 0
-) -> None:
-    ledger, key = tx.memory(Ledger), (account_id, asset)
-    was = ledger.positions.get(key, Position())
-    now = Position(was.total_units + total_units, was.held_units + held_units)
-    if now.free_units < 0 and account_id != ledger.bank_account_id:
-        raise _short(MONEY.decimal(held_units - total_units), MONEY.decimal(was.free_units))
-    if abs(now.total_units) > LARGEST_INTEGER:
-        raise conflict("ledger_full", _("The ledger cannot hold so large a sum."), rule="GEN-1")
-    ledger.positions[key] = now
-    tx.on_undo(lambda: ledger.positions.__setitem__(key, was))
-    tx.save(Balance, key, {"account_id": account_id, "asset": asset, **now._asdict()})
+def _open_hold(tx: Transaction, hold_id: int) -> OpenHold:
+    stored = Hold.__table__.select().where(col(Hold.id) == hold_id)
+    found = tx.saved(OpenHold, hold_id) or OpenHold(**tx.session.execute(stored).mappings().one())
+    if found.pooled or not found.remaining_units:
+        raise KeyError(f"hold {hold_id} is closed or a pool")
+    return found
 
 
-def _short(needed: Decimal, free: Decimal) -> Refusal:
+def shortfall(needed_minor: int, free_minor: int, rule: str = "CLR-1") -> Refusal:
+    needed, free = MONEY.decimal(needed_minor), MONEY.decimal(free_minor)
     message = _("Not enough free money: {needed} is needed and {free} is free.", needed=needed, free=free)
-    return conflict("insufficient_funds", message, rule="CLR-1")
+    return conflict("insufficient_funds", message, rule=rule)
 
 
-def _store(tx: Transaction, changed: OpenHold) -> None:
-    holds = tx.memory(Ledger).holds
-
-    def put(state: OpenHold | None) -> None:
-        if state is not None and state.remaining_units:
-            holds[changed.id] = state
-        else:
-            holds.pop(changed.id, None)
-
-    was = holds.get(changed.id)
-    put(changed)
-    tx.on_undo(lambda: put(was))
-    tx.save(Hold, changed.id, changed._asdict())
+def _shift(tx: Transaction, ledger: Ledger, account_id: int, asset: str, to_total: int, to_held: int) -> None:
+    key = (account_id, asset)
+    was = ledger.positions.get(key) or Position(account_id, asset)
+    total, held = was.total_units + to_total, was.held_units + to_held
+    if total < held and account_id != ledger.bank_account_id:
+        raise shortfall(to_held - to_total, was.total_units - was.held_units)
+    if not -LARGEST_INTEGER <= total <= LARGEST_INTEGER:
+        raise conflict("ledger_full", _("The ledger cannot hold so large a sum."), rule="GEN-1")
+    position = Position(account_id, asset, total, held)
+    tx.remember(ledger.positions, key, position)
+    tx.save(key, position)

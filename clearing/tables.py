@@ -6,16 +6,25 @@ from sqlmodel import Field
 
 from core.store.columns import Record, Sealed, Stored, big, instant, one_of, refers
 
+# Spelled as in the partial indexes, which a bound parameter would not match.
+IS_OPEN = text("remaining_units > 0")
+IS_OPEN_POOL = text("pooled AND remaining_units > 0")
+
 
 class TransferKind(StrEnum):
     CREDIT = "credit"
     REVERSAL = "reversal"
     FORFEIT = "forfeit"
+    FEE = "fee"
 
 
 class Regime(StrEnum):
     DESCENDING_AUCTION = "descending_auction"
     ASCENDING_AUCTION = "ascending_auction"
+    BOOK = "book"
+    ADDRESSED = "addressed"
+    CROSS = "cross"
+    VOICE = "voice"
 
 
 class Transfer(Sealed, table=True):
@@ -48,12 +57,8 @@ class Hold(Record, table=True):
 
     __tablename__ = "hold"
     __table_args__ = (
-        Index(
-            "ix_hold_open",
-            "account_id",
-            sqlite_where=text("remaining_units > 0"),
-            postgresql_where=text("remaining_units > 0"),
-        ),
+        Index("ix_hold_open", "account_id", sqlite_where=IS_OPEN, postgresql_where=IS_OPEN),
+        Index("ix_hold_pool", "id", sqlite_where=IS_OPEN_POOL, postgresql_where=IS_OPEN_POOL),
     )
 
     account_id: int = refers("account")
@@ -62,6 +67,8 @@ class Hold(Record, table=True):
     remaining_units: int = big()
     backs: str
     """Such as `auction:12` or `deal:3`."""
+    pooled: bool
+    """One hold for many small things, such as an account's open orders, each of which records its part."""
     opened_at: datetime = instant()
 
 
@@ -77,7 +84,6 @@ class Deal(Sealed, table=True):
     buyer_account_id: int = refers("account", index=True)
     seller_account_id: int = refers("account", index=True)
     goods: str
-    description: str
     unit: str
     quantity_units: int = big()
     price_units: int | None = big()
@@ -86,5 +92,14 @@ class Deal(Sealed, table=True):
     currency: str
     vat_rate_units: int = big()
     vat_minor: int = big()
-    payment_terms: str
-    delivery_terms: str
+    description: str | None
+    payment_terms: str | None
+    delivery_terms: str | None
+    """These three are null where the specification's apply."""
+    instrument_id: int | None = big(index=True)
+    specification_id: int | None = big()
+    buy_order_id: int | None = big()
+    sell_order_id: int | None = big()
+    collateral_minor: int | None = big()
+    fee_minor: int | None = big()
+    """These two are what each side of a deal in the book gives."""

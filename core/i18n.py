@@ -48,9 +48,14 @@ class Reader:
             case _:
                 return str(value)
 
+    @property
+    def marks(self) -> tuple[str, str]:
+        """What stands between thousands, and before the decimals."""
+        return get_group_symbol(self.language), get_decimal_symbol(self.language)
+
     def number(self, value: Decimal) -> str:
         """Every digit that the value has: Babel's own formatter would round."""
-        marks = {ord(","): get_group_symbol(self.language), ord("."): get_decimal_symbol(self.language)}
+        marks = dict(zip(map(ord, ",."), self.marks, strict=True))
         return f"{value:,f}".translate(marks)
 
     def moment(self, value: datetime, *, seconds: bool = False) -> str:

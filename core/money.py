@@ -6,6 +6,7 @@ a float never holds one.
 
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property, lru_cache
 
 from core.refusal import Refusal
 from core.text import _
@@ -18,11 +19,11 @@ class Scale:
     decimals: int
     whole_digits: int
 
-    @property
+    @cached_property
     def one(self) -> int:
         return int(10**self.decimals)
 
-    @property
+    @cached_property
     def largest(self) -> int:
         return int(10**self.whole_digits) * self.one - 1
 
@@ -67,6 +68,21 @@ PRICE = Scale(decimals=4, whole_digits=14)
 BOND_PRICE = Scale(decimals=6, whole_digits=6)
 RATE = Scale(decimals=4, whole_digits=6)
 QUANTITY = Scale(decimals=3, whole_digits=14)
+
+
+@lru_cache(maxsize=4096)
+def price_of(units: int) -> Decimal:
+    """A price as it is shown: with two decimals, or as many more as it has."""
+    return PRICE.trimmed(units, keep=MONEY.decimals)
+
+
+@lru_cache(maxsize=4096)
+def quantity_of(units: int) -> Decimal:
+    return QUANTITY.trimmed(units)
+
+
+def divide_up(numerator: int, denominator: int) -> int:
+    return -(-numerator // denominator)
 
 
 def divide_half_up(numerator: int, denominator: int) -> int:

@@ -47,16 +47,21 @@ def people_of(context: Context, party: Party) -> list[int]:
     return list(context.session.exec(query.where(or_(User.role == Role.TRADER, *of_client))))
 
 
+def users_in(context: Context, role: Role, member_id: int | None = None) -> list[int]:
+    """Of one member, or of all."""
+    query = select(User.id).where(User.role == role, col(User.revoked_at).is_(None))
+    return list(context.session.exec(query.where(User.member_id == member_id) if member_id else query))
+
+
 def operators(context: Context) -> list[int]:
-    query = select(User.id).where(User.role == Role.OPERATOR, col(User.revoked_at).is_(None))
-    return list(context.session.exec(query))
+    return users_in(context, Role.OPERATOR)
 
 
 def notify(tx: Transaction, user_ids: Iterable[int], subject: str, title: str, text: Text) -> None:
     """Nobody is told what they have just done themselves."""
     for user_id in sorted(set(user_ids)):
         if user_id != tx.actor.user_id:
-            tx.add(Notice(user_id=user_id, at=tx.now, text=text, subject=subject, title=title))
+            tx.append(Notice, user_id=user_id, at=tx.now, text=text, subject=subject, title=title)
 
 
 class ReadNotices(Command[None]):

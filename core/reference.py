@@ -1,10 +1,12 @@
 """What nearly every command and query needs: the exchange's profile, its calendar and its rulebooks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import cached_property
 from typing import Self
 from zoneinfo import ZoneInfo
 
+from msgspec import Struct
 from sqlmodel import Session, col, select
 
 from core.calendar import Calendar
@@ -55,11 +57,16 @@ class RulebookVersion(Sealed, table=True):
         return parse_rulebook(self.source)
 
 
+class ReferenceChanged(Struct):
+    """An event: the calendar or a rulebook is different now."""
+
+
 @dataclass(frozen=True)
 class Reference:
     profile: Profile
     calendar: Calendar
     versions: dict[int, RulebookVersion]
+    _vat_rates: dict[tuple[int, date], int] = field(default_factory=dict)
 
     @classmethod
     def load(cls, session: Session) -> Self:
@@ -70,6 +77,17 @@ class Reference:
         for row in (profile, *versions):
             session.expunge(row)
         return cls(profile, calendar, {version.id: version for version in versions})
+
+    @cached_property
+    def currency(self) -> str:
+        return self.profile.currency
+
+    def vat_rate_units(self, rulebook_id: int, day: date) -> int:
+        """VAT is the state's, not a term of a deal: it follows the day's version of that rulebook."""
+        if (rulebook_id, day) not in self._vat_rates:
+            rules = self.in_force(self.versions[rulebook_id].market, day).rules
+            self._vat_rates[rulebook_id, day] = rules.vat_rate_units(day)
+        return self._vat_rates[rulebook_id, day]
 
     def in_force(self, market: str, day: date) -> RulebookVersion:
         applying = [v for v in self.versions.values() if v.market == market and v.applies_from <= day]

@@ -2,7 +2,15 @@
 
 import re
 
-_LETTERS = {"auction": "A", "deal": "D", "transfer": "T"}
+_LETTERS = {
+    "auction": "A",
+    "deal": "D",
+    "transfer": "T",
+    "order": "O",
+    "negotiation": "N",
+    "session": "S",
+    "voice": "V",
+}
 
 
 def number_of(subject: str) -> str:

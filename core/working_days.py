@@ -7,7 +7,7 @@ from msgspec import Struct
 from core import inputs
 from core.access import Role
 from core.calendar import DAY
-from core.reference import CalendarDecision, Reference, calendar_decisions
+from core.reference import CalendarDecision, Reference, ReferenceChanged, calendar_decisions
 from core.store.command import Command, Created
 from core.store.context import Context
 from core.store.transaction import Transaction
@@ -31,8 +31,10 @@ class SetWorkingDay(Command[Created]):
 
     def run(self, tx: Transaction) -> Created:
         day, reason = inputs.coming_day(self.day, "day", tx.today), inputs.line(self.reason, "reason")
+        decision = tx.add(CalendarDecision(day=day, working=self.working, reason=reason))
         tx.forget(Reference)
-        return Created(tx.add(CalendarDecision(day=day, working=self.working, reason=reason)).id)
+        tx.emit(ReferenceChanged())
+        return Created(decision.id)
 
 
 def calendar_year(context: Context, year: int) -> list[DayView]:

@@ -17,6 +17,7 @@ from reporting.signing.verify import check_pdf
 
 class DocumentKind(StrEnum):
     DEAL_REPORT = "deal_report"
+    DEAL_SHEET = "deal_sheet"
 
 
 class Document(Sealed, table=True):

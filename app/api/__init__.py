@@ -2,11 +2,38 @@
 
 from litestar import Router
 
-from app.api import accounts, auctions, bidding, deals, members, participation, personal, public, reference
+from app.api import (
+    accounts,
+    auctions,
+    bidding,
+    deals,
+    direct,
+    markets,
+    members,
+    orders,
+    participation,
+    personal,
+    public,
+    public_markets,
+    reference,
+)
 from app.api.call import api_router
 
 
 def router() -> Router:
-    private = (personal, members, reference, accounts, auctions, participation, bidding, deals)
+    private = (
+        orders,
+        markets,
+        direct,
+        deals,
+        auctions,
+        participation,
+        bidding,
+        personal,
+        members,
+        accounts,
+        reference,
+    )
     sections = [api_router(module.TAG, module.ROUTES) for module in private]
-    return Router("/", route_handlers=[*sections, api_router(public.TAG, public.ROUTES, login=False)])
+    sections += [api_router(module.TAG, module.ROUTES, login=False) for module in (public, public_markets)]
+    return Router("/", route_handlers=sections)

@@ -9,8 +9,9 @@ from litestar.response import ServerSentEvent
 from app.api.auctions import AUCTION
 from app.api.call import Body, Call, to_json
 from app.web.room_feed import room_feed
-from auctions.procurement.bids import AcceptBid, BidPlaced, BidPreview, DealMade, PlaceBid, preview_bid
+from auctions.procurement.bids import AcceptBid, BidPlaced, BidPreview, PlaceBid, preview_bid
 from auctions.procurement.queries.room import Place, RoomView, bid_report, show_room
+from clearing.deals import DealMade
 
 TAG = "Bidding"
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import msgspec
 from litestar import Request, Response, Router
 from litestar.exceptions import SerializationException
-from litestar.handlers import HTTPRouteHandler
+from litestar.handlers import BaseRouteHandler
 from litestar.openapi.spec import OpenAPIType, Schema
 from litestar.params import QueryParameter
 from litestar.plugins import OpenAPISchemaPlugin
@@ -30,12 +30,16 @@ _reader: ContextVar[Reader] = ContextVar("reader")
 _decoder = msgspec.json.Decoder(float_hook=Decimal)
 
 
+def bearer_token(authorization: str) -> str | None:
+    scheme, _space, token = authorization.partition(" ")
+    return token.strip() if scheme.lower() == "bearer" else None
+
+
 class Call(Caller):
     credential_kind = CredentialKind.TOKEN
 
     def presented_secret(self) -> str | None:
-        scheme, _space, token = self.headers.get("authorization", "").partition(" ")
-        return token.strip() if scheme.lower() == "bearer" else None
+        return bearer_token(self.headers.get("authorization", ""))
 
     async def json(self) -> Any:
         try:
@@ -92,7 +96,7 @@ async def _as_user(request: Any) -> None:
     request.require_login()
 
 
-def api_router(tag: str, routes: Sequence[HTTPRouteHandler], *, login: bool = True) -> Router:
+def api_router(tag: str, routes: Sequence[BaseRouteHandler], *, login: bool = True) -> Router:
     return Router(
         "/api/v1",
         route_handlers=routes,

@@ -5,9 +5,10 @@ from litestar.params import FromPath, FromQuery
 
 from app.api.call import Before, Call, Limit, Search
 from app.web.downloads import attachment
+from app.web.reports import hasten_reports
 from clearing.deals import DealView, Side, list_deals, show_deal
 from core.store.paging import PAGE_SIZE, Browse, Page
-from reporting.deal_reports import download_report
+from reporting.deal_reports import download_report, download_sheet
 
 TAG = "Deals"
 
@@ -28,7 +29,13 @@ async def deal(request: Call, deal_id: FromPath[int]) -> DealView:
 async def report(
     request: Call, deal_id: FromPath[int], side: FromQuery[Side | None] = None
 ) -> Response[bytes]:
+    await hasten_reports(request, deal_id)
     return attachment(await request.ask(download_report, deal_id, side))
 
 
-ROUTES = (deals, deal, report)
+@get("/deals/{deal_id:int}/sheet.pdf", summary="A voice deal's signed sheet; 404 until it is issued")
+async def sheet(request: Call, deal_id: FromPath[int]) -> Response[bytes]:
+    return attachment(await request.ask(download_sheet, deal_id))
+
+
+ROUTES = (deals, deal, report, sheet)

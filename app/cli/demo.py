@@ -43,7 +43,11 @@ def run(arguments: argparse.Namespace) -> int:
     from core.clock import MovableClock
 
     folder = DataFolder.at(arguments.data)
-    usual = Limits(commands_per_second=_UNLIMITED, feeds_per_user=1000) if arguments.no_bots else Limits()
+    usual = (
+        Limits(commands_per_second=_UNLIMITED, orders_per_second=_UNLIMITED, feeds_per_user=1000)
+        if arguments.no_bots
+        else Limits()
+    )
     limits = serving.limits_from_environment(usual)
     serving.start_logging()
     with opening.writing(folder) as engine, serving.listening("127.0.0.1", arguments.port) as listener:

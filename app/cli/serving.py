@@ -1,5 +1,6 @@
 """Serving an exchange over HTTP until the process is told to stop."""
 
+import gc
 import logging
 import socket
 from collections.abc import Iterator
@@ -32,11 +33,16 @@ def limits_from_environment(defaults: Limits) -> Limits:
 
 def start_logging() -> None:
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+    # It warns whenever a recurring job is still at work when its next turn comes, which does no harm.
+    logging.getLogger("apscheduler.scheduler").setLevel(logging.ERROR)
 
 
 def serve(service: Service, listener: socket.socket) -> int:
     host, port = listener.getsockname()[:2]
     server = Server(service)
+    # What is loaded by now stays for good, and the collector need not pause orders to go over it again.
+    gc.collect()
+    gc.freeze()
     service.start()
     try:
         host = f"[{host}]" if ":" in host else host

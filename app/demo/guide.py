@@ -35,6 +35,7 @@ class Guide:
 
     personas = PERSONAS
     password = PASSWORD
+    trader = cast.AS_BUYERS_BROKER
 
 
 _DUTIES: dict[Action, tuple[Persona, str, Text]] = {
@@ -62,7 +63,7 @@ _WAITS: dict[State, Text] = {
 def guide_for(context: Context, path: str) -> Guide:
     found = re.fullmatch(r"/auctions/([0-9]+)(/room)?", path)
     if found is None:
-        return Guide(next_due(context))
+        return Guide(next_due(context), path if path.startswith("/terminal/") else "/desk")
     procedure = Procedure(context, context.get(Auction, int(found[1])))
     stay_at = f"/auctions/{procedure.auction.id}" if procedure.is_public else "/desk"
     is_buyers = procedure.initiator.account.code == BUYER.account

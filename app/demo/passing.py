@@ -6,14 +6,22 @@ from datetime import datetime
 from app.exchange import Exchange
 from core.access import SYSTEM
 from core.clock import MovableClock
-from core.store.deadlines import next_due
+from core.store.context import Context
+from core.store.deadlines import Agenda
+from core.store.tables import Deadline
 
 
 def pass_time(
-    exchange: Exchange, clock: MovableClock, until: datetime, before_each: Callable[[], None] = lambda: None
+    exchange: Exchange, clock: MovableClock, until: datetime, before_each: Callable[[str], None] | None = None
 ) -> None:
-    while (due := exchange.read(SYSTEM, next_due)) is not None and due <= until:
-        before_each()
-        clock.move_to(max(due, clock.now()))
+    """`before_each` is told the subject of each deadline before the clock gets there."""
+    while (first := exchange.read(SYSTEM, _first_deadline)) is not None and first.due_at <= until:
+        if before_each is not None:
+            before_each(first.subject)
+        clock.move_to(max(first.due_at, clock.now()))
         exchange.writer.wake().result()
     clock.move_to(max(until, clock.now()))
+
+
+def _first_deadline(context: Context) -> Deadline | None:
+    return Agenda.load(context.session).first

@@ -4,6 +4,7 @@ import threading
 from datetime import datetime, timedelta
 
 from app.demo.guide import guide_for
+from app.demo.market_makers import MarketMakers
 from app.demo.passing import pass_time
 from app.demo.rivals import Rivals
 from app.demo.stage import Stage
@@ -20,14 +21,16 @@ class Sandbox:
 
     def __init__(self, exchange: Exchange, clock: MovableClock, *, bots: bool) -> None:
         self.stage = Stage(exchange)
-        self.rivals = Rivals(self.stage) if bots else None
+        self.has_bots = bots
+        self._rivals, self._makers = Rivals(self.stage), MarketMakers(self.stage)
         self._clock = clock
         self._turn = threading.Lock()
+        exchange.writer.listeners.append(self._makers.hear)
 
-    def let_rivals_act(self) -> None:
+    def let_bots_act(self) -> None:
         with self._turn:
-            if self.rivals is not None:
-                self.rivals.act()
+            self._rivals.act()
+            self._makers.act()
 
     def move_to(self, moment: datetime) -> None:
         """Forward only. What falls due has happened when it returns."""
@@ -40,6 +43,6 @@ class Sandbox:
             pass_time(exchange, self._clock, moment, self._hurry_rivals)
             exchange.writer.wake().result()
 
-    def _hurry_rivals(self) -> None:
-        if self.rivals is not None:
-            self.rivals.act(hurried=True)
+    def _hurry_rivals(self, subject: str) -> None:
+        if self.has_bots and subject.startswith("auction:"):
+            self._rivals.act(hurried=True)

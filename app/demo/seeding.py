@@ -11,8 +11,9 @@ from zoneinfo import ZoneInfo
 
 from sqlalchemy import Engine
 
-from app.demo import cast
+from app.demo import cast, commodities
 from app.demo.cast import FIRMS, Firm
+from app.demo.market_story import book_story, direct_story
 from app.demo.passing import pass_time
 from app.demo.stage import Stage
 from app.demo.stories import PLOTS, Story, Teller, first_day
@@ -49,6 +50,7 @@ def seed(folder: DataFolder, engine: Engine, real_now: datetime) -> None:
         stage = Stage(exchange)
         _register(stage, password, today + timedelta(days=3000))
         stories = [Teller(stage, calendar, today, plot).story() for plot in PLOTS]
+        stories += [story(stage, calendar, today) for story in (book_story, direct_story)]
         _play(exchange, clock, stories, calendar.moment(today, OPENING_TIME))
         for persona in cast.PERSONAS:
             for notice in stage.ask(persona.login, list_notices, Browse(limit=4)).items[3:]:
@@ -56,8 +58,19 @@ def seed(folder: DataFolder, engine: Engine, real_now: datetime) -> None:
         tokens = {
             "operator": _token(stage, OPERATOR_LOGIN),
             "traders": [{"token": _token(stage, firm.trader), "account": firm.account} for firm in FIRMS],
+            "instrument": _for_programs(),
         }
     write_private(folder.path / "demo.json", json.dumps(tokens, indent=2) + "\n")
+
+
+def _for_programs() -> dict[str, str]:
+    book = commodities.ALL[commodities.FOR_PROGRAMS].book
+    figures = (
+        {"price": f"{book.opening_price:.2f}", "tick": f"{book.tick:.2f}", "lot": str(book.lot)}
+        if book
+        else {}
+    )
+    return {"code": commodities.FOR_PROGRAMS, **figures}
 
 
 def _register(stage: Stage, password: Secret, authority_until: date) -> None:
@@ -78,6 +91,9 @@ def _founding_of(firm: Firm, number: int, password: Secret, until: date) -> Iter
     yield CreditAccount(firm.account, FUNDS, "Play money")
     yield CreateUser(firm.trader, "Demo Trader", Role.TRADER, password, firm.code, authority_until=until)
     yield CreateUser(firm.client, "Demo Manager", Role.CLIENT, password, account=firm.account)
+    if firm is cast.BUYER:
+        yield RegisterClient(firm.code, cast.details("Example Building Works", 200))
+        yield CreditAccount(f"{firm.code}-0002", FUNDS, "Play money")
     if firm is cast.SUPPLIER:
         yield CreateUser(firm.admin, "Demo Administrator", Role.MEMBER_ADMIN, password, firm.code)
 

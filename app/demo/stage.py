@@ -7,6 +7,7 @@ from core.access import SYSTEM, Actor
 from core.members.credentials import user_by_login
 from core.refusal import not_found
 from core.store.command import Command, Outcome
+from core.store.sequencer import Look
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -26,7 +27,7 @@ class Stage:
             self._actors[login] = user.actor()
         return self._actors[login]
 
-    def do(self, login: str, command: Command[Outcome]) -> Outcome:
+    def do(self, login: str, command: Command[Outcome] | Look[Outcome]) -> Outcome:
         return self.exchange.execute(command, self.actor(login).user_id)
 
     def ask(self, login: str, query: Query[P, T], *args: P.args, **kwargs: P.kwargs) -> T:

@@ -20,6 +20,7 @@ from clearing.accounts import (
 from clearing.credits import CreditAccount, ReverseCredit
 from core.members.companies import CorrectDetails, RegisterClient
 from core.members.parties import PartyView
+from core.members.restrictions import RestrictMember, list_restrictions
 from core.members.users import CreateUser
 from core.refusal import not_found
 from core.store.paging import Browse
@@ -69,6 +70,7 @@ def _buttons(request: Visit, party: PartyView) -> list[tuple[Text, str]]:
             _("Register a client"),
             f"/clients/new?member={party.member}",
         ),
+        (request.may(RestrictMember) and not party.is_client, _("Restrict the member"), f"{path}/restrict"),
         (request.may(CreateUser), _("Create a user"), f"/users/new?account={party.account}"),
         (request.may(CorrectDetails) and may_correct, _("Correct the details"), f"{path}/details"),
     )
@@ -101,8 +103,18 @@ async def account(request: Visit, code: FromPath[str]) -> Reply:
         _("No money has moved on this account yet."),
         buttons=_buttons(request, shown.party),
     )
-    holds = await request.ask(list_holds, code, Browse())
-    return await show_listing(request, listing, "account.html", account=shown, holds=holds)
+    restrictions = [] if shown.party.is_client else await request.ask(list_restrictions, code)
+    holds = await request.ask(list_holds, code, Browse(limit=10), pooled=False)
+    holds.items[:0] = (await request.ask(list_holds, code, Browse(), pooled=True)).items
+    return await show_listing(
+        request,
+        listing,
+        "account.html",
+        account=shown,
+        holds=holds,
+        restrictions=restrictions,
+        may_lift=request.may(RestrictMember),
+    )
 
 
 @form_page("/accounts/{code:str}/credit")

@@ -7,16 +7,17 @@ from app.pages import names
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.visit import Reply, Visit
 from app.web.downloads import attachment
+from app.web.reports import hasten_reports
 from clearing.deals import DealView, Side, list_deals, show_deal
 from core.text import _
-from reporting.deal_reports import download_report, list_reports
+from reporting.deal_reports import download_report, download_sheet, list_reports
 
 _COLUMNS: list[Column[DealView]] = [
     Column(_("Deal"), lambda deal: deal.number, link=lambda deal: f"/deals/{deal.id}", style="tight"),
     Column(_("Date and time"), lambda deal: deal.at, style="tight"),
     Column(_("Goods"), lambda deal: deal.goods),
-    Column(_("Buyer"), lambda deal: deal.buyer.name),
-    Column(_("Seller"), lambda deal: deal.seller.name),
+    Column(_("Buyer"), lambda deal: deal.buyer.name if deal.buyer else None),
+    Column(_("Seller"), lambda deal: deal.seller.name if deal.seller else None),
     Column(_("Quantity"), lambda deal: deal.quantity, style="figure"),
     Column(_("Unit"), lambda deal: deal.unit),
     Column(_("Total"), lambda deal: deal.total, style="figure"),
@@ -33,6 +34,7 @@ async def deals(request: Visit) -> Reply:
 
 @get("/deals/{deal_id:int}")
 async def deal(request: Visit, deal_id: FromPath[int]) -> Reply:
+    await hasten_reports(request, deal_id)
     shown, reports = await request.ask(show_deal, deal_id), await request.ask(list_reports, deal_id)
     return await request.page("deal.html", deal=shown, reports=reports)
 
@@ -42,4 +44,9 @@ async def report(request: Visit, deal_id: FromPath[int], side: FromQuery[Side | 
     return attachment(await request.ask(download_report, deal_id, side))
 
 
-ROUTES = (deals, deal, report)
+@get("/deals/{deal_id:int}/sheet.pdf")
+async def sheet(request: Visit, deal_id: FromPath[int]) -> Reply:
+    return attachment(await request.ask(download_sheet, deal_id))
+
+
+ROUTES = (deals, deal, report, sheet)

@@ -3,14 +3,16 @@
 from litestar import get, post
 from litestar.params import FromPath
 
-from app.pages import names
+from app.pages.command_names import COMMANDS
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.rendering import path_of
+from app.pages.tasks import tasks_of
 from app.pages.visit import Reply, Visit
-from auctions.procurement.queries.duties import list_tasks
+from auctions.direct.voice import EnterVoiceDeal
 from auctions.procurement.queries.listing import Phase, list_own_auctions
 from auctions.procurement.requests import DraftRequest
 from clearing.credits import CreditAccount
+from core.instruments.listing import ListInstrument
 from core.members.companies import RegisterClient, RegisterMember
 from core.members.users import CreateUser
 from core.notices import NoticeView, ReadNotices, list_notices
@@ -21,6 +23,8 @@ from core.text import _
 
 _SHORTCUTS = (
     (DraftRequest, _("New request"), "/requests/new"),
+    (EnterVoiceDeal, _("Enter a voice deal"), "/voice-deals/new"),
+    (ListInstrument, _("List a commodity"), "/console/instruments/new"),
     (RegisterMember, _("Register a member"), "/members/new"),
     (RegisterClient, _("Register a client"), "/clients/new"),
     (CreateUser, _("Create a user"), "/users/new"),
@@ -39,7 +43,7 @@ _NOTICE_COLUMNS: list[Column[NoticeView]] = [
 _REFUSAL_COLUMNS: list[Column[RefusalView]] = [
     Column(_("Date and time"), lambda refusal: refusal.at, style="tight"),
     Column(_("User"), lambda refusal: refusal.user),
-    Column(_("Action"), lambda refusal: names.COMMANDS.get(refusal.command, refusal.command)),
+    Column(_("Action"), lambda refusal: COMMANDS.get(refusal.command, refusal.command)),
     Column(_("Reason"), lambda refusal: refusal.text),
     Column(_("Rule"), lambda refusal: refusal.rule, style="tight"),
 ]
@@ -49,7 +53,7 @@ _REFUSAL_COLUMNS: list[Column[RefusalView]] = [
 async def desk(request: Visit) -> Reply:
     return await request.page(
         "desk.html",
-        tasks=await request.ask(list_tasks),
+        tasks=await request.ask(tasks_of),
         auctions=(await request.ask(list_own_auctions, Phase.RUNNING, Browse(limit=10))).items,
         notices=(await request.ask(list_notices, Browse(limit=5))).items,
         shortcuts=[(title, path) for command, title, path in _SHORTCUTS if request.may(command)],

@@ -21,6 +21,7 @@ class Link:
 
 PUBLIC_MENU = (
     Link(_("Auctions"), "/auctions"),
+    Link(_("Instruments"), "/instruments"),
     Link(_("Results"), "/results"),
     Link(_("Check a document"), "/verify"),
     Link(_("Rulebooks"), "/rulebooks"),
@@ -28,6 +29,11 @@ PUBLIC_MENU = (
 )
 _OWN_MENU = (
     Link(_("Desk"), "/desk"),
+    Link(_("Console"), "/console", {Role.OPERATOR}),
+    Link(_("Terminal"), "/terminal"),
+    Link(_("Orders"), "/orders"),
+    Link(_("Negotiations"), "/negotiations", USERS - {Role.REGISTRAR}),
+    Link(_("Voice deals"), "/voice-deals", {Role.REGISTRAR}),
     Link(_("Requests"), "/requests", STAFF),
     Link(_("My auctions"), "/requests", USERS - STAFF),
     Link(_("Deals"), "/deals"),

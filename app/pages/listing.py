@@ -45,6 +45,7 @@ class Listing(Generic[Item]):
     _: KW_ONLY
     intro: Text | None = None
     buttons: Sequence[tuple[Text, str]] = ()
+    searchable: bool = True
     tabs: Mapping[str, Text] = field(default_factory=dict)
     """The values of the parameter `show`; the first is the default."""
 

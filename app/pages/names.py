@@ -34,8 +34,11 @@ SIDES: dict[Side, Text] = {Side.BUYER: _("Buyer"), Side.SELLER: _("Seller")}
 TRANSFERS: dict[TransferKind, Text] = {
     TransferKind.CREDIT: _("Credit"),
     TransferKind.REVERSAL: _("Reversal"),
+    TransferKind.FEE: _("Fee"),
     TransferKind.FORFEIT: _("Forfeited deposit"),
 }
+POOLS: dict[str, Text] = {"orders": _("Open orders"), "session": _("Fees of the session")}
+"""Pooled holds, by the kind of what they back."""
 
 DIRECTIONS: dict[Direction, Text] = {
     Direction.DESCENDING: _("Purchase: the lowest price wins"),
@@ -113,48 +116,6 @@ ACTIONS: dict[Action, tuple[Text, str]] = {
 
 LEADING_ACTIONS = frozenset(ACTIONS) - {Action.ASK, Action.ADD_PAPERS, Action.POSTPONE, Action.CANCEL}
 """Those that bring an auction on, and so get the prominent button."""
-
-COMMANDS: dict[str, Text] = {
-    "AcceptBid": _("Accept the winning bid"),
-    "AddPapers": _("Add papers"),
-    "AdmitApplicant": _("Admit the applicant"),
-    "AnnounceAuction": _("Announce the auction"),
-    "AnswerQuestion": _("Answer the question"),
-    "Apply": _("Apply to take part"),
-    "AskQuestion": _("Ask a question"),
-    "CancelAuction": _("Cancel the auction"),
-    "ChangePassword": _("Change the password"),
-    "CorrectDetails": _("Correct the details"),
-    "CreateUser": _("Create a user"),
-    "CreditAccount": _("Credit the account"),
-    "DiscardRequest": _("Discard the draft"),
-    "DraftRequest": _("New request"),
-    "EditRequest": _("Edit the draft"),
-    "FileList": _("File the admitted list"),
-    "FileRequest": _("File the request"),
-    "IssueToken": _("Create an API token"),
-    "LogIn": _("Log in"),
-    "LogOut": _("Log out"),
-    "PlaceBid": _("Place a bid"),
-    "PlaceDeposit": _("Place the deposit"),
-    "PostponeAuction": _("Postpone the auction"),
-    "PublishRulebook": _("Publish a new version"),
-    "ReadNotices": _("Mark all as read"),
-    "RefuseApplicant": _("Refuse the applicant"),
-    "RefuseRequest": _("Refuse the request"),
-    "RegisterClient": _("Register a client"),
-    "RegisterMember": _("Register a member"),
-    "RepeatRequest": _("Repeat the auction"),
-    "ResetPassword": _("Set a new password"),
-    "ResumeAuction": _("Give the lost time back"),
-    "ReverseCredit": _("Reverse the credit"),
-    "RevokeToken": _("Revoke the token"),
-    "RevokeUser": _("Revoke access"),
-    "SetAuthority": _("Change the authority"),
-    "SetWorkingDay": _("Change a day"),
-    "WithdrawApplication": _("Withdraw the application"),
-}
-"""For the register of refusals."""
 
 
 class _Staged(Protocol):

@@ -12,11 +12,12 @@ from app.pages.rendering import path_of
 from app.pages.visit import Reply, Visit, form_page
 from app.web.checking import check_document
 from app.web.limits import LARGEST_UPLOAD_BYTES
+from auctions.book.market_data import list_instruments
 from auctions.procurement.queries.listing import Phase, list_announcements
 from core.dates import parse_day
 from core.store.paging import Browse
 from core.text import _
-from reporting.results import PublicDeal, list_public_deals
+from reporting.results import InstrumentTotals, PublicDeal, instrument_totals, list_public_deals
 
 _ON_FRONT_PAGE = Browse(limit=6)
 _RESULT_COLUMNS: list[Column[PublicDeal]] = [
@@ -32,13 +33,24 @@ _RESULT_COLUMNS: list[Column[PublicDeal]] = [
     Column(_("Delivery terms"), lambda deal: " · ".join(deal.delivery_terms.splitlines()), style="beneath"),
     Column(_("Trading regime"), lambda deal: names.REGIMES[deal.regime]),
 ]
+_TOTAL_COLUMNS: list[Column[InstrumentTotals]] = [
+    Column(_("Goods"), lambda one: one.goods, link=lambda one: f"/instruments/{one.instrument}"),
+    Column(_("Trading regime"), lambda one: names.REGIMES[one.regime]),
+    Column(_("Deals"), lambda one: one.deals, style="figure"),
+    Column(_("Quantity"), lambda one: one.quantity, style="figure"),
+    Column(_("Unit"), lambda one: one.unit),
+    Column(_("Highest"), lambda one: one.high, style="figure"),
+    Column(_("Lowest"), lambda one: one.low, style="figure"),
+    Column(_("Turnover"), lambda one: one.turnover, style="figure"),
+]
 
 
 @get("/")
 async def home(request: Visit) -> Reply:
     running = await request.ask(list_announcements, Phase.RUNNING, _ON_FRONT_PAGE)
     ended = await request.ask(list_announcements, Phase.ENDED, _ON_FRONT_PAGE)
-    return await request.page("home.html", running=running.items, ended=ended.items)
+    books = [one for one in (await request.ask(list_instruments, _ON_FRONT_PAGE)).items[::-1] if one.day]
+    return await request.page("home.html", running=running.items, ended=ended.items, books=books)
 
 
 @get("/results")
@@ -51,11 +63,19 @@ async def results(request: Visit) -> Reply:
         lambda context, browse: list_public_deals(context, day, browse),
         _RESULT_COLUMNS,
         _("There were no deals on {day}.", day=day) if day else _("There are no deals yet."),
-        intro=_(
-            "Every deal, as soon as it is made. Sums are in {currency}, with VAT.", currency=request.currency
-        ),
+        intro=_("Sums are in {currency}, with VAT.", currency=request.currency),
     )
-    return await show_listing(request, listing, "results.html", day=day)
+    shown_day = day or await request.ask(lambda context: context.today)
+    totals = await request.ask(instrument_totals, shown_day)
+    return await show_listing(
+        request,
+        listing,
+        "results.html",
+        day=day,
+        shown_day=shown_day,
+        totals=totals,
+        total_columns=_TOTAL_COLUMNS,
+    )
 
 
 @form_page("/verify", request_max_body_size=LARGEST_UPLOAD_BYTES)

@@ -5,10 +5,12 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import groupby
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from app.pages import names
+from app.pages import names, trade_names
+from auctions.book.market_data import PastDay
 from core.i18n import LANGUAGES, Reader
 from core.subjects import number_of
 from core.text import Text, _
@@ -34,10 +36,33 @@ def _file_size(size: int) -> Text:
     return _("{size} KB", size=Decimal(-(-size // 1024)))
 
 
+_PAGES = {
+    "orders": "/orders?show=open&search={}",
+    "voice": "/voice-deals/{}",
+    "session": "/sessions",
+    "market": "/instruments",
+    "instruction": "/instructions",
+}
+
+
 def path_of(subject: str) -> str:
     """The page of a record such as `auction:12`."""
     kind, _colon, key = subject.partition(":")
-    return f"/{kind}s/{key}"
+    return _PAGES.get(kind, f"/{kind}s/{{}}").format(key)
+
+
+def _candles(newest_first: list[PastDay]) -> list[list[str]]:
+    """For the chart, one for each date: a special session is merged with its day's regular one."""
+    candles = []
+    for day, sessions in groupby(reversed(newest_first), lambda one: one.day):
+        prices = [
+            p
+            for one in sessions
+            for p in (one.figures.open, one.figures.high, one.figures.low, one.figures.last)
+            if p
+        ]
+        candles.append([str(value) for value in (day, prices[0], max(prices), min(prices), prices[-1])])
+    return candles
 
 
 templates = Environment(
@@ -49,9 +74,14 @@ templates = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-templates.globals.update(_=_, names=names, languages=LANGUAGES)
+templates.globals.update(_=_, names=names, trade=trade_names, languages=LANGUAGES)
 templates.filters.update(
-    seconds=_to_the_second, time_of_day=_time_of_day, file_size=_file_size, number=number_of, path=path_of
+    seconds=_to_the_second,
+    time_of_day=_time_of_day,
+    file_size=_file_size,
+    candles=_candles,
+    number=number_of,
+    path=path_of,
 )
 
 

@@ -31,7 +31,7 @@ def _status(user: UserView) -> Text:
 
 
 _COLUMNS: list[Column[UserView]] = [
-    Column(_("Name"), lambda user: user.name, link=lambda user: f"/users/{user.id}"),
+    Column(_("Full name"), lambda user: user.name, link=lambda user: f"/users/{user.id}"),
     Column(_("Login"), lambda user: user.login),
     Column(_("Role"), lambda user: names.ROLES[user.role]),
     Column(_("Company"), lambda user: user.company),

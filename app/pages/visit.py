@@ -7,7 +7,7 @@ from typing import Any
 from urllib.parse import quote, unquote
 
 from litestar import HttpMethod, MediaType, Response, Router, route
-from litestar.handlers import HTTPRouteHandler
+from litestar.handlers import BaseRouteHandler
 from litestar.utils.empty import value_or_default
 from litestar.utils.scope.state import ScopeState
 
@@ -71,7 +71,8 @@ class Visit(Caller):
 
     def framed(self, template: str, status: int, frame: Frame, **values: object) -> Reply:
         flash_cookie = self.service.cookie_name("flash")
-        flash = unquote(self.cookies.get(flash_cookie, ""))
+        # A script that fetches a part of the page again must not use up a message meant for the next one.
+        flash = "" if "x-refresh" in self.headers else unquote(self.cookies.get(flash_cookie, ""))
         issued = value_or_default(ScopeState.from_scope(self.scope).csrf_token, "")
         csrf = issued or self.cookies.get(self.service.cookie_name("csrf"), "")
         html = render(template, self.reader, visit=self, frame=frame, flash=flash, csrf=csrf, **values)
@@ -148,7 +149,7 @@ async def _as_user(request: Any) -> None:
     request.require_login()
 
 
-def page_router(routes: Sequence[HTTPRouteHandler], *, login: bool = True) -> Router:
+def page_router(routes: Sequence[BaseRouteHandler], *, login: bool = True) -> Router:
     return Router(
         "/",
         route_handlers=routes,

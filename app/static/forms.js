@@ -1,5 +1,6 @@
 // A form with `data-swap` is sent without leaving the page, so that chosen files and live parts survive.
-// With `data-stay` it also stays after success. Without scripts, every form works as a plain one.
+// With `data-stay` it also stays after success, and with `data-quiet` the focus is not moved to it.
+// Without scripts, every form works as a plain one.
 
 import { pageOf, swap } from "./swap.js";
 
@@ -12,7 +13,7 @@ function show(form, page) {
   const invalid = part.querySelector("[aria-invalid]");
   (invalid ?? part.querySelector(FAULTY))?.scrollIntoView({ block: "center" });
   // Enter, pressed twice, must not confirm what has not been read: no button gets the focus.
-  const first = "stay" in form.dataset ? part.querySelector("input:not([type=hidden]), h2") : null;
+  const first = "stay" in form.dataset && !("quiet" in form.dataset) ? part.querySelector("input:not([type=hidden]), h2") : null;
   first?.setAttribute("tabindex", first.matches("h2") ? "-1" : "0");
   (invalid ?? first)?.focus();
 }

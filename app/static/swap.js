@@ -17,3 +17,14 @@ export function swap(page, ids) {
     old.replaceWith(fresh);
   }
 }
+
+// Fetches one part again. It is left alone if nothing has changed, or while somebody is typing in it.
+export async function refresh(address, id) {
+  const reply = await fetch(address, { headers: { "X-Refresh": "1" } });
+  if (!reply.ok || reply.redirected) return;
+  const page = await pageOf(reply);
+  const [old, focused] = [document.getElementById(id), document.activeElement];
+  if (old.isEqualNode(page.getElementById(id)) || (old.contains(focused) && focused.matches("input"))) return;
+  swap(page, [id]);
+  if (focused.id) document.getElementById(focused.id)?.focus();
+}

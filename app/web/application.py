@@ -12,6 +12,7 @@ from litestar.types import Message, Scope
 
 from app import api, pages
 from app.api.call import TextSchema, problem_response
+from app.api.express import ExpressOrders
 from app.api.schema import openapi_config
 from app.pages.errors import error_page
 from app.service import Service
@@ -62,14 +63,22 @@ async def _add_headers(message: Message, scope: Scope) -> None:
             headers.add("cache-control", "no-cache" if scope["path"].startswith("/static") else "no-store")
 
 
-def create_app(service: Service) -> Litestar:
+def create_app(service: Service) -> ExpressOrders:
+    return ExpressOrders(_site(service))
+
+
+def _site(service: Service) -> Litestar:
     routers = [api.router(), pages.router()]
     if service.sandbox is not None:
         # Imported only here: a real exchange does not even load the demo's code.
         from app.demo import routes
 
         routers += routes.routers()
-    static = {"/static": files("app") / "static", "/static-swagger": files("swagger_ui") / "static"}
+    static = {
+        "/static": files("app") / "static",
+        "/static-swagger": files("swagger_ui") / "static",
+        "/static-charts": files("litecharts") / "js",
+    }
     return Litestar(
         [
             health,

@@ -7,16 +7,19 @@ from functools import partial
 from typing import Any, ClassVar, ParamSpec, TypeVar
 
 from litestar import Request
+from litestar.connection import ASGIConnection
 
 from app.exchange import Query
 from app.service import Service
+from app.web.answers import answer_to
 from core.access import SYSTEM, VISITOR, Actor
 from core.i18n import LANGUAGES, Language, Reader
-from core.members.credentials import authenticate, user_by_login
-from core.members.secrets import password_matches, password_secret, token_secret
+from core.members.credentials import user_by_login
+from core.members.secrets import password_matches, password_secret
 from core.members.tables import CredentialKind
 from core.refusal import Refusal
 from core.store.command import Command, Outcome, Secret
+from core.store.sequencer import Look
 from core.text import _
 
 P = ParamSpec("P")
@@ -30,7 +33,7 @@ class NotLoggedIn(Exception):
     pass
 
 
-def language_of(request: Request[Any, Any, Any]) -> Language:
+def language_of(request: ASGIConnection[Any, Any, Any, Any]) -> Language:
     """The reader's own choice, else the first of the browser's languages that we have."""
     accepted = request.headers.get("accept-language", "").lower().split(",")
     wishes = [
@@ -73,11 +76,9 @@ class Caller(Request[Any, Any, Any]):
         return key
 
     async def identify(self) -> None:
-        """Asks the tables each time, so that access ends as soon as it is revoked (MEM-3)."""
-        secret, actor = self.presented_secret(), None
-        if secret:
-            actor = await self.ask(authenticate, self.credential_kind, token_secret(secret))
-        self.scope["state"]["actor"] = actor or VISITOR
+        self.scope["state"]["actor"] = await self.service.passes.identify(
+            self.credential_kind, self.presented_secret()
+        )
 
     def require_login(self) -> None:
         if self.actor.user_id is None:
@@ -88,12 +89,18 @@ class Caller(Request[Any, Any, Any]):
             partial(self.service.exchange.read, self.actor, query, *args, **kwargs)
         )
 
-    async def send_command(self, command: Command[Outcome]) -> Outcome:
+    async def send_command(self, command: Command[Outcome], orders: int | None = None) -> Outcome:
+        """A command to the book counts as so many `orders`, against a limit of their own."""
         # To the writer, no user means the exchange itself.
         self.require_login()
+        user_id, service = self.actor.user_id, self.service
+        (service.commands if orders is None else service.orders).count(user_id, orders or 1)
+        return await answer_to(service.exchange.writer, command, user_id, self.idempotency_key)
+
+    async def look(self, look: Look[T]) -> T:
+        self.require_login()
         self.service.commands.count(self.actor.user_id)
-        answer = self.service.exchange.writer.submit(command, self.actor.user_id, self.idempotency_key)
-        return await asyncio.wrap_future(answer)
+        return await answer_to(self.service.exchange.writer, look, self.actor.user_id)
 
     async def prove_password(self, login: str, password: str, field: str | None = None) -> None:
         """Become the user with this login and password, for the rest of this request."""

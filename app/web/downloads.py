@@ -7,6 +7,8 @@ from urllib.parse import quote
 
 from litestar import Response
 
+from auctions.book import register as book_register
+from auctions.book.history import session_register
 from auctions.procurement.queries.outcome import show_outcome
 from auctions.procurement.register import COLUMNS, register_rows
 from core.files import Download
@@ -47,3 +49,13 @@ def register_of_bids(context: Context, auction_id: int, kind: SheetFormat) -> Do
     bids = [(bid.bidder, bid.at.astimezone(context.calendar.zone), bid.price) for bid in outcome.bids]
     rows = register_rows(outcome.number, outcome.direction, outcome.start_price, bids)
     return sheet(f"{outcome.number}-bids", kind, COLUMNS, rows)
+
+
+def register_of_orders(context: Context, day_id: int, kind: SheetFormat) -> Download:
+    name, rows = session_register(context, day_id)
+    return sheet(
+        name,
+        kind,
+        book_register.COLUMNS,
+        ([row.get(column) for column in book_register.COLUMNS] for row in rows),
+    )

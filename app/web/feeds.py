@@ -48,6 +48,8 @@ class Feeds:
             self._subscriptions.discard(subscription)
 
     def hear(self, events: Sequence[object]) -> None:
+        if not self._subscriptions:
+            return
         auctions = {event.auction_id for event in events if isinstance(event, AuctionChanged)}
         users = {event.user_id for event in events if isinstance(event, AccessChanged)}
         for subscription in list(self._subscriptions) if auctions or users else ():

@@ -16,10 +16,12 @@ LARGEST_EXPORT_ROWS = 10_000
 class Limits:
     commands_per_second: int = 50
     """For one user."""
+    orders_per_second: int = 2000
+    """For one user: orders placed, amended or cancelled, each in a batch counted."""
     logins_per_minute: int = 10
     """Password checks for one login from one address."""
     checks_per_minute: int = 20
-    """Uploads to the document check from one address."""
+    """Uploads to the document check from one address, and baskets from one user."""
     feeds_per_user: int = 20
 
     def with_environment(self) -> Self:
@@ -48,10 +50,11 @@ class Throttle:
         self._ends_at = 0.0
         self._counts: Counter[Hashable] = Counter()
 
-    def count(self, who: Hashable) -> None:
+    def count(self, who: Hashable, times: int = 1) -> None:
         now = time.monotonic()
         if now >= self._ends_at:
             self._ends_at, self._counts = now + self._window_seconds, Counter()
-        self._counts[who] += 1
-        if self._counts[who] > self._most:
+        # What is more than the limit by itself gets through once in a window, or it never would.
+        if (used := self._counts[who]) and used + times > self._most:
             raise TooOften(int(self._ends_at - now) + 1)
+        self._counts[who] = used + times

@@ -65,16 +65,16 @@ def trouble_of(error: Exception) -> Trouble:
             return Trouble(503, "unavailable", text, headers={"Retry-After": "1"})
         case ValidationException(extra=[dict() as first, *_rest]):
             cause = ": ".join(str(first[part]) for part in ("key", "message") if first.get(part))
-            return _malformed(cause, first.get("key"))
+            return malformed(cause, first.get("key"))
         case HTTPException(status_code=status) if status in _FROM_FRAMEWORK:
             return Trouble(status, *_FROM_FRAMEWORK[status], headers=dict(error.headers or {}))
         case SerializationException() | HTTPException(status_code=400):
-            return _malformed(error.detail, None)
+            return malformed(error.detail, None)
     log.error("A request failed", exc_info=error)
     return Trouble(500, "internal_error", _("Something went wrong on our side."))
 
 
-def _malformed(cause: str, field_name: str | None) -> Trouble:
+def malformed(cause: str, field_name: str | None = None) -> Trouble:
     return Trouble(
         400, "malformed", _("The request is malformed: {cause}", cause=cause), field_name=field_name
     )

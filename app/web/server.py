@@ -16,9 +16,14 @@ class Server(uvicorn.Server):
         self._service = service
         config = uvicorn.Config(
             create_app(service),
+            # The application reads a proxy's headers itself, on the paths that need them.
+            proxy_headers=False,
             access_log=False,
             log_config=None,
             server_header=False,
+            # Compressing each message anew for each subscriber would cost more than the orders in it.
+            ws_per_message_deflate=False,
+            ws_max_size=1024,
             timeout_graceful_shutdown=GRACE_SECONDS,
         )
         super().__init__(config)

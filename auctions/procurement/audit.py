@@ -9,8 +9,7 @@ from auctions.procurement import bidding
 from auctions.procurement.procedure import Procedure
 from auctions.procurement.states import RUNNING, State, has_ended
 from auctions.procurement.tables import Auction, Deposit, Fate, Step, TermsRevision, TimetableRevision
-from clearing.ledger import IS_OPEN
-from clearing.tables import Deal, Hold
+from clearing.tables import IS_OPEN, Deal, Hold
 from core.store.context import Context
 from core.store.deadlines import next_due
 

@@ -13,7 +13,7 @@ from auctions.procurement.procedure import Procedure, procedure_of
 from auctions.procurement.states import Move, State
 from auctions.procurement.tables import Bid
 from auctions.procurement.terms import Visibility
-from clearing.deals import Agreed, register_deal
+from clearing.deals import Agreed, DealMade, register_deal
 from clearing.tables import Regime
 from core.access import Role
 from core.money import MONEY, percent_of
@@ -42,11 +42,6 @@ class BidPreview(Struct):
     """By how much the bid beats `reference`; zero or less if it does not."""
     gain_percent: Decimal
     far: bool
-
-
-class DealMade(Struct):
-    deal_id: int
-    number: str
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from core import inputs
 from core.access import MEMBER_STAFF, STAFF, USERS, Role
 from core.identifiers import checked_iban, checked_tax_id
 from core.members.parties import lookup_code, visible_party
-from core.members.tables import BANK_ACCOUNT, Account, Client, Member, MemberKind
+from core.members.tables import Account, Client, Member, MemberKind
 from core.refusal import Refusal, conflict, not_found
 from core.store.command import Command
 from core.store.context import Context
@@ -58,7 +58,7 @@ class RegisterMember(Command[Registered]):
         if not re.fullmatch(r"[A-Z][A-Z0-9]{2,7}", code):
             text = _("A member's code has 3 to 8 Latin letters or digits, and starts with a letter.")
             raise Refusal("bad_code", text, field="code")
-        if code == BANK_ACCOUNT or tx.session.exec(select(Member).where(Member.code == code)).first():
+        if tx.session.exec(select(Account).where(Account.code == code)).first():
             raise conflict("code_taken", _("This code is taken."), field="code")
         member = Member(code=code, kind=self.kind, **_checked(tx, self.details))
         twins = select(Member).where(Member.country == member.country, Member.tax_id == member.tax_id)

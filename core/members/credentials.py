@@ -130,7 +130,13 @@ def list_tokens(context: Context) -> list[TokenView]:
     ]
 
 
-def authenticate(context: Context, kind: CredentialKind, secret: Secret) -> Actor | None:
+class Pass(Struct, frozen=True):
+    actor: Actor
+    until: datetime | None
+    """When it runs out, unless it is revoked before."""
+
+
+def find_pass(context: Context, kind: CredentialKind, secret: Secret) -> Pass | None:
     """Who holds this secret, if both the secret and the user's authority are still good."""
     found = context.session.exec(
         select(User, Credential.expires_at)
@@ -142,8 +148,12 @@ def authenticate(context: Context, kind: CredentialKind, secret: Secret) -> Acto
     if found is None:
         return None
     user, expires_at = found
-    expired = expires_at is not None and context.now >= expires_at
-    return None if expired or not user.actor().has_access(context.today) else user.actor()
+    last_day = user.authority_until
+    until = min(
+        filter(None, (expires_at, context.calendar.end_of(last_day) if last_day else None)), default=None
+    )
+    is_good = user.revoked_at is None and (until is None or context.now < until)
+    return Pass(user.actor(), until) if is_good else None
 
 
 def user_by_login(context: Context, login: str) -> User | None:

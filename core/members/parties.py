@@ -9,7 +9,7 @@ from sqlmodel import col, select
 
 from core.access import MEMBER_STAFF, Actor, Role
 from core.members.tables import Account, Client, Company, Member, MemberKind
-from core.refusal import forbidden, not_found
+from core.refusal import Refusal, forbidden, not_found
 from core.store.context import Context
 from core.text import _
 
@@ -92,8 +92,12 @@ def trading_party(context: Context, code: str | None) -> Party:
         code = context.session.exec(select(Account.code).where(Account.client_id == actor.client_id)).one()
     party = visible_party(context, code or "", "account")
     if not party.may_trade:
-        raise forbidden(_("A broker trades for its clients only."), code="broker_own_account", rule="MEM-2")
+        raise for_clients_only()
     return party
+
+
+def for_clients_only() -> Refusal:
+    return forbidden(_("A broker trades for its clients only."), code="broker_own_account", rule="MEM-2")
 
 
 def visible_parties(context: Context, *, trading: bool = False) -> list[PartyView]:

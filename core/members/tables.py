@@ -10,6 +10,9 @@ from core.store.columns import Record, Sealed, instant, one_of, refers
 BANK_ACCOUNT = "BANK"
 """The exchange's account for the world outside: its balance is minus all the money paid in."""
 
+FEES_ACCOUNT = "FEES"
+"""The exchange's own earnings."""
+
 
 class MemberKind(StrEnum):
     BROKER = "broker"

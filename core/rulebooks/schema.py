@@ -2,12 +2,12 @@
 
 import re
 import tomllib
-from datetime import date, time
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal, InvalidOperation
 from functools import lru_cache
 from importlib.resources import files
 from itertools import pairwise
-from typing import Annotated
+from typing import Annotated, Literal
 
 import msgspec
 from msgspec import Meta, Struct
@@ -22,10 +22,20 @@ LONGEST_BIDDING_MINUTES = 24 * 60
 
 WorkingDays = Annotated[int, Meta(ge=1, le=250)]
 Minutes = Annotated[int, Meta(ge=1, le=14 * 24 * 60)]
+LocalTime = Annotated[time, Meta(tz=False)]
 
 
 class Section(Struct, frozen=True, forbid_unknown_fields=True):
     pass
+
+
+def _check_percent(key: str, percent: Decimal) -> None:
+    try:
+        valid = 0 <= RATE.units(percent) <= 100 * RATE.one
+    except Refusal:
+        valid = False
+    if not valid:
+        raise ValueError(f"`{key}` must be from 0 to 100, with at most 4 decimals")
 
 
 class VatRate(Section, frozen=True):
@@ -33,12 +43,45 @@ class VatRate(Section, frozen=True):
     percent: Decimal
 
     def __post_init__(self) -> None:
-        try:
-            valid = 0 <= RATE.units(self.percent) <= 100 * RATE.one
-        except Refusal:
-            valid = False
-        if not valid:
-            raise ValueError("`percent` must be from 0 to 100, with at most 4 decimals")
+        _check_percent("percent", self.percent)
+
+
+class SessionRules(Section, frozen=True):
+    opens_at: LocalTime
+    closes_at: LocalTime
+    least_hours: Annotated[int, Meta(ge=0, le=23)]
+    break_from: LocalTime | None = None
+    break_until: LocalTime | None = None
+
+    def __post_init__(self) -> None:
+        if (self.break_from is None) != (self.break_until is None):
+            raise ValueError("give both `break_from` and `break_until`, or neither")
+        edges = [
+            t for t in (self.opens_at, self.break_from, self.break_until, self.closes_at) if t is not None
+        ]
+        if any(earlier >= later for earlier, later in pairwise(edges)):
+            raise ValueError("`opens_at`, the break and `closes_at` must follow one another")
+        opens_at, closes_at = (datetime.combine(date.min, edge) for edge in (self.opens_at, self.closes_at))
+        if closes_at - opens_at < timedelta(hours=self.least_hours):
+            raise ValueError("from `opens_at` to `closes_at` is less than `least_hours`")
+
+
+class BookRules(Section, frozen=True):
+    collateral_percent: Decimal
+    fee_percent: Decimal
+    self_trade: Literal["member", "account"]
+    lowering_keeps_place: bool
+    state_purchase_notice_days: Annotated[int, Meta(ge=1, le=365)]
+
+    def __post_init__(self) -> None:
+        _check_percent("collateral_percent", self.collateral_percent)
+        _check_percent("fee_percent", self.fee_percent)
+
+
+class DirectRules(Section, frozen=True):
+    dealer_may_face_client: bool
+    contract_working_days: WorkingDays
+    registration_working_days: WorkingDays
 
 
 class ExtensionRules(Section, frozen=True):
@@ -51,7 +94,7 @@ class ProcurementRules(Section, frozen=True):
     decision_working_days: WorkingDays
     notice_working_days: WorkingDays
     list_working_days: WorkingDays
-    opens_at: Annotated[time, Meta(tz=False)]
+    opens_at: LocalTime
     bidding_minutes: Annotated[int, Meta(ge=1, le=LONGEST_BIDDING_MINUTES)]
     review_minutes: Minutes
     acceptance_minutes: Minutes
@@ -70,6 +113,9 @@ class Rulebook(Section, frozen=True):
     change_notice_working_days: WorkingDays
     vat: Annotated[tuple[VatRate, ...], Meta(min_length=1)]
     procurement: ProcurementRules | None = None
+    session: SessionRules | None = None
+    book: BookRules | None = None
+    direct: DirectRules | None = None
 
     def __post_init__(self) -> None:
         if any(earlier.since >= later.since for earlier, later in pairwise(self.vat)):

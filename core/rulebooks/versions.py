@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from core import inputs
 from core.access import Role
-from core.reference import Reference, RulebookVersion
+from core.reference import Reference, ReferenceChanged, RulebookVersion
 from core.refusal import Refusal
 from core.rulebooks.schema import bad_rulebook, parse_rulebook
 from core.store.command import Command, Created
@@ -54,7 +54,9 @@ class PublishRulebook(Command[Created]):
             text = _("A change published today can apply from {day} at the earliest.", day=earliest)
             raise Refusal("notice_too_short", text, rule="GEN-8", field="applies_from")
         applies_from = inputs.coming_day(self.applies_from, "applies_from", tx.today)
-        return Created(store_version(tx, self.source, applies_from).id)
+        version = store_version(tx, self.source, applies_from)
+        tx.emit(ReferenceChanged())
+        return Created(version.id)
 
 
 def rulebook_versions(context: Context) -> list[RulebookView]:

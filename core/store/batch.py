@@ -1,13 +1,14 @@
 """One database transaction: commands run in turn, and each leaves a journal entry."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from hashlib import sha256
 from typing import Any
 
 import msgspec
-from sqlalchemy import select, update
+from sqlalchemy import bindparam, select, update
 from sqlalchemy.exc import InterfaceError, OperationalError
 
 from core.access import Mode
@@ -17,7 +18,8 @@ from core.store import command as commands
 from core.store import journal
 from core.store.command import Command
 from core.store.deadlines import Agenda, DeferDeadline, clear_deadline
-from core.store.tables import Deadline, IdempotencyKey, JournalEntry, JournalHead, RefusalEntry
+from core.store.rows import row_type
+from core.store.tables import Deadline, IdempotencyKey, JournalEntry, JournalHead
 from core.store.transaction import BatchLost, Transaction, Workspace
 from core.text import _
 
@@ -25,6 +27,13 @@ log = logging.getLogger(__name__)
 
 _HEAD, _JOURNAL = JournalHead.__table__, JournalEntry.__table__
 _KEYS = IdempotencyKey.__table__
+_JournalRow, _KeyRow = row_type(JournalEntry), row_type(IdempotencyKey)
+_MOVE_HEAD = update(_HEAD).where(_HEAD.c.seq == bindparam("was"))
+_FIND_KEYS = (
+    select(_KEYS.c.key, _KEYS.c.fingerprint, _JOURNAL.c.refused, _JOURNAL.c.outcome)
+    .join(_JOURNAL, _JOURNAL.c.id == _KEYS.c.seq)
+    .where(_KEYS.c.key.in_(bindparam("keys", expanding=True)))
+)
 
 
 class CommandFailed(Exception):
@@ -72,12 +81,8 @@ class Batch:
         return self.head.seq > self._first_seq
 
     def _look_up(self, keys: list[str]) -> dict[str, _Earlier]:
-        query = (
-            select(_KEYS.c.key, _KEYS.c.fingerprint, _JOURNAL.c.refused, _JOURNAL.c.outcome)
-            .join(_JOURNAL, _JOURNAL.c.id == _KEYS.c.seq)
-            .where(_KEYS.c.key.in_(keys))
-        )
-        return {key: _Earlier(*rest) for key, *rest in self._workspace.connection.execute(query)}
+        found = self._workspace.connection.execute(_FIND_KEYS, {"keys": keys})
+        return {key: _Earlier(*rest) for key, *rest in found}
 
     def run_due(self, now: datetime) -> None:
         """Run the deadlines that have come, oldest first. Each one either goes or is put off."""
@@ -163,17 +168,7 @@ class Batch:
         tx = self._begin(now)
         if user_id is not None:
             tx.actor = actor_for(tx, user_id)
-            tx.append(
-                RefusalEntry,
-                at=now,
-                user_id=user_id,
-                member_id=tx.actor.member_id,
-                client_id=tx.actor.client_id,
-                command=type(command).__name__,
-                code=refusal.code,
-                rule=refusal.rule,
-                text=refusal.text,
-            )
+            tx.register_refusal(command, refusal)
         outcome = msgspec.json.encode(refusal.to_builtins()).decode()
         self._journal(tx, command, commands.encode(command), key, True, outcome, tx.keep())
 
@@ -187,34 +182,49 @@ class Batch:
         outcome: str,
         seals: dict[str, str],
     ) -> None:
-        entry = {
-            "id": tx.seq,
-            "at": tx.now,
-            "user_id": tx.actor.user_id,
-            "command": type(command).__name__,
-            "content": journal.content_text(content),
-            "refused": refused,
-            "outcome": outcome,
-            "seals": msgspec.json.encode(seals).decode(),
-        }
-        entry["hash"] = self.head.hash = journal.entry_hash(self.head.hash, entry)
-        self.head.seq = tx.seq
-        self._workspace.rows.append(_JOURNAL, entry)
-        self.events.extend(tx.events)
+        name, digests = type(command).__name__, msgspec.json.encode(seals).decode()
+        entry = (
+            tx.seq,
+            tx.now,
+            tx.actor.user_id,
+            name,
+            journal.content_text(content),
+            refused,
+            outcome,
+            digests,
+        )
+        self.head.seq, self.head.hash = tx.seq, journal.entry_hash(self.head.hash, entry)
+        self._workspace.rows.append(_JournalRow(*entry, self.head.hash))
+        self.events += tx.events
         if key is not None:
             fingerprint = commands.fingerprint(command)
             self._earlier[key] = _Earlier(fingerprint, refused, outcome)
-            self._workspace.rows.append(_KEYS, {"key": key, "fingerprint": fingerprint, "seq": tx.seq})
+            self._workspace.rows.append(_KeyRow(key=key, fingerprint=fingerprint, seq=tx.seq))
+
+    def look(self, query: Callable[[Transaction], object], user_id: int | None, now: datetime) -> object:
+        """What a query finds in memory at this point among the commands, or the exception that it ends in."""
+        tx = self._begin(now)
+        try:
+            if user_id is not None:
+                tx.actor = actor_for(tx, user_id)
+                tx.check_access()
+            found = query(tx)
+            self.events += tx.events
+        except Refusal as refusal:
+            found = refusal
+        except Exception as error:
+            log.exception("A look at memory failed")
+            found = CommandFailed(repr(error))
+        tx.undo()
+        return found
 
     def write(self) -> None:
         """Write what is buffered and move the head. A head that another writer has moved fails the batch."""
-        values = {"id": 1, "seq": self.head.seq, "hash": self.head.hash, "alive_at": self.head.alive_at}
+        values = {"seq": self.head.seq, "hash": self.head.hash, "alive_at": self.head.alive_at}
         if self._is_first_batch:
-            self._workspace.rows.append(_HEAD, values)
-        else:
-            move = update(_HEAD).where(_HEAD.c.seq == self._first_seq).values(values)
-            if self._workspace.connection.execute(move).rowcount != 1:
-                raise BatchLost("another writer has added to the journal")
+            self._workspace.rows.append(row_type(JournalHead)(id=1, **values))
+        elif self._workspace.connection.execute(_MOVE_HEAD, {"was": self._first_seq, **values}).rowcount != 1:
+            raise BatchLost("another writer has added to the journal")
         self._workspace.flush()
 
 

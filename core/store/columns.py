@@ -48,6 +48,19 @@ class Message(TypeDecorator[Text]):
         return None if value is None else Text.from_builtins(json.loads(value))
 
 
+class Huge(TypeDecorator[int]):
+    """A running sum that may pass 64 bits, stored as its digits."""
+
+    impl = String
+    cache_ok = True
+
+    def process_bind_param(self, value: int | None, dialect: Dialect) -> str | None:
+        return None if value is None else str(value)
+
+    def process_result_value(self, value: str | None, dialect: Dialect) -> int | None:
+        return None if value is None else int(value)
+
+
 def _column(kind: object, **options: Any) -> Any:
     return Field(sa_type=kind, **options)  # type: ignore[call-overload]
 
@@ -55,6 +68,10 @@ def _column(kind: object, **options: Any) -> Any:
 def big(**options: Any) -> Any:
     """A 64-bit integer; a plain `int` would be 32 bits on PostgreSQL."""
     return _column(BigInteger, **options)
+
+
+def huge(**options: Any) -> Any:
+    return _column(Huge, **options)
 
 
 def refers(table: str, **options: Any) -> Any:
@@ -99,5 +116,6 @@ class Sealed(Record):
     """
 
     unsealed: ClassVar[frozenset[str]] = frozenset()
+    """Columns that the digest leaves out. Only these may change."""
 
     seq: int = big(default=0)

@@ -1,6 +1,7 @@
 """Opening the database and bringing its tables up to date."""
 
 import sqlite3
+from contextlib import closing
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -26,7 +27,9 @@ def open_database(address: str | URL) -> Engine:
         return create_engine(url, isolation_level="REPEATABLE READ", pool_pre_ping=True, **_POOL)
     if url.get_backend_name() != "sqlite":
         raise ValueError("the database is SQLite or PostgreSQL")
-    engine = create_engine(url, connect_args={"check_same_thread": False, "timeout": 10}, **_POOL)
+    engine = create_engine(
+        url, connect_args={"check_same_thread": False, "timeout": 10, "cached_statements": 512}, **_POOL
+    )
     event.listen(engine, "connect", _prepare_sqlite)
     event.listen(engine, "begin", _begin_on_sqlite)
     return engine
@@ -35,7 +38,7 @@ def open_database(address: str | URL) -> Engine:
 def _prepare_sqlite(connection: sqlite3.Connection, _record: Any) -> None:
     # The driver's own BEGIN comes too late for savepoints and snapshots, so we send ours.
     connection.isolation_level = None
-    for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
+    for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "temp_store=MEMORY"):
         connection.execute(f"PRAGMA {pragma}")
     # SQLite's lower() knows only ASCII, and searches are made in Russian and Kazakh too.
     connection.create_function("lower", 1, lambda text: text and text.lower(), deterministic=True)
@@ -43,6 +46,22 @@ def _prepare_sqlite(connection: sqlite3.Connection, _record: Any) -> None:
 
 def _begin_on_sqlite(connection: Connection) -> None:
     connection.exec_driver_sql("BEGIN")
+
+
+def writers_connection(engine: Engine) -> Connection:
+    connection = engine.connect()
+    if engine.dialect.name == "sqlite":
+        # 32 MB of pages. The writer checkpoints only if `checkpoint` has fallen 40 MB behind.
+        for pragma in ("cache_size=-32000", "wal_autocheckpoint=10000"):
+            connection.connection.cursor().execute(f"PRAGMA {pragma}")
+    return connection
+
+
+def checkpoint(engine: Engine) -> None:
+    """Copy SQLite's log into the database, which would otherwise pause the writer. It blocks nobody."""
+    if engine.dialect.name == "sqlite":
+        with closing(engine.raw_connection()) as connection, closing(connection.cursor()) as cursor:
+            cursor.execute("PRAGMA wal_checkpoint(PASSIVE)")
 
 
 def migration_config(connection: Connection | None = None) -> Config:

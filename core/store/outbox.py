@@ -20,24 +20,39 @@ class JobQueued(Struct):
     """An event that wakes the worker."""
 
 
-def enqueue(tx: Transaction, job: Struct) -> None:
-    tx.add(OutboxJob(kind=type(job).__name__, content=msgspec.json.encode(job).decode(), try_at=tx.now))
+def enqueue(tx: Transaction, *jobs: Struct) -> None:
+    for job in jobs:
+        content = msgspec.json.encode(job).decode()
+        tx.append(OutboxJob, kind=type(job).__name__, content=content, try_at=tx.now, failures=0)
     tx.emit(JobQueued())
 
 
-def finish_job(tx: Transaction, job_id: int) -> bool:
-    """Mark a job done in the command that stores its result. False if it had been done already."""
+def finish_job(tx: Transaction, job_id: int) -> None:
+    """Mark a job done, in the command that stores its result."""
     job = tx.get(OutboxJob, job_id)
-    if job.done_at is not None:
-        return False
-    job.done_at = tx.now
-    return True
+    job.done_at = job.done_at or tx.now
+
+
+class FinishJob(Command[None]):
+    """For a job whose result turns out to exist already."""
+
+    roles = (Role.SYSTEM,)
+
+    job_id: int
+
+    def run(self, tx: Transaction) -> None:
+        finish_job(tx, self.job_id)
 
 
 def due_jobs(context: Context, limit: int) -> list[OutboxJob]:
+    """The latest to fall due come first, so that a long backlog does not hold up what somebody waits for."""
     context.actor.require({Role.SYSTEM})
     waiting = select(OutboxJob).where(col(OutboxJob.done_at).is_(None), OutboxJob.try_at <= context.now)
-    return list(context.session.exec(waiting.order_by(col(OutboxJob.id)).limit(limit)))
+    return list(
+        context.session.exec(
+            waiting.order_by(col(OutboxJob.try_at).desc(), col(OutboxJob.id).desc()).limit(limit)
+        )
+    )
 
 
 class RetryJobLater(Command[None]):

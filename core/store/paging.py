@@ -24,6 +24,15 @@ class Browse:
     before: int | None = None
     limit: int = PAGE_SIZE
 
+    @property
+    def size(self) -> int:
+        return inputs.within(self.limit, "limit", 1, LARGEST_PAGE)
+
+    def before_cursor(self, table: type[R]) -> ColumnElement[bool]:
+        if self.before is None:
+            return true()
+        return table.__table__.c.id < inputs.within(self.before, "before", 1, LARGEST_INTEGER)
+
     def matches(self, *columns: Any) -> ColumnElement[bool]:
         """Every word of the search stands in one of the columns, in any letter case."""
         words = inputs.line(self.search, "search", optional=True).lower().split()
@@ -40,8 +49,8 @@ class Page(Struct, Generic[Item]):
 def page_of(
     context: Context, table: type[R], query: SelectOfScalar[R], browse: Browse, view: Callable[[R], Item]
 ) -> Page[Item]:
-    limit, row_id = inputs.within(browse.limit, "limit", 1, LARGEST_PAGE), table.__table__.c.id
-    if browse.before is not None:
-        query = query.where(row_id < inputs.within(browse.before, "before", 1, LARGEST_INTEGER))
-    rows = context.session.exec(query.order_by(row_id.desc()).limit(limit + 1)).all()
+    limit, newest_first = browse.size, table.__table__.c.id.desc()
+    rows = context.session.exec(
+        query.where(browse.before_cursor(table)).order_by(newest_first).limit(limit + 1)
+    ).all()
     return Page([view(row) for row in rows[:limit]], rows[limit - 1].id if len(rows) > limit else None)

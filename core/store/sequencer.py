@@ -3,11 +3,13 @@
 import logging
 import queue
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any
 
 from sqlalchemy import Connection, Engine
@@ -16,12 +18,14 @@ from core.clock import Clock
 from core.outages import RecordOutage
 from core.store.batch import Batch, CommandFailed, Head, read_head, scoped_key
 from core.store.command import Command, Outcome
-from core.store.transaction import BatchLost, Reactions, Workspace
+from core.store.database import writers_connection
+from core.store.transaction import BatchLost, Reactions, Transaction, Workspace
 
 log = logging.getLogger(__name__)
 
 QUEUE_LIMIT = 10_000
 BATCH_LIMIT = 1_000
+BUSY_BATCH, NAP_SECONDS, MOST_NAPS = 12, 0.001, 10
 HEARTBEAT = timedelta(seconds=5)
 """An idle writer stores the time this often, so that an unclean stop can be dated."""
 
@@ -30,27 +34,27 @@ class Unavailable(Exception):
     """The writer is full or stopped, or its commit failed. Sending the same key again is safe."""
 
 
-@dataclass
+Answer = Callable[[Any], object]
+"""Gets an outcome, or the exception in its place. It is called on the writer's thread and must not block."""
+
+Look = Callable[[Transaction], Outcome]
+"""A query of the writer's memory. It stores nothing; an event that it emits keeps its place in line."""
+
+
+@dataclass(slots=True)
 class _Request:
-    command: Command[Any] | None
+    work: Command[Any] | Look[Any] | None
     """None only asks the writer to run what is due."""
+    answer: Answer
     user_id: int | None = None
     key: str | None = None
-    answer: Future[Any] = field(default_factory=Future)
 
 
-@contextmanager
-def _transaction(engine: Engine) -> Iterator[Connection]:
-    """What is not committed inside is rolled back."""
-    with engine.connect() as connection:
-        # Otherwise the first command's session would begin the transaction, and so commit it too.
-        connection.begin()
-        try:
-            yield connection
-        except BaseException:
-            # A COMMIT that fails can leave the transaction open, and the pool would hand it on so.
-            connection.invalidate()
-            raise
+def _settle(future: Future[Any], outcome: object) -> None:
+    if isinstance(outcome, Exception):
+        future.set_exception(outcome)
+    else:
+        future.set_result(outcome)
 
 
 class Sequencer:
@@ -77,6 +81,7 @@ class Sequencer:
         self._last_request: _Request | None = None
         self._memory: dict[type, Any] = {}
         self._last_ids: dict[type, int] = {}
+        self._connection: Connection | None = None
         self._head: Head | None = None
         self._stored_alive_at: datetime | None = None
 
@@ -93,38 +98,62 @@ class Sequencer:
         """Finishes the commands that are waiting."""
         with self._intake:
             if self._last_request is None:
-                self._last_request = _Request(None)
+                self._last_request = _Request(None, lambda _outcome: None)
                 self._queue.put(self._last_request)
         if self._thread.is_alive():
             self._thread.join()
 
     def submit(
-        self, command: Command[Outcome], user_id: int | None = None, key: str | None = None
+        self,
+        work: Command[Outcome] | Look[Outcome] | None,
+        user_id: int | None = None,
+        key: str | None = None,
     ) -> Future[Outcome]:
-        """Queue a command from a user, or from the exchange itself. The future ends after the commit."""
-        return self._put(_Request(command, user_id, None if key is None else scoped_key(user_id, key)))
+        """Like `send`, with a future for the answer."""
+        future: Future[Outcome] = Future()
+        # A running future cannot be cancelled: a caller that goes away does not take its command back.
+        future.set_running_or_notify_cancel()
+        self.send(work, partial(_settle, future), user_id, key)
+        return future
 
     def wake(self) -> Future[None]:
-        return self._put(_Request(None))
+        return self.submit(None)
 
-    def _put(self, request: _Request) -> Future[Any]:
-        # A running future cannot be cancelled: a caller that goes away does not take its command back.
-        request.answer.set_running_or_notify_cancel()
+    def send(
+        self,
+        work: Command[Any] | Look[Any] | None,
+        answer: Answer,
+        user_id: int | None,
+        key: str | None = None,
+    ) -> None:
+        """Queue work from a user, or from the exchange itself. It is answered after the commit."""
+        request = _Request(work, answer, user_id, None if key is None else scoped_key(user_id, key))
         with self._intake:
             if self._last_request is not None:
                 raise Unavailable("the exchange is stopping")
             if self._queue.qsize() >= self._queue_limit:
                 raise Unavailable("too many commands are waiting")
             self._queue.put(request)
-        return request.answer
 
     def _work(self) -> None:
+        requests: list[_Request] = []
         while True:
-            requests = [self._queue.get()]
+            is_busy, requests = len(requests) >= BUSY_BATCH, [self._queue.get()]
+            if is_busy:
+                self._let_queue_fill()
             while len(requests) < BATCH_LIMIT and not self._queue.empty():
                 requests.append(self._queue.get())
             self._serve(requests)
             if requests[-1] is self._last_request:
+                self._disconnect()
+                return
+
+    def _let_queue_fill(self) -> None:
+        """Under load, wait while commands keep coming. A commit costs nearly the same for many as for few."""
+        for _nap in range(MOST_NAPS):
+            waiting = self._queue.qsize()
+            time.sleep(NAP_SECONDS)
+            if not waiting < self._queue.qsize() < BATCH_LIMIT:
                 return
 
     def _serve(self, requests: list[_Request]) -> None:
@@ -142,13 +171,33 @@ class Sequencer:
             except Exception:
                 log.exception("A listener failed")
         for request, outcome in zip(requests, outcomes, strict=True):
-            if isinstance(outcome, Exception):
-                request.answer.set_exception(outcome)
-            else:
-                request.answer.set_result(outcome)
+            try:
+                request.answer(outcome)
+            except Exception:
+                log.exception("An answer could not be delivered")
+
+    @contextmanager
+    def _transaction(self) -> Iterator[Connection]:
+        """What is not committed inside is rolled back. The connection is kept, and its caches with it."""
+        connection = self._connection = self._connection or writers_connection(self._engine)
+        try:
+            # Otherwise the first command's session would begin the transaction, and so commit it too.
+            connection.begin()
+            yield connection
+            connection.rollback()
+        except BaseException:
+            # A COMMIT that fails can leave the transaction open.
+            self._disconnect()
+            raise
+
+    def _disconnect(self) -> None:
+        if self._connection is not None:
+            self._connection.invalidate()
+            self._connection.close()
+        self._connection = None
 
     def _commit(self, requests: list[_Request]) -> tuple[list[object], list[object]]:
-        with _transaction(self._engine) as connection:
+        with self._transaction() as connection:
             workspace = Workspace(connection, self._reactions, self._memory, self._last_ids)
             self._head = head = self._head or read_head(workspace)
             batch = Batch(workspace, head, [request.key for request in requests if request.key])
@@ -170,9 +219,9 @@ class Sequencer:
             if isinstance(failure, Exception):
                 raise BatchLost("deadlines must not run before an outage is accounted for") from failure
         batch.run_due(now)
-        return (
-            None if request.command is None else batch.run(request.command, request.user_id, request.key, now)
-        )
+        if isinstance(request.work, Command):
+            return batch.run(request.work, request.user_id, request.key, now)
+        return request.work and batch.look(request.work, request.user_id, now)
 
     def _was_down(self, silence: timedelta) -> bool:
         if self._stored_alive_at is None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -13,10 +12,14 @@ from sqlmodel import Session, select
 
 from core.access import SYSTEM
 from core.reference import Reference
-from core.store import journal
-from core.store.buffer import RowBuffer, Values
-from core.store.columns import Record, Sealed, Stored
+from core.refusal import Refusal
+from core.store import seals
+from core.store.buffer import RowBuffer
+from core.store.columns import Record, Sealed
 from core.store.context import Context, R
+from core.store.rows import Row, row_type
+from core.store.seals import Sealer, sealer_of
+from core.store.tables import RefusalEntry
 
 Reactions = Mapping[type, Sequence[Callable[["Transaction", Any], None]]]
 """For each kind of event, what higher packages do about it inside the same command."""
@@ -30,6 +33,8 @@ class Cache(Protocol):
 
 
 C = TypeVar("C", bound=Cache)
+K = TypeVar("K")
+V = TypeVar("V", bound=Row)
 
 
 class BatchLost(BaseException):
@@ -53,11 +58,14 @@ class Workspace:
             raise BatchLost from error
 
 
+_ABSENT = object()
+
+
 class Transaction(Context):
     """One command's view of the exchange.
 
-    A command that uses `session` gets a savepoint. One that uses only `memory`, `append` and `save` costs
-    no database call of its own.
+    A command that uses `session` gets a savepoint. One that uses only `memory`, `append` and `save` costs no
+    database call of its own.
     """
 
     def __init__(self, workspace: Workspace, seq: int, now: datetime) -> None:
@@ -67,10 +75,11 @@ class Transaction(Context):
         self.events: list[object] = []
         self._workspace = workspace
         self._session: Session | None = None
-        self._rows = RowBuffer()
-        self._sealed: defaultdict[type[Sealed], list[Values]] = defaultdict(list)
-        self._undo: list[Callable[[], object]] = []
-        self._stale: set[type] = set()
+        self._appended: list[Row] = []
+        self._saved: dict[tuple[type[Row], object], Row] = {}
+        self._sealed: dict[Sealer, list[object]] = {}
+        self._undo: list[tuple[dict[Any, Any], object, object]] = []
+        self._stale: list[type] = []
 
     @property
     def session(self) -> Session:
@@ -85,27 +94,28 @@ class Transaction(Context):
         return self.memory(Reference)
 
     def memory(self, cache: type[C]) -> C:
-        """A cache, loaded if need be. Whoever changes it must also call `on_undo`."""
-        if cache not in self._workspace.memory:
-            self._workspace.memory[cache] = cache.load(self.session)
-        loaded: C = self._workspace.memory[cache]
+        """A cache, loaded if need be. Change it through `remember`, or say that it is `changing`."""
+        loaded: C | None = self._workspace.memory.get(cache)
+        if loaded is None:
+            loaded = self._workspace.memory[cache] = cache.load(self.session)
         return loaded
 
-    def forget(self, cache: type) -> None:
-        """Drop a cache whose tables this command changes; it is dropped again if the command is undone."""
-        self._workspace.memory.pop(cache, None)
-        self._stale.add(cache)
+    def changing(self, cache: type) -> None:
+        """The cache is about to be changed in place. If the command is undone, it is loaded again."""
+        self._stale.append(cache)
 
-    def on_undo(self, action: Callable[[], object]) -> None:
-        self._undo.append(action)
+    def forget(self, cache: type) -> None:
+        """Drop a cache whose tables this command changes through `session`."""
+        self._workspace.memory.pop(cache, None)
+        self._stale.append(cache)
 
     def next_id(self, table: type[Record]) -> int:
         last_ids = self._workspace.last_ids
-        if table not in last_ids:
-            last_ids[table] = self.session.exec(select(func.max(table.__table__.c.id))).one() or 0
-        last = last_ids[table]
+        last = last_ids.get(table)
+        if last is None:
+            last = self.session.exec(select(func.max(table.__table__.c.id))).one() or 0
+        self._undo.append((last_ids, table, last))
         last_ids[table] = last + 1
-        self._undo.append(lambda: last_ids.__setitem__(table, last))
         return last + 1
 
     def add(self, row: R) -> R:
@@ -113,22 +123,58 @@ class Transaction(Context):
         row.id = self.next_id(type(row))
         if isinstance(row, Sealed):
             row.seq = self.seq
-            self._sealed[type(row)].append({name: getattr(row, name) for name in type(row).model_fields})
+            self.seal(type(row), row)
         self.session.add(row)
         self.session.flush()
         return row
 
-    def append(self, table: type[Sealed], **values: Any) -> int:
-        """Buffer a new sealed row and return its id. This command's own queries do not see it."""
-        row_id = values["id"] = self.next_id(table)
-        values["seq"] = self.seq
-        self._sealed[table].append(values)
-        self._rows.append(table.__table__, values)
+    def append(self, table: type[Record], taken_id: int | None = None, /, **values: Any) -> int:
+        """Buffer a new row and return its id. This command's own queries do not see it."""
+        row_id = taken_id or self.next_id(table)
+        if Sealed in table.__mro__:
+            row = row_type(table)(id=row_id, seq=self.seq, **values)
+            self.seal(table, row)
+        else:
+            row = row_type(table)(id=row_id, **values)
+        self._appended.append(row)
         return row_id
 
-    def save(self, table: type[Stored], key: object, values: Values) -> None:
-        """Buffer the whole new state of a row that lives in a cache."""
-        self._rows.save(table.__table__, key, values)
+    def seal(self, table: type[Any], row: object) -> None:
+        """Have the journal vouch for a new row of a sealed table. `add` and `append` do so themselves."""
+        sealer = sealer_of(table)
+        self._sealed.setdefault(sealer, []).append(sealer.sealed_part(row))
+
+    def save(self, key: object, row: Row) -> None:
+        """Buffer the new state of a row. Only the last one under a key is written."""
+        self._saved[type(row), key] = row
+
+    def saved(self, kind: type[V], key: object) -> V | None:
+        """What this command has saved and its queries do not see yet."""
+        row = self._saved.get((kind, key))
+        return row if isinstance(row, kind) else None
+
+    def remember(self, cache: dict[K, V], key: K, row: V | None) -> None:
+        """Change or remove an entry of a cache, in a way that is undone with the command."""
+        self._undo.append((cache, key, cache.get(key, _ABSENT)))
+        if row is None:
+            cache.pop(key, None)
+        else:
+            cache[key] = row
+
+    def register_refusal(self, command: object, refusal: Refusal) -> None:
+        """GEN-4. The sequencer does this for a refused command; a command of many parts, for a part."""
+        actor = self.actor
+        self.append(
+            RefusalEntry,
+            at=self.now,
+            user_id=actor.user_id,
+            member_id=actor.member_id,
+            client_id=actor.client_id,
+            command=type(command).__name__,
+            code=refusal.code,
+            rule=refusal.rule,
+            text=refusal.text,
+        )
 
     def emit(self, event: object) -> None:
         """Let higher packages react now, and feeds after the commit."""
@@ -138,21 +184,27 @@ class Transaction(Context):
 
     def keep(self) -> dict[str, str]:
         """End the command, and return the seals of the rows that it added."""
-        seals = {table.__table__.name: journal.seal(table, rows) for table, rows in self._sealed.items()}
+        digests = {sealer.name: seals.digest(parts) for sealer, parts in self._sealed.items()}
         if self._session is None:
-            self._workspace.rows.absorb(self._rows)
+            self._workspace.rows.take(self._appended, self._saved)
         else:
+            # Inside the savepoint, so that a row which cannot be written fails this command alone.
             self._session.flush()
-            self._rows.write(self._workspace.connection)
+            own = RowBuffer()
+            own.take(self._appended, self._saved)
+            own.write(self._workspace.connection)
             self._session.commit()
             self._session.close()
-        return seals
+        return digests
 
     def undo(self) -> None:
         if self._session is not None:
             self._session.rollback()
             self._session.close()
-        for action in reversed(self._undo):
-            action()
-        for cache in self._stale:
-            self._workspace.memory.pop(cache, None)
+        for cache, key, was in reversed(self._undo):
+            if was is _ABSENT:
+                cache.pop(key, None)
+            else:
+                cache[key] = was
+        for stale in self._stale:
+            self._workspace.memory.pop(stale, None)

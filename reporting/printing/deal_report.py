@@ -31,7 +31,7 @@ class DealReport:
     sandbox: bool
     officer: str
     issued_at: datetime
-    side: Literal["buyer", "seller"]
+    side: Literal["buyer", "seller", "both"]  # both: a voice deal's sheet, with the buyer as `party`
     deal_number: str
     made_at: datetime
     regime: Text
@@ -52,6 +52,7 @@ class DealReport:
     delivery_terms: str
 
 
+_LINE_TO_SIGN = "\n" + "_" * 28
 _PARTY_ROWS: tuple[tuple[Text, Callable[[Party], str]], ...] = (
     (_("Trading participant"), lambda party: party.member_name),
     (_("Exchange identifier"), lambda party: party.member_code),
@@ -67,7 +68,7 @@ _PARTY_ROWS: tuple[tuple[Text, Callable[[Party], str]], ...] = (
 def print_deal_report(report: DealReport) -> bytes:
     """PDF/A, not yet signed. The same report always gives the same bytes."""
     frame = Frame(
-        title=_("Exchange deal report"),
+        title=_("Exchange deal sheet") if report.side == "both" else _("Exchange deal report"),
         number=report.number,
         exchange_name=report.exchange_name,
         zone=report.zone,
@@ -91,7 +92,7 @@ def _deal(report: DealReport) -> Data:
         (_("Date and time of the deal"), moment(report.made_at, report.zone)),
         (_("Trading regime"), in_one_line(report.regime)),
         (_("Basis of the deal"), report.origin),
-        (_("Report issued to"), in_one_line(_roles(report)[0])),
+        (_("Report issued to"), "" if report.side == "both" else in_one_line(_roles(report)[0])),
     )
     return {"heading": _("Deal"), "rows": rows}
 
@@ -99,7 +100,7 @@ def _deal(report: DealReport) -> Data:
 def _roles(report: DealReport) -> tuple[Text, Text]:
     """The reader's own side, then the other."""
     buyer, seller = _("Buyer"), _("Seller")
-    return (buyer, seller) if report.side == "buyer" else (seller, buyer)
+    return (seller, buyer) if report.side == "seller" else (buyer, seller)
 
 
 def _parties(report: DealReport) -> Data:
@@ -107,6 +108,8 @@ def _parties(report: DealReport) -> Data:
     rows: list[Data] = [
         (label, *map(value_of, parties)) for label, value_of in _PARTY_ROWS if any(map(value_of, parties))
     ]
+    if report.side == "both":
+        rows.append((_("Trader's signature"), _LINE_TO_SIGN, _LINE_TO_SIGN))
     if report.counterparty is None:
         rows.append((_("Counterparty"), in_one_line(_("Not disclosed in this trading regime"))))
     return {"heading": _("Parties"), "columns": _roles(report)[: len(parties)], "rows": rows}

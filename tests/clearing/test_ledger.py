@@ -39,7 +39,7 @@ class CompareMemory(Command[bool]):
 
     def run(self, tx) -> bool:
         def filled(cache):
-            return {key: position for key, position in cache.positions.items() if any(position)}, cache.holds
+            return cache.positions, cache.pools
 
         return filled(tx.memory(Ledger)) == filled(Ledger.load(tx.session))
 

@@ -96,7 +96,7 @@ def served(world, limits=GENEROUS):
     if service.secret not in _apps:
         _apps[service.secret] = create_app(service)
     app = _apps[service.secret]
-    app.state.service = service
+    app.site.state.service = service
     server = uvicorn.Server(uvicorn.Config(app, log_config=None, lifespan="off", timeout_graceful_shutdown=2))
     with socket.create_server(("127.0.0.1", 0)) as listener:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

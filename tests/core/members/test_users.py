@@ -13,7 +13,7 @@ from core.members.credentials import (
     LogIn,
     LogOut,
     RevokeToken,
-    authenticate,
+    find_pass,
     list_tokens,
 )
 from core.members.secrets import password_matches, password_secret, token_secret
@@ -33,7 +33,7 @@ COOKIE, TOKEN = token_secret("a cookie"), token_secret("a token")
 def holders(world):
     """Whose are the cookie and the token."""
     pairs = ((CredentialKind.LOGIN, COOKIE), (CredentialKind.TOKEN, TOKEN))
-    return [actor and actor.user_id for actor in (world.ask(None, authenticate, *pair) for pair in pairs)]
+    return [found and found.actor.user_id for found in (world.ask(None, find_pass, *pair) for pair in pairs)]
 
 
 def let_in(world, who):
@@ -118,7 +118,7 @@ def test_tokens_are_few_and_only_their_owner_revokes_them(sqlite_world):
     world = sqlite_world
     user = let_in(world, ALPHA.client)
     [token] = world.ask(ALPHA.client, list_tokens)
-    assert world.ask(None, authenticate, CredentialKind.LOGIN, TOKEN) is None
+    assert world.ask(None, find_pass, CredentialKind.LOGIN, TOKEN) is None
     assert world.refused(BETA.client, RevokeToken(token.id)).code == "not_found"
     for number in range(1, MOST_TOKENS):
         world.send(ALPHA.client, IssueToken("More", token_secret(str(number))))

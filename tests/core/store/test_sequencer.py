@@ -80,15 +80,11 @@ def test_after_a_failed_commit_nothing_is_published_and_memory_is_rebuilt(world)
 
 
 def test_a_command_is_never_stored_without_its_journal_entry(world):
-    def fail(_connection, _cursor, statement, *_rest):
-        if statement.startswith("INSERT INTO journal"):
-            raise OperationalError(statement, None, OSError("The disk is full"))
-
     world.do(OPERATOR, credit(1))
-    event.listen(world.engine, "before_cursor_execute", fail)
+    world.sql("ALTER TABLE journal RENAME TO out_of_reach")
     with pytest.raises(Unavailable):
         world.do(OPERATOR, credit(10))
-    event.remove(world.engine, "before_cursor_execute", fail)
+    world.sql("ALTER TABLE out_of_reach RENAME TO journal")
     assert world.money(ALPHA) == ("1000001.00", "0.00")
     assert world.exchange.audit() == []
 

@@ -32,7 +32,6 @@ def upgrade() -> None:
         sa.Column("buyer_account_id", sa.BigInteger(), nullable=False),
         sa.Column("seller_account_id", sa.BigInteger(), nullable=False),
         sa.Column("goods", sa.String(), nullable=False),
-        sa.Column("description", sa.String(), nullable=False),
         sa.Column("unit", sa.String(), nullable=False),
         sa.Column("quantity_units", sa.BigInteger(), nullable=False),
         sa.Column("price_units", sa.BigInteger(), nullable=True),
@@ -40,8 +39,15 @@ def upgrade() -> None:
         sa.Column("currency", sa.String(), nullable=False),
         sa.Column("vat_rate_units", sa.BigInteger(), nullable=False),
         sa.Column("vat_minor", sa.BigInteger(), nullable=False),
-        sa.Column("payment_terms", sa.String(), nullable=False),
-        sa.Column("delivery_terms", sa.String(), nullable=False),
+        sa.Column("description", sa.String(), nullable=True),
+        sa.Column("payment_terms", sa.String(), nullable=True),
+        sa.Column("delivery_terms", sa.String(), nullable=True),
+        sa.Column("instrument_id", sa.BigInteger(), nullable=True),
+        sa.Column("specification_id", sa.BigInteger(), nullable=True),
+        sa.Column("buy_order_id", sa.BigInteger(), nullable=True),
+        sa.Column("sell_order_id", sa.BigInteger(), nullable=True),
+        sa.Column("collateral_minor", sa.BigInteger(), nullable=True),
+        sa.Column("fee_minor", sa.BigInteger(), nullable=True),
         sa.ForeignKeyConstraint(["buyer_account_id"], ["account.id"], name="fk_deal_buyer_account_id"),
         sa.ForeignKeyConstraint(["rulebook_id"], ["rulebook_version.id"], name="fk_deal_rulebook_id"),
         sa.ForeignKeyConstraint(["seller_account_id"], ["account.id"], name="fk_deal_seller_account_id"),
@@ -49,6 +55,7 @@ def upgrade() -> None:
     )
     op.create_index("ix_deal_buyer_account_id", "deal", ["buyer_account_id"])
     op.create_index("ix_deal_day", "deal", ["day"])
+    op.create_index("ix_deal_instrument_id", "deal", ["instrument_id"])
     op.create_index("ix_deal_seller_account_id", "deal", ["seller_account_id"])
     op.create_table(
         "document",
@@ -75,6 +82,7 @@ def upgrade() -> None:
         sa.Column("units", sa.BigInteger(), nullable=False),
         sa.Column("remaining_units", sa.BigInteger(), nullable=False),
         sa.Column("backs", sa.String(), nullable=False),
+        sa.Column("pooled", sa.Boolean(), nullable=False),
         sa.Column("opened_at", INSTANT, nullable=False),
         sa.ForeignKeyConstraint(["account_id"], ["account.id"], name="fk_hold_account_id"),
         sa.PrimaryKeyConstraint("id", name="pk_hold"),
@@ -85,6 +93,13 @@ def upgrade() -> None:
         ["account_id"],
         sqlite_where=sa.text("remaining_units > 0"),
         postgresql_where=sa.text("remaining_units > 0"),
+    )
+    op.create_index(
+        "ix_hold_pool",
+        "hold",
+        ["id"],
+        sqlite_where=sa.text("pooled AND remaining_units > 0"),
+        postgresql_where=sa.text("pooled AND remaining_units > 0"),
     )
     op.create_table(
         "transfer",

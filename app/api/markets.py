@@ -1,0 +1,150 @@
+"""Instruments, sessions and halts: what members read of the market, and what the operator decides."""
+
+from datetime import date, time
+from decimal import Decimal
+from functools import partial
+
+from litestar import Response, get, post, put
+from litestar.params import FromPath, FromQuery, JSONBody
+from msgspec.structs import asdict
+
+from app.api.call import Before, Body, Call, Limit, Reason
+from app.web.downloads import SheetFormat, attachment, register_of_orders
+from auctions.book.looks import Depth, show_depth
+from auctions.book.market_data import TapeEntry, list_tape
+from auctions.book.state_purchases import CancelStatePurchase, ScheduleStatePurchase
+from core.instruments.listing import Commodity, ListInstrument, ReviseInstrument, Specified
+from core.members.restrictions import Bar, LiftRestriction, RestrictionView, RestrictMember, list_restrictions
+from core.sessions.decisions import AnnounceSession, EndSession
+from core.sessions.halts import HaltTrading, ResumeTrading
+from core.store.command import Created
+from core.store.paging import PAGE_SIZE, Browse, Page
+
+TAG = "Markets"
+INSTRUMENT = "/instruments/{code:str}"
+
+
+class NewInstrument(Body):
+    code: str
+    commodity: Commodity
+
+
+class SpecialSession(Body):
+    day: date
+    opens: time
+    closes: time
+    reason: str
+
+
+class NewHalt(Reason):
+    instrument: str | None = None
+
+
+class Resuming(NewHalt):
+    limit_percent: Decimal | None = None
+
+
+class NewRestriction(Reason):
+    ground: Bar
+
+
+class NewPurchase(Body):
+    instrument: str
+    day: date
+    customer: str
+    quantity: Decimal
+    note: str = ""
+
+
+@post("/instruments", summary="List a commodity")
+async def list_instrument(request: Call, data: JSONBody[NewInstrument]) -> Specified:
+    return await request.send_command(ListInstrument(data.code, data.commodity))
+
+
+@put(INSTRUMENT, summary="Revise a specification, or take a commodity off the list")
+async def revise(request: Call, code: FromPath[str], data: JSONBody[Commodity]) -> Specified:
+    return await request.send_command(ReviseInstrument(code, data))
+
+
+@get(INSTRUMENT + "/depth", summary="The book's best prices with their quantities")
+async def depth(request: Call, code: FromPath[str], limit: Limit = PAGE_SIZE) -> Depth:
+    return await request.look(partial(show_depth, code=code, most_levels=Browse(limit=limit).size))
+
+
+@get(INSTRUMENT + "/tape", summary="The book's deals, without their parties")
+async def tape(
+    request: Call, code: FromPath[str], before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[TapeEntry]:
+    return await request.ask(list_tape, code, Browse("", before, limit))
+
+
+@get("/book-days/{day_id:int}/register", summary="A closed session's orders, for `birzha recompute`")
+async def register(
+    request: Call, day_id: FromPath[int], format: FromQuery[SheetFormat] = SheetFormat.CSV
+) -> Response[bytes]:
+    return attachment(await request.ask(register_of_orders, day_id, format))
+
+
+@post("/sessions", summary="Announce a special session")
+async def announce_session(request: Call, data: JSONBody[SpecialSession]) -> Created:
+    return await request.send_command(AnnounceSession(**asdict(data)))
+
+
+@post(
+    "/sessions/{session_id:int}/end", summary="End a session early, or cancel a special one", status_code=204
+)
+async def end_session(request: Call, session_id: FromPath[int], data: JSONBody[Reason]) -> None:
+    await request.send_command(EndSession(session_id, data.reason))
+
+
+@post("/halt", summary="Halt an instrument or, without one, the market", status_code=204)
+async def halt(request: Call, data: JSONBody[NewHalt]) -> None:
+    await request.send_command(HaltTrading(**asdict(data)))
+
+
+@post("/resume", summary="End a halt, if need be with a new price limit", status_code=204)
+async def resume(request: Call, data: JSONBody[Resuming]) -> None:
+    await request.send_command(ResumeTrading(**asdict(data)))
+
+
+@get("/members/{code:str}/restrictions", summary="What keeps a member from making new deals")
+async def restrictions(request: Call, code: FromPath[str]) -> list[RestrictionView]:
+    return await request.ask(list_restrictions, code)
+
+
+@post("/members/{code:str}/restrictions", summary="Keep a member from making new deals")
+async def restrict(request: Call, code: FromPath[str], data: JSONBody[NewRestriction]) -> Created:
+    return await request.send_command(RestrictMember(code, data.ground, data.reason))
+
+
+@post("/restrictions/{restriction_id:int}/lift", summary="Lift a restriction", status_code=204)
+async def lift(request: Call, restriction_id: FromPath[int]) -> None:
+    await request.send_command(LiftRestriction(restriction_id))
+
+
+@post("/state-purchases", summary="Put a purchase on the schedule of state procurement")
+async def schedule_purchase(request: Call, data: JSONBody[NewPurchase]) -> Created:
+    return await request.send_command(ScheduleStatePurchase(**asdict(data)))
+
+
+@post("/state-purchases/{purchase_id:int}/cancel", summary="Cancel a scheduled purchase", status_code=204)
+async def cancel_purchase(request: Call, purchase_id: FromPath[int], data: JSONBody[Reason]) -> None:
+    await request.send_command(CancelStatePurchase(purchase_id, data.reason))
+
+
+ROUTES = (
+    list_instrument,
+    revise,
+    depth,
+    tape,
+    register,
+    announce_session,
+    end_session,
+    halt,
+    resume,
+    restrictions,
+    restrict,
+    lift,
+    schedule_purchase,
+    cancel_purchase,
+)

@@ -1,0 +1,58 @@
+"""What needs no token: instruments, their days, sessions, halts and the schedule of state procurement."""
+
+from litestar import get
+from litestar.params import FromPath
+
+from app.api.call import Before, Call, Limit, Search
+from auctions.book.market_data import Listed, PastDay, list_days, list_instruments, show_listed
+from auctions.book.state_purchases import PurchaseView, list_state_purchases
+from core.sessions.queries import HaltView, MarketView, SessionView, list_halts, list_sessions, show_market
+from core.store.paging import PAGE_SIZE, Browse, Page
+
+TAG = "Public"
+
+
+@get("/public/market", summary="Whether the market is open, and its hours")
+async def market(request: Call) -> MarketView:
+    return await request.ask(show_market)
+
+
+@get("/public/instruments", summary="Instruments, with their specifications, bands and day's figures")
+async def instruments(
+    request: Call, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[Listed]:
+    return await request.ask(list_instruments, Browse(search, before, limit))
+
+
+@get("/public/instruments/{code:str}", summary="An instrument")
+async def instrument(request: Call, code: FromPath[str]) -> Listed:
+    return await request.ask(show_listed, code)
+
+
+@get("/public/instruments/{code:str}/days", summary="An instrument's figures for each session with deals")
+async def days(
+    request: Call, code: FromPath[str], before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[PastDay]:
+    return await request.ask(list_days, code, Browse("", before, limit))
+
+
+@get("/public/sessions", summary="Sessions that were held, and special ones that are announced")
+async def sessions(request: Call, before: Before = None, limit: Limit = PAGE_SIZE) -> Page[SessionView]:
+    return await request.ask(list_sessions, Browse("", before, limit))
+
+
+@get("/public/halts", summary="Halts and their ends")
+async def halts(
+    request: Call, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[HaltView]:
+    return await request.ask(list_halts, Browse(search, before, limit))
+
+
+@get("/public/state-purchases", summary="The schedule of state procurement")
+async def purchases(
+    request: Call, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[PurchaseView]:
+    return await request.ask(list_state_purchases, Browse(search, before, limit))
+
+
+ROUTES = (market, instruments, instrument, days, sessions, halts, purchases)

@@ -1,0 +1,149 @@
+"""Bots that keep the sandbox's commodities trading, and answer addressed offers."""
+
+import random
+from collections import deque
+from collections.abc import Sequence
+from contextlib import suppress
+from decimal import Decimal
+from functools import partial
+
+from app.demo import commodities
+from app.demo.cast import OTHERS, RIVALS, Firm
+from app.demo.stage import Stage
+from auctions.book.looks import show_depth
+from auctions.book.market_data import Listed, list_instruments
+from auctions.book.matching import Kind
+from auctions.book.orders import CancelOrder, PlaceOrders
+from auctions.book.queries import show_order
+from auctions.book.tickets import Ticket
+from auctions.direct.negotiations import AcceptOffer, CounterOffer, NegotiationChanged
+from auctions.direct.queries import list_negotiations
+from auctions.direct.quotes import PostQuote
+from auctions.direct.states import Reply
+from auctions.direct.terms import DealTerms
+from auctions.sides import OrderSide
+from core.refusal import Refusal
+from core.sessions.hours import Phase
+from core.store.context import Context
+from core.store.paging import Browse
+
+MAKERS, TAKERS = OTHERS, RIVALS
+_LEVELS = 9
+_MOST_ORDERS = 40
+_SIGNS = {OrderSide.BUY: -1, OrderSide.SELL: 1}
+
+
+class MarketMakers:
+    """Each commodity has a fair price, in ticks, that wanders about the day's reference price."""
+
+    def __init__(self, stage: Stage, seed: int = 0) -> None:
+        self._stage = stage
+        self._chance = random.Random(seed)
+        self._fair: dict[str, int] = {}
+        self._resting: dict[str, deque[tuple[Firm, int]]] = {code: deque() for code in commodities.TRADED}
+        self._addressed = True
+
+    def hear(self, events: Sequence[object]) -> None:
+        self._addressed |= NegotiationChanged in map(type, events)
+
+    def _open_books(self) -> list[Listed]:
+        listed = self._stage.ask(MAKERS[0].trader, list_instruments, Browse(limit=500)).items
+        return [
+            one for one in listed if one.code in commodities.TRADED and one.phase is Phase.OPEN and one.day
+        ]
+
+    def act(self) -> None:
+        with suppress(Refusal):
+            for listed in self._open_books():
+                with suppress(Refusal):
+                    self._quote(listed)
+        if self._addressed:
+            self._addressed = False
+            for firm in (*MAKERS, *TAKERS):
+                with suppress(Refusal):
+                    self._answer_offers(firm)
+
+    def _quote(self, listed: Listed) -> None:
+        chance, maker = self._chance, self._chance.choice(MAKERS)
+        depth = self._stage.do(maker.trader, partial(show_depth, code=listed.code, most_levels=_LEVELS))
+        self._wander(listed, 1)
+        if min(len(depth.bids), len(depth.asks)) < _LEVELS // 2:
+            self._lay_ladder(listed)
+        elif chance.random() < 0.5:
+            side = chance.choice(list(OrderSide))
+            self._send(maker, [self._ticket(maker, listed, side, chance.randint(1, _LEVELS))])
+        if chance.random() < 0.1:
+            taker = chance.choice(TAKERS)
+            self._send(taker, [self._ticket(taker, listed, chance.choice(list(OrderSide)), -3, Kind.IOC)])
+        while len(resting := self._resting[listed.code]) > _MOST_ORDERS:
+            firm, order_id = resting.popleft()
+            if self._stage.ask(firm.trader, _is_open, order_id):
+                self._stage.do(firm.trader, CancelOrder(order_id))
+
+    def _wander(self, listed: Listed, ticks: int) -> None:
+        """It stays within a third of the price limit, so that the bots never halt a book."""
+        if listed.day and listed.commodity.book:
+            low, high = (int(price / listed.commodity.book.tick) for price in listed.day.limits)
+            middle, room = (low + high) // 2, (high - low) // 6
+            fair = self._fair.get(listed.code, middle) + self._chance.randint(-ticks, ticks)
+            self._fair[listed.code] = min(max(fair, middle - room), middle + room)
+
+    def _ticket(
+        self, firm: Firm, listed: Listed, side: OrderSide, away: int, kind: Kind = Kind.LIMIT
+    ) -> Ticket:
+        book = listed.commodity.book
+        tick, lot = (book.tick, book.lot) if book else (Decimal(1), Decimal(1))
+        price = tick * (self._fair[listed.code] + _SIGNS[side] * away)
+        return Ticket(firm.account, listed.code, side, lot * self._chance.randint(1, 4), price, kind)
+
+    def _lay_ladder(self, listed: Listed) -> None:
+        for side, firm in zip(OrderSide, self._chance.sample(MAKERS, 2), strict=True):
+            self._send(firm, [self._ticket(firm, listed, side, away) for away in range(1, _LEVELS + 1)])
+
+    def _send(self, firm: Firm, tickets: list[Ticket]) -> None:
+        for placed in self._stage.do(firm.trader, PlaceOrders(tickets)):
+            if placed.order and placed.order.ending is None:
+                self._resting[placed.order.instrument].append((firm, placed.order.id))
+
+    def trade_once(self) -> None:
+        """For the sandbox's past: one deal in each commodity, after a longer walk."""
+        maker, taker = self._chance.choice(MAKERS), self._chance.choice(TAKERS)
+        offered = []
+        for listed in self._open_books():
+            self._wander(listed, 16)
+            offered.append(self._ticket(maker, listed, self._chance.choice(list(OrderSide)), 0))
+        taken = [
+            Ticket(taker.account, one.instrument, one.side.opposite, one.quantity, one.price)
+            for one in offered
+        ]
+        self._stage.do(maker.trader, PlaceOrders(offered))
+        self._stage.do(taker.trader, PlaceOrders(taken))
+
+    def open_the_day(self) -> None:
+        for listed, firm in zip(self._open_books(), TAKERS, strict=False):
+            self._wander(listed, 0)
+            self._lay_ladder(listed)
+            wish = self._ticket(firm, listed, self._chance.choice(list(OrderSide)), 6)
+            self._stage.do(
+                firm.trader, PostQuote(listed.code, wish.side, wish.price or Decimal(), wish.quantity * 5)
+            )
+
+    def _answer_offers(self, firm: Firm) -> None:
+        """A bot asks for one percent more once, and takes whatever comes after that."""
+        for talk in self._stage.ask(firm.trader, list_negotiations, Browse(), only_open=True).items:
+            if Reply.ACCEPT not in talk.moves or talk.own_side is None:
+                continue
+            if talk.own_account:
+                self._stage.do(firm.trader, AcceptOffer(talk.id, talk.latest.id))
+                continue
+            price = round(talk.latest.price * (100 + _SIGNS[talk.own_side]) / 100, 2)
+            stated = {
+                "payment_terms": talk.latest.payment_terms,
+                "delivery_terms": talk.latest.delivery_terms,
+            }
+            terms = DealTerms(price=price, quantity=talk.latest.quantity, **stated)
+            self._stage.do(firm.trader, CounterOffer(talk.id, talk.latest.id, terms, firm.account))
+
+
+def _is_open(context: Context, order_id: int) -> bool:
+    return show_order(context, order_id).ending is None

@@ -1,0 +1,75 @@
+"""What waits for a reader, from every regime, for its desk."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+
+from app.pages import names
+from auctions.direct.queries import list_negotiations
+from auctions.direct.states import Reply
+from auctions.direct.voice_queries import ContractState, list_voice_deals
+from auctions.procurement.queries.duties import list_tasks
+from core.access import Mode, Role
+from core.instruments.tables import Instrument
+from core.sessions.status import Status
+from core.store.context import Context
+from core.store.paging import Browse
+from core.text import Text, _
+
+
+@dataclass(frozen=True)
+class Task:
+    title: str | Text
+    detail: str | Text
+    page: str
+    action: Text
+    action_page: str
+    due_at: datetime | None
+
+
+def tasks_of(context: Context) -> list[Task]:
+    """The most urgent first: halts, then by deadline."""
+    if context.actor.mode is Mode.VIEW:
+        return []
+    dated = [*_in_auctions(context), *_in_negotiations(context), *_in_voice_deals(context)]
+    return [
+        *_in_halts(context),
+        *sorted(dated, key=lambda task: (task.due_at is None, task.due_at or context.now)),
+    ]
+
+
+def _in_auctions(context: Context) -> Iterator[Task]:
+    for task in list_tasks(context):
+        (action, path), page = names.ACTIONS[task.action], f"/auctions/{task.auction_id}"
+        yield Task(
+            task.lot,
+            " · ".join(filter(None, (task.number, task.party))),
+            page,
+            action,
+            page + path,
+            task.due_at,
+        )
+
+
+def _in_negotiations(context: Context) -> Iterator[Task]:
+    for talk in list_negotiations(context, Browse(), only_open=True).items:
+        if Reply.ACCEPT in talk.moves:
+            page, detail = f"/negotiations/{talk.id}", f"{talk.number} · {talk.buyer} · {talk.seller}"
+            yield Task(talk.goods, detail, page, _("Answer the offer"), page, talk.lapses_at)
+
+
+def _in_voice_deals(context: Context) -> Iterator[Task]:
+    for voice in list_voice_deals(context, Browse(), only_open=True).items:
+        about = (voice.deal.goods, voice.deal.number, page := f"/voice-deals/{voice.id}")
+        if voice.contract is ContractState.AWAITED and context.actor.role is Role.TRADER:
+            yield Task(*about, _("Bring the contract"), f"{page}/bring", voice.contract_due_at)
+        elif voice.contract is ContractState.BROUGHT and context.actor.role is Role.REGISTRAR:
+            yield Task(*about, _("Register the contract"), page, voice.registration_due_at)
+
+
+def _in_halts(context: Context) -> Iterator[Task]:
+    halts = Status.load(context.session).halts if context.actor.role is Role.OPERATOR else {}
+    for (_market, instrument_id), reason in halts.items():
+        code = context.get(Instrument, instrument_id).code if instrument_id else None
+        resume = "/console/resume" + (f"?instrument={code}" if code else "")
+        yield Task(code or _("The whole market"), reason, "/console", _("Resume trading"), resume, None)

@@ -1,0 +1,1 @@
+"""The pages of the order book, of direct deals, and of the operator's console."""

@@ -1,0 +1,129 @@
+"""The operator's console: halts, sessions and the schedule of state procurement."""
+
+from litestar import get
+from litestar.params import FromPath, FromQuery
+
+from app.pages.fields import Day, Field, Number, Paragraph, Time
+from app.pages.forms import Form
+from app.pages.listing import Column, Listing, show_listing
+from app.pages.trading.market import INSTRUMENT_COLUMNS
+from app.pages.trading.pickers import instrument_picker
+from app.pages.visit import Reply, Visit, form_page
+from auctions.book.market_data import Listed, list_instruments
+from auctions.book.state_purchases import CancelStatePurchase, ScheduleStatePurchase, earliest_purchase_day
+from core.sessions.decisions import AnnounceSession, EndSession
+from core.sessions.halts import HaltTrading, ResumeTrading
+from core.sessions.queries import show_market
+from core.text import _
+
+_REASON = Field("reason", _("Reason"), hint=_("It is published."))
+_HALTING: Column[Listed] = Column(
+    _("Action"),
+    lambda one: _("Resume trading") if one.halted_alone else _("Halt trading"),
+    link=lambda one: f"/console/{'resume' if one.halted_alone else 'halt'}?instrument={one.code}",
+    style="tight",
+    exported=False,
+)
+
+
+@get("/console")
+async def console(request: Visit) -> Reply:
+    request.expect(HaltTrading)
+    listing = Listing(
+        "instruments",
+        _("Instruments"),
+        list_instruments,
+        [*INSTRUMENT_COLUMNS, _HALTING],
+        _("No commodity is listed yet."),
+        buttons=[(_("List a commodity"), "/console/instruments/new")],
+    )
+    return await show_listing(request, listing, "trading/console.html", market=await request.ask(show_market))
+
+
+@form_page("/console/halt")
+async def halt(request: Visit, instrument: FromQuery[str | None] = None) -> Reply:
+    request.expect(HaltTrading)
+    form = Form(
+        _("Halt trading"),
+        [_REASON],
+        about=instrument or request.reader.say(_("The whole market")),
+        intro=_("Orders stay and can be cancelled. The halt lasts until you end it."),
+        dangerous=True,
+        back="/console",
+    )
+    return await request.offer(
+        form, lambda entries: HaltTrading(entries["reason"], instrument), _("Trading is halted.")
+    )
+
+
+@form_page("/console/resume")
+async def resume(request: Visit, instrument: FromQuery[str | None] = None) -> Reply:
+    request.expect(ResumeTrading)
+    hint = _("For the rest of this session, inside the corridor. Without it, the old limit stands.")
+    limit = (
+        [Number("limit_percent", _("New price limit"), "%", hint=hint, optional=True)] if instrument else []
+    )
+    about = instrument or request.reader.say(_("The whole market"))
+    form = Form(_("Resume trading"), [_REASON, *limit], about=about, back="/console")
+    return await request.offer(
+        form, lambda entries: ResumeTrading(instrument=instrument, **entries), _("Trading is resumed.")
+    )
+
+
+@form_page("/sessions/new")
+async def announce_session(request: Visit) -> Reply:
+    request.expect(AnnounceSession)
+    zone = _(
+        "The exchange's time, {zone}.", zone=request.reader.zone_name(request.service.exchange.clock.now())
+    )
+    fields = [
+        Day("day", _("Date")),
+        Time("opens", _("Opening"), hint=zone, half=True),
+        Time("closes", _("Closing"), half=True),
+        _REASON,
+    ]
+    form = Form(_("Announce a special session"), fields, back="/sessions")
+    return await request.offer(
+        form, lambda entries: AnnounceSession(**entries), _("The session is announced.")
+    )
+
+
+@form_page("/sessions/{session_id:int}/end")
+async def end_session(request: Visit, session_id: FromPath[int]) -> Reply:
+    request.expect(EndSession)
+    warning = _("Every open order is cancelled and every offer lapses. This cannot be undone.")
+    form = Form(_("End the session"), [_REASON], warning=warning, dangerous=True, back="/sessions")
+    return await request.offer(
+        form, lambda entries: EndSession(session_id, **entries), _("The session is ended.")
+    )
+
+
+@form_page("/state-purchases/new")
+async def schedule_purchase(request: Visit) -> Reply:
+    request.expect(ScheduleStatePurchase)
+    earliest = await request.ask(earliest_purchase_day)
+    fields = [
+        await instrument_picker(request, in_book=True),
+        Field("customer", _("Customer")),
+        Number("quantity", _("Quantity"), half=True),
+        Day(
+            "day", _("Date"), earliest, hint=_("The earliest lawful date is {day}.", day=earliest), half=True
+        ),
+        Paragraph("note", _("Note"), optional=True),
+    ]
+    form = Form(_("Schedule a purchase"), fields, back="/state-purchases")
+    return await request.offer(
+        form, lambda entries: ScheduleStatePurchase(**entries), _("The purchase is published.")
+    )
+
+
+@form_page("/state-purchases/{purchase_id:int}/cancel")
+async def cancel_purchase(request: Visit, purchase_id: FromPath[int]) -> Reply:
+    request.expect(CancelStatePurchase)
+    form = Form(_("Call off the purchase"), [_REASON], dangerous=True, back="/state-purchases")
+    return await request.offer(
+        form, lambda entries: CancelStatePurchase(purchase_id, **entries), _("The purchase is called off.")
+    )
+
+
+ROUTES = (console, halt, resume, announce_session, end_session, schedule_purchase, cancel_purchase)

@@ -1,0 +1,173 @@
+"""The public pages of the market: instruments, sessions, halts and the schedule of state procurement."""
+
+from litestar import get
+from litestar.params import FromPath
+
+from app.pages import trade_names
+from app.pages.listing import Column, Listing, show_listing
+from app.pages.visit import Reply, Visit
+from app.web.downloads import SheetFormat, attachment, register_of_orders
+from auctions.book.market_data import Listed, PastDay, list_days, list_instruments, show_listed
+from auctions.book.state_purchases import PurchaseView, ScheduleStatePurchase, list_state_purchases
+from core.instruments.listing import ReviseInstrument
+from core.sessions.decisions import AnnounceSession
+from core.sessions.queries import HaltView, SessionView, list_halts, list_sessions, show_market
+from core.sessions.tables import SessionState
+from core.text import _
+
+INSTRUMENT_COLUMNS: list[Column[Listed]] = [
+    Column(_("Code"), lambda one: one.code, link=lambda one: f"/instruments/{one.code}", style="tight"),
+    Column(_("Goods"), lambda one: one.commodity.name),
+    Column(_("Unit"), lambda one: one.commodity.unit),
+    Column(_("Reference price"), lambda one: one.day.reference_price if one.day else None, style="figure"),
+    Column(_("Last price"), lambda one: one.day.last if one.day else None, style="figure"),
+    Column(_("Change, %"), lambda one: one.change_percent, style="figure"),
+    Column(_("Turnover"), lambda one: one.day.turnover if one.day else None, style="figure"),
+    Column(
+        _("Status"),
+        lambda one: trade_names.PHASES[one.phase][0] if one.commodity.listed else _("Off the list"),
+        badge=lambda one: trade_names.PHASES[one.phase][1],
+    ),
+]
+_DAY_COLUMNS: list[Column[PastDay]] = [
+    Column(_("Date"), lambda one: one.day, style="tight"),
+    Column(_("Deals"), lambda one: one.figures.deals, style="figure"),
+    Column(_("First price"), lambda one: one.figures.open, style="figure"),
+    Column(_("Highest"), lambda one: one.figures.high, style="figure"),
+    Column(_("Lowest"), lambda one: one.figures.low, style="figure"),
+    Column(_("Last price"), lambda one: one.figures.last, style="figure"),
+    Column(_("Weighted average"), lambda one: one.figures.weighted_average, style="figure"),
+    Column(_("Quantity"), lambda one: one.figures.quantity, style="figure"),
+    Column(_("Turnover"), lambda one: one.figures.turnover, style="figure"),
+]
+_SESSION_COLUMNS: list[Column[SessionView]] = [
+    Column(_("Opening"), lambda one: one.hours.opens_at, style="tight"),
+    Column(_("Closing"), lambda one: one.hours.closes_at, style="tight"),
+    Column(_("Kind"), lambda one: _("Special") if one.special else _("Regular")),
+    Column(_("Note"), lambda one: one.note),
+    Column(
+        _("Status"),
+        lambda one: trade_names.SESSIONS[one.state][0],
+        badge=lambda one: trade_names.SESSIONS[one.state][1],
+    ),
+]
+_HALT_COLUMNS: list[Column[HaltView]] = [
+    Column(_("Date and time"), lambda halt: halt.at, style="tight"),
+    Column(_("Instrument"), lambda halt: halt.instrument or _("The whole market")),
+    Column(
+        _("Status"),
+        lambda one: _("Halted") if one.halted else _("Resumed"),
+        badge=lambda one: "warn" if one.halted else "good",
+    ),
+    Column(_("Reason"), lambda halt: halt.reason),
+]
+_PURCHASE_COLUMNS: list[Column[PurchaseView]] = [
+    Column(_("Date"), lambda one: one.day, style="tight"),
+    Column(_("Goods"), lambda one: one.goods, link=lambda one: f"/instruments/{one.instrument}"),
+    Column(_("Quantity"), lambda one: one.quantity, style="figure"),
+    Column(_("Unit"), lambda one: one.unit),
+    Column(_("Customer"), lambda one: one.customer),
+    Column(_("Announced"), lambda one: one.published_at, style="tight"),
+    Column(
+        _("Status"), lambda one: _("Called off") if one.cancelled_because else None, badge=lambda _one: "bad"
+    ),
+    Column(_("Note"), lambda one: one.cancelled_because or one.note, style="beneath"),
+]
+
+
+@get("/instruments")
+async def instruments(request: Visit) -> Reply:
+    listing = Listing(
+        "instruments",
+        _("Instruments"),
+        list_instruments,
+        INSTRUMENT_COLUMNS,
+        _("No commodity is listed yet."),
+        intro=_("Prices are for one unit, in {currency}, with VAT.", currency=request.currency),
+    )
+    return await show_listing(
+        request, listing, "trading/instruments.html", market=await request.ask(show_market)
+    )
+
+
+@get("/instruments/{code:str}")
+async def instrument(request: Visit, code: FromPath[str]) -> Reply:
+    listed = await request.ask(show_listed, code)
+    open_session = listed.day.session_id if listed.day else None
+    register: Column[PastDay] = Column(
+        _("Orders"),
+        lambda one: None if one.figures.session_id == open_session else "CSV",
+        link=lambda one: f"/book-days/{one.id}/register",
+        exported=False,
+    )
+    listing = Listing(
+        f"{listed.code}-days",
+        _("Sessions with deals in the order book"),
+        lambda context, browse: list_days(context, listed.code, browse),
+        [*_DAY_COLUMNS, register] if request.actor.user_id else _DAY_COLUMNS,
+        _("There are no deals yet."),
+        searchable=False,
+    )
+    return await show_listing(
+        request, listing, "trading/instrument.html", listed=listed, may_change=request.may(ReviseInstrument)
+    )
+
+
+@get("/book-days/{day_id:int}/register")
+async def register(request: Visit, day_id: FromPath[int]) -> Reply:
+    request.require_login()
+    return attachment(await request.ask(register_of_orders, day_id, SheetFormat.CSV))
+
+
+@get("/sessions")
+async def sessions(request: Visit) -> Reply:
+    ending: Column[SessionView] = Column(
+        _("Action"),
+        lambda one: {SessionState.OPEN: _("End the session"), SessionState.PLANNED: _("Call it off")}.get(
+            one.state
+        ),
+        link=lambda one: f"/sessions/{one.id}/end",
+        exported=False,
+    )
+    may = request.may(AnnounceSession)
+    listing = Listing(
+        "sessions",
+        _("Sessions"),
+        list_sessions,
+        [*_SESSION_COLUMNS, ending] if may else _SESSION_COLUMNS,
+        _("Sessions start once a commodity is listed."),
+        intro=_("A regular session is held on each working day, at the rulebook's hours."),
+        buttons=[(_("Announce a special session"), "/sessions/new")] if may else [],
+    )
+    return await show_listing(request, listing)
+
+
+@get("/halts")
+async def halts(request: Visit) -> Reply:
+    return await show_listing(
+        request, Listing("halts", _("Halts"), list_halts, _HALT_COLUMNS, _("Trading has never been halted."))
+    )
+
+
+@get("/state-purchases")
+async def state_purchases(request: Visit) -> Reply:
+    calling_off: Column[PurchaseView] = Column(
+        _("Action"),
+        lambda one: _("Call it off") if one.pending else None,
+        link=lambda one: f"/state-purchases/{one.id}/cancel",
+        exported=False,
+    )
+    may = request.may(ScheduleStatePurchase)
+    listing = Listing(
+        "state-purchases",
+        _("State procurement"),
+        list_state_purchases,
+        [*_PURCHASE_COLUMNS, calling_off] if may else _PURCHASE_COLUMNS,
+        _("No purchase is scheduled."),
+        intro=_("The state buys in the order book, on the dates that are published here."),
+        buttons=[(_("Schedule a purchase"), "/state-purchases/new")] if may else [],
+    )
+    return await show_listing(request, listing)
+
+
+ROUTES = (instruments, instrument, register, sessions, halts, state_purchases)

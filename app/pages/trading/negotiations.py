@@ -1,0 +1,260 @@
+"""The negotiation desk: quotes, offers and their answers, and cross deals."""
+
+from typing import Any
+
+from litestar import get, post
+from litestar.params import FromPath, FromQuery
+
+from app.pages import trade_names
+from app.pages.fields import Choice, Field, Hidden, Number, Paragraph
+from app.pages.forms import Entries, Form
+from app.pages.listing import Column, Listing, show_listing
+from app.pages.pickers import party_picker
+from app.pages.trading.pickers import SIDE, account_pickers, entered_terms, instrument_picker, terms_fields
+from app.pages.visit import Reply, Visit, form_page
+from auctions.direct.cross import MakeCrossDeal
+from auctions.direct.negotiations import (
+    AcceptOffer,
+    CounterOffer,
+    DeclineOffer,
+    MakeOffer,
+    Negotiated,
+    WithdrawOffer,
+)
+from auctions.direct.queries import NegotiationView, list_counterparties, list_negotiations, show_negotiation
+from auctions.direct.quotes import PostQuote, WithdrawQuote, list_quotes, show_quote
+from auctions.direct.states import Reply as Move
+from clearing.deals import DealMade
+from core.access import Role
+from core.numbers import parse_number
+from core.refusal import conflict
+from core.store.paging import Browse
+from core.text import _
+
+NEGOTIATION = "/negotiations/{negotiation_id:int}"
+_NOTE = Paragraph("note", _("Note to the other side"), 2, optional=True)
+_BINDING = _("This makes a binding deal. It cannot be undone.")
+_COLUMNS: list[Column[NegotiationView]] = [
+    Column(_("Number"), lambda one: one.number, link=lambda one: f"/negotiations/{one.id}", style="tight"),
+    Column(_("Date and time"), lambda one: one.latest.at, style="tight"),
+    Column(_("Goods"), lambda one: one.goods),
+    Column(_("Buyer's broker"), lambda one: one.buyer),
+    Column(_("Seller's broker"), lambda one: one.seller),
+    Column(_("Unit price"), lambda one: one.latest.price, style="figure"),
+    Column(_("Quantity"), lambda one: one.latest.quantity, style="figure"),
+    Column(
+        _("Status"),
+        lambda one: _("Your move") if Move.ACCEPT in one.moves else trade_names.NEGOTIATIONS[one.state][0],
+        badge=lambda one: "live" if Move.ACCEPT in one.moves else trade_names.NEGOTIATIONS[one.state][1],
+    ),
+]
+
+
+def _its_page(negotiated: Negotiated) -> str:
+    return f"/negotiations/{negotiated.id}"
+
+
+def _its_deal(made: DealMade) -> str:
+    return f"/deals/{made.deal_id}"
+
+
+@get("/negotiations")
+async def desk(request: Visit, show: FromQuery[str] = "all") -> Reply:
+    buttons = [
+        (_("Make an offer"), "/negotiations/new"),
+        (_("Show a quote"), "/quotes/new"),
+        (_("Make a cross deal"), "/cross-deals/new"),
+    ]
+    listing = Listing(
+        "negotiations",
+        _("Negotiations"),
+        lambda context, browse: list_negotiations(context, browse, only_open=show == "open"),
+        _COLUMNS,
+        _("There are no negotiations here."),
+        intro=_("Deals between members that know each other. Offers and quotes lapse with the session."),
+        buttons=[*(buttons if request.may(MakeOffer) else ()), (_("Voice deals"), "/voice-deals")],
+        tabs={"all": _("All"), "open": _("Awaiting an answer")},
+    )
+    search = request.query_params.get("quotes", "")
+    quotes = (
+        None
+        if request.actor.role is Role.CLIENT
+        else await request.ask(list_quotes, Browse(search, limit=30))
+    )
+    return await show_listing(
+        request, listing, "trading/negotiations.html", quotes=quotes, may_answer=request.may(MakeOffer)
+    )
+
+
+@get(NEGOTIATION)
+async def negotiation(request: Visit, negotiation_id: FromPath[int]) -> Reply:
+    return await request.page(
+        "trading/negotiation.html", talk=await request.ask(show_negotiation, negotiation_id)
+    )
+
+
+@form_page("/quotes/new")
+async def post_quote(request: Visit) -> Reply:
+    request.expect(PostQuote)
+    fields = [
+        await instrument_picker(request),
+        Number("price", _("Unit price"), request.currency, half=True),
+        Number("quantity", _("Quantity"), half=True),
+        SIDE,
+        Field("note", _("Note"), optional=True),
+    ]
+    intro = _("All members see it, with your member's name. It binds nobody.")
+    form = Form(_("Show a quote"), fields, intro=intro, back="/negotiations")
+    return await request.offer(form, lambda entries: PostQuote(**entries), _("The quote is shown."))
+
+
+@post("/quotes/{quote_id:int}/withdraw")
+async def withdraw_quote(request: Visit, quote_id: FromPath[int]) -> Reply:
+    await request.send_command(WithdrawQuote(quote_id))
+    return request.go("/negotiations", _("The quote is withdrawn."))
+
+
+@form_page("/negotiations/new")
+async def make_offer(request: Visit, quote: FromQuery[int | None] = None) -> Reply:
+    request.expect(MakeOffer)
+    members = {member.code: member.name for member in await request.ask(list_counterparties)}
+    fields = [
+        *await party_picker(request),
+        Choice("to_member", _("To the member"), members),
+        await instrument_picker(request),
+        *terms_fields(request.currency),
+        SIDE,
+        _NOTE,
+    ]
+    if quote is not None and request.method == "GET":
+        one = await request.ask(show_quote, quote)
+        answer = {
+            "to_member": one.member,
+            "instrument": one.instrument,
+            "side": one.side.opposite,
+            "price": one.price,
+            "quantity": one.quantity,
+        }
+        fields = [field.starting_at(answer.get(field.name, field.initial)) for field in fields]
+
+    def command(entries: Entries) -> MakeOffer:
+        named = (entries[name] for name in ("account", "to_member", "instrument", "side"))
+        return MakeOffer(
+            next(named), next(named), next(named), next(named), entered_terms(entries), entries["note"], quote
+        )
+
+    warning = _("If the other member accepts it, the deal is made.")
+    form = Form(_("Make an offer"), fields, warning=warning, back="/negotiations")
+    return await request.offer(form, command, _("The offer is sent."), _its_page)
+
+
+async def _reply_form(
+    request: Visit, negotiation_id: int, move: Move, **more: Any
+) -> tuple[NegotiationView, Form]:
+    talk = await request.ask(show_negotiation, negotiation_id)
+    if request.method == "GET" and move not in talk.moves:
+        raise conflict("not_offered", _("You cannot do this now."), rule="DIR-1")
+    about = f"{talk.number} · {talk.goods}"
+    return talk, Form(trade_names.REPLIES[move], about=about, back=f"/negotiations/{talk.id}", **more)
+
+
+async def _answer_fields(request: Visit, talk: NegotiationView) -> list[Field]:
+    """The hidden id says which terms the trader had before its eyes."""
+    account = [] if talk.own_account else await party_picker(request)
+    return [Hidden("offer_id", _("Offer"), initial=talk.latest.id), *account]
+
+
+def _offer_id(entries: Entries) -> int:
+    return int(parse_number(entries["offer_id"], "."))
+
+
+@form_page(NEGOTIATION + "/counter")
+async def counter(request: Visit, negotiation_id: FromPath[int]) -> Reply:
+    talk, form = await _reply_form(request, negotiation_id, Move.COUNTER)
+    stated = (talk.latest.price, talk.latest.quantity, talk.latest.payment_terms, talk.latest.delivery_terms)
+    form.items = [
+        *await _answer_fields(request, talk),
+        *terms_fields(request.currency, stated, talk.unit),
+        _NOTE,
+    ]
+
+    def command(entries: Entries) -> CounterOffer:
+        return CounterOffer(
+            negotiation_id,
+            _offer_id(entries),
+            entered_terms(entries),
+            entries.get("account"),
+            entries["note"],
+        )
+
+    return await request.offer(form, command, _("The offer is sent."))
+
+
+@form_page(NEGOTIATION + "/accept")
+async def accept(request: Visit, negotiation_id: FromPath[int]) -> Reply:
+    talk, form = await _reply_form(request, negotiation_id, Move.ACCEPT, warning=_BINDING)
+    form.items, latest = await _answer_fields(request, talk), talk.latest
+    form.facts = [
+        (_("Buyer's broker"), talk.buyer),
+        (_("Seller's broker"), talk.seller),
+        (_("Unit price"), request.money(latest.price)),
+        (_("Quantity"), f"{request.reader.number(latest.quantity)} {talk.unit}"),
+        (_("Total"), request.money(latest.total)),
+        (_("Payment terms"), latest.payment_terms),
+        (_("Delivery terms"), latest.delivery_terms),
+    ]
+    return await request.offer(
+        form,
+        lambda entries: AcceptOffer(negotiation_id, _offer_id(entries), entries.get("account")),
+        _("The deal is made."),
+        _its_deal,
+    )
+
+
+@form_page(NEGOTIATION + "/decline")
+async def decline(request: Visit, negotiation_id: FromPath[int]) -> Reply:
+    _talk, form = await _reply_form(request, negotiation_id, Move.DECLINE, items=[_NOTE], dangerous=True)
+    return await request.offer(
+        form, lambda entries: DeclineOffer(negotiation_id, **entries), _("The offer is declined.")
+    )
+
+
+@form_page(NEGOTIATION + "/withdraw")
+async def withdraw(request: Visit, negotiation_id: FromPath[int]) -> Reply:
+    _talk, form = await _reply_form(request, negotiation_id, Move.WITHDRAW, items=[_NOTE], dangerous=True)
+    return await request.offer(
+        form, lambda entries: WithdrawOffer(negotiation_id, **entries), _("The offer is withdrawn.")
+    )
+
+
+@form_page("/cross-deals/new")
+async def cross(request: Visit) -> Reply:
+    request.expect(MakeCrossDeal)
+    fields = [
+        *await account_pickers(request, ("buyer", _("Buyer")), ("seller", _("Seller"))),
+        await instrument_picker(request),
+        *terms_fields(request.currency),
+    ]
+    intro = _("Between two of your clients, or between a dealer and its client.")
+    return await request.offer(
+        Form(_("Make a cross deal"), fields, intro=intro, warning=_BINDING, back="/negotiations"),
+        lambda entries: MakeCrossDeal(
+            entries["buyer"], entries["seller"], entries["instrument"], entered_terms(entries)
+        ),
+        _("The deal is made."),
+        _its_deal,
+    )
+
+
+ROUTES = (
+    desk,
+    negotiation,
+    post_quote,
+    withdraw_quote,
+    make_offer,
+    counter,
+    accept,
+    decline,
+    withdraw,
+    cross,
+)

@@ -1,0 +1,99 @@
+"""The operator lists commodities and revises their specifications."""
+
+from litestar.params import FromPath
+from msgspec.structs import asdict
+
+from app.pages.fields import Check, Field, Heading, Number, Paragraph
+from app.pages.forms import Entries, Form
+from app.pages.visit import Reply, Visit, form_page
+from core import inputs
+from core.instruments.listing import BookTerms, Commodity, ListInstrument, ReviseInstrument, Specified
+from core.instruments.queries import show_instrument
+from core.text import _
+
+
+def _fields(currency: str, old: Commodity | None) -> list[Field | Heading]:
+    order_book = _("Fill in all five for a standardized commodity. Without them it is for direct deals only.")
+    items: list[Field | Heading] = [
+        Field("name", _("Name of the goods")),
+        Paragraph("quality", _("Quality")),
+        Paragraph("delivery_terms", _("Delivery basis and terms"), 2, half=True),
+        Paragraph("payment_terms", _("Payment terms"), 2, half=True),
+        Field("unit", _("Unit"), hint=_("Such as t, m³ or pcs."), half=True),
+        Check("listed", _("On the list")),
+        Heading(_("The order book")),
+        Number("lot", _("Smallest delivery lot"), hint=order_book, optional=True),
+        Number("tick", _("Tick"), currency, optional=True, half=True),
+        Number(
+            "opening_price",
+            _("Opening price"),
+            currency,
+            hint=_("It counts until a session has had deals."),
+            optional=True,
+            half=True,
+        ),
+        Number(
+            "corridor_percent",
+            _("Corridor"),
+            "%",
+            hint=_("How far an order may be from the reference price."),
+            optional=True,
+            half=True,
+        ),
+        Number(
+            "limit_percent",
+            _("Price limit"),
+            "%",
+            hint=_("How far a deal may be before trading halts."),
+            optional=True,
+            half=True,
+        ),
+    ]
+    initial = asdict(old) | (asdict(old.book) if old.book else {}) if old else {"listed": True}
+    return [item.starting_at(initial.get(item.name)) if isinstance(item, Field) else item for item in items]
+
+
+def _commodity(entries: Entries) -> Commodity:
+    book = {name: entries[name] for name in BookTerms.__struct_fields__}
+    missing = [name for name, value in book.items() if value is None]
+    if 0 < len(missing) < len(book):
+        raise inputs.required(missing[0])
+    plain = {name: entries[name] for name in Commodity.__struct_fields__ if name != "book"}
+    return Commodity(book=None if missing else BookTerms(**book), **plain)
+
+
+def _its_page(specified: Specified) -> str:
+    return f"/instruments/{specified.code}"
+
+
+@form_page("/console/instruments/new")
+async def list_instrument(request: Visit) -> Reply:
+    request.expect(ListInstrument)
+    code = Field("code", _("Code"), hint=_("One for each quality and delivery basis, such as WHEAT3-AST."))
+    form = Form(_("List a commodity"), [code, *_fields(request.currency, None)], back="/console")
+    return await request.offer(
+        form,
+        lambda entries: ListInstrument(entries["code"], _commodity(entries)),
+        _("The commodity is listed."),
+        _its_page,
+    )
+
+
+@form_page("/instruments/{code:str}/revise")
+async def revise(request: Visit, code: FromPath[str]) -> Reply:
+    request.expect(ReviseInstrument)
+    old = await request.ask(show_instrument, code)
+    form = Form(
+        _("Revise the specification"),
+        _fields(request.currency, old.commodity),
+        submit=_("Save"),
+        about=old.code,
+        intro=_("A book that is open keeps its specification until the session ends."),
+        back=f"/instruments/{old.code}",
+    )
+    return await request.offer(
+        form, lambda entries: ReviseInstrument(code, _commodity(entries)), _("The specification is saved.")
+    )
+
+
+ROUTES = (list_instrument, revise)

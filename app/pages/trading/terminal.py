@@ -1,0 +1,150 @@
+"""The trading terminal. Depth, tape and chart are drawn from the feed; the rest is rendered here."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+from urllib.parse import urlencode, urlsplit
+
+from litestar import WebSocket, get, post, websocket
+from litestar.params import FromPath
+
+from app.pages import trade_names
+from app.pages.fields import Choice
+from app.pages.forms import Entries, Form
+from app.pages.pickers import party_picker
+from app.pages.trading.pickers import entered_ticket, order_fields
+from app.pages.visit import Reply, Visit, form_page
+from app.web.market_feed import serve_market_feed
+from auctions.book.looks import estimate, show_depth
+from auctions.book.market_data import Listed, list_days, list_instruments, show_listed
+from auctions.book.orders import PlaceOrder
+from auctions.book.queries import list_orders
+from auctions.book.views import OrderView
+from auctions.sides import OrderSide
+from clearing.accounts import list_accounts
+from clearing.deals import list_deals
+from core.members.tables import CredentialKind
+from core.refusal import Refusal
+from core.sessions.queries import show_market
+from core.store.context import Context
+from core.store.paging import LARGEST_PAGE, Browse
+from core.text import Text, _
+
+TERMINAL = "/terminal/{code:str}"
+LEVELS = 10
+_OWN_ROWS = Browse(limit=8)
+
+
+async def _books(request: Visit) -> list[Listed]:
+    listed = (await request.ask(list_instruments, Browse(limit=LARGEST_PAGE))).items
+    return [one for one in reversed(listed) if one.day]
+
+
+async def _ticket_form(request: Visit, listed: Listed) -> Form:
+    book = listed.commodity.book
+    initial = {"side": OrderSide.BUY, "quantity": book.lot if book else None}
+    accounts = [_first_picked(picker) for picker in await party_picker(request)]
+    fields = [
+        f.starting_at(initial.get(f.name, f.initial))
+        for f in order_fields(request.currency, listed.commodity.unit)
+    ]
+    return Form(
+        _("Place an order"), [*accounts, *fields], back=f"/terminal/{listed.code}", prefilled_by_link=True
+    )
+
+
+def _first_picked(picker: Choice) -> Choice:
+    return replace(picker, initial=next(iter(picker.options), None))
+
+
+def _own(context: Context) -> dict[str, object]:
+    if context.actor.is_staff:
+        return {"own": None}
+    orders = list_orders(context, Browse(limit=20), only_open=True)
+    return {
+        "own": {
+            "orders": orders,
+            "deals": list_deals(context, _OWN_ROWS),
+            "accounts": list_accounts(context, _OWN_ROWS),
+        }
+    }
+
+
+def told_of(order: OrderView) -> Text:
+    return _(
+        "Order {number}: {status}. Filled: {filled} of {quantity}.",
+        number=order.id,
+        status=trade_names.status_of(order)[0],
+        filled=order.filled,
+        quantity=order.quantity,
+    )
+
+
+@get("/terminal")
+async def first_terminal(request: Visit) -> Reply:
+    books = await _books(request)
+    if not books:
+        return request.go("/instruments", _("No commodity trades in the order book yet."))
+    return request.go(f"/terminal/{books[0].code}")
+
+
+@form_page(TERMINAL)
+async def terminal(request: Visit, code: FromPath[str]) -> Reply:
+    listed = await request.ask(show_listed, code)
+    if listed.day is None:
+        return request.go(f"/instruments/{listed.code}")
+    form = await _ticket_form(request, listed)
+
+    async def act(entries: Entries) -> Reply:
+        order = await request.send_command(PlaceOrder(entered_ticket(entries, listed.code)), orders=1)
+        again = {
+            name: typed[0]
+            for name, typed in form.typed.items()
+            if typed and name in ("account", "side", "type")
+        }
+        return request.go(f"{form.back}?{urlencode(again)}", told_of(order))
+
+    taken = await request.take(form, act)
+    if not isinstance(taken, int):
+        return taken
+    return await request.page(
+        "trading/terminal.html",
+        taken,
+        form=form if request.may(PlaceOrder) else None,
+        listed=listed,
+        books=await _books(request),
+        market=await request.ask(show_market, listed.market),
+        depth=await request.look(partial(show_depth, code=listed.code, most_levels=LEVELS)),
+        days=(await request.ask(list_days, listed.code, Browse(limit=120))).items,
+        levels=LEVELS,
+        **await request.ask(_own),
+    )
+
+
+@get(TERMINAL + "/own")
+async def own(request: Visit, code: FromPath[str]) -> Reply:
+    """The part that a script fetches again when the feed tells of the member's own events."""
+    return await request.page("trading/own.html", 200, code=code, **await request.ask(_own))
+
+
+@post(TERMINAL + "/estimate", status_code=200)
+async def estimate_ticket(request: Visit, code: FromPath[str]) -> Reply:
+    form = await _ticket_form(request, await request.ask(show_listed, code))
+    found, refusal = None, None
+    if (entries := await form.read(await request.form())) is not None:
+        try:
+            found = await request.look(partial(estimate, ticket=entered_ticket(entries, code)))
+        except Refusal as refused:
+            refusal = None if refused.code == "required" else refused
+    return await request.page("trading/estimate.html", estimate=found, refusal=refusal)
+
+
+@websocket("/terminal-feed")
+async def feed(socket: WebSocket[Any, Any, Any]) -> None:
+    # A browser sends its cookie with a socket that any site opens, so the site must be this one.
+    is_ours = urlsplit(socket.headers.get("origin", "")).netloc == socket.headers.get("host")
+    login = socket.cookies.get(socket.app.state.service.cookie_name("login"))
+    await serve_market_feed(socket, CredentialKind.LOGIN, login if is_ours else None)
+
+
+ROUTES = (first_terminal, terminal, own, estimate_ticket, feed)

@@ -1,0 +1,53 @@
+// The market feed, kept connected. `hear` gets each snapshot and update, in order and with none missing.
+
+const SILENCE_MS = 12_000;
+const RETRY_MS = 2_000;
+
+export function follow(instruments, hear) {
+  const offline = document.getElementById("offline");
+  const query = new URLSearchParams(instruments.map((code) => ["instrument", code]));
+  let socket, watchdog;
+
+  function reconnectAfter(milliseconds) {
+    clearTimeout(watchdog);
+    watchdog = setTimeout(() => {
+      offline.hidden = false;
+      connect();
+    }, milliseconds);
+  }
+
+  function connect() {
+    if (socket) Object.assign(socket, { onmessage: null, onclose: null }).close();
+    socket = new WebSocket(`${location.origin.replace(/^http/, "ws")}/terminal-feed?${query}`);
+    reconnectAfter(SILENCE_MS);
+    socket.onmessage = ({ data }) => {
+      const message = JSON.parse(data);
+      reconnectAfter(SILENCE_MS);
+      if (message.type === "resync" || message.type === "snapshot") offline.hidden = message.type === "snapshot";
+      if (message.type === "snapshot" || message.type === "update") hear(message);
+    };
+    socket.onclose = () => {
+      offline.hidden = false;
+      reconnectAfter(RETRY_MS);
+    };
+  }
+
+  connect();
+}
+
+// Runs `work` soon, and once more afterwards if it is asked for meanwhile.
+export function throttled(work, milliseconds) {
+  let running = false;
+  let asked = false;
+  return async () => {
+    asked = true;
+    if (running) return;
+    running = true;
+    while (asked) {
+      asked = false;
+      await work().catch(() => {});
+      await new Promise((done) => setTimeout(done, milliseconds));
+    }
+    running = false;
+  };
+}

@@ -1,0 +1,30 @@
+// The order ticket: what it would need is asked of the server as it is typed.
+
+import { throttled } from "./feed.js";
+import { pageOf, swap } from "./swap.js";
+
+const ticket = () => document.getElementById("ticket");
+
+export const estimate = throttled(async () => {
+  if (!ticket()) return;
+  const reply = await fetch(`${ticket().action}/estimate`, {
+    method: "POST",
+    body: new FormData(ticket()),
+    headers: { "X-Refresh": "1" },
+  });
+  if (reply.ok && !reply.redirected) swap(await pageOf(reply), ["estimate"]);
+}, 250);
+
+// A click on a seller's price prepares a purchase at it, and the other way round.
+export function fillTicket(side, price) {
+  const fields = ticket()?.elements;
+  if (!fields) return;
+  fields.side.value = side;
+  fields.price.value = price;
+  if (!["limit", "ioc", "fok"].includes(fields.type.value)) fields.type.value = "limit";
+  fields.quantity.focus();
+  fields.quantity.select();
+  estimate();
+}
+
+document.addEventListener("input", ({ target }) => target.closest("#ticket") && estimate());

@@ -1,0 +1,122 @@
+"""One WebSocket connection to the market feed. docs/trading-api.md describes its messages."""
+
+import asyncio
+from contextlib import suppress
+from typing import Any
+
+import msgspec
+from litestar import WebSocket
+from litestar.exceptions import WebSocketDisconnect
+
+from app.service import Service
+from app.web.answers import answer_to
+from app.web.caller import NotLoggedIn, language_of
+from app.web.limits import TooOften
+from app.web.market_hub import SnapshotTaken, Subscriber
+from app.web.problems import trouble_of
+from auctions.book.watching import take_snapshot
+from core.i18n import Reader
+from core.members.parties import lookup_code
+from core.members.tables import CredentialKind
+from core.refusal import Refusal
+from core.store.sequencer import Unavailable
+from core.store.transaction import Transaction
+from core.text import _
+
+MOST_INSTRUMENTS = 20
+HEARTBEAT_SECONDS = 5
+
+Socket = WebSocket[Any, Any, Any]
+
+
+class _Connection:
+    def __init__(self, socket: Socket, kind: CredentialKind, secret: str | None) -> None:
+        self._socket = socket
+        self._service: Service = socket.app.state.service
+        self._credential = (kind, secret)
+        self._reader = Reader(language_of(socket), self._service.zone)
+        self._number = 0
+
+    async def run(self) -> None:
+        hub = self._service.market
+        try:
+            subscriber = await self._subscriber()
+            hub.join(subscriber)
+            try:
+                await self._relay(subscriber)
+            finally:
+                hub.subscribers.discard(subscriber)
+        except (Refusal, NotLoggedIn, TooOften, Unavailable) as error:
+            trouble = trouble_of(error)
+            await self._send(
+                msgspec.json.encode({"type": "closed", "problem": trouble.problem(self._reader)})[1:]
+            )
+            await self._socket.close(4000 + trouble.status)
+
+    async def _subscriber(self) -> Subscriber:
+        actor = await self._service.passes.identify(*self._credential)
+        if actor.user_id is None:
+            raise NotLoggedIn
+        if (
+            sum(one.actor.user_id == actor.user_id for one in self._service.market.subscribers)
+            >= self._service.limits.feeds_per_user
+        ):
+            raise TooOften(HEARTBEAT_SECONDS)
+        codes = tuple(sorted(set(map(lookup_code, self._socket.query_params.getall("instrument", [])))))
+        if len(codes) > MOST_INSTRUMENTS:
+            text = _("A feed carries at most {most} instruments.", most=MOST_INSTRUMENTS)
+            raise Refusal("too_many_instruments", text, field="instrument")
+        return Subscriber(actor, codes, self._reader)
+
+    async def _relay(self, subscriber: Subscriber) -> None:
+        loop = asyncio.get_running_loop()
+        beat = loop.call_later(HEARTBEAT_SECONDS, subscriber.woken.set)
+        while True:
+            if loop.time() >= beat.when() - 0.01:
+                # An authority can also run out by the clock, of which no event tells.
+                beat, subscriber.doubted = loop.call_later(HEARTBEAT_SECONDS, subscriber.woken.set), True
+                subscriber.waiting.append(b'"type":"heartbeat"}')
+            if subscriber.doubted:
+                subscriber.doubted = False
+                if (await self._service.passes.identify(*self._credential)).user_id is None:
+                    raise NotLoggedIn
+            elif subscriber.waiting:
+                await self._send(subscriber.waiting.popleft())
+            elif not subscriber.in_step:
+                await self._ask_for_snapshot(subscriber)
+            else:
+                subscriber.woken.clear()
+                await subscriber.woken.wait()
+
+    async def _ask_for_snapshot(self, subscriber: Subscriber) -> None:
+        def look(tx: Transaction) -> None:
+            tx.emit(SnapshotTaken(subscriber, tx.now, take_snapshot(tx, subscriber.codes)))
+
+        await answer_to(self._service.exchange.writer, look, subscriber.actor.user_id)
+
+    async def _send(self, message: bytes) -> None:
+        self._number += 1
+        await self._socket.send(
+            {"type": "websocket.send", "text": f'{{"seq":{self._number},{message.decode()}', "bytes": None}
+        )
+
+
+async def serve_market_feed(socket: Socket, kind: CredentialKind, secret: str | None) -> None:
+    await socket.accept()
+    tasks = [
+        asyncio.create_task(work) for work in (_Connection(socket, kind, secret).run(), _until_gone(socket))
+    ]
+    try:
+        done, _running = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        with suppress(WebSocketDisconnect, OSError):
+            for task in done:
+                task.result()
+    finally:
+        for task in tasks:
+            task.cancel()
+
+
+async def _until_gone(socket: Socket) -> None:
+    """What a client sends is ignored."""
+    while (await socket.receive())["type"] != "websocket.disconnect":
+        pass

@@ -1,0 +1,119 @@
+"""Hands the writer's events to the market feed's subscribers, in order and in numbered messages.
+
+A snapshot is taken by the writer and travels among its events, so the updates after it start exactly where
+it ends. Everything but `hear` runs on the event loop.
+"""
+
+import asyncio
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import msgspec
+
+from app.web.market_updates import Changes
+from auctions.book.execution import BookChanged
+from auctions.book.watching import Snapshot, StatesChanged
+from auctions.direct.negotiations import NegotiationChanged
+from core.access import Actor
+from core.i18n import Reader
+from core.members.directory import AccessChanged
+
+GATHER_SECONDS = 0.1
+MOST_WAITING_MESSAGES = 50
+MOST_WAITING_BYTES = 16 * 2**20
+
+
+@dataclass(eq=False)
+class Subscriber:
+    actor: Actor
+    codes: tuple[str, ...]
+    reader: Reader
+    waiting: deque[bytes] = field(default_factory=deque)
+    """Messages without their opening brace and number, which they get as they are sent."""
+    woken: asyncio.Event = field(default_factory=asyncio.Event)
+    in_step: bool = False
+    """False until it has a snapshot, and again once it has fallen behind."""
+    doubted: bool = False
+    """Whether its access must be checked before anything more is sent."""
+
+    def offer(self, message: bytes) -> None:
+        if len(self.waiting) >= MOST_WAITING_MESSAGES or sum(map(len, self.waiting)) > MOST_WAITING_BYTES:
+            self.in_step = False
+            self.waiting.clear()
+            message = b'"type":"resync"}'
+        self.waiting.append(message)
+        self.woken.set()
+
+
+@dataclass(frozen=True)
+class SnapshotTaken:
+    subscriber: Subscriber
+    at: datetime
+    snapshot: Snapshot
+
+
+_HEARD = frozenset({BookChanged, StatesChanged, NegotiationChanged, SnapshotTaken, AccessChanged})
+
+
+class MarketHub:
+    def __init__(self) -> None:
+        self.subscribers: set[Subscriber] = set()
+        self._loop: asyncio.AbstractEventLoop | None = None
+        self._changes: Changes | None = None
+        self._timer: asyncio.TimerHandle | None = None
+
+    def join(self, subscriber: Subscriber) -> None:
+        self._loop = asyncio.get_running_loop()
+        self.subscribers.add(subscriber)
+
+    def hear(self, events: Sequence[object]) -> None:
+        """On the writer's thread."""
+        if (
+            self.subscribers
+            and self._loop
+            and (heard := [event for event in events if type(event) in _HEARD])
+        ):
+            self._loop.call_soon_threadsafe(self._take, heard)
+
+    def _take(self, events: list[object]) -> None:
+        for event in events:
+            match event:
+                case SnapshotTaken():
+                    self._start(event)
+                case AccessChanged():
+                    for subscriber in self.subscribers:
+                        if subscriber.actor.user_id == event.user_id:
+                            subscriber.doubted = True
+                            subscriber.woken.set()
+                case _:
+                    self._gathering().add(event)
+                    # A state and the levels around it must not swap places within one message.
+                    if isinstance(event, StatesChanged):
+                        self._publish()
+
+    def _gathering(self) -> Changes:
+        if self._changes is None:
+            self._changes = Changes(frozenset(subscriber.actor.member_id for subscriber in self.subscribers))
+            self._timer = asyncio.get_running_loop().call_later(GATHER_SECONDS, self._publish)
+        return self._changes
+
+    def _start(self, taken: SnapshotTaken) -> None:
+        self._publish()
+        subscriber = taken.subscriber
+        subscriber.codes = tuple(book.instrument for book in taken.snapshot.books)
+        subscriber.in_step = True
+        message = {"type": "snapshot", "at": taken.at, **msgspec.structs.asdict(taken.snapshot)}
+        subscriber.offer(msgspec.json.encode(message, enc_hook=subscriber.reader.say)[1:])
+
+    def _publish(self) -> None:
+        changes, self._changes = self._changes, None
+        if changes is None or self._timer is None:
+            return
+        self._timer.cancel()
+        for subscriber in self.subscribers:
+            if subscriber.in_step and (
+                fields := changes.fields_for(subscriber.actor, subscriber.codes, subscriber.reader)
+            ):
+                subscriber.offer(b'"type":"update"' + fields + b"}")

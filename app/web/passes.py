@@ -1,0 +1,47 @@
+"""Who holds a token or a login, remembered so that a request costs no query."""
+
+import asyncio
+from collections.abc import Sequence
+
+from app.exchange import Exchange
+from core.access import VISITOR, Actor
+from core.members.credentials import Pass, find_pass
+from core.members.directory import AccessChanged
+from core.members.secrets import token_secret
+from core.members.tables import CredentialKind
+
+MOST_REMEMBERED = 10_000
+
+
+class Passes:
+    def __init__(self, exchange: Exchange) -> None:
+        self._exchange = exchange
+        self._known: dict[tuple[CredentialKind, str], Pass] = {}
+
+    def hear(self, events: Sequence[object]) -> None:
+        """The writer calls this before it answers, so access has ended when its revoker is told (MEM-3)."""
+        if AccessChanged in map(type, events):
+            self._known = {}
+
+    def remembered(self, kind: CredentialKind, secret: str) -> Actor | None:
+        found = self._known.get((kind, token_secret(secret).digest))
+        return (
+            found.actor
+            if found and (found.until is None or self._exchange.clock.now() < found.until)
+            else None
+        )
+
+    async def identify(self, kind: CredentialKind, secret: str | None) -> Actor:
+        if not secret:
+            return VISITOR
+        if actor := self.remembered(kind, secret):
+            return actor
+        # If access changes while the tables are read, the answer lands in a dictionary that is thrown away.
+        known, hashed = self._known, token_secret(secret)
+        found = await asyncio.to_thread(self._exchange.read, VISITOR, find_pass, kind, hashed)
+        if found is None:
+            return VISITOR
+        if len(known) >= MOST_REMEMBERED:
+            known.clear()
+        known[kind, hashed.digest] = found
+        return found.actor

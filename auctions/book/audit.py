@@ -1,0 +1,74 @@
+"""Checks what can change in the book's rows against what is sealed, and against the holds."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from sqlalchemy import func, union_all
+from sqlmodel import Session, col, or_, select
+
+from auctions.book.execution import needed_minor
+from auctions.book.floor import Floor
+from auctions.book.matching import BUY, SELL
+from auctions.book.tables import BookDay, BookOrder, Ending, Reduction
+from clearing.tables import IS_OPEN, Deal, Hold, Regime
+from core.members.tables import Account
+
+
+def audit_books(session: Session) -> Iterator[str]:
+    yield from _quantity_faults(session)
+    floor = Floor.load(session)
+    yield from _deal_and_hold_faults(session, floor)
+    for board in floor.boards.values():
+        bid, ask = board.book.best(BUY), board.book.best(SELL)
+        if bid is not None and ask is not None and bid >= ask:
+            yield f"book_order: the book of {board.code} is crossed"
+
+
+def _quantity_faults(session: Session) -> Iterator[str]:
+    """Each order's own figures, less its deals and reductions, must come to nothing."""
+    order = BookOrder
+    reduced = col(order.quantity_units) - order.filled_units - order.remaining_units
+    parts = union_all(
+        select(col(order.id).label("id"), col(order.filled_units).label("filled"), reduced.label("reduced")),
+        *(
+            select(side, -col(Deal.quantity_units), 0 * col(Deal.id)).where(side.is_not(None))
+            for side in (col(Deal.buy_order_id), col(Deal.sell_order_id))
+        ),
+        select(Reduction.order_id, 0 * col(Reduction.id), -col(Reduction.quantity_units)),
+    ).subquery()
+    wrong = or_(func.sum(parts.c.filled) != 0, func.sum(parts.c.reduced) != 0)
+    for order_id in session.exec(select(parts.c.id).group_by(parts.c.id).having(wrong)):
+        yield f"book_order: the quantities of order {order_id} differ from its deals"
+    is_filled = func.coalesce(order.ending, "") == Ending.FILLED.value
+    for order_id in session.exec(select(order.id).where(is_filled != (order.remaining_units == 0))):
+        yield f"book_order: the ending of order {order_id} does not fit its remainder"
+
+
+def _deal_and_hold_faults(session: Session, floor: Floor) -> Iterator[str]:
+    expected: Counter[tuple[str, int]] = Counter()
+    totals: Counter[tuple[str, int, str]] = Counter()
+    open_sessions = {f"session:{board.day.session_id}" for board in floor.boards.values()}
+    codes = dict(session.exec(select(Account.id, Account.code)).all())
+    for row in floor.orders.values():
+        expected[f"orders:{codes[row.account_id]}", row.account_id] += row.held_minor
+        if row.held_minor != needed_minor(floor.by_day[row.day_id], row):
+            yield f"book_order: order {row.id} does not hold what it needs"
+    deals = Deal.__table__.select().where(col(Deal.regime) == Regime.BOOK).execution_options(yield_per=1000)
+    for deal in session.execute(deals):
+        for account_id in (deal.buyer_account_id, deal.seller_account_id):
+            expected[f"deal:{deal.id}", account_id] += deal.collateral_minor
+            expected[deal.origin, account_id] += deal.fee_minor if deal.origin in open_sessions else 0
+        totals[deal.origin, deal.instrument_id, "quantity"] += deal.quantity_units
+        totals[deal.origin, deal.instrument_id, "weighted"] += deal.quantity_units * deal.price_units
+    for backs, account_id, units in session.exec(
+        select(Hold.backs, Hold.account_id, Hold.remaining_units).where(IS_OPEN)
+    ):
+        if (backs, account_id) in expected or backs.startswith(("orders:", "session:")):
+            expected[backs, account_id] -= units
+    yield from (
+        f"hold: what is held for {key[0]} is not what it needs" for key, rest in expected.items() if rest
+    )
+    for day in session.exec(select(BookDay)):
+        key = (f"session:{day.session_id}", day.instrument_id)
+        if (day.quantity_units, day.weighted_units) != (totals[*key, "quantity"], totals[*key, "weighted"]):
+            yield f"book_day: the totals of row {day.id} differ from its deals"

@@ -1,0 +1,80 @@
+"""Reading a basket of orders from a table."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TypeVar
+
+from auctions.book.matching import Kind
+from auctions.book.orders import check_batch_size
+from auctions.book.tickets import Ticket
+from auctions.sides import OrderSide
+from core.numbers import excerpt
+from core.refusal import Refusal
+from core.sheets.reading import read_table
+from core.sheets.row import Row
+from core.text import Text, _
+
+Word = TypeVar("Word", bound=StrEnum)
+
+COLUMNS = ("account", "instrument", "side", "type", "price", "quantity", "stop_price")
+_REQUIRED = ("instrument", "side", "quantity")
+_ALIASES = {
+    "account": ("счёт", "счет", "шот"),
+    "instrument": ("инструмент", "құрал"),
+    "side": ("направление", "бағыт", "бағыты"),
+    "type": ("тип", "түрі"),
+    "price": ("цена", "баға", "бағасы"),
+    "quantity": ("количество", "саны", "qty"),
+    "stop_price": ("стоп-цена", "стоп-баға"),
+}
+_SIDES = {
+    **dict.fromkeys(("b", "покупка", "купить", "сатып_алу"), OrderSide.BUY),
+    **dict.fromkeys(("s", "продажа", "продать", "сату"), OrderSide.SELL),
+}
+
+
+@dataclass(frozen=True)
+class Basket:
+    lines: list[tuple[int, Ticket | Refusal]]
+    """Each line's number in the file, with its order or why it cannot be read."""
+    warnings: list[Text]
+
+
+def read_basket(data: bytes, account: str | None = None, decimal_mark: str | None = None) -> Basket:
+    """`account` is for the lines that name none. It blocks: keep it off the event loop."""
+    optional = [column for column in COLUMNS if column not in _REQUIRED]
+    numbers = ("price", "quantity", "stop_price")
+    table = read_table(
+        data, _REQUIRED, optional, numbers=numbers, aliases=_ALIASES, decimal_mark=decimal_mark
+    )
+    if not table.rows:
+        raise Refusal("empty_basket", _("The file has a header and no orders."))
+    check_batch_size(len(table.rows))
+    lines: list[tuple[int, Ticket | Refusal]] = []
+    for row in table.rows:
+        try:
+            lines.append((row.line, _ticket(row, account)))
+        except Refusal as refusal:
+            lines.append((row.line, refusal))
+    return Basket(lines, table.warnings)
+
+
+def _ticket(row: Row, account: str | None) -> Ticket:
+    return Ticket(
+        account=row.text("account") if row.has("account") or not account else account,
+        instrument=row.text("instrument"),
+        side=_word(row, "side", OrderSide, _SIDES),
+        quantity=row.number("quantity"),
+        price=row.number("price") if row.has("price") else None,
+        type=_word(row, "type", Kind, {}) if row.has("type") else Kind.LIMIT,
+        stop_price=row.number("stop_price") if row.has("stop_price") else None,
+    )
+
+
+def _word(row: Row, column: str, words: type[Word], synonyms: dict[str, Word]) -> Word:
+    typed = row.text(column)
+    known = {word.value: word for word in words} | synonyms
+    if (word := known.get("_".join(typed.lower().replace("-", " ").split()))) is None:
+        text = _("“{value}” is not one of: {words}.", value=excerpt(typed), words=", ".join(words))
+        raise row.refusal(column, Refusal("unknown_word", text))
+    return word

@@ -1,0 +1,123 @@
+"""How the books follow the sessions, the list of instruments, halts and restrictions."""
+
+from msgspec.structs import replace
+from sqlmodel import col, select
+
+from auctions.book.execution import Execution, cancel_many
+from auctions.book.floor import Floor, board_of
+from auctions.book.tables import BookDay, DayRow, Ending, Reopening
+from auctions.book.views import average_units
+from clearing import ledger
+from clearing.ledger import Ledger
+from clearing.tables import TransferKind
+from core.instruments.listing import Specified, instrument_by_code, limit_outside_corridor
+from core.instruments.prices import band
+from core.instruments.tables import Instrument, Specification
+from core.members.restrictions import Bar, MemberRestricted
+from core.sessions.halts import LimitWidened
+from core.sessions.hours import Phase
+from core.sessions.schedule import SessionClosing, SessionOpened
+from core.sessions.status import OpenSession, Status, StatusChanged, market_closed
+from core.store.context import Context
+from core.store.transaction import Transaction
+
+
+def reference_units(context: Context, specification: Specification) -> int:
+    """The last traded session's weighted average; before any, the opening price (BOOK-11)."""
+    query = select(BookDay).where(BookDay.instrument_id == specification.instrument_id, BookDay.deals > 0)
+    traded = context.session.exec(query.order_by(col(BookDay.id).desc()).limit(1)).first()
+    return (average_units(traded) if traded else specification.opening_units) or 0
+
+
+def opening_day(context: Context, specification: Specification, day_id: int, session_id: int) -> DayRow:
+    reference, tick = reference_units(context, specification), specification.tick_units or 0
+    return DayRow(
+        day_id,
+        specification.instrument_id,
+        session_id,
+        specification.id,
+        reference,
+        *band(reference, specification.corridor_rate_units or 0, tick),
+        *band(reference, specification.limit_rate_units or 0, tick),
+    )
+
+
+def open_books(tx: Transaction, event: SessionOpened) -> None:
+    query = select(Instrument).where(Instrument.market == event.market).order_by(col(Instrument.id))
+    for instrument in tx.session.exec(query).all():
+        _open_book(tx, instrument, tx.memory(Status).sessions[event.market])
+
+
+def open_new_book(tx: Transaction, event: Specified) -> None:
+    instrument = instrument_by_code(tx, event.code)
+    session = tx.memory(Status).sessions.get(instrument.market)
+    if session is not None and instrument.code not in tx.memory(Floor).boards:
+        _open_book(tx, instrument, session)
+        tx.emit(StatusChanged(instrument.market))
+
+
+def _open_book(tx: Transaction, instrument: Instrument, session: OpenSession) -> None:
+    specification, floor = tx.get(Specification, instrument.specification_id), tx.memory(Floor)
+    if (
+        specification.listed
+        and specification.lot_units
+        and tx.reference.versions[session.rulebook_id].rules.book
+    ):
+        tx.changing(Floor)
+        day = opening_day(tx, specification, tx.next_id(BookDay), session.id)
+        tx.save(day.id, day)
+        floor.add(board_of(tx.session, day))
+        _note_limits(tx, day)
+
+
+def close_books(tx: Transaction, event: SessionClosing) -> None:
+    """Every open order is cancelled (BOOK-10), and the session's fees are paid."""
+    floor = tx.memory(Floor)
+    tx.changing(Floor)
+    boards = [board for board in floor.boards.values() if board.day.session_id == event.session_id]
+    days = {board.day.id for board in boards}
+    cancel_many(tx, (row for row in floor.orders.values() if row.day_id in days), Ending.SESSION_ENDED)
+    for board in boards:
+        del floor.boards[board.code], floor.by_day[board.day.id]
+    ledger.pay_out_pools(
+        tx, f"session:{event.session_id}", tx.memory(Ledger).fees_account_id, TransferKind.FEE
+    )
+
+
+def widen_limit(tx: Transaction, event: LimitWidened) -> None:
+    boards = tx.memory(Floor).boards.values()
+    board = next((board for board in boards if board.day.instrument_id == event.instrument_id), None)
+    if board is None:
+        raise market_closed()
+    if event.rate_units > board.corridor_rate_units:
+        raise limit_outside_corridor()
+    tx.changing(Floor)
+    low, high = band(board.day.reference_units, event.rate_units, board.tick_units)
+    board.day = replace(board.day, limit_low_units=low, limit_high_units=high, asleep=True)
+    tx.save(board.day.id, board.day)
+
+
+def wake_books(tx: Transaction, event: StatusChanged) -> None:
+    """A book goes on, and the stops that a halt caught fire, only when it can trade again."""
+    for board in list(tx.memory(Floor).boards.values()):
+        can_trade = tx.memory(Status).phase(board.market, board.day.instrument_id, tx.now) is Phase.OPEN
+        if can_trade and board.day.asleep:
+            execution = Execution(tx, board)
+            board.day = replace(board.day, asleep=False)
+            _note_limits(tx, board.day)
+            execution.follow(board.book.resume((board.day.limit_low_units, board.day.limit_high_units)))
+            execution.finish()
+
+
+def _note_limits(tx: Transaction, day: DayRow) -> None:
+    tx.append(Reopening, day_id=day.id, low_units=day.limit_low_units, high_units=day.limit_high_units)
+
+
+def remove_orders_of_restricted(tx: Transaction, event: MemberRestricted) -> None:
+    """A member that is only overdue keeps its orders, and cannot add to them."""
+    if event.ground is not Bar.OVERDUE:
+        floor = tx.memory(Floor)
+        own = (row for row in floor.orders.values() if row.member_id == event.member_id)
+        cancel_many(
+            tx, (row for row in own if floor.by_day[row.day_id].market == event.market), Ending.REMOVED
+        )

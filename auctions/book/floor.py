@@ -1,0 +1,99 @@
+"""The books of the open sessions, in the writer's memory. Loading reads what is open, never the history."""
+
+from dataclasses import dataclass, field
+from typing import Self
+
+from sqlmodel import Session, col, select
+
+from auctions.book.cover import Cover
+from auctions.book.matching import BUY, SELL, Book, Order
+from auctions.book.tables import IS_OPEN, BookDay, BookOrder, DayRow, OrderRow, StopState
+from auctions.sides import OrderSide
+from core.instruments.tables import Instrument, Specification
+from core.money import RATE
+from core.reference import RulebookVersion
+from core.rulebooks.schema import BookRules
+from core.sessions.tables import SessionState, TradingSession
+
+SIGNS = {OrderSide.BUY: BUY, OrderSide.SELL: SELL}
+
+
+@dataclass(slots=True)
+class Board:
+    """One instrument's book, with all that an order needs to know of the instrument and the session."""
+
+    code: str
+    market: str
+    name: str
+    unit: str
+    lot_units: int
+    tick_units: int
+    corridor_rate_units: int
+    rulebook_id: int
+    rules: BookRules
+    cover: Cover
+    day: DayRow
+    book: Book
+    valid_prices: dict[str, int] = field(default_factory=dict)
+    valid_quantities: dict[str, int] = field(default_factory=dict)
+    """The units of figures that have passed their checks, by their spelling. Most orders repeat some."""
+
+    def entry(self, row: OrderRow) -> Order:
+        """An order as the book sees it. Whom it may not trade with is the rulebook's to say (BOOK-7)."""
+        owner = row.member_id if self.rules.self_trade == "member" else row.account_id
+        price = row.price_units if row.resting_units is None else row.resting_units
+        stop = None if row.stop_state is StopState.FIRED else row.stop_units
+        return Order(
+            row.id, SIGNS[row.side], row.kind, price, row.remaining_units, owner, stop, row.place or 0
+        )
+
+
+def board_of(session: Session, day: DayRow) -> Board:
+    instrument = session.get_one(Instrument, day.instrument_id)
+    specification = session.get_one(Specification, day.specification_id)
+    version = session.get_one(RulebookVersion, session.get_one(TradingSession, day.session_id).rulebook_id)
+    rules, lot_units = version.rules.book, specification.lot_units
+    if rules is None or lot_units is None:
+        raise ValueError(f"{instrument.code} has no book in this session")
+    return Board(
+        code=instrument.code,
+        market=instrument.market,
+        name=specification.name,
+        unit=specification.unit,
+        lot_units=lot_units,
+        tick_units=specification.tick_units or 0,
+        corridor_rate_units=specification.corridor_rate_units or 0,
+        rulebook_id=version.id,
+        rules=rules,
+        cover=Cover(lot_units, RATE.units(rules.collateral_percent), RATE.units(rules.fee_percent)),
+        day=day,
+        book=Book((day.limit_low_units, day.limit_high_units)),
+    )
+
+
+@dataclass
+class Floor:
+    boards: dict[str, Board] = field(default_factory=dict)
+    by_day: dict[int, Board] = field(default_factory=dict)
+    orders: dict[int, OrderRow] = field(default_factory=dict)
+    """The open ones."""
+
+    @classmethod
+    def load(cls, session: Session) -> Self:
+        floor = cls()
+        open_sessions = select(TradingSession.id).where(TradingSession.state == SessionState.OPEN)
+        for day in session.execute(
+            BookDay.__table__.select().where(col(BookDay.session_id).in_(open_sessions))
+        ):
+            board = floor.add(board_of(session, DayRow(**day._mapping)))
+            board.book.halted = day.asleep
+        columns = [BookOrder.__table__.c[name] for name in OrderRow.__struct_fields__]
+        found = session.execute(BookOrder.__table__.select().with_only_columns(*columns).where(IS_OPEN))
+        for row in sorted((OrderRow(*values) for values in found), key=lambda row: row.place or 0):
+            floor.orders[row.id], board = row, floor.by_day[row.day_id]
+            board.book.restore(board.entry(row), set_off=row.stop_state is StopState.SET_OFF)
+        return floor
+
+    def add(self, board: Board) -> Board:
+        self.boards[board.code] = self.by_day[board.day.id] = board
+        return board

@@ -1,0 +1,83 @@
+"""Queries of the writer's memory: the depth of a book, and what an order would need."""
+
+from collections import Counter
+from collections.abc import Sequence
+from decimal import Decimal
+from itertools import islice
+
+from msgspec import Struct
+
+from auctions.book.floor import Board, Floor
+from auctions.book.matching import BUY, SELL
+from auctions.book.orders import PlaceOrder, check_batch_size
+from auctions.book.tickets import Ticket, check_cover, check_ticket
+from clearing.ledger import Ledger
+from core.access import USERS
+from core.instruments.listing import instrument_by_code
+from core.members.parties import lookup_code
+from core.money import MONEY, price_of, quantity_of, total_minor
+from core.refusal import Refusal
+from core.store.transaction import Transaction
+
+Level = tuple[Decimal, Decimal]
+
+
+class Depth(Struct):
+    """Price and quantity, best first."""
+
+    bids: list[Level]
+    asks: list[Level]
+
+
+class Estimate(Struct):
+    value: Decimal | None
+    """At the order's own price, if it has one."""
+    needed: Decimal
+    """Collateral and fee."""
+    free: Decimal
+
+
+def depth_of(board: Board | None, most_levels: int | None = None) -> Depth:
+    def levels(side: int) -> list[Level]:
+        found = islice(board.book.depth(side), most_levels) if board else ()
+        return [(price_of(price), quantity_of(quantity)) for price, quantity in found]
+
+    return Depth(levels(BUY), levels(SELL))
+
+
+def board_by_code(tx: Transaction, code: str) -> Board | None:
+    """None while the instrument has no open book."""
+    tx.actor.require(USERS)
+    boards = tx.memory(Floor).boards
+    return boards.get(lookup_code(code)) or boards.get(instrument_by_code(tx, code).code)
+
+
+def show_depth(tx: Transaction, code: str, most_levels: int) -> Depth:
+    return depth_of(board_by_code(tx, code), most_levels)
+
+
+def estimate(tx: Transaction, ticket: Ticket, spent: Counter[int] | None = None) -> Estimate:
+    """Refuses as the order itself would. `spent` is what the orders before it need, by account."""
+    tx.actor.require(PlaceOrder.roles)
+    spent = Counter() if spent is None else spent
+    checked = check_ticket(tx, ticket, tx.actor.member_id)
+    account_id, price = checked.holder.id, checked.price_units
+    check_cover(tx, checked, -spent[account_id])
+    free = tx.memory(Ledger).free_units(account_id, tx.reference.currency) - spent[account_id]
+    spent[account_id] += checked.needed_minor
+    value = MONEY.decimal(total_minor(price, checked.quantity_units)) if price else None
+    return Estimate(value, MONEY.decimal(checked.needed_minor), MONEY.decimal(free))
+
+
+def estimate_all(tx: Transaction, tickets: Sequence[Ticket]) -> list[Estimate | Refusal]:
+    """Against the books as they stand, as if none of the orders traded."""
+    tx.actor.require(PlaceOrder.roles)
+    check_batch_size(len(tickets))
+    spent: Counter[int] = Counter()
+    results: list[Estimate | Refusal] = []
+    for ticket in tickets:
+        try:
+            results.append(estimate(tx, ticket, spent))
+        except Refusal as refusal:
+            results.append(refusal)
+    return results

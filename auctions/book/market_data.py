@@ -1,0 +1,114 @@
+"""What anybody may know of the books: prices and totals, never who (BOOK-2, INS-2)."""
+
+from datetime import date, datetime
+from decimal import Decimal
+
+from msgspec import Struct
+from sqlmodel import col, select
+
+from auctions.book.days import opening_day
+from auctions.book.tables import BookDay
+from auctions.book.views import DayView, day_view
+from clearing.tables import Deal, Regime
+from core.access import USERS
+from core.instruments.listing import Commodity, instrument_by_code
+from core.instruments.queries import commodity_of
+from core.instruments.tables import Instrument, Specification
+from core.money import percent_of, price_of, quantity_of
+from core.sessions.hours import Phase
+from core.sessions.status import Status
+from core.sessions.tables import TradingSession
+from core.store.context import Context
+from core.store.paging import Browse, Page, page_of
+from core.text import Text
+
+
+class Listed(Struct):
+    code: str
+    market: str
+    commodity: Commodity
+    """The specification that applies now."""
+    revision: Commodity | None
+    """A newer one, which applies from the next session."""
+    phase: Phase
+    halt_reason: Text | None
+    halted_alone: bool
+    """Whether it has a halt of its own, as against its market's."""
+    day: DayView | None
+    """The open session's figures, else the bands that the next will open with. Null if it has no book."""
+    change_percent: Decimal | None
+    """Of the last price against the reference."""
+
+
+class PastDay(Struct):
+    id: int
+    day: date
+    figures: DayView
+
+
+class TapeEntry(Struct):
+    id: int
+    at: datetime
+    price: Decimal
+    quantity: Decimal
+
+
+def _listed(context: Context, status: Status, instrument: Instrument) -> Listed:
+    latest, session = (
+        context.get(Specification, instrument.specification_id),
+        status.sessions.get(instrument.market),
+    )
+    query = select(BookDay).where(BookDay.instrument_id == instrument.id)
+    today = context.session.exec(query.where(BookDay.session_id == session.id)).first() if session else None
+    applying = context.get(Specification, today.specification_id) if today else latest
+    day = today or (opening_day(context, latest, 0, 0) if latest.listed and latest.lot_units else None)
+    moved = day.last_units - day.reference_units if day and day.last_units else None
+    return Listed(
+        code=instrument.code,
+        market=instrument.market,
+        commodity=commodity_of(applying),
+        revision=None if applying is latest else commodity_of(latest),
+        phase=status.phase(instrument.market, instrument.id, context.now)
+        if applying.listed
+        else Phase.CLOSED,
+        halt_reason=status.halt_reason(instrument.market, instrument.id),
+        halted_alone=(instrument.market, instrument.id) in status.halts,
+        day=day_view(day) if day else None,
+        change_percent=percent_of(moved, day.reference_units) if day and moved is not None else None,
+    )
+
+
+def show_listed(context: Context, code: str) -> Listed:
+    return _listed(context, Status.load(context.session), instrument_by_code(context, code))
+
+
+def list_instruments(context: Context, browse: Browse) -> Page[Listed]:
+    status = Status.load(context.session)
+    query = select(Instrument).join(Specification, col(Specification.id) == Instrument.specification_id)
+    query = query.where(browse.matches(Instrument.code, Specification.name))
+    return page_of(
+        context, Instrument, query, browse, lambda instrument: _listed(context, status, instrument)
+    )
+
+
+def list_days(context: Context, code: str, browse: Browse) -> Page[PastDay]:
+    """The sessions in which it was traded, the open one included."""
+
+    def view(row: BookDay) -> PastDay:
+        return PastDay(row.id, context.get(TradingSession, row.session_id).day, day_view(row))
+
+    query = select(BookDay).where(
+        BookDay.instrument_id == instrument_by_code(context, code).id, BookDay.deals > 0
+    )
+    return page_of(context, BookDay, query, browse, view)
+
+
+def list_tape(context: Context, code: str, browse: Browse) -> Page[TapeEntry]:
+    def view(deal: Deal) -> TapeEntry:
+        return TapeEntry(deal.id, deal.at, price_of(deal.price_units), quantity_of(deal.quantity_units))
+
+    context.actor.require(USERS)
+    query = select(Deal).where(
+        Deal.instrument_id == instrument_by_code(context, code).id, Deal.regime == Regime.BOOK
+    )
+    return page_of(context, Deal, query, browse, view)

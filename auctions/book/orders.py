@@ -1,0 +1,240 @@
+"""A trader's commands to the book: place, amend and cancel (BOOK-3 to BOOK-6)."""
+
+from decimal import Decimal
+from typing import Any
+
+from msgspec import Struct
+
+from auctions.book.execution import Execution, cancel_many
+from auctions.book.floor import Board, Floor
+from auctions.book.matching import Kind
+from auctions.book.queries import deals_of_order, show_order
+from auctions.book.tables import Ending, OrderRow, StopState
+from auctions.book.tickets import Checked, Ticket, check_cover, check_ticket
+from auctions.book.views import OrderView, deals_of, order_view
+from auctions.sides import OrderSide
+from core.access import Role
+from core.instruments.listing import instrument_by_code
+from core.instruments.prices import whole_lots
+from core.members.holders import holder_by_code, holder_by_id
+from core.money import price_of, quantity_of
+from core.refusal import Refusal, conflict, not_found
+from core.store.command import Command
+from core.store.transaction import Transaction
+from core.text import _
+
+LARGEST_BATCH = 1000
+
+
+def enter_order(tx: Transaction, checked: Checked, replaced: OrderRow | None = None) -> OrderView:
+    execution = Execution(tx, checked.board)
+    if replaced is not None:
+        execution.cancel(replaced.id, Ending.REPLACED)
+    order = _enter(execution, checked, replaced.id if replaced else None)
+    execution.finish()
+    return order
+
+
+def _enter(execution: Execution, checked: Checked, replaces_id: int | None = None) -> OrderView:
+    earlier = len(execution.prints)
+    order_id = execution.enter(checked, replaces_id)
+    deals = deals_of(order_id, execution.prints[earlier:]) if len(execution.prints) > earlier else []
+    return order_view(execution.rows[order_id], checked.holder.code, checked.board.code, deals)
+
+
+class PlaceOrder(Command[OrderView]):
+    roles = (Role.TRADER,)
+
+    ticket: Ticket
+
+    def run(self, tx: Transaction) -> OrderView:
+        checked = check_ticket(tx, self.ticket, tx.actor.member_id)
+        check_cover(tx, checked)
+        return enter_order(tx, checked)
+
+
+class Placed(Struct, omit_defaults=True):
+    """One of the two."""
+
+    order: OrderView | None = None
+    refusal: dict[str, Any] | None = None
+    """For `Refusal.from_builtins`."""
+
+
+class PlaceOrders(Command[list[Placed]]):
+    """In turn, with nobody's order between them. Each is accepted or refused by itself."""
+
+    roles = (Role.TRADER,)
+
+    tickets: list[Ticket]
+
+    def run(self, tx: Transaction) -> list[Placed]:
+        check_batch_size(len(self.tickets))
+        run, results = _Run(tx), []
+        for ticket in self.tickets:
+            try:
+                checked = run.check(ticket)
+            except Refusal as refusal:
+                tx.register_refusal(self, refusal)
+                results.append(Placed(refusal=refusal.to_builtins()))
+            else:
+                results.append(Placed(run.enter(checked)))
+        run.finish()
+        return results
+
+
+class _Run:
+    """Orders in a row for one book share an execution, and so one round of postings.
+
+    Until it is finished, each is reckoned to have taken the most that it could. If that leaves too little for
+    the next, the postings are made first, so the outcome is always that of the same orders sent one by one.
+    """
+
+    def __init__(self, tx: Transaction) -> None:
+        self._tx = tx
+        self._execution: Execution | None = None
+        self._surely_free: dict[int, int] = {}
+
+    def check(self, ticket: Ticket) -> Checked:
+        tx = self._tx
+        checked = check_ticket(tx, ticket, tx.actor.member_id)
+        account_id, is_same_book = (
+            checked.holder.id,
+            self._execution and self._execution.board is checked.board,
+        )
+        if not is_same_book or self._surely_free.get(account_id, -1) < checked.needed_minor:
+            self.finish()
+            self._surely_free[account_id] = check_cover(tx, checked)
+        return checked
+
+    def enter(self, checked: Checked) -> OrderView:
+        self._execution = self._execution or Execution(self._tx, checked.board)
+        self._surely_free[checked.holder.id] -= checked.needed_minor
+        order = _enter(self._execution, checked)
+        if checked.board.book.halted:
+            self.finish()
+        return order
+
+    def finish(self) -> None:
+        if self._execution is not None:
+            self._execution.finish()
+        self._execution = None
+
+
+def check_batch_size(count: int) -> None:
+    if count > LARGEST_BATCH:
+        text = _("At most {most} orders can be sent together.", most=Decimal(LARGEST_BATCH))
+        raise Refusal("too_many_orders", text, field="orders")
+
+
+class CancelOrder(Command[OrderView]):
+    """It works during a break or a halt, and for a member that is restricted."""
+
+    roles = (Role.TRADER,)
+
+    order_id: int
+
+    def run(self, tx: Transaction) -> OrderView:
+        row, board = _own_open_order(tx, self.order_id)
+        execution = Execution(tx, board)
+        execution.cancel(row.id, Ending.CANCELLED)
+        return _finished(tx, execution, row.id)
+
+
+class AmendOrder(Command[OrderView]):
+    """What is not given stays; `quantity` is the new remainder. It returns the order that stands."""
+
+    roles = (Role.TRADER,)
+
+    order_id: int
+    price: Decimal | None = None
+    quantity: Decimal | None = None
+    stop_price: Decimal | None = None
+
+    def run(self, tx: Transaction) -> OrderView:
+        row, board = _own_open_order(tx, self.order_id)
+        old = _as_ticket(tx, row, board)
+        new = _as_ticket(tx, row, board)
+        new.price = old.price if self.price is None else self.price
+        new.quantity = old.quantity if self.quantity is None else self.quantity
+        new.stop_price = old.stop_price if self.stop_price is None else self.stop_price
+        lowered_by = row.remaining_units - whole_lots(new.quantity, board.lot_units)
+        if _is_same(new.price, old.price) and _is_same(new.stop_price, old.stop_price):
+            if not lowered_by:
+                raise Refusal("nothing_changed", _("Change the price or the quantity."), rule="BOOK-6")
+            if lowered_by > 0 and board.rules.lowering_keeps_place:
+                execution = Execution(tx, board)
+                execution.reduce(row.id, lowered_by)
+                return _finished(tx, execution, row.id)
+        checked = check_ticket(tx, new, tx.actor.member_id)
+        check_cover(tx, checked, freed_minor=row.held_minor)
+        return enter_order(tx, checked, row)
+
+
+def _is_same(new: Decimal | None, old: Decimal | None) -> bool:
+    """Comparing with a signalling NaN would raise."""
+    return (new is None or new.is_finite()) and new == old
+
+
+def _as_ticket(tx: Transaction, row: OrderRow, board: Board) -> Ticket:
+    """An order that rests is a limit order, whatever it began as."""
+    is_hidden = row.stop_state in (StopState.WAITING, StopState.SET_OFF)
+    price = row.price_units if is_hidden else row.resting_units
+    return Ticket(
+        account=holder_by_id(tx, row.account_id).code,
+        instrument=board.code,
+        side=row.side,
+        quantity=quantity_of(row.remaining_units),
+        price=price_of(price) if price else None,
+        type=row.kind if is_hidden else Kind.LIMIT,
+        stop_price=price_of(row.stop_units) if is_hidden else None,
+    )
+
+
+class Removed(Struct):
+    cancelled: int
+
+
+class CancelOrders(Command[Removed]):
+    """All of the member's open orders, or those of one instrument, account or side."""
+
+    roles = (Role.TRADER,)
+
+    instrument: str | None = None
+    account: str | None = None
+    side: OrderSide | None = None
+
+    def run(self, tx: Transaction) -> Removed:
+        floor, member_id = tx.memory(Floor), tx.actor.member_id
+        rows = [
+            row
+            for row in floor.orders.values()
+            if row.member_id == member_id and self.side in (None, row.side)
+        ]
+        if self.instrument is not None:
+            code = instrument_by_code(tx, self.instrument, "instrument").code
+            rows = [row for row in rows if floor.by_day[row.day_id].code == code]
+        if self.account is not None:
+            holder = holder_by_code(tx, self.account)
+            if holder is None or holder.member_id != member_id:
+                raise not_found(field="account")
+            rows = [row for row in rows if row.account_id == holder.id]
+        return Removed(cancel_many(tx, rows, Ending.CANCELLED))
+
+
+def _own_open_order(tx: Transaction, order_id: int) -> tuple[OrderRow, Board]:
+    floor = tx.memory(Floor)
+    row = floor.orders.get(order_id)
+    if row is None or row.member_id != tx.actor.member_id:
+        # Refuses as not found unless the order is the member's own.
+        show_order(tx, order_id)
+        raise conflict("order_ended", _("The order is no longer open."), rule="BOOK-6")
+    return row, floor.by_day[row.day_id]
+
+
+def _finished(tx: Transaction, execution: Execution, order_id: int) -> OrderView:
+    execution.finish()
+    row = execution.rows[order_id]
+    return order_view(
+        row, holder_by_id(tx, row.account_id).code, execution.board.code, deals_of_order(tx, row)
+    )

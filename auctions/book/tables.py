@@ -1,0 +1,214 @@
+from datetime import date, datetime
+from enum import StrEnum
+from typing import ClassVar
+
+from sqlalchemy import Index, UniqueConstraint, text
+from sqlmodel import Field
+
+from auctions.book.matching import Kind
+from auctions.sides import OrderSide
+from core.store.columns import Record, Sealed, big, huge, instant, one_of, refers
+from core.store.rows import Row
+
+IS_OPEN = text("ending IS NULL")
+"""Spelled as in the partial index."""
+
+
+class Ending(StrEnum):
+    FILLED = "filled"
+    CANCELLED = "cancelled"
+    """By its member."""
+    REPLACED = "replaced"
+    REMOVED = "removed"
+    """By the operator, or by a suspension."""
+    SESSION_ENDED = "session_ended"
+    UNFILLED = "unfilled"
+    SELF_TRADE = "self_trade"
+    PRICE_LIMIT = "price_limit"
+
+
+class StopState(StrEnum):
+    WAITING = "waiting"
+    SET_OFF = "set_off"
+    FIRED = "fired"
+
+
+class BookDay(Record, table=True):
+    """One instrument in one session: its price bands, fixed at the opening, and its totals so far."""
+
+    __tablename__ = "book_day"
+    __table_args__ = (UniqueConstraint("instrument_id", "session_id"),)
+
+    instrument_id: int = refers("instrument")
+    session_id: int = refers("trading_session", index=True)
+    specification_id: int = refers("specification")
+    reference_units: int = big()
+    corridor_low_units: int = big()
+    corridor_high_units: int = big()
+    limit_low_units: int = big()
+    limit_high_units: int = big()
+    asleep: bool
+    """Whether the book waits to go on: after the price limit has stopped it, or with new limits."""
+    first_order_id: int | None = big()
+    last_order_id: int | None = big()
+    deals: int = big()
+    open_units: int | None = big()
+    high_units: int | None = big()
+    low_units: int | None = big()
+    last_units: int | None = big()
+    quantity_units: int = huge()
+    weighted_units: int = huge()
+    """The sum of price times quantity, unrounded."""
+    turnover_minor: int = huge()
+
+
+class DayRow(Row, frozen=True):
+    table = BookDay
+
+    id: int
+    instrument_id: int
+    session_id: int
+    specification_id: int
+    reference_units: int
+    corridor_low_units: int
+    corridor_high_units: int
+    limit_low_units: int
+    limit_high_units: int
+    asleep: bool = False
+    first_order_id: int | None = None
+    last_order_id: int | None = None
+    deals: int = 0
+    open_units: int | None = None
+    high_units: int | None = None
+    low_units: int | None = None
+    last_units: int | None = None
+    quantity_units: int = 0
+    weighted_units: int = 0
+    turnover_minor: int = 0
+
+
+class BookOrder(Sealed, table=True):
+    """What was ordered is sealed; how far it has come is not. Foreign keys would slow every order."""
+
+    __tablename__ = "book_order"
+    __table_args__ = (
+        Index("ix_book_order_open", "id", "member_id", sqlite_where=IS_OPEN, postgresql_where=IS_OPEN),
+    )
+    unsealed: ClassVar[frozenset[str]] = frozenset(
+        {
+            "remaining_units",
+            "filled_units",
+            "resting_units",
+            "place",
+            "stop_state",
+            "held_minor",
+            "first_deal_id",
+            "last_deal_id",
+            "ending",
+            "ended_seq",
+        }
+    )
+
+    at: datetime = instant()
+    day_id: int = big()
+    member_id: int = big(index=True)
+    account_id: int = big()
+    user_id: int = big()
+    side: OrderSide = one_of(OrderSide)
+    kind: Kind = one_of(Kind)
+    price_units: int | None = big()
+    stop_units: int | None = big()
+    quantity_units: int = big()
+    replaces_id: int | None = big()
+
+    remaining_units: int = big()
+    """Neither filled nor reduced away. It stays as it was when the order is cancelled."""
+    filled_units: int = big()
+    resting_units: int | None = big()
+    """The price at which it rests or rested."""
+    place: int | None = big()
+    stop_state: StopState | None = one_of(StopState)
+    held_minor: int = big()
+    """Its part of the account's pooled hold for open orders."""
+    first_deal_id: int | None = big()
+    last_deal_id: int | None = big()
+    ending: Ending | None = one_of(Ending)
+    ended_seq: int | None = big()
+
+
+class OrderRow(Row, frozen=True):
+    table = BookOrder
+
+    id: int
+    seq: int
+    at: datetime
+    day_id: int
+    member_id: int
+    account_id: int
+    user_id: int
+    side: OrderSide
+    kind: Kind
+    price_units: int | None
+    stop_units: int | None
+    quantity_units: int
+    replaces_id: int | None
+    remaining_units: int
+    filled_units: int = 0
+    resting_units: int | None = None
+    place: int | None = None
+    stop_state: StopState | None = None
+    held_minor: int = 0
+    first_deal_id: int | None = None
+    last_deal_id: int | None = None
+    ending: Ending | None = None
+    ended_seq: int | None = None
+
+
+class Reduction(Sealed, table=True):
+    """A lowering of an order's quantity that kept its place."""
+
+    __tablename__ = "book_reduction"
+
+    day_id: int = refers("book_day", index=True)
+    order_id: int = big()
+    quantity_units: int = big()
+
+
+class Reopening(Sealed, table=True):
+    """The limits under which a book opened, or went on after a halt."""
+
+    __tablename__ = "book_reopening"
+
+    day_id: int = refers("book_day", index=True)
+    low_units: int = big()
+    high_units: int = big()
+
+
+class Instruction(Sealed, table=True):
+    """What the operator did on a member's request, and who asked (BOOK-12)."""
+
+    __tablename__ = "book_instruction"
+
+    at: datetime = instant()
+    member_id: int = refers("member", index=True)
+    operator_id: int = refers("users")
+    asked_by_id: int = refers("users")
+    text: str
+    order_id: int | None = big()
+    """The order that was entered."""
+    removed: int | None
+    """How many were removed."""
+
+
+class StatePurchase(Record, table=True):
+    """A line of the published schedule of state procurement (BOOK-13)."""
+
+    __tablename__ = "state_purchase"
+
+    instrument_id: int = refers("instrument")
+    day: date = Field(index=True)
+    customer: str
+    quantity_units: int = big()
+    note: str
+    published_at: datetime = instant()
+    cancelled_because: str | None = None

@@ -1,0 +1,86 @@
+"""Events from which a feed starts, or learns that a book has opened, halted or closed."""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+from msgspec import Struct
+from sqlmodel import col, select
+
+from auctions.book.floor import Floor
+from auctions.book.looks import Depth, depth_of
+from auctions.book.market_data import TapeEntry, list_tape
+from auctions.book.views import DayView, OrderView, day_view, order_view
+from core.access import USERS
+from core.instruments.listing import instrument_by_code
+from core.instruments.tables import Instrument
+from core.members.holders import holder_by_id
+from core.sessions.hours import Phase
+from core.sessions.status import Status, StatusChanged
+from core.store.paging import Browse
+from core.store.transaction import Transaction
+from core.text import Text
+
+TAPE_LENGTH = 30
+MOST_OWN_ORDERS = 1000
+
+
+class BookState(Struct):
+    instrument: str
+    phase: Phase
+    halt_reason: Text | None
+    day: DayView | None
+    """Null outside a session."""
+
+
+class StatesChanged(Struct):
+    states: list[BookState]
+
+
+class BookSnapshot(BookState):
+    depth: Depth
+    deals: list[TapeEntry]
+    """The latest, oldest first."""
+
+
+class Snapshot(Struct):
+    books: list[BookSnapshot]
+    orders: list[OrderView]
+    """The reader's open orders in all instruments, newest first."""
+    more_orders: bool
+
+
+def _states(tx: Transaction, instruments: Iterable[Instrument]) -> list[BookState]:
+    status, boards = tx.memory(Status), tx.memory(Floor).boards
+    return [
+        BookState(
+            one.code,
+            status.phase(one.market, one.id, tx.now),
+            status.halt_reason(one.market, one.id),
+            day_view(boards[one.code].day) if one.code in boards else None,
+        )
+        for one in instruments
+    ]
+
+
+def announce_states(tx: Transaction, event: StatusChanged) -> None:
+    query = select(Instrument).where(Instrument.market == event.market).order_by(col(Instrument.id))
+    tx.emit(StatesChanged(_states(tx, tx.session.exec(query).all())))
+
+
+def take_snapshot(tx: Transaction, codes: Sequence[str]) -> Snapshot:
+    tx.actor.require(USERS)
+    floor, actor, books = tx.memory(Floor), tx.actor, []
+    for state in _states(tx, [instrument_by_code(tx, code, "instrument") for code in codes]):
+        tape = list_tape(tx, state.instrument, Browse(limit=TAPE_LENGTH)).items[::-1]
+        depth = depth_of(floor.boards.get(state.instrument))
+        books.append(BookSnapshot(state.instrument, state.phase, state.halt_reason, state.day, depth, tape))
+    of_member = sorted(
+        (row for row in floor.orders.values() if row.member_id == actor.member_id), key=lambda row: -row.id
+    )
+    held = ((row, holder_by_id(tx, row.account_id)) for row in of_member)
+    own = (pair for pair in held if actor.stands_for(pair[1].member_id, pair[1].client_id))
+    orders = [
+        order_view(row, holder.code, floor.by_day[row.day_id].code, [])
+        for row, holder in islice(own, MOST_OWN_ORDERS + 1)
+    ]
+    return Snapshot(books, orders[:MOST_OWN_ORDERS], len(orders) > MOST_OWN_ORDERS)

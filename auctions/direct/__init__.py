@@ -1,0 +1,1 @@
+"""Deals between parties that know each other: addressed, cross and voice deals."""

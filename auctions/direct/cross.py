@@ -1,0 +1,45 @@
+"""A deal with one member on both sides (DIR-4)."""
+
+from auctions.direct.terms import (
+    DealTerms,
+    agreed,
+    check_parties,
+    checked_terms,
+    direct_rules,
+    listed_commodity,
+    trading_session,
+)
+from clearing.deals import DealMade, deal_made, register_deal
+from clearing.tables import Regime
+from core.access import Role
+from core.members.parties import Party, visible_party
+from core.notices import notify, people_of
+from core.store.command import Command
+from core.store.transaction import Transaction
+from core.text import _
+
+
+class MakeCrossDeal(Command[DealMade]):
+    """`buyer` and `seller` are two of the member's accounts."""
+
+    roles = (Role.TRADER,)
+
+    buyer: str
+    seller: str
+    instrument: str
+    terms: DealTerms
+
+    def run(self, tx: Transaction) -> DealMade:
+        sides = visible_party(tx, self.buyer, "buyer"), visible_party(tx, self.seller, "seller")
+        instrument, goods = listed_commodity(tx, self.instrument)
+        session = trading_session(tx, instrument, sides[0].member.id)
+        check_parties(direct_rules(tx, session.rulebook_id), *sides, "seller")
+        terms = checked_terms(self.terms, goods)
+        deal = agreed(Regime.CROSS, f"session:{session.id}", session.rulebook_id, goods, sides, terms)
+        return tell_parties(tx, register_deal(tx, deal), goods.name, sides)
+
+
+def tell_parties(tx: Transaction, deal_id: int, goods: str, sides: tuple[Party, Party]) -> DealMade:
+    made, people = deal_made(deal_id), [user for party in sides for user in people_of(tx, party)]
+    notify(tx, people, f"deal:{deal_id}", goods, _("Deal {number} is made.", number=made.number))
+    return made

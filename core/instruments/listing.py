@@ -1,0 +1,144 @@
+"""Listing commodities and revising their specifications (INS-1, INS-2)."""
+
+import re
+from decimal import Decimal
+from typing import Any
+
+from msgspec import Struct
+from sqlmodel import select
+
+from core import inputs
+from core.access import Role
+from core.instruments.tables import Instrument, Specification
+from core.members.parties import lookup_code
+from core.money import PRICE, QUANTITY, RATE, total_minor
+from core.refusal import Refusal, conflict, not_found
+from core.sessions.schedule import advance_market
+from core.store.command import Command
+from core.store.context import Context
+from core.store.transaction import Transaction
+from core.text import _
+
+
+class BookTerms(Struct, kw_only=True, forbid_unknown_fields=True):
+    """What makes a commodity standardized, so that it trades in the order book."""
+
+    lot: Decimal
+    """The smallest delivery lot. Every quantity is a multiple of it."""
+    tick: Decimal
+    opening_price: Decimal
+    """The reference price until a session has had deals."""
+    corridor_percent: Decimal
+    """How far from the reference price an order may be."""
+    limit_percent: Decimal
+    """How far a deal may be before trading halts."""
+
+
+class Commodity(Struct, kw_only=True, forbid_unknown_fields=True):
+    name: str
+    quality: str
+    unit: str
+    delivery_terms: str
+    """With the delivery basis."""
+    payment_terms: str
+    book: BookTerms | None = None
+    listed: bool = True
+    """False takes it off the list."""
+
+
+class Specified(Struct):
+    """An event, and the outcome of both commands."""
+
+    code: str
+
+
+class ListInstrument(Command[Specified]):
+    """It trades at once if a session is open."""
+
+    roles = (Role.OPERATOR,)
+
+    code: str
+    commodity: Commodity
+    market: str = "commodities"
+
+    def run(self, tx: Transaction) -> Specified:
+        code = lookup_code(self.code)
+        if not re.fullmatch(r"[A-Z][A-Z0-9-]{1,19}", code):
+            text = _("A code has 2 to 20 Latin letters, digits or hyphens, and starts with a letter.")
+            raise Refusal("bad_code", text, rule="INS-1", field="code")
+        if tx.session.exec(select(Instrument).where(Instrument.code == code)).first():
+            raise conflict("code_taken", _("This code is taken."), rule="INS-1", field="code")
+        rules = tx.reference.in_force(self.market, tx.today).rules
+        if rules.session is None or (self.commodity.book and rules.book is None):
+            raise conflict("no_such_regime", _("This market's rulebook does not provide for this."))
+        # Sessions start with the market's first instrument.
+        advance_market(tx, self.market)
+        return _specify(tx, tx.add(Instrument(code=code, market=self.market)), self.commodity)
+
+
+class ReviseInstrument(Command[Specified]):
+    """A book that is open keeps its specification until the session ends."""
+
+    roles = (Role.OPERATOR,)
+
+    code: str
+    commodity: Commodity
+
+    def run(self, tx: Transaction) -> Specified:
+        instrument = instrument_by_code(tx, self.code)
+        if self.commodity.unit.strip() != tx.get(Specification, instrument.specification_id).unit:
+            text = _("The unit cannot change, since past prices are for it. List a new instrument instead.")
+            raise conflict("unit_changed", text, rule="INS-1", field="unit")
+        return _specify(tx, instrument, self.commodity)
+
+
+def instrument_by_code(context: Context, code: str, field: str | None = None) -> Instrument:
+    instrument = context.session.exec(select(Instrument).where(Instrument.code == lookup_code(code))).first()
+    if instrument is None:
+        raise not_found(field=field)
+    return instrument
+
+
+def _specify(tx: Transaction, instrument: Instrument, commodity: Commodity) -> Specified:
+    specification = Specification(
+        instrument_id=instrument.id,
+        published_at=tx.now,
+        listed=commodity.listed,
+        name=inputs.line(commodity.name, "name"),
+        quality=inputs.paragraph(commodity.quality, "quality"),
+        unit=inputs.line(commodity.unit, "unit", longest=20),
+        delivery_terms=inputs.paragraph(commodity.delivery_terms, "delivery_terms"),
+        payment_terms=inputs.paragraph(commodity.payment_terms, "payment_terms"),
+        **(_book_columns(commodity.book) if commodity.book else {}),
+    )
+    instrument.specification_id = tx.add(specification).id
+    specified = Specified(instrument.code)
+    tx.emit(specified)
+    return specified
+
+
+def _book_columns(terms: BookTerms) -> dict[str, Any]:
+    lot = QUANTITY.positive_units(terms.lot, "lot", rule="INS-1")
+    tick = PRICE.positive_units(terms.tick, "tick", rule="INS-2")
+    opening = PRICE.positive_units(terms.opening_price, "opening_price", rule="INS-2")
+    corridor = RATE.positive_units(terms.corridor_percent, "corridor_percent", rule="INS-2")
+    limit = RATE.positive_units(terms.limit_percent, "limit_percent", rule="BOOK-11")
+    if opening % tick or not total_minor(opening, lot):
+        text = _("The opening price must be a multiple of the tick, and make a lot worth at least 0.01.")
+        raise Refusal("off_tick", text, rule="INS-2", field="opening_price")
+    if corridor >= 100 * RATE.one:
+        raise Refusal("out_of_range", _("It must be below 100 %."), rule="INS-2", field="corridor_percent")
+    if limit > corridor:
+        raise limit_outside_corridor()
+    return {
+        "lot_units": lot,
+        "tick_units": tick,
+        "opening_units": opening,
+        "corridor_rate_units": corridor,
+        "limit_rate_units": limit,
+    }
+
+
+def limit_outside_corridor() -> Refusal:
+    text = _("The price limit must lie inside the corridor.")
+    return Refusal("limit_outside_corridor", text, rule="BOOK-11", field="limit_percent")

@@ -1,0 +1,55 @@
+"""The list of instruments, which is public."""
+
+from datetime import datetime
+
+from msgspec import Struct
+from sqlmodel import col, select
+
+from core.instruments.listing import BookTerms, Commodity, instrument_by_code
+from core.instruments.tables import Instrument, Specification
+from core.money import RATE, price_of, quantity_of
+from core.store.context import Context
+
+
+class InstrumentView(Struct):
+    code: str
+    market: str
+    commodity: Commodity
+    revised_at: datetime
+
+
+def commodity_of(row: Specification) -> Commodity:
+    book = None
+    if row.lot_units is not None:
+        book = BookTerms(
+            lot=quantity_of(row.lot_units),
+            tick=price_of(row.tick_units),
+            opening_price=price_of(row.opening_units),
+            corridor_percent=RATE.trimmed(row.corridor_rate_units or 0),
+            limit_percent=RATE.trimmed(row.limit_rate_units or 0),
+        )
+    return Commodity(
+        name=row.name,
+        quality=row.quality,
+        unit=row.unit,
+        delivery_terms=row.delivery_terms,
+        payment_terms=row.payment_terms,
+        book=book,
+        listed=row.listed,
+    )
+
+
+def instrument_view(context: Context, instrument: Instrument) -> InstrumentView:
+    latest = context.get(Specification, instrument.specification_id)
+    return InstrumentView(instrument.code, instrument.market, commodity_of(latest), latest.published_at)
+
+
+def show_instrument(context: Context, code: str) -> InstrumentView:
+    return instrument_view(context, instrument_by_code(context, code))
+
+
+def listed_instruments(context: Context) -> list[InstrumentView]:
+    """For pickers, by code."""
+    query = select(Instrument).order_by(col(Instrument.code))
+    views = (instrument_view(context, instrument) for instrument in context.session.exec(query).all())
+    return [view for view in views if view.commodity.listed]

@@ -1,0 +1,124 @@
+"""Keeping a member from making new deals in a market (BOOK-9). A registered member is otherwise admitted."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from typing import Self
+
+from msgspec import Struct
+from sqlmodel import Session, col, select
+
+from core import inputs
+from core.access import Role
+from core.members.companies import visible_member
+from core.members.tables import Member
+from core.notices import notify, users_in
+from core.refusal import conflict, forbidden
+from core.store.columns import Record, instant, one_of, refers
+from core.store.command import Command, Created
+from core.store.context import Context
+from core.store.transaction import Transaction
+from core.text import Text, _
+
+
+class Bar(StrEnum):
+    NOT_ADMITTED = "not_admitted"
+    SUSPENDED = "suspended"
+    OVERDUE = "overdue"
+
+
+BAR_NAMES: dict[Bar, Text] = {
+    Bar.NOT_ADMITTED: _("Not admitted to this market"),
+    Bar.SUSPENDED: _("Suspended"),
+    Bar.OVERDUE: _("Overdue on a payment"),
+}
+
+
+class Restriction(Record, table=True):
+    __tablename__ = "restriction"
+
+    member_id: int = refers("member", index=True)
+    market: str
+    ground: Bar = one_of(Bar)
+    reason: str
+    imposed_at: datetime = instant()
+    lifted_at: datetime | None = instant(default=None)
+
+
+class RestrictionView(Struct):
+    id: int
+    market: str
+    ground: Bar
+    reason: str
+    imposed_at: datetime
+
+
+class MemberRestricted(Struct):
+    member_id: int
+    market: str
+    ground: Bar
+
+
+@dataclass(frozen=True)
+class Restrictions:
+    grounds: dict[tuple[int, str], Bar]
+
+    @classmethod
+    def load(cls, session: Session) -> Self:
+        standing = session.exec(select(Restriction).where(col(Restriction.lifted_at).is_(None)))
+        return cls({(one.member_id, one.market): one.ground for one in standing})
+
+
+def require_unrestricted(tx: Transaction, member_id: int, market: str) -> None:
+    if (ground := tx.memory(Restrictions).grounds.get((member_id, market))) is not None:
+        text = _("The member cannot make new deals. {ground}.", ground=BAR_NAMES[ground])
+        raise forbidden(text, code=f"member_{ground}", rule="BOOK-9")
+
+
+class RestrictMember(Command[Created]):
+    roles = (Role.OPERATOR,)
+
+    member: str
+    ground: Bar
+    reason: str
+    market: str = "commodities"
+
+    def run(self, tx: Transaction) -> Created:
+        member, market = visible_member(tx, self.member), tx.reference.in_force(self.market, tx.today).market
+        reason = inputs.line(self.reason, "reason")
+        row = Restriction(
+            member_id=member.id, market=market, ground=self.ground, reason=reason, imposed_at=tx.now
+        )
+        tx.add(row)
+        _announce(tx, member, _("The member cannot make new deals. {ground}.", ground=BAR_NAMES[self.ground]))
+        tx.emit(MemberRestricted(member.id, market, self.ground))
+        return Created(row.id)
+
+
+class LiftRestriction(Command[None]):
+    roles = (Role.OPERATOR,)
+
+    restriction_id: int
+
+    def run(self, tx: Transaction) -> None:
+        restriction = tx.get(Restriction, self.restriction_id)
+        if restriction.lifted_at is not None:
+            raise conflict("already_lifted", _("This restriction has been lifted."))
+        restriction.lifted_at = tx.now
+        text = _("A restriction is lifted: {ground}.", ground=BAR_NAMES[restriction.ground])
+        _announce(tx, tx.get(Member, restriction.member_id), text)
+
+
+def _announce(tx: Transaction, member: Member, text: Text) -> None:
+    tx.forget(Restrictions)
+    people = users_in(tx, Role.TRADER, member.id) + users_in(tx, Role.MEMBER_ADMIN, member.id)
+    notify(tx, people, f"account:{member.code}", member.name, text)
+
+
+def list_restrictions(context: Context, code: str) -> list[RestrictionView]:
+    """Those in force."""
+    query = select(Restriction).where(Restriction.member_id == visible_member(context, code).id)
+    standing = context.session.exec(
+        query.where(col(Restriction.lifted_at).is_(None)).order_by(col(Restriction.id))
+    )
+    return [RestrictionView(one.id, one.market, one.ground, one.reason, one.imposed_at) for one in standing]

@@ -1,0 +1,1 @@
+"""When a market trades: its sessions, and halts within them."""
