@@ -1,14 +1,19 @@
 PYTHON ?= python3
+PEERS_PYTHON ?= python3.12
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test lint messages constraints
+.PHONY: run test bench lint messages constraints
 
 run: .venv/.service
 	$(BIN)/birzha demo
 
 test: .venv/.checks
 	$(BIN)/pytest -n auto --dist worksteal
+
+# PARTS narrows it, as in `make bench PARTS=latency`.
+bench: .venv/.checks .venv/peers/.installed
+	$(BIN)/python -m tests.bench .venv/peers $(PARTS)
 
 lint: .venv/.checks
 	$(BIN)/ruff check .
@@ -34,3 +39,9 @@ $(BIN)/python:
 .venv/.checks: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) -e '.[test,lint]'
 	touch $@ .venv/.service
+
+# The engines that the benchmark compares with. They need Python 3.12 and are no dependencies.
+.venv/peers/.installed: tests/bench/peers.txt | $(BIN)/python
+	PYENV_VERSION=3.12 $(PEERS_PYTHON) -m venv .venv/peers
+	.venv/peers/bin/pip install --quiet --disable-pip-version-check -r tests/bench/peers.txt
+	touch $@

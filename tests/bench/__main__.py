@@ -1,0 +1,186 @@
+"""`make bench`. docs/performance.md explains each measurement.
+
+Usage: python -m tests.bench PEERS_ENVIRONMENT [PART ...]
+"""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from itertools import count
+from pathlib import Path
+from statistics import median
+
+from tests.bench import servers
+from tests.bench.load import closed_loop, open_loop, request
+from tests.bench.servers import sandbox
+
+CONNECTIONS = 64
+ROUNDS = 7
+ORDERS_IN_A_ROUND = 8000
+HISTORY = 1_000_000
+
+
+def report(what, figure, target=None, holds=None):
+    verdict = "" if target is None else f"  [{'ok' if holds else 'MISSED'}: {target}]"
+    print(f"  {what:<56}{figure}{verdict}", flush=True)
+
+
+def report_ratio(what, ours, theirs, least):
+    """The median of each round's own ratio, since the machine's speed drifts between rounds."""
+    ratios = sorted(one / other for one, other in zip(ours, theirs, strict=True))
+    figure = f"{median(ratios):.2f} ({ratios[0]:.2f} to {ratios[-1]:.2f})"
+    report(what, figure, f"at least {least}", median(ratios) >= least)
+
+
+def in_turn(**measurements):
+    """Each is warmed up once, and then they take turns."""
+    rounds = [{name: measure() for name, measure in measurements.items()} for _round in range(ROUNDS + 1)]
+    return {name: [one[name] for one in rounds[1:]] for name in measurements}
+
+
+def single_orders(port, requests):
+    return lambda: closed_loop(port, requests, CONNECTIONS, ORDERS_IN_A_ROUND)
+
+
+class Bench:
+    def __init__(self, peers, scratch):
+        self._peers, self._scratch, self._copies = peers, scratch, count()
+        with sandbox(scratch / "fresh") as fresh:
+            report(
+                "A new sandbox answers after",
+                f"{fresh.start_seconds:.1f} s",
+                "under 15 s",
+                fresh.start_seconds < 15,
+            )
+            while fresh.unsigned_reports():
+                time.sleep(1)
+
+    def _fresh(self):
+        return shutil.copytree(self._scratch / "fresh", self._scratch / f"copy-{next(self._copies)}")
+
+    def throughput(self):
+        with sandbox(self._fresh()) as ours, servers.peer(self._peers, self._scratch / "peer") as peer:
+            batches = ours.batches(100)
+            rates = in_turn(
+                single=single_orders(ours.port, ours.orders()),
+                peer=single_orders(peer, servers.peers_orders()),
+                nothing=single_orders(ours.port, [request("GET", "/healthz")]),
+                batch=lambda: 100 * closed_loop(ours.port, batches, CONNECTIONS, 300),
+            )
+            report("Deals for each 100 orders", 100 * ours.count("deal") // ours.count("book_order"))
+        names = {
+            "single": "Single orders",
+            "batch": "Orders in batches of 100",
+            "peer": "matching-engine",
+            "nothing": "/healthz",
+        }
+        for name, title in names.items():
+            report(title, f"{median(rates[name]):,.0f}/s")
+        report_ratio("Single orders to matching-engine", rates["single"], rates["peer"], 1.2)
+        report_ratio("Single orders to /healthz", rates["single"], rates["nothing"], 0.5)
+        report_ratio("Batches to matching-engine", rates["batch"], rates["peer"], 4)
+
+    def book(self):
+        if not (data := os.environ.get("BIRZHA_REFERENCE_DATA")):
+            print("  Not run: BIRZHA_REFERENCE_DATA does not name a folder of outside data.")
+            return
+        command = [
+            self._peers / "bin" / "python",
+            "-m",
+            "tests.bench.book_alone",
+            Path(data, "book", "aapl-orders.csv"),
+        ]
+        books = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+        assert books["birzha"]["traded"] == books["lightmatchingengine"]["traded"], books
+        for name, result in books.items():
+            report(name, f"{result['rate']:,.0f} commands/s")
+        ratio = books["birzha"]["rate"] / books["lightmatchingengine"]["rate"]
+        report("Birzha to lightmatchingengine", f"{ratio:.2f}", "at least 1", ratio >= 1)
+
+    def latency(self):
+        with sandbox(self._fresh()) as ours:
+            orders = ours.orders()
+
+            def p99(title):
+                with ours.subscribers(200):
+                    open_loop(ours.port, orders, 500, 2)
+                    signed, times = ours.count("document"), open_loop(ours.port, orders, 500, 30)
+                    signed = ours.count("document") - signed
+                middle, tail = times[len(times) // 2], times[len(times) * 99 // 100]
+                report(
+                    title,
+                    f"p50 {middle:.1f} ms, p99 {tail:.1f} ms, most {times[-1]:.0f} ms; {signed} reports signed",
+                )
+                return tail
+
+            quiet = p99("500 orders/s, 200 subscribers")
+            ours.go_to_next_session()
+            signing = p99("The same while reports are signed")
+            assert ours.unsigned_reports(), "the signing was over before the measurement"
+        report("p99", f"{quiet:.1f} ms", "under 25 ms", quiet < 25)
+        report("p99 while signing, to p99", f"{signing / quiet:.2f}", "at most 2", signing <= 2 * quiet)
+
+    def history(self):
+        empty, full = self._fresh(), self._fresh()
+        with sandbox(full) as filling:
+            closed_loop(filling.port, filling.batches(100), 4, HISTORY // 100)
+            filling.cancel_all()
+            report(
+                "Orders and deals stored", f"{filling.count('book_order'):,} and {filling.count('deal'):,}"
+            )
+        report("Database", f"{(full / 'birzha.sqlite').stat().st_size / 2**20:,.0f} MB")
+
+        def start(folder):
+            with sandbox(folder) as started:
+                return started.start_seconds
+
+        starts = in_turn(empty=lambda: start(empty), full=lambda: start(full))
+        report(
+            "Start-up, empty and with history",
+            f"{median(starts['empty']):.2f} s and {median(starts['full']):.2f} s",
+        )
+        report_ratio("Start-up, empty to with history", starts["empty"], starts["full"], round(1 / 1.2, 2))
+        with sandbox(empty) as one, sandbox(full) as other:
+            rates = in_turn(
+                empty=single_orders(one.port, one.orders()), full=single_orders(other.port, other.orders())
+            )
+        report_ratio("Order rate, with history to empty", rates["full"], rates["empty"], 0.8)
+
+    def memory(self):
+        with sandbox(folder := self._fresh()) as ours:
+            report("With no orders", f"{ours.resident_mb():.0f} MB")
+            closed_loop(ours.port, ours.batches(100, crossing=False), 4, 1000)
+            assert ours.count("book_order WHERE ending IS NULL") >= 100_000
+            report(
+                "With 100,000 resting orders",
+                f"{(used := ours.resident_mb()):.0f} MB",
+                "at most 300 MB",
+                used <= 300,
+            )
+        with sandbox(folder) as ours:
+            report(
+                "The same after a restart",
+                f"{(used := ours.resident_mb()):.0f} MB",
+                "at most 300 MB",
+                used <= 300,
+            )
+            report("That restart", f"{ours.start_seconds:.1f} s")
+
+
+def main(peers, *parts):
+    os.environ.pop("BIRZHA_DATABASE_URL", None)
+    Path("var").mkdir(exist_ok=True)
+    # Beside the checkout: the system's temporary folder may be in memory, where syncing is free.
+    with tempfile.TemporaryDirectory(prefix="bench-", dir="var") as scratch:
+        bench = Bench(Path(peers).absolute(), Path(scratch).absolute())
+        for part in parts or ("throughput", "book", "latency", "history", "memory"):
+            print(part.capitalize(), flush=True)
+            getattr(bench, part)()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
