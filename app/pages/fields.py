@@ -45,6 +45,10 @@ class Field:
         """The initial value, as if it had been typed."""
         return [] if self.initial is None else [str(self.initial)]
 
+    def kept(self, sent: FormMultiDict) -> list[str]:
+        """What it holds if the form is shown again."""
+        return texts(sent, self.name)
+
     async def read(self, sent: FormMultiDict) -> Any:
         typed = "".join(texts(sent, self.name)[:1])
         if not typed.strip() and not self.optional:
@@ -71,9 +75,19 @@ class Password(Field):
     """For the browser's password manager."""
     widget = "password"
 
+    def kept(self, sent: FormMultiDict) -> list[str]:
+        return []
+
 
 class Hidden(Field):
     widget = "hidden"
+
+
+class Seen(Hidden):
+    """Names what the reader had before its eyes. A form shown again shows, and so names, the newest."""
+
+    def kept(self, sent: FormMultiDict) -> list[str]:
+        return [str(self.initial)]
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 
 from litestar.datastructures import FormMultiDict
 
-from app.pages.fields import Field, Files, Heading, Password, texts
+from app.pages.fields import Field, Files, Heading
 from core.i18n import Reader
 from core.refusal import Refusal
 from core.text import Text, Value
@@ -54,7 +54,7 @@ class Form:
         """The fields' values, or None after noting each that cannot be read."""
         entries = {}
         for one in self.fields:
-            self.typed[one.name] = [] if isinstance(one, Password) else texts(sent, one.name)
+            self.typed[one.name] = one.kept(sent)
             try:
                 entries[one.name] = await one.read(sent)
             except Refusal as refusal:

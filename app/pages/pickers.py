@@ -13,7 +13,7 @@ def _named(party: PartyView) -> str:
     return f"{party.name} ({party.account})"
 
 
-def _picker(name: str, label: Text, options: dict[str, str], *, optional: bool = False) -> Choice:
+def picker(name: str, label: Text, options: dict[str, str], *, optional: bool = False) -> Choice:
     """With one option there is nothing to choose, and it is picked already."""
     only = next(iter(options)) if len(options) == 1 and not optional else None
     return Choice(name, label, options, initial=only, optional=optional)
@@ -24,12 +24,12 @@ async def party_picker(visit: Visit) -> list[Choice]:
     if visit.actor.role is Role.CLIENT:
         return []
     parties = await visit.ask(visible_parties, trading=True)
-    return [_picker("account", _("On behalf of"), {party.account: _named(party) for party in parties})]
+    return [picker("account", _("On behalf of"), {party.account: _named(party) for party in parties})]
 
 
 async def member_picker(visit: Visit) -> Choice:
     parties = await visit.ask(visible_parties)
-    return _picker("member", _("Member"), {p.member: _named(p) for p in parties if not p.is_client})
+    return picker("member", _("Member"), {p.member: _named(p) for p in parties if not p.is_client})
 
 
 async def employers(visit: Visit) -> dict[str, PartyView]:

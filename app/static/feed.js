@@ -2,6 +2,7 @@
 
 const SILENCE_MS = 12_000;
 const RETRY_MS = 2_000;
+const LOGGED_OUT = 4401;
 
 export function follow(instruments, hear) {
   const offline = document.getElementById("offline");
@@ -26,9 +27,10 @@ export function follow(instruments, hear) {
       if (message.type === "resync" || message.type === "snapshot") offline.hidden = message.type === "snapshot";
       if (message.type === "snapshot" || message.type === "update") hear(message);
     };
-    socket.onclose = () => {
+    socket.onclose = ({ code }) => {
+      if (code === LOGGED_OUT) return location.reload();
       offline.hidden = false;
-      reconnectAfter(RETRY_MS);
+      return reconnectAfter(RETRY_MS);
     };
   }
 

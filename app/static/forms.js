@@ -1,5 +1,5 @@
 // A form with `data-swap` is sent without leaving the page, so that chosen files and live parts survive.
-// With `data-stay` it also stays after success, and with `data-quiet` the focus is not moved to it.
+// With `data-stay` it also stays after success, and with `data-quiet` the focus stays where it was.
 // Without scripts, every form works as a plain one.
 
 import { pageOf, swap } from "./swap.js";
@@ -8,6 +8,7 @@ const FAULTY = "[aria-invalid], .fault, [role=alert]:not([hidden])";
 
 function show(form, page) {
   const ids = form.dataset.swap.split(" ");
+  const focused = document.activeElement.id;
   swap(page, ids);
   const part = document.getElementById(ids[0]) ?? document.body;
   const invalid = part.querySelector("[aria-invalid]");
@@ -15,7 +16,7 @@ function show(form, page) {
   // Enter, pressed twice, must not confirm what has not been read: no button gets the focus.
   const first = "stay" in form.dataset && !("quiet" in form.dataset) ? part.querySelector("input:not([type=hidden]), h2") : null;
   first?.setAttribute("tabindex", first.matches("h2") ? "-1" : "0");
-  (invalid ?? first)?.focus();
+  (invalid ?? first ?? document.getElementById("quiet" in form.dataset ? focused : ""))?.focus();
 }
 
 async function send(form) {

@@ -36,8 +36,8 @@ async def upload(request: Visit) -> Reply:
     marks = {".": _("Point: 1,234 is a whole number"), ",": _("Comma: 1,234 is a fraction")}
     fields = [
         Files("file", _("CSV or XLSX file"), many=False),
-        replace(account, optional=True, half=True),
-        Choice("decimal_mark", _("Decimal mark, if the file leaves doubt"), marks, optional=True, half=True),
+        replace(account, optional=True),
+        Choice("decimal_mark", _("Decimal mark, if the file leaves doubt"), marks, optional=True),
     ]
     intro = _("You see each order checked before any is sent.")
     form = Form(_("Upload a basket"), fields, submit=_("Preview"), intro=intro, back="/orders")

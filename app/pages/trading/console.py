@@ -11,10 +11,12 @@ from app.pages.trading.pickers import instrument_picker
 from app.pages.visit import Reply, Visit, form_page
 from auctions.book.market_data import Listed, list_instruments
 from auctions.book.state_purchases import CancelStatePurchase, ScheduleStatePurchase, earliest_purchase_day
+from auctions.book.tables import StatePurchase
 from core.sessions.decisions import AnnounceSession, EndSession
 from core.sessions.halts import HaltTrading, ResumeTrading
 from core.sessions.queries import show_market
-from core.text import _
+from core.sessions.tables import SessionState, TradingSession
+from core.text import Text, Value, _
 
 _REASON = Field("reason", _("Reason"), hint=_("It is published."))
 _HALTING: Column[Listed] = Column(
@@ -91,11 +93,15 @@ async def announce_session(request: Visit) -> Reply:
 @form_page("/sessions/{session_id:int}/end")
 async def end_session(request: Visit, session_id: FromPath[int]) -> Reply:
     request.expect(EndSession)
-    warning = _("Every open order is cancelled and every offer lapses. This cannot be undone.")
-    form = Form(_("End the session"), [_REASON], warning=warning, dangerous=True, back="/sessions")
-    return await request.offer(
-        form, lambda entries: EndSession(session_id, **entries), _("The session is ended.")
-    )
+    session = await request.ask(lambda context: context.get(TradingSession, session_id))
+    hours = [(_("Opening"), session.opens_at), (_("Closing"), session.closes_at)]
+    form = Form(_("End the session"), [_REASON], facts=hours, dangerous=True, back="/sessions")
+    if session.state is SessionState.PLANNED:
+        form.title, done = _("Call off the session"), _("The session is called off.")
+    else:
+        form.warning = _("Every open order is cancelled and every offer lapses. This cannot be undone.")
+        done = _("The session is ended.")
+    return await request.offer(form, lambda entries: EndSession(session_id, **entries), done)
 
 
 @form_page("/state-purchases/new")
@@ -120,7 +126,9 @@ async def schedule_purchase(request: Visit) -> Reply:
 @form_page("/state-purchases/{purchase_id:int}/cancel")
 async def cancel_purchase(request: Visit, purchase_id: FromPath[int]) -> Reply:
     request.expect(CancelStatePurchase)
-    form = Form(_("Call off the purchase"), [_REASON], dangerous=True, back="/state-purchases")
+    purchase = await request.ask(lambda context: context.get(StatePurchase, purchase_id))
+    facts: list[tuple[Text, Value]] = [(_("Date"), purchase.day), (_("Customer"), purchase.customer)]
+    form = Form(_("Call off the purchase"), [_REASON], facts=facts, dangerous=True, back="/state-purchases")
     return await request.offer(
         form, lambda entries: CancelStatePurchase(purchase_id, **entries), _("The purchase is called off.")
     )

@@ -11,9 +11,19 @@ from auctions.book.market_data import Listed, PastDay, list_days, list_instrumen
 from auctions.book.state_purchases import PurchaseView, ScheduleStatePurchase, list_state_purchases
 from core.instruments.listing import ReviseInstrument
 from core.sessions.decisions import AnnounceSession
+from core.sessions.hours import Phase
 from core.sessions.queries import HaltView, SessionView, list_halts, list_sessions, show_market
 from core.sessions.tables import SessionState
-from core.text import _
+from core.text import Text, _
+
+
+def _instrument_status(one: Listed) -> tuple[Text, str]:
+    if not one.commodity.listed:
+        return _("Off the list"), "quiet"
+    if one.commodity.book is None and one.phase is Phase.OPEN:
+        return _("Direct deals only"), "info"
+    return trade_names.PHASES[one.phase]
+
 
 INSTRUMENT_COLUMNS: list[Column[Listed]] = [
     Column(_("Code"), lambda one: one.code, link=lambda one: f"/instruments/{one.code}", style="tight"),
@@ -23,11 +33,7 @@ INSTRUMENT_COLUMNS: list[Column[Listed]] = [
     Column(_("Last price"), lambda one: one.day.last if one.day else None, style="figure"),
     Column(_("Change, %"), lambda one: one.change_percent, style="figure"),
     Column(_("Turnover"), lambda one: one.day.turnover if one.day else None, style="figure"),
-    Column(
-        _("Status"),
-        lambda one: trade_names.PHASES[one.phase][0] if one.commodity.listed else _("Off the list"),
-        badge=lambda one: trade_names.PHASES[one.phase][1],
-    ),
+    Column(_("Status"), lambda one: _instrument_status(one)[0], badge=lambda one: _instrument_status(one)[1]),
 ]
 _DAY_COLUMNS: list[Column[PastDay]] = [
     Column(_("Date"), lambda one: one.day, style="tight"),
@@ -69,7 +75,9 @@ _PURCHASE_COLUMNS: list[Column[PurchaseView]] = [
     Column(_("Customer"), lambda one: one.customer),
     Column(_("Announced"), lambda one: one.published_at, style="tight"),
     Column(
-        _("Status"), lambda one: _("Called off") if one.cancelled_because else None, badge=lambda _one: "bad"
+        _("Status"),
+        lambda one: _("Called off") if one.cancelled_because else _("Planned") if one.pending else None,
+        badge=lambda one: "info" if one.pending else "bad",
     ),
     Column(_("Note"), lambda one: one.cancelled_because or one.note, style="beneath"),
 ]

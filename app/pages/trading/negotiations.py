@@ -6,7 +6,7 @@ from litestar import get, post
 from litestar.params import FromPath, FromQuery
 
 from app.pages import trade_names
-from app.pages.fields import Choice, Field, Hidden, Number, Paragraph
+from app.pages.fields import Choice, Field, Heading, Number, Paragraph, Seen
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import party_picker
@@ -29,7 +29,7 @@ from core.access import Role
 from core.numbers import parse_number
 from core.refusal import conflict
 from core.store.paging import Browse
-from core.text import _
+from core.text import Text, Value, _
 
 NEGOTIATION = "/negotiations/{negotiation_id:int}"
 _NOTE = Paragraph("note", _("Note to the other side"), 2, optional=True)
@@ -98,9 +98,9 @@ async def post_quote(request: Visit) -> Reply:
     request.expect(PostQuote)
     fields = [
         await instrument_picker(request),
+        SIDE,
         Number("price", _("Unit price"), request.currency, half=True),
         Number("quantity", _("Quantity"), half=True),
-        SIDE,
         Field("note", _("Note"), optional=True),
     ]
     intro = _("All members see it, with your member's name. It binds nobody.")
@@ -122,8 +122,8 @@ async def make_offer(request: Visit, quote: FromQuery[int | None] = None) -> Rep
         *await party_picker(request),
         Choice("to_member", _("To the member"), members),
         await instrument_picker(request),
-        *terms_fields(request.currency),
         SIDE,
+        *terms_fields(request.currency),
         _NOTE,
     ]
     if quote is not None and request.method == "GET":
@@ -138,10 +138,8 @@ async def make_offer(request: Visit, quote: FromQuery[int | None] = None) -> Rep
         fields = [field.starting_at(answer.get(field.name, field.initial)) for field in fields]
 
     def command(entries: Entries) -> MakeOffer:
-        named = (entries[name] for name in ("account", "to_member", "instrument", "side"))
-        return MakeOffer(
-            next(named), next(named), next(named), next(named), entered_terms(entries), entries["note"], quote
-        )
+        named = {name: entries[name] for name in ("account", "to_member", "instrument", "side", "note")}
+        return MakeOffer(terms=entered_terms(entries), quote_id=quote, **named)
 
     warning = _("If the other member accepts it, the deal is made.")
     form = Form(_("Make an offer"), fields, warning=warning, back="/negotiations")
@@ -154,14 +152,29 @@ async def _reply_form(
     talk = await request.ask(show_negotiation, negotiation_id)
     if request.method == "GET" and move not in talk.moves:
         raise conflict("not_offered", _("You cannot do this now."), rule="DIR-1")
-    about = f"{talk.number} · {talk.goods}"
-    return talk, Form(trade_names.REPLIES[move], about=about, back=f"/negotiations/{talk.id}", **more)
+    about, back = f"{talk.number} · {talk.goods}", f"/negotiations/{talk.id}"
+    return talk, Form(trade_names.REPLIES[move], about=about, back=back, facts=_facts(request, talk), **more)
+
+
+def _facts(request: Visit, talk: NegotiationView) -> list[tuple[Text, Value]]:
+    """The terms that are being answered."""
+    latest = talk.latest
+    own_side = [(_("Your side"), trade_names.SIDES[talk.own_side])] if talk.own_side else []
+    return [
+        *own_side,
+        (_("Buyer's broker"), talk.buyer),
+        (_("Seller's broker"), talk.seller),
+        (_("Unit price"), request.money(latest.price)),
+        (_("Quantity"), f"{request.reader.number(latest.quantity)} {talk.unit}"),
+        (_("Total"), request.money(latest.total)),
+        (_("Payment terms"), latest.payment_terms),
+        (_("Delivery terms"), latest.delivery_terms),
+    ]
 
 
 async def _answer_fields(request: Visit, talk: NegotiationView) -> list[Field]:
-    """The hidden id says which terms the trader had before its eyes."""
     account = [] if talk.own_account else await party_picker(request)
-    return [Hidden("offer_id", _("Offer"), initial=talk.latest.id), *account]
+    return [Seen("offer_id", _("Offer"), initial=talk.latest.id), *account]
 
 
 def _offer_id(entries: Entries) -> int:
@@ -173,6 +186,7 @@ async def counter(request: Visit, negotiation_id: FromPath[int]) -> Reply:
     talk, form = await _reply_form(request, negotiation_id, Move.COUNTER)
     stated = (talk.latest.price, talk.latest.quantity, talk.latest.payment_terms, talk.latest.delivery_terms)
     form.items = [
+        Heading(_("Your terms")),
         *await _answer_fields(request, talk),
         *terms_fields(request.currency, stated, talk.unit),
         _NOTE,
@@ -193,16 +207,7 @@ async def counter(request: Visit, negotiation_id: FromPath[int]) -> Reply:
 @form_page(NEGOTIATION + "/accept")
 async def accept(request: Visit, negotiation_id: FromPath[int]) -> Reply:
     talk, form = await _reply_form(request, negotiation_id, Move.ACCEPT, warning=_BINDING)
-    form.items, latest = await _answer_fields(request, talk), talk.latest
-    form.facts = [
-        (_("Buyer's broker"), talk.buyer),
-        (_("Seller's broker"), talk.seller),
-        (_("Unit price"), request.money(latest.price)),
-        (_("Quantity"), f"{request.reader.number(latest.quantity)} {talk.unit}"),
-        (_("Total"), request.money(latest.total)),
-        (_("Payment terms"), latest.payment_terms),
-        (_("Delivery terms"), latest.delivery_terms),
-    ]
+    form.items = await _answer_fields(request, talk)
     return await request.offer(
         form,
         lambda entries: AcceptOffer(negotiation_id, _offer_id(entries), entries.get("account")),

@@ -6,6 +6,7 @@ from decimal import Decimal
 from app.pages import trade_names
 from app.pages.fields import Choice, Field, Number, Paragraph, Radio
 from app.pages.forms import Entries
+from app.pages.pickers import picker
 from app.pages.visit import Visit
 from auctions.book.matching import PRICED_KINDS, STOP_KINDS, Kind
 from auctions.book.tickets import Ticket
@@ -14,19 +15,19 @@ from core.instruments.queries import listed_instruments
 from core.members.parties import visible_parties
 from core.text import Text, _
 
-SIDE = Radio("side", _("Side"), trade_names.SIDES, half=True)
+SIDE = Radio("side", _("Side"), trade_names.SIDES)
 
 
 async def instrument_picker(visit: Visit, *, in_book: bool = False) -> Choice:
     listed = [one for one in await visit.ask(listed_instruments) if one.commodity.book or not in_book]
     options = {one.code: f"{one.code} · {one.commodity.name}, {one.commodity.unit}" for one in listed}
-    return Choice("instrument", _("Instrument"), options)
+    return picker("instrument", _("Instrument"), options)
 
 
 async def account_pickers(visit: Visit, *fields: tuple[str, Text]) -> list[Choice]:
     parties = await visit.ask(visible_parties, trading=True)
     options = {party.account: f"{party.name} ({party.account})" for party in parties}
-    return [Choice(name, label, options) for name, label in fields]
+    return [picker(name, label, options) for name, label in fields]
 
 
 def order_fields(currency: str, unit: str = "") -> list[Field]:
