@@ -1,11 +1,13 @@
 """Orders in the book, and the market feed."""
 
+import re
 from decimal import Decimal
 from functools import partial
 from typing import Any, Literal
 
 import msgspec
 from litestar import WebSocket, delete, get, post, websocket
+from litestar.exceptions import NotFoundException, ValidationException
 from litestar.params import FromPath, FromQuery, JSONBody
 from msgspec import Struct
 from msgspec.structs import asdict
@@ -14,7 +16,7 @@ from app.api.call import Before, Body, Call, FileBody, Limit, Search, bearer_tok
 from app.web.baskets import preview_basket
 from app.web.limits import LARGEST_UPLOAD_BYTES
 from app.web.market_feed import serve_market_feed
-from app.web.problems import Problem, malformed, trouble_of
+from app.web.problems import Problem, Trouble, malformed, trouble_of
 from auctions.book.instructions import EnterOrderFor, InstructionView, RemoveMembersOrders, list_instructions
 from auctions.book.looks import Estimate, estimate
 from auctions.book.orders import (
@@ -99,15 +101,18 @@ async def place_batch(request: Call, data: JSONBody[Orders]) -> Results:
         return one.order or trouble_of(Refusal.from_builtins(one.refusal or {})).problem(reader)
 
     return Results(
-        [malformed(one).problem(reader) if isinstance(one, str) else result(next(placed)) for one in read]
+        [one.problem(reader) if isinstance(one, Trouble) else result(next(placed)) for one in read]
     )
 
 
-def _ticket(order: object) -> Ticket | str:
+def _ticket(order: object) -> Ticket | Trouble:
     try:
         return msgspec.convert(order, Ticket)
     except msgspec.ValidationError as error:
-        return str(error)
+        if placed := re.fullmatch(r"(.*) - at `\$\.(\w+)`", str(error)):
+            cause, field = placed.groups()
+            return malformed(f"{field}: {cause}", field)
+        return malformed(str(error))
 
 
 @post("/orders/preview", summary="Check an order without placing it, and see what it needs", status_code=200)
@@ -158,7 +163,18 @@ async def cancel_all(
     account: FromQuery[str | None] = None,
     side: FromQuery[OrderSide | None] = None,
 ) -> Removed:
+    _refuse_slips(request, instrument=instrument, account=account, side=side)
     return await request.send_command(CancelOrders(instrument, account, side))
+
+
+def _refuse_slips(request: Call, **filters: str | None) -> None:
+    """The framework would drop an empty id or a filter that it cannot read, and so cancel every order."""
+    if request.scope["raw_path"].endswith(b"/"):
+        raise NotFoundException
+    for name in request.query_params:
+        if filters.get(name) is None or len(request.query_params.getall(name)) > 1:
+            message = f"Expected at most one value for each of {', '.join(filters)}"
+            raise ValidationException(extra=[{"key": name, "message": message}])
 
 
 @get(ORDER, summary="An order, with its deals")
