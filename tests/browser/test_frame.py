@@ -14,13 +14,16 @@ PUBLIC = (
     "/verify",
     "/calendar",
     "/rulebooks",
+    "/instruments/WHEAT3",
 )
 PRIVATE = (
     "/desk",
     "/requests/new",
     "/auctions/14",
     "/auctions/10/room",
-    "/deals/4",
+    "/terminal/WHEAT3",
+    "/negotiations",
+    "/negotiations/1",
     "/accounts/ALFA-0001",
     "/inbox",
 )
@@ -30,8 +33,10 @@ def test_the_main_pages_have_no_serious_finding_and_do_not_scroll_sideways(open_
     with running("demo", "--data", sandbox_folder, "--no-bots") as address:
         page = open_page(address, locale="ru", viewport={"width": 360, "height": 700})
         page.goto("/")
-        page.locator("button[value='alfa.trader']").click()
-        for path in PUBLIC + PRIVATE:
+        page.get_by_role("button", name="Брокер покупателя").click()
+        page.goto("/deals")
+        deal = page.locator("tbody a[href^='/deals/']").first.get_attribute("href")
+        for path in (*PUBLIC, *PRIVATE, deal):
             assert page.goto(path).status == 200, path
             assert page.evaluate("document.documentElement.scrollWidth") <= 360, path
             found = Axe().run(page).response["violations"]

@@ -105,6 +105,15 @@ def test_an_undisclosed_counterparty_is_not_named(read):
     assert "DLR2" not in text
 
 
+@pytest.mark.rule("DIR-5")
+def test_a_deal_sheet_is_for_both_traders_to_sign(read):
+    sheet = read(side="both")
+    assert "Лист учёта биржевой сделки Exchange deal sheet" in sheet
+    assert re.search(r"Trader's signature _+ _+ ", sheet)
+    assert "Report issued to" not in sheet
+    assert "Trader's signature" not in read()
+
+
 def test_a_lots_unit_price_is_for_information(read):
     assert "rounded to 4 decimals, and is for information only" in read(priced_per_lot=True)
 
