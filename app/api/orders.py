@@ -1,6 +1,7 @@
 """Orders in the book, and the market feed."""
 
 import re
+from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
 from typing import Any, Literal
@@ -47,7 +48,9 @@ class Orders(Body):
     """Each as for a single order."""
 
 
-class Results(Struct):
+# msgspec cannot describe a struct that holds a union of untagged structs.
+@dataclass
+class Results:
     results: list[OrderView | Problem]
 
 
