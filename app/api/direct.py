@@ -145,13 +145,17 @@ async def accept(request: Call, negotiation_id: FromPath[int], data: JSONBody[Ac
 
 
 @post(NEGOTIATION + "/decline", summary="Decline the other side's terms", status_code=200)
-async def decline(request: Call, negotiation_id: FromPath[int], data: JSONBody[Remark]) -> Negotiated:
-    return await request.send_command(DeclineOffer(negotiation_id, data.note))
+async def decline(
+    request: Call, negotiation_id: FromPath[int], data: JSONBody[Remark | None] = None
+) -> Negotiated:
+    return await request.send_command(DeclineOffer(negotiation_id, data.note if data else ""))
 
 
 @post(NEGOTIATION + "/withdraw", summary="Withdraw the caller's own terms", status_code=200)
-async def withdraw(request: Call, negotiation_id: FromPath[int], data: JSONBody[Remark]) -> Negotiated:
-    return await request.send_command(WithdrawOffer(negotiation_id, data.note))
+async def withdraw(
+    request: Call, negotiation_id: FromPath[int], data: JSONBody[Remark | None] = None
+) -> Negotiated:
+    return await request.send_command(WithdrawOffer(negotiation_id, data.note if data else ""))
 
 
 @post("/cross-deals", summary="Make a deal between two of the member's accounts")
