@@ -16,8 +16,9 @@ from auctions.book.matching import Kind
 from auctions.book.orders import CancelOrder, PlaceOrders
 from auctions.book.queries import show_order
 from auctions.book.tickets import Ticket
+from auctions.book.watching import StatesChanged
 from auctions.direct.negotiations import AcceptOffer, CounterOffer, NegotiationChanged
-from auctions.direct.queries import list_negotiations
+from auctions.direct.queries import NegotiationView, list_negotiations
 from auctions.direct.quotes import PostQuote
 from auctions.direct.states import Reply
 from auctions.direct.terms import DealTerms
@@ -44,7 +45,9 @@ class MarketMakers:
         self._addressed = True
 
     def hear(self, events: Sequence[object]) -> None:
-        self._addressed |= NegotiationChanged in map(type, events)
+        """An offer that a halt or a break kept unanswered is taken up when that ends."""
+        if any(isinstance(event, NegotiationChanged | StatesChanged) for event in events):
+            self._addressed = True
 
     def _open_books(self) -> list[Listed]:
         listed = self._stage.ask(MAKERS[0].trader, list_instruments, Browse(limit=500)).items
@@ -85,7 +88,8 @@ class MarketMakers:
         if listed.day and listed.commodity.book:
             low, high = (int(price / listed.commodity.book.tick) for price in listed.day.limits)
             middle, room = (low + high) // 2, (high - low) // 6
-            fair = self._fair.get(listed.code, middle) + self._chance.randint(-ticks, ticks)
+            last = int(listed.day.last / listed.commodity.book.tick) if listed.day.last else middle
+            fair = self._fair.get(listed.code, last) + self._chance.randint(-ticks, ticks)
             self._fair[listed.code] = min(max(fair, middle - room), middle + room)
 
     def _ticket(
@@ -129,20 +133,24 @@ class MarketMakers:
             )
 
     def _answer_offers(self, firm: Firm) -> None:
-        """A bot asks for one percent more once, and takes whatever comes after that."""
         for talk in self._stage.ask(firm.trader, list_negotiations, Browse(), only_open=True).items:
-            if Reply.ACCEPT not in talk.moves or talk.own_side is None:
-                continue
-            if talk.own_account:
-                self._stage.do(firm.trader, AcceptOffer(talk.id, talk.latest.id))
-                continue
-            price = round(talk.latest.price * (100 + _SIGNS[talk.own_side]) / 100, 2)
-            stated = {
-                "payment_terms": talk.latest.payment_terms,
-                "delivery_terms": talk.latest.delivery_terms,
-            }
-            terms = DealTerms(price=price, quantity=talk.latest.quantity, **stated)
-            self._stage.do(firm.trader, CounterOffer(talk.id, talk.latest.id, terms, firm.account))
+            if Reply.ACCEPT in talk.moves and talk.instrument != commodities.FOR_PROGRAMS:
+                with suppress(Refusal):
+                    self._answer(firm, talk)
+
+    def _answer(self, firm: Firm, talk: NegotiationView) -> None:
+        """A bot asks for one percent more once, and takes whatever comes after that."""
+        latest = talk.latest
+        if talk.own_account:
+            self._stage.do(firm.trader, AcceptOffer(talk.id, latest.id))
+        elif talk.own_side:
+            terms = DealTerms(
+                price=round(latest.price * (100 + _SIGNS[talk.own_side]) / 100, 2),
+                quantity=latest.quantity,
+                payment_terms=latest.payment_terms,
+                delivery_terms=latest.delivery_terms,
+            )
+            self._stage.do(firm.trader, CounterOffer(talk.id, latest.id, terms, firm.account))
 
 
 def _is_open(context: Context, order_id: int) -> bool:
