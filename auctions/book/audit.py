@@ -4,21 +4,30 @@ from collections import Counter
 from collections.abc import Iterator
 
 from sqlalchemy import func, union_all
-from sqlmodel import Session, col, or_, select
+from sqlmodel import Session, and_, col, or_, select
 
 from auctions.book.execution import needed_minor
 from auctions.book.floor import Floor
 from auctions.book.matching import BUY, SELL
-from auctions.book.tables import BookDay, BookOrder, Ending, Reduction
+from auctions.book.tables import BookDay, BookOrder, Ending, Reduction, Reopening, StopState
 from clearing.tables import IS_OPEN, Deal, Hold, Regime
 from core.members.tables import Account
 
 
 def audit_books(session: Session) -> Iterator[str]:
     yield from _quantity_faults(session)
+    yield from _state_faults(session)
     floor = Floor.load(session)
+    yield from _priority_faults(floor)
     yield from _deal_and_hold_faults(session, floor)
     for board in floor.boards.values():
+        day, reopenings = board.day, select(Reopening).where(Reopening.day_id == board.day.id)
+        noted = session.exec(reopenings.order_by(col(Reopening.id).desc()).limit(1)).one()
+        if not day.asleep and (day.limit_low_units, day.limit_high_units) != (
+            noted.low_units,
+            noted.high_units,
+        ):
+            yield f"book_day: the price limits of {board.code} are not those that were set"
         bid, ask = board.book.best(BUY), board.book.best(SELL)
         if bid is not None and ask is not None and bid >= ask:
             yield f"book_order: the book of {board.code} is crossed"
@@ -44,6 +53,35 @@ def _quantity_faults(session: Session) -> Iterator[str]:
         yield f"book_order: the ending of order {order_id} does not fit its remainder"
 
 
+def _state_faults(session: Session) -> Iterator[str]:
+    """An order without a price of its own rests at that of its last deal (BOOK-4)."""
+    order, last = BookOrder.__table__.c, Deal.__table__.c
+    is_open, is_hidden = order.ending.is_(None), order.stop_state.in_((StopState.WAITING, StopState.SET_OFF))
+    is_last_own = func.coalesce(or_(last.buy_order_id == order.id, last.sell_order_id == order.id), False)
+    wrong = or_(
+        order.resting_units != func.coalesce(order.price_units, last.price_units, 0),
+        and_(is_open, order.resting_units.is_(None) != func.coalesce(is_hidden, False)),
+        and_(is_open, order.place.is_(None)),
+        and_(~is_open, order.held_minor != 0),
+        is_open != order.ended_seq.is_(None),
+        order.stop_units.is_(None) != order.stop_state.is_(None),
+        (order.filled_units > 0) != is_last_own,
+        order.first_deal_id.is_(None) != order.last_deal_id.is_(None),
+    )
+    query = select(order.id).outerjoin(Deal, last.id == order.last_deal_id).where(wrong)
+    for order_id in session.exec(query):
+        yield f"book_order: the state of order {order_id} does not fit what was ordered"
+
+
+def _priority_faults(floor: Floor) -> Iterator[str]:
+    """Places follow the order of entry, except that a stop takes a new one when it fires (BOOK-1)."""
+    newest: dict[int, int] = {}
+    for row in sorted(floor.orders.values(), key=lambda row: (row.place or 0, -row.id)):
+        if row.id < newest.get(row.day_id, 0) and row.stop_state is not StopState.FIRED:
+            yield f"book_order: order {row.id} stands behind a later one"
+        newest[row.day_id] = max(row.id, newest.get(row.day_id, 0))
+
+
 def _deal_and_hold_faults(session: Session, floor: Floor) -> Iterator[str]:
     expected: Counter[tuple[str, int]] = Counter()
     totals: Counter[tuple[str, int, str]] = Counter()
@@ -58,6 +96,8 @@ def _deal_and_hold_faults(session: Session, floor: Floor) -> Iterator[str]:
         for account_id in (deal.buyer_account_id, deal.seller_account_id):
             expected[f"deal:{deal.id}", account_id] += deal.collateral_minor
             expected[deal.origin, account_id] += deal.fee_minor if deal.origin in open_sessions else 0
+        totals[deal.origin, deal.instrument_id, "deals"] += 1
+        totals[deal.origin, deal.instrument_id, "turnover"] += deal.total_minor
         totals[deal.origin, deal.instrument_id, "quantity"] += deal.quantity_units
         totals[deal.origin, deal.instrument_id, "weighted"] += deal.quantity_units * deal.price_units
     for backs, account_id, units in session.exec(
@@ -70,5 +110,6 @@ def _deal_and_hold_faults(session: Session, floor: Floor) -> Iterator[str]:
     )
     for day in session.exec(select(BookDay)):
         key = (f"session:{day.session_id}", day.instrument_id)
-        if (day.quantity_units, day.weighted_units) != (totals[*key, "quantity"], totals[*key, "weighted"]):
+        summed = tuple(totals[*key, name] for name in ("deals", "turnover", "quantity", "weighted"))
+        if (day.deals, day.turnover_minor, day.quantity_units, day.weighted_units) != summed:
             yield f"book_day: the totals of row {day.id} differ from its deals"
