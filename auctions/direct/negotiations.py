@@ -25,6 +25,7 @@ from core import inputs
 from core.access import Role
 from core.instruments.tables import Instrument, Specification
 from core.members.parties import lookup_code, party_of, trading_party
+from core.members.restrictions import require_counterparty_unrestricted
 from core.members.tables import Member
 from core.notices import notify, people_of, users_in
 from core.refusal import Refusal, conflict, not_found
@@ -119,7 +120,7 @@ class CounterOffer(Command[Negotiated]):
 
     def run(self, tx: Transaction) -> Negotiated:
         negotiation, side = _own_move(tx, self.negotiation_id, Reply.COUNTER, self.offer_id)
-        _session(tx, negotiation, negotiation.member_on(side))
+        _session(tx, negotiation, side)
         _take_side(tx, negotiation, side, self.account)
         terms = checked_terms(self.terms, tx.get(Specification, negotiation.specification_id))
         return _step(tx, negotiation, Reply.COUNTER, side, terms, self.note)
@@ -134,7 +135,7 @@ class AcceptOffer(Command[DealMade]):
 
     def run(self, tx: Transaction) -> DealMade:
         negotiation, side = _own_move(tx, self.negotiation_id, Reply.ACCEPT, self.offer_id)
-        session = _session(tx, negotiation, negotiation.buyer_id, negotiation.seller_id)
+        session = _session(tx, negotiation, side)
         _take_side(tx, negotiation, side, self.account)
         buyer, seller = (
             party_of(tx, negotiation.buyer_account_id or 0),
@@ -201,10 +202,12 @@ def _own_move(
     return negotiation, side
 
 
-def _session(tx: Transaction, negotiation: Negotiation, *member_ids: int) -> OpenSession:
+def _session(tx: Transaction, negotiation: Negotiation, side: OrderSide) -> OpenSession:
     instrument = tx.get(Instrument, tx.get(Specification, negotiation.specification_id).instrument_id)
     listed_commodity(tx, instrument.code)
-    return trading_session(tx, instrument, *member_ids)
+    session = trading_session(tx, instrument, negotiation.member_on(side))
+    require_counterparty_unrestricted(tx, negotiation.member_on(side.opposite), instrument.market)
+    return session
 
 
 def _take_side(tx: Transaction, negotiation: Negotiation, side: OrderSide, account: str | None) -> None:

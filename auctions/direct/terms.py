@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from msgspec import Struct
+from sqlmodel import col, select
 
+from auctions.book.tables import BookDay
 from clearing.deals import Agreed
 from clearing.tables import Regime
 from core import inputs
@@ -17,6 +19,7 @@ from core.money import MONEY, PRICE, total_minor
 from core.refusal import Refusal, conflict
 from core.rulebooks.schema import DirectRules
 from core.sessions.status import OpenSession, Status
+from core.sessions.tables import SessionState, TradingSession
 from core.store.context import Context
 from core.store.transaction import Transaction
 from core.text import _
@@ -58,11 +61,16 @@ def checked_terms(terms: DealTerms, specification: Specification) -> StoredTerms
 
 
 def listed_commodity(context: Context, code: str) -> tuple[Instrument, Specification]:
+    """With the specification that applies now, which is that of its open book if it has one."""
     instrument = instrument_by_code(context, code, "instrument")
-    specification = context.get(Specification, instrument.specification_id)
-    if not specification.listed:
+    if not context.get(Specification, instrument.specification_id).listed:
         raise conflict("not_listed", _("This instrument is off the list."), rule="INS-1", field="instrument")
-    return instrument, specification
+    open_sessions = select(TradingSession.id).where(TradingSession.state == SessionState.OPEN)
+    of_book = select(BookDay.specification_id).where(
+        BookDay.instrument_id == instrument.id, col(BookDay.session_id).in_(open_sessions)
+    )
+    applying = context.session.exec(of_book).first() or instrument.specification_id
+    return instrument, context.get(Specification, applying)
 
 
 def direct_rules(context: Context, rulebook_id: int) -> DirectRules:
@@ -72,12 +80,11 @@ def direct_rules(context: Context, rulebook_id: int) -> DirectRules:
     return rules
 
 
-def trading_session(tx: Transaction, instrument: Instrument, *member_ids: int) -> OpenSession:
-    """The session in which these members may deal in the instrument now."""
+def trading_session(tx: Transaction, instrument: Instrument, member_id: int) -> OpenSession:
+    """The session in which this member may deal in the instrument now."""
     session = tx.memory(Status).require_trading(instrument.market, instrument.id, tx.now)
     direct_rules(tx, session.rulebook_id)
-    for member_id in member_ids:
-        require_unrestricted(tx, member_id, instrument.market)
+    require_unrestricted(tx, member_id, instrument.market)
     return session
 
 

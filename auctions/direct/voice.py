@@ -2,6 +2,8 @@
 
 from datetime import datetime
 
+from sqlmodel import col, select
+
 from auctions.direct.cross import tell_parties
 from auctions.direct.tables import VoiceDeal
 from auctions.direct.terms import (
@@ -17,6 +19,7 @@ from clearing.tables import Deal, Regime
 from core import files, inputs
 from core.access import Role
 from core.files import Upload
+from core.instruments.tables import Instrument, Specification
 from core.members.parties import party_of, visible_party
 from core.members.restrictions import require_unrestricted
 from core.notices import notify, people_of, users_in
@@ -48,7 +51,7 @@ class EnterVoiceDeal(Command[VoiceDealMade]):
         instrument, goods = listed_commodity(tx, self.instrument)
         for party in sides:
             require_unrestricted(tx, party.member.id, instrument.market)
-        made_at = self._checked_time(tx, tx.reference.in_force(instrument.market, tx.today).id)
+        made_at = self._checked_time(tx, instrument)
         day = tx.calendar.day_of(made_at)
         rulebook_id = tx.reference.in_force(instrument.market, day).id
         rules = direct_rules(tx, rulebook_id)
@@ -70,13 +73,13 @@ class EnterVoiceDeal(Command[VoiceDealMade]):
         set_deadline(tx, subject, voice.contract_due_at, FlagOverdueContract(voice.id))
         return VoiceDealMade(made.deal_id, made.number, voice.id)
 
-    def _checked_time(self, tx: Transaction, rulebook_id: int) -> datetime:
-        """No further back than leaves the parties time to bring the contract."""
-        days = direct_rules(tx, rulebook_id).contract_working_days
-        earliest, made_at = (
-            tx.calendar.moment(tx.calendar.add_working_days(tx.today, 1 - days)),
-            self.made_at or tx.now,
-        )
+    def _checked_time(self, tx: Transaction, instrument: Instrument) -> datetime:
+        """No further back than the day of the listing, or than leaves time to bring the contract."""
+        days = direct_rules(tx, tx.reference.in_force(instrument.market, tx.today).id).contract_working_days
+        published = select(Specification.published_at).where(Specification.instrument_id == instrument.id)
+        listed_at = tx.session.exec(published.order_by(col(Specification.id)).limit(1)).one()
+        first_day = max(tx.calendar.day_of(listed_at), tx.calendar.add_working_days(tx.today, 1 - days))
+        earliest, made_at = tx.calendar.moment(first_day), self.made_at or tx.now
         if made_at.tzinfo is None or not earliest <= made_at <= tx.now:
             text = _("The time of the deal must be from {first} to now.", first=earliest)
             raise Refusal("time_out_of_range", text, rule="DIR-5", field="made_at")

@@ -75,6 +75,13 @@ def require_unrestricted(tx: Transaction, member_id: int, market: str) -> None:
         raise forbidden(text, code=f"member_{ground}", rule="BOOK-9")
 
 
+def require_counterparty_unrestricted(tx: Transaction, member_id: int, market: str) -> None:
+    """The ground is that member's own affair (GEN-7)."""
+    if (member_id, market) in tx.memory(Restrictions).grounds:
+        text = _("The other member cannot make new deals at present.")
+        raise conflict("counterparty_restricted", text, rule="BOOK-9")
+
+
 class RestrictMember(Command[Created]):
     roles = (Role.OPERATOR,)
 
