@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import TypeVar
+from unicodedata import normalize
 
 from auctions.book.matching import Kind
 from auctions.book.orders import check_batch_size
@@ -19,17 +20,23 @@ Word = TypeVar("Word", bound=StrEnum)
 COLUMNS = ("account", "instrument", "side", "type", "price", "quantity", "stop_price")
 _REQUIRED = ("instrument", "side", "quantity")
 _ALIASES = {
-    "account": ("счёт", "счет", "шот"),
-    "instrument": ("инструмент", "құрал"),
-    "side": ("направление", "бағыт", "бағыты"),
-    "type": ("тип", "түрі"),
-    "price": ("цена", "баға", "бағасы"),
-    "quantity": ("количество", "саны", "qty"),
-    "stop_price": ("стоп-цена", "стоп-баға"),
+    "account": ("account code", "client account", "счёт", "счет", "счёт клиента", "счет клиента", "шот"),
+    "instrument": ("symbol", "ticker", "инструмент", "код инструмента", "құрал"),
+    "side": ("buy/sell", "направление", "операция", "бағыт", "бағыты"),
+    "type": ("order type", "kind", "тип", "тип заявки", "вид", "вид заявки", "түрі", "өтінім түрі"),
+    "price": ("limit price", "цена", "баға", "бағасы"),
+    "quantity": ("qty", "количество", "кол-во", "саны"),
+    "stop_price": ("stop", "стоп-цена", "стоп-баға"),
 }
 _SIDES = {
     **dict.fromkeys(("b", "покупка", "купить", "сатып_алу"), OrderSide.BUY),
     **dict.fromkeys(("s", "продажа", "продать", "сату"), OrderSide.SELL),
+}
+_KINDS = {
+    **dict.fromkeys(("лимитная", "лимиттік"), Kind.LIMIT),
+    **dict.fromkeys(("рыночная", "нарықтық"), Kind.MARKET),
+    "стоп": Kind.STOP,
+    "стоп_лимит": Kind.STOP_LIMIT,
 }
 
 
@@ -66,7 +73,7 @@ def _ticket(row: Row, account: str | None) -> Ticket:
         side=_word(row, "side", OrderSide, _SIDES),
         quantity=row.number("quantity"),
         price=row.number("price") if row.has("price") else None,
-        type=_word(row, "type", Kind, {}) if row.has("type") else Kind.LIMIT,
+        type=_word(row, "type", Kind, _KINDS) if row.has("type") else Kind.LIMIT,
         stop_price=row.number("stop_price") if row.has("stop_price") else None,
     )
 
@@ -74,7 +81,7 @@ def _ticket(row: Row, account: str | None) -> Ticket:
 def _word(row: Row, column: str, words: type[Word], synonyms: dict[str, Word]) -> Word:
     typed = row.text(column)
     known = {word.value: word for word in words} | synonyms
-    if (word := known.get("_".join(typed.lower().replace("-", " ").split()))) is None:
+    if (word := known.get("_".join(normalize("NFKC", typed).lower().replace("-", " ").split()))) is None:
         text = _("“{value}” is not one of: {words}.", value=excerpt(typed), words=", ".join(words))
         raise row.refusal(column, Refusal("unknown_word", text))
     return word

@@ -72,11 +72,10 @@ class PlaceOrders(Command[list[Placed]]):
         check_batch_size(len(self.tickets))
         run, results = _Run(tx), []
         for ticket in self.tickets:
-            try:
-                checked = run.check(ticket)
-            except Refusal as refusal:
-                tx.register_refusal(self, refusal)
-                results.append(Placed(refusal=refusal.to_builtins()))
+            checked = run.check(ticket)
+            if isinstance(checked, Refusal):
+                tx.register_refusal(self, checked)
+                results.append(Placed(refusal=checked.to_builtins()))
             else:
                 results.append(Placed(run.enter(checked)))
         run.finish()
@@ -95,16 +94,23 @@ class _Run:
         self._execution: Execution | None = None
         self._surely_free: dict[int, int] = {}
 
-    def check(self, ticket: Ticket) -> Checked:
+    def check(self, ticket: Ticket) -> Checked | Refusal:
+        """Returns this order's own refusal. One from posting those before it is raised, and undoes all."""
         tx = self._tx
-        checked = check_ticket(tx, ticket, tx.actor.member_id)
+        try:
+            checked = check_ticket(tx, ticket, tx.actor.member_id)
+        except Refusal as refusal:
+            return refusal
         account_id, is_same_book = (
             checked.holder.id,
             self._execution and self._execution.board is checked.board,
         )
         if not is_same_book or self._surely_free.get(account_id, -1) < checked.needed_minor:
             self.finish()
-            self._surely_free[account_id] = check_cover(tx, checked)
+            try:
+                self._surely_free[account_id] = check_cover(tx, checked)
+            except Refusal as refusal:
+                return refusal
         return checked
 
     def enter(self, checked: Checked) -> OrderView:

@@ -22,10 +22,12 @@ from core.text import _
 
 
 def earliest_purchase_day(context: Context, market: str = "commodities") -> date:
+    """The first working day that gives enough notice."""
     rules = context.reference.in_force(market, context.today).rules.book
     if rules is None:
         raise conflict("no_such_regime", _("This market's rulebook does not provide for this."))
-    return context.today + timedelta(days=rules.state_purchase_notice_days)
+    last_too_early = context.today + timedelta(days=rules.state_purchase_notice_days - 1)
+    return context.calendar.add_working_days(last_too_early, 1)
 
 
 class ScheduleStatePurchase(Command[Created]):

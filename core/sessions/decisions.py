@@ -27,10 +27,12 @@ class AnnounceSession(Command[Created]):
 
     def run(self, tx: Transaction) -> Created:
         hours, reason = self._hours(tx), inputs.line(self.reason, "reason")
-        taken = [one.hours for one in sessions_in(tx, self.market, SessionState.OPEN, SessionState.PLANNED)]
         rules = tx.reference.in_force(self.market, self.day).rules.session
         if rules is None:
             raise conflict("no_such_regime", _("This market's rulebook does not provide for this."))
+        # A market without instruments has not started yet, and today's regular session may be due.
+        advance_market(tx, self.market)
+        taken = [one.hours for one in sessions_in(tx, self.market, SessionState.OPEN, SessionState.PLANNED)]
         if (
             tx.calendar.is_working(self.day)
             and (regular := regular_hours(tx.calendar, rules, self.day)).opens_at > tx.now

@@ -44,7 +44,7 @@ class HaltView(Struct):
 
 
 def show_market(context: Context, market: str = "commodities") -> MarketView:
-    status = Status.load(context.session)
+    market, status = context.reference.in_force(market, context.today).market, Status.load(context.session)
     current = status.sessions.get(market)
     session = current or next_session(context, market)
     return MarketView(
