@@ -1,13 +1,22 @@
 """An open order book, and short ways to trade in it."""
 
+from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 
+from auctions.book.looks import show_depth
 from auctions.book.matching import Kind
 from auctions.book.orders import PlaceOrder
+from auctions.book.queries import show_order
 from auctions.book.tickets import Ticket
 from auctions.sides import OrderSide
+from clearing.credits import CreditAccount
+from core.access import Role
 from core.instruments.listing import BookTerms, Commodity, ListInstrument
-from tests.support.world import OPERATOR, at
+from core.members.companies import RegisterClient, RegisterMember
+from core.members.tables import MemberKind
+from core.rulebooks.versions import PublishRulebook, rulebook_versions
+from tests.support.world import ALMATY, FUNDS, OPERATOR, Firm, at, details
 
 WHEAT = "WHEAT"
 OPENING = at("2026-03-16 10:00")
@@ -35,6 +44,67 @@ def ticket(firm, side, quantity, price=None, kind="limit", stop=None, instrument
     return Ticket(firm.account, instrument, OrderSide(side), Decimal(quantity), price, Kind(kind), stop)
 
 
-def order(world, firm, *details, **more):
+def order(world, firm, *terms, **more):
     """Takes what `ticket` does, and returns the order."""
-    return world.do(firm.trader, PlaceOrder(ticket(firm, *details, **more)))
+    return world.do(firm.trader, PlaceOrder(ticket(firm, *terms, **more)))
+
+
+def depth(world, instrument=WHEAT):
+    """Bids and asks, best first, each as `5 @ 100.00`."""
+    found = world.exchange.execute(lambda tx: show_depth(tx, instrument, 100), world.id_of(OPERATOR))
+    return tuple([f"{quantity} @ {price}" for price, quantity in side] for side in (found.bids, found.asks))
+
+
+def fills(placed):
+    return [f"{deal.quantity} @ {deal.price}" for deal in placed.deals]
+
+
+def current(world, placed):
+    """The order as it now stands."""
+    return world.ask(OPERATOR, show_order, placed.id)
+
+
+def refused_order(world, firm, *terms, **more):
+    return world.refused(firm.trader, PlaceOrder(ticket(firm, *terms, **more)))
+
+
+def funded_firm(world, member, amount):
+    """A new broker whose client has just this much."""
+    firm = Firm(member, f"{member} Client")
+    number = 2 * world.count("member") + 100
+    world.do(OPERATOR, RegisterMember(member, MemberKind.BROKER, details(f"{member} Brokers", number)))
+    world.do(OPERATOR, RegisterClient(member, details(firm.name, number + 1)))
+    world.add_user(firm.trader, Role.TRADER, member=member)
+    world.do(OPERATOR, CreditAccount(firm.account, Decimal(amount), "Opening balance"))
+    return firm
+
+
+@dataclass(frozen=True)
+class _SecondClient(Firm):
+    @property
+    def account(self):
+        return f"{self.member}-0002"
+
+
+def second_client(world, firm):
+    """The same broker and trader, with another client's account."""
+    other = _SecondClient(firm.member, f"{firm.name} Two")
+    world.do(OPERATOR, RegisterClient(firm.member, details(other.name, world.count("client") + 500)))
+    world.do(OPERATOR, CreditAccount(other.account, FUNDS, "Opening balance"))
+    return other
+
+
+def change_rules(world, *replacements):
+    """Publishes the shipped rulebook with these texts replaced, and goes to 09:00 on the day it applies."""
+    source = world.ask(None, rulebook_versions)[-1].source
+    for old, new in replacements:
+        assert old in source
+        source = source.replace(old, new)
+    world.do(OPERATOR, PublishRulebook(source, date(2026, 3, 19)))
+    world.move_to(at("2026-03-19 09:00"))
+
+
+def trade_from_ten(world, code=WHEAT, **changes):
+    """Like `open_book`, on whatever day it is."""
+    world.do(OPERATOR, ListInstrument(code, commodity(**changes)))
+    world.move_to(at(f"{world.clock.now().astimezone(ALMATY).date()} 10:00"))
