@@ -1,7 +1,6 @@
 import json
 import os
 import shutil
-import time
 from contextlib import closing
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from hypothesis import settings
 
 from app.folder import DataFolder
 from tests.support.postgres import programs, running_cluster
-from tests.support.processes import running
+from tests.support.processes import running, when_ready
 from tests.support.site import served
 from tests.support.world import World
 
@@ -100,15 +99,13 @@ def seeded_sandbox(tmp_path_factory):
 
 
 def _await_reports(address, token):
-    with httpx.Client(
-        base_url=address, headers={"Authorization": f"Bearer {token}"}, trust_env=False
-    ) as client:
-        last = client.get("/api/v1/deals", timeout=60).json()["items"][0]["id"]
-        for _attempt in range(600):
-            if client.get(f"/api/v1/deals/{last}/report.pdf?side=seller").is_success:
-                return
-            time.sleep(0.1)
-    pytest.fail("the sandbox's reports were not signed")
+    """Those of the auctions. The book's hundreds stay in the outbox."""
+    headers = {"Authorization": f"Bearer {token}"}
+    with httpx.Client(base_url=f"{address}/api/v1", headers=headers, trust_env=False, timeout=60) as client:
+        deals = client.get("/deals", params={"limit": 500}).json()["items"]
+        for deal in (deal for deal in deals if deal["origin"].startswith("auction:")):
+            for side in ("buyer", "seller"):
+                when_ready(client, f"/deals/{deal['id']}/report.pdf?side={side}")
 
 
 @pytest.fixture

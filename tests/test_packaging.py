@@ -5,7 +5,6 @@ import shutil
 import subprocess
 import sys
 import sysconfig
-import time
 import venv
 from pathlib import Path
 
@@ -13,7 +12,7 @@ import httpx
 import pytest
 
 from tests.support.messages import PACKAGES, ROOT
-from tests.support.processes import running
+from tests.support.processes import running, when_ready
 
 PIP = (sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check")
 OFFLINE = ("--no-deps", "--no-index", "--no-build-isolation")
@@ -72,8 +71,4 @@ def test_a_wheel_serves_pages_and_signs_reports(repository, tmp_path):
         client.headers["Authorization"] = (
             f"Bearer {json.loads((tmp_path / 'sandbox/demo.json').read_text())['operator']}"
         )
-        for _attempt in range(600):
-            if (report := client.get("/api/v1/deals/1/report.pdf")).is_success:
-                break
-            time.sleep(0.1)
-        assert report.content.startswith(b"%PDF")
+        assert when_ready(client, "/api/v1/deals/1/report.pdf").content.startswith(b"%PDF")

@@ -4,6 +4,7 @@ import re
 import signal
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -32,3 +33,12 @@ def running(*arguments, program=BIRZHA, **options):
             process.send_signal(signal.SIGTERM)
             _output, errors = process.communicate(timeout=60)
     assert (process.returncode, errors) == (0, "")
+
+
+def when_ready(client, path):
+    """What the outbox of a real process is about to make."""
+    for _attempt in range(600):
+        if (reply := client.get(path)).is_success:
+            return reply
+        time.sleep(0.1)
+    raise AssertionError(f"{path} was never ready: {reply.text}")

@@ -5,6 +5,8 @@ import pytest
 
 from app.cli import main
 
+ALFA = "SELECT id FROM account WHERE code = 'ALFA-0001'"
+
 
 def test_the_sandbox_passes(sandbox_folder, capsys):
     assert main(["audit", "--data", str(sandbox_folder)]) == 0
@@ -17,7 +19,10 @@ def test_the_sandbox_passes(sandbox_folder, capsys):
     [
         ("UPDATE journal SET user_id = 2 WHERE id = 100", "journal: entry 100"),
         ("UPDATE auction_bid SET price_minor = price_minor - 1 WHERE id = 3", "auction_bid"),
-        ("UPDATE balance SET total_units = total_units + 1 WHERE account_id = 3", "balance: ALFA-0001"),
+        (
+            f"UPDATE balance SET total_units = total_units + 1 WHERE account_id = ({ALFA})",
+            "balance: ALFA-0001",
+        ),
     ],
 )
 def test_an_edit_of_the_database_fails(sandbox_folder, capsys, edit, named):
