@@ -5,6 +5,9 @@ const candleOf = ([time, ...prices]) => {
   return { time, open, high, low, close };
 };
 
+// In figures: browsers lack the Kazakh names of months.
+const dayAndMonth = (date) => `${date.slice(8)}.${date.slice(5, 7)}`;
+
 export function priceChart(element, spell) {
   const { createChart, CandlestickSeries } = window.LightweightCharts;
   const line = { color: "#edf0f4" };
@@ -14,10 +17,10 @@ export function priceChart(element, spell) {
     layout: { attributionLogo: false, textColor: "#586574" },
     grid: { vertLines: line, horzLines: line },
     rightPriceScale: { borderVisible: false },
-    timeScale: { borderVisible: false, fixLeftEdge: true, fixRightEdge: true, maxBarSpacing: 36 },
+    timeScale: { borderVisible: false, fixLeftEdge: true, fixRightEdge: true, maxBarSpacing: 36, tickMarkFormatter: dayAndMonth },
     handleScroll: { mouseWheel: false },
     handleScale: { mouseWheel: false },
-    localization: { locale: document.documentElement.lang, priceFormatter: (price) => spell(price.toFixed(2)) },
+    localization: { dateFormat: "dd.MM.yyyy", priceFormatter: (price) => spell(price.toFixed(2)) },
   });
   const [up, down] = ["#1c8a5a", "#c23b3b"];
   const series = chart.addSeries(CandlestickSeries, {

@@ -81,6 +81,8 @@ function drawDay(code, day) {
 function drawState(state) {
   // A new session brings a new date, new bands and perhaps a new specification.
   if (state.day && String(state.day.session_id) !== page.session) return location.reload();
+  // Only the server knows when the next one opens.
+  if (state.phase === "closed" && page.firstPhase !== "closed") return location.reload();
   for (const badge of document.querySelectorAll("[data-phase]")) badge.hidden = badge.dataset.phase !== state.phase;
   Object.assign(document.getElementById("halt"), { textContent: state.halt_reason, hidden: !state.halt_reason });
   drawDay(state.instrument, state.day);

@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from core.sessions.halts import HaltTrading
-from tests.support.trading import WHEAT, open_book, order
+from tests.support.trading import CLOSING, WHEAT, open_book, order
 from tests.support.world import ALPHA, BETA, OPERATOR
 
 
@@ -40,6 +40,7 @@ def test_a_trader_takes_a_price_from_the_book_then_amends_and_cancels(site, term
     expect(page.locator("#own-deals")).to_contain_text("5 t × 101.00")
     assert page.locator("#depth").bounding_box() == book_before, "prices must not move under the pointer"
     expect(page.get_by_label("Quantity")).to_be_focused()
+    expect(page.get_by_label("Quantity")).to_be_empty()
     assert "Beta" not in page.content()
 
     page.get_by_role("link", name="Amend").click()
@@ -53,6 +54,7 @@ def test_a_trader_takes_a_price_from_the_book_then_amends_and_cancels(site, term
     expect(levels(page, "bids")).to_have_count(0)
 
     page.get_by_label("Unit price").fill("120.01")
+    page.get_by_label("Quantity").fill("1")
     expect(page.locator("#estimate")).to_contain_text("120.00")
     page.get_by_role("button", name="Buy", exact=True).click()
     expect(page.locator("#price-about")).to_contain_text("BOOK-9")
@@ -97,7 +99,7 @@ def test_a_login_that_has_ended_leads_to_the_login_page(terminal):
 
 
 @pytest.mark.rule("BOOK-9", "BOOK-11")
-def test_a_trader_sees_the_operators_halt_and_resumption(site, terminal, open_page):
+def test_a_trader_sees_a_halt_its_end_and_the_close(site, terminal, open_page):
     console = open_page(site.address, site.login_cookie(OPERATOR))
     terminal.get_by_label("Unit price").fill("100")
     console.goto("/console")
@@ -116,19 +118,22 @@ def test_a_trader_sees_the_operators_halt_and_resumption(site, terminal, open_pa
     expect(terminal.locator("[data-figure=limits]")).to_have_text("85.00 – 115.00")
     expect(terminal.locator("#estimate")).to_contain_text("Collateral and fee")
 
+    site.world.move_to(CLOSING)
+    expect(terminal.get_by_text("The next session opens on 17 Mar 2026")).to_be_visible()
+
 
 @pytest.mark.rule("BOOK-8", "BOOK-9")
 def test_a_basket_is_previewed_and_only_its_good_lines_are_sent(site, terminal):
     page = terminal
     lines = "Инструмент;Направление;Цена;Количество\nWHEAT;покупка;99,50;10\nWHEAT;hold;99;1\n"
-    lines += "WHEAT;buy;500;1\nWHEAT;sell;103;2\n"
+    lines += "WHEAT;buy;500;1\nWHEAT;sell;103;2\nRYE;buy;99;1\n"
     page.get_by_role("link", name="Upload a basket").click()
     page.get_by_label("CSV or XLSX file").set_input_files(
         {"name": "basket.csv", "mimeType": "text/csv", "buffer": lines.encode()}
     )
     page.get_by_role("button", name="Preview").click()
-    expect(page.get_by_role("alert")).to_contain_text("are left out: 2.")
-    expect(page.locator("td.fault")).to_contain_text(["“hold” is not one of", "BOOK-9"])
+    expect(page.get_by_role("alert")).to_contain_text("are left out: 3.")
+    expect(page.locator("td.fault")).to_contain_text(["“hold” is not one of", "BOOK-9", "instrument:"])
     # 10 * (1.00 + 0.01) and 2 * (1.03 + 0.02).
     expect(page.locator(".intro")).to_contain_text("12.20")
     assert site.world.money(ALPHA)[1] == "0.00"

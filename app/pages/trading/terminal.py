@@ -102,6 +102,8 @@ async def terminal(request: Visit, code: FromPath[str]) -> Reply:
             for name, typed in form.typed.items()
             if typed and name in ("account", "side", "type")
         }
+        # Without a quantity, Enter pressed twice cannot send a second market order.
+        again["quantity"] = ""
         return request.go(f"{form.back}?{urlencode(again)}", told_of(order))
 
     taken = await request.take(form, act)
