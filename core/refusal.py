@@ -38,7 +38,7 @@ class Refusal(Exception):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """An exception that cannot be unpickled breaks the pool of processes that it was raised in."""
-        return self.from_builtins, (self.to_builtins(),)
+        return Refusal.from_builtins, (self.to_builtins(),)
 
     def to_builtins(self) -> dict[str, Any]:
         return {

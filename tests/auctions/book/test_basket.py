@@ -1,3 +1,4 @@
+import pickle
 from decimal import Decimal
 
 import pytest
@@ -52,7 +53,8 @@ ALPHA-0001,WHEAT,buy,,100,
 ,WHEAT,buy,,100,1
 ALPHA-0001,WHEAT,buy,,100,1
 """
-    *bad, good = read_basket(data).lines
+    # As it comes back from the process that reads it.
+    *bad, good = pickle.loads(pickle.dumps(read_basket(data))).lines
     assert good == (7, ticket(ALPHA, "buy", 1, 100))
     assert [(line, refusal.code) for line, refusal in bad] == [
         (2, "unknown_word"),
