@@ -5,11 +5,13 @@ a float never holds one.
 """
 
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import MAX_PREC, Context, Decimal
 from functools import cached_property, lru_cache
 
 from core.refusal import Refusal
 from core.text import _
+
+_EXACT = Context(prec=MAX_PREC)
 
 
 @dataclass(frozen=True)
@@ -36,12 +38,11 @@ class Scale:
         if value.adjusted() >= self.whole_digits:
             text = _("The largest number allowed is {largest}.", largest=self.decimal(self.largest))
             raise Refusal("too_large", text, rule="GEN-1", field=field)
-        # The exponent is looked at first: the ratio of 1e-999999999 would take minutes to build.
+        # No ratio of integers is built: for 1e-999999999 or a megabyte of zeros that would take minutes.
         if value.adjusted() >= -self.decimals:
-            numerator, denominator = value.as_integer_ratio()
-            units, rest = divmod(numerator * self.one, denominator)
-            if not rest:
-                return units
+            scaled = value.scaleb(self.decimals, _EXACT)
+            if scaled == (whole := scaled.to_integral_value()):
+                return int(whole)
         text = _("Too many decimal places: the limit is {places}.", places=self.decimals)
         raise Refusal("too_many_decimals", text, rule="GEN-1", field=field)
 

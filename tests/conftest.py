@@ -1,6 +1,8 @@
+import gc
 import json
 import os
 import shutil
+import sqlite3
 from contextlib import closing
 from pathlib import Path
 
@@ -21,6 +23,14 @@ settings.load_profile("seeded")
 
 # The tests must never reach the database of an exchange that this shell is set up for.
 os.environ.pop("BIRZHA_DATABASE_URL", None)
+# Dozens of processes are started, and each would compile the project anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
+
+def pytest_collection_finish():
+    """The collector would otherwise spend a tenth of the run going over the modules."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")
@@ -95,11 +105,14 @@ def seeded_sandbox(tmp_path_factory):
         if not folder.exists():
             with running("demo", "--data", folder, "--no-bots") as address:
                 _await_reports(address, json.loads((folder / "demo.json").read_text())["operator"])
+            # The book's hundreds are put off, or each copy that is served would spend a core on them.
+            with closing(sqlite3.connect(folder / "birzha.sqlite")) as database, database:
+                database.execute("UPDATE outbox SET try_at = '2999-01-01 00:00:00.000000'")
     return folder
 
 
 def _await_reports(address, token):
-    """Those of the auctions. The book's hundreds stay in the outbox."""
+    """Those of the auctions."""
     headers = {"Authorization": f"Bearer {token}"}
     with httpx.Client(base_url=f"{address}/api/v1", headers=headers, trust_env=False, timeout=60) as client:
         deals = client.get("/deals", params={"limit": 500}).json()["items"]

@@ -19,11 +19,17 @@ from core.store.paging import Browse
 from core.text import _
 from reporting.results import InstrumentTotals, PublicDeal, instrument_totals, list_public_deals
 
+
+def _auction_page(deal: PublicDeal) -> str | None:
+    """No other origin of a deal is public."""
+    return path_of(deal.origin) if deal.origin.startswith("auction:") else None
+
+
 _ON_FRONT_PAGE = Browse(limit=6)
 _RESULT_COLUMNS: list[Column[PublicDeal]] = [
     Column(_("Date and time"), lambda deal: deal.at, style="tight"),
     Column(_("Deal"), lambda deal: deal.number, style="tight"),
-    Column(_("Goods"), lambda deal: deal.goods, link=lambda deal: path_of(deal.origin)),
+    Column(_("Goods"), lambda deal: deal.goods, link=_auction_page),
     Column(_("Quantity"), lambda deal: deal.quantity, style="figure"),
     Column(_("Unit"), lambda deal: deal.unit),
     Column(_("Unit price"), lambda deal: deal.price, style="figure"),

@@ -66,7 +66,9 @@ class _Connection:
         if len(codes) > MOST_INSTRUMENTS:
             text = _("A feed carries at most {most} instruments.", most=MOST_INSTRUMENTS)
             raise Refusal("too_many_instruments", text, field="instrument")
-        return Subscriber(actor, codes, self._reader)
+        # Its snapshot takes the writer's time, and its access may have ended while it was looked up.
+        self._service.commands.count(actor.user_id)
+        return Subscriber(actor, codes, self._reader, doubted=True)
 
     async def _relay(self, subscriber: Subscriber) -> None:
         loop = asyncio.get_running_loop()

@@ -64,8 +64,9 @@ def trouble_of(error: Exception) -> Trouble:
             text = _("The exchange cannot take this right now. Send it again.")
             return Trouble(503, "unavailable", text, headers={"Retry-After": "1"})
         case ValidationException(extra=[dict() as first, *_rest]):
-            cause = ": ".join(str(first[part]) for part in ("key", "message") if first.get(part))
-            return malformed(cause, first.get("key"))
+            # The framework calls the body as a whole "data".
+            key = None if first.get("key") == "data" else first.get("key")
+            return malformed(": ".join(str(part) for part in (key, first.get("message")) if part), key)
         case HTTPException(status_code=status) if status in _FROM_FRAMEWORK:
             return Trouble(status, *_FROM_FRAMEWORK[status], headers=dict(error.headers or {}))
         case SerializationException() | HTTPException(status_code=400):

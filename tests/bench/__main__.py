@@ -111,10 +111,7 @@ class Bench:
                     signed, times = ours.count("document"), open_loop(ours.port, orders, 500, 30)
                     signed = ours.count("document") - signed
                 middle, tail = times[len(times) // 2], times[len(times) * 99 // 100]
-                report(
-                    title,
-                    f"p50 {middle:.1f} ms, p99 {tail:.1f} ms, most {times[-1]:.0f} ms; {signed} reports signed",
-                )
+                report(title, f"p50 {middle:.1f}, p99 {tail:.1f}, most {times[-1]:.0f} ms; {signed} signed")
                 return tail
 
             quiet = p99("500 orders/s, 200 subscribers")

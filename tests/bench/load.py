@@ -90,7 +90,7 @@ def closed_loop(port, requests, connections, count):
 
 
 def open_loop(port, requests, rate, seconds, connections=64):
-    """Sorted latencies in ms at a fixed rate, each from when its request was due, so that a stall counts in full."""
+    """Sorted latencies in ms at a fixed rate, each from when its request was due, so that stalls count."""
 
     async def run():
         done, waiting = asyncio.get_running_loop().create_future(), cycle(requests)

@@ -104,3 +104,10 @@ def test_a_half_goes_away_from_zero_whatever_the_signs(numerator, denominator):
     rounded = divide_half_up(numerator, denominator)
     assert is_rounded_half_up(rounded, Fraction(numerator, denominator))
     assert divide_half_up(-numerator, denominator) == divide_half_up(numerator, -denominator) == -rounded
+
+
+@pytest.mark.rule("GEN-1")
+def test_a_long_tail_of_zeros_changes_nothing_and_a_digit_after_it_is_refused():
+    tail = "1." + "0" * 900_000
+    assert MONEY.units(Decimal(tail)) == 100
+    assert refusal_of(MONEY.units, Decimal(tail + "1")).code == "too_many_decimals"
