@@ -70,7 +70,12 @@ def list_accounts(context: Context, browse: Browse) -> Page[AccountView]:
 def list_holds(context: Context, code: str, browse: Browse, pooled: bool | None = None) -> Page[HoldView]:
     """The open ones."""
     account_id = visible_party(context, code).account.id
-    query = select(Hold).where(Hold.account_id == account_id, IS_OPEN, browse.matches(Hold.backs))
+    query = select(Hold).where(
+        Hold.account_id == account_id,
+        Hold.asset == context.reference.currency,
+        IS_OPEN,
+        browse.matches(Hold.backs),
+    )
     query = query if pooled is None else query.where(IS_OPEN_POOL if pooled else ~col(Hold.pooled))
 
     def view(hold: Hold) -> HoldView:
@@ -82,7 +87,11 @@ def list_holds(context: Context, code: str, browse: Browse, pooled: bool | None 
 def list_transfers(context: Context, code: str, browse: Browse) -> Page[TransferView]:
     account_id = visible_party(context, code).account.id
     touches = or_(Transfer.from_account_id == account_id, Transfer.to_account_id == account_id)
-    query = select(Transfer).where(touches, browse.matches(Transfer.reason, Transfer.subject))
+    query = select(Transfer).where(
+        touches,
+        Transfer.asset == context.reference.currency,
+        browse.matches(Transfer.reason, Transfer.subject),
+    )
 
     def view(row: Transfer) -> TransferView:
         amount = MONEY.decimal(row.units if row.to_account_id == account_id else -row.units)

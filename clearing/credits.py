@@ -22,6 +22,7 @@ CASHIERS = (Role.OPERATOR, Role.CLEARING_OFFICER)
 
 
 class CreditAccount(Command[Created]):
+    caption = _("Credit the account")
     roles = CASHIERS
 
     account: str
@@ -43,6 +44,7 @@ class CreditAccount(Command[Created]):
 class ReverseCredit(Command[Created]):
     """A mistaken credit stays on record, and a new transfer takes the money back (GEN-5)."""
 
+    caption = _("Reverse the credit")
     roles = CASHIERS
 
     transfer_id: int

@@ -6,7 +6,8 @@ from enum import StrEnum
 
 from msgspec import Struct
 from msgspec.structs import asdict
-from sqlmodel import col, or_, select
+from sqlalchemy import ColumnElement
+from sqlmodel import and_, col, or_, select
 from sqlmodel.sql.expression import SelectOfScalar
 
 from clearing.tables import Deal, Regime
@@ -16,6 +17,7 @@ from core.members.parties import PartyView, party_of, party_view, visible_accoun
 from core.members.tables import Account
 from core.money import MONEY, PRICE, QUANTITY, RATE, unit_price_units, vat_minor
 from core.refusal import not_found
+from core.sessions.tables import TradingSession
 from core.store.context import Context
 from core.store.paging import Browse, Page, page_of
 from core.store.transaction import Transaction
@@ -37,6 +39,20 @@ _FEW_ACCOUNTS = 10
 class Side(StrEnum):
     BUYER = "buyer"
     SELLER = "seller"
+
+    @property
+    def other(self) -> "Side":
+        return Side.SELLER if self is Side.BUYER else Side.BUYER
+
+
+def account_id_of(deal: Deal, side: Side) -> int:
+    return deal.buyer_account_id if side is Side.BUYER else deal.seller_account_id
+
+
+def in_book_of(context: Context, session_id: int) -> ColumnElement[bool]:
+    """The deals that a session's books made. The day adds nothing but an index."""
+    first_day = context.get(TradingSession, session_id).day
+    return and_(Deal.day >= first_day, Deal.origin == f"session:{session_id}", Deal.regime == Regime.BOOK)
 
 
 class Agreed(Struct, frozen=True, kw_only=True, gc=False):
@@ -66,6 +82,9 @@ class Agreed(Struct, frozen=True, kw_only=True, gc=False):
 class DealRegistered(Struct, gc=False):
     deal_id: int
     regime: Regime
+    rulebook_id: int
+    buyer_account_id: int
+    seller_account_id: int
 
 
 def register_deal(
@@ -85,7 +104,11 @@ def register_deal(
         vat_minor=vat_minor(agreed.total_minor, vat_rate_units),
         **asdict(agreed),
     )
-    tx.emit(DealRegistered(deal_id, agreed.regime))
+    tx.emit(
+        DealRegistered(
+            deal_id, agreed.regime, agreed.rulebook_id, agreed.buyer_account_id, agreed.seller_account_id
+        )
+    )
     return deal_id
 
 

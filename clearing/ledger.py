@@ -8,9 +8,10 @@ from typing import Self
 from msgspec.structs import replace
 from sqlmodel import Session, col, select
 
-from clearing.tables import IS_OPEN_POOL, Balance, Hold, Transfer, TransferKind
-from core.members.tables import BANK_ACCOUNT, FEES_ACCOUNT, Account
-from core.money import MONEY
+from clearing.assets import is_money
+from clearing.tables import IS_OPEN, IS_OPEN_POOL, Balance, Hold, Transfer, TransferKind
+from core.members.tables import BANK_ACCOUNT, FEES_ACCOUNT, UNMATCHED_ACCOUNT, Account
+from core.money import MONEY, quantity_of
 from core.refusal import Refusal, conflict
 from core.store.columns import LARGEST_INTEGER
 from core.store.rows import Row
@@ -44,6 +45,7 @@ class OpenHold(Row, frozen=True):
 class Ledger:
     bank_account_id: int
     fees_account_id: int
+    unmatched_account_id: int
     positions: dict[tuple[int, str], Position]
     pools: dict[tuple[int, str, str], OpenHold]
     """By account, asset and what they back. Other holds are many and lasting, and are read as needed."""
@@ -58,6 +60,7 @@ class Ledger:
         return cls(
             own[BANK_ACCOUNT],
             own[FEES_ACCOUNT],
+            own[UNMATCHED_ACCOUNT],
             {(row["account_id"], row["asset"]): Position(**row) for row in balances},
             {(row["account_id"], row["asset"], row["backs"]): OpenHold(**row) for row in pools},
         )
@@ -127,11 +130,23 @@ def change_pool(tx: Transaction, account_id: int, asset: str, backs: str, by_uni
     tx.save(pool.id, pool)
 
 
+def pools_for(tx: Transaction, backs: str) -> list[OpenHold]:
+    """Of any account and asset, oldest first."""
+    pools = [pool for pool in tx.memory(Ledger).pools.values() if pool.backs == backs]
+    return sorted(pools, key=lambda pool: pool.id)
+
+
+def release_pools(tx: Transaction, backs: str) -> list[OpenHold]:
+    """Returns them as they were."""
+    pools = pools_for(tx, backs)
+    for pool in pools:
+        change_pool(tx, pool.account_id, pool.asset, backs, -pool.remaining_units)
+    return pools
+
+
 def pay_out_pools(tx: Transaction, backs: str, to_account_id: int, kind: TransferKind) -> None:
     """Give all that any account has pooled for one purpose to another account."""
-    pools = [pool for pool in tx.memory(Ledger).pools.values() if pool.backs == backs]
-    for pool in sorted(pools, key=lambda pool: pool.id):
-        change_pool(tx, pool.account_id, pool.asset, backs, -pool.remaining_units)
+    for pool in release_pools(tx, backs):
         transfer(tx, pool.account_id, to_account_id, pool.asset, pool.remaining_units, kind, subject=backs)
 
 
@@ -144,6 +159,12 @@ def release(tx: Transaction, hold_id: int, units: int | None = None) -> OpenHold
     _shift(tx, tx.memory(Ledger), was.account_id, was.asset, 0, -units)
     tx.save(hold_id, replace(was, remaining_units=was.remaining_units - units))
     return was
+
+
+def release_all(tx: Transaction, account_id: int, backs: str) -> list[OpenHold]:
+    """Free what earlier commands held on an account for one purpose. Returns the holds as they were."""
+    query = select(Hold.id).where(Hold.account_id == account_id, IS_OPEN, Hold.backs == backs)
+    return [release(tx, hold_id) for hold_id in tx.session.exec(query.order_by(col(Hold.id))).all()]
 
 
 def forfeit(tx: Transaction, hold_id: int, to_account_id: int) -> None:
@@ -169,12 +190,19 @@ def shortfall(needed_minor: int, free_minor: int, rule: str = "CLR-1") -> Refusa
     return conflict("insufficient_funds", message, rule=rule)
 
 
+def _too_few(needed_units: int, free_units: int) -> Refusal:
+    needed, free = quantity_of(needed_units), quantity_of(free_units)
+    message = _("The holding is too small: {needed} is needed and {free} is free.", needed=needed, free=free)
+    return conflict("insufficient_holding", message, rule="CLR-1")
+
+
 def _shift(tx: Transaction, ledger: Ledger, account_id: int, asset: str, to_total: int, to_held: int) -> None:
     key = (account_id, asset)
     was = ledger.positions.get(key) or Position(account_id, asset)
     total, held = was.total_units + to_total, was.held_units + to_held
     if total < held and account_id != ledger.bank_account_id:
-        raise shortfall(to_held - to_total, was.total_units - was.held_units)
+        needed, free = to_held - to_total, was.total_units - was.held_units
+        raise shortfall(needed, free) if is_money(asset) else _too_few(needed, free)
     if not -LARGEST_INTEGER <= total <= LARGEST_INTEGER:
         raise conflict("ledger_full", _("The ledger cannot hold so large a sum."), rule="GEN-1")
     position = Position(account_id, asset, total, held)

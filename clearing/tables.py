@@ -16,6 +16,13 @@ class TransferKind(StrEnum):
     REVERSAL = "reversal"
     FORFEIT = "forfeit"
     FEE = "fee"
+    BANK_RECEIPT = "bank_receipt"
+    WITHDRAWAL = "withdrawal"
+    PAYMENT = "payment"
+    DELIVERY = "delivery"
+    REFUND = "refund"
+    DEPOSIT = "deposit"
+    REDEMPTION = "redemption"
 
 
 class Regime(StrEnum):

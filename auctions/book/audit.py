@@ -10,6 +10,7 @@ from auctions.book.execution import needed_minor
 from auctions.book.floor import Floor
 from auctions.book.matching import BUY, SELL
 from auctions.book.tables import BookDay, BookOrder, Ending, Reduction, Reopening, StopState
+from clearing.performance.audit import ENDED
 from clearing.tables import IS_OPEN, Deal, Hold, Regime
 from core.members.tables import Account
 
@@ -91,10 +92,11 @@ def _deal_and_hold_faults(session: Session, floor: Floor) -> Iterator[str]:
         expected[f"orders:{codes[row.account_id]}", row.account_id] += row.held_minor
         if row.held_minor != needed_minor(floor.by_day[row.day_id], row):
             yield f"book_order: order {row.id} does not hold what it needs"
+    ended = set(session.exec(ENDED))
     deals = Deal.__table__.select().where(col(Deal.regime) == Regime.BOOK).execution_options(yield_per=1000)
     for deal in session.execute(deals):
         for account_id in (deal.buyer_account_id, deal.seller_account_id):
-            expected[f"deal:{deal.id}", account_id] += deal.collateral_minor
+            expected[f"deal:{deal.id}", account_id] += 0 if deal.id in ended else deal.collateral_minor
             expected[deal.origin, account_id] += deal.fee_minor if deal.origin in open_sessions else 0
         totals[deal.origin, deal.instrument_id, "deals"] += 1
         totals[deal.origin, deal.instrument_id, "turnover"] += deal.total_minor

@@ -9,6 +9,8 @@ from auctions.procurement import bidding
 from auctions.procurement.procedure import Procedure
 from auctions.procurement.states import RUNNING, State, has_ended
 from auctions.procurement.tables import Auction, Deposit, Fate, Step, TermsRevision, TimetableRevision
+from clearing.performance.audit import ENDED
+from clearing.performance.tables import Performance
 from clearing.tables import IS_OPEN, Deal, Hold
 from core.store.context import Context
 from core.store.deadlines import next_due
@@ -62,12 +64,13 @@ def _result_faults(procedure: Procedure) -> Iterator[str]:
 
 
 def _deposit_faults(procedure: Procedure) -> Iterator[str]:
-    minor = procedure.terms.deposit_minor
+    minor, deal_id = procedure.terms.deposit_minor, procedure.auction.deal_id
+    is_over = procedure.context.session.exec(ENDED.where(Performance.id == deal_id)).first() is not None
     for deposit in procedure.deposits():
         hold = procedure.context.session.get(Hold, deposit.hold_id)
         remaining, backs = {
             Fate.HELD: (minor, procedure.subject),
-            Fate.KEPT_FOR_DEAL: (minor, f"deal:{procedure.auction.deal_id}"),
+            Fate.KEPT_FOR_DEAL: (0 if is_over else minor, f"deal:{deal_id}"),
         }.get(deposit.fate, (0, procedure.subject))
         expected = (deposit.account_id, minor, remaining, backs)
         if hold is None or (hold.account_id, hold.units, hold.remaining_units, hold.backs) != expected:

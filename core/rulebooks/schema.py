@@ -4,6 +4,7 @@ import re
 import tomllib
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal, InvalidOperation
+from enum import StrEnum
 from functools import lru_cache
 from importlib.resources import files
 from itertools import pairwise
@@ -84,6 +85,26 @@ class DirectRules(Section, frozen=True):
     registration_working_days: WorkingDays
 
 
+class Method(StrEnum):
+    """How a commodity deal is performed (CLR-4)."""
+
+    ESCROW = "escrow"
+    AGAINST_RECEIPT = "delivery_against_payment"
+    PREPAYMENT = "prepayment"
+    DELIVERY_FIRST = "delivery_first"
+
+
+class PerformanceRules(Section, frozen=True):
+    methods: Annotated[tuple[Method, ...], Meta(min_length=1)]
+    first_working_days: WorkingDays
+    second_working_days: WorkingDays
+    confirmation_working_days: WorkingDays
+
+    def __post_init__(self) -> None:
+        if self.second_working_days < self.first_working_days:
+            raise ValueError("`second_working_days` must not be less than `first_working_days`")
+
+
 class ExtensionRules(Section, frozen=True):
     window_minutes: Minutes
     added_minutes: Minutes
@@ -116,6 +137,7 @@ class Rulebook(Section, frozen=True):
     session: SessionRules | None = None
     book: BookRules | None = None
     direct: DirectRules | None = None
+    performance: PerformanceRules | None = None
 
     def __post_init__(self) -> None:
         if any(earlier.since >= later.since for earlier, later in pairwise(self.vat)):

@@ -43,6 +43,7 @@ def earliest_change(context: Context, market: str) -> date:
 
 
 class PublishRulebook(Command[Created]):
+    caption = _("Publish a new version")
     roles = (Role.OPERATOR,)
 
     source: str

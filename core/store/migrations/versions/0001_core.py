@@ -85,6 +85,7 @@ def upgrade() -> None:
     op.create_table(
         "outbox",
         sa.Column("id", ROW_ID, autoincrement=False, nullable=False),
+        sa.Column("lane", sa.String(), nullable=False),
         sa.Column("kind", sa.String(), nullable=False),
         sa.Column("content", sa.String(), nullable=False),
         sa.Column("try_at", INSTANT, nullable=False),
@@ -93,7 +94,7 @@ def upgrade() -> None:
         sa.Column("done_at", INSTANT, nullable=True),
         sa.PrimaryKeyConstraint("id", name="pk_outbox"),
     )
-    op.create_index("ix_outbox_waiting", "outbox", ["done_at", "try_at"])
+    op.create_index("ix_outbox_waiting", "outbox", ["lane", "done_at", "try_at"])
     op.create_table(
         "profile",
         sa.Column("id", ROW_ID, autoincrement=False, nullable=False),

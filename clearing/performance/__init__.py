@@ -1,0 +1,1 @@
+"""Paying for and delivering commodity deals, and what follows a default (CLR-4, CLR-5)."""

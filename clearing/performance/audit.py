@@ -1,0 +1,54 @@
+"""Checks performances against their sealed steps, and against what is held for them."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from sqlalchemy import String, cast, literal
+from sqlmodel import col, or_, select
+
+from clearing.assets import is_money
+from clearing.performance.case import Case
+from clearing.performance.tables import Performance, State, Step, StepKind
+from clearing.tables import IS_OPEN, Hold
+from core.store.context import Context
+
+ENDED = select(Performance.id).where(Performance.state != State.OPEN)
+_ENDINGS = {
+    StepKind.PERFORMED: State.PERFORMED,
+    StepKind.DEFAULTED: State.DEFAULTED,
+    StepKind.UNDONE: State.UNDONE,
+}
+
+
+def audit_performances(context: Context) -> Iterator[str]:
+    session, escrowed = context.session, Counter[tuple[str, bool]]()
+    touched = or_(
+        col(Performance.id).in_(select(Step.deal_id)),
+        Performance.state != State.OPEN,
+        Performance.paid_minor != 0,
+        Performance.delivered_units != 0,
+    )
+    for deal_id in session.exec(select(Performance.id).where(touched)).all():
+        case = Case(context, context.get(Performance, deal_id))
+        if not _follows_from_steps(case):
+            yield f"performance: deal {deal_id} is not where its steps lead"
+        if case.row.state is State.OPEN:
+            progress, in_transit = case.progress, sum(one.quantity_units or 0 for one in case.open_deliveries)
+            escrowed[case.escrow, True] = progress.paid_minor - progress.passed_minor
+            escrowed[case.escrow, False] = progress.shipped_units - progress.delivered_units - in_transit
+    for hold in session.exec(select(Hold).where(IS_OPEN, col(Hold.backs).startswith("escrow:"))):
+        escrowed[hold.backs, is_money(hold.asset)] -= hold.remaining_units
+    yield from (
+        f"hold: what is held for {key[0]} is not what it needs" for key, rest in escrowed.items() if rest
+    )
+    ended = ENDED.with_only_columns(literal("deal:") + cast(col(Performance.id), String))
+    for hold_id in session.exec(select(Hold.id).where(IS_OPEN, col(Hold.backs).in_(ended))):
+        yield f"hold: hold {hold_id} backs a deal that has ended"
+
+
+def _follows_from_steps(case: Case) -> bool:
+    state = next((_ENDINGS[step.kind] for step in case.steps if step.kind in _ENDINGS), State.OPEN)
+    changes = [step for step in case.steps if step.kind is StepKind.TERMS_CHANGED]
+    terms = {name: getattr(changes[-1], name) for name in vars(case.terms)} if changes else {}
+    expected = case.summary() | terms | {"state": state}
+    return all(getattr(case.row, name) == value for name, value in expected.items())

@@ -1,0 +1,171 @@
+"""How a deal ends without being performed: by a default, or by being undone (CLR-5)."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+
+from sqlmodel import col, select
+
+from clearing.deals import Side
+from clearing.ledger import Ledger, shortfall
+from clearing.performance.case import OFFICERS, PARTIES, Case, open_case
+from clearing.performance.moves import Stepped, end, go_on, record, tell
+from clearing.performance.rules import Duty
+from clearing.performance.tables import State, Step, StepKind
+from clearing.settlement.instructions import Leg, is_unsettled, settle
+from clearing.tables import TransferKind
+from core import inputs
+from core.files import Upload
+from core.money import MONEY
+from core.outages import Outage, OutageEntry
+from core.refusal import Refusal, conflict
+from core.store.command import Command
+from core.store.context import Context
+from core.store.transaction import Transaction
+from core.text import _
+
+TOLERATED_OUTAGE = timedelta(hours=1)
+
+
+class ClaimDefault(Command[Stepped]):
+    caption = _("Claim a default")
+    roles = PARTIES
+
+    deal_id: int
+    reason: str
+    papers: tuple[Upload, ...] = ()
+
+    def run(self, tx: Transaction) -> Stepped:
+        case, reason = open_case(tx, self.deal_id), inputs.paragraph(self.reason, "reason")
+        injured = _overdue(case).side.other
+        case.require_side(injured)
+        if case.claim is not None:
+            raise conflict("already_claimed", _("The default has been claimed."), rule="CLR-5")
+        step = record(tx, case, StepKind.CLAIMED, self.papers, side=injured, note=reason)
+        text = _("A default is claimed: {reason}", reason=reason)
+        tell(tx, case, text, officers=True)
+        return go_on(tx, case, step, text)
+
+
+class DismissClaim(Command[Stepped]):
+    caption = _("Dismiss the claim")
+    roles = OFFICERS
+
+    deal_id: int
+    reason: str
+
+    def run(self, tx: Transaction) -> Stepped:
+        case, reason = open_case(tx, self.deal_id), inputs.paragraph(self.reason, "reason")
+        if case.claim is None:
+            raise conflict("no_claim", _("No claim waits for a decision."), rule="CLR-5")
+        step = record(tx, case, StepKind.DISMISSED, about_id=case.claim.id, note=reason)
+        return go_on(tx, case, step, _("The claim of a default is dismissed: {reason}", reason=reason))
+
+
+class ConfirmDefault(Command[Stepped]):
+    """With or without a claim. It names the side, which may have changed since the officer looked."""
+
+    caption = _("Confirm the default")
+    roles = OFFICERS
+
+    deal_id: int
+    side: Side
+    reason: str
+
+    def run(self, tx: Transaction) -> Stepped:
+        case, reason = open_case(tx, self.deal_id), inputs.paragraph(self.reason, "reason")
+        _require_quiet(case)
+        duty = _overdue(case, self.side)
+        if tx.today <= (last_day := _spared_until(tx, duty.due)):
+            text = _(
+                "The exchange was down on the due date, so the step may be made until the end of {day}.",
+                day=last_day,
+            )
+            raise conflict("outage_on_due_date", text, rule="GEN-3")
+        minor = end(tx, case, State.DEFAULTED)[self.side]
+        accounts = case.account_id(self.side), case.account_id(self.side.other)
+        settle(tx, case.subject, [Leg(*accounts, case.deal.currency, minor, TransferKind.FORFEIT)])
+        step = record(tx, case, StepKind.DEFAULTED, side=self.side, amount_minor=minor, note=reason)
+        text = _(
+            "A default is confirmed. Collateral of {amount} goes to the injured party.",
+            amount=MONEY.decimal(minor),
+        )
+        return go_on(tx, case, step, text if minor else _("A default is confirmed. There was no collateral."))
+
+
+def _overdue(case: Case, side: Side | None = None) -> Duty:
+    duty = case.overdue
+    if duty is None or side not in (None, duty.side):
+        raise conflict("not_overdue", _("That side is not overdue."), rule="CLR-5")
+    return duty
+
+
+def _spared_until(context: Context, due: date) -> date:
+    """An outage that took the end of the due date, or much of it, leaves a whole working day after itself."""
+    calendar = context.calendar
+    begins, ends = calendar.moment(due), calendar.end_of(due)
+    query = select(OutageEntry).where(OutageEntry.began_at < ends, OutageEntry.ended_at > begins)
+    for row in context.session.exec(query.order_by(col(OutageEntry.id).desc())):
+        if (
+            row.ended_at >= ends
+            or Outage(row.began_at, row.ended_at).taken_from(begins, ends) > TOLERATED_OUTAGE
+        ):
+            return calendar.add_working_days(calendar.day_of(row.ended_at), 1)
+    return due
+
+
+class UndoByRuling(Command[Stepped]):
+    """On a court's ruling, which is attached."""
+
+    caption = _("Undo by a court's ruling")
+    roles = OFFICERS
+
+    deal_id: int
+    reason: str
+    papers: list[Upload]
+
+    def run(self, tx: Transaction) -> Stepped:
+        case, reason = open_case(tx, self.deal_id), inputs.paragraph(self.reason, "reason")
+        if not self.papers:
+            raise Refusal("required", _("Attach the court's ruling."), rule="CLR-5", field="papers")
+        step = undo(tx, case, self.papers, in_full=False, note=reason)
+        return go_on(tx, case, step, _("The deal is undone: {reason}", reason=reason))
+
+
+def undo(
+    tx: Transaction, case: Case, papers: Sequence[Upload] = (), *, in_full: bool, **values: object
+) -> Step:
+    """What was delivered stays, and exactly that is paid for. Unless `in_full`, as far as money is free."""
+    _require_quiet(case)
+    end(tx, case, State.UNDONE)
+    overpaid, currency = case.progress.overpaid_minor, case.deal.currency
+    debtor, kind = (Side.SELLER, TransferKind.REFUND) if overpaid > 0 else (Side.BUYER, TransferKind.PAYMENT)
+    free = tx.memory(Ledger).free_units(case.account_id(debtor), currency)
+    if in_full and free < abs(overpaid):
+        text = _("The other side has too little free money to square the deal.")
+        is_own = debtor in case.own_sides
+        raise shortfall(abs(overpaid), free) if is_own else conflict("other_side_short", text, rule="CLR-5")
+    minor = min(abs(overpaid), free)
+    settle(
+        tx, case.subject, [Leg(case.account_id(debtor), case.account_id(debtor.other), currency, minor, kind)]
+    )
+    return record(tx, case, StepKind.UNDONE, papers, amount_minor=minor, **values)
+
+
+def outstanding_minor(case: Case) -> int:
+    """What the seller still owes after an early end, or below zero the buyer. It is a matter for a claim."""
+    if case.row.state in (State.OPEN, State.PERFORMED):
+        return 0
+    overpaid = case.progress.overpaid_minor
+    squared = sum(step.amount_minor or 0 for step in case.steps if step.kind is StepKind.UNDONE)
+    return overpaid - squared if overpaid > 0 else overpaid + squared
+
+
+def _require_quiet(case: Case) -> None:
+    if case.open_deliveries:
+        raise conflict(
+            "delivery_undecided", _("A delivery must be confirmed or rejected first."), rule="CLR-5"
+        )
+    if is_unsettled(case.context, case.subject):
+        raise conflict(
+            "settlement_under_way", _("A settlement of this deal is still under way."), rule="CLR-11"
+        )

@@ -1,0 +1,158 @@
+"""What every step goes through: record it, pass on what is earned, and see if the deal is performed."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from msgspec import Struct
+
+from clearing import ledger
+from clearing.assets import is_money
+from clearing.deals import Side
+from clearing.performance import rules
+from clearing.performance.case import Case
+from clearing.performance.rules import Terms
+from clearing.performance.tables import Evidence, Performance, State, Step, StepKind
+from clearing.settlement.instructions import InstructionEnded, Leg, is_unsettled, settle
+from clearing.tables import TransferKind
+from core import files
+from core.access import Role
+from core.files import Upload
+from core.notices import notify, people_of, users_in
+from core.refusal import conflict
+from core.store.transaction import Transaction
+from core.text import Text, _
+
+MOST_STEPS = 500
+"""Of the parties. The exchange can always go on."""
+
+
+class Stepped(Struct):
+    step_id: int
+    state: State
+
+
+class PerformanceEnded(Struct):
+    """An event."""
+
+    deal_id: int
+    state: State
+    delivered_units: int
+
+
+def record(tx: Transaction, case: Case, kind: StepKind, papers: Sequence[Upload] = (), **values: Any) -> Step:
+    if len(case.steps) >= MOST_STEPS and kind in _OPEN_ENDED:
+        text = _("A deal is performed in at most {most} steps. Ask a clearing officer.", most=MOST_STEPS)
+        raise conflict("too_many_steps", text)
+    files.check_count(len(papers), "papers")
+    was_first_done = rules.is_first_done(case.terms, case.progress)
+    step = tx.add(Step(deal_id=case.row.id, at=tx.now, kind=kind, user_id=tx.actor.user_id, **values))
+    case.steps.append(step)
+    for paper in papers:
+        tx.add(Evidence(step_id=step.id, file_id=files.store_file(tx, paper, "papers").id))
+    if not was_first_done and rules.is_first_done(case.terms, case.progress):
+        moved = rules.after_first(tx.calendar, case.terms, tx.today)
+        if moved != case.terms:
+            change_terms(tx, case, moved, about_id=step.id)
+    return step
+
+
+_OPEN_ENDED = (
+    StepKind.PAID,
+    StepKind.SHIPPED,
+    StepKind.RECEIPT_DEPOSITED,
+    StepKind.TERMS_PROPOSED,
+    StepKind.UNDOING_PROPOSED,
+)
+
+
+def change_terms(tx: Transaction, case: Case, terms: Terms, **values: Any) -> Step:
+    case.row.sqlmodel_update(vars(terms))
+    return record(tx, case, StepKind.TERMS_CHANGED, **vars(terms), **values)
+
+
+def go_on(tx: Transaction, case: Case, step: Step, news: Text) -> Stepped:
+    """The last thing that a command does."""
+    tell(tx, case, news)
+    _review(tx, case)
+    return Stepped(step.id, case.row.state)
+
+
+def tell(tx: Transaction, case: Case, text: Text, *, officers: bool = False) -> None:
+    people = [user for side in Side for user in people_of(tx, case.party(side))]
+    people = users_in(tx, Role.CLEARING_OFFICER) if officers else people
+    notify(tx, people, f"performance:{case.row.id}", case.deal.goods, text)
+
+
+def _review(tx: Transaction, case: Case) -> None:
+    if case.row.state is State.OPEN:
+        _pass_on(tx, case)
+        if case.progress.is_complete and not is_unsettled(tx, case.subject):
+            record(tx, case, StepKind.PERFORMED)
+            end(tx, case, State.PERFORMED)
+            tell(tx, case, _("The deal is performed, and any collateral is released."))
+    case.row.sqlmodel_update(case.summary())
+
+
+def _pass_on(tx: Transaction, case: Case) -> None:
+    minor, units = rules.passable(case.terms.method, case.progress)
+    if minor or units:
+        buyer, seller = map(case.account_id, Side)
+        legs = [
+            Leg(buyer, seller, case.deal.currency, minor, TransferKind.PAYMENT),
+            *_receipts(tx, case, units),
+        ]
+        for leg in (leg for leg in legs if leg.units):
+            ledger.change_pool(tx, leg.from_account_id, leg.asset, case.escrow, -leg.units)
+        sent = settle(tx, case.subject, legs)
+        record(
+            tx,
+            case,
+            StepKind.PASSED_ON,
+            amount_minor=minor,
+            quantity_units=units or None,
+            instruction_id=sent,
+        )
+
+
+def _receipts(tx: Transaction, case: Case, units: int) -> Iterator[Leg]:
+    """In the order in which they were deposited."""
+    for pool in ledger.pools_for(tx, case.escrow):
+        if not is_money(pool.asset) and (taken := min(units, pool.remaining_units)):
+            yield Leg(pool.account_id, case.account_id(Side.BUYER), pool.asset, taken, TransferKind.DELIVERY)
+            units -= taken
+
+
+def end(tx: Transaction, case: Case, state: State) -> dict[Side, int]:
+    """Frees all that is held for the deal. Returns each side's collateral, in minor units."""
+    case.row.state, case.row.ended_at = state, tx.now
+    ledger.release_pools(tx, case.escrow)
+    freed = {side: ledger.release_all(tx, case.account_id(side), case.subject) for side in Side}
+    tx.emit(PerformanceEnded(case.row.id, state, case.progress.delivered_units))
+    return {side: sum(hold.remaining_units for hold in holds) for side, holds in freed.items()}
+
+
+def follow_settlement(tx: Transaction, event: InstructionEnded) -> None:
+    kind, _colon, key = event.subject.partition(":")
+    row = tx.session.get(Performance, int(key)) if kind == "deal" else None
+    if row is None or row.state is not State.OPEN:
+        return
+    case = Case(tx, row)
+    if not event.settled:
+        [sent] = [step for step in case.steps if step.instruction_id == event.instruction_id]
+        amounts = {"amount_minor": sent.amount_minor, "quantity_units": sent.quantity_units}
+        record(tx, case, StepKind.RETURNED, (), about_id=sent.id, **amounts)
+        _renew_terms(tx, case)
+        tell(
+            tx,
+            case,
+            _("A settlement did not go through. What it was to move is free, and must be given again."),
+        )
+    _review(tx, case)
+
+
+def _renew_terms(tx: Transaction, case: Case) -> None:
+    """Nobody is overdue through a settlement that failed."""
+    terms, least = case.terms, tx.calendar.add_working_days(tx.today, case.rules.confirmation_working_days)
+    renewed = Terms(terms.method, max(terms.payment_due, least), max(terms.delivery_due, least))
+    if renewed != terms:
+        change_terms(tx, case, renewed)

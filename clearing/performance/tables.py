@@ -1,0 +1,86 @@
+from datetime import date, datetime
+from enum import StrEnum
+
+from sqlmodel import Field
+
+from clearing.deals import Side
+from core.rulebooks.schema import Method
+from core.store.columns import Record, Sealed, big, instant, one_of, refers
+
+
+class State(StrEnum):
+    OPEN = "open"
+    PERFORMED = "performed"
+    DEFAULTED = "defaulted"
+    UNDONE = "undone"
+
+
+class StepKind(StrEnum):
+    PAID = "paid"
+    SHIPPED = "shipped"
+    RECEIPT_DEPOSITED = "receipt_deposited"
+    OBJECTED = "objected"
+    CONFIRMED = "confirmed"
+    REJECTED = "rejected"
+    PASSED_ON = "passed_on"
+    RETURNED = "returned"
+    """What was passed on did not settle, and is its owners' again."""
+    TERMS_PROPOSED = "terms_proposed"
+    UNDOING_PROPOSED = "undoing_proposed"
+    DECLINED = "declined"
+    TERMS_CHANGED = "terms_changed"
+    CLAIMED = "claimed"
+    DISMISSED = "dismissed"
+    PERFORMED = "performed"
+    DEFAULTED = "defaulted"
+    UNDONE = "undone"
+
+
+class Performance(Record, table=True):
+    """It has its deal's id. All but the terms is worked out from the steps, and kept for lists."""
+
+    __tablename__ = "performance"
+
+    buyer_account_id: int = big(index=True)
+    seller_account_id: int = big(index=True)
+    state: State = one_of(State, index=True)
+    method: Method = one_of(Method)
+    payment_due: date
+    delivery_due: date
+    paid_minor: int = big()
+    delivered_units: int = big()
+    buyer_due: date | None = Field(index=True)
+    seller_due: date | None = Field(index=True)
+    """When that side must next have acted. Null while nothing waits for it."""
+    officer_from: date | None = Field(index=True)
+    """From when a clearing officer has something to decide, unless a party acts first."""
+    ended_at: datetime | None = instant()
+
+
+class Step(Sealed, table=True):
+    __tablename__ = "performance_step"
+
+    deal_id: int = refers("performance", index=True)
+    at: datetime = instant()
+    kind: StepKind = one_of(StepKind)
+    user_id: int | None = big()
+    side: Side | None = one_of(Side, default=None)
+    """Who took it, or who defaulted. Null for the exchange."""
+    about_id: int | None = big(default=None)
+    """The step that it answers."""
+    amount_minor: int | None = big(default=None)
+    quantity_units: int | None = big(default=None)
+    receipt_id: int | None = big(default=None)
+    instruction_id: int | None = big(default=None)
+    answer_due: date | None = None
+    method: Method | None = one_of(Method, default=None)
+    payment_due: date | None = None
+    delivery_due: date | None = None
+    note: str = ""
+
+
+class Evidence(Sealed, table=True):
+    __tablename__ = "performance_evidence"
+
+    step_id: int = refers("performance_step", index=True)
+    file_id: int = refers("stored_file")

@@ -1,0 +1,8 @@
+"""Charges, invoices and the clearing day."""
+
+revision = "0008"
+down_revision = "0007"
+
+
+def upgrade() -> None:
+    pass
