@@ -19,8 +19,14 @@ from auctions.procurement.interruptions import interrupt_auctions
 from clearing.audit import audit_ledger
 from clearing.deals import DealRegistered
 from clearing.ledger import Ledger
+from clearing.performance import opening
+from clearing.performance.audit import audit_performances
+from clearing.performance.moves import follow_settlement
+from clearing.performance.reminders import remind
+from clearing.settlement.instructions import InstructionEnded
 from core.access import SYSTEM, Actor
 from core.clock import Clock
+from core.days import DayEnded
 from core.files import audit_files
 from core.instruments.listing import Specified
 from core.members.restrictions import MemberRestricted
@@ -44,14 +50,16 @@ T = TypeVar("T")
 Query = Callable[Concatenate[Context, P], T]
 
 REACTIONS: Reactions = {
-    DealRegistered: [promise_reports],
+    DealRegistered: [opening.open_for_deal, promise_reports],
     Outage: [interrupt_auctions],
     ReferenceChanged: [follow_reference],
     Specified: [days.open_new_book],
     SessionOpened: [days.open_books],
-    SessionClosing: [days.close_books, lapse_offers, promise_session_reports],
+    SessionClosing: [days.close_books, lapse_offers, opening.open_for_session, promise_session_reports],
     StatusChanged: [days.wake_books, announce_states],
     LimitWidened: [days.widen_limit],
+    DayEnded: [remind],
+    InstructionEnded: [follow_settlement],
     MemberRestricted: [days.remove_orders_of_restricted],
 }
 
@@ -100,6 +108,7 @@ def _faults(context: Context, trusted_pem: bytes) -> Iterator[str]:
         "ledger": audit_ledger(context.session),
         "auctions": audit_auctions(context),
         "books": audit_books(context.session),
+        "performance": audit_performances(context),
         "files": audit_files(context.session),
         "documents": audit_documents(context, trusted_pem),
     }

@@ -13,12 +13,15 @@ from zoneinfo import ZoneInfo
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from app.exchange import Exchange
+from app.outbox.printer import Printer
+from app.outbox.worker import Worker
+from app.outbox.workshop import Workshop, one_process
 from app.web.feeds import Feeds
 from app.web.limits import Limits, Throttle
 from app.web.market_hub import MarketHub
 from app.web.passes import Passes
-from app.worker import Worker, Workshop, one_process
 from core.store.database import checkpoint
+from core.store.outbox import Lane
 from core.store.sequencer import Unavailable
 
 if TYPE_CHECKING:
@@ -53,7 +56,8 @@ class Service:
         # Strangers' files are read in a process of their own, where they cannot hold up a report.
         self.checking = Workshop(make_executor)
         self._printing = Workshop(make_executor)
-        self.worker = Worker(exchange, self._printing)
+        self.printer = Printer(exchange, self._printing)
+        self.workers = {Lane.DOCUMENTS: Worker(exchange, Lane.DOCUMENTS, self.printer.issue)}
         # By default APScheduler drops a job that is late.
         defaults = {"coalesce": True, "misfire_grace_time": None}
         self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults=defaults)
@@ -64,7 +68,8 @@ class Service:
         return f"{purpose}_{self._cookie_suffix}"
 
     def start(self) -> None:
-        self.worker.start()
+        for worker in self.workers.values():
+            worker.start()
         self._scheduler.add_job(self._wake_writer, "interval", seconds=WAKE_SECONDS)
         self._scheduler.add_job(checkpoint, "interval", [self.exchange.engine], seconds=CHECKPOINT_SECONDS)
         if self.sandbox is not None and self.sandbox.has_bots:
@@ -73,7 +78,8 @@ class Service:
 
     def stop(self) -> None:
         self._scheduler.shutdown()
-        self.worker.stop()
+        for worker in self.workers.values():
+            worker.stop()
         self._printing.close()
         self.checking.close()
 

@@ -8,8 +8,9 @@ from sqlmodel import select
 
 from core import inputs
 from core.access import Role
+from core.days import await_end_of
 from core.identifiers import checked_tax_id
-from core.members.tables import BANK_ACCOUNT, FEES_ACCOUNT, Account, User
+from core.members.tables import BANK_ACCOUNT, FEES_ACCOUNT, UNMATCHED_ACCOUNT, Account, User
 from core.money import MONEY
 from core.reference import Profile
 from core.refusal import Refusal, conflict
@@ -63,8 +64,9 @@ class FoundExchange(Command[Created]):
         tx.add(self.profile())
         for source in self.rulebooks:
             store_version(tx, source, tx.today)
-        for code in (BANK_ACCOUNT, FEES_ACCOUNT):
+        for code in (BANK_ACCOUNT, FEES_ACCOUNT, UNMATCHED_ACCOUNT):
             tx.add(Account(code=code, member_id=None, client_id=None))
+        await_end_of(tx, tx.today)
         operator = User(
             login=OPERATOR_LOGIN,
             name=inputs.line(self.operator_name, "operator_name"),

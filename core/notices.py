@@ -16,7 +16,7 @@ from core.store.command import Command
 from core.store.context import Context
 from core.store.paging import Browse, Page, page_of
 from core.store.transaction import Transaction
-from core.text import Text
+from core.text import Text, _
 
 
 class Notice(Record, table=True):
@@ -67,6 +67,7 @@ def notify(tx: Transaction, user_ids: Iterable[int], subject: str, title: str, t
 class ReadNotices(Command[None]):
     """Marks notices as read up to an id, so that one which has arrived since stays unread."""
 
+    caption = _("Mark all as read")
     roles = USERS
     personal = True
 

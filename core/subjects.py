@@ -10,6 +10,15 @@ _LETTERS = {
     "negotiation": "N",
     "session": "S",
     "voice": "V",
+    "performance": "D",
+    "escrow": "D",
+    "statement": "BS",
+    "entry": "BE",
+    "withdrawal": "W",
+    "invoice": "I",
+    "receipt": "WR",
+    "pledge": "P",
+    "settlement": "SI",
 }
 
 

@@ -11,6 +11,7 @@ from core.reference import CalendarDecision, Reference, ReferenceChanged, calend
 from core.store.command import Command, Created
 from core.store.context import Context
 from core.store.transaction import Transaction
+from core.text import _
 
 
 class DayView(Struct):
@@ -23,6 +24,7 @@ class DayView(Struct):
 class SetWorkingDay(Command[Created]):
     """Timetables that are already published keep their dates."""
 
+    caption = _("Change a day")
     roles = (Role.OPERATOR,)
 
     day: date

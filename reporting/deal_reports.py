@@ -4,35 +4,31 @@ They are promised with the deal, or for the book when its session closes, and ma
 """
 
 from datetime import datetime
-from pathlib import Path
+from functools import partial
 
 from msgspec import Struct
 from sqlmodel import select
 
-from clearing.deals import REGIME_NAMES, DealRegistered, Side, deal_view, show_deal
+from clearing.deals import REGIME_NAMES, DealRegistered, Side, account_id_of, deal_view, in_book_of, show_deal
 from clearing.tables import Deal, Regime
-from core import files
-from core.access import Role
-from core.files import Download, Upload
+from core.files import Download
 from core.members.parties import PartyView, party_of
 from core.notices import notify, people_of
-from core.refusal import Ground, Refusal, not_found
+from core.refusal import not_found
 from core.sessions.schedule import SessionClosing
 from core.sessions.tables import SessionState, TradingSession
-from core.store.command import Command
 from core.store.context import Context
-from core.store.outbox import enqueue, finish_job
+from core.store.outbox import enqueue
 from core.store.transaction import Transaction
 from core.subjects import number_of
-from core.text import _
-from reporting.documents import Document, DocumentKind
+from core.text import Text, _
+from reporting.documents import DocumentKind
+from reporting.issuing import Filing, Issue, Printing, download_issued, issued, not_issued_yet
 from reporting.printing.deal_report import DealReport, Party, print_deal_report
-from reporting.signing.sign import sign_pdf
+from reporting.printing.frame import Frame
 
 
-class IssueDealReport(Struct):
-    """An outbox job."""
-
+class IssueDealReport(Issue):
     deal_id: int
     side: Side | None
     """None for the sheet of a voice deal, which is for both."""
@@ -40,6 +36,27 @@ class IssueDealReport(Struct):
     @property
     def number(self) -> str:
         return f"{number_of(f'deal:{self.deal_id}')}-{self.side[0].upper() if self.side else 'V'}"
+
+    @property
+    def title(self) -> Text:
+        return _("Exchange deal report") if self.side else _("Exchange deal sheet")
+
+    def draw_up(self, context: Context, frame: Frame) -> Printing:
+        return partial(print_deal_report, _report(context, self, frame))
+
+    def filing(self, context: Context) -> Filing:
+        deal = context.get(Deal, self.deal_id)
+        if self.side is None:
+            return Filing(DocumentKind.DEAL_SHEET, f"deal:{deal.id}")
+        return Filing(DocumentKind.DEAL_REPORT, f"deal:{deal.id}", account_id_of(deal, self.side))
+
+    def announce(self, tx: Transaction) -> None:
+        deal = tx.get(Deal, self.deal_id)
+        # A notice for each of a session's deals would bury the inbox.
+        if self.side and deal.regime is not Regime.BOOK:
+            people = people_of(tx, party_of(tx, account_id_of(deal, self.side)))
+            text = _("The signed report {number} is ready.", number=self.number)
+            notify(tx, people, f"deal:{deal.id}", deal.goods, text)
 
 
 class ReportView(Struct):
@@ -57,32 +74,22 @@ def promise_reports(tx: Transaction, event: DealRegistered) -> None:
 
 
 def promise_session_reports(tx: Transaction, event: SessionClosing) -> None:
-    first_day = tx.get(TradingSession, event.session_id).day
-    of_session = (
-        Deal.day >= first_day,
-        Deal.origin == f"session:{event.session_id}",
-        Deal.regime == Regime.BOOK,
-    )
-    deals = sorted(tx.session.exec(select(Deal.id).where(*of_session)))
+    deals = sorted(tx.session.exec(select(Deal.id).where(in_book_of(tx, event.session_id))))
     enqueue(tx, *(IssueDealReport(deal_id, side) for deal_id in deals for side in Side))
 
 
-def draw_up(context: Context, job: IssueDealReport, officer: str) -> DealReport | None:
-    """None if it has been issued."""
-    context.actor.require({Role.SYSTEM})
-    if _document(context, job) is not None:
-        return None
-    deal, profile = deal_view(context, context.get(Deal, job.deal_id)), context.reference.profile
+def _report(context: Context, job: IssueDealReport, frame: Frame) -> DealReport:
+    deal = deal_view(context, context.get(Deal, job.deal_id))
     own, other = (deal.seller, deal.buyer) if job.side is Side.SELLER else (deal.buyer, deal.seller)
     if own is None or other is None:
         raise ValueError("the exchange itself sees both sides")
     return DealReport(
         number=job.number,
-        exchange_name=profile.name,
-        zone=profile.timezone,
-        sandbox=profile.sandbox,
-        officer=officer,
-        issued_at=context.now,
+        exchange_name=frame.exchange_name,
+        zone=frame.zone,
+        sandbox=frame.sandbox,
+        officer=frame.officer,
+        issued_at=frame.issued_at,
         side="both" if job.side is None else "buyer" if job.side is Side.BUYER else "seller",
         deal_number=deal.number,
         made_at=deal.at,
@@ -118,50 +125,13 @@ def _printed(party: PartyView) -> Party:
     )
 
 
-def print_and_sign(report: DealReport, keys: Path) -> bytes:
-    """The slow part, for another process."""
-    return sign_pdf(print_deal_report(report), keys)
-
-
-class StoreDealReport(Command[None]):
-    """A report that was made twice, around a crash or because somebody asked for it early, is stored once."""
-
-    roles = (Role.SYSTEM,)
-
-    job_id: int | None
-    job: IssueDealReport
-    issued_at: datetime
-    pdf: Upload
-
-    def run(self, tx: Transaction) -> None:
-        if self.job_id is not None:
-            finish_job(tx, self.job_id)
-        if _document(tx, self.job) is not None:
-            return
-        deal, side = tx.get(Deal, self.job.deal_id), self.job.side
-        accounts = {Side.BUYER: deal.buyer_account_id, Side.SELLER: deal.seller_account_id}
-        tx.append(
-            Document,
-            kind=DocumentKind.DEAL_REPORT if side else DocumentKind.DEAL_SHEET,
-            number=self.job.number,
-            subject=f"deal:{deal.id}",
-            account_id=accounts[side] if side else None,
-            file_id=files.store_file(tx, self.pdf, "pdf").id,
-            issued_at=self.issued_at,
-        )
-        # A notice for each of a session's deals would bury the inbox.
-        if side and deal.regime is not Regime.BOOK:
-            text = _("The signed report {number} is ready.", number=self.job.number)
-            notify(tx, people_of(tx, party_of(tx, accounts[side])), f"deal:{deal.id}", deal.goods, text)
-
-
 def list_reports(context: Context, deal_id: int) -> list[ReportView]:
     """The reader's own; for staff, all."""
     deal = show_deal(context, deal_id)
     sides: list[Side | None] = [*(deal.own_sides or Side), *([None] if deal.regime is Regime.VOICE else [])]
     due = deal.regime is not Regime.BOOK or _is_closed(context, deal.origin)
     jobs = [IssueDealReport(deal_id, side) for side in sides]
-    documents = (_document(context, job) for job in jobs)
+    documents = (issued(context, job.number) for job in jobs)
     return [
         ReportView(job.side, job.number, document.issued_at if document else None, due)
         for job, document in zip(jobs, documents, strict=True)
@@ -194,13 +164,6 @@ def download_sheet(context: Context, deal_id: int) -> Download:
 def _download(context: Context, deal_id: int, reports: list[ReportView]) -> Download:
     if not reports:
         raise not_found()
-    document = _document(context, IssueDealReport(deal_id, reports[0].side))
-    if document is None:
-        waiting = _("The report is being signed. Try again in a moment.")
-        text = waiting if reports[0].due else _("The report is issued when the session closes.")
-        raise Refusal("not_issued_yet", text, rule="DOC-1", ground=Ground.NOT_FOUND)
-    return files.download(context, document.file_id)
-
-
-def _document(context: Context, job: IssueDealReport) -> Document | None:
-    return context.session.exec(select(Document).where(Document.number == job.number)).first()
+    if not (reports[0].due or reports[0].issued_at):
+        raise not_issued_yet(_("The report is issued when the session closes."))
+    return download_issued(context, IssueDealReport(deal_id, reports[0].side))

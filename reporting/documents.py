@@ -18,6 +18,8 @@ from reporting.signing.verify import check_pdf
 class DocumentKind(StrEnum):
     DEAL_REPORT = "deal_report"
     DEAL_SHEET = "deal_sheet"
+    INVOICE = "invoice"
+    ACCOUNT_STATEMENT = "account_statement"
 
 
 class Document(Sealed, table=True):

@@ -5,35 +5,39 @@ from litestar import Router
 from app.api import (
     accounts,
     auctions,
+    bank,
     bidding,
+    clearing_day,
     deals,
     direct,
+    fees,
     markets,
     members,
     orders,
     participation,
+    performance,
     personal,
     public,
+    public_fees,
     public_markets,
+    receipts,
     reference,
+    settlement,
+    settlement_link,
+    withdrawals,
 )
 from app.api.call import api_router
 
+_PRIVATE = (
+    *(orders, markets, direct, deals, auctions, participation, bidding),
+    *(performance, accounts, bank, withdrawals, receipts, settlement, fees, clearing_day),
+    *(personal, members, reference),
+)
+_WITHOUT_LOGIN = (public, public_markets, public_fees, settlement_link)
 
-def router() -> Router:
-    private = (
-        orders,
-        markets,
-        direct,
-        deals,
-        auctions,
-        participation,
-        bidding,
-        personal,
-        members,
-        accounts,
-        reference,
-    )
-    sections = [api_router(module.TAG, module.ROUTES) for module in private]
-    sections += [api_router(module.TAG, module.ROUTES, login=False) for module in (public, public_markets)]
-    return Router("/", route_handlers=sections)
+
+def routers() -> list[Router]:
+    return [
+        *(api_router(module.TAG, module.ROUTES) for module in _PRIVATE),
+        *(api_router(module.TAG, module.ROUTES, login=False) for module in _WITHOUT_LOGIN),
+    ]

@@ -62,7 +62,7 @@ OTHERS = (
 )
 FIRMS = (BUYER, SUPPLIER, RAILWAY, MINE, *RIVALS, *OTHERS)
 
-REGISTRAR, CLEARING_OFFICER = "registrar", "clearing"
+REGISTRAR, CLEARING_OFFICER, SECOND_OFFICER = "registrar", "clearing", "clearing2"
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from auctions.procurement.procedure import Procedure
 from auctions.procurement.queries.duties import Action, duties
 from auctions.procurement.states import State
 from auctions.procurement.tables import Auction
+from core.days import MIDNIGHT
 from core.store.context import Context
 from core.store.deadlines import next_due
 from core.text import Text, _
@@ -63,11 +64,11 @@ _WAITS: dict[State, Text] = {
 def guide_for(context: Context, path: str) -> Guide:
     found = re.fullmatch(r"/auctions/([0-9]+)(/room)?", path)
     if found is None:
-        return Guide(next_due(context), path if path.startswith("/terminal/") else "/desk")
+        return Guide(next_due(context, but=MIDNIGHT), path if path.startswith("/terminal/") else "/desk")
     procedure = Procedure(context, context.get(Auction, int(found[1])))
     stay_at = f"/auctions/{procedure.auction.id}" if procedure.is_public else "/desk"
     is_buyers = procedure.initiator.account.code == BUYER.account
-    return Guide(next_due(context), stay_at, _step(procedure) if is_buyers else None)
+    return Guide(next_due(context, but=MIDNIGHT), stay_at, _step(procedure) if is_buyers else None)
 
 
 def _step(procedure: Procedure) -> Step | None:

@@ -20,6 +20,7 @@ from app.pages.visit import Reply, Visit, local_path, page_router
 from app.web.caller import Caller
 from auctions.procurement.requests import lawful_dates
 from core.access import Role
+from core.days import MIDNIGHT
 from core.refusal import not_found
 from core.store.deadlines import next_due
 from core.text import _
@@ -87,7 +88,7 @@ async def tour(request: Visit) -> Reply:
 async def skip(request: Visit) -> Reply:
     """To one auction's next deadline, or to the next of all."""
     auction, then = await _sent(request, "auction"), local_path(await _sent(request, "next"))
-    due = await request.ask(next_due, f"auction:{auction}" if auction.isdecimal() else None)
+    due = await request.ask(next_due, f"auction:{auction}" if auction.isdecimal() else None, but=MIDNIGHT)
     if due is None:
         return request.go(then)
     await asyncio.to_thread(_sandbox(request).move_to, due)

@@ -12,9 +12,13 @@ from zoneinfo import ZoneInfo
 from sqlalchemy import Engine
 
 from app.demo import cast, commodities
+from app.demo.bank_story import bank_story
 from app.demo.cast import FIRMS, Firm
+from app.demo.custody_story import custody_story
+from app.demo.fees_story import fees_story
 from app.demo.market_story import book_story, direct_story
 from app.demo.passing import pass_time
+from app.demo.performance_story import performance_story
 from app.demo.stage import Stage
 from app.demo.stories import PLOTS, Story, Teller, first_day
 from app.exchange import Exchange
@@ -35,6 +39,7 @@ from core.store.paging import Browse
 
 OPENING_TIME = time(10, 30)
 FUNDS = Decimal(5_000_000_000)
+_STORIES = (book_story, direct_story, bank_story, custody_story, performance_story, fees_story)
 
 
 def seed(folder: DataFolder, engine: Engine, real_now: datetime) -> None:
@@ -50,7 +55,7 @@ def seed(folder: DataFolder, engine: Engine, real_now: datetime) -> None:
         stage = Stage(exchange)
         _register(stage, password, today + timedelta(days=3000))
         stories = [Teller(stage, calendar, today, plot).story() for plot in PLOTS]
-        stories += [story(stage, calendar, today) for story in (book_story, direct_story)]
+        stories += [story(stage, calendar, today) for story in _STORIES]
         _play(exchange, clock, stories, calendar.moment(today, OPENING_TIME))
         for persona in cast.PERSONAS:
             for notice in stage.ask(persona.login, list_notices, Browse(limit=4)).items[3:]:
@@ -77,6 +82,7 @@ def _register(stage: Stage, password: Secret, authority_until: date) -> None:
     commands: list[Command[Any]] = [
         CreateUser(cast.REGISTRAR, "Demo Registrar", Role.REGISTRAR, password),
         CreateUser(cast.CLEARING_OFFICER, "Demo Clearing Officer", Role.CLEARING_OFFICER, password),
+        CreateUser(cast.SECOND_OFFICER, "Demo Second Officer", Role.CLEARING_OFFICER, password),
     ]
     for number, firm in enumerate(FIRMS, 1):
         commands += _founding_of(firm, number, password, authority_until)

@@ -2,7 +2,21 @@
 
 from litestar import Router
 
-from app.pages import accounts, deals, desk, login, members, profile, public, reference, users
+from app.pages import (
+    accounts,
+    bank,
+    custody,
+    deals,
+    desk,
+    fees,
+    login,
+    members,
+    performance,
+    profile,
+    public,
+    reference,
+    users,
+)
 from app.pages.auctions import announcement, decisions, participation, requests, room
 from app.pages.trading import (
     basket,
@@ -17,18 +31,19 @@ from app.pages.trading import (
 )
 from app.pages.visit import page_router
 
+_PUBLIC = (public, login, announcement, market, reference)
+_PRIVATE = (
+    *(desk, profile, members, users, accounts, deals),
+    *(requests, decisions, participation, room),
+    *(terminal, orders, basket, negotiations, voice, console, specifications, interventions),
+    *(bank, performance, custody, fees),
+)
 
-def router() -> Router:
-    public_pages = (public, login, announcement, market, reference)
-    private_pages = (
-        *(desk, profile, members, users, accounts, deals),
-        *(requests, decisions, participation, room),
-        *(terminal, orders, basket, negotiations, voice, console, specifications, interventions),
-    )
-    return Router(
-        "/",
-        route_handlers=[
-            page_router([route for module in public_pages for route in module.ROUTES], login=False),
-            page_router([route for module in private_pages for route in module.ROUTES]),
-        ],
-    )
+
+def routers() -> list[Router]:
+    return [
+        page_router(
+            [*(route for module in _PUBLIC for route in module.ROUTES), *fees.PUBLIC_ROUTES], login=False
+        ),
+        page_router([route for module in _PRIVATE for route in module.ROUTES]),
+    ]

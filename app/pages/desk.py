@@ -3,7 +3,6 @@
 from litestar import get, post
 from litestar.params import FromPath
 
-from app.pages.command_names import COMMANDS
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.rendering import path_of
 from app.pages.tasks import tasks_of
@@ -17,6 +16,7 @@ from core.members.companies import RegisterClient, RegisterMember
 from core.members.users import CreateUser
 from core.notices import NoticeView, ReadNotices, list_notices
 from core.refusal_register import RefusalView, list_refusals
+from core.store.command import caption_of
 from core.store.paging import Browse
 from core.subjects import number_of
 from core.text import _
@@ -43,7 +43,7 @@ _NOTICE_COLUMNS: list[Column[NoticeView]] = [
 _REFUSAL_COLUMNS: list[Column[RefusalView]] = [
     Column(_("Date and time"), lambda refusal: refusal.at, style="tight"),
     Column(_("User"), lambda refusal: refusal.user),
-    Column(_("Action"), lambda refusal: COMMANDS.get(refusal.command, refusal.command)),
+    Column(_("Action"), lambda refusal: caption_of(refusal.command)),
     Column(_("Reason"), lambda refusal: refusal.text),
     Column(_("Rule"), lambda refusal: refusal.rule, style="tight"),
 ]

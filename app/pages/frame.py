@@ -1,6 +1,6 @@
 """What surrounds every page: the menus, the reader's name and, in a sandbox, its controls."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -18,6 +18,9 @@ class Link:
     path: str
     roles: Collection[Role] = USERS
 
+    def leads_to(self, path: str) -> bool:
+        return f"{path}/".startswith(f"{self.path}/")
+
 
 PUBLIC_MENU = (
     Link(_("Auctions"), "/auctions"),
@@ -25,22 +28,56 @@ PUBLIC_MENU = (
     Link(_("Results"), "/results"),
     Link(_("Check a document"), "/verify"),
     Link(_("Rulebooks"), "/rulebooks"),
+    Link(_("Tariff"), "/tariff"),
     Link(_("Calendar"), "/calendar"),
 )
+
+
+@dataclass(frozen=True)
+class Section:
+    """A word in the reader's own menu. Its links get a line of their own while one of them is open."""
+
+    title: Text
+    links: Sequence[Link]
+
+
 _OWN_MENU = (
-    Link(_("Desk"), "/desk"),
-    Link(_("Console"), "/console", {Role.OPERATOR}),
-    Link(_("Terminal"), "/terminal"),
-    Link(_("Orders"), "/orders"),
-    Link(_("Negotiations"), "/negotiations", USERS - {Role.REGISTRAR}),
-    Link(_("Voice deals"), "/voice-deals", {Role.REGISTRAR}),
-    Link(_("Requests"), "/requests", STAFF),
-    Link(_("My auctions"), "/requests", USERS - STAFF),
-    Link(_("Deals"), "/deals"),
-    Link(_("Accounts"), "/accounts"),
-    Link(_("Members"), "/members", STAFF),
-    Link(_("Users"), "/users", ADMINISTRATORS),
-    Link(_("Refusals"), "/refusals"),
+    Section(_("Desk"), [Link(_("Desk"), "/desk")]),
+    Section(
+        _("Trading"),
+        [
+            Link(_("Console"), "/console", {Role.OPERATOR}),
+            Link(_("Terminal"), "/terminal"),
+            Link(_("Orders"), "/orders"),
+            Link(_("Negotiations"), "/negotiations", USERS - {Role.REGISTRAR}),
+            Link(_("Voice deals"), "/voice-deals", {Role.REGISTRAR}),
+        ],
+    ),
+    Section(
+        _("Auctions"),
+        [Link(_("Requests"), "/requests", STAFF), Link(_("My auctions"), "/requests", USERS - STAFF)],
+    ),
+    Section(_("Deals"), [Link(_("Deals"), "/deals"), Link(_("Performance"), "/performance")]),
+    Section(
+        _("Clearing"),
+        [
+            Link(_("Clearing day"), "/clearing", STAFF),
+            Link(_("Accounts"), "/accounts"),
+            Link(_("Bank"), "/bank", STAFF),
+            Link(_("Withdrawals"), "/withdrawals"),
+            Link(_("Invoices"), "/invoices", USERS - {Role.CLIENT}),
+            Link(_("Warehouse receipts"), "/receipts"),
+            Link(_("Settlement"), "/settlements", STAFF),
+        ],
+    ),
+    Section(
+        _("Administration"),
+        [
+            Link(_("Members"), "/members", STAFF),
+            Link(_("Users"), "/users", ADMINISTRATORS),
+            Link(_("Refusals"), "/refusals"),
+        ],
+    ),
 )
 
 
@@ -55,8 +92,15 @@ class Frame:
     public_menu = PUBLIC_MENU
 
     @property
-    def own_menu(self) -> list[Link]:
-        return [link for link in _OWN_MENU if self.actor.role in link.roles]
+    def own_menu(self) -> list[Section]:
+        """A section with one link for this reader goes by that link's name."""
+        shown = (
+            (one.title, [link for link in one.links if self.actor.role in link.roles]) for one in _OWN_MENU
+        )
+        return [Section(title if links[1:] else links[0].title, links) for title, links in shown if links]
+
+    def section_at(self, path: str) -> Section | None:
+        return next((one for one in self.own_menu if any(link.leads_to(path) for link in one.links)), None)
 
 
 def frame_of(context: Context) -> Frame:

@@ -35,7 +35,14 @@ TRANSFERS: dict[TransferKind, Text] = {
     TransferKind.CREDIT: _("Credit"),
     TransferKind.REVERSAL: _("Reversal"),
     TransferKind.FEE: _("Fee"),
-    TransferKind.FORFEIT: _("Forfeited deposit"),
+    TransferKind.FORFEIT: _("Forfeited collateral"),
+    TransferKind.BANK_RECEIPT: _("From the bank"),
+    TransferKind.WITHDRAWAL: _("Withdrawal"),
+    TransferKind.PAYMENT: _("Payment for a deal"),
+    TransferKind.DELIVERY: _("Delivery"),
+    TransferKind.REFUND: _("Refund"),
+    TransferKind.DEPOSIT: _("Taken into custody"),
+    TransferKind.REDEMPTION: _("Redemption"),
 }
 POOLS: dict[str, Text] = {"orders": _("Open orders"), "session": _("Fees of the session")}
 """Pooled holds, by the kind of what they back."""

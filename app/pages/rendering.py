@@ -42,6 +42,12 @@ _PAGES = {
     "session": "/sessions",
     "market": "/instruments",
     "instruction": "/instructions",
+    "performance": "/performance/{}",
+    "escrow": "/performance/{}",
+    "duties": "/performance?search={}",
+    "statement": "/bank/statements/{}",
+    "entry": "/bank/entries/{}",
+    "day": "/clearing/{}",
 }
 
 

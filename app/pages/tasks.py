@@ -1,10 +1,9 @@
 """What waits for a reader, from every regime, for its desk."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from datetime import datetime
 
-from app.pages import names
+from app.pages import bank, custody, fees, names, performance
+from app.pages.task import Task
 from auctions.direct.queries import list_negotiations
 from auctions.direct.states import Reply
 from auctions.direct.voice_queries import ContractState, list_voice_deals
@@ -14,24 +13,23 @@ from core.instruments.tables import Instrument
 from core.sessions.status import Status
 from core.store.context import Context
 from core.store.paging import Browse
-from core.text import Text, _
-
-
-@dataclass(frozen=True)
-class Task:
-    title: str | Text
-    detail: str | Text
-    page: str
-    action: Text
-    action_page: str
-    due_at: datetime | None
+from core.text import _
 
 
 def tasks_of(context: Context) -> list[Task]:
     """The most urgent first: halts, then by deadline."""
     if context.actor.mode is Mode.VIEW:
         return []
-    dated = [*_in_auctions(context), *_in_negotiations(context), *_in_voice_deals(context)]
+    sources = (
+        _in_auctions,
+        _in_negotiations,
+        _in_voice_deals,
+        bank.tasks,
+        performance.tasks,
+        custody.tasks,
+        fees.tasks,
+    )
+    dated = [task for source in sources for task in source(context)]
     return [
         *_in_halts(context),
         *sorted(dated, key=lambda task: (task.due_at is None, task.due_at or context.now)),

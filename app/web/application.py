@@ -68,7 +68,7 @@ def create_app(service: Service) -> ExpressOrders:
 
 
 def _site(service: Service) -> Litestar:
-    routers = [api.router(), pages.router()]
+    routers = [*api.routers(), *pages.routers()]
     if service.sandbox is not None:
         # Imported only here: a real exchange does not even load the demo's code.
         from app.demo import routes

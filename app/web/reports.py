@@ -1,10 +1,25 @@
-"""Fetching a deal's documents, for the page and the API."""
+"""Fetching signed documents, for the page and the API."""
+
+import asyncio
+
+from litestar import Response
 
 from app.web.caller import Caller
+from app.web.downloads import attachment
+from core.store.outbox import Lane
 from reporting.deal_reports import awaited_reports
+from reporting.issuing import Issue, download_issued, issued
 
 
 async def hasten_reports(caller: Caller, deal_id: int) -> None:
     """Whoever asks for a report that is due has it signed next."""
     if awaited := await caller.ask(awaited_reports, deal_id):
-        caller.service.worker.hasten(awaited)
+        caller.service.workers[Lane.DOCUMENTS].hasten(awaited)
+
+
+async def signed_now(caller: Caller, job: Issue) -> Response[bytes]:
+    """The document, issued first if need be. `job` comes from a query that has checked the reader."""
+    if await caller.ask(issued, job.number) is None:
+        caller.service.checks.count(caller.actor.user_id)
+        await asyncio.to_thread(caller.service.printer.issue, job)
+    return attachment(await caller.ask(download_issued, job))

@@ -26,6 +26,7 @@ from core.text import Text, _
 class RemoveMembersOrders(Command[Removed]):
     """`asked_by` is the user who asked; all orders of that user's member go."""
 
+    caption = _("Remove a member's orders")
     roles = (Role.OPERATOR,)
 
     asked_by: int
@@ -50,6 +51,7 @@ class RemoveMembersOrders(Command[Removed]):
 class EnterOrderFor(Command[OrderView]):
     """The order passes every check that the trader's own would."""
 
+    caption = _("Enter an order for a member")
     roles = (Role.OPERATOR,)
 
     asked_by: int

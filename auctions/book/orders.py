@@ -43,6 +43,7 @@ def _enter(execution: Execution, checked: Checked, replaces_id: int | None = Non
 
 
 class PlaceOrder(Command[OrderView]):
+    caption = _("Place an order")
     roles = (Role.TRADER,)
 
     ticket: Ticket
@@ -64,6 +65,7 @@ class Placed(Struct, omit_defaults=True):
 class PlaceOrders(Command[list[Placed]]):
     """In turn, with nobody's order between them. Each is accepted or refused by itself."""
 
+    caption = _("Place an order")
     roles = (Role.TRADER,)
 
     tickets: list[Ticket]
@@ -136,6 +138,7 @@ def check_batch_size(count: int) -> None:
 class CancelOrder(Command[OrderView]):
     """It works during a break or a halt, and for a member that is restricted."""
 
+    caption = _("Cancel the order")
     roles = (Role.TRADER,)
 
     order_id: int
@@ -150,6 +153,7 @@ class CancelOrder(Command[OrderView]):
 class AmendOrder(Command[OrderView]):
     """What is not given stays; `quantity` is the new remainder. It returns the order that stands."""
 
+    caption = _("Amend the order")
     roles = (Role.TRADER,)
 
     order_id: int
@@ -204,6 +208,7 @@ class Removed(Struct):
 class CancelOrders(Command[Removed]):
     """All of the member's open orders, or those of one instrument, account or side."""
 
+    caption = _("Cancel all orders")
     roles = (Role.TRADER,)
 
     instrument: str | None = None

@@ -31,6 +31,7 @@ def earliest_purchase_day(context: Context, market: str = "commodities") -> date
 
 
 class ScheduleStatePurchase(Command[Created]):
+    caption = _("Schedule a purchase")
     roles = (Role.OPERATOR,)
 
     instrument: str
@@ -70,6 +71,7 @@ class ScheduleStatePurchase(Command[Created]):
 class CancelStatePurchase(Command[None]):
     """It stays on the schedule, marked, with the reason."""
 
+    caption = _("Call off the purchase")
     roles = (Role.OPERATOR,)
 
     purchase_id: int

@@ -22,6 +22,7 @@ from core.text import _
 class MakeCrossDeal(Command[DealMade]):
     """`buyer` and `seller` are two of the member's accounts."""
 
+    caption = _("Make a cross deal")
     roles = (Role.TRADER,)
 
     buyer: str

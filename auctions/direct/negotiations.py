@@ -60,6 +60,7 @@ class NegotiationChanged(Struct):
 
 
 class MakeOffer(Command[Negotiated]):
+    caption = _("Make an offer")
     roles = (Role.TRADER,)
 
     account: str
@@ -110,6 +111,7 @@ class MakeOffer(Command[Negotiated]):
 class CounterOffer(Command[Negotiated]):
     """The addressee names its `account` with its first answer."""
 
+    caption = _("Make a counter-offer")
     roles = (Role.TRADER,)
 
     negotiation_id: int
@@ -127,6 +129,7 @@ class CounterOffer(Command[Negotiated]):
 
 
 class AcceptOffer(Command[DealMade]):
+    caption = _("Accept the offer")
     roles = (Role.TRADER,)
 
     negotiation_id: int
@@ -151,6 +154,7 @@ class AcceptOffer(Command[DealMade]):
 
 
 class DeclineOffer(Command[Negotiated]):
+    caption = _("Decline the offer")
     roles = (Role.TRADER,)
 
     negotiation_id: int
@@ -162,6 +166,7 @@ class DeclineOffer(Command[Negotiated]):
 
 
 class WithdrawOffer(Command[Negotiated]):
+    caption = _("Withdraw the offer")
     roles = (Role.TRADER,)
 
     negotiation_id: int

@@ -56,6 +56,7 @@ def standing_quote(context: Context, quote_id: int, field: str | None = None) ->
 
 
 class PostQuote(Command[Created]):
+    caption = _("Show a quote")
     roles = (Role.TRADER,)
 
     instrument: str
@@ -89,6 +90,7 @@ class PostQuote(Command[Created]):
 
 
 class WithdrawQuote(Command[None]):
+    caption = _("Withdraw the quote")
     roles = (Role.TRADER,)
 
     quote_id: int

@@ -38,6 +38,7 @@ class VoiceDealMade(DealMade):
 class EnterVoiceDeal(Command[VoiceDealMade]):
     """It needs no open session, being the fallback for when the system is down. `made_at` may be past."""
 
+    caption = _("Enter a voice deal")
     roles = (Role.REGISTRAR,)
 
     buyer: str
@@ -89,6 +90,7 @@ class EnterVoiceDeal(Command[VoiceDealMade]):
 class BringContract(Command[None]):
     """A party's broker sends it, or the registrar does for one brought on paper. A late one is taken too."""
 
+    caption = _("Bring the contract")
     roles = (Role.TRADER, Role.REGISTRAR)
 
     voice_id: int
@@ -108,6 +110,7 @@ class BringContract(Command[None]):
 
 
 class RegisterContract(Command[None]):
+    caption = _("Register the contract")
     roles = (Role.REGISTRAR,)
 
     voice_id: int
@@ -122,6 +125,7 @@ class RegisterContract(Command[None]):
 class ReturnContract(Command[None]):
     """For a wrong file. The parties' own deadline stands."""
 
+    caption = _("Return the contract")
     roles = (Role.REGISTRAR,)
 
     voice_id: int

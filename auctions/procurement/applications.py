@@ -46,6 +46,7 @@ def outside_party(procedure: Procedure, account: str | None) -> Party:
 class Apply(Command[Created]):
     """Without qualification, the applicant is admitted at once."""
 
+    caption = _("Apply to take part")
     roles = PARTICIPANTS
 
     auction_id: int
@@ -74,6 +75,7 @@ class Apply(Command[Created]):
 
 
 class AddPapers(Command[None]):
+    caption = _("Add papers")
     roles = PARTICIPANTS
 
     auction_id: int
@@ -92,6 +94,7 @@ class AddPapers(Command[None]):
 class WithdrawApplication(Command[None]):
     """Possible until the list is filed. It frees the deposit, and the broker for another client."""
 
+    caption = _("Withdraw the application")
     roles = PARTICIPANTS
 
     auction_id: int
@@ -108,6 +111,7 @@ class WithdrawApplication(Command[None]):
 
 
 class AdmitApplicant(Command[None]):
+    caption = _("Admit the applicant")
     roles = PARTICIPANTS
 
     auction_id: int
@@ -120,6 +124,7 @@ class AdmitApplicant(Command[None]):
 
 
 class RefuseApplicant(Command[None]):
+    caption = _("Refuse the applicant")
     roles = PARTICIPANTS
 
     auction_id: int
@@ -138,6 +143,7 @@ class RefuseApplicant(Command[None]):
 class FileList(Command[Moved]):
     """Closes applications and publishes those admitted. With fewer than two, the auction fails (PRO-7)."""
 
+    caption = _("File the admitted list")
     roles = (Role.TRADER,)
 
     auction_id: int
@@ -159,6 +165,7 @@ class FileList(Command[Moved]):
 class PlaceDeposit(Command[None]):
     """The broker holds its admitted client's deposit, before the auction's date (PRO-8)."""
 
+    caption = _("Place the deposit")
     roles = (Role.TRADER,)
 
     auction_id: int

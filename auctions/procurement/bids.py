@@ -97,6 +97,7 @@ def preview_bid(context: Context, auction_id: int, price: Decimal) -> BidPreview
 class PlaceBid(Command[BidPlaced]):
     """The price of the whole lot, for the one client that the trader's broker has in this auction."""
 
+    caption = _("Place a bid")
     roles = (Role.TRADER,)
 
     auction_id: int
@@ -139,6 +140,7 @@ def _extend(tx: Transaction, procedure: Procedure) -> None:
 class AcceptBid(Command[DealMade]):
     """The initiator's counter order. Its price must be the winner's: there is nobody else to pick."""
 
+    caption = _("Accept the winning bid")
     roles = (Role.TRADER,)
 
     auction_id: int

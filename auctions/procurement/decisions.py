@@ -18,6 +18,7 @@ from core.text import _
 class AnnounceAuction(Command[Moved]):
     """Accepts a request and publishes it (PRO-2). By default for its own date, at the rulebook's hours."""
 
+    caption = _("Announce the auction")
     roles = (Role.OPERATOR,)
 
     auction_id: int
@@ -39,6 +40,7 @@ class AnnounceAuction(Command[Moved]):
 
 
 class RefuseRequest(Command[Moved]):
+    caption = _("Refuse the request")
     roles = (Role.OPERATOR,)
 
     auction_id: int
@@ -55,6 +57,7 @@ class RefuseRequest(Command[Moved]):
 class PostponeAuction(Command[Moved]):
     """To a later date; the deadlines move with it (PRO-3). It also ends an interruption."""
 
+    caption = _("Postpone the auction")
     roles = (Role.OPERATOR,)
 
     auction_id: int
@@ -80,6 +83,7 @@ class PostponeAuction(Command[Moved]):
 class CancelAuction(Command[Moved]):
     """The ground and the reason are published (PRO-14)."""
 
+    caption = _("Cancel the auction")
     roles = (Role.OPERATOR,)
 
     auction_id: int

@@ -59,6 +59,7 @@ def can_resume(procedure: Procedure) -> bool:
 class ResumeAuction(Command[Moved]):
     """Gives the lost time back, starting in `after_minutes`, so that participants can return."""
 
+    caption = _("Give the lost time back")
     roles = (Role.OPERATOR,)
 
     auction_id: int

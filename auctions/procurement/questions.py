@@ -31,6 +31,7 @@ class QuestionView(Struct):
 
 
 class AskQuestion(Command[Created]):
+    caption = _("Ask a question")
     roles = (Role.CLIENT, Role.TRADER)
 
     auction_id: int
@@ -53,6 +54,7 @@ class AskQuestion(Command[Created]):
 
 
 class AnswerQuestion(Command[None]):
+    caption = _("Answer the question")
     roles = (Role.CLIENT, Role.TRADER)
 
     auction_id: int

@@ -60,6 +60,7 @@ def terms_of(row: TermsRevision) -> Terms:
 class DraftRequest(Command[Moved]):
     """A trader names the `account` that it drafts for."""
 
+    caption = _("New request")
     roles = DRAFTERS
 
     terms: Terms
@@ -72,6 +73,7 @@ class DraftRequest(Command[Moved]):
 
 
 class EditRequest(Command[Moved]):
+    caption = _("Edit the draft")
     roles = DRAFTERS
 
     auction_id: int
@@ -86,6 +88,7 @@ class EditRequest(Command[Moved]):
 
 
 class DiscardRequest(Command[Moved]):
+    caption = _("Discard the draft")
     roles = DRAFTERS
 
     auction_id: int
@@ -97,6 +100,7 @@ class DiscardRequest(Command[Moved]):
 class FileRequest(Command[Moved]):
     """With `revision`, it is refused if the draft has changed since the broker read it."""
 
+    caption = _("File the request")
     roles = (Role.TRADER,)
 
     auction_id: int
@@ -127,6 +131,7 @@ class FileRequest(Command[Moved]):
 class RepeatRequest(Command[Moved]):
     """A new draft with the old terms and attachments, and a new date (PRO-14)."""
 
+    caption = _("Repeat the auction")
     roles = DRAFTERS
 
     auction_id: int

@@ -55,6 +55,7 @@ class Specified(Struct):
 class ListInstrument(Command[Specified]):
     """It trades at once if a session is open."""
 
+    caption = _("List a commodity")
     roles = (Role.OPERATOR,)
 
     code: str
@@ -79,6 +80,7 @@ class ListInstrument(Command[Specified]):
 class ReviseInstrument(Command[Specified]):
     """A book that is open keeps its specification until the session ends."""
 
+    caption = _("Revise the specification")
     roles = (Role.OPERATOR,)
 
     code: str

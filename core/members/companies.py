@@ -47,6 +47,7 @@ class MemberView(Struct):
 class RegisterMember(Command[Registered]):
     """The member's own account gets its code."""
 
+    caption = _("Register a member")
     roles = (Role.OPERATOR,)
 
     code: str
@@ -71,6 +72,7 @@ class RegisterMember(Command[Registered]):
 class RegisterClient(Command[Registered]):
     """Each client has its own account under its member (MEM-2)."""
 
+    caption = _("Register a client")
     roles = (Role.OPERATOR, Role.MEMBER_ADMIN)
 
     member: str
@@ -99,6 +101,7 @@ class RegisterClient(Command[Registered]):
 class CorrectDetails(Command[None]):
     """Requests and reports that are already made keep the details that they were made with."""
 
+    caption = _("Correct the details")
     roles = (Role.OPERATOR, Role.MEMBER_ADMIN)
 
     account: str

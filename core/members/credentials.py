@@ -28,6 +28,7 @@ class TokenView(Struct):
 class LogIn(Command[None]):
     """Sent for a user whose password has been checked."""
 
+    caption = _("Log in")
     roles = USERS
     personal = True
 
@@ -40,6 +41,7 @@ class LogIn(Command[None]):
 
 
 class LogOut(Command[None]):
+    caption = _("Log out")
     roles = USERS
     personal = True
 
@@ -52,6 +54,7 @@ class LogOut(Command[None]):
 
 
 class IssueToken(Command[Created]):
+    caption = _("Create an API token")
     roles = USERS
     personal = True
 
@@ -65,6 +68,7 @@ class IssueToken(Command[Created]):
 
 
 class RevokeToken(Command[None]):
+    caption = _("Revoke the token")
     roles = USERS
     personal = True
 
@@ -80,6 +84,7 @@ class RevokeToken(Command[None]):
 class ChangePassword(Command[None]):
     """Sent for a user whose old password has been checked. It ends all of that user's logins."""
 
+    caption = _("Change the password")
     roles = USERS
     personal = True
 

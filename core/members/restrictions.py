@@ -83,6 +83,7 @@ def require_counterparty_unrestricted(tx: Transaction, member_id: int, market: s
 
 
 class RestrictMember(Command[Created]):
+    caption = _("Restrict the member")
     roles = (Role.OPERATOR,)
 
     member: str
@@ -103,6 +104,7 @@ class RestrictMember(Command[Created]):
 
 
 class LiftRestriction(Command[None]):
+    caption = _("Lift the restriction")
     roles = (Role.OPERATOR,)
 
     restriction_id: int

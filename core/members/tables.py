@@ -13,6 +13,9 @@ BANK_ACCOUNT = "BANK"
 FEES_ACCOUNT = "FEES"
 """The exchange's own earnings."""
 
+UNMATCHED_ACCOUNT = "UNMATCHED"
+"""Money that has reached the bank, and whose owner is not known yet."""
+
 
 class MemberKind(StrEnum):
     BROKER = "broker"

@@ -38,6 +38,7 @@ class UserView(Struct):
 class CreateUser(Command[Created]):
     """A member's administrator or trader names `member`; a client's user names the client's `account`."""
 
+    caption = _("Create a user")
     roles = ADMINISTRATORS
 
     login: str
@@ -89,6 +90,7 @@ class CreateUser(Command[Created]):
 
 
 class SetAuthority(Command[None]):
+    caption = _("Change the authority")
     roles = ADMINISTRATORS
 
     user_id: int
@@ -104,6 +106,7 @@ class SetAuthority(Command[None]):
 class RevokeUser(Command[None]):
     """For good: the user stays on record, and can never act again."""
 
+    caption = _("Revoke access")
     roles = ADMINISTRATORS
 
     user_id: int
@@ -115,6 +118,7 @@ class RevokeUser(Command[None]):
 
 
 class ResetPassword(Command[None]):
+    caption = _("Set a new password")
     roles = ADMINISTRATORS
 
     user_id: int

@@ -17,6 +17,7 @@ from core.text import Text, _
 class AnnounceSession(Command[Created]):
     """A special session, on any day, at hours that no other session has (BOOK-10)."""
 
+    caption = _("Announce a special session")
     roles = (Role.OPERATOR,)
 
     day: date
@@ -71,6 +72,7 @@ class AnnounceSession(Command[Created]):
 class EndSession(Command[None]):
     """Closes an open session now, with all that a close brings, or cancels one that is announced."""
 
+    caption = _("End the session")
     roles = (Role.OPERATOR,)
 
     session_id: int

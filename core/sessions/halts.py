@@ -28,6 +28,7 @@ class LimitWidened(Struct):
 class HaltTrading(Command[None]):
     """Without an instrument, the whole market. Orders stay, and can be cancelled."""
 
+    caption = _("Halt trading")
     roles = (Role.OPERATOR,)
 
     reason: str
@@ -45,6 +46,7 @@ class HaltTrading(Command[None]):
 class ResumeTrading(Command[None]):
     """`limit_percent` sets a new price limit for the rest of the instrument's session (BOOK-11)."""
 
+    caption = _("Resume trading")
     roles = (Role.OPERATOR,)
 
     reason: str

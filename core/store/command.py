@@ -12,6 +12,7 @@ import msgspec
 from msgspec import Struct
 
 from core.access import Role
+from core.text import Text
 
 if TYPE_CHECKING:
     from core.store.transaction import Transaction
@@ -24,6 +25,8 @@ _BY_NAME: dict[str, type[Command[Any]]] = {}
 class Command(Struct, Generic[Outcome]):
     """A request to change something. Its class name and fields are what the journal records."""
 
+    caption: ClassVar[Text | None] = None
+    """What people call it. Every command that a user can send has one."""
     roles: ClassVar[Collection[Role]] = ()
     """Who may send it. `run` then checks that the records it touches are theirs."""
     personal: ClassVar[bool] = False
@@ -81,6 +84,11 @@ def encode(command: Command[Any]) -> bytes:
 def decode(name: str, content: str) -> Command[Any]:
     command: Command[Any] = msgspec.json.decode(content, type=_BY_NAME[name])
     return command
+
+
+def caption_of(name: str) -> Text | str:
+    """A command that a later release has dropped keeps its bare name."""
+    return (name in _BY_NAME and _BY_NAME[name].caption) or name
 
 
 def fingerprint(command: Command[Any]) -> str:

@@ -42,8 +42,8 @@ def clear_deadline(tx: Transaction, subject: str) -> None:
     tx.forget(Agenda)
 
 
-def next_due(context: Context, subject: str | None = None) -> datetime | None:
-    query = select(Deadline.due_at).order_by(col(Deadline.due_at)).limit(1)
+def next_due(context: Context, subject: str | None = None, *, but: str = "") -> datetime | None:
+    query = select(Deadline.due_at).where(Deadline.subject != but).order_by(col(Deadline.due_at)).limit(1)
     return context.session.exec(query.where(Deadline.subject == subject) if subject else query).first()
 
 

@@ -1,6 +1,8 @@
 """Work that is promised inside a command and done outside the writer."""
 
 from datetime import timedelta
+from enum import StrEnum
+from typing import ClassVar
 
 import msgspec
 from msgspec import Struct
@@ -16,14 +18,35 @@ FIRST_RETRY = timedelta(seconds=5)
 LONGEST_RETRY = timedelta(minutes=15)
 
 
+_BY_NAME: dict[str, type["Job"]] = {}
+
+
+class Lane(StrEnum):
+    DOCUMENTS = "documents"
+    SETTLEMENT = "settlement"
+
+
+class Job(Struct):
+    """Its class name and fields are stored, and must stay readable."""
+
+    lane: ClassVar[Lane]
+
+    def __init_subclass__(cls) -> None:
+        _BY_NAME[cls.__name__] = cls
+
+
+def job_in(row: OutboxJob) -> Job:
+    return msgspec.json.decode(row.content, type=_BY_NAME[row.kind])
+
+
 class JobQueued(Struct):
     """An event that wakes the worker."""
 
 
-def enqueue(tx: Transaction, *jobs: Struct) -> None:
+def enqueue(tx: Transaction, *jobs: Job) -> None:
     for job in jobs:
-        content = msgspec.json.encode(job).decode()
-        tx.append(OutboxJob, kind=type(job).__name__, content=content, try_at=tx.now, failures=0)
+        kind, content = type(job).__name__, msgspec.json.encode(job).decode()
+        tx.append(OutboxJob, lane=job.lane.value, kind=kind, content=content, try_at=tx.now, failures=0)
     tx.emit(JobQueued())
 
 
@@ -34,7 +57,7 @@ def finish_job(tx: Transaction, job_id: int) -> None:
 
 
 class FinishJob(Command[None]):
-    """For a job whose result turns out to exist already."""
+    """For a job that leaves nothing to store."""
 
     roles = (Role.SYSTEM,)
 
@@ -44,10 +67,12 @@ class FinishJob(Command[None]):
         finish_job(tx, self.job_id)
 
 
-def due_jobs(context: Context, limit: int) -> list[OutboxJob]:
+def due_jobs(context: Context, lane: Lane, limit: int) -> list[OutboxJob]:
     """The latest to fall due come first, so that a long backlog does not hold up what somebody waits for."""
     context.actor.require({Role.SYSTEM})
-    waiting = select(OutboxJob).where(col(OutboxJob.done_at).is_(None), OutboxJob.try_at <= context.now)
+    waiting = select(OutboxJob).where(
+        OutboxJob.lane == lane.value, col(OutboxJob.done_at).is_(None), OutboxJob.try_at <= context.now
+    )
     return list(
         context.session.exec(
             waiting.order_by(col(OutboxJob.try_at).desc(), col(OutboxJob.id).desc()).limit(limit)

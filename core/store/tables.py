@@ -74,8 +74,9 @@ class OutboxJob(Record, table=True):
     """Slow work, done outside the writer and tried until it succeeds."""
 
     __tablename__ = "outbox"
-    __table_args__ = (Index("ix_outbox_waiting", "done_at", "try_at"),)
+    __table_args__ = (Index("ix_outbox_waiting", "lane", "done_at", "try_at"),)
 
+    lane: str
     kind: str
     content: str
     try_at: datetime = instant()

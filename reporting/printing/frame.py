@@ -5,7 +5,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import TypeAlias
 from zoneinfo import ZoneInfo
@@ -39,6 +39,14 @@ class Frame:
 
 def figure(value: Decimal) -> str:
     return Reader(_FIGURES).number(value)
+
+
+def day(value: date) -> str:
+    return f"{value:%d.%m.%Y}"
+
+
+def local_time(value: datetime, zone: str) -> str:
+    return f"{value.astimezone(ZoneInfo(zone)):%d.%m.%Y %H:%M:%S}"
 
 
 def moment(value: datetime, zone: str) -> str:

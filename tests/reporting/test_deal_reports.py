@@ -4,14 +4,17 @@ from hashlib import sha256
 
 import pytest
 
-from app.worker import Worker, Workshop
+from app.outbox.printer import Printer
+from app.outbox.worker import Worker
+from app.outbox.workshop import Workshop
 from clearing.deals import Side
 from core.access import SYSTEM
 from core.files import Upload
 from core.members.companies import CorrectDetails
-from core.store.outbox import RetryJobLater, due_jobs
-from reporting.deal_reports import IssueDealReport, StoreDealReport, download_report, list_reports
+from core.store.outbox import Lane, RetryJobLater, due_jobs
+from reporting.deal_reports import IssueDealReport, download_report, list_reports
 from reporting.documents import find_issued
+from reporting.issuing import StoreDocument
 from reporting.signing.keys import ca_certificate, replace_signing_key
 from reporting.signing.verify import check_pdf
 from tests.support.procurement import concluded
@@ -23,7 +26,7 @@ DEAL = 1
 def run_outbox(world):
     """How many jobs were due."""
     with closing(Workshop(lambda: ThreadPoolExecutor(1))) as workshop:
-        return Worker(world.exchange, workshop).run_due()
+        return Worker(world.exchange, Lane.DOCUMENTS, Printer(world.exchange, workshop).issue).run_due()
 
 
 @pytest.mark.rule("DOC-1", "GEN-7")
@@ -70,12 +73,12 @@ def test_a_failed_job_is_tried_again_ever_later_and_its_report_is_stored_once(wo
     world.wait(seconds=20)
     assert run_outbox(world) == 1
     first = world.ask(BUYER.client, download_report, DEAL)
-    again = StoreDealReport(1, IssueDealReport(DEAL, Side.BUYER), START, Upload("again.pdf", b"%PDF-"))
+    again = StoreDocument(1, IssueDealReport(DEAL, Side.BUYER), START, Upload("again.pdf", b"%PDF-"))
     world.do(None, again)
     assert world.refused(OPERATOR, again).code == "forbidden"
     assert (world.count("document"), world.ask(BUYER.client, download_report, DEAL)) == (1, first)
     world.wait(minutes=15, seconds=-20)
-    assert [job.id for job in world.exchange.read(SYSTEM, due_jobs, 10)] == [2]
+    assert [job.id for job in world.exchange.read(SYSTEM, due_jobs, Lane.DOCUMENTS, 10)] == [2]
 
 
 @pytest.mark.rule("DOC-5")

@@ -17,6 +17,7 @@ from app.web.application import create_app
 from app.web.limits import Limits
 from core.members.credentials import IssueToken, LogIn
 from core.members.secrets import token_secret
+from core.store.outbox import Lane
 
 GENEROUS = Limits(commands_per_second=100_000)
 _apps = {}
@@ -66,7 +67,7 @@ class Site:
         return Reader(self._client("", cookies=cookies, headers={"Accept-Language": language}))
 
     def sign_reports(self):
-        return self.service.worker.run_due()
+        return self.service.workers[Lane.DOCUMENTS].run_due()
 
 
 class Reader:

@@ -108,6 +108,7 @@
   set table(inset: padding, stroke: (bottom: hairline, top: none, x: none))
   set page(
     paper: "a4",
+    flipped: data.at("landscape", default: false),
     margin: (x: 16mm, top: 18mm, bottom: 17mm),
     header: if frame.demo != none { demo-mark(frame.demo) },
     footer: footer(frame),

@@ -2,7 +2,6 @@ from decimal import Decimal
 
 import pytest
 
-from app.pages.command_names import COMMANDS
 from core.access import USERS
 from core.store.command import Command
 from tests.support import procurement
@@ -144,4 +143,4 @@ def test_the_operator_changes_the_calendar_and_uploads_a_rulebook(site):
 
 def test_every_command_of_a_user_has_a_name_in_the_register_of_refusals():
     ours = (command for command in Command.__subclasses__() if not command.__module__.startswith("tests"))
-    assert {command.__name__ for command in ours if USERS & set(command.roles)} == set(COMMANDS)
+    assert [command for command in ours if bool(USERS & set(command.roles)) != bool(command.caption)] == []

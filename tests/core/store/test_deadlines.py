@@ -70,7 +70,7 @@ def test_a_deadline_runs_at_its_instant_and_before_any_other_command(world):
     world.clock.move_to(at("2026-03-16 10:00"))
     world.do(None, Ring("command"))
     assert rung(world) == ["alarm", "command"]
-    assert world.ask(None, next_due) is None
+    assert world.ask(None, next_due) == at("2026-03-17 00:00")
 
 
 def test_deadlines_missed_while_down_run_at_start_up_once_and_in_order(world):

@@ -1,0 +1,5 @@
+"""Bank statements and unmatched money."""
+
+TAG = "Bank"
+
+ROUTES = ()

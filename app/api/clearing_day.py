@@ -1,0 +1,5 @@
+"""The trial balance and the day's close."""
+
+TAG = "Clearing"
+
+ROUTES = ()

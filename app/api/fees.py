@@ -1,0 +1,5 @@
+"""Charges and invoices."""
+
+TAG = "Fees"
+
+ROUTES = ()

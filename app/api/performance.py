@@ -1,0 +1,5 @@
+"""Paying for and delivering deals."""
+
+TAG = "Performance"
+
+ROUTES = ()

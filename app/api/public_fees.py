@@ -1,0 +1,5 @@
+"""The tariff."""
+
+TAG = "Public"
+
+ROUTES = ()

@@ -1,0 +1,5 @@
+"""Warehouse receipts and their pledges."""
+
+TAG = "Warehouse receipts"
+
+ROUTES = ()

@@ -1,0 +1,5 @@
+"""Instructions to an outside depository or bank."""
+
+TAG = "Settlement"
+
+ROUTES = ()

@@ -1,0 +1,5 @@
+"""Taking money out."""
+
+TAG = "Withdrawals"
+
+ROUTES = ()

@@ -1,0 +1,74 @@
+"""Works through one lane of the outbox, so that a slow lane holds up no other."""
+
+import logging
+import threading
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from app.exchange import Exchange
+from core.access import SYSTEM
+from core.store.outbox import Job, JobQueued, Lane, RetryJobLater, due_jobs, job_in
+
+log = logging.getLogger(__name__)
+
+JOBS_AT_A_TIME = 20
+MOST_ASKED_FOR = 100
+POLL_SECONDS = 2
+
+Handler = Callable[[Any, int | None], None]
+"""Gets a job and its id, and marks it done. There is no id when a job is done ahead of its turn."""
+
+
+class Worker:
+    def __init__(self, exchange: Exchange, lane: Lane, handle: Handler) -> None:
+        self._exchange = exchange
+        self._lane = lane
+        self._handle = handle
+        self._asked_for: deque[Job] = deque(maxlen=MOST_ASKED_FOR)
+        self._woken = threading.Event()
+        self._stopping = False
+        self._thread = threading.Thread(target=self._work, name=f"outbox-{lane}", daemon=True)
+
+    def start(self) -> None:
+        self._exchange.writer.listeners.append(self._hear)
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._stopping = True
+        self._woken.set()
+        self._thread.join()
+
+    def hasten(self, jobs: Sequence[Job]) -> None:
+        """What somebody is waiting for goes before the backlog."""
+        self._asked_for.extend(jobs)
+        self._woken.set()
+
+    def _hear(self, events: Sequence[object]) -> None:
+        if JobQueued in map(type, events):
+            self._woken.set()
+
+    def _work(self) -> None:
+        while not self._stopping:
+            self._woken.clear()
+            try:
+                if self.run_due() == JOBS_AT_A_TIME:
+                    continue
+            except Exception:
+                log.exception("The outbox could not be reached")
+            self._woken.wait(POLL_SECONDS)
+
+    def run_due(self) -> int:
+        """Try the jobs whose time has come, and return how many there were."""
+        rows = self._exchange.read(SYSTEM, due_jobs, self._lane, JOBS_AT_A_TIME)
+        for row in rows:
+            if self._stopping:
+                break
+            while self._asked_for:
+                self._handle(self._asked_for.popleft(), None)
+            try:
+                self._handle(job_in(row), row.id)
+            except Exception as error:
+                log.exception("Job %d (%s) failed and will be tried again", row.id, row.kind)
+                self._exchange.execute(RetryJobLater(row.id, ascii(error)[:500]))
+        return len(rows)

@@ -1,0 +1,13 @@
+"""Warehouse receipts, pledges and the link to an outside depository."""
+
+from collections.abc import Iterator
+
+from app.pages.task import Task
+from core.store.context import Context
+
+
+def tasks(context: Context) -> Iterator[Task]:
+    yield from ()
+
+
+ROUTES = ()

@@ -1,0 +1,13 @@
+"""Paying for and delivering deals."""
+
+from collections.abc import Iterator
+
+from app.pages.task import Task
+from core.store.context import Context
+
+
+def tasks(context: Context) -> Iterator[Task]:
+    yield from ()
+
+
+ROUTES = ()

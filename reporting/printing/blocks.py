@@ -1,0 +1,130 @@
+"""A document as a row of blocks, so that a new kind needs no template. `templates/blocks.typ` draws them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from typing import TypeAlias
+
+from core.text import Text, _
+from reporting.printing.frame import (
+    LANGUAGE_ORDER,
+    Data,
+    Frame,
+    day,
+    figure,
+    in_one_line,
+    local_time,
+    moment,
+    print_document,
+)
+from reporting.printing.words import sum_in_words
+
+Cell: TypeAlias = str | Decimal | date | datetime | Text | None
+
+
+@dataclass(frozen=True)
+class Section:
+    title: Text
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Rows of a label and a value, or of one value for each of `columns`. An empty row is left out."""
+
+    rows: Sequence[tuple[Text, *tuple[Cell, ...]]]
+    columns: Sequence[Text] = ()
+
+
+@dataclass(frozen=True)
+class Figure:
+    label: Text
+    value: Decimal
+    unit: str = ""
+    main: bool = False
+
+
+@dataclass(frozen=True)
+class Figures:
+    entries: Sequence[Figure]
+
+
+@dataclass(frozen=True)
+class Column:
+    title: Text
+    width: int = 10
+    """A share of the table's."""
+    figures: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    """Its header is repeated on each page. Its times are in the zone of the signature block."""
+
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    total: Sequence[Cell] | None = None
+
+
+@dataclass(frozen=True)
+class Note:
+    text: Text
+
+
+Block: TypeAlias = Section | Facts | Figures | Table | Note
+
+
+def in_words(amount: Decimal, currency: str) -> Facts:
+    spelt = "\n".join(sum_in_words(amount, currency, language) for language in LANGUAGE_ORDER)
+    return Facts([(_("Total in words"), spelt)])
+
+
+def print_blocks(frame: Frame, blocks: Sequence[Block], *, landscape: bool = False) -> bytes:
+    """PDF/A, not yet signed."""
+    drawn = [_data(block, frame.zone) for block in blocks]
+    return print_document("blocks", frame, {"blocks": drawn, "landscape": landscape})
+
+
+def _data(block: Block, zone: str) -> Data:
+    match block:
+        case Section():
+            return {"kind": "section", "title": block.title}
+        case Note():
+            return {"kind": "note", "text": block.text}
+        case Facts():
+            rows: list[Data] = [
+                [label, *(moment(v, zone) if isinstance(v, datetime) else _cell(v, zone) for v in values)]
+                for label, *values in block.rows
+                if any(value not in (None, "") for value in values)
+            ]
+            return {"kind": "facts", "rows": rows, "columns": block.columns}
+        case Figures():
+            entries: list[Data] = [
+                {"label": one.label, "value": figure(one.value), "unit": one.unit, "main": one.main}
+                for one in block.entries
+            ]
+            return {"kind": "figures", "entries": entries}
+        case Table():
+            return {
+                "kind": "table",
+                "columns": [
+                    {"title": one.title, "width": str(one.width), "figures": one.figures}
+                    for one in block.columns
+                ],
+                "rows": [[_cell(value, zone) for value in row] for row in block.rows],
+                "total": [_cell(value, zone) for value in block.total] if block.total else None,
+            }
+
+
+def _cell(value: Cell, zone: str) -> str:
+    match value:
+        case Text():
+            return in_one_line(value)
+        case Decimal():
+            return figure(value)
+        case datetime():
+            return local_time(value, zone)
+        case date():
+            return day(value)
+        case _:
+            return value or ""
