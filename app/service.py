@@ -6,6 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import suppress
 from datetime import UTC
+from functools import partial
 from hashlib import sha256
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
@@ -14,7 +15,7 @@ from apscheduler.schedulers.background import BackgroundScheduler
 
 from app.exchange import Exchange
 from app.outbox.printer import Printer
-from app.outbox.worker import Worker
+from app.outbox.worker import Handler, Worker, run_errand
 from app.outbox.workshop import Workshop, one_process
 from app.web.feeds import Feeds
 from app.web.limits import Limits, Throttle
@@ -57,7 +58,11 @@ class Service:
         self.checking = Workshop(make_executor)
         self._printing = Workshop(make_executor)
         self.printer = Printer(exchange, self._printing)
-        self.workers = {Lane.DOCUMENTS: Worker(exchange, Lane.DOCUMENTS, self.printer.issue)}
+        handlers: dict[Lane, Handler] = {
+            Lane.DOCUMENTS: self.printer.issue,
+            Lane.ERRANDS: partial(run_errand, exchange),
+        }
+        self.workers = {lane: Worker(exchange, lane, handle) for lane, handle in handlers.items()}
         # By default APScheduler drops a job that is late.
         defaults = {"coalesce": True, "misfire_grace_time": None}
         self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults=defaults)

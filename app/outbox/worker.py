@@ -8,6 +8,7 @@ from typing import Any
 
 from app.exchange import Exchange
 from core.access import SYSTEM
+from core.store.errands import Errand, RunErrand
 from core.store.outbox import Job, JobQueued, Lane, RetryJobLater, due_jobs, job_in
 
 log = logging.getLogger(__name__)
@@ -18,6 +19,10 @@ POLL_SECONDS = 2
 
 Handler = Callable[[Any, int | None], None]
 """Gets a job and its id, and marks it done. There is no id when a job is done ahead of its turn."""
+
+
+def run_errand(exchange: Exchange, errand: Errand, job_id: int | None) -> None:
+    exchange.execute(RunErrand(errand, job_id or 0))
 
 
 class Worker:

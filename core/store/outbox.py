@@ -23,6 +23,7 @@ _BY_NAME: dict[str, type["Job"]] = {}
 
 class Lane(StrEnum):
     DOCUMENTS = "documents"
+    ERRANDS = "errands"
     SETTLEMENT = "settlement"
 
 

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from functools import partial
 from itertools import count
 from zoneinfo import ZoneInfo
 
@@ -13,6 +14,7 @@ from sqlalchemy import text
 from sqlmodel import select
 
 from app.exchange import Exchange
+from app.outbox.worker import Worker, run_errand
 from clearing.accounts import show_account
 from clearing.credits import CreditAccount
 from core.access import SYSTEM, VISITOR, Role
@@ -27,6 +29,7 @@ from core.refusal import Refusal
 from core.rulebooks.schema import shipped_rulebooks
 from core.store.command import Command, Opaque
 from core.store.database import migrate, open_database
+from core.store.outbox import Lane
 from core.store.paging import Browse
 
 ALMATY = ZoneInfo("Asia/Almaty")
@@ -186,6 +189,12 @@ class World:
 
     def wait(self, **length):
         self.move_to(self.clock.now() + timedelta(**length))
+
+    def run_errands(self):
+        """Until none is left, as the worker of a served exchange would."""
+        worker = Worker(self.exchange, Lane.ERRANDS, partial(run_errand, self.exchange))
+        while worker.run_due():
+            pass
 
     def sql(self, statement, **values):
         """Behind the writer's back. Returns the rows, if there are any."""

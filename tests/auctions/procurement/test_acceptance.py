@@ -55,7 +55,11 @@ def test_many_clicks_on_accept_make_one_deal_and_each_deposit_is_dealt_with_once
     world.restart(down_until=at("2026-04-01 09:00"))
     assert world.do(BUYER.trader, accept, "a") == first.result()
     assert world.refused(BUYER.trader, accept, "c").code == "wrong_stage"
-    assert (world.count("deal"), world.count("outbox"), world.count("deadline")) == (1, 2, 0)
+    assert (
+        world.count("deal"),
+        world.count("outbox"),
+        world.count("deadline WHERE subject LIKE 'auction:%'"),
+    ) == (1, 2, 0)
     assert [world.money(firm) for firm in (BUYER, BETA, ALPHA, GAMMA)] == [HELD, HELD, FREE, FREE]
     assert world.notices(ALPHA.client).count("Your deposit of 100.00 is released.") == 1
     assert [row.backs for row in world.ask(BETA.client, list_holds, BETA.account, Browse()).items] == [

@@ -24,7 +24,7 @@ EDITS = {
     ),
     "UPDATE auction SET winning_bid_id = 1": "its winner is not the one that its bids give",
     "UPDATE auction SET state = 'failed' WHERE id = 1": "its state is not the one that its last step led to",
-    "UPDATE auction SET account_id = 5 WHERE id = 1": "its deal is not between",
+    "UPDATE auction SET account_id = account_id + 2 WHERE id = 1": "its deal is not between",
     "UPDATE auction SET state = 'nonsense'": "auctions: the check could not be completed",
     "UPDATE auction_terms SET start_minor = 1": "auction_terms: the rows of journal entry",
     "UPDATE deal SET total_minor = 1": "deal: the rows of journal entry",

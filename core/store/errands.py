@@ -1,0 +1,34 @@
+"""Long work in short commands: each does a part and leaves the rest, so that orders go between them."""
+
+from typing import Any
+
+from core.access import Role
+from core.store import command as commands
+from core.store.command import Command
+from core.store.outbox import Job, Lane, enqueue, finish_job
+from core.store.tables import OutboxJob
+from core.store.transaction import Transaction
+
+
+class Errand(Job):
+    lane = Lane.ERRANDS
+
+    command: str
+    content: str
+
+
+def run_later(tx: Transaction, command: Command[Any]) -> None:
+    """As the exchange itself, exactly once, also across a restart. A refusal is tried again."""
+    enqueue(tx, Errand(type(command).__name__, commands.encode(command).decode()))
+
+
+class RunErrand(Command[None]):
+    roles = (Role.SYSTEM,)
+
+    errand: Errand
+    job_id: int
+
+    def run(self, tx: Transaction) -> None:
+        if tx.get(OutboxJob, self.job_id).done_at is None:
+            finish_job(tx, self.job_id)
+            commands.decode(self.errand.command, self.errand.content).run(tx)
