@@ -1,0 +1,71 @@
+"""The exchange's own accounts at its banks."""
+
+from msgspec import Struct
+from sqlmodel import col, select
+from stdnum import bic
+
+from clearing.bank.tables import BankAccount
+from clearing.credits import CASHIERS
+from core import inputs
+from core.access import USERS
+from core.identifiers import checked_iban
+from core.refusal import Refusal, conflict
+from core.store.command import Command, Created
+from core.store.context import Context
+from core.store.transaction import Transaction
+from core.text import _
+
+
+class BankAccountView(Struct):
+    id: int
+    holder: str
+    tax_id: str
+    iban: str
+    bank: str
+    bic: str
+    currency: str
+    in_use: bool
+
+
+class SetBankAccount(Command[Created]):
+    """Adds one, or changes the one with this IBAN. The statements of one that is out of use still post."""
+
+    caption = _("Set a bank account")
+    roles = CASHIERS
+
+    iban: str
+    bank: str
+    bic: str
+    in_use: bool = True
+
+    def run(self, tx: Transaction) -> Created:
+        iban, bank = checked_iban(self.iban, "iban"), inputs.line(self.bank, "bank")
+        if not (self.bic.isascii() and bic.is_valid(self.bic)):
+            raise Refusal("bad_identifier", _("This is not a valid BIC."), rule="MEM-8", field="bic")
+        details = {"iban": iban, "bank": bank, "bic": bic.compact(self.bic), "in_use": self.in_use}
+        known = tx.session.exec(select(BankAccount).where(BankAccount.iban == iban)).first()
+        return Created((known.sqlmodel_update(details) if known else tx.add(BankAccount(**details))).id)
+
+
+def list_bank_accounts(context: Context) -> list[BankAccountView]:
+    """Members see only those that they may pay into."""
+    context.actor.require(USERS)
+    profile = context.reference.profile
+    return [
+        BankAccountView(
+            one.id,
+            profile.name,
+            profile.tax_id or "",
+            one.iban,
+            one.bank,
+            one.bic,
+            profile.currency,
+            one.in_use,
+        )
+        for one in context.session.exec(select(BankAccount).order_by(col(BankAccount.id)))
+        if one.in_use or context.actor.is_staff
+    ]
+
+
+def no_bank_account() -> Refusal:
+    return conflict("no_bank_account", _("Set the exchange's bank account first."))
