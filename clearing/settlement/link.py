@@ -1,0 +1,42 @@
+"""The exchange's own side of the link: whether there is one, and what has been sent over it."""
+
+from sqlalchemy import func
+from sqlmodel import col, select
+
+from clearing.settlement.instructions import SendInstruction, is_linked
+from clearing.settlement.tables import UNSETTLED, LinkChange, SettlementInstruction
+from core.access import Role
+from core.refusal import conflict
+from core.store.command import Command
+from core.store.outbox import finish_job
+from core.store.transaction import Transaction
+from core.text import _
+
+
+class SetLink(Command[None]):
+    roles = (Role.SYSTEM,)
+
+    linked: bool
+
+    def run(self, tx: Transaction) -> None:
+        unsettled = select(func.count()).where(col(SettlementInstruction.state).in_(UNSETTLED))
+        if not self.linked and (count := tx.session.exec(unsettled).one()):
+            text = _("The link cannot be dropped while instructions are unsettled: {count}.", count=count)
+            raise conflict("instructions_unsettled", text, rule="CLR-11")
+        if self.linked != is_linked(tx):
+            tx.add(LinkChange(at=tx.now, linked=self.linked))
+
+
+class RecordDelivery(Command[None]):
+    """The answer may have come first, so this leaves the state alone."""
+
+    roles = (Role.SYSTEM,)
+
+    job_id: int
+    job: SendInstruction
+
+    def run(self, tx: Transaction) -> None:
+        instruction = tx.get(SettlementInstruction, self.job.instruction_id)
+        if instruction.attempt == self.job.attempt:
+            instruction.delivered_at = instruction.delivered_at or tx.now
+        finish_job(tx, self.job_id)
