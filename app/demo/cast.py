@@ -101,3 +101,13 @@ def details(name: str, number: int) -> Details:
         iban=f"KZ{iban.calc_check_digits(f'KZ00{account}')}{account}",
         bank="Nonexistent Bank",
     )
+
+
+def client_of(firm: Firm) -> Details:
+    """As its first client is registered."""
+    return details(firm.client_name, 101 + FIRMS.index(firm))
+
+
+BANK_IBAN = details(EXCHANGE_NAME, 900).iban
+STRANGER = details("Unheard-Of Trading", 901)
+"""A company that pays the exchange and has no account there."""

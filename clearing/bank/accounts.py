@@ -1,5 +1,7 @@
 """The exchange's own accounts at its banks."""
 
+from typing import Any
+
 from msgspec import Struct
 from sqlmodel import col, select
 from stdnum import bic
@@ -42,7 +44,12 @@ class SetBankAccount(Command[Created]):
         iban, bank = checked_iban(self.iban, "iban"), inputs.line(self.bank, "bank")
         if not (self.bic.isascii() and bic.is_valid(self.bic)):
             raise Refusal("bad_identifier", _("This is not a valid BIC."), rule="MEM-8", field="bic")
-        details = {"iban": iban, "bank": bank, "bic": bic.compact(self.bic), "in_use": self.in_use}
+        details: dict[str, Any] = {
+            "iban": iban,
+            "bank": bank,
+            "bic": bic.compact(self.bic),
+            "in_use": self.in_use,
+        }
         known = tx.session.exec(select(BankAccount).where(BankAccount.iban == iban)).first()
         return Created((known.sqlmodel_update(details) if known else tx.add(BankAccount(**details))).id)
 

@@ -38,7 +38,7 @@ class Placer:
             .join(Member, col(Member.id) == Account.member_id)
             .outerjoin(Client, col(Client.id) == Account.client_id)
         )
-        return Holders(self._context.session.execute(query).tuples())
+        return Holders(self._context.session.execute(query))
 
     @cached_property
     def _exported(self) -> defaultdict[int, list[Any]]:

@@ -63,6 +63,9 @@ def prepare(name: str, content: bytes, accounts: Sequence[BankAccountView], iban
         raise _unfit("payment_orders", text)
     ours, warnings = _ours(file, accounts, iban)
     periods, lines = _gathered(ours, file.format)
+    if len(lines) > LINES_IN_A_PART:
+        # A part of few different amounts has few stored entries to be compared with.
+        lines.sort(key=lambda line: line.amount_minor)
     # Within a day money leaves before it can come back, and is booked before it can be reversed.
     lines.sort(key=lambda line: (line.day, line.is_reversal, line.amount_minor > 0))
     parts = [pack(lines[start : start + LINES_IN_A_PART]) for start in range(0, len(lines), LINES_IN_A_PART)]

@@ -71,7 +71,7 @@ def reconcile(context: Context, day: date | None = None) -> list[Reconciliation]
     found: list[Reconciliation] = []
     for account_id in sorted({period.bank_account_id for period in periods}):
         own = [period for period in periods if period.bank_account_id == account_id]
-        found.append(_reconcile(context, own, until, 0 if found else _manual_minor(context, day)))
+        found.append(_reconcile(context, own, until, 0 if found else manual_minor(context, day)))
     return found
 
 
@@ -125,7 +125,7 @@ def _gaps(periods: Sequence[StatementPeriod]) -> Iterator[Gap]:
             reach = period
 
 
-def _manual_minor(context: Context, day: date | None) -> int:
+def manual_minor(context: Context, day: date | None) -> int:
     """What has entered the ledger from outside by any other way than a statement."""
     bank = context.session.exec(select(Account.id).where(Account.code == BANK_ACCOUNT)).one()
     subject = func.coalesce(Transfer.subject, "")

@@ -7,6 +7,7 @@ Each sweep goes over the whole statement before a looser one may take what it ha
 from collections import defaultdict
 from collections.abc import Collection
 from enum import IntEnum
+from functools import cache
 from operator import attrgetter
 from typing import Any
 
@@ -84,18 +85,27 @@ def _candidates(
 
 def _pair(lines: dict[int, Line], rows: list[Any], holders: Holders, findings: Findings) -> None:
     """The likest pairs go first."""
-    free = {row.id: Traits.of(row, holders) for row in rows}
-    left = {place: Traits.of(line, holders) for place, line in lines.items()}
-    for least in (Likeness.CERTAIN, Likeness.PROBABLE, Likeness.POSSIBLE, Likeness.DOUBTFUL):
-        for place, traits in list(left.items()):
-            twin = next((row_id for row_id, other in free.items() if likeness(traits, other) >= least), None)
+    stored, taken = [(row.id, Traits.of(row, holders)) for row in rows], set()
+
+    @cache
+    def twins_of(traits: Traits) -> defaultdict[Likeness, list[int]]:
+        twins = defaultdict(list)
+        for row_id, other in stored:
+            twins[likeness(traits, other)].append(row_id)
+        return twins
+
+    left = {place: twins_of(Traits.of(line, holders)) for place, line in lines.items()}
+    for level in (Likeness.CERTAIN, Likeness.PROBABLE, Likeness.POSSIBLE, Likeness.DOUBTFUL):
+        for place, twins in list(left.items()):
+            twin = next((row_id for row_id in twins[level] if row_id not in taken), None)
             if twin is None:
                 continue
-            if least is Likeness.DOUBTFUL:
+            if level is Likeness.DOUBTFUL:
                 findings.doubts[place] = twin
             else:
                 findings.repeats[place] = twin
-                del free[twin], left[place]
+                taken.add(twin)
+                del left[place]
     if len(rows) == LINES_IN_A_PART:
         # There may be more than were compared, so none of the rest is known to be new.
         findings.doubts.update({place: rows[-1].id for place in left if place not in findings.doubts})
