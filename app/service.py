@@ -14,6 +14,8 @@ from zoneinfo import ZoneInfo
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from app.exchange import Exchange
+from app.outbox.courier import Courier
+from app.outbox.link import Link
 from app.outbox.printer import Printer
 from app.outbox.worker import Handler, Worker, run_errand
 from app.outbox.workshop import Workshop, one_process
@@ -39,10 +41,12 @@ class Service:
         limits: Limits,
         sandbox: Sandbox | None = None,
         make_executor: Callable[[], Executor] = one_process,
+        link: Link | None = None,
     ) -> None:
         """The exchange's writer must have been started."""
         self.exchange = exchange
         self.sandbox = sandbox
+        self.link = link
         self.zone = ZoneInfo(exchange.profile.timezone)
         self.secret = exchange.folder.site_secret()
         self._cookie_suffix = sha256(self.secret.encode()).hexdigest()[:8]
@@ -62,6 +66,8 @@ class Service:
             Lane.DOCUMENTS: self.printer.issue,
             Lane.ERRANDS: partial(run_errand, exchange),
         }
+        if link is not None:
+            handlers[Lane.SETTLEMENT] = Courier(exchange, link).deliver
         self.workers = {lane: Worker(exchange, lane, handle) for lane, handle in handlers.items()}
         # By default APScheduler drops a job that is late.
         defaults = {"coalesce": True, "misfire_grace_time": None}

@@ -31,6 +31,7 @@ def run(arguments: argparse.Namespace) -> int:
     from core.clock import SystemClock
 
     folder, limits = DataFolder.at(arguments.data), serving.limits_from_environment(Limits())
+    link = serving.link_from_environment()
     opening.require_keys(folder)
     serving.start_logging()
     with opening.writing(folder) as engine, serving.listening(arguments.host, arguments.port) as listener:
@@ -38,4 +39,5 @@ def run(arguments: argparse.Namespace) -> int:
         if opening.founded_profile(folder, engine).sandbox:
             raise BadInput(f"{folder.path}: this is a sandbox; `birzha demo` serves it")
         with Exchange(folder, engine, SystemClock(), LONGEST_SILENCE) as exchange:
-            return serving.serve(Service(exchange, limits), listener)
+            serving.record_link(exchange, link)
+            return serving.serve(Service(exchange, limits, link=link), listener)

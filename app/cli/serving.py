@@ -7,9 +7,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from app.cli.failure import BadInput
+from app.exchange import Exchange
+from app.outbox.link import SECRET_VARIABLE, URL_VARIABLE, Link, link_from
 from app.service import Service
 from app.web.limits import Limits
 from app.web.server import Server
+from clearing.settlement.instructions import is_linked
+from clearing.settlement.link import SetLink
+from core.access import SYSTEM
+from core.refusal import Refusal
 
 
 @contextmanager
@@ -29,6 +35,24 @@ def limits_from_environment(defaults: Limits) -> Limits:
         return defaults.with_environment()
     except ValueError as error:
         raise BadInput(str(error)) from None
+
+
+def link_from_environment() -> Link | None:
+    try:
+        return link_from()
+    except ValueError as error:
+        raise BadInput(str(error)) from None
+
+
+def record_link(exchange: Exchange, link: Link | None) -> None:
+    linked = link is not None
+    if exchange.read(SYSTEM, is_linked) == linked:
+        return
+    try:
+        exchange.execute(SetLink(linked))
+    except Refusal as refusal:
+        raise BadInput(f"{refusal} Set {URL_VARIABLE} and {SECRET_VARIABLE} again.") from None
+    print(f"From now on deals settle {'through the link' if linked else 'in the own ledger'}.", flush=True)
 
 
 def start_logging() -> None:

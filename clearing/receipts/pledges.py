@@ -1,4 +1,4 @@
-"""A receipt secures a debt that the parties settle between themselves. For a double one this is its warrant."""
+"""A receipt secures a debt that the parties settle themselves. For a double one this is its warrant."""
 
 from datetime import date
 from decimal import Decimal

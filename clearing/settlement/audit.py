@@ -47,7 +47,7 @@ def audit_settlement(context: Context) -> Iterator[str]:
         to_hold[hold.backs, hold.account_id, hold.asset] -= hold.remaining_units
     for (backs, account_id, asset), units in sorted(to_hold.items()):
         if units:
-            yield f"settlement: the {asset} that account {account_id} holds for {backs} is off by {-units} units"
+            yield f"settlement: account {account_id}'s hold of {asset} for {backs} is off by {-units} units"
 
     # A subject may have moved more than this, before there was a link.
     of_subjects = col(Transfer.subject).in_(select(SettlementInstruction.subject))

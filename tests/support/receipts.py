@@ -2,9 +2,11 @@
 
 from decimal import Decimal
 
+from clearing.receipts.audit import audit_receipts
 from clearing.receipts.custody import GrantReceiptRequest, RequestDeposit
 from clearing.receipts.queries import holdings_of
 from clearing.receipts.tables import ReceiptKind
+from clearing.settlement.audit import audit_settlement
 from core.files import Upload
 from tests.support.world import CLEARING
 
@@ -32,3 +34,7 @@ def deposited(world, firm, quantity, instrument="WHEAT", **changes):
 def holdings(world, firm):
     """Each as its total and what of it is free."""
     return [(one.total, one.free) for one in world.ask(CLEARING, holdings_of, firm.account)]
+
+
+def custody_faults(world):
+    return world.ask(CLEARING, lambda context: [*audit_receipts(context), *audit_settlement(context)])

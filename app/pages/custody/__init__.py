@@ -1,13 +1,8 @@
 """Warehouse receipts, pledges and the link to an outside depository."""
 
-from collections.abc import Iterator
+from app.pages.custody import comparisons, pledges, receipts, requests, settlements
+from app.pages.custody.desk import tasks
 
-from app.pages.task import Task
-from core.store.context import Context
+__all__ = ["ROUTES", "tasks"]
 
-
-def tasks(context: Context) -> Iterator[Task]:
-    yield from ()
-
-
-ROUTES = ()
+ROUTES = (*receipts.ROUTES, *requests.ROUTES, *pledges.ROUTES, *settlements.ROUTES, *comparisons.ROUTES)

@@ -1,0 +1,38 @@
+"""The page of one record: its facts, its tables, and what the reader may do next."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from app.pages.listing import Column
+from app.pages.visit import Visit
+from core.text import Text, Value
+
+TEMPLATE = "custody/record.html"
+
+
+class Fact(NamedTuple):
+    """One without a value is left out."""
+
+    label: Text
+    value: Value | None
+    link: str | None = None
+
+
+@dataclass(frozen=True)
+class RecordPage:
+    title: Text | str
+    section: tuple[Text, str]
+    facts: Sequence[Fact]
+    _: KW_ONLY
+    number: str = ""
+    state: tuple[Text, str] | None = None
+    """Its name, and the class that colours it."""
+    note: Text | None = None
+    buttons: Sequence[tuple[Text, str]] = ()
+    tables: Sequence[tuple[Text, Sequence[Column[Any]], Sequence[Any]]] = ()
+
+
+def measured(visit: Visit, quantity: Decimal, unit: str) -> str:
+    return f"{visit.reader.number(quantity)}\N{NO-BREAK SPACE}{unit}"
