@@ -31,6 +31,9 @@ class Balances(Opaque):
 
     def add(self, account: str, asset: str, amount: Decimal) -> None:
         account, asset = inputs.line(account, "account", longest=40).upper(), asset.strip()
+        if not re.fullmatch(r"[A-Z0-9_-]+", account):
+            text = _("An account is named by its code, in Latin letters and digits.")
+            raise Refusal("bad_account", text, field="account")
         if not re.fullmatch(r"[A-Za-z]{3}|[A-Za-z]{1,20}:[0-9A-Za-z]{1,20}", asset):
             text = _("An asset is a currency's code such as KZT, or a holding such as receipt:3.")
             raise Refusal("bad_asset", text, field="asset")

@@ -44,7 +44,7 @@ def _facts(visit: Visit, view: PledgeView) -> list[tuple[Text, Value]]:
         (_("Pledgor"), f"{view.pledgor_name} ({view.pledgor})"),
         (_("Pledgee"), f"{view.pledgee_name} ({view.pledgee})" if view.pledgee_name else view.pledgee),
         (_("Warehouse"), view.warehouse),
-        (_("Warehouse's number"), view.warehouse_number),
+        (_("Number on the receipt"), view.warehouse_number),
         (_("Quantity"), measured(visit, view.quantity, view.unit)),
         (_("Sum secured"), visit.money(view.amount)),
         (_("Last day of the pledge"), view.until),

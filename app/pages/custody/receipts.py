@@ -29,7 +29,7 @@ _RECEIPTS: list[Column[ReceiptView]] = [
     Column(_("Number"), lambda one: one.number, style="tight"),
     Column(_("Goods"), lambda one: one.goods, link=lambda one: f"/receipts/{one.id}"),
     Column(_("Warehouse"), lambda one: one.warehouse),
-    Column(_("Warehouse's number"), lambda one: one.warehouse_number),
+    Column(_("Number on the receipt"), lambda one: one.warehouse_number),
     Column(_("Quantity"), lambda one: one.total, style="figure"),
     Column(_("Free"), lambda one: one.free, style="figure"),
     Column(_("Unit"), lambda one: one.unit),
@@ -89,7 +89,7 @@ async def receipt(request: Visit, receipt_id: FromPath[int]) -> Reply:
     facts = [
         Fact(_("Kind"), words.KINDS[view.kind]),
         Fact(_("Warehouse"), view.warehouse),
-        Fact(_("Warehouse's number"), view.warehouse_number),
+        Fact(_("Number on the receipt"), view.warehouse_number),
         Fact(_("Quantity"), measured(request, view.total, view.unit)),
         Fact(_("Free"), measured(request, view.free, view.unit)),
     ]
@@ -128,7 +128,7 @@ async def deposit(request: Visit) -> Reply:
         picker("account", _("Holder"), holders),
         Radio("kind", _("Kind"), words.KINDS),
         Field("warehouse", _("Warehouse"), half=True),
-        Field("warehouse_number", _("Warehouse's number"), half=True),
+        Field("warehouse_number", _("Number on the receipt"), half=True),
         Choice("instrument", _("Instrument"), listed, optional=True, hint=hint),
         Field("goods", _("Goods"), optional=True, half=True),
         Field("unit", _("Unit"), optional=True, half=True),

@@ -38,7 +38,7 @@ def _facts(visit: Visit, view: RequestView) -> list[tuple[Text, Text | str]]:
         (_("Holder"), f"{view.holder} ({view.account})"),
         (_("Kind"), words.KINDS[view.kind]),
         (_("Warehouse"), view.warehouse),
-        (_("Warehouse's number"), view.warehouse_number),
+        (_("Number on the receipt"), view.warehouse_number),
         (_("Goods"), view.goods),
         (_("Quantity"), measured(visit, view.quantity, view.unit)),
     ]

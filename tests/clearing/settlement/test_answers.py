@@ -84,6 +84,7 @@ def test_a_table_of_balances_names_the_line_at_fault():
     assert read_balances(head).units == {("A-1", "KZT"): 150}
     for row, code in (
         (b"a-1,KZT,2", "balance_twice"),
+        ("Альфа,KZT,2".encode(), "bad_account"),
         (b"B,wheat,2", "bad_asset"),
         (b"B,KZT,0.0001", "too_many_decimals"),
     ):
