@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from datetime import date
 from itertools import count
 from pathlib import Path
 from statistics import median
@@ -17,6 +18,7 @@ from statistics import median
 from tests.bench import servers
 from tests.bench.load import closed_loop, open_loop, request
 from tests.bench.servers import sandbox
+from tests.bench.statement import ENTRIES, import_while_trading, large_statement
 
 CONNECTIONS = 64
 ROUNDS = 7
@@ -167,6 +169,19 @@ class Bench:
             )
             report("That restart", f"{ours.start_seconds:.1f} s")
 
+    def statement(self):
+        with sandbox(self._fresh()) as ours:
+            content = large_statement(date.fromisoformat(ours.call("GET", "/sandbox/clock")["now"][:10]))
+            open_loop(ours.port, ours.orders(), 100, 1)
+            report(f"A 1C file of {ENTRIES:,} entries", f"{len(content) / 2**20:.0f} MB")
+            for title, repeats in (("Upload to posted", 0), ("The same file again", ENTRIES)):
+                seconds, statement, wait = import_while_trading(ours, content)
+                assert (statement["count"], statement["repeats"]) == (ENTRIES, repeats), statement
+                report(title, f"{seconds:.1f} s", "under 30 s", seconds < 30)
+                report(
+                    "The longest wait of an order meanwhile", f"{wait:.0f} ms", "at most 200 ms", wait <= 200
+                )
+
 
 def main(peers, *parts):
     os.environ.pop("BIRZHA_DATABASE_URL", None)
@@ -174,7 +189,7 @@ def main(peers, *parts):
     # Beside the checkout: the system's temporary folder may be in memory, where syncing is free.
     with tempfile.TemporaryDirectory(prefix="bench-", dir="var") as scratch:
         bench = Bench(Path(peers).absolute(), Path(scratch).absolute())
-        for part in parts or ("throughput", "book", "latency", "history", "memory"):
+        for part in parts or ("throughput", "book", "latency", "history", "memory", "statement"):
             print(part.capitalize(), flush=True)
             getattr(bench, part)()
 

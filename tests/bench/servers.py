@@ -78,6 +78,7 @@ class Sandbox:
     def __init__(self, folder, process, port, start_seconds):
         self.folder, self.process, self.port, self.start_seconds = folder, process, port, start_seconds
         self._stated = json.loads((folder / "demo.json").read_text())
+        self.operator_token = self._stated["operator"]
 
     def _order(self, who, side, ticks):
         account, code = self._stated["traders"][who]["account"], self._stated["instrument"]["code"]
@@ -111,7 +112,7 @@ class Sandbox:
         ]
 
     def call(self, method, path, token=None, **body):
-        headers = {"Authorization": f"Bearer {token or self._stated['operator']}"}
+        headers = {"Authorization": f"Bearer {token or self.operator_token}"}
         address = f"http://{HOST}:{self.port}/api/v1{path}"
         return (
             httpx.request(method, address, json=body or None, headers=headers, trust_env=False, timeout=600)
