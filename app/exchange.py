@@ -17,12 +17,15 @@ from auctions.direct.negotiations import lapse_offers
 from auctions.procurement.audit import audit_auctions
 from auctions.procurement.interruptions import interrupt_auctions
 from clearing.audit import audit_ledger
+from clearing.bank.audit import audit_bank
 from clearing.deals import DealRegistered
 from clearing.ledger import Ledger
 from clearing.performance import opening
 from clearing.performance.audit import audit_performances
 from clearing.performance.moves import follow_settlement
 from clearing.performance.reminders import remind
+from clearing.receipts.audit import audit_receipts
+from clearing.settlement.audit import audit_settlement
 from clearing.settlement.instructions import InstructionEnded
 from core.access import SYSTEM, Actor
 from core.clock import Clock
@@ -109,6 +112,9 @@ def _faults(context: Context, trusted_pem: bytes) -> Iterator[str]:
         "auctions": audit_auctions(context),
         "books": audit_books(context.session),
         "performance": audit_performances(context),
+        "bank": audit_bank(context),
+        "receipts": audit_receipts(context),
+        "settlement": audit_settlement(context),
         "files": audit_files(context.session),
         "documents": audit_documents(context, trusted_pem),
     }
