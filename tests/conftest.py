@@ -3,6 +3,7 @@ import json
 import os
 import shutil
 import sqlite3
+import subprocess
 from contextlib import closing
 from pathlib import Path
 
@@ -133,3 +134,16 @@ def pytest_runtest_makereport():
     if report.skipped and os.environ.get("BIRZHA_FAIL_ON_SKIP"):
         report.outcome, report.longrepr = "failed", f"Skipped, which is not allowed here: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="session")
+def pdftotext():
+    """What poppler reads in a PDF, as any reader's program would."""
+    if not shutil.which("pdftotext"):
+        pytest.skip("poppler's pdftotext is not installed")
+
+    def read(pdf, *options):
+        done = subprocess.run(["pdftotext", *options, "-", "-"], input=pdf, capture_output=True, check=True)
+        return done.stdout.decode()
+
+    return read

@@ -1,12 +1,14 @@
 """Balances, holds and transfers."""
 
+from datetime import date
 from decimal import Decimal
 
-from litestar import get, post
-from litestar.params import FromPath, JSONBody
+from litestar import Response, get, post
+from litestar.params import FromPath, FromQuery, JSONBody
 from msgspec.structs import asdict
 
 from app.api.call import Before, Body, Call, Limit, Reason, Search
+from app.web.ledger_files import FileFormat, statement_file
 from clearing.accounts import (
     AccountView,
     HoldView,
@@ -17,11 +19,14 @@ from clearing.accounts import (
     show_account,
 )
 from clearing.credits import CreditAccount, ReverseCredit
+from clearing.periods import AccountStatement, show_statement
 from core.members.companies import CorrectDetails
 from core.store.command import Created
 from core.store.paging import PAGE_SIZE, Browse, Page
 
 TAG = "Accounts"
+
+Day = FromQuery[date | None]
 
 
 class Credit(Body):
@@ -67,6 +72,24 @@ async def transfers(
     return await request.ask(list_transfers, code, Browse(search, before, limit))
 
 
+@get("/accounts/{code:str}/statement", summary="An account's statement; by default this month's")
+async def statement(
+    request: Call, code: FromPath[str], first_day: Day = None, last_day: Day = None
+) -> AccountStatement:
+    return await request.ask(show_statement, code, first_day, last_day)
+
+
+@get("/accounts/{code:str}/statement/file", summary="The statement as a table or a signed PDF")
+async def statement_as_file(
+    request: Call,
+    code: FromPath[str],
+    first_day: Day = None,
+    last_day: Day = None,
+    format: FromQuery[FileFormat] = FileFormat.PDF,
+) -> Response[bytes]:
+    return await statement_file(request, code, first_day, last_day, format)
+
+
 @post("/accounts/{code:str}/credits", summary="Credit an account")
 async def credit(request: Call, code: FromPath[str], data: JSONBody[Credit]) -> Created:
     return await request.send_command(CreditAccount(code, data.amount, data.reason))
@@ -77,4 +100,4 @@ async def reverse(request: Call, transfer_id: FromPath[int], data: JSONBody[Reas
     return await request.send_command(ReverseCredit(transfer_id, data.reason))
 
 
-ROUTES = (accounts, account, correct_details, holds, transfers, credit, reverse)
+ROUTES = (accounts, account, correct_details, holds, transfers, statement, statement_as_file, credit, reverse)

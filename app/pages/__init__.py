@@ -9,6 +9,7 @@ from app.pages import (
     deals,
     desk,
     fees,
+    ledger,
     login,
     members,
     performance,
@@ -36,7 +37,7 @@ _PRIVATE = (
     *(desk, profile, members, users, accounts, deals),
     *(requests, decisions, participation, room),
     *(terminal, orders, basket, negotiations, voice, console, specifications, interventions),
-    *(bank, performance, custody, fees),
+    *(bank, performance, custody, fees, ledger),
 )
 
 

@@ -17,6 +17,7 @@ from clearing.accounts import (
     list_transfers,
     show_account,
 )
+from clearing.bank.withdrawals import RequestWithdrawal
 from clearing.credits import CreditAccount, ReverseCredit
 from core.members.companies import CorrectDetails, RegisterClient
 from core.members.parties import PartyView
@@ -41,8 +42,9 @@ _COLUMNS: list[Column[AccountView]] = [
 
 def _transfer_columns(request: Visit, code: str) -> list[Column[TransferView]]:
     def cause(transfer: TransferView) -> str | None:
-        has_page = transfer.subject and not transfer.subject.startswith("transfer:")
-        return path_of(transfer.subject) if transfer.subject and has_page else None
+        kind = (transfer.subject or "transfer").partition(":")[0]
+        is_closed = (kind == "entry" and not request.actor.is_staff) or kind == "transfer"
+        return None if is_closed else path_of(transfer.subject or "")
 
     columns: list[Column[TransferView]] = [
         Column(_("Date and time"), lambda transfer: transfer.at, style="tight"),
@@ -64,6 +66,12 @@ def _transfer_columns(request: Visit, code: str) -> list[Column[TransferView]]:
 def _buttons(request: Visit, party: PartyView) -> list[tuple[Text, str]]:
     path, may_correct = f"/accounts/{party.account}", party.is_client or request.actor.is_staff
     offered = (
+        (True, _("Account statement"), f"{path}/statement"),
+        (
+            request.may(RequestWithdrawal),
+            _("Request a withdrawal"),
+            f"/withdrawals/new?account={party.account}",
+        ),
         (request.may(CreditAccount), _("Credit the account"), f"{path}/credit"),
         (
             request.may(RegisterClient) and not party.is_client,

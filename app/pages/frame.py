@@ -17,9 +17,11 @@ class Link:
     title: Text
     path: str
     roles: Collection[Role] = USERS
+    related: tuple[str, ...] = ()
+    """How the paths of other pages that belong to it begin."""
 
     def leads_to(self, path: str) -> bool:
-        return f"{path}/".startswith(f"{self.path}/")
+        return f"{path}/".startswith((f"{self.path}/", *self.related))
 
 
 PUBLIC_MENU = (
@@ -66,8 +68,8 @@ _OWN_MENU = (
             Link(_("Bank"), "/bank", STAFF),
             Link(_("Withdrawals"), "/withdrawals"),
             Link(_("Invoices"), "/invoices", USERS - {Role.CLIENT}),
-            Link(_("Warehouse receipts"), "/receipts"),
-            Link(_("Settlement"), "/settlements", STAFF),
+            Link(_("Warehouse receipts"), "/receipts", related=("/receipt-", "/pledges")),
+            Link(_("Settlement"), "/settlements", STAFF, ("/settlement-",)),
         ],
     ),
     Section(

@@ -9,10 +9,11 @@ from auctions.procurement.states import ENDING_NAMES, STATE_NAMES, Move, State, 
 from auctions.procurement.tables import AttachmentKind, Fate, RefusalGround, Standing
 from auctions.procurement.terms import Security, Visibility
 from clearing.deals import REGIME_NAMES, Side
-from clearing.tables import TransferKind
+from clearing.periods import TRANSFER_NAMES
 from core.access import Mode, Role
 from core.members.tables import MemberKind
 from core.rulebooks.schema import ExtensionRules
+from core.subjects import number_of
 from core.text import Text, _
 
 STATES = STATE_NAMES
@@ -31,21 +32,7 @@ ROLES: dict[Role, Text] = {
 MODES: dict[Mode, Text] = {Mode.TRADE: _("May act"), Mode.VIEW: _("View only")}
 MEMBER_KINDS: dict[MemberKind, Text] = {MemberKind.BROKER: _("Broker"), MemberKind.DEALER: _("Dealer")}
 SIDES: dict[Side, Text] = {Side.BUYER: _("Buyer"), Side.SELLER: _("Seller")}
-TRANSFERS: dict[TransferKind, Text] = {
-    TransferKind.CREDIT: _("Credit"),
-    TransferKind.REVERSAL: _("Reversal"),
-    TransferKind.FEE: _("Fee"),
-    TransferKind.FORFEIT: _("Forfeited collateral"),
-    TransferKind.BANK_RECEIPT: _("From the bank"),
-    TransferKind.WITHDRAWAL: _("Withdrawal"),
-    TransferKind.PAYMENT: _("Payment for a deal"),
-    TransferKind.DELIVERY: _("Delivery"),
-    TransferKind.REFUND: _("Refund"),
-    TransferKind.DEPOSIT: _("Taken into custody"),
-    TransferKind.REDEMPTION: _("Redemption"),
-}
-POOLS: dict[str, Text] = {"orders": _("Open orders"), "session": _("Fees of the session")}
-"""Pooled holds, by the kind of what they back."""
+TRANSFERS = TRANSFER_NAMES
 
 DIRECTIONS: dict[Direction, Text] = {
     Direction.DESCENDING: _("Purchase: the lowest price wins"),
@@ -151,3 +138,16 @@ def extension_of(rules: ExtensionRules) -> Text:
         added=rules.added_minutes,
         most=rules.most,
     )
+
+
+def hold_name(backs: str) -> Text | str:
+    number = number_of(backs)
+    known = {
+        "orders": _("Open orders"),
+        "session": _("Fees of the session"),
+        "deal": _("Collateral for {number}", number=number),
+        "auction": _("Deposit for {number}", number=number),
+        "escrow": _("Payment for {number}", number=number),
+        "withdrawal": _("Withdrawal {number}", number=number),
+    }
+    return known.get(backs.partition(":")[0], number)

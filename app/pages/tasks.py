@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from app.pages import bank, custody, fees, names, performance
+from app.pages import bank, custody, fees, ledger, names, performance
 from app.pages.task import Task
 from auctions.direct.queries import list_negotiations
 from auctions.direct.states import Reply
@@ -28,6 +28,7 @@ def tasks_of(context: Context) -> list[Task]:
         performance.tasks,
         custody.tasks,
         fees.tasks,
+        ledger.tasks,
     )
     dated = [task for source in sources for task in source(context)]
     return [
