@@ -1,5 +1,153 @@
 """Bank statements and unmatched money."""
 
-TAG = "Bank"
+from datetime import date
+from typing import Annotated
 
-ROUTES = ()
+from litestar import Response, get, post
+from litestar.params import FromPath, FromQuery, JSONBody, QueryParameter
+from msgspec.structs import asdict
+
+from app.api.call import Before, Body, Call, Limit, Search
+from app.web.downloads import attachment
+from app.web.statements import LARGEST_STATEMENT_BODY_BYTES, upload_statement
+from clearing.bank.accounts import BankAccountView, SetBankAccount, list_bank_accounts
+from clearing.bank.decisions import Decided, DecideEntry
+from clearing.bank.entry_queries import EntryDetail, EntryView, list_entries, show_entry
+from clearing.bank.reconciliation import Reconciliation, reconcile
+from clearing.bank.statement_queries import (
+    Preview,
+    StatementView,
+    list_statements,
+    original_file,
+    preview_statement,
+    show_statement,
+)
+from clearing.bank.statements import DiscardStatement, PostStatement
+from clearing.bank.tables import Decision
+from core.store.command import Created
+from core.store.paging import PAGE_SIZE, Browse, Page
+
+TAG = "Bank"
+STATEMENT = "/bank/statements/{statement_id:int}"
+
+
+class NewBankAccount(Body):
+    iban: str
+    bank: str
+    bic: str
+    in_use: bool = True
+
+
+class EntryVerdict(Body):
+    decision: Decision
+    reason: str
+    account: str = ""
+    withdrawal_id: int = 0
+    payee: str = ""
+    iban: str = ""
+
+
+@get("/bank/accounts", summary="The exchange's bank accounts, to pay into")
+async def accounts(request: Call) -> list[BankAccountView]:
+    return await request.ask(list_bank_accounts)
+
+
+@post("/bank/accounts", summary="Add a bank account of the exchange, or change one")
+async def set_account(request: Call, data: JSONBody[NewBankAccount]) -> Created:
+    return await request.send_command(SetBankAccount(**asdict(data)))
+
+
+@post(
+    "/bank/statements",
+    summary="Upload a statement",
+    description="The body is the bank's file as it is. Nothing is credited until the statement is posted.",
+    request_max_body_size=LARGEST_STATEMENT_BODY_BYTES,
+)
+async def upload(
+    request: Call,
+    name: Annotated[str, QueryParameter(description="The file's name.")] = "statement",
+    iban: Annotated[str, QueryParameter(description="The account, if the file names none.")] = "",
+) -> StatementView:
+    request.actor.require(PostStatement.roles)
+    return await request.ask(
+        show_statement, await upload_statement(request, name, await request.body(), iban)
+    )
+
+
+@get("/bank/statements", summary="Uploaded statements")
+async def statements(
+    request: Call, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[StatementView]:
+    return await request.ask(list_statements, Browse(search, before, limit))
+
+
+@get(STATEMENT, summary="A statement, and how far it is posted")
+async def statement(request: Call, statement_id: FromPath[int]) -> StatementView:
+    return await request.ask(show_statement, statement_id)
+
+
+@get(STATEMENT + "/preview", summary="What posting would do with each entry")
+async def preview(request: Call, statement_id: FromPath[int], page: FromQuery[int] = 1) -> Preview:
+    return await request.ask(preview_statement, statement_id, page)
+
+
+@get(STATEMENT + "/file", summary="The file as it was uploaded")
+async def file(request: Call, statement_id: FromPath[int]) -> Response[bytes]:
+    return attachment(await request.ask(original_file, statement_id))
+
+
+@post(STATEMENT + "/posting", summary="Post a statement", status_code=200)
+async def post_statement(request: Call, statement_id: FromPath[int]) -> StatementView:
+    await request.send_command(PostStatement(statement_id))
+    return await request.ask(show_statement, statement_id)
+
+
+@post(STATEMENT + "/discard", summary="Discard a statement that is not posted", status_code=204)
+async def discard(request: Call, statement_id: FromPath[int]) -> None:
+    await request.send_command(DiscardStatement(statement_id))
+
+
+@get("/bank/entries", summary="Posted entries, or those that wait for an officer")
+async def entries(
+    request: Call,
+    waiting: FromQuery[bool] = False,
+    statement: FromQuery[int | None] = None,
+    search: Search = "",
+    before: Before = None,
+    limit: Limit = PAGE_SIZE,
+) -> Page[EntryView]:
+    return await request.ask(
+        list_entries, Browse(search, before, limit), waiting=waiting, statement_id=statement
+    )
+
+
+@get("/bank/entries/{entry_id:int}", summary="An entry and the decisions on it")
+async def entry(request: Call, entry_id: FromPath[int]) -> EntryDetail:
+    return await request.ask(show_entry, entry_id)
+
+
+@post("/bank/entries/{entry_id:int}/decisions", summary="Place a waiting entry, or correct a wrong match")
+async def decide(request: Call, entry_id: FromPath[int], data: JSONBody[EntryVerdict]) -> Decided:
+    return await request.send_command(DecideEntry(entry_id, **asdict(data)))
+
+
+@get("/bank/reconciliation", summary="The bank's closing balances against the ledger")
+async def reconciliation(request: Call, day: FromQuery[date | None] = None) -> list[Reconciliation]:
+    return await request.ask(reconcile, day)
+
+
+ROUTES = (
+    accounts,
+    set_account,
+    upload,
+    statements,
+    statement,
+    preview,
+    file,
+    post_statement,
+    discard,
+    entries,
+    entry,
+    decide,
+    reconciliation,
+)

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 
 from core.numbers import excerpt
 from core.refusal import Refusal
@@ -20,16 +20,20 @@ class Header:
     grid: Grid
     record: Record
     positions: dict[str, int]
+    above: tuple[Record, ...]
 
 
 class Columns:
     """The columns that a caller wants, and the headings that mean each."""
 
     def __init__(
-        self, required: Sequence[str], optional: Sequence[str], aliases: Mapping[str, Sequence[str]]
+        self,
+        required: Sequence[str | tuple[str, ...]],
+        optional: Sequence[str],
+        aliases: Mapping[str, Sequence[str]],
     ) -> None:
-        self.required = required
-        self.names = (*required, *optional)
+        self._required = [(one,) if isinstance(one, str) else one for one in required]
+        self.names = (*chain.from_iterable(self._required), *optional)
         self._by_key = {
             _key(heading): name for name in self.names for heading in (name, *aliases.get(name, ()))
         }
@@ -38,7 +42,7 @@ class Columns:
         return [self._by_key.get(_key(cell)) for cell in record.cells[: limits.MOST_COLUMNS]]
 
     def missing_from(self, header: Header) -> list[str]:
-        return [name for name in self.required if name not in header.positions]
+        return [" / ".join(names) for names in self._required if header.positions.keys().isdisjoint(names)]
 
 
 def find_headers(grids: Sequence[Grid], columns: Columns) -> list[Header]:
@@ -72,9 +76,11 @@ def check_no_column_twice(header: Header, columns: Columns) -> None:
 
 
 def _candidates(grid: Grid, columns: Columns) -> Iterator[Header]:
+    above: tuple[Record, ...] = ()
     for record in islice(grid.records, limits.MOST_ROWS_ABOVE_HEADER + 1):
         named = enumerate(columns.named_by(record))
-        yield Header(grid, record, {name: position for position, name in named if name})
+        yield Header(grid, record, {name: position for position, name in named if name}, above)
+        above += (record,)
 
 
 def _key(heading: RawCell) -> str:

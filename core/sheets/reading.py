@@ -23,11 +23,13 @@ class Table:
     columns: frozenset[str]
     rows: list[Row]
     warnings: list[Text]
+    title: str = ""
+    """The header and whatever stands above it."""
 
 
 def read_table(
     data: bytes,
-    required: Sequence[str],
+    required: Sequence[str | tuple[str, ...]],
     optional: Sequence[str] = (),
     *,
     numbers: Collection[str] = (),
@@ -37,6 +39,7 @@ def read_table(
 ) -> Table:
     """The table in a text file or a workbook, or a `Refusal`. It blocks: keep it off the event loop.
 
+    Of a tuple in `required`, one column is enough.
     `numbers` names the columns of numbers, which together show the decimal mark; a code such as 2024.1 in
     another column proves nothing. `aliases` gives other headings for a column. `decimal_mark` and
     `encoding` are the sender's word on what the file itself leaves open.
@@ -52,7 +55,8 @@ def read_table(
     lines = dict(body(header, numbers or columns.names))
     conventions = Conventions(list(lines.values()), numbers, header.grid.separator, decimal_mark)
     rows = [Row(line, cells, conventions) for line, cells in lines.items()]
-    return Table(frozenset(header.positions), rows, warnings + conventions.warnings())
+    title = "\n".join("  ".join(map(str, record.cells)) for record in (*header.above, header.record))
+    return Table(frozenset(header.positions), rows, warnings + conventions.warnings(), title)
 
 
 def _grids(data: bytes, encoding: str | None) -> tuple[list[Grid], list[Text]]:

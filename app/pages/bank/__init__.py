@@ -1,13 +1,8 @@
 """Bank statements, unmatched money and withdrawals."""
 
-from collections.abc import Iterator
+from app.pages.bank import entries, overview, statements, withdrawals
+from app.pages.bank.desk import tasks
 
-from app.pages.task import Task
-from core.store.context import Context
+__all__ = ["ROUTES", "tasks"]
 
-
-def tasks(context: Context) -> Iterator[Task]:
-    yield from ()
-
-
-ROUTES = ()
+ROUTES = (*overview.ROUTES, *statements.ROUTES, *entries.ROUTES, *withdrawals.ROUTES)
