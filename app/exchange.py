@@ -18,13 +18,18 @@ from auctions.procurement.audit import audit_auctions
 from auctions.procurement.interruptions import interrupt_auctions
 from clearing.audit import audit_ledger
 from clearing.bank.audit import audit_bank
+from clearing.days.audit import audit_days
+from clearing.days.closing import close_at_midnight
 from clearing.deals import DealRegistered
+from clearing.fees import charges, invoices
+from clearing.fees.audit import audit_fees
 from clearing.ledger import Ledger
 from clearing.performance import opening
 from clearing.performance.audit import audit_performances
 from clearing.performance.moves import follow_settlement
 from clearing.performance.reminders import remind
 from clearing.receipts.audit import audit_receipts
+from clearing.receipts.pledges import follow_handover
 from clearing.settlement.audit import audit_settlement
 from clearing.settlement.instructions import InstructionEnded
 from core.access import SYSTEM, Actor
@@ -46,6 +51,7 @@ from core.store.tables import JournalHead
 from core.store.transaction import Reactions
 from reporting.deal_reports import promise_reports, promise_session_reports
 from reporting.documents import audit_documents
+from reporting.invoices import promise_invoice
 from reporting.signing.keys import ca_certificate
 
 P = ParamSpec("P")
@@ -53,16 +59,23 @@ T = TypeVar("T")
 Query = Callable[Concatenate[Context, P], T]
 
 REACTIONS: Reactions = {
-    DealRegistered: [opening.open_for_deal, promise_reports],
+    DealRegistered: [opening.open_for_deal, charges.charge_for_deal, promise_reports],
     Outage: [interrupt_auctions],
     ReferenceChanged: [follow_reference],
     Specified: [days.open_new_book],
     SessionOpened: [days.open_books],
-    SessionClosing: [days.close_books, lapse_offers, opening.open_for_session, promise_session_reports],
+    SessionClosing: [
+        days.close_books,
+        charges.take_session_fees,
+        lapse_offers,
+        opening.open_for_session,
+        promise_session_reports,
+    ],
     StatusChanged: [days.wake_books, announce_states],
     LimitWidened: [days.widen_limit],
-    DayEnded: [remind],
-    InstructionEnded: [follow_settlement],
+    DayEnded: [remind, invoices.follow_days, close_at_midnight],
+    invoices.InvoiceIssued: [promise_invoice],
+    InstructionEnded: [follow_settlement, follow_handover],
     MemberRestricted: [days.remove_orders_of_restricted],
 }
 
@@ -115,6 +128,8 @@ def _faults(context: Context, trusted_pem: bytes) -> Iterator[str]:
         "bank": audit_bank(context),
         "receipts": audit_receipts(context),
         "settlement": audit_settlement(context),
+        "fees": audit_fees(context),
+        "days": audit_days(context),
         "files": audit_files(context.session),
         "documents": audit_documents(context, trusted_pem),
     }

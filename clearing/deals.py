@@ -85,6 +85,7 @@ class DealRegistered(Struct, gc=False):
     rulebook_id: int
     buyer_account_id: int
     seller_account_id: int
+    total_minor: int
 
 
 def register_deal(
@@ -104,11 +105,8 @@ def register_deal(
         vat_minor=vat_minor(agreed.total_minor, vat_rate_units),
         **asdict(agreed),
     )
-    tx.emit(
-        DealRegistered(
-            deal_id, agreed.regime, agreed.rulebook_id, agreed.buyer_account_id, agreed.seller_account_id
-        )
-    )
+    buyer, seller = agreed.buyer_account_id, agreed.seller_account_id
+    tx.emit(DealRegistered(deal_id, agreed.regime, agreed.rulebook_id, buyer, seller, agreed.total_minor))
     return deal_id
 
 

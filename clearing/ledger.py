@@ -144,12 +144,6 @@ def release_pools(tx: Transaction, backs: str) -> list[OpenHold]:
     return pools
 
 
-def pay_out_pools(tx: Transaction, backs: str, to_account_id: int, kind: TransferKind) -> None:
-    """Give all that any account has pooled for one purpose to another account."""
-    for pool in release_pools(tx, backs):
-        transfer(tx, pool.account_id, to_account_id, pool.asset, pool.remaining_units, kind, subject=backs)
-
-
 def release(tx: Transaction, hold_id: int, units: int | None = None) -> OpenHold:
     """Free a part of a hold, or all that is left. Returns the hold as it was. A closed hold is a fault."""
     was = _open_hold(tx, hold_id)

@@ -53,6 +53,10 @@ def users_in(context: Context, role: Role, member_id: int | None = None) -> list
     return list(context.session.exec(query.where(User.member_id == member_id) if member_id else query))
 
 
+def staff_of(context: Context, member_id: int) -> list[int]:
+    return users_in(context, Role.TRADER, member_id) + users_in(context, Role.MEMBER_ADMIN, member_id)
+
+
 def operators(context: Context) -> list[int]:
     return users_in(context, Role.OPERATOR)
 

@@ -89,6 +89,10 @@ class Reference:
             self._vat_rates[rulebook_id, day] = rules.vat_rate_units(day)
         return self._vat_rates[rulebook_id, day]
 
+    def all_in_force(self, day: date) -> list[RulebookVersion]:
+        markets = {version.market for version in self.versions.values() if version.applies_from <= day}
+        return [self.in_force(market, day) for market in sorted(markets)]
+
     def in_force(self, market: str, day: date) -> RulebookVersion:
         applying = [v for v in self.versions.values() if v.market == market and v.applies_from <= day]
         if not applying:

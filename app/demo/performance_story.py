@@ -1,11 +1,79 @@
-"""The sandbox's payments, deliveries and a default."""
+"""The sandbox's payments and deliveries: each method at some stage, a claimed default, and two endings."""
 
 from datetime import date, time
+from decimal import Decimal
 
+from app.demo.cast import BUYER, CLEARING_OFFICER, MINE, RAILWAY, SUPPLIER, Firm
+from app.demo.performers import BOTS, WAYBILL
 from app.demo.stage import Stage
 from app.demo.stories import Story
+from auctions.direct.negotiations import AcceptOffer, MakeOffer
+from auctions.direct.queries import show_negotiation
+from auctions.direct.terms import DealTerms
+from auctions.sides import OrderSide
+from clearing.performance.agreements import AcceptProposal, ProposeTerms, ProposeUndoing
+from clearing.performance.endings import ClaimDefault
+from clearing.performance.listing import Selection, list_performances
+from clearing.performance.queries import show_performance
+from clearing.performance.rules import Terms
+from clearing.performance.steps import ConfirmDelivery, Deliver, Pay
 from core.calendar import Calendar
+from core.rulebooks.schema import Method
+from core.store.paging import LARGEST_PAGE, Browse
 
 
 def performance_story(stage: Stage, calendar: Calendar, today: date) -> Story:
-    yield calendar.moment(today, time(9))
+    def ago(days: int) -> date:
+        return calendar.add_working_days(today, -days)
+
+    yield calendar.moment(ago(8), time(11, 30))
+    unpaid = _deal(stage, MINE, RAILWAY, "DIESEL", 311_000, 60)
+    done = _deal(stage, BUYER, SUPPLIER, "CEMENT", 31_500, 68, Method.PREPAYMENT)
+    stage.do(BUYER.trader, Pay(done, Decimal(31_500 * 68)))
+    undone = _deal(stage, RAILWAY, SUPPLIER, "SUGAR", 402_000, 20, Method.DELIVERY_FIRST)
+    yield calendar.moment(ago(3), time(11, 30))
+    stage.do(
+        BUYER.client,
+        ConfirmDelivery(done, stage.do(SUPPLIER.client, Deliver(done, Decimal(68), [WAYBILL])).step_id),
+    )
+    proposal = stage.do(SUPPLIER.client, ProposeUndoing(undone, "The mill has stopped for repairs."))
+    stage.do(RAILWAY.client, AcceptProposal(undone, proposal.step_id))
+    in_parts = _deal(stage, BUYER, SUPPLIER, "DIESEL", 313_000, 120)
+    stage.do(BUYER.trader, Pay(in_parts, Decimal(313_000 * 120)))
+    _deal(stage, BUYER, SUPPLIER, "WHEAT3", 98_000, 70, Method.AGAINST_RECEIPT)
+    yield calendar.moment(today, time(9, 20))
+    stage.do(SUPPLIER.client, Deliver(in_parts, Decimal(60), [WAYBILL], "The first of two tank cars."))
+    stage.do(RAILWAY.trader, ClaimDefault(unpaid, "We have had no payment, and no answer to our letters."))
+    _pay_for_bots(stage)
+
+
+def _deal(
+    stage: Stage,
+    buyer: Firm,
+    seller: Firm,
+    code: str,
+    price: int,
+    quantity: int,
+    method: Method | None = None,
+) -> int:
+    terms = DealTerms(price=Decimal(price), quantity=Decimal(quantity))
+    talk = stage.do(seller.trader, MakeOffer(seller.account, buyer.code, code, OrderSide.SELL, terms)).id
+    offer = stage.ask(buyer.trader, show_negotiation, talk).latest.id
+    deal_id = stage.do(buyer.trader, AcceptOffer(talk, offer, buyer.account)).deal_id or 0
+    if method is not None:
+        usual = stage.ask(buyer.trader, show_performance, deal_id).terms
+        other = Terms.in_turn(method, usual.payment_due, usual.delivery_due)
+        proposal = stage.do(seller.trader, ProposeTerms(deal_id, **vars(other)))
+        stage.do(buyer.trader, AcceptProposal(deal_id, proposal.step_id))
+    return deal_id
+
+
+def _pay_for_bots(stage: Stage) -> None:
+    """Their deliveries are not due yet, and are left to the running sandbox."""
+    traders = {firm.client_name: stage.actor(firm.trader).user_id for firm in BOTS}
+    late = stage.ask(CLEARING_OFFICER, list_performances, Selection.OVERDUE, Browse(limit=LARGEST_PAGE)).items
+    submit = stage.exchange.writer.submit
+    for answer in [
+        submit(Pay(one.deal_id, one.total), traders[one.buyer]) for one in late if one.buyer in traders
+    ]:
+        answer.result()

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from app.demo.guide import guide_for
 from app.demo.market_makers import MarketMakers
 from app.demo.passing import pass_time
+from app.demo.performers import let_bots_perform
 from app.demo.rivals import Rivals
 from app.demo.stage import Stage
 from app.exchange import Exchange
@@ -31,6 +32,7 @@ class Sandbox:
         with self._turn:
             self._rivals.act()
             self._makers.act()
+            let_bots_perform(self.stage)
 
     def move_to(self, moment: datetime) -> None:
         """Forward only. What falls due has happened when it returns."""

@@ -95,6 +95,7 @@ def _founding_of(firm: Firm, number: int, password: Secret, until: date) -> Iter
     yield RegisterMember(firm.code, firm.kind, cast.details(firm.name, number))
     yield RegisterClient(firm.code, cast.details(firm.client_name, 100 + number))
     yield CreditAccount(firm.account, FUNDS, "Play money")
+    yield CreditAccount(firm.code, FUNDS, "Play money")
     yield CreateUser(firm.trader, "Demo Trader", Role.TRADER, password, firm.code, authority_until=until)
     yield CreateUser(firm.client, "Demo Manager", Role.CLIENT, password, account=firm.account)
     if firm is cast.BUYER:

@@ -5,10 +5,12 @@ from litestar.params import FromPath, FromQuery
 
 from app.pages import names
 from app.pages.listing import Column, Listing, show_listing
+from app.pages.performance.words import STATES
 from app.pages.visit import Reply, Visit
 from app.web.downloads import attachment
 from app.web.reports import hasten_reports
 from clearing.deals import DealView, Side, list_deals, show_deal
+from clearing.performance.queries import state_of
 from core.text import _
 from reporting.deal_reports import download_report, download_sheet, list_reports
 
@@ -36,7 +38,8 @@ async def deals(request: Visit) -> Reply:
 async def deal(request: Visit, deal_id: FromPath[int]) -> Reply:
     await hasten_reports(request, deal_id)
     shown, reports = await request.ask(show_deal, deal_id), await request.ask(list_reports, deal_id)
-    return await request.page("deal.html", deal=shown, reports=reports)
+    state = await request.ask(state_of, deal_id)
+    return await request.page("deal.html", deal=shown, reports=reports, performance=state and STATES[state])
 
 
 @get("/deals/{deal_id:int}/report.pdf")

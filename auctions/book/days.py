@@ -7,9 +7,6 @@ from auctions.book.execution import Execution, cancel_many
 from auctions.book.floor import Floor, board_of
 from auctions.book.tables import BookDay, DayRow, Ending, Reopening
 from auctions.book.views import average_units
-from clearing import ledger
-from clearing.ledger import Ledger
-from clearing.tables import TransferKind
 from core.instruments.listing import Specified, instrument_by_code, limit_outside_corridor
 from core.instruments.prices import band
 from core.instruments.tables import Instrument, Specification
@@ -71,7 +68,7 @@ def _open_book(tx: Transaction, instrument: Instrument, session: OpenSession) ->
 
 
 def close_books(tx: Transaction, event: SessionClosing) -> None:
-    """Every open order is cancelled (BOOK-10), and the session's fees are paid."""
+    """Every open order is cancelled (BOOK-10)."""
     floor = tx.memory(Floor)
     tx.changing(Floor)
     boards = [board for board in floor.boards.values() if board.day.session_id == event.session_id]
@@ -79,9 +76,6 @@ def close_books(tx: Transaction, event: SessionClosing) -> None:
     cancel_many(tx, (row for row in floor.orders.values() if row.day_id in days), Ending.SESSION_ENDED)
     for board in boards:
         del floor.boards[board.code], floor.by_day[board.day.id]
-    ledger.pay_out_pools(
-        tx, f"session:{event.session_id}", tx.memory(Ledger).fees_account_id, TransferKind.FEE
-    )
 
 
 def widen_limit(tx: Transaction, event: LimitWidened) -> None:

@@ -9,13 +9,14 @@ from msgspec import Struct
 from auctions.procurement import bidding, states, timetable
 from auctions.procurement.bidding import Direction, Extension
 from auctions.procurement.moves import AuctionChanged, check_move, make_move, reschedule, set_timetable, tell
-from auctions.procurement.procedure import Procedure, procedure_of
+from auctions.procurement.procedure import MARKET, Procedure, procedure_of
 from auctions.procurement.states import Move, State
 from auctions.procurement.tables import Bid
 from auctions.procurement.terms import Visibility
 from clearing.deals import Agreed, DealMade, register_deal
 from clearing.tables import Regime
 from core.access import Role
+from core.members.restrictions import require_unrestricted
 from core.money import MONEY, percent_of
 from core.refusal import conflict, forbidden
 from core.store.command import Command
@@ -106,6 +107,7 @@ class PlaceBid(Command[BidPlaced]):
     def run(self, tx: Transaction) -> BidPlaced:
         procedure = procedure_of(tx, self.auction_id)
         checked, terms = _check_bid(procedure, self.price), procedure.terms
+        require_unrestricted(tx, tx.actor.member_id or 0, MARKET)
         bid = Bid(
             auction_id=self.auction_id,
             account_id=checked.account_id,

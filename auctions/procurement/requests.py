@@ -17,6 +17,7 @@ from core import files, inputs
 from core.access import Role
 from core.files import Upload
 from core.members.parties import trading_party
+from core.members.restrictions import require_unrestricted
 from core.money import MONEY, QUANTITY
 from core.refusal import Refusal, conflict
 from core.store.command import Command
@@ -113,6 +114,7 @@ class FileRequest(Command[Moved]):
             raise conflict(
                 "draft_changed", _("The draft has changed. Read it again before filing."), rule="PRO-1"
             )
+        require_unrestricted(tx, procedure.initiator.member.id, MARKET)
         auction.rulebook_id = tx.reference.in_force(MARKET, tx.today).id
         timetable.check_day(tx.calendar, procedure.terms.day, lawful_dates(tx).earliest)
         if procedure.terms.security is Security.DEPOSIT:

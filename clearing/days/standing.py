@@ -9,6 +9,7 @@ from sqlmodel import col, select
 
 from clearing.bank.tables import BankEntry, EntryState, Withdrawal, WithdrawalState
 from clearing.days.tables import ClosedDay
+from clearing.fees.tables import Invoice, InvoiceState
 from clearing.performance.tables import Performance
 from clearing.settlement.tables import UNSETTLED, SettlementInstruction
 from clearing.tables import Balance, Transfer, TransferKind
@@ -24,6 +25,7 @@ class Waiting(StrEnum):
     WITHDRAWALS = "withdrawals"
     PERFORMANCES = "performances"
     INSTRUCTIONS = "instructions"
+    INVOICES = "invoices"
 
 
 def count_waiting(context: Context) -> dict[Waiting, int]:
@@ -33,6 +35,7 @@ def count_waiting(context: Context) -> dict[Waiting, int]:
         Waiting.WITHDRAWALS: col(Withdrawal.state).in_(unsent),
         Waiting.PERFORMANCES: col(Performance.officer_from) <= context.today,
         Waiting.INSTRUCTIONS: col(SettlementInstruction.state).in_(UNSETTLED),
+        Waiting.INVOICES: Invoice.state == InvoiceState.OVERDUE,
     }
     return {
         kind: context.session.exec(select(func.count()).where(one)).one() for kind, one in conditions.items()

@@ -32,7 +32,7 @@ class ClaimDefault(Command[Stepped]):
 
     deal_id: int
     reason: str
-    papers: tuple[Upload, ...] = ()
+    papers: Sequence[Upload] = ()
 
     def run(self, tx: Transaction) -> Stepped:
         case, reason = open_case(tx, self.deal_id), inputs.paragraph(self.reason, "reason")

@@ -21,7 +21,6 @@ class Action(StrEnum):
     PAY = "pay"
     DELIVER = "deliver"
     DEPOSIT_RECEIPT = "deposit_receipt"
-    CONFIRM = "confirm"
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Paying, delivering, and deciding whether a delivery was made (CLR-4). Each may come in parts."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 
 from clearing import ledger
@@ -173,7 +174,7 @@ class ObjectToDelivery(Command[Stepped]):
     deal_id: int
     delivery_id: int
     reason: str
-    papers: tuple[Upload, ...] = ()
+    papers: Sequence[Upload] = ()
 
     def run(self, tx: Transaction) -> Stepped:
         case, reason = open_case(tx, self.deal_id), inputs.paragraph(self.reason, "reason")

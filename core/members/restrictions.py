@@ -12,7 +12,7 @@ from core import inputs
 from core.access import Role
 from core.members.companies import visible_member
 from core.members.tables import Member
-from core.notices import notify, users_in
+from core.notices import notify, staff_of
 from core.refusal import conflict, forbidden
 from core.store.columns import Record, instant, one_of, refers
 from core.store.command import Command, Created
@@ -93,14 +93,7 @@ class RestrictMember(Command[Created]):
 
     def run(self, tx: Transaction) -> Created:
         member, market = visible_member(tx, self.member), tx.reference.in_force(self.market, tx.today).market
-        reason = inputs.line(self.reason, "reason")
-        row = Restriction(
-            member_id=member.id, market=market, ground=self.ground, reason=reason, imposed_at=tx.now
-        )
-        tx.add(row)
-        _announce(tx, member, _("The member cannot make new deals. {ground}.", ground=BAR_NAMES[self.ground]))
-        tx.emit(MemberRestricted(member.id, market, self.ground))
-        return Created(row.id)
+        return Created(restrict(tx, member, market, self.ground, inputs.line(self.reason, "reason")))
 
 
 class LiftRestriction(Command[None]):
@@ -113,15 +106,35 @@ class LiftRestriction(Command[None]):
         restriction = tx.get(Restriction, self.restriction_id)
         if restriction.lifted_at is not None:
             raise conflict("already_lifted", _("This restriction has been lifted."))
-        restriction.lifted_at = tx.now
-        text = _("A restriction is lifted: {ground}.", ground=BAR_NAMES[restriction.ground])
-        _announce(tx, tx.get(Member, restriction.member_id), text)
+        _lift(tx, restriction)
+
+
+def restrict(tx: Transaction, member: Member, market: str, ground: Bar, reason: str) -> int:
+    row = tx.add(
+        Restriction(member_id=member.id, market=market, ground=ground, reason=reason, imposed_at=tx.now)
+    )
+    _announce(tx, member, _("The member cannot make new deals. {ground}.", ground=BAR_NAMES[ground]))
+    tx.emit(MemberRestricted(member.id, market, ground))
+    return row.id
+
+
+def lift_all(tx: Transaction, member_id: int, ground: Bar, reason: str) -> None:
+    """Those that were imposed for this reason, in any market."""
+    imposed = (Restriction.member_id == member_id, Restriction.ground == ground, Restriction.reason == reason)
+    standing = select(Restriction).where(*imposed, col(Restriction.lifted_at).is_(None))
+    for restriction in tx.session.exec(standing).all():
+        _lift(tx, restriction)
+
+
+def _lift(tx: Transaction, restriction: Restriction) -> None:
+    restriction.lifted_at = tx.now
+    text = _("A restriction is lifted: {ground}.", ground=BAR_NAMES[restriction.ground])
+    _announce(tx, tx.get(Member, restriction.member_id), text)
 
 
 def _announce(tx: Transaction, member: Member, text: Text) -> None:
     tx.forget(Restrictions)
-    people = users_in(tx, Role.TRADER, member.id) + users_in(tx, Role.MEMBER_ADMIN, member.id)
-    notify(tx, people, f"account:{member.code}", member.name, text)
+    notify(tx, staff_of(tx, member.id), f"account:{member.code}", member.name, text)
 
 
 def list_restrictions(context: Context, code: str) -> list[RestrictionView]:

@@ -13,7 +13,7 @@ from typing import Annotated, Literal
 import msgspec
 from msgspec import Meta, Struct
 
-from core.money import RATE
+from core.money import MONEY, RATE
 from core.refusal import Refusal, conflict
 from core.sheets.decoding import decode
 from core.text import Text, _
@@ -128,6 +128,44 @@ class ProcurementRules(Section, frozen=True):
             raise ValueError("`list_working_days` must be less than `notice_working_days`")
 
 
+def _check_money(key: str, amount: Decimal) -> None:
+    try:
+        valid = MONEY.units(amount) >= 0
+    except Refusal:
+        valid = False
+    if not valid:
+        raise ValueError(f"`{key}` must be a sum of money, with at most 2 decimals")
+
+
+class DealFee(Section, frozen=True):
+    percent: Decimal
+    least: Decimal = Decimal(0)
+    largest: Decimal | None = None
+
+    def __post_init__(self) -> None:
+        _check_percent("percent", self.percent)
+        _check_money("least", self.least)
+        if self.largest is not None:
+            _check_money("largest", self.largest)
+            if self.largest < self.least:
+                raise ValueError("`largest` must not be less than `least`")
+
+
+InvoicedRegime = Literal["descending_auction", "ascending_auction", "addressed", "cross", "voice"]
+
+
+class Tariff(Section, frozen=True):
+    invoice_working_days: WorkingDays = 5
+    monthly_membership: Decimal = Decimal(0)
+    deals: dict[InvoicedRegime, DealFee] = msgspec.field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        _check_money("monthly_membership", self.monthly_membership)
+
+    def fee_of(self, regime: str) -> DealFee | None:
+        return next((fee for name, fee in self.deals.items() if name == regime), None)
+
+
 class Rulebook(Section, frozen=True):
     market: Annotated[str, Meta(pattern=r"^[a-z][a-z0-9-]{1,39}\Z")]
     title: Annotated[str, Meta(min_length=1, max_length=100)]
@@ -138,6 +176,7 @@ class Rulebook(Section, frozen=True):
     book: BookRules | None = None
     direct: DirectRules | None = None
     performance: PerformanceRules | None = None
+    tariff: Tariff = msgspec.field(default_factory=Tariff)
 
     def __post_init__(self) -> None:
         if any(earlier.since >= later.since for earlier, later in pairwise(self.vat)):

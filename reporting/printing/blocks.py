@@ -74,9 +74,9 @@ class Note:
 Block: TypeAlias = Section | Facts | Figures | Table | Note
 
 
-def in_words(amount: Decimal, currency: str) -> Facts:
+def in_words(amount: Decimal, currency: str, label: Text | None = None) -> Facts:
     spelt = "\n".join(sum_in_words(amount, currency, language) for language in LANGUAGE_ORDER)
-    return Facts([(_("Total in words"), spelt)])
+    return Facts([(label or _("Total in words"), spelt)])
 
 
 def print_blocks(frame: Frame, blocks: Sequence[Block], *, landscape: bool = False) -> bytes:

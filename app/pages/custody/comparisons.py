@@ -5,10 +5,10 @@ from datetime import time
 from litestar import get
 from litestar.params import FromPath
 
-from app.pages.custody.record import TEMPLATE, Fact, RecordPage
 from app.pages.fields import Choice, Day, Files
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
+from app.pages.record import TEMPLATE, Fact, RecordPage
 from app.pages.visit import Reply, Visit, form_page
 from app.web.outside_balances import uploaded_balances
 from clearing.settlement.comparison import CompareBalances

@@ -6,10 +6,10 @@ from litestar import get
 from litestar.params import FromPath
 
 from app.pages.custody import words
-from app.pages.custody.record import TEMPLATE, Fact, RecordPage, measured
 from app.pages.fields import Paragraph
 from app.pages.forms import Form
 from app.pages.listing import Column, Listing, show_listing
+from app.pages.record import TEMPLATE, Fact, RecordPage, measured
 from app.pages.visit import Reply, Visit, form_page
 from clearing.receipts import pledges
 from clearing.receipts.pledge_queries import PledgeView, list_pledges, show_pledge

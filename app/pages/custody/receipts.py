@@ -7,11 +7,11 @@ from litestar.params import FromPath
 
 from app.pages import names
 from app.pages.custody import words
-from app.pages.custody.record import TEMPLATE, Fact, RecordPage, measured
 from app.pages.fields import Choice, Day, Field, Files, Number, Radio
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import picker
+from app.pages.record import TEMPLATE, Fact, RecordPage, measured
 from app.pages.rendering import path_of
 from app.pages.visit import Reply, Visit, form_page
 from clearing.receipts import queries

@@ -4,10 +4,10 @@ from litestar import get
 from litestar.params import FromPath
 
 from app.pages.custody import words
-from app.pages.custody.record import TEMPLATE, Fact, RecordPage, measured
 from app.pages.fields import Field, Paragraph
 from app.pages.forms import Form
 from app.pages.listing import Column, Listing, show_listing
+from app.pages.record import TEMPLATE, Fact, RecordPage, measured
 from app.pages.visit import Reply, Visit, form_page
 from app.web.downloads import attachment
 from clearing.receipts.custody import GrantReceiptRequest, RefuseReceiptRequest, WithdrawReceiptRequest

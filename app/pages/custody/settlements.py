@@ -4,10 +4,10 @@ from litestar import get
 from litestar.params import FromPath
 
 from app.pages.custody import words
-from app.pages.custody.record import TEMPLATE, Fact, RecordPage
 from app.pages.fields import Field, Paragraph, Radio
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
+from app.pages.record import TEMPLATE, Fact, RecordPage
 from app.pages.rendering import path_of
 from app.pages.visit import Reply, Visit, form_page
 from clearing.assets import is_money

@@ -22,6 +22,7 @@ _WAITING: dict[Waiting, tuple[Text, str]] = {
     Waiting.WITHDRAWALS: (_("Withdrawals to approve or send"), "/withdrawals"),
     Waiting.PERFORMANCES: (_("Deals that are overdue or disputed"), "/performance"),
     Waiting.INSTRUCTIONS: (_("Unsettled instructions"), "/settlements"),
+    Waiting.INVOICES: (_("Overdue invoices"), "/invoices?show=unpaid"),
 }
 _COLUMNS: list[Column[ClosedDayView]] = [
     Column(_("Date"), lambda one: one.day, link=lambda one: f"/clearing/{one.day}", style="tight"),

@@ -1,13 +1,6 @@
 """Paying for and delivering deals."""
 
-from collections.abc import Iterator
+from app.pages.performance import forms, overview
 
-from app.pages.task import Task
-from core.store.context import Context
-
-
-def tasks(context: Context) -> Iterator[Task]:
-    yield from ()
-
-
-ROUTES = ()
+tasks = overview.tasks
+ROUTES = (*overview.ROUTES, *forms.ROUTES)

@@ -3,7 +3,6 @@ from decimal import Decimal
 
 import pytest
 
-from app.exchange import REACTIONS
 from clearing.receipts import pledges, queries
 from clearing.receipts.custody import (
     GrantReceiptRequest,
@@ -13,7 +12,6 @@ from clearing.receipts.custody import (
 )
 from clearing.receipts.pledge_queries import list_pledges, show_pledge
 from clearing.settlement.answers import CancelInstruction, Said, TakeAnswer
-from clearing.settlement.instructions import InstructionEnded
 from clearing.settlement.link import SetLink
 from core.store.paging import Browse
 from tests.support.receipts import custody_faults, deposit_request, deposited, holdings
@@ -97,9 +95,7 @@ def test_the_audit_finds_an_orphan_hold_and_a_wrong_holding(sqlite_world):
 
 
 @pytest.mark.rule("CLR-11")
-def test_a_handover_that_fails_outside_leaves_the_receipt_pledged(sqlite_world, monkeypatch):
-    world = sqlite_world
-    monkeypatch.setitem(REACTIONS, InstructionEnded, [pledges.follow_handover])
+def test_a_handover_that_fails_outside_leaves_the_receipt_pledged(world):
     pledged(world)
     world.do(None, SetLink(True))
     world.do(BETA.client, pledges.AcceptPledge(1))

@@ -9,7 +9,7 @@ from app.pages.listing import Column
 from app.pages.visit import Visit
 from core.text import Text, Value
 
-TEMPLATE = "custody/record.html"
+TEMPLATE = "record.html"
 
 
 class Fact(NamedTuple):

@@ -1,0 +1,146 @@
+"""The form of each move in a performance. Its fields are named as its command's."""
+
+from typing import Any
+
+from litestar.params import FromPath
+
+from app.pages import names
+from app.pages.fields import Choice, Day, Field, Files, Number, Paragraph, Radio
+from app.pages.forms import Form
+from app.pages.performance import words
+from app.pages.visit import Reply, Visit, form_page
+from app.web.limits import LARGEST_UPLOAD_BYTES
+from clearing.accounts import show_account
+from clearing.deals import Side
+from clearing.performance.queries import Move, PerformanceView, StepView, fitting_receipts, show_performance
+from core.refusal import not_found
+from core.text import Text, Value, _
+
+_ANSWERS = (Move.CONFIRM, Move.OBJECT, Move.REJECT, Move.ACCEPT, Move.DECLINE)
+_REASON = Paragraph("reason", _("Reason"))
+_PAPERS = Files("papers", _("Papers"), optional=True)
+_UNDOING = _(
+    "Undoing is final. What was delivered stays and is paid for; all other money and collateral return."
+)
+_WARNINGS = {
+    Move.PAY: _("A payment cannot be taken back."),
+    Move.CONFIRM: _("This cannot be undone. Money in escrow for this delivery goes to the seller."),
+    Move.CONFIRM_DEFAULT: _("This ends the deal, and gives the defaulter's collateral to the other side."),
+    Move.PROPOSE_UNDOING: _UNDOING,
+    Move.UNDO: _UNDOING,
+}
+
+
+@form_page("/performance/{deal_id:int}/{move:str}", request_max_body_size=LARGEST_UPLOAD_BYTES)
+async def make_move(request: Visit, deal_id: FromPath[int], move: FromPath[Move]) -> Reply:
+    if move in _ANSWERS:
+        raise not_found()
+    case = await request.ask(show_performance, deal_id)
+    facts: list[tuple[Text, Value]] = [(words.METHODS[case.terms.method], words.EXPLAINED[case.terms.method])]
+    if move is Move.PAY and Side.BUYER in case.deal.own_sides:
+        facts.append((_("Free"), request.money((await request.ask(show_account, case.buyer.account)).free)))
+    fields = await _fields(request, case, move)
+    return await _offer(request, case, move, (), fields, facts=facts, warning=_WARNINGS.get(move))
+
+
+@form_page(
+    "/performance/{deal_id:int}/steps/{step_id:int}/{move:str}", request_max_body_size=LARGEST_UPLOAD_BYTES
+)
+async def answer(
+    request: Visit, deal_id: FromPath[int], step_id: FromPath[int], move: FromPath[Move]
+) -> Reply:
+    case = await request.ask(show_performance, deal_id)
+    step = next((step for step in case.steps if step.id == step_id), None)
+    if step is None or move not in _ANSWERS:
+        raise not_found()
+    warning = _UNDOING if move is Move.ACCEPT and step.terms is None else _WARNINGS.get(move)
+    fields = await _fields(request, case, move)
+    return await _offer(request, case, move, (step_id,), fields, facts=_facts(case, step), warning=warning)
+
+
+async def _offer(
+    request: Visit, case: PerformanceView, move: Move, ids: tuple[int, ...], fields: list[Field], **more: Any
+) -> Reply:
+    command: Any = words.COMMANDS[move]
+    request.expect(command)
+    deal, dangerous = case.deal, move in (Move.CONFIRM_DEFAULT, Move.UNDO)
+    about, back = f"{deal.number} · {deal.goods}", f"/performance/{deal.id}"
+    form = Form(words.MOVES[move], fields, about=about, back=back, dangerous=dangerous, **more)
+    return await request.offer(
+        form, lambda entries: command(deal.id, *ids, **entries), _("The step is recorded.")
+    )
+
+
+def _facts(case: PerformanceView, step: StepView) -> list[tuple[Text, Value]]:
+    facts: list[tuple[Text, Value | None]] = [
+        (words.STEPS[step.kind], step.at),
+        (
+            _("Quantity"),
+            step.quantity and _("{quantity} {unit}", quantity=step.quantity, unit=case.deal.unit),
+        ),
+    ]
+    if step.terms:
+        facts += [
+            (_("Method"), words.METHODS[step.terms.method]),
+            (_("Payment by"), step.terms.payment_due),
+            (_("Delivery by"), step.terms.delivery_due),
+        ]
+    facts.append((_("Note"), step.note))
+    return [(label, value) for label, value in facts if value]
+
+
+async def _fields(request: Visit, case: PerformanceView, move: Move) -> list[Field]:
+    in_parts = _("All that is left, or a part of it.")
+    quantity = Number("quantity", _("Quantity"), case.deal.unit, initial=case.left_to_deliver, hint=in_parts)
+    match move:
+        case Move.PAY:
+            return [Number("amount", _("Amount"), request.currency, initial=case.left_to_pay, hint=in_parts)]
+        case Move.DELIVER:
+            return [
+                quantity,
+                Files("papers", _("Delivery papers")),
+                Paragraph("note", _("Note"), optional=True),
+            ]
+        case Move.COMMIT_RECEIPT:
+            return [await _receipt_picker(request, case), quantity]
+        case Move.CONFIRM:
+            return [Paragraph("note", _("Note"), optional=not request.actor.is_staff)]
+        case Move.PROPOSE_TERMS:
+            return [*_terms_fields(case), Paragraph("note", _("Note"), optional=True)]
+        case Move.SET_TERMS:
+            return [*_terms_fields(case), _REASON]
+        case Move.CONFIRM_DEFAULT:
+            late = case.duty.side if case.duty else None
+            return [Radio("side", _("Who has defaulted"), names.SIDES, initial=late), _REASON]
+        case Move.OBJECT | Move.CLAIM:
+            return [_REASON, _PAPERS]
+        case Move.UNDO:
+            return [_REASON, Files("papers", _("The court's ruling"))]
+        case Move.REJECT | Move.DISMISS | Move.PROPOSE_UNDOING:
+            return [_REASON]
+        case Move.ACCEPT | Move.DECLINE:
+            return []
+
+
+def _terms_fields(case: PerformanceView) -> list[Field]:
+    methods = {
+        method: _("{title}. {explanation}", title=words.METHODS[method], explanation=words.EXPLAINED[method])
+        for method in case.methods
+    }
+    return [
+        Radio("method", _("Method"), methods, initial=case.terms.method),
+        Day("payment_due", _("Payment by"), initial=case.terms.payment_due, half=True),
+        Day("delivery_due", _("Delivery by"), initial=case.terms.delivery_due, half=True),
+    ]
+
+
+async def _receipt_picker(request: Visit, case: PerformanceView) -> Choice:
+    options = {
+        one.receipt_id: f"{one.number} · {one.warehouse} · {request.reader.number(one.free)} {one.unit}"
+        for one in await request.ask(fitting_receipts, case.deal.id)
+    }
+    hint = None if options else _("The seller has no free receipt for these goods. Deposit one first.")
+    return Choice("receipt_id", _("Warehouse receipt"), options, initial=next(iter(options), None), hint=hint)
+
+
+ROUTES = (make_move, answer)

@@ -1,0 +1,76 @@
+"""How a member comes to owe a fee."""
+
+from datetime import date
+
+from sqlmodel import select
+
+from clearing import ledger
+from clearing.deals import DealRegistered
+from clearing.fees.rules import deal_fee_minor
+from clearing.fees.tables import Charge, ChargeKind
+from clearing.ledger import Ledger
+from clearing.tables import Regime, TransferKind
+from core.members.tables import Account, Member
+from core.money import MONEY
+from core.sessions.schedule import SessionClosing
+from core.sessions.tables import TradingSession
+from core.store.transaction import Transaction
+
+
+def charge_for_deal(tx: Transaction, event: DealRegistered) -> None:
+    """Each side, by the tariff that the deal was made under. The book holds its own fees."""
+    if event.regime is Regime.BOOK:
+        return
+    fee = tx.reference.versions[event.rulebook_id].rules.tariff.fee_of(event.regime)
+    if fee and (minor := deal_fee_minor(fee, event.total_minor)):
+        for account_id in (event.buyer_account_id, event.seller_account_id):
+            account = tx.get(Account, account_id)
+            charge(tx, account, event.rulebook_id, ChargeKind.DEAL, f"deal:{event.deal_id}", minor)
+
+
+def take_session_fees(tx: Transaction, event: SessionClosing) -> None:
+    subject, session = f"session:{event.session_id}", tx.get(TradingSession, event.session_id)
+    rulebook_id, ours = (
+        tx.reference.in_force(session.market, session.day).id,
+        tx.memory(Ledger).fees_account_id,
+    )
+    for pool in ledger.release_pools(tx, subject):
+        minor = pool.remaining_units
+        ledger.transfer(tx, pool.account_id, ours, pool.asset, minor, TransferKind.FEE, subject=subject)
+        account = tx.get(Account, pool.account_id)
+        charge(tx, account, rulebook_id, ChargeKind.SESSION, subject, minor, day=session.day, taken=True)
+
+
+def charge_memberships(tx: Transaction, last_day: date) -> None:
+    """Every member, for the month that ends with this day."""
+    own = select(Account).join(Member).where(Account.code == Member.code).order_by(Member.code)
+    for version in tx.reference.all_in_force(last_day):
+        if minor := MONEY.units(version.rules.tariff.monthly_membership):
+            for account in tx.session.exec(own).all():
+                charge(tx, account, version.id, ChargeKind.MEMBERSHIP, None, minor, day=last_day)
+
+
+def charge(
+    tx: Transaction,
+    account: Account,
+    rulebook_id: int,
+    kind: ChargeKind,
+    subject: str | None,
+    minor: int,
+    *,
+    day: date | None = None,
+    taken: bool = False,
+) -> None:
+    day = day or tx.today
+    row = Charge(
+        day=day,
+        member_id=account.member_id or 0,
+        account_id=account.id,
+        rulebook_id=rulebook_id,
+        kind=kind,
+        subject=subject,
+        amount_minor=minor,
+        vat_rate_units=tx.reference.vat_rate_units(rulebook_id, day),
+        taken=taken,
+    )
+    tx.add(row)

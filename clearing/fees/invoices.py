@@ -1,0 +1,178 @@
+"""Invoices, their payment, and the block on a member that is late with one (CLR-9)."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+
+from msgspec import Struct
+from sqlmodel import col, select
+
+from clearing import ledger
+from clearing.fees.charges import charge_memberships
+from clearing.fees.rules import vat_by_rate
+from clearing.fees.tables import UNPAID, Charge, Invoice
+from clearing.fees.tables import InvoiceState as State
+from clearing.ledger import Ledger
+from clearing.tables import TransferKind
+from core import inputs
+from core.access import MEMBER_STAFF, STAFF, Role
+from core.calendar import DAY
+from core.days import DayEnded
+from core.members.companies import visible_member
+from core.members.restrictions import Bar, lift_all, restrict
+from core.members.tables import Account, Member
+from core.money import MONEY
+from core.notices import notify, staff_of, users_in
+from core.refusal import conflict, not_found
+from core.store.command import Command, Created
+from core.store.context import Context
+from core.store.transaction import Transaction
+from core.subjects import number_of
+from core.text import Text, _
+
+MOVES: dict[State, tuple[State, ...]] = {
+    State.OPEN: (State.PAID, State.WAIVED, State.OVERDUE),
+    State.OVERDUE: (State.PAID, State.WAIVED),
+}
+
+
+class InvoiceIssued(Struct):
+    invoice_id: int
+
+
+class InvoiceMember(Command[Created]):
+    """Ahead of the month's end, as for a member that is leaving."""
+
+    caption = _("Invoice now")
+    roles = (Role.CLEARING_OFFICER,)
+
+    member: str
+
+    def run(self, tx: Transaction) -> Created:
+        charges = _not_invoiced(tx, tx.today).get(visible_member(tx, self.member, "member").id)
+        if not charges:
+            text = _("This member has no charge that is not on an invoice.")
+            raise conflict("nothing_to_invoice", text, rule="CLR-9", field="member")
+        return Created(_issue(tx, charges, tx.today).id)
+
+
+class PayInvoice(Command[None]):
+    """From the member's own account, never from a client's."""
+
+    caption = _("Pay the invoice")
+    roles = (*MEMBER_STAFF, Role.CLEARING_OFFICER)
+
+    invoice_id: int
+
+    def run(self, tx: Transaction) -> None:
+        _pay(tx, _unpaid(tx, self.invoice_id))
+
+
+class WaiveInvoice(Command[None]):
+    caption = _("Waive the invoice")
+    roles = (Role.OPERATOR,)
+
+    invoice_id: int
+    reason: str
+
+    def run(self, tx: Transaction) -> None:
+        invoice = _unpaid(tx, self.invoice_id)
+        invoice.reason = inputs.line(self.reason, "reason")
+        _close(tx, invoice, State.WAIVED, _("The invoice is waived."))
+
+
+def follow_days(tx: Transaction, event: DayEnded) -> None:
+    """What is due is collected if the member's own account has it, and a month's end brings new invoices."""
+    due = select(Invoice).where(col(Invoice.state).in_(UNPAID), Invoice.due_day <= event.day)
+    for invoice in tx.session.exec(due.order_by(col(Invoice.id))).all():
+        free_minor = tx.memory(Ledger).free_units(own_account(tx, invoice).id, tx.reference.currency)
+        if free_minor >= invoice.payable_minor:
+            _pay(tx, invoice)
+        elif State.OVERDUE in MOVES[invoice.state]:
+            _become_overdue(tx, invoice)
+    if (event.day + DAY).day == 1:
+        charge_memberships(tx, event.day)
+        for charges in _not_invoiced(tx, event.day).values():
+            _issue(tx, charges, event.day)
+
+
+def visible_invoice(context: Context, invoice_id: int) -> Invoice:
+    context.actor.require(STAFF | MEMBER_STAFF)
+    invoice = context.get(Invoice, invoice_id)
+    if not (context.actor.is_staff or context.actor.member_id == invoice.member_id):
+        raise not_found()
+    return invoice
+
+
+def own_account(context: Context, invoice: Invoice) -> Account:
+    own = (Account.member_id == invoice.member_id, col(Account.client_id).is_(None))
+    return context.session.exec(select(Account).where(*own)).one()
+
+
+def _unpaid(tx: Transaction, invoice_id: int) -> Invoice:
+    invoice = visible_invoice(tx, invoice_id)
+    if invoice.state not in MOVES:
+        raise conflict("invoice_closed", _("Nothing is left to pay on this invoice."), rule="CLR-9")
+    return invoice
+
+
+def _not_invoiced(tx: Transaction, last_day: date) -> dict[int, list[Charge]]:
+    """By member."""
+    query = select(Charge).where(col(Charge.invoice_id).is_(None), Charge.day <= last_day)
+    found = defaultdict(list)
+    for charge in tx.session.exec(query.order_by(col(Charge.id))):
+        found[charge.member_id].append(charge)
+    return found
+
+
+def _issue(tx: Transaction, charges: Sequence[Charge], last_day: date) -> Invoice:
+    versions = (tx.reference.versions[charge.rulebook_id] for charge in charges)
+    working_days = max(version.rules.tariff.invoice_working_days for version in versions)
+    total = sum(charge.amount_minor for charge in charges)
+    taken = sum(charge.amount_minor for charge in charges if charge.taken)
+    invoice = Invoice(
+        member_id=charges[0].member_id,
+        issued_at=tx.now,
+        first_day=min(charge.day for charge in charges),
+        last_day=last_day,
+        due_day=tx.calendar.add_working_days(tx.today, working_days),
+        total_minor=total,
+        vat_minor=sum(vat_by_rate((one.amount_minor, one.vat_rate_units) for one in charges).values()),
+        taken_minor=taken,
+        state=State.OPEN if total > taken else State.PAID,
+        closed_at=None if total > taken else tx.now,
+    )
+    tx.add(invoice)
+    for charge in charges:
+        charge.invoice_id = invoice.id
+    if invoice.payable_minor:
+        amount = MONEY.decimal(invoice.payable_minor)
+        _tell(tx, invoice, _("An invoice for {amount} is due by {day}.", amount=amount, day=invoice.due_day))
+    tx.emit(InvoiceIssued(invoice.id))
+    return invoice
+
+
+def _pay(tx: Transaction, invoice: Invoice) -> None:
+    payer, ours = own_account(tx, invoice).id, tx.memory(Ledger).fees_account_id
+    currency, minor = tx.reference.currency, invoice.payable_minor
+    ledger.transfer(tx, payer, ours, currency, minor, TransferKind.FEE, subject=invoice.subject)
+    _close(tx, invoice, State.PAID, _("The invoice is paid."))
+
+
+def _close(tx: Transaction, invoice: Invoice, state: State, news: Text) -> None:
+    invoice.state, invoice.closed_at = state, tx.now
+    _tell(tx, invoice, news)
+    lift_all(tx, invoice.member_id, Bar.OVERDUE, number_of(invoice.subject))
+
+
+def _become_overdue(tx: Transaction, invoice: Invoice) -> None:
+    invoice.state, member = State.OVERDUE, tx.get(Member, invoice.member_id)
+    for version in tx.reference.all_in_force(tx.today):
+        restrict(tx, member, version.market, Bar.OVERDUE, number_of(invoice.subject))
+    text = _("The invoice is overdue. The member cannot place orders until it is paid.")
+    notify(tx, users_in(tx, Role.CLEARING_OFFICER), invoice.subject, member.name, text)
+    _tell(tx, invoice, text)
+
+
+def _tell(tx: Transaction, invoice: Invoice, text: Text) -> None:
+    notify(tx, staff_of(tx, invoice.member_id), invoice.subject, number_of(invoice.subject), text)

@@ -1,0 +1,216 @@
+"""One deal's performance, for its parties and the staff.
+
+Goods cannot be delivered to a stranger, so here, and only here, the sides of a deal in the book are named.
+"""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from decimal import Decimal
+from enum import StrEnum
+
+from msgspec import Struct
+from sqlmodel import select
+
+from clearing.deals import DealView, Side, deal_view, show_deal
+from clearing.performance.case import OFFICERS, PARTIES, Case, case_of
+from clearing.performance.endings import outstanding_minor
+from clearing.performance.rules import Action, Terms, action_of
+from clearing.performance.tables import Evidence, Performance, State, Step, StepKind
+from clearing.receipts.fitness import fits
+from clearing.receipts.queries import HoldingView, holdings_of
+from clearing.receipts.tables import Receipt
+from clearing.settlement.instructions import is_unsettled
+from core import files
+from core.access import Mode
+from core.files import Download
+from core.members.parties import PartyView, party_view
+from core.money import MONEY, quantity_of
+from core.refusal import not_found
+from core.rulebooks.schema import Method
+from core.store.context import Context
+
+
+class Move(StrEnum):
+    """What a reader may do. Each is the last part of its route's path."""
+
+    PAY = "pay"
+    DELIVER = "deliver"
+    COMMIT_RECEIPT = "commit-receipt"
+    CONFIRM = "confirm"
+    OBJECT = "object"
+    REJECT = "reject"
+    ACCEPT = "accept"
+    DECLINE = "decline"
+    PROPOSE_TERMS = "propose-terms"
+    PROPOSE_UNDOING = "propose-undoing"
+    CLAIM = "claim"
+    DISMISS = "dismiss"
+    CONFIRM_DEFAULT = "confirm-default"
+    SET_TERMS = "set-terms"
+    UNDO = "undo"
+
+
+MOVES_OF_ACTIONS = {
+    Action.PAY: Move.PAY,
+    Action.DELIVER: Move.DELIVER,
+    Action.DEPOSIT_RECEIPT: Move.COMMIT_RECEIPT,
+}
+
+
+class PaperView(Struct):
+    id: int
+    name: str
+
+
+class StepView(Struct):
+    id: int
+    at: datetime
+    kind: StepKind
+    side: Side | None
+    amount: Decimal | None
+    quantity: Decimal | None
+    terms: Terms | None
+    note: str
+    papers: list[PaperView]
+    answer_due: date | None
+    """Set while it waits for an answer."""
+    moves: list[Move]
+
+
+class DutyView(Struct):
+    side: Side
+    action: Action
+    due: date
+    overdue: bool
+
+
+class PerformanceView(Struct):
+    deal: DealView
+    buyer: PartyView
+    seller: PartyView
+    state: State
+    terms: Terms
+    methods: list[Method]
+    """Those that it can still come under."""
+    first: Side
+    paid: Decimal
+    in_escrow: Decimal
+    left_to_pay: Decimal
+    delivered: Decimal
+    left_to_deliver: Decimal
+    duty: DutyView | None
+    settling: bool
+    outstanding: Decimal
+    """After an early end: what the seller still owes, or below zero the buyer."""
+    steps: list[StepView]
+    moves: list[Move]
+
+
+def show_performance(context: Context, deal_id: int) -> PerformanceView:
+    case = case_of(context, deal_id)
+    progress, duty, is_open = case.progress, case.duty, case.row.state is State.OPEN
+    return PerformanceView(
+        deal=deal_view(context, case.deal),
+        buyer=party_view(case.party(Side.BUYER)),
+        seller=party_view(case.party(Side.SELLER)),
+        state=case.row.state,
+        terms=case.terms,
+        methods=[case.terms.method] if case.has_begun else list(case.rules.methods),
+        first=case.terms.first,
+        paid=MONEY.decimal(progress.paid_minor),
+        in_escrow=MONEY.decimal(progress.paid_minor - progress.passed_minor if is_open else 0),
+        left_to_pay=MONEY.decimal(progress.left(Side.BUYER)),
+        delivered=quantity_of(progress.delivered_units),
+        left_to_deliver=quantity_of(progress.left(Side.SELLER)),
+        duty=DutyView(duty.side, duty.action, duty.due, case.overdue is not None) if duty else None,
+        settling=is_unsettled(context, case.subject),
+        outstanding=MONEY.decimal(outstanding_minor(case)),
+        steps=list(_step_views(case)),
+        moves=list(_moves(case)) if is_open else [],
+    )
+
+
+def state_of(context: Context, deal_id: int) -> State | None:
+    """None until it has begun."""
+    row = context.session.get(Performance, show_deal(context, deal_id).id)
+    return row.state if row else None
+
+
+def _acting_sides(case: Case) -> list[Side]:
+    actor = case.context.actor
+    return case.own_sides if actor.role in PARTIES and actor.mode is Mode.TRADE else []
+
+
+def _is_officer(case: Case) -> bool:
+    return case.context.actor.role in OFFICERS and case.context.actor.mode is Mode.TRADE
+
+
+def _moves(case: Case) -> Iterator[Move]:
+    sides, overdue = _acting_sides(case), case.overdue
+    yield from (
+        MOVES_OF_ACTIONS[action_of(case.terms.method, side)] for side in sides if case.progress.left(side)
+    )
+    if overdue and overdue.side.other in sides and not case.claim:
+        yield Move.CLAIM
+    if sides:
+        yield from (Move.PROPOSE_TERMS, Move.PROPOSE_UNDOING)
+    if _is_officer(case):
+        yield from [Move.CONFIRM_DEFAULT] if overdue else []
+        yield from [Move.DISMISS] if case.claim else []
+        yield from (Move.SET_TERMS, Move.UNDO)
+
+
+def _answers(case: Case) -> dict[int, list[Move]]:
+    """For each step that waits for an answer, what the reader may give."""
+    sides, answers = _acting_sides(case), {}
+    for delivery in case.open_deliveries:
+        decides = _is_officer(case) and case.officer_decides_from(delivery) <= case.context.today
+        offered = {
+            Move.CONFIRM: decides or Side.BUYER in sides,
+            Move.OBJECT: Side.BUYER in sides and not case.is_objected(delivery),
+            Move.REJECT: decides or Side.SELLER in sides,
+        }
+        answers[delivery.id] = [move for move, may in offered.items() if may]
+    if (proposal := case.proposal) and proposal.side:
+        offered = {Move.ACCEPT: proposal.side.other in sides, Move.DECLINE: bool(sides)}
+        answers[proposal.id] = [move for move, may in offered.items() if may]
+    return answers
+
+
+def _step_views(case: Case) -> Iterator[StepView]:
+    context, answers, papers = case.context, _answers(case), dict[int, list[PaperView]]()
+    for one in context.session.exec(select(Evidence).join(Step).where(Step.deal_id == case.row.id)).all():
+        papers.setdefault(one.step_id, []).append(
+            PaperView(one.id, files.name_and_size(context, one.file_id)[0])
+        )
+    for step in case.steps:
+        yield StepView(
+            id=step.id,
+            at=step.at,
+            kind=step.kind,
+            side=step.side,
+            amount=MONEY.decimal(step.amount_minor) if step.amount_minor else None,
+            quantity=quantity_of(step.quantity_units) if step.quantity_units else None,
+            terms=Terms(step.method, step.payment_due, step.delivery_due)
+            if step.method and step.payment_due and step.delivery_due
+            else None,
+            note=step.note,
+            papers=papers.get(step.id, []),
+            answer_due=step.answer_due if step.id in answers else None,
+            moves=answers.get(step.id, []),
+        )
+
+
+def download_paper(context: Context, deal_id: int, paper_id: int) -> Download:
+    case, paper = case_of(context, deal_id), context.get(Evidence, paper_id)
+    if context.get(Step, paper.step_id).deal_id != case.row.id:
+        raise not_found()
+    return files.download(context, paper.file_id)
+
+
+def fitting_receipts(context: Context, deal_id: int) -> list[HoldingView]:
+    """The seller's free holdings of the deal's goods."""
+    case = case_of(context, deal_id)
+    case.require_side(Side.SELLER)
+    holdings = holdings_of(context, case.party(Side.SELLER).account.code)
+    return [one for one in holdings if one.free and fits(context.get(Receipt, one.receipt_id), case.deal)]
