@@ -3,13 +3,16 @@ PEERS_PYTHON ?= python3.12
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test bench lint messages constraints
+.PHONY: run test test-long bench lint messages constraints
 
 run: .venv/.service
 	$(BIN)/birzha demo
 
 test: .venv/.checks
-	$(BIN)/pytest -n auto --dist worksteal
+	$(BIN)/pytest -n auto --dist worksteal -m 'not long'
+
+test-long: .venv/.checks
+	$(BIN)/pytest -n auto --dist worksteal -m long
 
 # PARTS narrows it, as in `make bench PARTS=latency`.
 bench: .venv/.checks .venv/peers/.installed

@@ -13,7 +13,8 @@ from filelock import FileLock
 from hypothesis import settings
 
 from app.folder import DataFolder
-from tests.support.postgres import programs, running_cluster
+from core.store.database import open_database
+from tests.support.postgres import programs, remember_rows, running_cluster
 from tests.support.processes import running, when_ready
 from tests.support.site import served
 from tests.support.world import World
@@ -56,33 +57,46 @@ def founded_sqlite(tmp_path_factory):
     return _founded(DataFolder(tmp_path_factory.mktemp("founded")))
 
 
-@pytest.fixture(scope="session")
-def founded_postgres(tmp_path_factory, postgres):
-    name = postgres.create()
-    return _founded(DataFolder(tmp_path_factory.mktemp("founded"), postgres.url(name))), name
-
-
 def _founded(folder):
     with closing(World(folder)) as world:
         world.found()
     return folder
 
 
+# A worker keeps its engines, whose compiled statements would otherwise cost each test a fifth of its time.
+@pytest.fixture(scope="session")
+def sqlite_place(tmp_path_factory):
+    folder = DataFolder(tmp_path_factory.mktemp("sqlite") / "data")
+    return folder, open_database(folder.database)
+
+
+@pytest.fixture(scope="session")
+def postgres_place(tmp_path_factory, postgres):
+    name = postgres.create()
+    founded = _founded(DataFolder(tmp_path_factory.mktemp("founded"), postgres.url(name)))
+    engine = open_database(founded.database)
+    yield founded, engine, remember_rows(engine)
+    engine.dispose()
+
+
 @pytest.fixture
-def sqlite_world(founded_sqlite, tmp_path):
+def sqlite_world(founded_sqlite, sqlite_place):
     """For tests of pages and routes, which do not depend on the kind of database."""
-    with closing(World(DataFolder(shutil.copytree(founded_sqlite.path, tmp_path / "data")))) as world:
+    folder, engine = sqlite_place
+    engine.dispose()
+    shutil.rmtree(folder.path, ignore_errors=True)
+    shutil.copytree(founded_sqlite.path, folder.path)
+    with closing(World(folder, engine=engine)) as world:
         yield world
 
 
 @pytest.fixture
-def postgres_world(founded_postgres, postgres, tmp_path):
-    founded, template = founded_postgres
-    name = postgres.create(template)
-    folder = DataFolder(shutil.copytree(founded.path, tmp_path / "data"), postgres.url(name))
-    with closing(World(folder)) as world:
+def postgres_world(postgres_place, tmp_path):
+    founded, engine, restore_rows = postgres_place
+    restore_rows()
+    folder = DataFolder(shutil.copytree(founded.path, tmp_path / "data"), founded.database)
+    with closing(World(folder, engine=engine)) as world:
         yield world
-    postgres.drop(name)
 
 
 @pytest.fixture(params=["sqlite", "postgres"])

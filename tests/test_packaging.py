@@ -56,6 +56,7 @@ def test_a_git_url_installs_every_file(repository, tmp_path):
     assert shipped(installed(f"git+{repository.as_uri()}", tmp_path / "environment")) == shipped(ROOT)
 
 
+@pytest.mark.long
 def test_a_wheel_serves_pages_and_signs_reports(repository, tmp_path):
     call(*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, repository)
     shutil.rmtree(repository)

@@ -1,5 +1,6 @@
 """The main pages are accessible and fit a phone."""
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -23,20 +24,26 @@ PRIVATE = (
     "/auctions/10/room",
     "/terminal/WHEAT3",
     "/negotiations",
-    "/negotiations/1",
+    "/performance",
+    "/invoices",
+    "/receipts",
+    "/withdrawals",
     "/accounts/ALFA-0001",
     "/inbox",
 )
 
 
+@pytest.mark.long
 def test_the_main_pages_have_no_serious_finding_and_do_not_scroll_sideways(open_page, sandbox_folder):
     with running("demo", "--data", sandbox_folder, "--no-bots") as address:
         page = open_page(address, locale="ru", viewport={"width": 360, "height": 700})
         page.goto("/")
         page.get_by_role("button", name="Брокер покупателя").click()
-        page.goto("/deals")
-        deal = page.locator("tbody a[href^='/deals/']").first.get_attribute("href")
-        for path in (*PUBLIC, *PRIVATE, deal):
+        records = []
+        for path in ("/deals", "/negotiations", "/performance"):
+            page.goto(path)
+            records.append(page.locator(f"tbody a[href^='{path}/']").first.get_attribute("href"))
+        for path in (*PUBLIC, *PRIVATE, *records):
             assert page.goto(path).status == 200, path
             assert page.evaluate("document.documentElement.scrollWidth") <= 360, path
             found = Axe().run(page).response["violations"]

@@ -24,6 +24,7 @@ def place_bid(page, price):
 
 
 @pytest.mark.rule("PRO-1", "PRO-2", "PRO-5", "PRO-7", "PRO-8", "PRO-9", "PRO-12", "PRO-13", "DOC-1", "DOC-5")
+@pytest.mark.long
 def test_a_newcomer_follows_the_hints_from_request_to_verified_report(open_page, sandbox_folder, tmp_path):
     with running("demo", "--data", sandbox_folder) as address:
         page = open_page(address)

@@ -19,6 +19,7 @@ def fill_in(page, button, fields):
 
 
 @pytest.mark.rule("MEM-2", "MEM-3", "MEM-8")
+@pytest.mark.long
 def test_the_operator_makes_an_empty_exchange_usable(open_page, tmp_path):
     birzha("init", "--data", tmp_path, env=os.environ | {"BIRZHA_OPERATOR_PASSWORD": PASSWORD})
     with running("serve", "--data", tmp_path) as address:

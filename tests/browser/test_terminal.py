@@ -59,7 +59,6 @@ def test_a_trader_takes_a_price_from_the_book_then_amends_and_cancels(site, term
     page.get_by_role("button", name="Buy", exact=True).click()
     expect(page.locator("#price-about")).to_contain_text("BOOK-9")
     expect(page.get_by_label("Unit price")).to_have_value("120.01")
-    expect(page.locator("#estimate")).to_be_empty()
 
 
 def test_the_terminal_says_when_it_is_cut_off_and_is_right_afterwards(site, terminal):

@@ -9,6 +9,7 @@ from itertools import count
 from pathlib import Path
 
 import psycopg
+from sqlalchemy import inspect
 
 
 def programs():
@@ -25,10 +26,10 @@ class Cluster:
     def url(self, name):
         return f"postgresql://birzha@/{name}?host={self._folder}"
 
-    def create(self, template="template0"):
+    def create(self):
         """The name of a new database."""
         name = f"exchange_{next(self._numbers)}"
-        self._execute(f"CREATE DATABASE {name} TEMPLATE {template}")
+        self._execute(f"CREATE DATABASE {name} TEMPLATE template0")
         return name
 
     def drop(self, name):
@@ -37,6 +38,19 @@ class Cluster:
     def _execute(self, statement):
         with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
             connection.execute(statement)
+
+
+def remember_rows(engine):
+    """Returns a function that puts every table back as it is now, far sooner than a database is copied."""
+
+    def run(statements):
+        with engine.begin() as connection:
+            connection.exec_driver_sql(";".join(statements))
+
+    tables = inspect(engine).get_table_names()
+    run(["CREATE SCHEMA kept", *(f'CREATE TABLE kept."{name}" AS TABLE "{name}"' for name in tables)])
+    restoring = [f'DELETE FROM "{name}"; INSERT INTO "{name}" TABLE kept."{name}"' for name in tables]
+    return lambda: run(["SET LOCAL session_replication_role = replica", *restoring])
 
 
 @contextmanager

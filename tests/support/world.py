@@ -117,11 +117,14 @@ class _WaitAtGate(Command[None]):
 class World:
     """`who` is a user's login; None is the exchange itself in `do`, and a visitor in `ask`."""
 
-    def __init__(self, folder, now=START):
+    def __init__(self, folder, now=START, engine=None):
+        """An `engine` that is given has its tables, and is left open."""
         self.folder = folder
         self.clock = MovableClock(now)
-        self.engine = open_database(folder.database)
-        migrate(self.engine)
+        self.engine = engine or open_database(folder.database)
+        self._owns_engine = engine is None
+        if self._owns_engine:
+            migrate(self.engine)
         self._ids = {}
         self._start()
 
@@ -131,7 +134,8 @@ class World:
 
     def close(self):
         self.exchange.writer.stop()
-        self.engine.dispose()
+        if self._owns_engine:
+            self.engine.dispose()
 
     def restart(self, down_until=None):
         """A new writer with nothing in memory. With `down_until`, the time between is an outage."""

@@ -25,9 +25,8 @@ def filled(path, value="1"):
 
 @pytest.mark.rule("GEN-7")
 def test_only_the_public_routes_answer_without_a_token(site):
-    private = [
-        (m, p) for m, p, _details in operations(site) if not re.search(r"/public/|/healthz|v1/tokens", p)
-    ]
+    without_token = "/public/|/healthz|v1/tokens|/settlement-link/"
+    private = [(m, p) for m, p, _details in operations(site) if not re.search(without_token, p)]
     assert len(private) > 40
     for method, path in private:
         for headers in ({}, {"Authorization": "Bearer guessed"}):

@@ -44,6 +44,7 @@ def prepare(post, terms, name, bids, firms, qualified):
 
 
 @pytest.mark.rule("PRO-9", "PRO-11", "PRO-12")
+@pytest.mark.long
 def test_real_auctions_give_the_winners_that_they_had(site, reference_data, tmp_path):
     def post(who, path, **body):
         reply = site.api(who).post(path, json=body or None)

@@ -112,6 +112,7 @@ class Replay:
 
 
 @pytest.mark.rule("BOOK-1", "BOOK-3", "BOOK-6")
+@pytest.mark.long
 def test_a_real_days_orders_give_its_deals(site, reference_data):
     open_book(site.world, "AAPL", opening_price=585)
     for firm in FIRMS.values():

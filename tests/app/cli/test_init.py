@@ -20,6 +20,7 @@ def environment(request):
     return os.environ | {"BIRZHA_DATABASE_URL": cluster.url(cluster.create())}
 
 
+@pytest.mark.long
 def test_a_real_exchange_is_empty_and_has_nothing_of_the_sandbox(tmp_path, environment):
     founded = birzha("init", "--data", tmp_path, "--name", "Real Exchange", env=environment)
     password = re.search(r"Password: (\S+)", founded.stdout)[1]

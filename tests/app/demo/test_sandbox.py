@@ -76,6 +76,7 @@ def test_only_the_operator_moves_the_clock_and_rivals_play_meanwhile(sandbox_fol
     assert birzha("audit", "--data", sandbox_folder).returncode == 0
 
 
+@pytest.mark.long
 def test_every_link_opens_for_every_role(sandbox_folder):
     """One page of each shape is opened for each role, and the roles take the languages in turn."""
     with running("demo", "--data", sandbox_folder, "--no-bots") as address:
@@ -106,6 +107,7 @@ def crawl(reader):
     return shapes
 
 
+@pytest.mark.long
 def test_a_sandbox_that_was_cut_short_is_made_anew(sandbox_folder):
     old = tokens(sandbox_folder)
     (sandbox_folder / "unfinished-sandbox").touch()

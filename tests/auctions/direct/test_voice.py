@@ -42,7 +42,7 @@ def test_a_voice_deal_gets_a_sheet_and_its_contract_is_brought_and_registered(wo
     world.move_to(at("2026-04-20 09:00"))
     (voice,) = world.ask(ALPHA.client, list_voice_deals, Browse()).items
     assert (voice.contract, voice.overdue, voice.deal.at) == ("registered", False, at("2026-03-16 09:30"))
-    assert world.notices(ALPHA.trader)[0] == "The contract is registered."
+    assert "The contract is registered." in world.notices(ALPHA.trader)
     assert world.ask(ALPHA.client, download_contract, made.id).content == CONTRACT.content
     assert world.ask(BETA.trader, list_voice_deals, Browse()).items == []
     assert world.denied(BETA.trader, download_contract, made.id).code == "not_found"

@@ -57,7 +57,7 @@ def test_many_clicks_on_accept_make_one_deal_and_each_deposit_is_dealt_with_once
     assert world.refused(BUYER.trader, accept, "c").code == "wrong_stage"
     assert (
         world.count("deal"),
-        world.count("outbox"),
+        len(world.sql("SELECT id FROM outbox WHERE kind = 'IssueDealReport'")),
         world.count("deadline WHERE subject LIKE 'auction:%'"),
     ) == (1, 2, 0)
     assert [world.money(firm) for firm in (BUYER, BETA, ALPHA, GAMMA)] == [HELD, HELD, FREE, FREE]

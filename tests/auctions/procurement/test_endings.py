@@ -29,7 +29,7 @@ def with_admitted(world, *firms, **changes):
 
 def assert_all_is_returned(world):
     assert {world.money(firm) for firm in FIRMS} == {("1000000.00", "0.00")}
-    assert (world.count("deadline"), world.count("deal")) == (0, 0)
+    assert (world.sql("SELECT subject FROM deadline"), world.count("deal")) == ([("midnight",)], 0)
     assert world.exchange.audit() == []
 
 
