@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import datetime
 
 from msgspec import Struct
-from sqlalchemy import func
+from sqlalchemy import bindparam, func
 from sqlmodel import col, or_, select, update
 
 from core import inputs
@@ -40,11 +40,17 @@ class NoticeView(Struct):
     read: bool
 
 
+_PEOPLE = select(User.id).where(
+    User.member_id == bindparam("member_id"),
+    col(User.revoked_at).is_(None),
+    or_(User.role == Role.TRADER, User.client_id == bindparam("client_id")),
+)
+
+
 def people_of(context: Context, party: Party) -> list[int]:
     """A client's own users, and the traders of its member."""
-    of_client = [col(User.client_id) == party.client.id] if party.client else []
-    query = select(User.id).where(User.member_id == party.member.id, col(User.revoked_at).is_(None))
-    return list(context.session.exec(query.where(or_(User.role == Role.TRADER, *of_client))))
+    owners = {"member_id": party.member.id, "client_id": party.account.client_id or 0}
+    return list(context.session.exec(_PEOPLE, params=owners))
 
 
 def users_in(context: Context, role: Role, member_id: int | None = None) -> list[int]:

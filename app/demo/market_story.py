@@ -21,7 +21,7 @@ from core.instruments.listing import ListInstrument
 from core.sessions.halts import HaltTrading, ResumeTrading
 
 DAYS_OF_HISTORY = 15
-_TIMES_OF_DEALS = (time(10, 20), time(13, 5), time(16, 40))
+_TIMES_OF_DEALS = (time(10, 20), time(16, 40))
 
 
 def _terms(price: int, quantity: int) -> DealTerms:

@@ -46,7 +46,7 @@ class Section:
 _OWN_MENU = (
     Section(_("Desk"), [Link(_("Desk"), "/desk")]),
     Section(
-        _("Trading"),
+        _("Trade"),
         [
             Link(_("Console"), "/console", {Role.OPERATOR}),
             Link(_("Terminal"), "/terminal"),

@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from clearing.bank.formats.values import Entry, Format
 
-LINES_IN_A_PART = 400
+LINES_IN_A_PART = 250
 LONGEST_PURPOSE = 1000
 LONGEST_DETAIL = 200
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from msgspec import Struct
-from sqlalchemy import ColumnElement, false, true
+from sqlalchemy import ColumnElement, bindparam, false, true
 from sqlmodel import col, select
 
 from core.access import MEMBER_STAFF, Actor, Role
@@ -65,13 +65,21 @@ def party_view(party: Party) -> PartyView:
     )
 
 
+_PARTY = (
+    select(Account, Member, Client)
+    .join(Member, col(Member.id) == Account.member_id)
+    .outerjoin(Client, col(Client.id) == Account.client_id)
+    .where(Account.id == bindparam("account_id"))
+)
+
+
 def party_of(context: Context, account_id: int) -> Party:
-    # The session holds its rows weakly. Keeping the party spares a list three queries for each row.
     known: dict[int, Party] = context.session.info.setdefault("parties", {})
     if account_id not in known:
-        account = context.get(Account, account_id)
-        client = context.get(Client, account.client_id) if account.client_id else None
-        known[account_id] = Party(account, context.get(Member, account.member_id or 0), client)
+        found = context.session.exec(_PARTY, params={"account_id": account_id}).first()
+        if found is None:
+            raise not_found()
+        known[account_id] = Party(*found)
     return known[account_id]
 
 

@@ -48,6 +48,8 @@ class Context(ABC):
         row = self.session.get(table, row_id) if 0 < row_id <= LARGEST_INTEGER else None
         if row is None:
             raise not_found(field=field)
+        # The session holds its rows weakly, and would read this one again for the next that asks.
+        self.session.info.setdefault("rows", {})[table, row_id] = row
         return row
 
     def check_access(self) -> None:
