@@ -16,17 +16,18 @@ from auctions.book.watching import announce_states
 from auctions.direct.negotiations import lapse_offers
 from auctions.procurement.audit import audit_auctions
 from auctions.procurement.interruptions import interrupt_auctions
+from auctions.procurement.moves import AuctionMoved
 from clearing.audit import audit_ledger
 from clearing.bank.audit import audit_bank
 from clearing.days.audit import audit_days
-from clearing.days.closing import close_at_midnight
+from clearing.days.closing import DayClosed, close_at_midnight
 from clearing.deals import DealRegistered
 from clearing.fees import charges, invoices
 from clearing.fees.audit import audit_fees
 from clearing.ledger import Ledger
 from clearing.performance import opening
 from clearing.performance.audit import audit_performances
-from clearing.performance.moves import follow_settlement
+from clearing.performance.moves import PerformanceEnded, follow_settlement
 from clearing.performance.reminders import remind
 from clearing.receipts.audit import audit_receipts
 from clearing.receipts.pledges import follow_handover
@@ -49,9 +50,18 @@ from core.store.journal import audit_journal
 from core.store.sequencer import Look, Sequencer
 from core.store.tables import JournalHead
 from core.store.transaction import Reactions
+from reporting import news, open_data  # noqa: F401  The audit must know every sealed table.
+from reporting.contracts import signing as contracts
+from reporting.contracts.document import promise_contract, promise_duplicate
 from reporting.deal_reports import promise_reports, promise_session_reports
 from reporting.documents import audit_documents
 from reporting.invoices import promise_invoice
+from reporting.protocols import promise_protocol
+from reporting.regulator import filing
+from reporting.regulator.form import promise_form
+from reporting.results import publishing
+from reporting.results.audit import audit_results
+from reporting.results.files import promise_results
 from reporting.signing.keys import ca_certificate
 
 P = ParamSpec("P")
@@ -59,7 +69,7 @@ T = TypeVar("T")
 Query = Callable[Concatenate[Context, P], T]
 
 REACTIONS: Reactions = {
-    DealRegistered: [opening.open_for_deal, charges.charge_for_deal, promise_reports],
+    DealRegistered: [opening.open_for_deal, charges.charge_for_deal, promise_reports, publishing.follow_deal],
     Outage: [interrupt_auctions],
     ReferenceChanged: [follow_reference],
     Specified: [days.open_new_book],
@@ -70,10 +80,21 @@ REACTIONS: Reactions = {
         lapse_offers,
         opening.open_for_session,
         promise_session_reports,
+        publishing.follow_session,
     ],
     StatusChanged: [days.wake_books, announce_states],
     LimitWidened: [days.widen_limit],
-    DayEnded: [remind, invoices.follow_days, close_at_midnight],
+    DayEnded: [remind, invoices.follow_days, close_at_midnight, filing.follow_days],
+    DayClosed: [publishing.publish_day],
+    PerformanceEnded: [publishing.follow_performance],
+    publishing.ResultsPublished: [promise_results],
+    publishing.DealsChanged: [filing.follow_deals],
+    publishing.DealAnnulled: [open_data.follow_annulment],
+    filing.ReportApproved: [promise_form],
+    AuctionMoved: [open_data.follow_auction, promise_protocol],
+    contracts.PartiesSigned: [promise_contract],
+    contracts.ContractSigned: [open_data.follow_contract],
+    contracts.DuplicateAsked: [promise_duplicate],
     invoices.InvoiceIssued: [promise_invoice],
     InstructionEnded: [follow_settlement, follow_handover],
     MemberRestricted: [days.remove_orders_of_restricted],
@@ -130,6 +151,7 @@ def _faults(context: Context, trusted_pem: bytes) -> Iterator[str]:
         "settlement": audit_settlement(context),
         "fees": audit_fees(context),
         "days": audit_days(context),
+        "results": audit_results(context),
         "files": audit_files(context.session),
         "documents": audit_documents(context, trusted_pem),
     }

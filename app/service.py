@@ -14,9 +14,12 @@ from zoneinfo import ZoneInfo
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from app.exchange import Exchange
+from app.outbox.addresses import Addresses
 from app.outbox.courier import Courier
 from app.outbox.link import Link
+from app.outbox.mail import mail_notice
 from app.outbox.printer import Printer
+from app.outbox.regulator import send_report
 from app.outbox.worker import Handler, Worker, run_errand
 from app.outbox.workshop import Workshop, one_process
 from app.web.feeds import Feeds
@@ -42,11 +45,13 @@ class Service:
         sandbox: Sandbox | None = None,
         make_executor: Callable[[], Executor] = one_process,
         link: Link | None = None,
+        addresses: Addresses | None = None,
     ) -> None:
         """The exchange's writer must have been started."""
         self.exchange = exchange
         self.sandbox = sandbox
         self.link = link
+        self.addresses = addresses = addresses or Addresses()
         self.zone = ZoneInfo(exchange.profile.timezone)
         self.secret = exchange.folder.site_secret()
         self._cookie_suffix = sha256(self.secret.encode()).hexdigest()[:8]
@@ -61,13 +66,17 @@ class Service:
         # Strangers' files are read in a process of their own, where they cannot hold up a report.
         self.checking = Workshop(make_executor)
         self._printing = Workshop(make_executor)
-        self.printer = Printer(exchange, self._printing)
+        self.printer = Printer(exchange, self._printing, addresses.site)
         handlers: dict[Lane, Handler] = {
             Lane.DOCUMENTS: self.printer.issue,
             Lane.ERRANDS: partial(run_errand, exchange),
         }
         if link is not None:
             handlers[Lane.SETTLEMENT] = Courier(exchange, link).deliver
+        if addresses.regulator:
+            handlers[Lane.REGULATOR] = partial(send_report, exchange, addresses)
+        if addresses.smtp:
+            handlers[Lane.MAIL] = partial(mail_notice, exchange, addresses)
         self.workers = {lane: Worker(exchange, lane, handle) for lane, handle in handlers.items()}
         # By default APScheduler drops a job that is late.
         defaults = {"coalesce": True, "misfire_grace_time": None}

@@ -1,6 +1,6 @@
 """Registering a deal, in which every regime ends, and reading deals."""
 
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
 
@@ -86,6 +86,7 @@ class DealRegistered(Struct, gc=False):
     buyer_account_id: int
     seller_account_id: int
     total_minor: int
+    day: date
 
 
 def register_deal(
@@ -106,7 +107,9 @@ def register_deal(
         **asdict(agreed),
     )
     buyer, seller = agreed.buyer_account_id, agreed.seller_account_id
-    tx.emit(DealRegistered(deal_id, agreed.regime, agreed.rulebook_id, buyer, seller, agreed.total_minor))
+    tx.emit(
+        DealRegistered(deal_id, agreed.regime, agreed.rulebook_id, buyer, seller, agreed.total_minor, day)
+    )
     return deal_id
 
 

@@ -9,6 +9,7 @@ from core.store.columns import Record, Sealed, Stored, big, instant, one_of, ref
 # Spelled as in the partial indexes, which a bound parameter would not match.
 IS_OPEN = text("remaining_units > 0")
 IS_OPEN_POOL = text("pooled AND remaining_units > 0")
+NOT_IN_BOOK = text("regime <> 'book'")
 
 
 class TransferKind(StrEnum):
@@ -81,6 +82,10 @@ class Hold(Record, table=True):
 
 class Deal(Sealed, table=True):
     __tablename__ = "deal"
+    __table_args__ = (
+        Index("ix_deal_outside_book", "id", sqlite_where=NOT_IN_BOOK, postgresql_where=NOT_IN_BOOK),
+        Index("ix_deal_outside_book_day", "day", sqlite_where=NOT_IN_BOOK, postgresql_where=NOT_IN_BOOK),
+    )
 
     at: datetime = instant()
     day: date = Field(index=True)

@@ -16,6 +16,7 @@ class Role(StrEnum):
     MEMBER_ADMIN = "member_admin"
     TRADER = "trader"
     CLIENT = "client"
+    REGULATOR = "regulator"
     SYSTEM = "system"
     """The exchange itself: deadlines, the outbox and the command line. No user has this role."""
     VISITOR = "visitor"
@@ -29,7 +30,9 @@ class Mode(StrEnum):
 
 STAFF = frozenset({Role.OPERATOR, Role.REGISTRAR, Role.CLEARING_OFFICER})
 MEMBER_STAFF = frozenset({Role.MEMBER_ADMIN, Role.TRADER})
-USERS = STAFF | MEMBER_STAFF | {Role.CLIENT}
+TRADING_USERS = STAFF | MEMBER_STAFF | {Role.CLIENT}
+USERS = TRADING_USERS | {Role.REGULATOR}
+"""Whoever can log in. The regulator owns no record, so a query of one's own gives it nothing."""
 
 
 @dataclass(frozen=True)

@@ -49,13 +49,14 @@ class Download:
     content: bytes
 
 
-def store_file(tx: Transaction, upload: Upload, field: str) -> StoredFile:
+def store_file(tx: Transaction, upload: Upload, field: str, largest_mb: int | None = None) -> StoredFile:
+    largest_mb = largest_mb or LARGEST_FILE_MB
     # Some browsers send the whole path.
     name, size = inputs.line(re.split(r"[/\\]", upload.name)[-1], field), len(upload.content)
     if not size:
         raise Refusal("empty_file", _("The file {name} is empty.", name=name), field=field)
-    if size > LARGEST_FILE_MB * 2**20:
-        text = _("The file {name} is larger than {limit} MB.", name=name, limit=LARGEST_FILE_MB)
+    if size > largest_mb * 2**20:
+        text = _("The file {name} is larger than {limit} MB.", name=name, limit=largest_mb)
         raise Refusal("file_too_large", text, field=field)
     return tx.add(StoredFile(name=name, size=size, sha256=upload.sha256, content=upload.content))
 

@@ -9,11 +9,13 @@ from sqlmodel import col, or_, select, update
 
 from core import inputs
 from core.access import USERS, Role
+from core.mailboxes import Mailboxes, MailNotice
 from core.members.parties import Party
 from core.members.tables import User
 from core.store.columns import LARGEST_INTEGER, Record, instant, message, refers
 from core.store.command import Command
 from core.store.context import Context
+from core.store.outbox import enqueue
 from core.store.paging import Browse, Page, page_of
 from core.store.transaction import Transaction
 from core.text import Text, _
@@ -71,7 +73,9 @@ def notify(tx: Transaction, user_ids: Iterable[int], subject: str, title: str, t
     """Nobody is told what they have just done themselves."""
     for user_id in sorted(set(user_ids)):
         if user_id != tx.actor.user_id:
-            tx.append(Notice, user_id=user_id, at=tx.now, text=text, subject=subject, title=title)
+            notice_id = tx.append(Notice, user_id=user_id, at=tx.now, text=text, subject=subject, title=title)
+            if user_id in tx.memory(Mailboxes).user_ids:
+                enqueue(tx, MailNotice(notice_id))
 
 
 class ReadNotices(Command[None]):

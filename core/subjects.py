@@ -17,6 +17,8 @@ _LETTERS = {
     "withdrawal": "W",
     "invoice": "I",
     "receipt": "WR",
+    "contract": "D",
+    "filing": "RR",
     "pledge": "P",
     "settlement": "SI",
 }

@@ -26,6 +26,7 @@ from reporting.documents import DocumentKind
 from reporting.issuing import Filing, Issue, Printing, download_issued, issued, not_issued_yet
 from reporting.printing.deal_report import DealReport, Party, print_deal_report
 from reporting.printing.frame import Frame
+from reporting.registers.summaries import IssueSummary, summary_takers
 
 
 class IssueDealReport(Issue):
@@ -47,7 +48,7 @@ class IssueDealReport(Issue):
     def filing(self, context: Context) -> Filing:
         deal = context.get(Deal, self.deal_id)
         if self.side is None:
-            return Filing(DocumentKind.DEAL_SHEET, f"deal:{deal.id}")
+            return Filing.for_both(DocumentKind.DEAL_SHEET, deal)
         return Filing(DocumentKind.DEAL_REPORT, f"deal:{deal.id}", account_id_of(deal, self.side))
 
     def announce(self, tx: Transaction) -> None:
@@ -74,8 +75,15 @@ def promise_reports(tx: Transaction, event: DealRegistered) -> None:
 
 
 def promise_session_reports(tx: Transaction, event: SessionClosing) -> None:
-    deals = sorted(tx.session.exec(select(Deal.id).where(in_book_of(tx, event.session_id))))
-    enqueue(tx, *(IssueDealReport(deal_id, side) for deal_id in deals for side in Side))
+    """A member that has chosen so gets one summary instead (DOC-2)."""
+    query = select(Deal.id, Deal.buyer_account_id, Deal.seller_account_id).where(
+        in_book_of(tx, event.session_id)
+    )
+    deals, takers = sorted(tx.session.exec(query).all()), summary_takers(tx)
+    sides = [(deal_id, *pair) for deal_id, *accounts in deals for pair in zip(Side, accounts, strict=True)]
+    members = sorted({takers[account] for _deal, _side, account in sides if account in takers})
+    reports = (IssueDealReport(deal_id, side) for deal_id, side, account in sides if account not in takers)
+    enqueue(tx, *reports, *(IssueSummary(event.session_id, member) for member in members))
 
 
 def _report(context: Context, job: IssueDealReport, frame: Frame) -> DealReport:
@@ -109,6 +117,8 @@ def _report(context: Context, job: IssueDealReport, frame: Frame) -> DealReport:
         vat=deal.vat,
         payment_terms=deal.payment_terms,
         delivery_terms=deal.delivery_terms,
+        site=frame.site,
+        exchange_tax_id=frame.tax_id,
     )
 
 

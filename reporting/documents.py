@@ -6,7 +6,6 @@ from enum import StrEnum
 from hashlib import sha256
 
 from msgspec import Struct
-from sqlalchemy import UniqueConstraint
 from sqlmodel import Field, col, select
 
 from core.files import StoredFile
@@ -20,17 +19,25 @@ class DocumentKind(StrEnum):
     DEAL_SHEET = "deal_sheet"
     INVOICE = "invoice"
     ACCOUNT_STATEMENT = "account_statement"
+    SESSION_SUMMARY = "session_summary"
+    SESSION_REGISTER = "session_register"
+    EXTRACT = "extract"
+    PROTOCOL = "protocol"
+    CONTRACT = "contract"
+    CONTRACT_DUPLICATE = "contract_duplicate"
+    RESULTS = "results"
+    REGULATOR_REPORT = "regulator_report"
 
 
 class Document(Sealed, table=True):
     __tablename__ = "document"
-    __table_args__ = (UniqueConstraint("subject", "kind", "account_id"),)
 
     kind: DocumentKind = one_of(DocumentKind)
     number: str = Field(unique=True)
     subject: str
-    account_id: int | None = refers("account")
-    """Whom it is for."""
+    account_id: int | None = refers("account", index=True)
+    other_account_id: int | None = refers("account", index=True)
+    """Whom it is for: one account, a deal's two, or none."""
     file_id: int = refers("stored_file", index=True)
     issued_at: datetime = instant()
 
@@ -53,5 +60,5 @@ def audit_documents(context: Context, trusted_pem: bytes) -> Iterator[str]:
         StoredFile, col(StoredFile.id) == Document.file_id
     )
     for number, pdf in context.session.exec(query.execution_options(yield_per=20)):
-        if not check_pdf(pdf, trusted_pem).passed:
+        if not check_pdf(pdf, trusted_pem, on_record=True).passed:
             yield f"document: the signature of {number} does not hold"

@@ -1,12 +1,13 @@
 """How any signed document comes to be. A kind of document is a subclass of `Issue`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
 from sqlmodel import select
 
+from clearing.tables import Deal
 from core import files
 from core.access import Role
 from core.files import Download, Upload
@@ -18,7 +19,13 @@ from core.store.transaction import Transaction
 from core.text import Text, _
 from reporting.documents import Document, DocumentKind
 from reporting.printing.frame import Frame
+from reporting.signing.keys import ca_certificate
+from reporting.signing.parties import sign_with_held_key
 from reporting.signing.sign import sign_pdf
+from reporting.signing.stamps import Asking
+from reporting.signing.verify import check_pdf
+
+LARGEST_DOCUMENT_MB = 500
 
 Printing = Callable[[], bytes]
 """Makes the unsigned PDF. It goes to another process, so it is a `partial` of a module's function."""
@@ -29,7 +36,21 @@ class Filing:
     kind: DocumentKind
     subject: str
     account_id: int | None = None
+    other_account_id: int | None = None
     """Whom it is for."""
+
+    @classmethod
+    def for_both(cls, kind: DocumentKind, deal: Deal) -> "Filing":
+        return cls(kind, f"deal:{deal.id}", deal.buyer_account_id, deal.seller_account_id)
+
+
+@dataclass(frozen=True)
+class Signers:
+    """Who signs before the exchange, by their certificates' fingerprints."""
+
+    signed: Sequence[str] = ()
+    to_sign: Sequence[str] = ()
+    """With keys that the exchange holds."""
 
 
 class Issue(Job):
@@ -53,31 +74,52 @@ class Issue(Job):
     def filing(self, context: Context) -> Filing:
         raise NotImplementedError
 
+    def signers(self, context: Context) -> Signers:
+        return Signers()
+
     def announce(self, tx: Transaction) -> None:
         """Whatever follows from its having been stored."""
+
+
+@dataclass(frozen=True)
+class Letterhead:
+    """What a frame needs that the database does not hold."""
+
+    officer: str
+    site: str
 
 
 @dataclass(frozen=True)
 class Draft:
     printing: Printing
     issued_at: datetime
+    signers: Signers
 
 
-def draw_up(context: Context, job: Issue, officer: str) -> Draft | None:
+def frame_for(context: Context, job: Issue, head: Letterhead) -> Frame:
+    profile = context.reference.profile
+    exchange = (profile.name, profile.timezone, profile.sandbox)
+    return Frame(job.title, job.number, *exchange, head.officer, context.now, head.site, profile.tax_id or "")
+
+
+def draw_up(context: Context, job: Issue, head: Letterhead) -> Draft | None:
     """None if it has been issued."""
     context.actor.require({Role.SYSTEM})
     if issued(context, job.number) is not None:
         return None
-    profile = context.reference.profile
-    frame = Frame(
-        job.title, job.number, profile.name, profile.timezone, profile.sandbox, officer, context.now
-    )
-    return Draft(job.draw_up(context, frame), context.now)
+    return Draft(job.draw_up(context, frame_for(context, job, head)), context.now, job.signers(context))
 
 
-def print_and_sign(draft: Draft, keys: Path) -> bytes:
+def print_and_sign(draft: Draft, keys: Path, stamping: Asking | None = None) -> bytes:
     """The slow part, for another process."""
-    return sign_pdf(draft.printing(), keys)
+    pdf, signers = draft.printing(), draft.signers
+    for fingerprint in signers.to_sign:
+        pdf = sign_with_held_key(pdf, keys, fingerprint)
+    signed = sign_pdf(pdf, keys, [*signers.signed, *signers.to_sign], stamping)
+    # A document is never made again, so one that rests on other people's work is checked before it is kept.
+    if (stamping or signers.signed) and not (check := check_pdf(signed, ca_certificate(keys))).passed:
+        raise ValueError(str(check.problems[0]))
+    return signed
 
 
 class StoreDocument(Command[None]):
@@ -100,7 +142,8 @@ class StoreDocument(Command[None]):
                 number=self.job.number,
                 subject=filing.subject,
                 account_id=filing.account_id,
-                file_id=files.store_file(tx, self.pdf, "pdf").id,
+                other_account_id=filing.other_account_id,
+                file_id=files.store_file(tx, self.pdf, "pdf", LARGEST_DOCUMENT_MB).id,
                 issued_at=self.issued_at,
             )
             tx.add(document)

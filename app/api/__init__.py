@@ -8,8 +8,10 @@ from app.api import (
     bank,
     bidding,
     clearing_day,
+    contracts,
     deals,
     direct,
+    documents,
     fees,
     markets,
     members,
@@ -20,8 +22,10 @@ from app.api import (
     public,
     public_fees,
     public_markets,
+    public_results,
     receipts,
     reference,
+    regulator,
     settlement,
     settlement_link,
     withdrawals,
@@ -31,9 +35,9 @@ from app.api.call import api_router
 _PRIVATE = (
     *(orders, markets, direct, deals, auctions, participation, bidding),
     *(performance, accounts, bank, withdrawals, receipts, settlement, fees, clearing_day),
-    *(personal, members, reference),
+    *(documents, contracts, regulator, personal, members, reference),
 )
-_WITHOUT_LOGIN = (public, public_markets, public_fees, settlement_link)
+_WITHOUT_LOGIN = (public, public_markets, public_results, public_fees, settlement_link)
 
 
 def routers() -> list[Router]:

@@ -1,10 +1,12 @@
 """The caller's own profile, tokens, tasks, notices and refusals."""
 
-from litestar import delete, get, post
+from litestar import delete, get, post, put
 from litestar.params import FromPath, JSONBody
 
 from app.api.call import Before, Body, Call, Limit, Search
 from auctions.procurement.queries.duties import TaskView, list_tasks
+from core.i18n import Language
+from core.mailboxes import MailboxView, SetMailbox, show_mailbox
 from core.members.credentials import ChangePassword, RevokeToken, TokenView, list_tokens
 from core.members.users import UserView, show_self
 from core.notices import NoticeView, ReadNotices, list_notices
@@ -19,6 +21,11 @@ class PasswordChange(Body):
     password: str
 
 
+class NewMailbox(Body):
+    address: str
+    language: Language = "en"
+
+
 class Seen(Body):
     up_to: int
 
@@ -30,7 +37,7 @@ async def me(request: Call) -> UserView:
 
 @post("/me/password", summary="Change the password", status_code=204)
 async def change_password(request: Call, data: JSONBody[PasswordChange]) -> None:
-    await request.prove_password((await request.ask(show_self)).login, data.old_password, "old_password")
+    await request.confirm_password(data.old_password, "old_password")
     await request.send_command(ChangePassword(await request.hash_password(data.password)))
 
 
@@ -42,6 +49,16 @@ async def tokens(request: Call) -> list[TokenView]:
 @delete("/me/tokens/{token_id:int}", summary="Revoke a token")
 async def revoke_token(request: Call, token_id: FromPath[int]) -> None:
     await request.send_command(RevokeToken(token_id))
+
+
+@get("/me/mailbox", summary="Where notices are sent by e-mail")
+async def mailbox(request: Call) -> MailboxView:
+    return await request.ask(show_mailbox)
+
+
+@put("/me/mailbox", summary="Have notices sent by e-mail; an empty address stops them", status_code=204)
+async def set_mailbox(request: Call, data: JSONBody[NewMailbox]) -> None:
+    await request.send_command(SetMailbox(data.address, data.language))
 
 
 @get("/me/tasks", summary="What waits for the caller, with deadlines")
@@ -68,4 +85,15 @@ async def refusals(
     return await request.ask(list_refusals, Browse(search, before, limit))
 
 
-ROUTES = (me, change_password, tokens, revoke_token, tasks, notices, read_notices, refusals)
+ROUTES = (
+    me,
+    change_password,
+    tokens,
+    revoke_token,
+    mailbox,
+    set_mailbox,
+    tasks,
+    notices,
+    read_notices,
+    refusals,
+)

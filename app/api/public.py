@@ -1,7 +1,5 @@
 """What needs no token."""
 
-from datetime import date
-
 from litestar import Response, get, post
 from litestar.params import FromPath, FromQuery, JSONBody
 from msgspec import Struct
@@ -18,9 +16,8 @@ from auctions.procurement.requests import LawfulDates, lawful_dates
 from core.members.credentials import IssueToken
 from core.members.secrets import token_secret
 from core.rulebooks.versions import RulebookView, rulebook_versions
-from core.store.paging import LARGEST_PAGE, PAGE_SIZE, Browse, Page
+from core.store.paging import PAGE_SIZE, Browse, Page
 from core.working_days import DayView, calendar_year
-from reporting.results import DayResults, day_results
 
 TAG = "Public"
 
@@ -81,13 +78,6 @@ async def auction_dates(request: Call) -> LawfulDates:
     return await request.ask(lawful_dates)
 
 
-@get("/public/results/{day:date}", summary="A day's deals")
-async def results(
-    request: Call, day: FromPath[date], before: Before = None, limit: Limit = LARGEST_PAGE
-) -> DayResults:
-    return await request.ask(day_results, day, Browse("", before, limit))
-
-
 @get("/public/calendar/{year:int}", summary="Working days and days off")
 async def calendar(request: Call, year: FromPath[int]) -> list[DayView]:
     return await request.ask(calendar_year, year)
@@ -116,7 +106,6 @@ ROUTES = (
     outcome,
     register,
     auction_dates,
-    results,
     calendar,
     rulebooks,
     verify,

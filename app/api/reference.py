@@ -9,6 +9,7 @@ from app.api.call import Body, Call
 from core.rulebooks.versions import PublishRulebook
 from core.store.command import Created
 from core.working_days import SetWorkingDay
+from reporting.news import PublishNews
 
 TAG = "Calendar and rulebooks"
 
@@ -24,6 +25,11 @@ class NewRulebook(Body):
     applies_from: date
 
 
+class NewNews(Body):
+    title: str
+    text: str
+
+
 @post("/calendar", summary="Make a date a working day or a day off")
 async def set_working_day(request: Call, data: JSONBody[DayDecision]) -> Created:
     return await request.send_command(SetWorkingDay(data.day, data.working, data.reason))
@@ -34,4 +40,9 @@ async def publish_rulebook(request: Call, data: JSONBody[NewRulebook]) -> Create
     return await request.send_command(PublishRulebook(data.source, data.applies_from))
 
 
-ROUTES = (set_working_day, publish_rulebook)
+@post("/news", summary="Publish news")
+async def publish_news(request: Call, data: JSONBody[NewNews]) -> Created:
+    return await request.send_command(PublishNews(data.title, data.text))
+
+
+ROUTES = (publish_news, set_working_day, publish_rulebook)

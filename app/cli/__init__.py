@@ -13,7 +13,18 @@ from importlib.metadata import version
 
 from app.cli.failure import BadInput
 
-SUBCOMMANDS = ("demo", "init", "serve", "audit", "verify", "statement", "recompute", "rotate_key")
+SUBCOMMANDS = (
+    "demo",
+    "init",
+    "serve",
+    "audit",
+    "verify",
+    "statement",
+    "recompute",
+    "rotate_key",
+    "revoke_key",
+    "time_stamps",
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -38,6 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
     from app.demo.sandbox import Sandbox
     from app.exchange import Exchange, last_alive_at
     from app.folder import DataFolder
+    from app.outbox.addresses import Addresses
     from app.service import Service
     from app.web.limits import Limits
     from core.clock import MovableClock
@@ -51,12 +52,14 @@ def run(arguments: argparse.Namespace) -> int:
     limits = serving.limits_from_environment(usual)
     serving.start_logging()
     with opening.writing(folder) as engine, serving.listening("127.0.0.1", arguments.port) as listener:
+        # A sandbox never writes to a real regulator or a real person.
+        addresses = Addresses(serving.addresses_from_environment(listener).site)
         _prepare(folder, engine)
         # The sandbox's time stands still while it is not running, so that nothing is missed.
         clock = MovableClock(last_alive_at(engine), running=True)
         with Exchange(folder, engine, clock) as exchange:
             sandbox = Sandbox(exchange, clock, bots=not arguments.no_bots)
-            return serving.serve(Service(exchange, limits, sandbox), listener)
+            return serving.serve(Service(exchange, limits, sandbox, addresses=addresses), listener)
 
 
 def _prepare(folder: DataFolder, engine: Engine) -> None:

@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+from app.cli.failure import BadInput
+
 
 def add_data(parser: argparse.ArgumentParser, default: Path | None = None) -> None:
     where = f" (default: {default})" if default else ""
@@ -26,3 +28,10 @@ def _port(typed: str) -> int:
     if not (typed.isascii() and typed.isdigit() and int(typed) <= 65535):
         raise argparse.ArgumentTypeError(f"a port is a number from 0 to 65535, not {typed!r}")
     return int(typed)
+
+
+def content_of(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise BadInput(f"{path}: {error.strerror}") from None

@@ -33,11 +33,13 @@ def run(arguments: argparse.Namespace) -> int:
     folder, limits = DataFolder.at(arguments.data), serving.limits_from_environment(Limits())
     link = serving.link_from_environment()
     opening.require_keys(folder)
+    serving.check_signing_key(folder)
     serving.start_logging()
     with opening.writing(folder) as engine, serving.listening(arguments.host, arguments.port) as listener:
+        addresses = serving.addresses_from_environment(listener)
         opening.upgrade(folder, engine)
         if opening.founded_profile(folder, engine).sandbox:
             raise BadInput(f"{folder.path}: this is a sandbox; `birzha demo` serves it")
         with Exchange(folder, engine, SystemClock(), LONGEST_SILENCE) as exchange:
             serving.record_link(exchange, link)
-            return serving.serve(Service(exchange, limits, link=link), listener)
+            return serving.serve(Service(exchange, limits, link=link, addresses=addresses), listener)

@@ -5,9 +5,12 @@ import logging
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 
 from app.cli.failure import BadInput
 from app.exchange import Exchange
+from app.folder import DataFolder
+from app.outbox.addresses import Addresses, addresses_from
 from app.outbox.link import SECRET_VARIABLE, URL_VARIABLE, Link, link_from
 from app.service import Service
 from app.web.limits import Limits
@@ -16,6 +19,8 @@ from clearing.settlement.instructions import is_linked
 from clearing.settlement.link import SetLink
 from core.access import SYSTEM
 from core.refusal import Refusal
+from reporting.signing.keys import SIGNER
+from reporting.signing.signers import opened
 
 
 @contextmanager
@@ -44,6 +49,28 @@ def link_from_environment() -> Link | None:
         raise BadInput(str(error)) from None
 
 
+def addresses_from_environment(listener: socket.socket) -> Addresses:
+    try:
+        addresses = addresses_from()
+    except ValueError as error:
+        raise BadInput(str(error)) from None
+    return replace(addresses, site=addresses.site or _address_of(listener))
+
+
+def _address_of(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def check_signing_key(folder: DataFolder) -> None:
+    """A missing password is told now, and not by every document that fails."""
+    try:
+        with opened((folder.keys / SIGNER).read_bytes(), []):
+            pass
+    except Refusal as refusal:
+        raise BadInput(f"{folder.keys / SIGNER}: {refusal}") from None
+
+
 def record_link(exchange: Exchange, link: Link | None) -> None:
     linked = link is not None
     if exchange.read(SYSTEM, is_linked) == linked:
@@ -62,15 +89,13 @@ def start_logging() -> None:
 
 
 def serve(service: Service, listener: socket.socket) -> int:
-    host, port = listener.getsockname()[:2]
     server = Server(service)
     # What is loaded by now stays for good, and the collector need not pause orders to go over it again.
     gc.collect()
     gc.freeze()
     service.start()
     try:
-        host = f"[{host}]" if ":" in host else host
-        print(f"{service.exchange.profile.name} is at http://{host}:{port}  (Ctrl-C stops it)", flush=True)
+        print(f"{service.exchange.profile.name} is at {_address_of(listener)}  (Ctrl-C stops it)", flush=True)
         with suppress(KeyboardInterrupt):
             server.run([listener])
     finally:

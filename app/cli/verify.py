@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from app.cli.failure import BadInput
+from app.cli.options import content_of
 
 if TYPE_CHECKING:
     from reporting.signing.verify import Signature
@@ -32,10 +33,10 @@ def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser])
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from reporting.signing.keys import read_certificates
+    from reporting.signing.trust import read_certificates
     from reporting.signing.verify import check_pdf
 
-    pdf, trusted_pem = _read(arguments.file), _read(arguments.trust)
+    pdf, trusted_pem = content_of(arguments.file), content_of(arguments.trust)
     try:
         read_certificates(trusted_pem)
     except ValueError:
@@ -52,15 +53,10 @@ def run(arguments: argparse.Namespace) -> int:
     return 1
 
 
-def _read(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise BadInput(f"{path}: {error.strerror}") from None
-
-
 def _described(signature: Signature, number: int) -> str:
     signed_at = f"{signature.signed_at:%Y-%m-%d %H:%M:%S %Z}" if signature.signed_at else "not stated"
+    if signature.stamped_at:
+        signed_at += f", with a time stamp of {signature.stamped_at:%Y-%m-%d %H:%M:%S %Z}"
     return (
         f"Signature {number}\n"
         f"  Signer:        {_harmless(signature.signer)}\n"

@@ -63,6 +63,7 @@ OTHERS = (
 FIRMS = (BUYER, SUPPLIER, RAILWAY, MINE, *RIVALS, *OTHERS)
 
 REGISTRAR, CLEARING_OFFICER, SECOND_OFFICER = "registrar", "clearing", "clearing2"
+REGULATOR = "regulator"
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,7 @@ PERSONAS = (
     Persona(REGISTRAR, _("Registrar")),
     Persona(CLEARING_OFFICER, _("Clearing officer")),
     Persona(SUPPLIER.admin, _("Administrator")),
+    Persona(REGULATOR, _("Regulator")),
 )
 
 

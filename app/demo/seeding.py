@@ -19,6 +19,7 @@ from app.demo.fees_story import fees_story
 from app.demo.market_story import book_story, direct_story
 from app.demo.passing import pass_time
 from app.demo.performance_story import performance_story
+from app.demo.publicity_story import publicity_story
 from app.demo.stage import Stage
 from app.demo.stories import PLOTS, Story, Teller, first_day
 from app.exchange import Exchange
@@ -39,7 +40,15 @@ from core.store.paging import Browse
 
 OPENING_TIME = time(10, 30)
 FUNDS = Decimal(5_000_000_000)
-_STORIES = (book_story, direct_story, bank_story, custody_story, performance_story, fees_story)
+_STORIES = (
+    book_story,
+    direct_story,
+    bank_story,
+    custody_story,
+    performance_story,
+    fees_story,
+    publicity_story,
+)
 
 
 def seed(folder: DataFolder, engine: Engine, real_now: datetime) -> None:
@@ -83,6 +92,7 @@ def _register(stage: Stage, password: Secret, authority_until: date) -> None:
         CreateUser(cast.REGISTRAR, "Demo Registrar", Role.REGISTRAR, password),
         CreateUser(cast.CLEARING_OFFICER, "Demo Clearing Officer", Role.CLEARING_OFFICER, password),
         CreateUser(cast.SECOND_OFFICER, "Demo Second Officer", Role.CLEARING_OFFICER, password),
+        CreateUser(cast.REGULATOR, "Demo Inspector", Role.REGULATOR, password),
     ]
     for number, firm in enumerate(FIRMS, 1):
         commands += _founding_of(firm, number, password, authority_until)

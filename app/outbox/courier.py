@@ -10,6 +10,7 @@ import msgspec
 from msgspec import Struct
 
 from app.exchange import Exchange
+from app.outbox.calls import NotDelivered
 from app.outbox.link import Link
 from clearing.receipts.tables import Receipt
 from clearing.settlement.instructions import SendInstruction
@@ -18,10 +19,6 @@ from clearing.settlement.queries import show_instruction
 from clearing.settlement.tables import InstructionState
 from core.access import SYSTEM
 from core.store.context import Context
-
-
-class NotDelivered(Exception):
-    """Officers read it, and it is journalled, so it quotes neither the address nor the reply."""
 
 
 class _Leg(Struct):

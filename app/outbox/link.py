@@ -6,9 +6,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from ipaddress import ip_address
 
-import httpx
+from app.outbox.addresses import is_secure
 
 URL_VARIABLE, SECRET_VARIABLE = "BIRZHA_SETTLEMENT_URL", "BIRZHA_SETTLEMENT_SECRET"
 TIME_HEADER, SIGNATURE_HEADER = "Birzha-Timestamp", "Birzha-Signature"
@@ -40,7 +39,7 @@ def link_from(environment: Mapping[str, str] = os.environ) -> Link | None:
     url, secret = environment.get(URL_VARIABLE, ""), environment.get(SECRET_VARIABLE, "")
     if not url and not secret:
         return None
-    if not _is_fit(url):
+    if not is_secure(url):
         raise ValueError(
             f"{URL_VARIABLE} must be an https address with no user name or password;"
             " http will do only for a loopback address"
@@ -50,15 +49,3 @@ def link_from(environment: Mapping[str, str] = os.environ) -> Link | None:
             f"{SECRET_VARIABLE} must be {SHORTEST_SECRET} or more ASCII characters, without spaces"
         )
     return Link(url, secret)
-
-
-def _is_fit(address: str) -> bool:
-    try:
-        url = httpx.URL(address)
-        if not url.host or url.userinfo or re.search(r"\s", address) or not 0 < (url.port or 1) < 2**16:
-            return False
-        if url.scheme == "http":
-            return url.host == "localhost" or ip_address(url.host).is_loopback
-    except (httpx.InvalidURL, ValueError):
-        return False
-    return url.scheme == "https"

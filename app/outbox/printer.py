@@ -1,25 +1,35 @@
 """Issues documents: reads what they say, prints and signs them in another process, and stores them."""
 
+from functools import partial
+
 from app.exchange import Exchange
+from app.outbox.calls import ask_time_stamp
 from app.outbox.workshop import Workshop
 from core.access import SYSTEM
 from core.files import Upload
 from core.store.outbox import FinishJob
-from reporting.issuing import Issue, StoreDocument, draw_up, print_and_sign
+from reporting.issuing import Issue, Letterhead, StoreDocument, draw_up, print_and_sign
 from reporting.signing.keys import officer_name
+from reporting.signing.stamps import service_address
 
 
 class Printer:
-    def __init__(self, exchange: Exchange, workshop: Workshop) -> None:
+    def __init__(self, exchange: Exchange, workshop: Workshop, site: str = "") -> None:
         self._exchange = exchange
-        self._workshop = workshop
+        self.workshop = workshop
+        self._site = site
+
+    @property
+    def letterhead(self) -> Letterhead:
+        return Letterhead(officer_name(self._exchange.folder.keys), self._site)
 
     def issue(self, job: Issue, job_id: int | None = None) -> None:
         """From any thread but an event loop's. The caller has checked who may have the document."""
         keys = self._exchange.folder.keys
-        draft = self._exchange.read(SYSTEM, draw_up, job, officer_name(keys))
+        draft = self._exchange.read(SYSTEM, draw_up, job, self.letterhead)
         if draft is not None:
-            pdf = Upload(f"{job.number}.pdf", self._workshop.call(print_and_sign, draft, keys))
+            stamping = partial(ask_time_stamp, address) if (address := service_address(keys)) else None
+            pdf = Upload(f"{job.number}.pdf", self.workshop.call(print_and_sign, draft, keys, stamping))
             self._exchange.execute(StoreDocument(job_id, job, draft.issued_at, pdf))
         elif job_id is not None:
             self._exchange.execute(FinishJob(job_id))

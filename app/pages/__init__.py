@@ -8,6 +8,7 @@ from app.pages import (
     custody,
     deals,
     desk,
+    documents,
     fees,
     ledger,
     login,
@@ -15,7 +16,9 @@ from app.pages import (
     performance,
     profile,
     public,
+    publicity,
     reference,
+    regulator,
     users,
 )
 from app.pages.auctions import announcement, decisions, participation, requests, room
@@ -32,12 +35,12 @@ from app.pages.trading import (
 )
 from app.pages.visit import page_router
 
-_PUBLIC = (public, login, announcement, market, reference)
+_PUBLIC = (public, publicity, login, announcement, market, reference)
 _PRIVATE = (
     *(desk, profile, members, users, accounts, deals),
     *(requests, decisions, participation, room),
     *(terminal, orders, basket, negotiations, voice, console, specifications, interventions),
-    *(bank, performance, custody, fees, ledger),
+    *(bank, performance, custody, fees, ledger, documents, regulator),
 )
 
 

@@ -7,8 +7,8 @@ from app.pages import names
 from app.pages.fields import Field, Number
 from app.pages.forms import Form
 from app.pages.listing import Column, Listing, show_listing
-from app.pages.rendering import path_of
 from app.pages.visit import Reply, Visit, form_page
+from app.paths import path_of
 from clearing.accounts import (
     AccountView,
     TransferView,

@@ -4,13 +4,14 @@ from litestar import get, post
 from litestar.params import FromPath
 
 from app.pages.listing import Column, Listing, show_listing
-from app.pages.rendering import path_of
 from app.pages.tasks import tasks_of
 from app.pages.visit import Reply, Visit
+from app.paths import path_of
 from auctions.direct.voice import EnterVoiceDeal
 from auctions.procurement.queries.listing import Phase, list_own_auctions
 from auctions.procurement.requests import DraftRequest
 from clearing.credits import CreditAccount
+from core.access import Role
 from core.instruments.listing import ListInstrument
 from core.members.companies import RegisterClient, RegisterMember
 from core.members.users import CreateUser
@@ -51,6 +52,8 @@ _REFUSAL_COLUMNS: list[Column[RefusalView]] = [
 
 @get("/desk")
 async def desk(request: Visit) -> Reply:
+    if request.actor.role is Role.REGULATOR:
+        return request.go("/watch")
     return await request.page(
         "desk.html",
         tasks=await request.ask(tasks_of),

@@ -11,9 +11,9 @@ from app.pages.forms import Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import member_picker
 from app.pages.record import TEMPLATE, Fact, RecordPage
-from app.pages.rendering import path_of
 from app.pages.task import MOST_OF_A_KIND, Task
 from app.pages.visit import Reply, Visit, form_page
+from app.paths import path_of
 from app.web.reports import signed_now
 from clearing.accounts import show_account
 from clearing.fees.invoices import InvoiceMember, PayInvoice, WaiveInvoice

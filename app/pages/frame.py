@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from core.access import STAFF, USERS, Actor, Role
+from core.access import MEMBER_STAFF, STAFF, TRADING_USERS, Actor, Role
 from core.members.users import ADMINISTRATORS, UserView, show_self
 from core.notices import count_unread
 from core.reference import Profile
@@ -16,7 +16,7 @@ from core.text import Text, _
 class Link:
     title: Text
     path: str
-    roles: Collection[Role] = USERS
+    roles: Collection[Role] = TRADING_USERS
     related: tuple[str, ...] = ()
     """How the paths of other pages that belong to it begin."""
 
@@ -28,6 +28,7 @@ PUBLIC_MENU = (
     Link(_("Auctions"), "/auctions"),
     Link(_("Instruments"), "/instruments"),
     Link(_("Results"), "/results"),
+    Link(_("News"), "/news"),
     Link(_("Check a document"), "/verify"),
     Link(_("Rulebooks"), "/rulebooks"),
     Link(_("Tariff"), "/tariff"),
@@ -48,18 +49,22 @@ _OWN_MENU = (
     Section(
         _("Trade"),
         [
-            Link(_("Console"), "/console", {Role.OPERATOR}),
+            Link(_("Live trading"), "/watch", {Role.REGULATOR}),
+            Link(_("Console"), "/console", {Role.OPERATOR, Role.REGULATOR}),
             Link(_("Terminal"), "/terminal"),
             Link(_("Orders"), "/orders"),
-            Link(_("Negotiations"), "/negotiations", USERS - {Role.REGISTRAR}),
+            Link(_("Negotiations"), "/negotiations", TRADING_USERS - {Role.REGISTRAR}),
             Link(_("Voice deals"), "/voice-deals", {Role.REGISTRAR}),
         ],
     ),
     Section(
         _("Auctions"),
-        [Link(_("Requests"), "/requests", STAFF), Link(_("My auctions"), "/requests", USERS - STAFF)],
+        [Link(_("Requests"), "/requests", STAFF), Link(_("My auctions"), "/requests", TRADING_USERS - STAFF)],
     ),
-    Section(_("Deals"), [Link(_("Deals"), "/deals"), Link(_("Performance"), "/performance")]),
+    Section(
+        _("Deals"),
+        [Link(_("Deals"), "/deals", related=("/contracts/",)), Link(_("Performance"), "/performance")],
+    ),
     Section(
         _("Clearing"),
         [
@@ -67,9 +72,17 @@ _OWN_MENU = (
             Link(_("Accounts"), "/accounts"),
             Link(_("Bank"), "/bank", STAFF),
             Link(_("Withdrawals"), "/withdrawals"),
-            Link(_("Invoices"), "/invoices", USERS - {Role.CLIENT}),
+            Link(_("Invoices"), "/invoices", TRADING_USERS - {Role.CLIENT}),
             Link(_("Warehouse receipts"), "/receipts", related=("/receipt-", "/pledges")),
             Link(_("Settlement"), "/settlements", STAFF, ("/settlement-",)),
+        ],
+    ),
+    Section(
+        _("Documents"),
+        [
+            Link(_("Documents"), "/documents"),
+            Link(_("Closed sessions"), "/registers", STAFF | MEMBER_STAFF),
+            Link(_("Reports to the regulator"), "/filings", STAFF | {Role.REGULATOR}),
         ],
     ),
     Section(

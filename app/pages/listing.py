@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from datetime import datetime
 from decimal import Decimal
 from typing import Generic, TypeVar
 from urllib.parse import urlencode
@@ -13,7 +12,7 @@ from app.web.limits import LARGEST_EXPORT_ROWS
 from core.files import Download
 from core.i18n import Reader
 from core.refusal import Refusal
-from core.sheets.writing import Cell
+from core.sheets.writing import sheet_cell
 from core.store.context import Context
 from core.store.paging import LARGEST_PAGE, Browse, Page
 from core.text import Text, Value, _
@@ -51,7 +50,12 @@ class Listing(Generic[Item]):
 
 
 async def show_listing(
-    visit: Visit, listing: Listing[Item], template: str = "listing.html", **values: object
+    visit: Visit,
+    listing: Listing[Item],
+    template: str = "listing.html",
+    status: int = 200,
+    /,
+    **values: object,
 ) -> Reply:
     asked = visit.query_params
     search, before = asked.get("search", ""), asked.get("before", "")
@@ -66,7 +70,7 @@ async def show_listing(
         return "?" + urlencode({name: value for name, value in kept.items() if value})
 
     rows = await visit.ask(listing.query, browse)
-    return await visit.page(template, 200, listing=listing, rows=rows, browse=browse, link=link, **values)
+    return await visit.page(template, status, listing=listing, rows=rows, browse=browse, link=link, **values)
 
 
 def _export(
@@ -74,7 +78,7 @@ def _export(
 ) -> Download:
     columns = [column for column in listing.columns if column.exported]
     items = _all_items(context, listing, search)
-    rows = [[_cell(column.value(item), reader) for column in columns] for item in items]
+    rows = [[sheet_cell(column.value(item), reader) for column in columns] for item in items]
     return sheet(listing.name, kind, [reader.say(column.title) for column in columns], rows)
 
 
@@ -87,9 +91,3 @@ def _all_items(context: Context, listing: Listing[Item], search: str) -> Iterato
             return
     text = _("An export holds at most {most} rows. Narrow the search.", most=Decimal(LARGEST_EXPORT_ROWS))
     raise Refusal("export_too_large", text)
-
-
-def _cell(value: Value | None, reader: Reader) -> Cell:
-    if isinstance(value, datetime):
-        return value.astimezone(reader.zone).replace(microsecond=0)
-    return reader.say(value) if isinstance(value, Text) else value

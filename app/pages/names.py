@@ -28,6 +28,7 @@ ROLES: dict[Role, Text] = {
     Role.OPERATOR: _("Operator"),
     Role.REGISTRAR: _("Registrar"),
     Role.CLEARING_OFFICER: _("Clearing officer"),
+    Role.REGULATOR: _("Regulator"),
 }
 MODES: dict[Mode, Text] = {Mode.TRADE: _("May act"), Mode.VIEW: _("View only")}
 MEMBER_KINDS: dict[MemberKind, Text] = {MemberKind.BROKER: _("Broker"), MemberKind.DEALER: _("Dealer")}

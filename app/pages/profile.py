@@ -1,25 +1,47 @@
-"""A user's own password and API tokens."""
+"""A user's own password, e-mail and API tokens."""
 
 from litestar import get
 from litestar.params import FromPath
 
-from app.pages.fields import Field, Password
+from app.pages.fields import Field, Password, Radio
 from app.pages.forms import Entries, Form
 from app.pages.visit import Reply, Visit, form_page
+from core.i18n import LANGUAGES
+from core.mailboxes import SetMailbox, show_mailbox
 from core.members.credentials import ChangePassword, IssueToken, RevokeToken, list_tokens
 from core.members.secrets import SHORTEST_PASSWORD, token_secret
-from core.members.users import show_self
 from core.refusal import Refusal
 from core.text import _
+from reporting.certificates import RegisterCertificate, list_certificates
 
 NEW_PASSWORD = Password(
     "password", _("New password"), hint=_("At least {least} characters.", least=SHORTEST_PASSWORD)
 )
+YOUR_PASSWORD = Password("password", _("Your password"), "current-password")
 
 
 @get("/profile")
 async def profile(request: Visit) -> Reply:
-    return await request.page("profile.html", tokens=await request.ask(list_tokens))
+    return await request.page(
+        "profile.html",
+        tokens=await request.ask(list_tokens),
+        mailbox=await request.ask(show_mailbox),
+        certificates=await request.ask(list_certificates),
+        may_register=request.may(RegisterCertificate),
+    )
+
+
+@form_page("/profile/mail")
+async def set_mailbox(request: Visit) -> Reply:
+    mailbox, hint = await request.ask(show_mailbox), _("Leave it empty to get no e-mails.")
+    language = mailbox.language if mailbox.address else request.reader.language
+    fields = [
+        Field("address", _("E-mail address"), initial=mailbox.address, hint=hint, optional=True),
+        Radio("language", _("Language"), LANGUAGES, initial=language),
+    ]
+    unsent = None if request.service.addresses.smtp else _("This exchange sends no e-mail at present.")
+    form = Form(_("Notices by e-mail"), fields, submit=_("Save"), warning=unsent, back="/profile")
+    return await request.offer(form, lambda entries: SetMailbox(**entries), _("The choice is saved."))
 
 
 @form_page("/profile/password")
@@ -33,8 +55,7 @@ async def change_password(request: Visit) -> Reply:
     async def act(entries: Entries) -> Reply:
         if entries["password"] != entries["again"]:
             raise Refusal("passwords_differ", _("The two passwords differ."), field="again")
-        login = (await request.ask(show_self)).login
-        await request.prove_password(login, entries["old_password"], "old_password")
+        await request.confirm_password(entries["old_password"], "old_password")
         await request.send_command(ChangePassword(await request.hash_password(entries["password"])))
         return request.go("/login", _("The password is changed. Log in with the new one."))
 
@@ -65,4 +86,4 @@ async def revoke_token(request: Visit, token_id: FromPath[int]) -> Reply:
     return await request.offer(form, lambda _entries: RevokeToken(token_id), _("The token is revoked."))
 
 
-ROUTES = (profile, change_password, new_token, revoke_token)
+ROUTES = (profile, set_mailbox, change_password, new_token, revoke_token)

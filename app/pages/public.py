@@ -1,87 +1,41 @@
-"""The front page, the results and the check of a document."""
+"""The front page and the check of a document."""
 
-from datetime import date
+from typing import Any
 
 from litestar import get
 
-from app.pages import names
 from app.pages.fields import Files
 from app.pages.forms import Entries, Form
-from app.pages.listing import Column, Listing, show_listing
-from app.pages.rendering import path_of
 from app.pages.visit import Reply, Visit, form_page
 from app.web.checking import check_document
 from app.web.limits import LARGEST_UPLOAD_BYTES
 from auctions.book.market_data import list_instruments
 from auctions.procurement.queries.listing import Phase, list_announcements
-from core.dates import parse_day
+from core.sessions.queries import show_market
+from core.store.context import Context
 from core.store.paging import Browse
 from core.text import _
-from reporting.results import InstrumentTotals, PublicDeal, instrument_totals, list_public_deals
-
-
-def _auction_page(deal: PublicDeal) -> str | None:
-    """No other origin of a deal is public."""
-    return path_of(deal.origin) if deal.origin.startswith("auction:") else None
-
+from reporting.news import list_news
+from reporting.results.queries import list_publications, procurement_savings
 
 _ON_FRONT_PAGE = Browse(limit=6)
-_RESULT_COLUMNS: list[Column[PublicDeal]] = [
-    Column(_("Date and time"), lambda deal: deal.at, style="tight"),
-    Column(_("Deal"), lambda deal: deal.number, style="tight"),
-    Column(_("Goods"), lambda deal: deal.goods, link=_auction_page),
-    Column(_("Quantity"), lambda deal: deal.quantity, style="figure"),
-    Column(_("Unit"), lambda deal: deal.unit),
-    Column(_("Unit price"), lambda deal: deal.price, style="figure"),
-    Column(_("Total"), lambda deal: deal.total, style="figure"),
-    Column(_("Buyer's broker"), lambda deal: deal.buyer_broker),
-    Column(_("Seller's broker"), lambda deal: deal.seller_broker),
-    Column(_("Delivery terms"), lambda deal: " · ".join(deal.delivery_terms.splitlines()), style="beneath"),
-    Column(_("Trading regime"), lambda deal: names.REGIMES[deal.regime]),
-]
-_TOTAL_COLUMNS: list[Column[InstrumentTotals]] = [
-    Column(_("Goods"), lambda one: one.goods, link=lambda one: f"/instruments/{one.instrument}"),
-    Column(_("Trading regime"), lambda one: names.REGIMES[one.regime]),
-    Column(_("Deals"), lambda one: one.deals, style="figure"),
-    Column(_("Quantity"), lambda one: one.quantity, style="figure"),
-    Column(_("Unit"), lambda one: one.unit),
-    Column(_("Highest"), lambda one: one.high, style="figure"),
-    Column(_("Lowest"), lambda one: one.low, style="figure"),
-    Column(_("Turnover"), lambda one: one.turnover, style="figure"),
-]
 
 
 @get("/")
 async def home(request: Visit) -> Reply:
-    running = await request.ask(list_announcements, Phase.RUNNING, _ON_FRONT_PAGE)
-    ended = await request.ask(list_announcements, Phase.ENDED, _ON_FRONT_PAGE)
-    books = [one for one in (await request.ask(list_instruments, _ON_FRONT_PAGE)).items[::-1] if one.day]
-    return await request.page("home.html", running=running.items, ended=ended.items, books=books)
+    return await request.page("home.html", **await request.ask(_front_page))
 
 
-@get("/results")
-async def results(request: Visit) -> Reply:
-    typed = request.query_params.get("day", "")
-    day: date | None = parse_day(typed) if typed else None
-    listing = Listing(
-        f"results-{day}" if day else "results",
-        _("Results"),
-        lambda context, browse: list_public_deals(context, day, browse),
-        _RESULT_COLUMNS,
-        _("There were no deals on {day}.", day=day) if day else _("There are no deals yet."),
-        intro=_("Sums are in {currency}, with VAT.", currency=request.currency),
-    )
-    shown_day = day or await request.ask(lambda context: context.today)
-    totals = await request.ask(instrument_totals, shown_day)
-    return await show_listing(
-        request,
-        listing,
-        "results.html",
-        day=day,
-        shown_day=shown_day,
-        totals=totals,
-        total_columns=_TOTAL_COLUMNS,
-    )
+def _front_page(context: Context) -> dict[str, Any]:
+    return {
+        "running": list_announcements(context, Phase.RUNNING, _ON_FRONT_PAGE).items,
+        "ended": list_announcements(context, Phase.ENDED, _ON_FRONT_PAGE).items,
+        "books": [one for one in list_instruments(context, _ON_FRONT_PAGE).items[::-1] if one.day],
+        "market": show_market(context),
+        "published": list_publications(context, Browse(limit=3)).items,
+        "news": list_news(context, Browse(limit=3)).items,
+        "savings": procurement_savings(context),
+    }
 
 
 @form_page("/verify", request_max_body_size=LARGEST_UPLOAD_BYTES)
@@ -104,4 +58,4 @@ async def verify(request: Visit) -> Reply:
     return await request.handle(form, act, "verify.html", verdict=None)
 
 
-ROUTES = (home, results, verify)
+ROUTES = (home, verify)

@@ -10,6 +10,7 @@ from itertools import groupby
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from app.pages import names, trade_names
+from app.paths import path_of
 from auctions.book.market_data import PastDay
 from core.i18n import LANGUAGES, Reader
 from core.subjects import number_of
@@ -34,27 +35,6 @@ def _time_of_day(moment: datetime) -> str:
 
 def _file_size(size: int) -> Text:
     return _("{size} KB", size=Decimal(-(-size // 1024)))
-
-
-_PAGES = {
-    "orders": "/orders?show=open&search={}",
-    "voice": "/voice-deals/{}",
-    "session": "/sessions",
-    "market": "/instruments",
-    "instruction": "/instructions",
-    "performance": "/performance/{}",
-    "escrow": "/performance/{}",
-    "duties": "/performance?search={}",
-    "statement": "/bank/statements/{}",
-    "entry": "/bank/entries/{}",
-    "day": "/clearing/{}",
-}
-
-
-def path_of(subject: str) -> str:
-    """The page of a record such as `auction:12`."""
-    kind, _colon, key = subject.partition(":")
-    return _PAGES.get(kind, f"/{kind}s/{{}}").format(key)
 
 
 def _candles(newest_first: list[PastDay]) -> list[list[str]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from app.pages import bank, custody, fees, ledger, names, performance
+from app.pages import bank, custody, documents, fees, ledger, names, performance, regulator
 from app.pages.task import Task
 from auctions.direct.queries import list_negotiations
 from auctions.direct.states import Reply
@@ -29,6 +29,8 @@ def tasks_of(context: Context) -> list[Task]:
         custody.tasks,
         fees.tasks,
         ledger.tasks,
+        documents.tasks,
+        regulator.tasks,
     )
     dated = [task for source in sources for task in source(context)]
     return [

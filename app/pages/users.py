@@ -10,7 +10,7 @@ from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import employer_picker, employers
 from app.pages.profile import NEW_PASSWORD
 from app.pages.visit import Reply, Visit, form_page
-from core.access import STAFF, Mode, Role
+from core.access import STAFF, TRADING_USERS, Mode, Role
 from core.members.users import (
     CreateUser,
     ResetPassword,
@@ -68,7 +68,11 @@ async def user(request: Visit, user_id: FromPath[int]) -> Reply:
 async def create_user(request: Visit) -> Reply:
     request.expect(CreateUser)
     parties = await employers(request)
-    roles = {role: name for role, name in names.ROLES.items() if request.actor.is_staff or role not in STAFF}
+    roles = {
+        role: name
+        for role, name in names.ROLES.items()
+        if request.actor.is_staff or role in TRADING_USERS - STAFF
+    }
     fields = [
         Field("name", _("Full name")),
         Choice("role", _("Role"), roles),

@@ -17,6 +17,7 @@ from core.i18n import LANGUAGES, Language, Reader
 from core.members.credentials import user_by_login
 from core.members.secrets import password_matches, password_secret
 from core.members.tables import CredentialKind
+from core.members.users import show_self
 from core.refusal import Refusal
 from core.store.command import Command, Outcome, Secret
 from core.store.sequencer import Look
@@ -110,6 +111,10 @@ class Caller(Request[Any, Any, Any]):
         if user is None or not matches:
             raise Refusal("wrong_password", _("The login or the password is wrong."), field=field)
         self.scope["state"]["actor"] = user.actor()
+
+    async def confirm_password(self, password: str, field: str = "password") -> None:
+        """Of the user who is logged in, before something that a stolen login must not do."""
+        await self.prove_password((await self.ask(show_self)).login, password, field)
 
     async def hash_password(self, password: str) -> Secret:
         return await asyncio.to_thread(password_secret, password, self._randomness("salt")[:16])

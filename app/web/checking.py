@@ -1,7 +1,6 @@
 """The public check of a signed file (DOC-5), for the page and the API."""
 
 import asyncio
-from datetime import datetime
 
 from msgspec import Struct
 
@@ -9,21 +8,13 @@ from app.web.caller import Caller
 from core.text import Text
 from reporting.documents import IssuedDocument, find_issued
 from reporting.signing.keys import ca_certificate
-from reporting.signing.verify import check_pdf
-
-
-class SignatureView(Struct):
-    signer: str
-    organisation: str
-    signed_at: datetime | None
-    intact: bool
-    trusted: bool
+from reporting.signing.verify import Signature, check_pdf
 
 
 class Verdict(Struct):
     passed: bool
     problems: list[Text]
-    signatures: list[SignatureView]
+    signatures: list[Signature]
     issued: IssuedDocument | None
     """The exchange's own record of exactly this file, if it has one."""
 
@@ -32,8 +23,6 @@ async def check_document(caller: Caller, pdf: bytes) -> Verdict:
     service = caller.service
     service.checks.count(caller.address)
     trusted_pem = ca_certificate(service.exchange.folder.keys)
-    check = await asyncio.to_thread(service.checking.call, check_pdf, pdf, trusted_pem)
-    signatures = [
-        SignatureView(s.signer, s.organisation, s.signed_at, s.intact, s.trusted) for s in check.signatures
-    ]
-    return Verdict(check.passed, list(check.problems), signatures, await caller.ask(find_issued, pdf))
+    issued = await caller.ask(find_issued, pdf)
+    check = await asyncio.to_thread(service.checking.call, check_pdf, pdf, trusted_pem, issued is not None)
+    return Verdict(check.passed, list(check.problems), list(check.signatures), issued)

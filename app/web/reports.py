@@ -20,6 +20,6 @@ async def hasten_reports(caller: Caller, deal_id: int) -> None:
 async def signed_now(caller: Caller, job: Issue) -> Response[bytes]:
     """The document, issued first if need be. `job` comes from a query that has checked the reader."""
     if await caller.ask(issued, job.number) is None:
-        caller.service.checks.count(caller.actor.user_id)
+        caller.service.checks.count(caller.actor.user_id or caller.address)
         await asyncio.to_thread(caller.service.printer.issue, job)
     return attachment(await caller.ask(download_issued, job))

@@ -1,5 +1,7 @@
 """A member's own orders (GEN-7)."""
 
+from typing import Any
+
 from sqlmodel import col, or_, select
 
 from auctions.book.tables import IS_OPEN, BookDay, BookOrder, OrderRow
@@ -15,6 +17,8 @@ from core.refusal import not_found
 from core.store.context import Context
 from core.store.paging import Browse, Page, page_of
 from core.subjects import numbered
+
+_DAYS = select(BookDay.id).join(Instrument, col(Instrument.id) == BookDay.instrument_id)
 
 
 def deals_of_order(context: Context, row: OrderRow | BookOrder) -> list[OrderDeal]:
@@ -50,21 +54,25 @@ def list_orders(
     """Without their deals. The search is by an order's number, its instrument's code or its account's."""
     actor = context.actor
     actor.require(USERS)
-    query = select(BookOrder).where(IS_OPEN) if only_open else select(BookOrder)
+    conditions: list[Any] = [IS_OPEN] if only_open else []
     if not actor.is_staff:
-        query = query.where(BookOrder.member_id == actor.member_id)
+        conditions.append(BookOrder.member_id == actor.member_id)
     if actor.role is Role.CLIENT:
-        query = query.where(
-            col(BookOrder.account_id).in_(select(Account.id).where(Account.client_id == actor.client_id))
-        )
-    days = select(BookDay.id).join(Instrument, col(Instrument.id) == BookDay.instrument_id)
+        own = select(Account.id).where(Account.client_id == actor.client_id)
+        conditions.append(col(BookOrder.account_id).in_(own))
     if instrument is not None:
-        query = query.where(col(BookOrder.day_id).in_(days.where(Instrument.code == lookup_code(instrument))))
+        conditions.append(col(BookOrder.day_id).in_(_DAYS.where(Instrument.code == lookup_code(instrument))))
+    return orders_where(context, browse, *conditions)
+
+
+def orders_where(context: Context, browse: Browse, *conditions: Any) -> Page[OrderView]:
+    """The caller decides whose orders the reader may see."""
+    query = select(BookOrder).where(*conditions)
     if browse.search:
         query = query.where(
             or_(
                 BookOrder.id == numbered("order", browse.search),
-                col(BookOrder.day_id).in_(days.where(browse.matches(Instrument.code))),
+                col(BookOrder.day_id).in_(_DAYS.where(browse.matches(Instrument.code))),
                 col(BookOrder.account_id).in_(select(Account.id).where(browse.matches(Account.code))),
             )
         )

@@ -28,6 +28,13 @@ class AuctionChanged(Struct):
     auction_id: int
 
 
+class AuctionMoved(Struct):
+    auction_id: int
+    move: Move
+    is_public: bool
+    has_ended: bool
+
+
 class Moved(Struct):
     id: int
     number: str
@@ -57,6 +64,7 @@ def make_move(tx: Transaction, procedure: Procedure, move: Move, note: str = "")
     if states.has_ended(auction.state):
         deposits.settle_all(tx, procedure)
     reschedule(tx, procedure)
+    tx.emit(AuctionMoved(auction.id, move, procedure.is_public, states.has_ended(auction.state)))
     return Moved(auction.id, procedure.number, auction.state)
 
 

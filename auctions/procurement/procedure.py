@@ -17,6 +17,7 @@ from auctions.procurement.tables import (
     Deposit,
     Fate,
     Standing,
+    Step,
     TermsRevision,
     TimetableRevision,
 )
@@ -112,6 +113,11 @@ class Procedure:
             State.REVIEW: self.timetable.review_ends_at,
             State.ACCEPTANCE: self.timetable.acceptance_ends_at,
         }.get(state)
+
+    def ended_at(self) -> datetime:
+        """When it made its last move."""
+        query = select(Step.at).where(Step.auction_id == self.auction.id).order_by(col(Step.id).desc())
+        return self.context.session.exec(query.limit(1)).one()
 
     def require_initiator(self) -> None:
         if not self.is_initiators:

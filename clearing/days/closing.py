@@ -4,7 +4,7 @@ import json
 from datetime import date
 
 from msgspec import Struct
-from sqlmodel import col, select
+from sqlmodel import select
 
 from clearing.bank.reconciliation import reconcile
 from clearing.days.standing import count_waiting, is_trading_over, last_closed, money_totals, turnover
@@ -17,7 +17,7 @@ from core.money import MONEY
 from core.refusal import conflict
 from core.store.command import Command
 from core.store.context import Context
-from core.store.tables import JournalEntry
+from core.store.journal import last_entry
 from core.store.transaction import Transaction
 from core.text import _
 
@@ -60,8 +60,7 @@ def closed_day(context: Context, day: date) -> ClosedDay | None:
 
 def _close(tx: Transaction, day: date) -> None:
     before, last_id = last_closed(tx), last_transfer_id(tx)
-    latest = select(JournalEntry.id, JournalEntry.hash).order_by(col(JournalEntry.id).desc()).limit(1)
-    journal_seq, journal_hash = tx.session.exec(latest).one()
+    journal_seq, journal_hash = last_entry(tx.session)
     differences = [int(one.difference * MONEY.one) for one in reconcile(tx, day)]
     closed = ClosedDay(
         day=day,

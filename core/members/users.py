@@ -71,7 +71,7 @@ class CreateUser(Command[Created]):
         return login
 
     def _employer(self, tx: Transaction) -> tuple[int | None, int | None]:
-        if self.role in STAFF:
+        if self.role in STAFF or self.role is Role.REGULATOR:
             tx.actor.require({Role.OPERATOR})
             if self.member or self.account:
                 text = _("The exchange's staff cannot act for a member or a client.")

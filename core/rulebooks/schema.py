@@ -166,6 +166,16 @@ class Tariff(Section, frozen=True):
         return next((fee for name, fee in self.deals.items() if name == regime), None)
 
 
+class ReportPeriod(StrEnum):
+    QUARTER = "quarter"
+    MONTH = "month"
+
+
+class ReportingRules(Section, frozen=True):
+    period: ReportPeriod
+    language: Literal["en", "ru", "kk"]
+
+
 class Rulebook(Section, frozen=True):
     market: Annotated[str, Meta(pattern=r"^[a-z][a-z0-9-]{1,39}\Z")]
     title: Annotated[str, Meta(min_length=1, max_length=100)]
@@ -176,6 +186,7 @@ class Rulebook(Section, frozen=True):
     book: BookRules | None = None
     direct: DirectRules | None = None
     performance: PerformanceRules | None = None
+    reporting: ReportingRules | None = None
     tariff: Tariff = msgspec.field(default_factory=Tariff)
 
     def __post_init__(self) -> None:

@@ -1,16 +1,18 @@
-"""Halts of an instrument or a market. One lasts until the operator ends it, across sessions."""
+"""Halts of an instrument or a market. One lasts until it is ended, across sessions."""
 
 from decimal import Decimal
 
 from msgspec import Struct
+from sqlmodel import col, select
 
 from core import inputs
 from core.access import Role
 from core.instruments.listing import instrument_by_code
 from core.instruments.tables import Instrument
+from core.members.tables import User
 from core.money import RATE
 from core.notices import notify, operators, users_in
-from core.refusal import Refusal, conflict
+from core.refusal import Refusal, conflict, forbidden
 from core.sessions.status import Status, StatusChanged
 from core.sessions.tables import Halt
 from core.store.command import Command
@@ -29,7 +31,7 @@ class HaltTrading(Command[None]):
     """Without an instrument, the whole market. Orders stay, and can be cancelled."""
 
     caption = _("Halt trading")
-    roles = (Role.OPERATOR,)
+    roles = (Role.OPERATOR, Role.REGULATOR)
 
     reason: str
     instrument: str | None = None
@@ -37,9 +39,10 @@ class HaltTrading(Command[None]):
 
     def run(self, tx: Transaction) -> None:
         market, instrument = _scope(tx, self.market, self.instrument)
-        if (market, instrument.id if instrument else None) in tx.memory(Status).halts:
+        halted_by = _halted_by(tx, market, instrument)
+        if halted_by in (tx.actor.role, Role.REGULATOR):
             raise conflict("already_halted", _("This is halted already."), rule="BOOK-11")
-        reason = _("The operator's reason: {reason}", reason=inputs.line(self.reason, "reason"))
+        reason = _reason(tx, self.reason)
         record_halt(tx, market, instrument, True, reason, tx.actor.user_id)
 
 
@@ -47,7 +50,7 @@ class ResumeTrading(Command[None]):
     """`limit_percent` sets a new price limit for the rest of the instrument's session (BOOK-11)."""
 
     caption = _("Resume trading")
-    roles = (Role.OPERATOR,)
+    roles = (Role.OPERATOR, Role.REGULATOR)
 
     reason: str
     instrument: str | None = None
@@ -56,14 +59,34 @@ class ResumeTrading(Command[None]):
 
     def run(self, tx: Transaction) -> None:
         market, instrument = _scope(tx, self.market, self.instrument)
-        if (market, instrument.id if instrument else None) not in tx.memory(Status).halts:
+        if (halted_by := _halted_by(tx, market, instrument)) is None:
             raise conflict("not_halted", _("This is not halted."), rule="BOOK-11")
-        reason = _("The operator's reason: {reason}", reason=inputs.line(self.reason, "reason"))
+        if halted_by is not tx.actor.role:
+            text = _("The regulator lifts its own halts, and the operator all others.")
+            raise forbidden(text, code="not_your_halt", rule="ARB-8")
+        reason = _reason(tx, self.reason)
         if self.limit_percent is not None:
+            tx.actor.require({Role.OPERATOR})
             if instrument is None:
                 raise Refusal("required", _("A price limit is for one instrument."), field="instrument")
             tx.emit(LimitWidened(instrument.id, RATE.positive_units(self.limit_percent, "limit_percent")))
         record_halt(tx, market, instrument, False, reason, tx.actor.user_id)
+
+
+def _reason(tx: Transaction, typed: str) -> Text:
+    reason = inputs.line(typed, "reason")
+    if tx.actor.role is Role.REGULATOR:
+        return _("The regulator's reason: {reason}", reason=reason)
+    return _("The operator's reason: {reason}", reason=reason)
+
+
+def _halted_by(tx: Transaction, market: str, instrument: Instrument | None) -> Role | None:
+    """The price limit's halts are the operator's. The regulator's halt takes the place of the operator's."""
+    scope = (Halt.market == market, Halt.instrument_id == (instrument.id if instrument else None))
+    latest = tx.session.exec(select(Halt).where(*scope).order_by(col(Halt.id).desc()).limit(1)).first()
+    if latest is None or not latest.halted:
+        return None
+    return tx.get(User, latest.user_id).role if latest.user_id else Role.OPERATOR
 
 
 def _scope(tx: Transaction, market: str, code: str | None) -> tuple[str, Instrument | None]:
@@ -100,5 +123,5 @@ def record_halt(
     )
     subject = f"instrument:{instrument.code}" if instrument else f"market:{market}"
     title = tx.reference.in_force(market, tx.today).rules.title
-    notify(tx, users_in(tx, Role.TRADER) + operators(tx), subject, title, text)
+    notify(tx, users_in(tx, Role.TRADER) + operators(tx) + users_in(tx, Role.REGULATOR), subject, title, text)
     tx.emit(StatusChanged(market))

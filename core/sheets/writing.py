@@ -8,9 +8,10 @@ from decimal import Decimal
 from itertools import chain
 from typing import Any, TypeAlias
 
+from core.i18n import Reader
 from core.refusal import Refusal
 from core.sheets.formulas import guard
-from core.text import _
+from core.text import Text, Value, _
 
 Cell: TypeAlias = str | int | Decimal | date | datetime | None
 
@@ -22,6 +23,13 @@ _EXCEL_CHARACTERS = 32_767
 # Excel takes 1900 for a leap year, so programs disagree about the days before this one.
 _EXCEL_FIRST_DAY = date(1900, 3, 1)
 _WIDEST_COLUMN = 60
+
+
+def sheet_cell(value: Value | None, reader: Reader) -> Cell:
+    """Messages in the reader's language, and times in its zone."""
+    if isinstance(value, datetime):
+        return value.astimezone(reader.zone).replace(microsecond=0)
+    return reader.say(value) if isinstance(value, Text) else value
 
 
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
@@ -65,7 +73,7 @@ class _Worksheet:
         # Imported here, so that commands that only read tables start quickly.
         from xlsxwriter import Workbook
 
-        options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+        options = {"constant_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
         self._book = Workbook(output, options)
         self._sheet = self._book.add_worksheet()
         self._styles: dict[tuple[str, str], Any] = {}

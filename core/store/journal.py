@@ -6,6 +6,7 @@ from itertools import groupby
 
 import msgspec
 from sqlalchemy import Connection, select
+from sqlmodel import Session, col
 
 from core.store import seals
 from core.store.columns import Sealed
@@ -75,3 +76,10 @@ class _StoredSeals:
         while self._next is not None and (before is None or self._next[0] < before):
             yield f"{self._name}: rows claim journal entry {self._next[0]}, which does not vouch for them"
             self._next = next(self._seals, None)
+
+
+def last_entry(session: Session) -> tuple[int, str]:
+    """Its number and its hash."""
+    latest = select(col(JournalEntry.id), col(JournalEntry.hash)).order_by(col(JournalEntry.id).desc())
+    seq, digest = session.execute(latest.limit(1)).one()
+    return seq, digest

@@ -25,6 +25,8 @@ class Lane(StrEnum):
     DOCUMENTS = "documents"
     ERRANDS = "errands"
     SETTLEMENT = "settlement"
+    REGULATOR = "regulator"
+    MAIL = "mail"
 
 
 class Job(Struct):
@@ -79,6 +81,12 @@ def due_jobs(context: Context, lane: Lane, limit: int) -> list[OutboxJob]:
             waiting.order_by(col(OutboxJob.try_at).desc(), col(OutboxJob.id).desc()).limit(limit)
         )
     )
+
+
+def waiting_job(context: Context, job: Job) -> OutboxJob | None:
+    same = (OutboxJob.kind == type(job).__name__, OutboxJob.content == msgspec.json.encode(job).decode())
+    waiting = select(OutboxJob).where(OutboxJob.lane == job.lane.value, col(OutboxJob.done_at).is_(None))
+    return context.session.exec(waiting.where(*same)).first()
 
 
 class RetryJobLater(Command[None]):

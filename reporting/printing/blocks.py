@@ -1,11 +1,15 @@
 """A document as a row of blocks, so that a new kind needs no template. `templates/blocks.typ` draws them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 from typing import TypeAlias
+from zoneinfo import ZoneInfo
 
+from core.files import Download
+from core.i18n import Reader
+from core.sheets.writing import sheet_cell, write_csv
 from core.text import Text, _
 from reporting.printing.frame import (
     LANGUAGE_ORDER,
@@ -20,7 +24,11 @@ from reporting.printing.frame import (
 )
 from reporting.printing.words import sum_in_words
 
-Cell: TypeAlias = str | Decimal | date | datetime | Text | None
+Cell: TypeAlias = str | int | Decimal | date | datetime | Text | None
+
+MOST_PRINTED_ROWS = 1000
+"""A longer table is attached as a file: nobody reads it on paper, and typesetting it takes minutes."""
+_ROWS_OF_A_SAMPLE = 100
 
 
 @dataclass(frozen=True)
@@ -71,7 +79,14 @@ class Note:
     text: Text
 
 
-Block: TypeAlias = Section | Facts | Figures | Table | Note
+@dataclass(frozen=True)
+class Clause:
+    """Its three languages stand side by side."""
+
+    text: Text
+
+
+Block: TypeAlias = Section | Facts | Figures | Table | Note | Clause
 
 
 def in_words(amount: Decimal, currency: str, label: Text | None = None) -> Facts:
@@ -79,16 +94,57 @@ def in_words(amount: Decimal, currency: str, label: Text | None = None) -> Facts
     return Facts([(label or _("Total in words"), spelt)])
 
 
-def print_blocks(frame: Frame, blocks: Sequence[Block], *, landscape: bool = False) -> bytes:
-    """PDF/A, not yet signed."""
-    drawn = [_data(block, frame.zone) for block in blocks]
-    return print_document("blocks", frame, {"blocks": drawn, "landscape": landscape})
+def print_blocks(
+    frame: Frame,
+    blocks: Sequence[Block],
+    *,
+    landscape: bool = False,
+    attached: Sequence[Download] = (),
+    parties_sign: Sequence[Text] = (),
+) -> bytes:
+    """PDF/A, not yet signed. `parties_sign` labels two boxes for signatures."""
+    drawn, files = [], list(attached)
+    for block in blocks:
+        if isinstance(block, Table) and len(block.rows) > MOST_PRINTED_ROWS:
+            files.append(file := _as_csv(block, f"{frame.number}-{len(files) + 1}.csv", frame.zone))
+            drawn += [_data(part, frame.zone) for part in abridged(block, len(block.rows), file.name)]
+        else:
+            drawn.append(_data(block, frame.zone))
+    body: dict[str, Data] = {"blocks": drawn, "landscape": landscape, "parties_sign": parties_sign}
+    return print_document("blocks", frame, body, files)
+
+
+def abridged(table: Table, count: int, file_name: str) -> list[Block]:
+    """For a table of `count` rows that is attached in full."""
+    if count <= MOST_PRINTED_ROWS:
+        return [table]
+    text = _(
+        "The first {shown} of {count} rows are printed. All are in the file {name}, which is attached "
+        "to this "
+        "PDF and covered by its signature.",
+        shown=Decimal(_ROWS_OF_A_SAMPLE),
+        count=Decimal(count),
+        name=file_name,
+    )
+    return [Clause(text), replace(table, rows=table.rows[:_ROWS_OF_A_SAMPLE])]
+
+
+def measured(amount: Decimal, unit: str) -> str:
+    return f"{figure(amount)} {unit}"
+
+
+def _as_csv(table: Table, name: str, zone: str) -> Download:
+    reader = Reader("en", ZoneInfo(zone))
+    rows = ([sheet_cell(value, reader) for value in row] for row in table.rows)
+    return Download(name, write_csv([str(column.title) for column in table.columns], rows))
 
 
 def _data(block: Block, zone: str) -> Data:
     match block:
         case Section():
             return {"kind": "section", "title": block.title}
+        case Clause():
+            return {"kind": "clause", "text": block.text}
         case Note():
             return {"kind": "note", "text": block.text}
         case Facts():
@@ -127,4 +183,4 @@ def _cell(value: Cell, zone: str) -> str:
         case date():
             return day(value)
         case _:
-            return value or ""
+            return "" if value is None else str(value)

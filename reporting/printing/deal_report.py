@@ -50,6 +50,8 @@ class DealReport:
     vat: Decimal
     payment_terms: str
     delivery_terms: str
+    site: str = ""
+    exchange_tax_id: str = ""
 
 
 _LINE_TO_SIGN = "\n" + "_" * 28
@@ -75,6 +77,8 @@ def print_deal_report(report: DealReport) -> bytes:
         sandbox=report.sandbox,
         officer=report.officer,
         issued_at=report.issued_at,
+        site=report.site,
+        tax_id=report.exchange_tax_id,
     )
     body = {
         "deal": _deal(report),

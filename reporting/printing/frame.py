@@ -7,11 +7,15 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cache
+from io import BytesIO
 from typing import TypeAlias
 from zoneinfo import ZoneInfo
 
+import segno
 from typst import TypstError
 
+from core.files import Download
 from core.i18n import Language, Reader
 from core.text import Text, _
 from reporting.printing.lettering import plain, printable
@@ -35,6 +39,11 @@ class Frame:
     sandbox: bool
     officer: str
     issued_at: datetime
+    site: str = ""
+    """Its address, for the QR code."""
+    tax_id: str = ""
+    signed_last: bool = False
+    """Whether it is printed for others to sign before the exchange does."""
 
 
 def figure(value: Decimal) -> str:
@@ -58,27 +67,54 @@ def in_one_line(text: Text) -> str:
     return " / ".join(dict.fromkeys(_translations(text)))
 
 
-def print_document(template: str, frame: Frame, body: Mapping[str, Data]) -> bytes:
-    data = {"frame": _frame_data(frame), **body}
+def print_document(
+    template: str, frame: Frame, body: Mapping[str, Data], attached: Sequence[Download] = ()
+) -> bytes:
+    data = {"frame": _frame_data(frame), "attached": [file.name for file in attached], **body}
     try:
-        return typeset(template, _lettered(data, printable), frame.issued_at)
+        return typeset(template, _lettered(data, printable), frame.issued_at, attached)
     except TypstError:
         # Characters that can each be drawn may still fail side by side, when they come from different fonts.
-        return typeset(template, _lettered(data, plain), frame.issued_at)
+        return typeset(template, _lettered(data, plain), frame.issued_at, attached)
+
+
+def print_stamp(name: str, company: str, at: datetime, zone: str) -> bytes:
+    """What a party's signature shows."""
+    data = {"name": name, "company": company, "at": moment(at, zone)}
+    try:
+        return typeset("stamp", _lettered(data, printable), at)
+    except TypstError:
+        return typeset("stamp", _lettered(data, plain), at)
+
+
+@cache
+def _qr_code(address: str) -> str:
+    """As SVG."""
+    output = BytesIO()
+    segno.make_qr(address, error="m").save(output, kind="svg", xmldecl=False, nl=False, border=0, dark="#000")
+    return output.getvalue().decode()
 
 
 def _frame_data(frame: Frame) -> Data:
+    after_parties = _("The exchange adds its electronic digital signature after both parties")
     return {
         "title": frame.title,
         "number": frame.number,
         "exchange": frame.exchange_name,
+        "details": " · ".join(filter(None, (frame.tax_id, frame.site))),
         "demo": _("Demo: this document has no legal force") if frame.sandbox else None,
         "signature": {
-            "heading": _("Signed with an electronic digital signature"),
+            "heading": after_parties
+            if frame.signed_last
+            else _("Signed with an electronic digital signature"),
             "rows": [
                 (_("Authorised officer of the exchange"), frame.officer),
-                (_("Date of issue"), moment(frame.issued_at, frame.zone)),
+                (
+                    _("Drawn up on") if frame.signed_last else _("Date of issue"),
+                    moment(frame.issued_at, frame.zone),
+                ),
             ],
+            "qr": _qr_code(f"{frame.site}/verify") if frame.site else None,
             "check": _(
                 "The signature is in the PDF file, not on a printout. Check the file on the /verify page of "
                 "the exchange's site, or run {command}",

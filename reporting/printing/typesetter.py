@@ -1,12 +1,20 @@
 """Typst, set up to give the same PDF/A on every machine."""
 
 import json
+import shutil
+from collections.abc import Sequence
 from datetime import datetime
 from functools import cache
 from importlib.resources import files
+from io import BytesIO
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Literal
 
 import typst
+from pyhanko.pdf_utils.reader import PdfFileReader
+
+from core.files import Download
 
 _TEMPLATES = Path(__file__).parent / "templates"
 
@@ -17,13 +25,30 @@ def _fonts() -> typst.Fonts:
     return typst.Fonts(include_system_fonts=False, font_paths=[str(files("manimgx_fonts"))])
 
 
-def typeset(template: str, data: object, created_at: datetime) -> bytes:
+def typeset(template: str, data: object, created_at: datetime, attached: Sequence[Download] = ()) -> bytes:
     """`data` reaches the template as JSON, so nothing in it is ever read as markup."""
+    if not attached:
+        return _compiled(_TEMPLATES / f"{template}.typ", data, created_at, "a-2b")
+    # Typst reads files only from under its template's folder, and only PDF/A-3 may hold them.
+    with TemporaryDirectory() as scratch:
+        folder = Path(shutil.copytree(_TEMPLATES, scratch, dirs_exist_ok=True))
+        folder.chmod(0o700)
+        for file in attached:
+            (folder / file.name).write_bytes(file.content)
+        return _compiled(folder / f"{template}.typ", data, created_at, "a-3b")
+
+
+def _compiled(main: Path, data: object, created_at: datetime, standard: Literal["a-2b", "a-3b"]) -> bytes:
     return typst.compile(
-        str(_TEMPLATES / f"{template}.typ"),
+        str(main),
         font_paths=_fonts(),
         ignore_system_fonts=True,
         sys_inputs={"data": json.dumps(data, ensure_ascii=False)},
-        pdf_standards="a-2b",
+        pdf_standards=standard,
         timestamp=int(created_at.timestamp()),
     )
+
+
+def attachment_of(pdf: bytes, name: str) -> Download:
+    specifications = (one.get_object() for one in PdfFileReader(BytesIO(pdf)).root["/AF"])
+    return Download(name, next(one["/EF"]["/F"].data for one in specifications if one["/UF"] == name))

@@ -1,10 +1,11 @@
-"""The two certificates that the exchange issues: its own as an authority, and its officer's."""
+"""The certificates that the exchange issues: its own as an authority, its officer's, and its users'."""
 
 from datetime import UTC, datetime, timedelta
 
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes
-from cryptography.hazmat.primitives.asymmetric.ec import EllipticCurvePrivateKey, EllipticCurvePublicKey
+from cryptography.hazmat.primitives.asymmetric.ec import EllipticCurvePrivateKey
+from cryptography.hazmat.primitives.asymmetric.types import CertificatePublicKeyTypes
 
 from reporting.signing import names
 
@@ -26,7 +27,7 @@ def authority_certificate(key: EllipticCurvePrivateKey, exchange_name: str) -> x
 
 
 def officer_certificate(
-    key: EllipticCurvePublicKey,
+    key: CertificatePublicKeyTypes,
     officer: str,
     exchange_name: str,
     authority: x509.Certificate,
@@ -43,7 +44,23 @@ def officer_certificate(
     )
 
 
-def _draft(subject: x509.Name, key: EllipticCurvePublicKey, *, authority: bool) -> x509.CertificateBuilder:
+def party_certificate(
+    key: EllipticCurvePrivateKey,
+    name: str,
+    company: str,
+    issuer: tuple[x509.Certificate, EllipticCurvePrivateKey] | None,
+) -> x509.Certificate:
+    subject = names.subject(name, company, names.PARTY)
+    return (
+        _draft(subject, key.public_key(), authority=False)
+        .issuer_name(issuer[0].subject if issuer else subject)
+        .not_valid_after(issuer[0].not_valid_after_utc if issuer else datetime.now(UTC) + _LIFETIME)
+        .add_extension(names.whole_names(name, company), critical=False)
+        .sign(issuer[1] if issuer else key, hashes.SHA256())
+    )
+
+
+def _draft(subject: x509.Name, key: CertificatePublicKeyTypes, *, authority: bool) -> x509.CertificateBuilder:
     usage = x509.KeyUsage(
         digital_signature=not authority,
         content_commitment=not authority,  # X.509's newer name for nonRepudiation

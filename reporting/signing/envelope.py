@@ -8,21 +8,22 @@ parts, in the one form that the exchange writes, and must come out the same.
 from collections.abc import Iterable
 
 from asn1crypto import algos, cms, core, parser
+from asn1crypto.x509 import Certificate
 from pyhanko.sign.validation.pdf_embedded import EmbeddedPdfSignature
-from pyhanko_certvalidator.path import ValidationPath
 
 _UNIVERSAL, _CONTEXT, _CONSTRUCTED = 0, 2, 1
 _SEQUENCE, _SET = 16, 17
 _VERSION = core.Integer(1).dump()
+_TIME_STAMP = "signature_time_stamp_token"
 _MECHANISMS = {"ec": "ecdsa", "rsa": "rsa"}
 
 
-def is_untouched(pdf: bytes, signature: EmbeddedPdfSignature, chain: ValidationPath | None) -> bool:
-    """`chain` leads from the signer to a trusted authority. Without one, nothing vouches for the other
-    certificates in the envelope, and the signature fails as untrusted whatever they are."""
+def is_untouched(pdf: bytes, signature: EmbeddedPdfSignature, known: list[Certificate] | None) -> bool:
+    """`known` are the certificates that a trusted signer's envelope may carry. Without them the signature
+    fails as untrusted, whatever it carries."""
     _start, gap_start, gap_end, _rest = signature.byte_range
     gap = pdf[gap_start:gap_end]
-    others = signature.other_embedded_certs if chain is None else list(chain.iter_certs(include_root=True))
+    others = signature.other_embedded_certs if known is None else known
     vouched_for = {certificate.dump() for certificate in (signature.signer_cert, *others)}
     carried = {certificate.dump() for certificate in signature.signed_data["certificates"]}
     # This attribute is how the signature covers its own certificate.
@@ -37,7 +38,7 @@ def is_untouched(pdf: bytes, signature: EmbeddedPdfSignature, chain: ValidationP
 
 
 def _envelope(signature: EmbeddedPdfSignature, certificates: set[bytes]) -> bytes:
-    """RFC 5652's ContentInfo: detached data, one signer, no unsigned attributes."""
+    """RFC 5652's ContentInfo: detached data, one signer, and no unsigned attribute but a time stamp."""
     certificate = signature.signer_cert
     # The digest's name is not signed, but the signature would not verify under another one.
     digest_algorithm = algos.DigestAlgorithm({"algorithm": signature.md_algorithm}).dump()
@@ -49,6 +50,7 @@ def _envelope(signature: EmbeddedPdfSignature, certificates: set[bytes]) -> byte
         _tagged([signature.signer_info["signed_attrs"].contents]),
         algos.SignedDigestAlgorithm({"algorithm": mechanism}).dump(),
         core.OctetString(signature.signer_info["signature"].native).dump(),
+        _time_stamp(signature),
     )
     signed_data = _sequence(
         _VERSION,
@@ -58,6 +60,16 @@ def _envelope(signature: EmbeddedPdfSignature, certificates: set[bytes]) -> byte
         _set(signer),
     )
     return _sequence(cms.ContentType("signed_data").dump(), _tagged([signed_data]))
+
+
+def _time_stamp(signature: EmbeddedPdfSignature) -> bytes:
+    """The token is the service's, and has a signature of its own."""
+    unsigned = signature.signer_info["unsigned_attrs"] or ()
+    tokens = [entry["values"][0] for entry in unsigned if entry["type"].native == _TIME_STAMP]
+    if not tokens:
+        return b""
+    attribute = _sequence(cms.CMSAttributeType(_TIME_STAMP).dump(), _set(tokens[0].dump()))
+    return bytes(parser.emit(_CONTEXT, _CONSTRUCTED, 1, attribute))
 
 
 def _sequence(*parts: bytes) -> bytes:

@@ -9,6 +9,8 @@ from asn1crypto import x509 as asn1
 from cryptography import x509
 from cryptography.x509.oid import ExtensionOID, NameOID
 
+PARTY = "Key held by the exchange"
+
 _LIMIT_BYTES = 64
 _ELLIPSIS = "…"
 
@@ -40,6 +42,10 @@ def holder_of(certificate: asn1.Certificate) -> str:
 
 def organisation_of(certificate: asn1.Certificate) -> str:
     return _name(certificate, NameOID.ORGANIZATION_NAME)
+
+
+def is_party(certificate: asn1.Certificate) -> bool:
+    return _name(certificate, NameOID.ORGANIZATIONAL_UNIT_NAME) == PARTY
 
 
 def _name(certificate: asn1.Certificate, kind: x509.ObjectIdentifier) -> str:

@@ -1,10 +1,10 @@
 """Who signed a file and when, whether it changed, and whether this exchange issued it (DOC-5)."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from io import BytesIO
 
-from asn1crypto.x509 import Certificate
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.fields import enumerate_sig_fields
 from pyhanko.sign.validation import validate_pdf_signature
@@ -14,7 +14,8 @@ from pyhanko_certvalidator import ValidationContext
 
 from core.text import Text, _
 from reporting.signing import envelope, names
-from reporting.signing.keys import read_certificates
+from reporting.signing.sign import VOUCHING
+from reporting.signing.trust import Trust, fingerprint
 
 # Each signature is compared with every revision after it, so the work grows with the square of this.
 MOST_SIGNATURES = 20
@@ -29,6 +30,8 @@ class Signature:
     signed_at: datetime | None
     intact: bool
     trusted: bool
+    stamped_at: datetime | None = None
+    """By a time-stamp service that the exchange names."""
 
 
 @dataclass(frozen=True)
@@ -38,16 +41,20 @@ class Check:
     signatures: tuple[Signature, ...]
 
 
-def check_pdf(pdf: bytes, trusted_pem: bytes) -> Check:
-    """Never raises and never uses the network. Not for an event loop's thread."""
+def check_pdf(pdf: bytes, trusted_pem: bytes, on_record: bool = False) -> Check:
+    """Never raises and never uses the network. Not for an event loop's thread.
+
+    A file that is `on_record` in the exchange's database was not signed by a thief, so no revocation
+    touches it.
+    """
     try:
-        authorities = read_certificates(trusted_pem)
+        trust = Trust.read(trusted_pem)
     except ValueError:
         return _failed(_("The certificate to trust cannot be read, so the check could not be completed."))
     if not pdf.startswith(b"%PDF-"):
         return _failed(_("This is not a PDF file."))
     try:
-        return _check(pdf, authorities)
+        return _check(pdf, replace(trust, revoked={}) if on_record else trust)
     except Exception:  # Damaged input makes the parsers raise errors of every kind.
         return _failed(
             _("The file is damaged or of an unsupported kind, so the check could not be completed.")
@@ -58,39 +65,54 @@ def _failed(problem: Text) -> Check:
     return Check(passed=False, problems=(problem,), signatures=())
 
 
-def _check(pdf: bytes, authorities: list[Certificate]) -> Check:
+def _check(pdf: bytes, trust: Trust) -> Check:
     reader = PdfFileReader(BytesIO(pdf), strict=True)
     count = len(list(enumerate_sig_fields(reader, filled_status=True)))
     if not count:
         return _failed(_("The file has no signature."))
     if count > MOST_SIGNATURES:
         return _failed(_("A file with more than {limit} signatures is not checked.", limit=MOST_SIGNATURES))
-    embedded = reader.embedded_signatures
-    if len(embedded) != count:
+    *earlier, last = reader.embedded_signatures
+    if len(earlier) + 1 != count:
         raise ValueError("pyHanko has skipped a signature of a kind that it does not know")
-    examined = [_examine(pdf, one, authorities, number) for number, one in enumerate(embedded, start=1)]
+    closing = _examine(pdf, last, trust, count, ())
+    reason = str(last.sig_object.get("/Reason", ""))
+    vouched = reason.removeprefix(VOUCHING).split() if reason.startswith(VOUCHING) and not closing[1] else []
+    examined = [*(_examine(pdf, one, trust, n, vouched) for n, one in enumerate(earlier, start=1)), closing]
     problems = [problem for _signature, found in examined for problem in found]
+    if not problems and names.is_party(last.signer_cert):
+        problems.append(_("The exchange has not signed this file yet."))
     # pyHanko allows some unsigned updates, such as a filled-in form. The exchange allows none.
-    if embedded[-1].evaluate_signature_coverage() != SignatureCoverageLevel.ENTIRE_FILE:
+    if last.evaluate_signature_coverage() != SignatureCoverageLevel.ENTIRE_FILE:
         problems.append(_("Something was added to the file or cut from it after its last signature."))
     return Check(not problems, tuple(problems), tuple(signature for signature, _found in examined))
 
 
 def _examine(
-    pdf: bytes, embedded: EmbeddedPdfSignature, authorities: list[Certificate], number: int
+    pdf: bytes, embedded: EmbeddedPdfSignature, trust: Trust, number: int, vouched: Collection[str]
 ) -> tuple[Signature, list[Text]]:
     status = validate_pdf_signature(
-        embedded, ValidationContext(trust_roots=authorities, allow_fetching=False)
+        embedded,
+        ValidationContext(trust_roots=trust.authorities, allow_fetching=False),
+        ValidationContext(trust_roots=[], allow_fetching=False),
     )
-    chain = status.validation_path if status.trusted else None
+    certificate = status.signing_cert
+    # A party's signature is in whatever form its own tool writes, and the exchange's covers it.
+    is_party = fingerprint(certificate) in vouched
+    is_trusted = is_party or status.trusted or fingerprint(certificate) in map(fingerprint, trust.officers)
+    known = [*trust.authorities, *trust.issuers] if is_trusted else None
     signature = Signature(
-        signer=names.holder_of(status.signing_cert),
-        organisation=names.organisation_of(status.signing_cert),
+        signer=names.holder_of(certificate),
+        organisation=names.organisation_of(certificate),
         signed_at=_signed_at(status),
-        intact=status.intact and status.valid and envelope.is_untouched(pdf, embedded, chain),
-        trusted=status.trusted,
+        intact=status.intact and status.valid and (is_party or envelope.is_untouched(pdf, embedded, known)),
+        trusted=is_trusted,
+        stamped_at=_stamped_at(status, trust),
     )
-    return signature, _problems(signature, status, number)
+    problem = _problem(signature, status, number) or (
+        None if is_party else _lapse(signature, status, trust, number)
+    )
+    return signature, [problem] if problem else []
 
 
 def _signed_at(status: PdfSignatureStatus) -> datetime | None:
@@ -98,20 +120,38 @@ def _signed_at(status: PdfSignatureStatus) -> datetime | None:
     return claimed.astimezone(UTC) if claimed and claimed.tzinfo else None
 
 
-def _problems(signature: Signature, status: PdfSignatureStatus, number: int) -> list[Text]:
+def _stamped_at(status: PdfSignatureStatus, trust: Trust) -> datetime | None:
+    stamp = status.timestamp_validity
+    if (
+        stamp
+        and stamp.intact
+        and stamp.valid
+        and fingerprint(stamp.signing_cert) in map(fingerprint, trust.stampers)
+    ):
+        return stamp.timestamp.astimezone(UTC)
+    return None
+
+
+def _problem(signature: Signature, status: PdfSignatureStatus, number: int) -> Text | None:
     if not (status.intact and status.valid):
-        return [_("The file or signature {number} itself was changed after signing.", number=number)]
+        return _("The file or signature {number} itself was changed after signing.", number=number)
     if not signature.intact:
-        return [
-            _(
-                "Signature {number} was changed, or is not in the form that this exchange writes.",
-                number=number,
-            )
-        ]
+        return _(
+            "Signature {number} was changed, or is not in the form that this exchange writes.", number=number
+        )
     if not signature.trusted:
-        return [
-            _("Signature {number} was not made with a valid certificate of this exchange.", number=number)
-        ]
-    if not status.bottom_line:
-        return [_("The document was changed after signature {number} was made.", number=number)]
-    return []
+        return _("Signature {number} was not made with a valid certificate of this exchange.", number=number)
+    if not (status.docmdp_ok and status.seed_value_ok):
+        return _("The document was changed after signature {number} was made.", number=number)
+    return None
+
+
+def _lapse(signature: Signature, status: PdfSignatureStatus, trust: Trust, number: int) -> Text | None:
+    if status.timestamp_validity and not signature.stamped_at:
+        return _("The time stamp of signature {number} could not be checked.", number=number)
+    since = trust.revoked.get(status.signing_cert.serial_number)
+    if since and not (signature.stamped_at and signature.stamped_at < since):
+        return _(
+            "The key of signature {number} is revoked. Check the file on the exchange's site.", number=number
+        )
+    return None

@@ -15,7 +15,7 @@ from itertools import count
 from pathlib import Path
 from statistics import median
 
-from tests.bench import servers
+from tests.bench import reporting, servers
 from tests.bench.load import closed_loop, open_loop, request
 from tests.bench.servers import sandbox
 from tests.bench.statement import ENTRIES, import_while_trading, large_statement
@@ -182,6 +182,29 @@ class Bench:
                     "The longest wait of an order meanwhile", f"{wait:.0f} ms", "at most 200 ms", wait <= 200
                 )
 
+    def reports(self):
+        with sandbox(self._fresh()) as ours:
+            seconds = reporting.sign_while_trading(ours, 1000)
+        report("1,000 deal reports, at 500 orders/s", f"{seconds:.0f} s", "under 120 s", seconds < 120)
+
+    def public(self):
+        with sandbox(self._fresh()) as ours:
+            reporting.make_deals(ours, 100_000)
+            seconds, deals, used_mb = reporting.file_report(ours)
+            report(
+                f"A report on {deals:,} deals, from approval to signed",
+                f"{seconds:.0f} s",
+                "under 60 s",
+                seconds < 60,
+            )
+            report(
+                "Memory that it added, in all processes", f"{used_mb:.0f} MB", "under 500 MB", used_mb < 500
+            )
+            reporting.make_deals(ours, 900_000)
+            report("Deals stored", f"{ours.count('deal'):,}")
+            for path, p95 in reporting.public_times(ours).items():
+                report(f"p95 of {path}", f"{p95:.0f} ms", "under 100 ms", p95 < 100)
+
 
 def main(peers, *parts):
     os.environ.pop("BIRZHA_DATABASE_URL", None)
@@ -189,7 +212,16 @@ def main(peers, *parts):
     # Beside the checkout: the system's temporary folder may be in memory, where syncing is free.
     with tempfile.TemporaryDirectory(prefix="bench-", dir="var") as scratch:
         bench = Bench(Path(peers).absolute(), Path(scratch).absolute())
-        for part in parts or ("throughput", "book", "latency", "history", "memory", "statement"):
+        for part in parts or (
+            "throughput",
+            "book",
+            "latency",
+            "history",
+            "memory",
+            "statement",
+            "reports",
+            "public",
+        ):
             print(part.capitalize(), flush=True)
             getattr(bench, part)()
 

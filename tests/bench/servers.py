@@ -111,14 +111,25 @@ class Sandbox:
             for who, side, _ticks in flow(56)
         ]
 
+    def matching_batches(self, size):
+        """Sales and purchases at one price, so that two orders make one deal."""
+        return [
+            self._post(who, "/orders/batch", {"orders": [self._order(who, side, 0)] * size})
+            for who, side, _ticks in flow(14)
+        ]
+
+    def take_summaries(self):
+        """Spares the outbox a report on each deal."""
+        for trader in self._stated["traders"]:
+            self.call("PUT", "/me/report-choice", trader["token"], summary=True)
+
     def call(self, method, path, token=None, **body):
         headers = {"Authorization": f"Bearer {token or self.operator_token}"}
         address = f"http://{HOST}:{self.port}/api/v1{path}"
-        return (
-            httpx.request(method, address, json=body or None, headers=headers, trust_env=False, timeout=600)
-            .raise_for_status()
-            .json()
+        reply = httpx.request(
+            method, address, json=body or None, headers=headers, trust_env=False, timeout=600
         )
+        return reply.raise_for_status().content and reply.json()
 
     def cancel_all(self):
         for trader in self._stated["traders"]:
@@ -134,7 +145,7 @@ class Sandbox:
             return database.execute(f"SELECT count(*) FROM {rows}").fetchone()[0]
 
     def unsigned_reports(self):
-        return self.count("outbox WHERE done_at IS NULL")
+        return self.count("outbox WHERE done_at IS NULL AND lane = 'documents'")
 
     def resident_mb(self):
         kilobytes = subprocess.run(

@@ -26,6 +26,7 @@ def post_statement(officer, content):
 
 
 @pytest.mark.rule("CLR-2", "CLR-3", "CLR-4")
+@pytest.mark.long
 def test_money_comes_by_statement_pays_for_a_deal_and_is_withdrawn(site, open_page):
     world = open_bank(site.world)
     open_book(world)

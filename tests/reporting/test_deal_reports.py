@@ -25,6 +25,7 @@ DEAL = 1
 
 def run_outbox(world):
     """How many jobs were due."""
+    world.drop_public_documents()
     with closing(Workshop(lambda: ThreadPoolExecutor(1))) as workshop:
         return Worker(world.exchange, Lane.DOCUMENTS, Printer(world.exchange, workshop).issue).run_due()
 
@@ -57,6 +58,9 @@ def test_each_side_gets_its_own_signed_report(world, pdftotext):
 
 def test_a_failed_job_is_tried_again_ever_later_and_its_report_is_stored_once(world):
     concluded(world)
+    buyers, sellers = (
+        job for (job,) in world.sql("SELECT id FROM outbox WHERE kind = 'IssueDealReport' ORDER BY id")
+    )
     signer = world.folder.keys / "signer.pem"
     away = signer.rename(signer.with_name("away"))
     assert run_outbox(world) == 2
@@ -66,19 +70,19 @@ def test_a_failed_job_is_tried_again_ever_later_and_its_report_is_stored_once(wo
         world.wait(seconds=1)
         assert run_outbox(world) == 2
     for _ in range(70):
-        world.send(None, RetryJobLater(2, "Still failing"))
+        world.send(None, RetryJobLater(sellers, "Still failing"))
     world.restart()
 
     away.rename(signer)
     world.wait(seconds=20)
     assert run_outbox(world) == 1
     first = world.ask(BUYER.client, download_report, DEAL)
-    again = StoreDocument(1, IssueDealReport(DEAL, Side.BUYER), START, Upload("again.pdf", b"%PDF-"))
+    again = StoreDocument(buyers, IssueDealReport(DEAL, Side.BUYER), START, Upload("again.pdf", b"%PDF-"))
     world.do(None, again)
     assert world.refused(OPERATOR, again).code == "forbidden"
     assert (world.count("document"), world.ask(BUYER.client, download_report, DEAL)) == (1, first)
     world.wait(minutes=15, seconds=-20)
-    assert [job.id for job in world.exchange.read(SYSTEM, due_jobs, Lane.DOCUMENTS, 10)] == [2]
+    assert [job.id for job in world.exchange.read(SYSTEM, due_jobs, Lane.DOCUMENTS, 10)] == [sellers]
 
 
 @pytest.mark.rule("DOC-5")

@@ -12,6 +12,7 @@ import httpx
 import msgspec
 import uvicorn
 
+from app.outbox.addresses import Addresses
 from app.service import Service
 from app.web.application import create_app
 from app.web.limits import Limits
@@ -20,6 +21,7 @@ from core.members.secrets import token_secret
 from core.store.outbox import Lane
 
 GENEROUS = Limits(commands_per_second=100_000)
+PUBLIC_URL = "https://exchange.example"
 _apps = {}
 
 
@@ -67,6 +69,7 @@ class Site:
         return Reader(self._client("", cookies=cookies, headers={"Accept-Language": language}))
 
     def sign_reports(self):
+        self.world.drop_public_documents()
         return self.service.workers[Lane.DOCUMENTS].run_due()
 
 
@@ -91,8 +94,9 @@ class Reader:
 
 
 @contextmanager
-def served(world, limits=GENEROUS):
-    service = Service(world.exchange, limits, make_executor=lambda: ThreadPoolExecutor(1))
+def served(world, limits=GENEROUS, **addresses):
+    outside = Addresses(site=PUBLIC_URL, **addresses)
+    service = Service(world.exchange, limits, make_executor=lambda: ThreadPoolExecutor(1), addresses=outside)
     # Building the application takes a second, and copies of one exchange can share it.
     if service.secret not in _apps:
         _apps[service.secret] = create_app(service)

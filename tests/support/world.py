@@ -200,6 +200,10 @@ class World:
         while worker.run_due():
             pass
 
+    def drop_public_documents(self):
+        """Each day and each auction leaves one in the outbox, and few tests need them printed."""
+        self.sql("UPDATE outbox SET done_at = try_at WHERE kind IN ('IssueResults', 'IssueProtocol')")
+
     def sql(self, statement, **values):
         """Behind the writer's back. Returns the rows, if there are any."""
         with self.engine.begin() as connection:

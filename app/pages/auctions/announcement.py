@@ -19,6 +19,7 @@ from auctions.procurement.requests import DraftRequest
 from core.store.context import Context
 from core.store.paging import Browse, Page
 from core.text import Text, _
+from reporting.results.queries import procurement_savings
 
 _PHASES: dict[str, Text] = {
     Phase.ANY: _("All"),
@@ -43,6 +44,8 @@ async def show_auctions(
     title: Text,
     query: Callable[[Context, Phase, Browse], Page[AuctionSummary]],
     phase: Phase,
+    template: str = "listing.html",
+    **values: object,
 ) -> Reply:
     listing = Listing(
         "auctions",
@@ -54,12 +57,13 @@ async def show_auctions(
         buttons=[(_("New request"), "/requests/new")] if request.may(DraftRequest) else [],
         tabs=_PHASES,
     )
-    return await show_listing(request, listing)
+    return await show_listing(request, listing, template, **values)
 
 
 @get("/auctions")
 async def announcements(request: Visit, show: FromQuery[Phase] = Phase.ANY) -> Reply:
-    return await show_auctions(request, _("Auctions"), list_announcements, show)
+    savings, template = await request.ask(procurement_savings), "auctions/announcements.html"
+    return await show_auctions(request, _("Auctions"), list_announcements, show, template, savings=savings)
 
 
 @get("/auctions/{auction_id:int}")

@@ -41,7 +41,7 @@ def chart_of(outcome: OutcomeView) -> Chart:
     """For an auction with at least one bid."""
     bids = outcome.bids or []
     start, prices = MONEY.units(outcome.start_price), [MONEY.units(bid.price) for bid in bids]
-    marks = _round_marks(min(start, *prices), max(start, *prices))
+    marks = round_marks(min(start, *prices), max(start, *prices))
     first, span = bids[0].at, max(bids[-1].at - bids[0].at, timedelta(seconds=_TIME_MARKS))
 
     def x_of(moment: datetime) -> int:
@@ -72,7 +72,7 @@ def chart_of(outcome: OutcomeView) -> Chart:
     )
 
 
-def _round_marks(low: int, high: int) -> range:
+def round_marks(low: int, high: int) -> range:
     """Round figures, 1, 2 or 5 times a power of ten apart, that take in both ends."""
     steps = (digit * 10**power for power in range(20) for digit in (1, 2, 5))
     step = next(step for step in steps if step * (_MOST_GRID_LINES - 1) >= high - low)

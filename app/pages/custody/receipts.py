@@ -12,8 +12,8 @@ from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import picker
 from app.pages.record import TEMPLATE, Fact, RecordPage, measured
-from app.pages.rendering import path_of
 from app.pages.visit import Reply, Visit, form_page
+from app.paths import path_of
 from clearing.receipts import queries
 from clearing.receipts.custody import RequestDeposit, RequestRedemption
 from clearing.receipts.pledges import OfferPledge

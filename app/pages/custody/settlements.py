@@ -8,8 +8,8 @@ from app.pages.fields import Field, Paragraph, Radio
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.record import TEMPLATE, Fact, RecordPage
-from app.pages.rendering import path_of
 from app.pages.visit import Reply, Visit, form_page
+from app.paths import path_of
 from clearing.assets import is_money
 from clearing.settlement import queries
 from clearing.settlement.answers import CancelInstruction, EnterAnswer, ResendInstruction, ReviewAnswer, Said

@@ -6,8 +6,8 @@ from litestar.params import FromPath, FromQuery
 from app.pages import names
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.period import asked_period
-from app.pages.rendering import path_of
 from app.pages.visit import Reply, Visit
+from app.paths import path_of
 from app.web.downloads import SheetFormat, attachment
 from app.web.ledger_files import FileFormat, statement_file, trial_balance_file
 from clearing.accounts import HoldView, list_holds, show_account

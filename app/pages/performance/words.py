@@ -4,18 +4,13 @@ from typing import Any
 
 from clearing.performance import agreements, endings, steps
 from clearing.performance.queries import Move
-from clearing.performance.rules import Action
+from clearing.performance.rules import METHOD_NAMES, Action
 from clearing.performance.tables import State, StepKind
 from core.rulebooks.schema import Method
 from core.store.command import Command
 from core.text import Text, _
 
-METHODS: dict[Method, Text] = {
-    Method.ESCROW: _("Escrow"),
-    Method.AGAINST_RECEIPT: _("Delivery against payment"),
-    Method.PREPAYMENT: _("Prepayment"),
-    Method.DELIVERY_FIRST: _("Delivery first"),
-}
+METHODS = METHOD_NAMES
 EXPLAINED: dict[Method, Text] = {
     Method.ESCROW: _("The exchange holds the buyer's money, and passes it on as deliveries are confirmed."),
     Method.AGAINST_RECEIPT: _("The seller puts up a warehouse receipt, which goes to the buyer as it pays."),

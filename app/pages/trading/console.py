@@ -12,6 +12,7 @@ from app.pages.visit import Reply, Visit, form_page
 from auctions.book.market_data import Listed, list_instruments
 from auctions.book.state_purchases import CancelStatePurchase, ScheduleStatePurchase, earliest_purchase_day
 from auctions.book.tables import StatePurchase
+from core.instruments.listing import ListInstrument
 from core.sessions.decisions import AnnounceSession, EndSession
 from core.sessions.halts import HaltTrading, ResumeTrading
 from core.sessions.queries import show_market
@@ -37,7 +38,7 @@ async def console(request: Visit) -> Reply:
         list_instruments,
         [*INSTRUMENT_COLUMNS, _HALTING],
         _("No commodity is listed yet."),
-        buttons=[(_("List a commodity"), "/console/instruments/new")],
+        buttons=[(_("List a commodity"), "/console/instruments/new")] if request.may(ListInstrument) else [],
     )
     return await show_listing(request, listing, "trading/console.html", market=await request.ask(show_market))
 
@@ -63,7 +64,9 @@ async def resume(request: Visit, instrument: FromQuery[str | None] = None) -> Re
     request.expect(ResumeTrading)
     hint = _("For the rest of this session, inside the corridor. Without it, the old limit stands.")
     limit = (
-        [Number("limit_percent", _("New price limit"), "%", hint=hint, optional=True)] if instrument else []
+        [Number("limit_percent", _("New price limit"), "%", hint=hint, optional=True)]
+        if instrument and request.actor.is_staff
+        else []
     )
     about = instrument or request.reader.say(_("The whole market"))
     form = Form(_("Resume trading"), [_REASON, *limit], about=about, back="/console")

@@ -5,6 +5,7 @@ from litestar.params import FromPath
 
 from app.pages import trade_names
 from app.pages.listing import Column, Listing, show_listing
+from app.pages.trading.price_chart import SESSIONS, price_chart
 from app.pages.visit import Reply, Visit
 from app.web.downloads import SheetFormat, attachment, register_of_orders
 from auctions.book.market_data import Listed, PastDay, list_days, list_instruments, show_listed
@@ -14,6 +15,7 @@ from core.sessions.decisions import AnnounceSession
 from core.sessions.hours import Phase
 from core.sessions.queries import HaltView, SessionView, list_halts, list_sessions, show_market
 from core.sessions.tables import SessionState
+from core.store.paging import Browse
 from core.text import Text, _
 
 
@@ -116,8 +118,14 @@ async def instrument(request: Visit, code: FromPath[str]) -> Reply:
         _("There are no deals yet."),
         searchable=False,
     )
+    chart = price_chart((await request.ask(list_days, listed.code, Browse(limit=SESSIONS))).items)
     return await show_listing(
-        request, listing, "trading/instrument.html", listed=listed, may_change=request.may(ReviseInstrument)
+        request,
+        listing,
+        "trading/instrument.html",
+        listed=listed,
+        chart=chart,
+        may_change=request.may(ReviseInstrument),
     )
 
 

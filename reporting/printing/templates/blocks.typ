@@ -5,7 +5,9 @@
 
 #let grid-of(part) = {
   set text(size: 7pt)
-  let cells(row) = row.map(value => typed(value, room: 30mm))
+  let share = (if data.landscape { 265mm } else { 178mm }) / part.columns.map(column => int(column.width)).sum()
+  let rooms = part.columns.map(column => int(column.width) * share - 6pt)
+  let cells(row) = row.zip(rooms).map(((value, room)) => typed(value, room: room))
   table(
     columns: part.columns.map(column => int(column.width) * 1fr),
     align: part.columns.map(column => if column.figures { right } else { left }),
@@ -25,6 +27,9 @@
     figures(part.entries)
   } else if part.kind == "table" {
     grid-of(part)
+  } else if part.kind == "clause" {
+    set text(size: 7.5pt)
+    table(columns: (1fr,) * 3, ..part.text.map(words => typed(words)))
   } else {
     note(stacked(part.text))
   }

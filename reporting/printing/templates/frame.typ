@@ -28,7 +28,7 @@
 #let section(label) = heading(level: 2, inline(label))
 
 // Rows of a label and one value a column. `columns` are the labels above the values.
-#let facts(rows, columns: ()) = table(
+#let facts(rows, columns: ()) = if rows.len() > 0 { table(
   columns: (label-width, ..(1fr,) * calc.max(columns.len(), 1)),
   ..if columns.len() > 0 { (table.header([], ..columns.map(label => text(size: 7.8pt, weight: "semibold", inline(label)))),) },
   ..rows
@@ -37,7 +37,7 @@
       ..values.map(value => if value.trim() == "" [—] else { typed(value) }),
     ))
     .flatten(),
-)
+) }
 
 // A figure must not be broken, so one that is wider than `room` is set smaller.
 #let shrunk(value, room) = context {
@@ -60,11 +60,11 @@
 #let note(body) = block(width: 100%, inset: padding, breakable: false, small(body))
 
 #let letterhead(frame) = {
-  block(width: 100%, inset: (bottom: 7pt), stroke: (bottom: 1.2pt + navy), below: 10pt, text(
-    size: 12pt,
-    weight: "semibold",
-    fill: navy,
-    typed(frame.exchange),
+  block(width: 100%, inset: (bottom: 7pt), stroke: (bottom: 1.2pt + navy), below: 10pt, grid(
+    columns: (1fr, auto),
+    column-gutter: 8mm,
+    align: bottom,
+    text(size: 12pt, weight: "semibold", fill: navy, typed(frame.exchange)), small(frame.details),
   ))
   grid(
     columns: (3fr, 2fr),
@@ -87,16 +87,35 @@
   [#inline(frame.title) № #typed(frame.number)], context counter(page).display("1 / 1", both: true),
 ))
 
-#let signature-block(signature) = block(above: 11pt, breakable: false, inset: 0.35pt, stroke: 0.7pt + navy, {
-  block(width: 100%, inset: (x: padding.x, y: 5pt), text(
-    size: 7.5pt,
-    weight: "semibold",
-    fill: navy,
-    stacked(signature.heading),
-  ))
-  facts(signature.rows)
-  note(stacked(signature.check))
-})
+#let signature-block(signature) = block(above: 11pt, breakable: false, inset: 0.35pt, stroke: 0.7pt + navy, grid(
+  columns: (1fr, auto),
+  {
+    block(width: 100%, inset: (x: padding.x, y: 5pt), text(
+      size: 7.5pt,
+      weight: "semibold",
+      fill: navy,
+      stacked(signature.heading),
+    ))
+    facts(signature.rows)
+    note(stacked(signature.check))
+  },
+  if signature.qr != none { align(horizon, pad(4mm, image(bytes(signature.qr), format: "svg", width: 20mm))) },
+))
+
+// Always at the foot of the last page, where reporting/signing/parties.py puts the fields.
+#let party-boxes(labels) = place(bottom, float: true, clearance: 8pt, grid(
+  columns: (1fr, 1fr),
+  column-gutter: 15pt,
+  row-gutter: 3pt,
+  ..labels.map(label => small(inline(label))),
+  ..labels.map(_ => rect(width: 100%, height: 46pt, stroke: 0.7pt + navy)),
+))
+
+#let media-types = (
+  csv: "text/csv",
+  json: "application/json",
+  xlsx: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+)
 
 #let framed(body) = {
   let frame = data.frame
@@ -121,4 +140,8 @@
   letterhead(frame)
   body
   signature-block(frame.signature)
+  if data.at("parties_sign", default: ()).len() > 0 { party-boxes(data.parties_sign) }
+  for name in data.attached {
+    pdf.attach(name, relationship: "data", mime-type: media-types.at(name.split(".").last()), description: name)
+  }
 }

@@ -20,6 +20,7 @@ def client(address, token=None, **headers):
     return httpx.Client(base_url=address, headers=headers, trust_env=False, timeout=120)
 
 
+@pytest.mark.long
 def test_the_sandbox_has_an_auction_at_every_stage_and_goes_on_when_run_again(sandbox_folder):
     stated = tokens(sandbox_folder)
     with (
@@ -53,6 +54,7 @@ def test_the_sandbox_has_an_auction_at_every_stage_and_goes_on_when_run_again(sa
 
 
 @pytest.mark.rule("GEN-3")
+@pytest.mark.long
 def test_only_the_operator_moves_the_clock_and_rivals_play_meanwhile(sandbox_folder):
     stated = tokens(sandbox_folder)
     with (

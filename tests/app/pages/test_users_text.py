@@ -32,7 +32,7 @@ def test_a_lots_name_comes_out_as_text_everywhere(site, lot):
         auction,
         f"{auction}/outcome",
         f"{auction}/room",
-        "/results",
+        "/results/deals",
         "/deals",
         "/deals/1",
     )
@@ -40,12 +40,12 @@ def test_a_lots_name_comes_out_as_text_everywhere(site, lot):
         page = reader.get(path).text
         assert escape(lot).replace("&quot;", "&#34;") in page, path
         assert "<script>alert" not in page, path
-    assert lot in reader.get("/results", params={"search": lot}).text.replace("&lt;", "<").replace(
+    assert lot in reader.get("/results/deals", params={"search": lot}).text.replace("&lt;", "<").replace(
         "&gt;", ">"
     ).replace("&#34;", '"')
     assert site.api().get("/public/results/2026-03-31").json()["deals"][0]["goods"] == lot
 
-    for path in ("/results", "/auctions", "/deals"):
+    for path in ("/results/deals", "/auctions", "/deals"):
         [_header, row] = csv.reader(io.StringIO(reader.get(f"{path}?format=csv").content.decode("utf-8-sig")))
         assert (f"'{lot}" if lot.startswith("=") else lot) in row
         with zipfile.ZipFile(io.BytesIO(reader.get(f"{path}?format=xlsx").content)) as workbook:

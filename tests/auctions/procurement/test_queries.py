@@ -25,7 +25,7 @@ from core.refusal import Refusal
 from core.refusal_register import list_refusals
 from core.store.paging import Browse
 from reporting.deal_reports import download_report, list_reports
-from reporting.results import list_public_deals
+from reporting.results.queries import list_public_deals
 from tests.support.procurement import announced, apply, bid, drafted, opened, view
 from tests.support.world import ALPHA, BETA, BUYER, GAMMA, OPERATOR, at, details, tax_id
 
@@ -42,7 +42,7 @@ def all_readable(world, who):
         *((query, Browse()) for query in LISTS),
         *((download_file, 1, file_id) for file_id in range(5)),
         *((query, Phase.ANY, Browse()) for query in (list_announcements, list_own_auctions)),
-        (list_public_deals, None, Browse()),
+        (list_public_deals, Browse()),
         (preview_bid, 1, Decimal(1)),
         (list_tasks,),
     ]

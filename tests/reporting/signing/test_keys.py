@@ -7,7 +7,13 @@ import pytest
 from cryptography import x509
 
 from core.refusal import Refusal
-from reporting.signing.keys import ca_certificate, create_keys, officer_name, replace_signing_key, signing_key
+from reporting.signing.keys import (
+    ca_certificate,
+    create_keys,
+    officer_certificate_of,
+    officer_name,
+    replace_signing_key,
+)
 from reporting.signing.sign import sign_pdf
 from reporting.signing.verify import check_pdf
 
@@ -33,7 +39,7 @@ def test_only_the_certificate_is_public(keys):
 
 
 def test_the_officer_has_a_long_lived_p256_key_for_non_repudiation(keys):
-    certificate = x509.load_der_x509_certificate(signing_key(keys)[1].dump())
+    certificate = x509.load_der_x509_certificate(officer_certificate_of(keys).dump())
     assert certificate.public_key().curve.name == "secp256r1"
     assert certificate.extensions.get_extension_for_class(x509.KeyUsage).value.content_commitment
     assert not certificate.extensions.get_extension_for_class(x509.BasicConstraints).value.ca
@@ -66,11 +72,11 @@ def test_any_name_signs_and_comes_back_whole(name, unsigned, tmp_path):
 
 
 def test_documents_stay_valid_after_the_key_is_replaced(own_keys, unsigned, signed, ca):
-    old_key = signing_key(own_keys)[0].dump()
+    old_key = officer_certificate_of(own_keys).public_key.dump()
     replace_signing_key(own_keys, "Sam Sample")
-    assert signing_key(own_keys)[0].dump() != old_key
+    assert officer_certificate_of(own_keys).public_key.dump() != old_key
     assert (officer_name(own_keys), ca_certificate(own_keys)) == ("Sam Sample", ca)
-    assert modes(own_keys) == {"ca.pem": 0o644, "ca.key": 0o600, "signer.pem": 0o600}
+    assert modes(own_keys) == {"ca.pem": 0o644, "ca.key": 0o600, "signer.pem": 0o600, "former.pem": 0o644}
     earlier, later = check_pdf(signed, ca), check_pdf(sign_pdf(unsigned, own_keys), ca)
     assert (earlier.passed, earlier.signatures[0].signer) == (True, "Үлгібаева Әсел")
     assert (later.passed, later.signatures[0].signer) == (True, "Sam Sample")

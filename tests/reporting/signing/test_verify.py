@@ -13,8 +13,9 @@ from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.fields import SigFieldSpec, append_signature_field
 
 from reporting.signing import verify
-from reporting.signing.keys import ca_certificate, read_certificates
+from reporting.signing.keys import ca_certificate
 from reporting.signing.sign import sign_pdf
+from reporting.signing.trust import read_certificates
 from reporting.signing.verify import check_pdf
 
 pytestmark = pytest.mark.rule("DOC-5")

@@ -56,6 +56,9 @@ def upgrade() -> None:
     op.create_index("ix_deal_buyer_account_id", "deal", ["buyer_account_id"])
     op.create_index("ix_deal_day", "deal", ["day"])
     op.create_index("ix_deal_instrument_id", "deal", ["instrument_id"])
+    outside_book = sa.text("regime <> 'book'")
+    for name, column in (("ix_deal_outside_book", "id"), ("ix_deal_outside_book_day", "day")):
+        op.create_index(name, "deal", [column], sqlite_where=outside_book, postgresql_where=outside_book)
     op.create_index("ix_deal_seller_account_id", "deal", ["seller_account_id"])
     op.create_table(
         "document",
@@ -65,14 +68,17 @@ def upgrade() -> None:
         sa.Column("number", sa.String(), nullable=False),
         sa.Column("subject", sa.String(), nullable=False),
         sa.Column("account_id", sa.BigInteger(), nullable=True),
+        sa.Column("other_account_id", sa.BigInteger(), nullable=True),
         sa.Column("file_id", sa.BigInteger(), nullable=False),
         sa.Column("issued_at", INSTANT, nullable=False),
         sa.ForeignKeyConstraint(["account_id"], ["account.id"], name="fk_document_account_id"),
         sa.ForeignKeyConstraint(["file_id"], ["stored_file.id"], name="fk_document_file_id"),
         sa.PrimaryKeyConstraint("id", name="pk_document"),
         sa.UniqueConstraint("number", name="uq_document_number"),
-        sa.UniqueConstraint("subject", "kind", "account_id", name="uq_document_subject_kind_account_id"),
+        sa.ForeignKeyConstraint(["other_account_id"], ["account.id"], name="fk_document_other_account_id"),
     )
+    op.create_index("ix_document_account_id", "document", ["account_id"])
+    op.create_index("ix_document_other_account_id", "document", ["other_account_id"])
     op.create_index("ix_document_file_id", "document", ["file_id"])
     op.create_table(
         "hold",

@@ -8,7 +8,8 @@ from auctions.procurement.decisions import PostponeAuction
 from clearing.deals import list_deals
 from clearing.tables import Regime
 from core.store.paging import Browse
-from reporting.results import PublicDeal, day_results, list_public_deals
+from reporting.results.figures import PublicDeal
+from reporting.results.queries import day_results, list_public_deals
 from tests.support.procurement import bid, listed
 from tests.support.world import ALPHA, BETA, BUYER, OPERATOR, at
 
@@ -23,8 +24,8 @@ def test_a_deal_is_public_on_its_local_day_with_its_brokers_and_without_its_clie
     world.move_to(at("2026-04-01 02:30"))
     world.do(BUYER.trader, AcceptBid(auction, Decimal(850)))
 
-    assert world.ask(None, day_results, date(2026, 3, 31), Browse()).deals == []
-    assert world.ask(None, day_results, day, Browse()).deals == [
+    assert world.ask(None, day_results, date(2026, 3, 31)).deals == []
+    assert world.ask(None, day_results, day).deals == [
         PublicDeal(
             number="D-000001",
             day=day,
@@ -43,6 +44,6 @@ def test_a_deal_is_public_on_its_local_day_with_its_brokers_and_without_its_clie
         )
     ]
     searches = ("CEMENT", "d-1", BETA.name)
-    assert [len(world.ask(None, list_public_deals, None, Browse(s)).items) for s in searches] == [1, 1, 0]
+    assert [len(world.ask(None, list_public_deals, Browse(s)).items) for s in searches] == [1, 1, 0]
     readers = (BUYER.client, BETA.admin, OPERATOR, ALPHA.trader)
     assert [len(world.ask(who, list_deals, Browse()).items) for who in readers] == [1, 1, 1, 0]

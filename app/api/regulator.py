@@ -1,0 +1,133 @@
+"""Reports to the regulator, and what it watches."""
+
+from datetime import date
+
+from litestar import Response, get, post
+from litestar.params import FromPath, FromQuery, JSONBody
+
+from app.api.call import Before, Body, Call, FileBody, Limit, Reason, Search
+from app.web.downloads import attachment
+from app.web.limits import LARGEST_UPLOAD_BYTES
+from core.store.command import Created
+from core.store.paging import PAGE_SIZE, Browse, Page
+from reporting.deal_lines import DealLine
+from reporting.regulator import queries
+from reporting.regulator.filing import ApproveReport, MarkFiled, PrepareReport
+from reporting.regulator.form import FormKind, download_form
+from reporting.regulator.queries import ComingReport, ReportDetail, ReportView
+from reporting.regulator.watching import WatchedBid, WatchedOrder, watch_bids, watch_deals, watch_orders
+
+TAG = "Regulator"
+FILING = "/filings/{report_id:int}"
+
+
+class NewReport(Reason):
+    first_day: date
+    last_day: date
+    market: str = "commodities"
+
+
+class Filed(Body):
+    note: str
+    receipt: FileBody | None = None
+
+
+@get("/filings", summary="Reports to the regulator; for the regulator, those that are filed")
+async def filings(request: Call, before: Before = None, limit: Limit = PAGE_SIZE) -> Page[ReportView]:
+    return await request.ask(queries.list_filings, Browse("", before, limit))
+
+
+@get("/filing-calendar", summary="The coming reports and their due dates")
+async def calendar(request: Call) -> list[ComingReport]:
+    return await request.ask(queries.filing_calendar)
+
+
+@post("/filings", summary="Prepare a report for any period, or a new version of one")
+async def prepare(request: Call, data: JSONBody[NewReport]) -> Created:
+    return await request.send_command(PrepareReport(data.first_day, data.last_day, data.reason, data.market))
+
+
+@get(FILING, summary="A report's totals and steps")
+async def filing(request: Call, report_id: FromPath[int]) -> ReportDetail:
+    return await request.ask(queries.show_filing, report_id)
+
+
+@get(FILING + "/deals", summary="The deals that a report covers")
+async def covered(
+    request: Call,
+    report_id: FromPath[int],
+    search: Search = "",
+    before: Before = None,
+    limit: Limit = PAGE_SIZE,
+) -> Page[DealLine]:
+    return await request.ask(queries.list_filed_deals, report_id, Browse(search, before, limit))
+
+
+@post(FILING + "/approval", summary="Approve a report, which is then signed and sent", status_code=204)
+async def approve(request: Call, report_id: FromPath[int]) -> None:
+    await request.send_command(ApproveReport(report_id))
+
+
+@get(FILING + "/file", summary="A signed report as PDF, XLSX or JSON")
+async def file(
+    request: Call, report_id: FromPath[int], format: FromQuery[FormKind] = "pdf"
+) -> Response[bytes]:
+    return attachment(await request.ask(download_form, report_id, format))
+
+
+@post(
+    FILING + "/receipt",
+    summary="Mark a report as filed",
+    status_code=204,
+    request_max_body_size=LARGEST_UPLOAD_BYTES,
+)
+async def mark_filed(request: Call, report_id: FromPath[int], data: JSONBody[Filed]) -> None:
+    await request.send_command(
+        MarkFiled(report_id, data.note, [data.receipt.upload()] if data.receipt else [])
+    )
+
+
+@get(FILING + "/receipt", summary="The regulator's receipt")
+async def receipt(request: Call, report_id: FromPath[int]) -> Response[bytes]:
+    return attachment(await request.ask(queries.download_receipt, report_id))
+
+
+@get("/watch/orders", summary="All members' orders, with names")
+async def orders(
+    request: Call,
+    open: FromQuery[bool] = False,
+    search: Search = "",
+    before: Before = None,
+    limit: Limit = PAGE_SIZE,
+) -> Page[WatchedOrder]:
+    return await request.ask(watch_orders, Browse(search, before, limit), open)
+
+
+@get("/watch/deals", summary="All deals, with names")
+async def deals(
+    request: Call, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[DealLine]:
+    return await request.ask(watch_deals, Browse(search, before, limit))
+
+
+@get("/watch/bids", summary="All bids in auctions, with names")
+async def bids(
+    request: Call, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[WatchedBid]:
+    return await request.ask(watch_bids, Browse(search, before, limit))
+
+
+ROUTES = (
+    filings,
+    calendar,
+    prepare,
+    filing,
+    covered,
+    approve,
+    file,
+    mark_filed,
+    receipt,
+    orders,
+    deals,
+    bids,
+)

@@ -1,0 +1,46 @@
+"""Sends signed reports to the regulator. docs/regulator.md describes the request."""
+
+from app.exchange import Exchange
+from app.outbox.addresses import Addresses
+from app.outbox.calls import post
+from core.access import SYSTEM
+from core.files import Download, Upload
+from core.sheets.writing import XLSX_MEDIA_TYPE
+from core.store.context import Context
+from core.store.outbox import FinishJob
+from core.subjects import number_of
+from reporting.regulator.filing import RecordReceipt, SendReport
+from reporting.regulator.form import FormKind, signed_form
+from reporting.regulator.tables import Report, ReportState
+
+SENDING_SECONDS = 120
+
+_MEDIA_TYPES: dict[FormKind, str] = {
+    "pdf": "application/pdf",
+    "xlsx": XLSX_MEDIA_TYPE,
+    "json": "application/json",
+}
+
+
+def send_report(exchange: Exchange, addresses: Addresses, job: SendReport, job_id: int | None) -> None:
+    forms, number = exchange.read(SYSTEM, _forms, job.report_id), number_of(f"filing:{job.report_id}")
+    if not forms:
+        exchange.execute(FinishJob(job_id or 0))
+        return
+    token = addresses.regulator_token
+    headers = {"Idempotency-Key": number} | ({"Authorization": f"Bearer {token}"} if token else {})
+    parts = {kind: (file.name, file.content, _MEDIA_TYPES[kind]) for kind, file in forms.items()}
+    reply = post(addresses.regulator, SENDING_SECONDS, files=parts, headers=headers)
+    receipt = Upload(f"{number}-receipt.{_extension(reply)}", reply)
+    exchange.execute(RecordReceipt(job_id or 0, job.report_id, receipt))
+
+
+def _forms(context: Context, report_id: int) -> dict[FormKind, Download]:
+    """None for a report that has been marked as filed."""
+    is_waiting = context.get(Report, report_id).state is ReportState.SIGNED
+    return {kind: signed_form(context, report_id, kind) for kind in _MEDIA_TYPES if is_waiting}
+
+
+def _extension(reply: bytes) -> str:
+    known = {b"%PDF": "pdf", b"{": "json", b"<?xml": "xml"}
+    return next((name for start, name in known.items() if reply.lstrip().startswith(start)), "txt")

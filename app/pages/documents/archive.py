@@ -1,0 +1,80 @@
+"""A reader's signed documents, and extracts."""
+
+from litestar import get
+from litestar.params import FromPath
+
+from app.pages.fields import Day
+from app.pages.forms import Entries, Form
+from app.pages.listing import Column, Listing, show_listing
+from app.pages.pickers import picker
+from app.pages.visit import Reply, Visit, form_page
+from app.web.downloads import attachment
+from app.web.reports import signed_now
+from core.members.parties import visible_parties
+from core.text import Text, _
+from reporting.archive import DocumentView, download_document, list_documents
+from reporting.documents import DocumentKind as Kind
+from reporting.registers.extracts import extract_to_issue
+
+_KINDS: dict[Kind, Text] = {
+    Kind.DEAL_REPORT: _("Exchange deal report"),
+    Kind.DEAL_SHEET: _("Exchange deal sheet"),
+    Kind.INVOICE: _("Invoice"),
+    Kind.ACCOUNT_STATEMENT: _("Account statement"),
+    Kind.SESSION_SUMMARY: _("Summary report on exchange deals"),
+    Kind.SESSION_REGISTER: _("Register of exchange deals"),
+    Kind.EXTRACT: _("Extract of orders and deals"),
+    Kind.PROTOCOL: _("Auction protocol"),
+    Kind.CONTRACT: _("Exchange contract"),
+    Kind.CONTRACT_DUPLICATE: _("DUPLICATE of an exchange contract"),
+    Kind.RESULTS: _("Results of trading"),
+    Kind.REGULATOR_REPORT: _("Report on exchange trading"),
+}
+_COLUMNS: list[Column[DocumentView]] = [
+    Column(_("Number"), lambda one: one.number, link=lambda one: f"/documents/{one.id}"),
+    Column(_("Kind"), lambda one: _KINDS[one.kind]),
+    Column(_("Account"), lambda one: one.account, style="tight"),
+    Column(_("Date of issue"), lambda one: one.issued_at, style="tight"),
+]
+
+
+@get("/documents")
+async def documents(request: Visit) -> Reply:
+    listing = Listing(
+        "documents",
+        _("Documents"),
+        list_documents,
+        _COLUMNS,
+        _("No document has been issued to you yet."),
+        intro=_("A contract is signed from its deal's page."),
+        buttons=[(_("Get an extract"), "/documents/extract")],
+    )
+    return await show_listing(request, listing)
+
+
+@get("/documents/{document_id:int}")
+async def document(request: Visit, document_id: FromPath[int]) -> Reply:
+    return attachment(await request.ask(download_document, document_id))
+
+
+@form_page("/documents/extract")
+async def extract(request: Visit) -> Reply:
+    parties, today = await request.ask(visible_parties), await request.ask(lambda context: context.today)
+    whole = request.reader.say(_("all accounts"))
+    options = {one.account: f"{one.name} ({one.account if one.is_client else whole})" for one in parties}
+    fields = [
+        picker("account", _("Holder"), options),
+        Day("first_day", _("First day"), initial=today.replace(day=1), half=True),
+        Day("last_day", _("Last day"), initial=today, half=True),
+    ]
+
+    async def act(entries: Entries) -> Reply:
+        return await signed_now(
+            request, await request.ask(extract_to_issue, *(entries[f.name] for f in fields))
+        )
+
+    form = Form(_("Extract of orders and deals"), fields, submit=_("Download the PDF"), back="/documents")
+    return await request.handle(form, act)
+
+
+ROUTES = (documents, document, extract)

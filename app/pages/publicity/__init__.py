@@ -1,0 +1,5 @@
+"""Results and news."""
+
+from app.pages.publicity import news, results
+
+ROUTES = (*results.ROUTES, *news.ROUTES)

@@ -1,0 +1,21 @@
+"""Where on the site a record is."""
+
+_PAGES = {
+    "orders": "/orders?show=open&search={}",
+    "voice": "/voice-deals/{}",
+    "session": "/sessions",
+    "market": "/instruments",
+    "instruction": "/instructions",
+    "performance": "/performance/{}",
+    "escrow": "/performance/{}",
+    "duties": "/performance?search={}",
+    "statement": "/bank/statements/{}",
+    "entry": "/bank/entries/{}",
+    "day": "/clearing/{}",
+}
+
+
+def path_of(subject: str) -> str:
+    """The page of a record such as `auction:12`."""
+    kind, _colon, key = subject.partition(":")
+    return _PAGES.get(kind, f"/{kind}s/{{}}").format(key)

@@ -1,0 +1,97 @@
+"""A user's signatures, for the page and the API. The slow parts run in other processes."""
+
+import asyncio
+from functools import partial
+
+from app.exchange import Exchange
+from app.web.caller import Caller
+from clearing.deals import Side
+from core.access import SYSTEM, Mode
+from core.files import Download, Upload
+from core.members.users import UserView, show_self
+from core.refusal import Refusal
+from core.store.context import Context
+from reporting.certificates import KeepHeldKey, held_fingerprint
+from reporting.contracts.case import FIELDS, Case, number_of_contract
+from reporting.contracts.document import draft_contract
+from reporting.contracts.queries import latest_file
+from reporting.contracts.signing import SignContract, Signed, StoreContract
+from reporting.printing.frame import print_stamp
+from reporting.registers.session_registers import SignRegister
+from reporting.signing.parties import Stamp, make_held_key, sign_with_held_key, signer_of_upload
+
+
+async def contract_file(caller: Caller, deal_id: int) -> tuple[int, Download]:
+    """The latest, with its id. The first to ask has the contract drawn up."""
+    while (found := await caller.ask(latest_file, deal_id)) is None:
+        caller.service.checks.count(caller.actor.user_id)
+        await asyncio.to_thread(_draw_up, caller, deal_id)
+    return found
+
+
+async def sign_contract(caller: Caller, deal_id: int, side: Side | None, password: str) -> None:
+    await caller.confirm_password(password)
+    signed = Signed()
+    if own := await caller.ask(_side_to_sign, deal_id, side):
+        (file_id, file), fingerprint = await contract_file(caller, deal_id), await _held_key(caller)
+        user, exchange, work = (
+            await caller.ask(show_self),
+            caller.service.exchange,
+            caller.service.printer.workshop,
+        )
+        picture = partial(
+            print_stamp, user.name, user.company or "", exchange.clock.now(), exchange.profile.timezone
+        )
+        stamp = Stamp(FIELDS[own], await asyncio.to_thread(work.call, picture))
+        pdf = await asyncio.to_thread(
+            work.call, sign_with_held_key, file.content, exchange.folder.keys, fingerprint, stamp
+        )
+        signed = Signed(Upload(file.name, pdf), fingerprint, file_id)
+    await caller.send_command(SignContract(deal_id, side, signed))
+
+
+async def upload_contract(caller: Caller, deal_id: int, side: Side | None, pdf: bytes) -> None:
+    signed, service = Signed(), caller.service
+    if own := await caller.ask(_side_to_sign, deal_id, side):
+        service.checks.count(caller.actor.user_id)
+        file_id, file = await contract_file(caller, deal_id)
+        fingerprint = await asyncio.to_thread(
+            service.checking.call, signer_of_upload, file.content, pdf, FIELDS[own]
+        )
+        signed = Signed(Upload(file.name, pdf), fingerprint, file_id)
+    await caller.send_command(SignContract(deal_id, side, signed))
+
+
+async def sign_register(caller: Caller, session_id: int, password: str) -> None:
+    caller.actor.require(SignRegister.roles)
+    await caller.confirm_password(password)
+    await _held_key(caller)
+    await caller.send_command(SignRegister(session_id))
+
+
+def _side_to_sign(context: Context, deal_id: int, side: Side | None) -> Side | None:
+    """None leaves it to the command to refuse, or to give a repeated request its first answer."""
+    try:
+        return Case.of(context, deal_id).side_to_sign(side) if context.actor.mode is Mode.TRADE else None
+    except Refusal:
+        return None
+
+
+def _draw_up(caller: Caller, deal_id: int) -> None:
+    exchange, printer = caller.service.exchange, caller.service.printer
+    terms, printing = exchange.read(SYSTEM, draft_contract, deal_id, printer.letterhead)
+    pdf = Upload(f"{number_of_contract(deal_id)}.pdf", printer.workshop.call(printing))
+    exchange.execute(StoreContract(deal_id, terms, pdf))
+
+
+async def _held_key(caller: Caller) -> str:
+    """Its fingerprint. It is made when the user first signs."""
+    while (fingerprint := await caller.ask(held_fingerprint)) is None:
+        user = await caller.ask(show_self)
+        await asyncio.to_thread(give_held_key, caller.service.exchange, user)
+    return fingerprint
+
+
+def give_held_key(exchange: Exchange, user: UserView) -> None:
+    certificate = make_held_key(exchange.folder.keys, user.name, user.company or exchange.profile.name)
+    exchange.execute(KeepHeldKey(user.id, Upload("certificate.der", certificate.dump())))

@@ -1,0 +1,49 @@
+"""The signed documents that a reader has been issued; for staff, all."""
+
+from datetime import datetime
+
+from msgspec import Struct
+from sqlalchemy import ColumnElement, true
+from sqlmodel import col, or_, select
+
+from core import files
+from core.access import TRADING_USERS
+from core.files import Download
+from core.members.parties import party_of, visible_accounts
+from core.members.tables import Account
+from core.refusal import not_found
+from core.store.context import Context
+from core.store.paging import Browse, Page, page_of
+from reporting.documents import Document, DocumentKind
+
+
+class DocumentView(Struct):
+    id: int
+    kind: DocumentKind
+    number: str
+    account: str | None
+    issued_at: datetime
+
+
+def list_documents(context: Context, browse: Browse) -> Page[DocumentView]:
+    def view(row: Document) -> DocumentView:
+        account = party_of(context, row.account_id).account.code if row.account_id else None
+        return DocumentView(row.id, row.kind, row.number, account, row.issued_at)
+
+    query = select(Document).where(_visible(context), browse.matches(Document.number))
+    return page_of(context, Document, query, browse, view)
+
+
+def download_document(context: Context, document_id: int) -> Download:
+    visible, document = _visible(context), context.get(Document, document_id)
+    if context.session.exec(select(Document.id).where(Document.id == document.id, visible)).first() is None:
+        raise not_found()
+    return files.download(context, document.file_id)
+
+
+def _visible(context: Context) -> ColumnElement[bool]:
+    context.actor.require(TRADING_USERS)
+    own = select(Account.id).where(visible_accounts(context.actor))
+    if context.actor.is_staff:
+        return true()
+    return or_(col(Document.account_id).in_(own), col(Document.other_account_id).in_(own))

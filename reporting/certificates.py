@@ -1,0 +1,124 @@
+"""The certificates with which users sign: those of keys that the exchange holds, and their own (DOC-3)."""
+
+from datetime import datetime
+
+from asn1crypto.x509 import Certificate
+from msgspec import Struct
+from sqlmodel import Field, col, select
+
+from core.access import Role
+from core.files import Upload
+from core.refusal import conflict, not_found
+from core.store.columns import Sealed, instant, refers
+from core.store.command import Command, Created
+from core.store.context import Context
+from core.store.transaction import Transaction
+from core.text import _
+from reporting.signing import names, trust
+from reporting.signing.parties import read_certificate
+
+SIGNERS = (Role.TRADER, Role.CLIENT, Role.REGISTRAR)
+MOST_CERTIFICATES = 10
+
+
+class UserCertificate(Sealed, table=True):
+    __tablename__ = "user_certificate"
+    unsealed = frozenset({"revoked_at"})
+
+    user_id: int = refers("users", index=True)
+    fingerprint: str = Field(unique=True)
+    pem: str
+    held: bool
+    """Whether the exchange has its key."""
+    registered_at: datetime = instant()
+    revoked_at: datetime | None = instant(default=None)
+
+
+class CertificateView(Struct):
+    id: int
+    holder: str
+    fingerprint: str
+    held: bool
+    valid_until: datetime
+
+
+class RegisterCertificate(Command[Created]):
+    """Sent for a user whose password has been checked."""
+
+    caption = _("Register a certificate")
+    roles = (Role.TRADER, Role.CLIENT)
+
+    file: Upload
+
+    def run(self, tx: Transaction) -> Created:
+        if len(_standing(tx)) >= MOST_CERTIFICATES:
+            raise conflict(
+                "too_many_certificates",
+                _("A user can have at most {most} certificates.", most=MOST_CERTIFICATES),
+            )
+        return Created(register(tx, read_certificate(self.file.content), held=False).id)
+
+
+class RevokeCertificate(Command[None]):
+    """What it has signed stays signed."""
+
+    caption = _("Revoke the certificate")
+    roles = SIGNERS
+    personal = True
+
+    certificate_id: int
+
+    def run(self, tx: Transaction) -> None:
+        row = tx.get(UserCertificate, self.certificate_id)
+        if row.user_id != tx.user_id:
+            raise not_found()
+        row.revoked_at = row.revoked_at or tx.now
+
+
+class KeepHeldKey(Command[None]):
+    """For a key that the exchange has just made for a user."""
+
+    roles = (Role.SYSTEM,)
+
+    user_id: int
+    certificate: Upload
+
+    def run(self, tx: Transaction) -> None:
+        register(tx, Certificate.load(self.certificate.content), held=True, user_id=self.user_id)
+
+
+def register(
+    tx: Transaction, certificate: Certificate, *, held: bool, user_id: int | None = None
+) -> UserCertificate:
+    fingerprint = trust.fingerprint(certificate)
+    if tx.session.exec(select(UserCertificate.id).where(UserCertificate.fingerprint == fingerprint)).first():
+        raise conflict("certificate_known", _("This certificate has been registered before."), field="file")
+    pem, owner = trust.armored("CERTIFICATE", certificate).decode(), user_id or tx.user_id
+    return tx.add(
+        UserCertificate(user_id=owner, fingerprint=fingerprint, pem=pem, held=held, registered_at=tx.now)
+    )
+
+
+def held_fingerprint(context: Context) -> str | None:
+    return next((row.fingerprint for row in _standing(context) if row.held), None)
+
+
+def own_certificate(context: Context, fingerprint: str) -> UserCertificate:
+    found = next((row for row in _standing(context) if row.fingerprint == fingerprint), None)
+    if found is None:
+        text = _("The signature's certificate is not one that you have registered in your profile.")
+        raise conflict("certificate_not_registered", text, rule="DOC-3", field="file")
+    return found
+
+
+def list_certificates(context: Context) -> list[CertificateView]:
+    def view(row: UserCertificate) -> CertificateView:
+        (one,) = trust.labelled(row.pem.encode(), "CERTIFICATE")
+        return CertificateView(row.id, names.holder_of(one), row.fingerprint, row.held, one.not_valid_after)
+
+    return [view(row) for row in _standing(context)]
+
+
+def _standing(context: Context) -> list[UserCertificate]:
+    own = (UserCertificate.user_id == context.user_id, col(UserCertificate.revoked_at).is_(None))
+    return list(context.session.exec(select(UserCertificate).where(*own).order_by(col(UserCertificate.id))))

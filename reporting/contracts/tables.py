@@ -1,0 +1,38 @@
+from datetime import datetime
+
+from sqlalchemy import UniqueConstraint
+
+from clearing.deals import Side
+from core.store.columns import Sealed, instant, one_of, refers
+
+
+class Contract(Sealed, table=True):
+    __tablename__ = "contract"
+
+    deal_id: int = refers("deal", unique=True)
+    drawn_up_at: datetime = instant()
+    terms: str
+    """What it says, as JSON, for its duplicates."""
+    file_id: int = refers("stored_file")
+    """Before anybody has signed."""
+
+
+class ContractSignature(Sealed, table=True):
+    __tablename__ = "contract_signature"
+    __table_args__ = (UniqueConstraint("contract_id", "side"),)
+
+    contract_id: int = refers("contract")
+    side: Side = one_of(Side)
+    at: datetime = instant()
+    certificate_id: int = refers("user_certificate")
+    file_id: int = refers("stored_file")
+    """With this signature and any before it."""
+
+
+class Duplicate(Sealed, table=True):
+    __tablename__ = "contract_duplicate"
+
+    contract_id: int = refers("contract", index=True)
+    at: datetime = instant()
+    user_id: int = refers("users")
+    reason: str

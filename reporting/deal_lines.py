@@ -1,0 +1,89 @@
+"""Many deals at once, with names, for registers and reports. The caller decides who may read them."""
+
+from datetime import datetime
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+from msgspec import Struct
+from sqlalchemy import Select, select
+from sqlmodel import col, or_
+
+from clearing.tables import Deal, Regime
+from core.instruments.tables import Specification
+from core.members.parties import party_of
+from core.money import MONEY, price_of, quantity_of, unit_price_units
+from core.store.context import Context
+from core.store.paging import Browse, Page
+from core.subjects import number_of, numbered
+
+_COLUMNS = (
+    *("id", "at", "regime", "goods", "unit", "quantity_units", "price_units", "total_minor", "vat_minor"),
+    *("specification_id", "buyer_account_id", "seller_account_id"),
+)
+
+
+class Named(Struct, frozen=True):
+    account: str
+    name: str
+    broker: str
+
+
+class DealLine(Struct, gc=False):
+    id: int
+    number: str
+    at: datetime
+    regime: Regime
+    standardized: bool
+    goods: str
+    quantity: Decimal
+    unit: str
+    price: Decimal
+    total: Decimal
+    vat: Decimal
+    buyer: Named
+    seller: Named
+
+
+def deals_where(*conditions: Any) -> Select[Any]:
+    """Oldest first."""
+    return select(*(Deal.__table__.c[name] for name in _COLUMNS)).where(*conditions).order_by(col(Deal.id))
+
+
+def deal_lines(context: Context, query: Select[Any]) -> list[DealLine]:
+    @cache
+    def named(account_id: int) -> Named:
+        party = party_of(context, account_id)
+        return Named(party.account.code, party.company.name, party.member.name)
+
+    @cache
+    def is_standardized(specification_id: int | None) -> bool:
+        return bool(specification_id and context.get(Specification, specification_id).lot_units)
+
+    same = cache(lambda text: text)
+    return [
+        DealLine(
+            row.id,
+            number_of(f"deal:{row.id}"),
+            row.at,
+            row.regime,
+            is_standardized(row.specification_id),
+            same(row.goods),
+            quantity_of(row.quantity_units),
+            same(row.unit),
+            price_of(row.price_units or unit_price_units(row.total_minor, row.quantity_units)),
+            MONEY.decimal(row.total_minor),
+            MONEY.decimal(row.vat_minor),
+            named(row.buyer_account_id),
+            named(row.seller_account_id),
+        )
+        for row in context.session.execute(query.execution_options(yield_per=2000))
+    ]
+
+
+def page_of_lines(context: Context, browse: Browse, *conditions: Any) -> Page[DealLine]:
+    """Newest first."""
+    found = or_(browse.matches(Deal.goods), Deal.id == numbered("deal", browse.search))
+    query = deals_where(*conditions, found, browse.before_cursor(Deal)).order_by(None)
+    lines = deal_lines(context, query.order_by(col(Deal.id).desc()).limit(browse.size + 1))
+    return Page(lines[: browse.size], lines[-2].id if len(lines) > browse.size else None)

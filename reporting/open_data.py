@@ -1,0 +1,219 @@
+"""Procurements as releases of the Open Contracting Data Standard 1.1, with its bids extension.
+
+A release is stored when its event happens, and holds only what the public pages show at that moment.
+"""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+import msgspec
+from sqlmodel import select
+
+from auctions.procurement.bidding import Direction
+from auctions.procurement.moves import AuctionMoved
+from auctions.procurement.procedure import Procedure
+from auctions.procurement.queries.outcome import has_outcome, public_winner
+from auctions.procurement.states import ENDING_NAMES, Move, State
+from auctions.procurement.tables import Auction, Standing
+from clearing.tables import Deal
+from core import files
+from core.money import MONEY, QUANTITY
+from core.refusal import Ground, Refusal
+from core.store.columns import Sealed, instant, refers
+from core.store.context import Context
+from core.store.paging import Browse, page_of
+from core.store.transaction import Transaction
+from core.subjects import number_of
+from core.text import _
+from reporting.contracts.signing import ContractSigned
+from reporting.results.publishing import DealAnnulled
+
+Json = dict[str, Any]
+
+BIDS_EXTENSION = (
+    "https://raw.githubusercontent.com/open-contracting-extensions/ocds_bid_extension/v1.1.5/extension.json"
+)
+
+_TAGS = {
+    Move.ANNOUNCE: "tender",
+    Move.POSTPONE: "tenderAmendment",
+    Move.RESUME: "tenderUpdate",
+    Move.LIST: "tenderUpdate",
+    Move.FAIL: "tenderUpdate",
+    Move.LAPSE: "tenderUpdate",
+    Move.CANCEL: "tenderCancellation",
+    Move.ACCEPT: "award",
+}
+_STATUSES = {
+    State.CONCLUDED: "complete",
+    State.FAILED: "unsuccessful",
+    State.UNACCEPTED: "unsuccessful",
+    State.CANCELLED: "cancelled",
+}
+_SCHEMES = {"KZ": "KZ-BIN", "UA": "UA-EDR", "KG": "KG-INN"}
+# The standard wants numbers. They are written and read digit for digit, and are never floats.
+_encoder = msgspec.json.Encoder(decimal_format="number")
+_decoder = msgspec.json.Decoder(float_hook=Decimal)
+
+
+class Release(Sealed, table=True):
+    __tablename__ = "ocds_release"
+
+    auction_id: int = refers("auction", index=True)
+    at: datetime = instant()
+    content: str
+    """JSON, without what depends on the site's settings."""
+
+
+def follow_auction(tx: Transaction, event: AuctionMoved) -> None:
+    if tag := _TAGS.get(event.move):
+        _store(tx, tx.get(Auction, event.auction_id), tag)
+
+
+def follow_contract(tx: Transaction, event: ContractSigned) -> None:
+    if auction := _auction_of(tx, event.deal_id):
+        signed = {"id": number_of(f"deal:{event.deal_id}"), "awardID": "1", "dateSigned": tx.now}
+        value = _value(tx, tx.get(Deal, event.deal_id).total_minor)
+        _store(tx, auction, "contract", contracts=[signed | {"status": "active", "value": value}])
+
+
+def follow_annulment(tx: Transaction, event: DealAnnulled) -> None:
+    if auction := _auction_of(tx, event.deal_id):
+        _store(tx, auction, "awardCancellation", awards=[{"id": "1", "status": "cancelled"}])
+
+
+def release_package(
+    context: Context, browse: Browse, auction_id: int | None, site: str, prefix: str
+) -> bytes:
+    """Public, newest first."""
+
+    def completed(row: Release) -> Json:
+        release: Json = _decoder.decode(row.content)
+        for document in release["tender"].get("documents", ()):
+            document["url"] = site + document["url"]
+        ocid = f"{prefix}-{number_of(f'auction:{row.auction_id}')}"
+        return {"ocid": ocid, "id": f"{ocid}-{row.id}", **release}
+
+    of_one = [] if auction_id is None else [Release.auction_id == context.get(Auction, auction_id).id]
+    page = page_of(context, Release, select(Release).where(*of_one), browse, completed)
+    if not page.items:
+        # The standard has no empty package.
+        raise Refusal("no_releases", _("No procurement has been announced here."), ground=Ground.NOT_FOUND)
+    address = f"{site}/api/v1/public/ocds/releases?limit={browse.size}"
+    address += "" if auction_id is None else f"&auction={auction_id}"
+    package = {
+        "uri": address + (f"&before={browse.before}" if browse.before else ""),
+        "version": "1.1",
+        "extensions": [BIDS_EXTENSION],
+        "publishedDate": page.items[0]["date"],
+        "publisher": {"name": context.reference.profile.name, "uri": site},
+        "releases": page.items,
+        "links": {"next": f"{address}&before={page.next}"} if page.next else {},
+    }
+    return _encoder.encode(package)
+
+
+def _auction_of(tx: Transaction, deal_id: int) -> Auction | None:
+    kind, _colon, key = tx.get(Deal, deal_id).origin.partition(":")
+    return tx.get(Auction, int(key)) if kind == "auction" else None
+
+
+def _store(tx: Transaction, auction: Auction, tag: str, **more: object) -> None:
+    procedure = Procedure(tx, auction)
+    if procedure.terms.direction is Direction.DESCENDING:
+        release = {"date": tx.now, "tag": [tag], "initiationType": "tender"} | _release(procedure) | more
+        tx.append(Release, auction_id=auction.id, at=tx.now, content=_encoder.encode(release).decode())
+
+
+def _release(procedure: Procedure) -> Json:
+    terms, company = procedure.terms, procedure.initiator.company
+    buyer, scheme = {"id": "buyer", "name": terms.initiator_name}, _SCHEMES.get(company.country)
+    details = {
+        "identifier": {"id": company.tax_id, "legalName": buyer["name"]}
+        | ({"scheme": scheme} if scheme else {}),
+        "address": {"streetAddress": terms.initiator_address},
+        "contactPoint": {"name": terms.contacts},
+        "roles": ["buyer", "procuringEntity"],
+    }
+    release = {"parties": [buyer | details], "buyer": buyer, "tender": _tender(procedure, buyer)}
+    if has_outcome(procedure) and procedure.state is not State.CANCELLED:
+        _add_outcome(release, procedure)
+    return release
+
+
+def _tender(procedure: Procedure, buyer: Json) -> Json:
+    terms, times, auction, context = (
+        procedure.terms,
+        procedure.timetable,
+        procedure.auction,
+        procedure.context,
+    )
+    page = f"/auctions/{auction.id}"
+    documents = [{"id": "notice", "documentType": "tenderNotice", "url": page}]
+    for one in procedure.attachments():
+        title, url = files.name_and_size(context, one.file_id)[0], f"/api/v1/public{page}/files/{one.file_id}"
+        documents.append(
+            {"id": str(one.file_id), "documentType": "biddingDocuments", "title": title, "url": url}
+        )
+    optional = {
+        "eligibilityCriteria": terms.qualification,
+        "statusDetails": auction.ending and str(ENDING_NAMES[auction.ending]),
+        "description": terms.description,
+    }
+    quantity = QUANTITY.trimmed(terms.quantity_units)
+    return {name: value for name, value in optional.items() if value} | {
+        "id": procedure.number,
+        "title": terms.lot,
+        "status": _STATUSES.get(procedure.state, "active"),
+        "procuringEntity": buyer,
+        "items": [{"id": "1", "description": terms.lot, "quantity": quantity, "unit": {"name": terms.unit}}],
+        "value": _value(context, terms.start_minor),
+        "procurementMethod": "selective" if terms.qualification else "open",
+        "procurementMethodDetails": "Descending auction",
+        "awardCriteria": "priceOnly",
+        "submissionMethod": ["electronicAuction"],
+        "enquiryPeriod": {"startDate": auction.published_at, "endDate": times.opens_at},
+        "tenderPeriod": {"startDate": auction.published_at, "endDate": times.closes_at},
+        "awardPeriod": {"startDate": times.closes_at, "endDate": times.acceptance_ends_at},
+        "documents": documents,
+    }
+
+
+def _add_outcome(release: Json, procedure: Procedure) -> None:
+    """Bidders go by their codes. The winner is named only where the terms show names."""
+    context, bids, winner = procedure.context, procedure.bids(), public_winner(procedure)
+    bidders = {bid.bidder: {"id": bid.bidder, "name": bid.bidder} for bid in bids}
+    if winner and winner.name:
+        bidders[winner.bidder]["name"] = winner.name
+    supplier = winner.bidder if winner and procedure.state is State.CONCLUDED else None
+    for code, bidder in bidders.items():
+        release["parties"].append(
+            bidder | {"roles": ["tenderer", *(["supplier"] if code == supplier else [])]}
+        )
+    release["tender"] |= {"numberOfTenderers": len(bidders), "tenderers": list(bidders.values())}
+    admitted = sum(bool(one.bidder) for one in procedure.applications(Standing.ADMITTED))
+    counts = {"bids": len(bids), "bidders": len(bidders), "qualifiedBidders": admitted}
+    places = {bid.id: str(place) for place, bid in enumerate(bids, start=1)}
+    release["bids"] = {
+        "statistics": [{"id": name, "measure": name, "value": count} for name, count in counts.items()],
+        "details": [
+            {
+                "id": places[bid.id],
+                "date": bid.at,
+                "status": "valid",
+                "tenderers": [bidders[bid.bidder]],
+                "value": _value(context, bid.price_minor),
+            }
+            for bid in bids
+        ],
+    }
+    if winner:
+        won = procedure.winning_bid()
+        award = {"id": "1", "status": "active" if supplier else "unsuccessful", "relatedBid": places[won.id]}
+        value, suppliers = _value(context, won.price_minor), [bidders[winner.bidder]]
+        release["awards"] = [award | {"date": procedure.ended_at(), "value": value, "suppliers": suppliers}]
+
+
+def _value(context: Context, minor: int) -> Json:
+    return {"amount": MONEY.decimal(minor), "currency": context.reference.currency}

@@ -1,0 +1,11 @@
+// What a party's signature shows in its field.
+#import "lettering.typ": lettering, typed
+
+#let data = json(bytes(sys.inputs.data))
+
+#show: lettering
+#set page(width: 243pt, height: 44pt, margin: 0pt, fill: none)
+#set text(size: 7.5pt, fill: rgb("#1d3a5c"))
+#set par(leading: 0.5em)
+
+#block(width: 100%, height: 100%, clip: true, [#strong(data.at) \ #typed(data.name) \ #typed(data.company)])

@@ -1,0 +1,110 @@
+"""One signed summary of a member's deals in a session's books."""
+
+from functools import partial
+
+from sqlmodel import col, select
+
+from clearing.deals import in_book_of
+from clearing.tables import Deal
+from core.access import MEMBER_STAFF
+from core.instruments.tables import Specification
+from core.members.companies import visible_member
+from core.members.tables import Account, Member
+from core.refusal import conflict
+from core.sessions.tables import SessionState, TradingSession
+from core.store.command import Command
+from core.store.context import Context
+from core.store.transaction import Transaction
+from core.subjects import number_of
+from core.text import Text, _
+from reporting.deal_lines import deal_lines, deals_where
+from reporting.documents import DocumentKind
+from reporting.issuing import Filing, Issue, Printing
+from reporting.printing.blocks import Block, Column, Facts, Note, Section, Table, print_blocks
+from reporting.printing.frame import Frame
+from reporting.registers.own_deals import own_table, touching
+from reporting.registers.tables import ReportChoice
+
+_TERMS = (Column(_("Goods"), 20), Column(_("Payment terms"), 40), Column(_("Delivery terms"), 40))
+
+
+class ChooseReports(Command[None]):
+    """A report on a single deal can be had on request either way."""
+
+    caption = _("Choose the reports")
+    roles = MEMBER_STAFF
+
+    summary: bool
+
+    def run(self, tx: Transaction) -> None:
+        tx.session.merge(ReportChoice(member_id=tx.actor.member_id or 0, summary=self.summary))
+
+
+class IssueSummary(Issue):
+    session_id: int
+    member: str
+
+    @property
+    def number(self) -> str:
+        return f"{number_of(f'session:{self.session_id}')}-M-{self.member}"
+
+    @property
+    def title(self) -> Text:
+        return _("Summary report on exchange deals")
+
+    def draw_up(self, context: Context, frame: Frame) -> Printing:
+        member = context.session.exec(select(Member).where(Member.code == self.member)).one()
+        accounts = context.session.exec(select(Account).where(Account.member_id == member.id)).all()
+        own = (in_book_of(context, self.session_id), touching(accounts))
+        traded = select(Specification).where(
+            col(Specification.id).in_(select(Deal.specification_id).where(*own))
+        )
+        terms = [(one.name, one.payment_terms, one.delivery_terms) for one in context.session.exec(traded)]
+        parts: list[Block] = [
+            *session_heading(context, self.session_id),
+            Facts([(_("Trading participant"), member.name), (_("Exchange identifier"), member.code)]),
+            Section(_("Deals")),
+            own_table(deal_lines(context, deals_where(*own)), accounts),
+            Note(_("Sums are in {currency}, with VAT.", currency=context.reference.currency)),
+        ]
+        if terms:
+            parts += [Section(_("Terms")), Table(_TERMS, terms)]
+        return partial(print_blocks, frame, parts, landscape=True)
+
+    def filing(self, context: Context) -> Filing:
+        own = context.session.exec(select(Account.id).where(Account.code == self.member)).one()
+        return Filing(DocumentKind.SESSION_SUMMARY, f"session:{self.session_id}", own)
+
+
+def session_heading(context: Context, session_id: int) -> list[Block]:
+    session = context.get(TradingSession, session_id)
+    return [
+        Section(_("Session")),
+        Facts([(_("Opening"), session.opens_at), (_("Closing"), session.closes_at)]),
+    ]
+
+
+def closed_session(context: Context, session_id: int) -> TradingSession:
+    session = context.get(TradingSession, session_id)
+    if session.state is not SessionState.CLOSED:
+        raise conflict("session_not_closed", _("The session has not closed."), rule="DOC-2")
+    return session
+
+
+def summary_to_issue(context: Context, session_id: int, member: str = "") -> IssueSummary:
+    """Staff name the member."""
+    own = context.get(Member, context.actor.member_id).code if context.actor.member_id else ""
+    code = visible_member(context, member or own, "member").code
+    return IssueSummary(closed_session(context, session_id).id, code)
+
+
+def summary_takers(context: Context) -> dict[int, str]:
+    """Their codes, by the ids of their accounts."""
+    query = select(Account.id, Member.code).join(Member).join(ReportChoice).where(col(ReportChoice.summary))
+    return dict(context.session.exec(query).all())
+
+
+def takes_summary(context: Context) -> bool:
+    context.actor.require(MEMBER_STAFF)
+    choice = context.session.get(ReportChoice, context.actor.member_id)
+    return bool(choice and choice.summary)

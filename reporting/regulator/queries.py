@@ -1,0 +1,148 @@
+"""Reports and their calendar. Staff see all; the regulator, those that have been filed."""
+
+from collections.abc import Collection
+from datetime import date, datetime
+
+from msgspec import Struct
+from sqlmodel import col, select
+
+from core import files
+from core.access import STAFF, Role
+from core.calendar import DAY
+from core.files import Download
+from core.members.tables import User
+from core.refusal import not_found
+from core.store.context import Context
+from core.store.outbox import waiting_job
+from core.store.paging import Browse, Page, page_of
+from core.subjects import number_of
+from core.text import Text
+from reporting.deal_lines import DealLine, page_of_lines
+from reporting.regulator import periods
+from reporting.regulator.content import Totals, covered, totals_of, year_to_date
+from reporting.regulator.filing import SendReport
+from reporting.regulator.tables import UNFILED, Report, ReportState, ReportStep
+
+READERS = STAFF | {Role.REGULATOR}
+_PERIODS_AHEAD = 4
+
+
+class ReportView(Struct):
+    id: int
+    number: str
+    market: str
+    first_day: date
+    last_day: date
+    version: int
+    reason: Text | None
+    due_day: date
+    overdue: bool
+    state: ReportState
+
+
+class StepView(Struct):
+    id: int
+    at: datetime
+    state: ReportState
+    by: str | None
+    note: str
+    has_receipt: bool
+
+
+class ReportDetail(Struct):
+    report: ReportView
+    currency: str
+    period: Totals
+    year_to_date: Totals
+    steps: list[StepView]
+    sending_error: str | None
+    """Why the last try to send it failed."""
+
+
+class ComingReport(Struct):
+    market: str
+    first_day: date
+    last_day: date
+    prepared_on: date
+    due_day: date
+
+
+def visible_report(context: Context, report_id: int) -> Report:
+    context.actor.require(READERS)
+    report = context.get(Report, report_id)
+    if not (context.actor.is_staff or report.state is ReportState.FILED):
+        raise not_found()
+    return report
+
+
+def report_view(context: Context, row: Report) -> ReportView:
+    period, overdue = (row.first_day, row.last_day), row.state in UNFILED and context.today > row.due_day
+    return ReportView(
+        row.id,
+        number_of(row.subject),
+        row.market,
+        *period,
+        row.version,
+        row.reason,
+        row.due_day,
+        overdue,
+        row.state,
+    )
+
+
+def list_filings(context: Context, browse: Browse, states: Collection[ReportState] = ()) -> Page[ReportView]:
+    context.actor.require(READERS)
+    shown = (states or list(ReportState)) if context.actor.is_staff else [ReportState.FILED]
+    query = select(Report).where(col(Report.state).in_(shown))
+    return page_of(context, Report, query, browse, lambda row: report_view(context, row))
+
+
+def show_filing(context: Context, report_id: int) -> ReportDetail:
+    return report_detail(context, visible_report(context, report_id))
+
+
+def report_detail(context: Context, report: Report) -> ReportDetail:
+    query = select(ReportStep).where(ReportStep.report_id == report.id).order_by(col(ReportStep.id))
+    job = waiting_job(context, SendReport(report.id)) if report.state is ReportState.SIGNED else None
+    return ReportDetail(
+        report=report_view(context, report),
+        currency=context.reference.currency,
+        period=totals_of(context, report),
+        year_to_date=year_to_date(context, report),
+        steps=[_step(context, row) for row in context.session.exec(query).all()],
+        sending_error=job.last_error if job else None,
+    )
+
+
+def _step(context: Context, row: ReportStep) -> StepView:
+    by = context.get(User, row.user_id).name if row.user_id else None
+    return StepView(row.id, row.at, row.state, by, row.note, row.file_id is not None)
+
+
+def list_filed_deals(context: Context, report_id: int, browse: Browse) -> Page[DealLine]:
+    return page_of_lines(context, browse, *covered(context, visible_report(context, report_id)))
+
+
+def download_receipt(context: Context, report_id: int) -> Download:
+    """The latest."""
+    kept = (
+        ReportStep.report_id == visible_report(context, report_id).id,
+        col(ReportStep.file_id).is_not(None),
+    )
+    file_id = context.session.exec(
+        select(ReportStep.file_id).where(*kept).order_by(col(ReportStep.id).desc())
+    ).first()
+    return files.download(context, file_id or 0)
+
+
+def filing_calendar(context: Context) -> list[ComingReport]:
+    context.actor.require(READERS)
+    coming = []
+    for market in (version.market for version in context.reference.all_in_force(context.today)):
+        day = context.today
+        for _period in range(_PERIODS_AHEAD):
+            if rules := context.reference.in_force(market, day).rules.reporting:
+                first, last = periods.period_of(rules.period, day)
+                day = last + DAY
+                coming.append(ComingReport(market, first, last, day, periods.due_day(rules.period, last)))
+    return sorted(coming, key=lambda one: one.due_day)

@@ -1,0 +1,26 @@
+"""Checks each publication against the deals and the journal entry that it vouches for."""
+
+from collections.abc import Iterator
+
+from sqlmodel import col, select
+
+from clearing.tables import Deal
+from core.money import MONEY
+from core.store.context import Context
+from core.store.tables import JournalEntry
+from reporting.results.figures import annulled_deals
+from reporting.results.queries import day_results
+from reporting.results.tables import Failure, Publication
+
+
+def audit_results(context: Context) -> Iterator[str]:
+    for row in context.session.exec(select(Publication).order_by(col(Publication.id))).all():
+        hashed = select(JournalEntry.hash).where(JournalEntry.id == row.journal_seq)
+        if context.session.exec(hashed).first() != row.journal_hash:
+            yield f"publication: the journal is not as it was when {row.day} was published"
+        annulled = annulled_deals().where(Failure.id <= row.last_failure_id)
+        counted = (Deal.day == row.day, Deal.id <= row.last_deal_id, col(Deal.id).not_in(annulled))
+        totals = context.session.exec(select(Deal.total_minor).where(*counted)).all()
+        published = day_results(context, row.day, row.version)
+        if (published.deal_count, published.turnover) != (len(totals), MONEY.decimal(sum(totals))):
+            yield f"publication: version {row.version} of {row.day} differs from its deals"

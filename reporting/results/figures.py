@@ -1,0 +1,171 @@
+"""A day's figures. Standardized goods come as totals; others deal by deal, with brokers and never clients."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date, datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from msgspec import Struct
+from sqlalchemy import ColumnElement
+from sqlmodel import and_, col, or_, select
+from sqlmodel.sql.expression import SelectOfScalar
+
+from auctions.book.tables import BookDay
+from clearing.deals import deal_view
+from clearing.tables import NOT_IN_BOOK, Deal, Regime
+from core.instruments.tables import Instrument, Specification
+from core.members.parties import party_of
+from core.money import MONEY, divide_half_up, price_of, quantity_of
+from core.sessions.tables import TradingSession
+from core.store.context import Context
+from core.subjects import number_of
+from reporting.results.tables import Failure, Fate
+
+
+class PublicDeal(Struct):
+    number: str
+    day: date
+    at: datetime
+    regime: Regime
+    origin: str
+    buyer_broker: str
+    seller_broker: str
+    goods: str
+    quantity: Decimal
+    unit: str
+    price: Decimal
+    total: Decimal
+    currency: str
+    delivery_terms: str
+
+
+class InstrumentTotals(Struct):
+    instrument: str
+    goods: str
+    regime: Regime
+    deals: int
+    quantity: Decimal
+    unit: str
+    open: Decimal
+    high: Decimal
+    low: Decimal
+    close: Decimal
+    weighted_average: Decimal
+    turnover: Decimal
+
+
+class Figures(Struct):
+    day: date
+    currency: str
+    deal_count: int
+    turnover: Decimal
+    instruments: list[InstrumentTotals]
+    deals: list[PublicDeal]
+    annulled: list[str]
+    """The numbers of the day's deals that do not count."""
+
+
+def annulled_deals() -> SelectOfScalar[int]:
+    return select(Failure.deal_id).where(Failure.fate == Fate.ANNULLED)
+
+
+def shown_one_by_one() -> ColumnElement[bool]:
+    others = select(Specification.id).where(col(Specification.lot_units).is_(None))
+    is_other = or_(col(Deal.specification_id).is_(None), col(Deal.specification_id).in_(others))
+    return and_(NOT_IN_BOOK, is_other, col(Deal.id).not_in(annulled_deals()))
+
+
+def figures_of(context: Context, day: date) -> Figures:
+    annulled = sorted(context.session.exec(annulled_deals().where(Failure.deal_day == day)))
+    groups: defaultdict[tuple[str, Regime], list[_Part]] = defaultdict(list)
+    for part in _parts(context, day, annulled):
+        instrument_id = context.get(Specification, part.specification_id).instrument_id
+        groups[context.get(Instrument, instrument_id).code, part.regime].append(part)
+    instruments = [_summed(context, code, parts) for (code, _regime), parts in sorted(groups.items())]
+    singles = select(Deal).where(Deal.day == day, shown_one_by_one()).order_by(col(Deal.id))
+    deals = [public_deal(context, deal) for deal in context.session.exec(singles).all()]
+    return Figures(
+        day=day,
+        currency=context.reference.currency,
+        deal_count=len(deals) + sum(one.deals for one in instruments),
+        turnover=sum(
+            [*(one.total for one in deals), *(one.turnover for one in instruments)], MONEY.decimal(0)
+        ),
+        instruments=instruments,
+        deals=deals,
+        annulled=[number_of(f"deal:{deal_id}") for deal_id in annulled],
+    )
+
+
+class _Part(NamedTuple):
+    """Deals that follow one another."""
+
+    specification_id: int
+    regime: Regime
+    deals: int
+    quantity_units: int
+    weighted_units: int
+    turnover_minor: int
+    prices: tuple[int, ...]
+    """The first, the extremes and the last."""
+
+
+def _parts(context: Context, day: date, annulled: list[int]) -> Iterator[_Part]:
+    """The book keeps running totals, so its deals are read only where one of them was annulled."""
+    deals = (context.get(Deal, deal_id) for deal_id in annulled)
+    touched = {deal.instrument_id for deal in deals if deal.regime is Regime.BOOK}
+    books = select(BookDay).join(TradingSession).where(TradingSession.day == day, BookDay.deals > 0)
+    for row in context.session.exec(books.order_by(col(BookDay.id))).all():
+        if row.instrument_id not in touched:
+            prices = tuple(p or 0 for p in (row.open_units, row.high_units, row.low_units, row.last_units))
+            sums = (row.deals, row.quantity_units, row.weighted_units, row.turnover_minor)
+            yield _Part(row.specification_id, Regime.BOOK, *sums, prices)
+    standardized = select(Specification.id).where(col(Specification.lot_units) > 0)
+    columns = (Deal.specification_id, Deal.regime, Deal.price_units, Deal.quantity_units, Deal.total_minor)
+    query = select(*columns).where(Deal.day == day, col(Deal.id).not_in(annulled))  # type: ignore[call-overload]
+    scopes = [and_(NOT_IN_BOOK, col(Deal.specification_id).in_(standardized))]
+    scopes += [and_(Deal.regime == Regime.BOOK, col(Deal.instrument_id).in_(touched))] if touched else []
+    for scope in scopes:
+        found = context.session.exec(query.where(scope).order_by(col(Deal.at), col(Deal.id)))
+        for specification_id, regime, price, quantity, total in found.all():
+            yield _Part(specification_id, regime, 1, quantity, price * quantity, total, (price,))
+
+
+def _summed(context: Context, code: str, parts: list[_Part]) -> InstrumentTotals:
+    goods = context.get(Specification, parts[0].specification_id)
+    prices, units = [price for part in parts for price in part.prices], sum(p.quantity_units for p in parts)
+    return InstrumentTotals(
+        instrument=code,
+        goods=goods.name,
+        regime=parts[0].regime,
+        deals=sum(part.deals for part in parts),
+        quantity=quantity_of(units),
+        unit=goods.unit,
+        open=price_of(prices[0]),
+        high=price_of(max(prices)),
+        low=price_of(min(prices)),
+        close=price_of(prices[-1]),
+        weighted_average=price_of(divide_half_up(sum(part.weighted_units for part in parts), units)),
+        turnover=MONEY.decimal(sum(part.turnover_minor for part in parts)),
+    )
+
+
+def public_deal(context: Context, deal: Deal) -> PublicDeal:
+    whole = deal_view(context, deal)
+    return PublicDeal(
+        number=whole.number,
+        day=deal.day,
+        at=whole.at,
+        regime=whole.regime,
+        origin=whole.origin,
+        buyer_broker=party_of(context, deal.buyer_account_id).member.name,
+        seller_broker=party_of(context, deal.seller_account_id).member.name,
+        goods=whole.goods,
+        quantity=whole.quantity,
+        unit=whole.unit,
+        price=whole.price,
+        total=whole.total,
+        currency=whole.currency,
+        delivery_terms=whole.delivery_terms,
+    )

@@ -1,0 +1,161 @@
+"""A day's results as a signed document and as a table."""
+
+from collections.abc import Iterator
+from datetime import date
+from functools import partial
+
+from clearing.deals import REGIME_NAMES
+from core.refusal import Ground, Refusal
+from core.store.context import Context
+from core.store.outbox import enqueue
+from core.store.transaction import Transaction
+from core.text import Text, Value, _
+from reporting.documents import DocumentKind
+from reporting.issuing import Filing, Issue, Printing
+from reporting.printing import blocks
+from reporting.printing.blocks import Block, Column, Facts, Note, Section, Table
+from reporting.printing.frame import Frame
+from reporting.results.publishing import ResultsPublished
+from reporting.results.queries import DayResults, day_results, number_of_results
+from reporting.results.tables import Publication
+
+SHEET_HEADER = (
+    *(_("Date"), _("Version"), _("Instrument"), _("Goods"), _("Trading regime"), _("Deals"), _("Quantity")),
+    *(_("Unit"), _("First price"), _("Highest"), _("Lowest"), _("Last price"), _("Weighted average")),
+    *(_("Turnover"), _("Currency"), _("Deal"), _("Date and time"), _("Buyer's broker"), _("Seller's broker")),
+    _("Delivery terms"),
+)
+_TOTALS = (
+    Column(_("Goods"), 20),
+    Column(_("Trading regime"), 24),
+    Column(_("Deals"), 8, figures=True),
+    Column(_("Quantity"), 9, figures=True),
+    *(Column(title, 10, figures=True) for title in SHEET_HEADER[8:12]),
+    Column(_("Weighted average"), 13, figures=True),
+    Column(_("Turnover"), 14, figures=True),
+)
+_SINGLES = (
+    Column(_("Date and time"), 9),
+    Column(_("Deal"), 8),
+    Column(_("Goods"), 16),
+    Column(_("Quantity"), 9, figures=True),
+    Column(_("Unit price"), 11, figures=True),
+    Column(_("Total"), 12, figures=True),
+    Column(_("Buyer's broker"), 13),
+    Column(_("Seller's broker"), 13),
+    Column(_("Delivery terms"), 20),
+    Column(_("Trading regime"), 16),
+)
+
+
+class IssueResults(Issue):
+    day: date
+    version: int
+
+    @property
+    def number(self) -> str:
+        return number_of_results(self.day, self.version)
+
+    @property
+    def title(self) -> Text:
+        return _("Results of trading")
+
+    def draw_up(self, context: Context, frame: Frame) -> Printing:
+        results = day_results(context, self.day, self.version)
+        return partial(blocks.print_blocks, frame, [*_heading(results), *_tables(results)], landscape=True)
+
+    def filing(self, context: Context) -> Filing:
+        return Filing(DocumentKind.RESULTS, f"results:{self.day}/{self.version}")
+
+
+def promise_results(tx: Transaction, event: ResultsPublished) -> None:
+    publication = tx.get(Publication, event.publication_id)
+    enqueue(tx, IssueResults(publication.day, publication.version))
+
+
+def results_to_issue(results: DayResults) -> IssueResults:
+    if results.version is None:
+        text = _("Results are signed when their day closes.")
+        raise Refusal("not_published", text, rule="PUB-1", ground=Ground.NOT_FOUND)
+    return IssueResults(results.day, results.version)
+
+
+def sheet_rows(results: DayResults) -> Iterator[tuple[Value | None, ...]]:
+    """One table for both kinds of goods, so that its turnover adds up to the day's."""
+    start, currency = (results.day, results.version), results.currency
+    for one in results.instruments:
+        goods = (one.instrument, one.goods, REGIME_NAMES[one.regime], one.deals, one.quantity, one.unit)
+        yield (
+            *start,
+            *goods,
+            one.open,
+            one.high,
+            one.low,
+            one.close,
+            one.weighted_average,
+            one.turnover,
+            currency,
+        )
+    for deal in results.deals:
+        single = (None, deal.goods, REGIME_NAMES[deal.regime], 1, deal.quantity, deal.unit, *[deal.price] * 5)
+        made = (deal.number, deal.at, deal.buyer_broker, deal.seller_broker, deal.delivery_terms)
+        yield *start, *single, deal.total, currency, *made
+    if results.note:
+        yield *start, None, results.note, None, 0
+
+
+def _heading(results: DayResults) -> list[Block]:
+    version, replaced = results.versions[-1], results.versions[-2:-1]
+    return [
+        Section(_("Trading day")),
+        Facts(
+            [
+                (_("Date"), results.day),
+                (_("Deals"), results.deal_count),
+                (_("Turnover"), blocks.measured(results.turnover, results.currency)),
+                *((_("Corrects"), one.number) for one in replaced),
+                (_("Reason"), version.reason),
+                (_("Annulled deals"), ", ".join(results.annulled)),
+                (_("Journal entry {number}", number=version.journal_seq), version.journal_hash),
+            ]
+        ),
+    ]
+
+
+def _tables(results: DayResults) -> Iterator[Block]:
+    if results.note:
+        yield blocks.Clause(results.note)
+        return
+    if results.instruments:
+        yield Section(_("Standardized goods"))
+        yield Table(
+            _TOTALS,
+            [
+                (
+                    *(f"{one.goods} ({one.instrument})", REGIME_NAMES[one.regime], one.deals),
+                    blocks.measured(one.quantity, one.unit),
+                    *(one.open, one.high, one.low, one.close, one.weighted_average, one.turnover),
+                )
+                for one in results.instruments
+            ],
+        )
+    if results.deals:
+        yield Section(_("Other goods, deal by deal"))
+        yield Table(
+            _SINGLES,
+            [
+                (
+                    *(
+                        one.at,
+                        one.number,
+                        one.goods,
+                        blocks.measured(one.quantity, one.unit),
+                        one.price,
+                        one.total,
+                    ),
+                    *(one.buyer_broker, one.seller_broker, one.delivery_terms, REGIME_NAMES[one.regime]),
+                )
+                for one in results.deals
+            ],
+        )
+    yield Note(_("Sums are in {currency}, with VAT.", currency=results.currency))

@@ -1,0 +1,114 @@
+"""A day is published when it closes. Whatever changes it later gives a new version beside the old."""
+
+from datetime import date
+
+import msgspec
+from msgspec import Struct
+from sqlalchemy import func
+from sqlmodel import col, select
+
+from clearing.days.closing import DayClosed
+from clearing.deals import DealRegistered
+from clearing.performance.moves import PerformanceEnded
+from clearing.performance.tables import State
+from clearing.tables import Deal, Regime
+from core.access import Role
+from core.sessions.schedule import SessionClosing
+from core.sessions.tables import TradingSession
+from core.store.command import Command
+from core.store.context import Context
+from core.store.deadlines import set_deadline
+from core.store.journal import last_entry
+from core.store.transaction import Transaction
+from reporting.results.figures import figures_of
+from reporting.results.tables import Failure, Fate, Publication
+
+
+class ResultsPublished(Struct):
+    publication_id: int
+
+
+class DealsChanged(Struct):
+    """An event: a day that was over has gained a deal or lost one."""
+
+    day: date
+
+
+class DealAnnulled(Struct):
+    deal_id: int
+
+
+class CorrectResults(Command[None]):
+    roles = (Role.SYSTEM,)
+
+    day: date
+
+    def run(self, tx: Transaction) -> None:
+        if _publish(tx, self.day):
+            tx.emit(DealsChanged(self.day))
+
+
+def publish_day(tx: Transaction, event: DayClosed) -> None:
+    _publish(tx, event.day)
+
+
+def follow_deal(tx: Transaction, event: DealRegistered) -> None:
+    """Such as a voice deal that is entered days later, or an auction that ends after the close."""
+    if event.regime is not Regime.BOOK:
+        _review(tx, event.day)
+
+
+def follow_session(tx: Transaction, event: SessionClosing) -> None:
+    day = tx.get(TradingSession, event.session_id).day
+    if latest_publication(tx, day):
+        _review(tx, day)
+
+
+def follow_performance(tx: Transaction, event: PerformanceEnded) -> None:
+    if event.state is State.PERFORMED:
+        return
+    undone = Fate.UNDONE_IN_PART if event.delivered_units else Fate.ANNULLED
+    fate, day = undone if event.state is State.UNDONE else Fate.DEFAULTED, tx.get(Deal, event.deal_id).day
+    tx.add(Failure(deal_id=event.deal_id, deal_day=day, at=tx.now, fate=fate))
+    if fate is Fate.ANNULLED:
+        tx.emit(DealAnnulled(event.deal_id))
+        _review(tx, day)
+
+
+def latest_publication(context: Context, day: date) -> Publication | None:
+    query = select(Publication).where(Publication.day == day).order_by(col(Publication.version).desc())
+    return context.session.exec(query.limit(1)).first()
+
+
+def last_ids(context: Context) -> tuple[int, int]:
+    """Of deals and of failures. Both only grow, so the two numbers fix what was known at a moment."""
+    deal, failure = (context.session.exec(select(func.max(t.id))).one() or 0 for t in (Deal, Failure))
+    return deal, failure
+
+
+def _review(tx: Transaction, day: date) -> None:
+    """In a command of its own, which sees this one's rows."""
+    if day < tx.today or latest_publication(tx, day):
+        set_deadline(tx, f"results:{day}", tx.now, CorrectResults(day))
+
+
+def _publish(tx: Transaction, day: date) -> bool:
+    """False if the latest version still holds."""
+    figures, before = figures_of(tx, day), latest_publication(tx, day)
+    content = msgspec.json.encode(figures).decode()
+    if before is not None and before.figures == content:
+        return False
+    (journal_seq, journal_hash), (last_deal_id, last_failure_id) = last_entry(tx.session), last_ids(tx)
+    publication = Publication(
+        day=day,
+        version=before.version + 1 if before else 1,
+        published_at=tx.now,
+        journal_seq=journal_seq,
+        journal_hash=journal_hash,
+        last_deal_id=last_deal_id,
+        last_failure_id=last_failure_id,
+        deals=figures.deal_count,
+        figures=content,
+    )
+    tx.emit(ResultsPublished(tx.add(publication).id))
+    return True

@@ -1,0 +1,76 @@
+"""Signing while trading goes on, the regulator's report, and public pages over a long history."""
+
+import subprocess
+import time
+from datetime import datetime, timedelta
+
+import httpx
+
+from tests.bench.load import HOST, closed_loop, open_loop
+
+BATCH = 500
+REQUESTS_OF_A_PAGE = 100
+
+
+def make_deals(sandbox, count):
+    closed_loop(sandbox.port, sandbox.matching_batches(BATCH), 2, 2 * count // BATCH)
+
+
+def sign_while_trading(sandbox, count):
+    """Seconds from the next session's opening until so many more deal reports are stored."""
+    make_deals(sandbox, count)
+    sandbox.go_to_next_session()
+    reports, orders = "document WHERE kind = 'deal_report'", sandbox.orders()
+    started, before = time.perf_counter(), sandbox.count(reports)
+    while sandbox.count(reports) < before + count:
+        open_loop(sandbox.port, orders, 500, 2)
+    return time.perf_counter() - started
+
+
+def _resident_mb(sandbox):
+    """Of the server and the processes that it has started."""
+    pid = str(sandbox.process.pid)
+    found = subprocess.run(["ps", "-o", "rss=", "-p", pid, "--ppid", pid], capture_output=True, check=True)
+    return sum(map(int, found.stdout.split())) / 1024
+
+
+def file_report(sandbox):
+    """Seconds from approval to signed, the deals covered, and the most memory added meanwhile."""
+    day = datetime.fromisoformat(sandbox.call("GET", "/sandbox/clock")["now"]).date()
+    sandbox.take_summaries()
+    sandbox.go_to_next_session()
+    while sandbox.unsigned_reports():
+        time.sleep(1)
+    period = {"first_day": str(day - timedelta(days=1)), "last_day": str(day)}
+    path = f"/filings/{sandbox.call('POST', '/filings', reason='A benchmark', **period)['id']}"
+    deals, signed = (
+        sandbox.call("GET", path)["period"]["all"]["deals"],
+        "document WHERE kind = 'regulator_report'",
+    )
+    before = most = _resident_mb(sandbox)
+    started = time.perf_counter()
+    sandbox.call("POST", f"{path}/approval")
+    while not sandbox.count(signed):
+        most = max(most, _resident_mb(sandbox))
+        time.sleep(0.2)
+    print(f"  (the server and its workers: {before:.0f} MB before, {most:.0f} MB at most)")
+    return time.perf_counter() - started, deals, most - before
+
+
+def public_times(sandbox):
+    """The 95th percentile of each page, in ms, one request at a time. Most of the deals are today's."""
+    today = sandbox.call("GET", "/sandbox/clock")["now"][:10]
+    pages = ("/", "/results", f"/results?day={today}", "/results/deals", "/instruments", "/instruments/TEST")
+    others = (
+        "/auctions",
+        "/auctions/1/outcome",
+        f"/api/v1/public/results/{today}",
+        "/api/v1/public/feed.atom",
+    )
+    with httpx.Client(base_url=f"http://{HOST}:{sandbox.port}", trust_env=False, timeout=60) as client:
+
+        def p95(path):
+            times = [client.get(path).raise_for_status().elapsed for _request in range(REQUESTS_OF_A_PAGE)]
+            return sorted(times)[REQUESTS_OF_A_PAGE * 95 // 100 - 1].total_seconds() * 1000
+
+        return {path: p95(path) for path in (*pages, *others, "/api/v1/public/ocds/releases")}
