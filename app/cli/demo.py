@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import shutil
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -82,6 +83,8 @@ def _prepare(folder: DataFolder, engine: Engine) -> None:
         raise BadInput(f"{folder.keys}: there are keys, but no exchange; move them away to start anew")
     print(f"Making a sandbox in {folder.path} ...", flush=True)
     unfinished.touch()
+    # The collector would spend a tenth of the seeding on going over the modules.
+    gc.freeze()
     opening.upgrade(folder, engine)
     seed(folder, engine, SystemClock().now())
     unfinished.unlink()

@@ -20,7 +20,7 @@ from core.founding import OPERATOR_LOGIN
 from core.instruments.listing import ListInstrument
 from core.sessions.halts import HaltTrading, ResumeTrading
 
-DAYS_OF_HISTORY = 15
+DAYS_OF_HISTORY = 11
 _TIMES_OF_DEALS = (time(10, 20), time(16, 40))
 
 

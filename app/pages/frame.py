@@ -30,6 +30,8 @@ PUBLIC_MENU = (
     Link(_("Results"), "/results"),
     Link(_("News"), "/news"),
     Link(_("Check a document"), "/verify"),
+)
+FOOT_MENU = (
     Link(_("Rulebooks"), "/rulebooks"),
     Link(_("Tariff"), "/tariff"),
     Link(_("Calendar"), "/calendar"),
@@ -105,6 +107,7 @@ class Frame:
     unread: int = 0
 
     public_menu = PUBLIC_MENU
+    foot_menu = FOOT_MENU
 
     @property
     def own_menu(self) -> list[Section]:

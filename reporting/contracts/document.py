@@ -24,7 +24,18 @@ from reporting.contracts.signing import ContractSigned, DuplicateAsked, PartiesS
 from reporting.contracts.tables import Duplicate
 from reporting.documents import DocumentKind
 from reporting.issuing import Filing, Issue, Letterhead, Printing, Signers, frame_for
-from reporting.printing.blocks import Block, Clause, Facts, Figure, Figures, Section, in_words, print_blocks
+from reporting.printing.blocks import (
+    Block,
+    Clause,
+    Facts,
+    Figure,
+    Figures,
+    Note,
+    Section,
+    in_words,
+    print_blocks,
+)
+from reporting.printing.deal_report import per_lot_note
 from reporting.printing.frame import Frame, moment
 from reporting.signing.parties import with_fields
 
@@ -172,6 +183,7 @@ def _blocks(agreement: Agreement) -> list[Block]:
             ]
         ),
         in_words(deal.total, currency),
+        *([Note(per_lot_note())] if deal.priced_per_lot else []),
         Section(_("Terms")),
         Facts(
             [

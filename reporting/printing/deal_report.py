@@ -129,7 +129,7 @@ def _sums(report: DealReport) -> Data:
     vat = _("Including VAT at {percent}%", percent=report.vat_percent.normalize())
     notes = [_("In figures, a comma marks the decimals.")]
     if report.priced_per_lot:
-        notes.insert(0, _per_lot_note())
+        notes.insert(0, per_lot_note())
     return {
         "figures": [
             {"label": _("Quantity"), "value": figure(report.quantity), "unit": report.unit},
@@ -145,7 +145,7 @@ def _sums(report: DealReport) -> Data:
     }
 
 
-def _per_lot_note() -> Text:
+def per_lot_note() -> Text:
     return _(
         "The price is for the whole lot. The unit price is the total divided by the quantity, rounded to "
         "4 decimals, and is for information only."

@@ -32,8 +32,8 @@ from reporting.regulator.tables import Report
 FormKind = Literal["pdf", "xlsx", "json"]
 
 COLUMNS = (
-    Column(_("No."), 5, figures=True),
-    Column(_("Kind of goods"), 17),
+    Column(_("No."), 6, figures=True),
+    Column(_("Kind of goods"), 19),
     Column(_("Time of the deal"), 10),
     Column(_("Deal number"), 10),
     Column(_("Name of the goods"), 17),
@@ -43,7 +43,7 @@ COLUMNS = (
     Column(_("Buyer's broker"), 14),
     Column(_("Seller"), 15),
     Column(_("Seller's broker"), 14),
-    Column(_("Trading regime"), 21),
+    Column(_("Trading regime"), 18),
 )
 _TOTAL_COLUMNS = (
     Column(_("Trading regime"), 50),
@@ -99,7 +99,8 @@ def _print(frame: Frame, detail: ReportDetail, lines: list[DealLine], language: 
     sheet = Download(f"{frame.number}.xlsx", _sheet(detail, lines, reader))
     data = Download(f"{frame.number}.json", _json(frame, detail, lines, reader))
     approval = next(step for step in detail.steps if step.state == "approved")
-    table = Table(COLUMNS, list(_rows(lines[: blocks.MOST_PRINTED_ROWS])))
+    printed = _rows(lines[: blocks.MOST_PRINTED_ROWS])
+    table = Table(COLUMNS, [[reader.say(c) if isinstance(c, Text) else c for c in row] for row in printed])
     parts: list[Block] = [
         Section(_("Period")),
         Facts(

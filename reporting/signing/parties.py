@@ -11,7 +11,7 @@ from cryptography import x509
 from cryptography.exceptions import UnsupportedAlgorithm
 from pyhanko.pdf_utils.content import PdfContent
 from pyhanko.pdf_utils.generic import NumberObject
-from pyhanko.pdf_utils.layout import BoxConstraints
+from pyhanko.pdf_utils.layout import AxisAlignment, BoxConstraints, SimpleBoxLayoutRule
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.diff_analysis import DEFAULT_DIFF_POLICY, DiffResult, ModificationLevel
 from pyhanko.sign.fields import SigFieldSpec, append_signature_field, enumerate_sig_fields
@@ -30,6 +30,7 @@ from reporting.signing.signers import check_fit, opened
 _MOST_UPDATES = 4
 # In points: the boxes that templates/frame.typ draws at the foot of the last page.
 _LEFT, _BOTTOM, _WIDTH, _HEIGHT, _GAP = 46, 49, 243, 44, 17
+_FILLING = SimpleBoxLayoutRule(AxisAlignment.ALIGN_MID, AxisAlignment.ALIGN_MID)
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,12 @@ def sign_with_held_key(pdf: bytes, folder: Path, fingerprint: str, stamp: Stamp 
     with opened(_held(folder, fingerprint).read_bytes(), authorities) as signer:
         if stamp is None:
             return add_signature(pdf, signer)
-        look = StaticStampStyle(background=_Picture(stamp.picture), background_opacity=1, border_width=0)
+        look = StaticStampStyle(
+            background=_Picture(stamp.picture),
+            background_layout=_FILLING,
+            background_opacity=1,
+            border_width=0,
+        )
         return add_signature(pdf, signer, field=stamp.field, look=look)
 
 

@@ -4,8 +4,8 @@
 #let data = json(bytes(sys.inputs.data))
 
 #show: lettering
-#set page(width: 243pt, height: 44pt, margin: 0pt, fill: none)
-#set text(size: 7.5pt, fill: rgb("#1d3a5c"))
+#set page(width: 243pt, height: 44pt, margin: (x: 4pt, top: 4pt, bottom: 0pt), fill: none)
+#set text(size: 8pt, fill: rgb("#1d3a5c"))
 #set par(leading: 0.5em)
 
 #block(width: 100%, height: 100%, clip: true, [#strong(data.at) \ #typed(data.name) \ #typed(data.company)])

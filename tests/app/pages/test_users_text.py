@@ -50,7 +50,7 @@ def test_a_lots_name_comes_out_as_text_everywhere(site, lot):
         assert (f"'{lot}" if lot.startswith("=") else lot) in row
         with zipfile.ZipFile(io.BytesIO(reader.get(f"{path}?format=xlsx").content)) as workbook:
             assert b"<f>" not in workbook.read("xl/worksheets/sheet1.xml")
-            assert escape(lot, quote=False) in workbook.read("xl/sharedStrings.xml").decode()
+            assert escape(lot, quote=False) in workbook.read("xl/worksheets/sheet1.xml").decode()
 
 
 def test_an_upload_is_only_ever_a_download(site):
