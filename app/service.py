@@ -35,6 +35,8 @@ if TYPE_CHECKING:
 
 WAKE_SECONDS = 0.5
 CHECKPOINT_SECONDS = 0.5
+# One document is read and another stored while a third is signed.
+_WIDTHS = {Lane.DOCUMENTS: 3}
 
 
 class Service:
@@ -77,7 +79,9 @@ class Service:
             handlers[Lane.REGULATOR] = partial(send_report, exchange, addresses)
         if addresses.smtp:
             handlers[Lane.MAIL] = partial(mail_notice, exchange, addresses)
-        self.workers = {lane: Worker(exchange, lane, handle) for lane, handle in handlers.items()}
+        self.workers = {
+            lane: Worker(exchange, lane, handle, _WIDTHS.get(lane, 1)) for lane, handle in handlers.items()
+        }
         # By default APScheduler drops a job that is late.
         defaults = {"coalesce": True, "misfire_grace_time": None}
         self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults=defaults)

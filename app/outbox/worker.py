@@ -3,13 +3,16 @@
 import logging
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any
 
 from app.exchange import Exchange
 from core.access import SYSTEM
 from core.store.errands import Errand, RunErrand
 from core.store.outbox import Job, JobQueued, Lane, RetryJobLater, due_jobs, job_in
+from core.store.tables import OutboxJob
 
 log = logging.getLogger(__name__)
 
@@ -26,7 +29,9 @@ def run_errand(exchange: Exchange, errand: Errand, job_id: int | None) -> None:
 
 
 class Worker:
-    def __init__(self, exchange: Exchange, lane: Lane, handle: Handler) -> None:
+    def __init__(self, exchange: Exchange, lane: Lane, handle: Handler, width: int = 1) -> None:
+        """It has `width` jobs in hand at once, in no set order."""
+        self._width = width
         self._exchange = exchange
         self._lane = lane
         self._handle = handle
@@ -54,26 +59,33 @@ class Worker:
             self._woken.set()
 
     def _work(self) -> None:
-        while not self._stopping:
-            self._woken.clear()
-            try:
-                if self.run_due() == JOBS_AT_A_TIME:
-                    continue
-            except Exception:
-                log.exception("The outbox could not be reached")
-            self._woken.wait(POLL_SECONDS)
+        with ThreadPoolExecutor(self._width, f"outbox-{self._lane}") as hands:
+            while not self._stopping:
+                self._woken.clear()
+                try:
+                    if self.run_due(hands.map) == JOBS_AT_A_TIME:
+                        continue
+                except Exception:
+                    log.exception("The outbox could not be reached")
+                self._woken.wait(POLL_SECONDS)
 
-    def run_due(self) -> int:
+    def run_due(self, for_each: Callable[..., Iterator[None]] = map) -> int:
         """Try the jobs whose time has come, and return how many there were."""
         rows = self._exchange.read(SYSTEM, due_jobs, self._lane, JOBS_AT_A_TIME)
-        for row in rows:
-            if self._stopping:
-                break
-            while self._asked_for:
-                self._handle(self._asked_for.popleft(), None)
-            try:
-                self._handle(job_in(row), row.id)
-            except Exception as error:
-                log.exception("Job %d (%s) failed and will be tried again", row.id, row.kind)
-                self._exchange.execute(RetryJobLater(row.id, ascii(error)[:500]))
-        return len(rows)
+        return len(list(for_each(self._try, rows)))
+
+    def _try(self, row: OutboxJob) -> None:
+        if self._stopping:
+            return
+        while asked_for := self._next_asked_for():
+            self._handle(asked_for, None)
+        try:
+            self._handle(job_in(row), row.id)
+        except Exception as error:
+            log.exception("Job %d (%s) failed and will be tried again", row.id, row.kind)
+            self._exchange.execute(RetryJobLater(row.id, ascii(error)[:500]))
+
+    def _next_asked_for(self) -> Job | None:
+        with suppress(IndexError):
+            return self._asked_for.popleft()
+        return None

@@ -60,6 +60,9 @@ def opened(signer_pem: bytes, authorities: list[Certificate]) -> Iterator[Signer
     chain = trust.labelled(signer_pem, trust.ISSUER) or [
         one for one in authorities if one.subject == certificate.issuer
     ]
+    # Once a certificate has been looked into, asn1crypto encodes it anew each time, at a third of the
+    # cost of signing.
+    certificate, *chain = (Certificate.load(one.dump()) for one in (certificate, *chain))
     if place := trust.blocks(signer_pem, _TOKEN):
         token, is_ecdsa = msgspec.json.decode(place[0], type=Token), certificate.public_key.algorithm == "ec"
         with _session(token) as session:

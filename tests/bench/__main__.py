@@ -187,20 +187,26 @@ class Bench:
             seconds = reporting.sign_while_trading(ours, 1000)
         report("1,000 deal reports, at 500 orders/s", f"{seconds:.0f} s", "under 120 s", seconds < 120)
 
+    def filing(self):
+        with sandbox(folder := self._fresh()) as ours:
+            reporting.make_deals(ours, 100_000)
+            path = reporting.prepare_report(ours)
+        # Started anew, so that no memory is left over from making the deals.
+        with sandbox(folder) as ours:
+            seconds, deals, before, most = reporting.sign_report(ours, path)
+        report(
+            f"A report on {deals:,} deals, approved to signed", f"{seconds:.0f} s", "under 60 s", seconds < 60
+        )
+        report(
+            "Memory of all processes, before and at most",
+            f"{before:.0f} and {most:.0f} MB",
+            "under 500 MB",
+            most < 500,
+        )
+
     def public(self):
         with sandbox(self._fresh()) as ours:
-            reporting.make_deals(ours, 100_000)
-            seconds, deals, used_mb = reporting.file_report(ours)
-            report(
-                f"A report on {deals:,} deals, from approval to signed",
-                f"{seconds:.0f} s",
-                "under 60 s",
-                seconds < 60,
-            )
-            report(
-                "Memory that it added, in all processes", f"{used_mb:.0f} MB", "under 500 MB", used_mb < 500
-            )
-            reporting.make_deals(ours, 900_000)
+            reporting.make_deals(ours, 1_000_000)
             report("Deals stored", f"{ours.count('deal'):,}")
             for path, p95 in reporting.public_times(ours).items():
                 report(f"p95 of {path}", f"{p95:.0f} ms", "under 100 ms", p95 < 100)
@@ -220,6 +226,7 @@ def main(peers, *parts):
             "memory",
             "statement",
             "reports",
+            "filing",
             "public",
         ):
             print(part.capitalize(), flush=True)

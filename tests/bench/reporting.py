@@ -34,15 +34,19 @@ def _resident_mb(sandbox):
     return sum(map(int, found.stdout.split())) / 1024
 
 
-def file_report(sandbox):
-    """Seconds from approval to signed, the deals covered, and the most memory added meanwhile."""
+def prepare_report(sandbox):
+    """Ends the day, and returns the address of a report on it."""
     day = datetime.fromisoformat(sandbox.call("GET", "/sandbox/clock")["now"]).date()
     sandbox.take_summaries()
     sandbox.go_to_next_session()
     while sandbox.unsigned_reports():
         time.sleep(1)
     period = {"first_day": str(day - timedelta(days=1)), "last_day": str(day)}
-    path = f"/filings/{sandbox.call('POST', '/filings', reason='A benchmark', **period)['id']}"
+    return f"/filings/{sandbox.call('POST', '/filings', reason='A benchmark', **period)['id']}"
+
+
+def sign_report(sandbox, path):
+    """Seconds from approval to signed, the deals covered, and the memory in use before and at most."""
     deals, signed = (
         sandbox.call("GET", path)["period"]["all"]["deals"],
         "document WHERE kind = 'regulator_report'",
@@ -53,8 +57,7 @@ def file_report(sandbox):
     while not sandbox.count(signed):
         most = max(most, _resident_mb(sandbox))
         time.sleep(0.2)
-    print(f"  (the server and its workers: {before:.0f} MB before, {most:.0f} MB at most)")
-    return time.perf_counter() - started, deals, most - before
+    return time.perf_counter() - started, deals, before, most
 
 
 def public_times(sandbox):
