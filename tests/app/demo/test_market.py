@@ -13,6 +13,7 @@ from websockets.sync.client import connect
 from app.demo.cast import BUYER, RIVALS
 from app.demo.commodities import FOR_PROGRAMS, TRADED
 from app.demo.market_makers import MarketMakers
+from app.demo.market_story import DAYS_OF_HISTORY
 from app.demo.stage import Stage
 from app.exchange import last_alive_at
 from app.folder import DataFolder
@@ -88,7 +89,7 @@ def test_bots_keep_their_commodities_trading_day_after_day_and_leave_the_program
     def deals():
         return [sandbox.ask(None, show_listed, code).day.deals for code in TRADED]
 
-    assert all(len(sandbox.ask(None, list_days, code, Browse()).items) >= 15 for code in TRADED)
+    assert all(len(sandbox.ask(None, list_days, code, Browse()).items) > DAYS_OF_HISTORY for code in TRADED)
     bots = bots_of(sandbox)
     for _day in range(2):
         before = deals()
