@@ -1,11 +1,14 @@
 """Many deals at once, with names, for registers and reports. The caller decides who may read them."""
 
+import zlib
+from collections.abc import Iterator
 from datetime import datetime
 from decimal import Decimal
 from functools import cache
+from itertools import islice
 from typing import Any
 
-from msgspec import Struct
+from msgspec import Struct, msgpack
 from sqlalchemy import Select, select
 from sqlmodel import col, or_
 
@@ -17,6 +20,7 @@ from core.store.context import Context
 from core.store.paging import Browse, Page
 from core.subjects import number_of, numbered
 
+_AT_A_TIME = 2000
 _COLUMNS = (
     *("id", "at", "regime", "goods", "unit", "quantity_units", "price_units", "total_minor", "vat_minor"),
     *("specification_id", "buyer_account_id", "seller_account_id"),
@@ -45,12 +49,33 @@ class DealLine(Struct, gc=False):
     seller: Named
 
 
+class PackedLines:
+    """A long run of lines, small enough to hand to another process. Few are unpacked at any time."""
+
+    def __init__(self, context: Context, query: Select[Any]) -> None:
+        lines, self._count, self._parts = _lines(context, query), 0, list[bytes]()
+        while part := list(islice(lines, _AT_A_TIME)):
+            self._count += len(part)
+            self._parts.append(zlib.compress(msgpack.encode(part), level=1))
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __iter__(self) -> Iterator[DealLine]:
+        for part in self._parts:
+            yield from msgpack.decode(zlib.decompress(part), type=list[DealLine])
+
+
 def deals_where(*conditions: Any) -> Select[Any]:
     """Oldest first."""
     return select(*(Deal.__table__.c[name] for name in _COLUMNS)).where(*conditions).order_by(col(Deal.id))
 
 
 def deal_lines(context: Context, query: Select[Any]) -> list[DealLine]:
+    return list(_lines(context, query))
+
+
+def _lines(context: Context, query: Select[Any]) -> Iterator[DealLine]:
     @cache
     def named(account_id: int) -> Named:
         party = party_of(context, account_id)
@@ -61,7 +86,7 @@ def deal_lines(context: Context, query: Select[Any]) -> list[DealLine]:
         return bool(specification_id and context.get(Specification, specification_id).lot_units)
 
     same = cache(lambda text: text)
-    return [
+    return (
         DealLine(
             row.id,
             number_of(f"deal:{row.id}"),
@@ -77,8 +102,8 @@ def deal_lines(context: Context, query: Select[Any]) -> list[DealLine]:
             named(row.buyer_account_id),
             named(row.seller_account_id),
         )
-        for row in context.session.execute(query.execution_options(yield_per=2000))
-    ]
+        for row in context.session.execute(query.execution_options(yield_per=_AT_A_TIME))
+    )
 
 
 def page_of_lines(context: Context, browse: Browse, *conditions: Any) -> Page[DealLine]:

@@ -1,8 +1,9 @@
 """The report as one signed PDF, which holds the form in XLSX and the same data in JSON."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import chain
+from io import BytesIO
+from itertools import chain, islice
 from typing import Literal
 from zoneinfo import ZoneInfo
 
@@ -17,7 +18,7 @@ from core.store.outbox import enqueue
 from core.store.transaction import Transaction
 from core.subjects import number_of
 from core.text import Text, _
-from reporting.deal_lines import DealLine, deal_lines, deals_where
+from reporting.deal_lines import DealLine, PackedLines, deals_where
 from reporting.documents import DocumentKind
 from reporting.issuing import Filing, Issue, Printing, download_issued
 from reporting.printing import blocks
@@ -68,7 +69,7 @@ class IssueReport(Issue):
     def draw_up(self, context: Context, frame: Frame) -> Printing:
         report = context.get(Report, self.report_id)
         rules = context.reference.in_force(report.market, context.today).rules.reporting
-        lines = deal_lines(context, deals_where(*covered(context, report)))
+        lines = PackedLines(context, deals_where(*covered(context, report)))
         return partial(
             _print, frame, report_detail(context, report), lines, rules.language if rules else "en"
         )
@@ -94,12 +95,12 @@ def signed_form(context: Context, report_id: int, kind: FormKind) -> Download:
     return pdf if kind == "pdf" else attachment_of(pdf.content, f"{job.number}.{kind}")
 
 
-def _print(frame: Frame, detail: ReportDetail, lines: list[DealLine], language: Language) -> bytes:
+def _print(frame: Frame, detail: ReportDetail, lines: PackedLines, language: Language) -> bytes:
     report, reader = detail.report, Reader(language, ZoneInfo(frame.zone))
     sheet = Download(f"{frame.number}.xlsx", _sheet(detail, lines, reader))
     data = Download(f"{frame.number}.json", _json(frame, detail, lines, reader))
     approval = next(step for step in detail.steps if step.state == "approved")
-    printed = _rows(lines[: blocks.MOST_PRINTED_ROWS])
+    printed = _rows(islice(lines, blocks.MOST_PRINTED_ROWS))
     table = Table(COLUMNS, [[reader.say(c) if isinstance(c, Text) else c for c in row] for row in printed])
     parts: list[Block] = [
         Section(_("Period")),
@@ -127,7 +128,7 @@ def _print(frame: Frame, detail: ReportDetail, lines: list[DealLine], language: 
     return blocks.print_blocks(frame, parts, landscape=True, attached=[sheet, data])
 
 
-def _rows(lines: Sequence[DealLine]) -> Iterator[tuple[Cell, ...]]:
+def _rows(lines: Iterable[DealLine]) -> Iterator[tuple[Cell, ...]]:
     for place, one in enumerate(lines, start=1):
         goods = (
             _KINDS[one.standardized],
@@ -148,7 +149,7 @@ def _totals(totals: Totals) -> Table:
     )
 
 
-def _sheet(detail: ReportDetail, lines: Sequence[DealLine], reader: Reader) -> bytes:
+def _sheet(detail: ReportDetail, lines: Iterable[DealLine], reader: Reader) -> bytes:
     def summary(title: Text, totals: Totals) -> Iterator[tuple[Cell, ...]]:
         yield from ((), (None, title))
         for regime, one in [*totals.by_regime.items(), (None, totals.all)]:
@@ -173,16 +174,20 @@ def _sheet(detail: ReportDetail, lines: Sequence[DealLine], reader: Reader) -> b
     return write_xlsx(header, ([sheet_cell(cell, reader) for cell in row] for row in rows))
 
 
-def _json(frame: Frame, detail: ReportDetail, lines: Sequence[DealLine], reader: Reader) -> bytes:
+def _json(frame: Frame, detail: ReportDetail, lines: Iterable[DealLine], reader: Reader) -> bytes:
     report = detail.report
-    for line in lines:
-        line.at = line.at.astimezone(reader.zone)
     content = {
         "number": report.number,
         "exchange": frame.exchange_name,
         "tax_id": frame.tax_id or None,
         **{name: getattr(report, name) for name in ("market", "first_day", "last_day", "version", "reason")},
         **{name: getattr(detail, name) for name in ("currency", "period", "year_to_date")},
-        "deals": lines,
+        "deals": [],
     }
-    return msgspec.json.encode(content, enc_hook=reader.say)
+    written = BytesIO()
+    written.write(msgspec.json.encode(content, enc_hook=reader.say).removesuffix(b"]}"))
+    for place, line in enumerate(lines):
+        line.at = line.at.astimezone(reader.zone)
+        written.write(b"," * bool(place) + msgspec.json.encode(line))
+    written.write(b"]}")
+    return written.getvalue()
