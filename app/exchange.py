@@ -14,9 +14,19 @@ from auctions.book.audit import audit_books
 from auctions.book.floor import Floor
 from auctions.book.watching import announce_states
 from auctions.direct.negotiations import lapse_offers
+from auctions.listing import levels
+from auctions.placement import payments
+from auctions.placement.audit import audit_placements
+from auctions.placement.course import advance
+from auctions.placement.moves import PlacementDue, PlacementEnded, cancel_interrupted
+from auctions.pledges import sales as pledge_sales
 from auctions.procurement.audit import audit_auctions
 from auctions.procurement.interruptions import interrupt_auctions
 from auctions.procurement.moves import AuctionMoved
+from auctions.repo import course as repos
+from auctions.repo import orders as repo_orders
+from auctions.repo.audit import audit_repos
+from auctions.repo.changes import SecondLegChanged
 from clearing.audit import audit_ledger
 from clearing.bank.audit import audit_bank
 from clearing.days.audit import audit_days
@@ -25,12 +35,16 @@ from clearing.deals import DealRegistered
 from clearing.fees import charges, invoices
 from clearing.fees.audit import audit_fees
 from clearing.ledger import Ledger
+from clearing.netting import course as nettings
+from clearing.netting.audit import audit_nettings
 from clearing.performance import opening
 from clearing.performance.audit import audit_performances
 from clearing.performance.moves import PerformanceEnded, follow_settlement
 from clearing.performance.reminders import remind
 from clearing.receipts.audit import audit_receipts
 from clearing.receipts.pledges import follow_handover
+from clearing.securities import failures, payouts
+from clearing.securities.audit import audit_securities
 from clearing.settlement.audit import audit_settlement
 from clearing.settlement.instructions import InstructionEnded
 from core.access import SYSTEM, Actor
@@ -51,11 +65,13 @@ from core.store.sequencer import Look, Sequencer
 from core.store.tables import JournalHead
 from core.store.transaction import Reactions
 from reporting import news, open_data  # noqa: F401  The audit must know every sealed table.
+from reporting import securities_papers as papers
 from reporting.contracts import signing as contracts
 from reporting.contracts.document import promise_contract, promise_duplicate
 from reporting.deal_reports import promise_reports, promise_session_reports
 from reporting.documents import audit_documents
 from reporting.invoices import promise_invoice
+from reporting.net_statements import promise_statement
 from reporting.protocols import promise_protocol
 from reporting.regulator import filing
 from reporting.regulator.form import promise_form
@@ -69,8 +85,14 @@ T = TypeVar("T")
 Query = Callable[Concatenate[Context, P], T]
 
 REACTIONS: Reactions = {
-    DealRegistered: [opening.open_for_deal, charges.charge_for_deal, promise_reports, publishing.follow_deal],
-    Outage: [interrupt_auctions],
+    DealRegistered: [
+        opening.open_for_deal,
+        charges.charge_for_deal,
+        promise_reports,
+        papers.promise_for_deal,
+        publishing.follow_deal,
+    ],
+    Outage: [interrupt_auctions, cancel_interrupted],
     ReferenceChanged: [follow_reference],
     Specified: [days.open_new_book],
     SessionOpened: [days.open_books],
@@ -78,13 +100,23 @@ REACTIONS: Reactions = {
         days.close_books,
         charges.take_session_fees,
         lapse_offers,
+        repo_orders.lapse_orders,
+        nettings.open_for_session,
         opening.open_for_session,
         promise_session_reports,
         publishing.follow_session,
     ],
     StatusChanged: [days.wake_books, announce_states],
     LimitWidened: [days.widen_limit],
-    DayEnded: [remind, invoices.follow_days, close_at_midnight, filing.follow_days],
+    DayEnded: [
+        remind,
+        invoices.follow_days,
+        repos.follow_days,
+        close_at_midnight,
+        filing.follow_days,
+        payouts.follow_days,
+        levels.follow_days,
+    ],
     DayClosed: [publishing.publish_day],
     PerformanceEnded: [publishing.follow_performance],
     publishing.ResultsPublished: [promise_results],
@@ -96,8 +128,21 @@ REACTIONS: Reactions = {
     contracts.ContractSigned: [open_data.follow_contract],
     contracts.DuplicateAsked: [promise_duplicate],
     invoices.InvoiceIssued: [promise_invoice],
-    InstructionEnded: [follow_settlement, follow_handover],
-    MemberRestricted: [days.remove_orders_of_restricted],
+    InstructionEnded: [
+        follow_settlement,
+        follow_handover,
+        failures.follow_settlement,
+        repos.follow_settlement,
+        payments.follow_settlement,
+    ],
+    MemberRestricted: [days.remove_orders_of_restricted, repo_orders.remove_orders_of_restricted],
+    PlacementDue: [advance],
+    PlacementEnded: [pledge_sales.follow_ending],
+    payments.FillPaid: [pledge_sales.follow_payment],
+    failures.DealFailed: [publishing.follow_failure],
+    repos.RepoDefaulted: [publishing.follow_repo_default],
+    SecondLegChanged: [papers.promise_for_change],
+    nettings.NettingOpened: [promise_statement, papers.promise_for_netting],
 }
 
 
@@ -148,6 +193,10 @@ def _faults(context: Context, trusted_pem: bytes) -> Iterator[str]:
         "performance": audit_performances(context),
         "bank": audit_bank(context),
         "receipts": audit_receipts(context),
+        "securities": audit_securities(context),
+        "placements": audit_placements(context),
+        "repos": audit_repos(context),
+        "nettings": audit_nettings(context),
         "settlement": audit_settlement(context),
         "fees": audit_fees(context),
         "days": audit_days(context),

@@ -11,6 +11,9 @@ _PAGES = {
     "duties": "/performance?search={}",
     "statement": "/bank/statements/{}",
     "entry": "/bank/entries/{}",
+    "security": "/securities/{}",
+    "block": "/holdings",
+    "repo-order": "/repo-book",
     "day": "/clearing/{}",
 }
 

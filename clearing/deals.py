@@ -10,13 +10,14 @@ from sqlalchemy import ColumnElement
 from sqlmodel import and_, col, or_, select
 from sqlmodel.sql.expression import SelectOfScalar
 
-from clearing.tables import Deal, Regime
+from clearing.tables import REPOS, Deal, Regime
 from core.access import USERS, Role
 from core.instruments.tables import Instrument, Specification
 from core.members.parties import PartyView, party_of, party_view, visible_accounts
 from core.members.tables import Account
 from core.money import MONEY, PRICE, QUANTITY, RATE, unit_price_units, vat_minor
 from core.refusal import not_found
+from core.securities.tables import security_of
 from core.sessions.tables import TradingSession
 from core.store.context import Context
 from core.store.paging import Browse, Page, page_of
@@ -31,7 +32,14 @@ REGIME_NAMES: dict[Regime, Text] = {
     Regime.ADDRESSED: _("Addressed deal"),
     Regime.CROSS: _("Cross deal"),
     Regime.VOICE: _("Voice deal"),
+    Regime.PLACEMENT: _("Placement"),
+    Regime.PLEDGE_SALE: _("Sale of a pledge"),
+    Regime.REPO_NEGOTIATED: _("Negotiated REPO"),
+    Regime.REPO_BOOK: _("Automatic REPO"),
+    Regime.REPO_AUCTION: _("REPO auction"),
 }
+ANONYMOUS = (Regime.BOOK, Regime.PLACEMENT, Regime.PLEDGE_SALE, Regime.REPO_BOOK, Regime.REPO_AUCTION)
+"""In these a side is not told who the other is."""
 
 _FEW_ACCOUNTS = 10
 
@@ -138,6 +146,8 @@ class DealView(Struct):
     quantity: Decimal
     unit: str
     price: Decimal
+    price_unit: str
+    """The currency, or `%` for a clean price in percent of par, and for a REPO's rate."""
     priced_per_lot: bool
     """If so, `price` is the total divided by the quantity, rounded to four decimals."""
     total: Decimal
@@ -158,9 +168,10 @@ def deal_view(context: Context, deal: Deal) -> DealView:
         Side.SELLER: party_of(context, deal.seller_account_id),
     }
     own_sides = [side for side, party in parties.items() if party.is_own(actor)]
-    is_named = deal.regime is not Regime.BOOK or actor.is_staff or actor.role is Role.SYSTEM
+    is_named = deal.regime not in ANONYMOUS or actor.is_staff or actor.role is Role.SYSTEM
     shown = {side: party_view(party) for side, party in parties.items() if is_named or side in own_sides}
     usual = context.get(Specification, deal.specification_id) if deal.specification_id else None
+    security = security_of(context.session, deal.instrument_id)
     price_units = deal.price_units or unit_price_units(deal.total_minor, deal.quantity_units)
     return DealView(
         id=deal.id,
@@ -177,6 +188,7 @@ def deal_view(context: Context, deal: Deal) -> DealView:
         quantity=QUANTITY.trimmed(deal.quantity_units),
         unit=deal.unit,
         price=PRICE.trimmed(price_units, keep=MONEY.decimals),
+        price_unit="%" if security and (security.debt or deal.regime in REPOS) else deal.currency,
         priced_per_lot=deal.price_units is None,
         total=MONEY.decimal(deal.total_minor),
         currency=deal.currency,

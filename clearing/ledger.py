@@ -184,10 +184,10 @@ def shortfall(needed_minor: int, free_minor: int, rule: str = "CLR-1") -> Refusa
     return conflict("insufficient_funds", message, rule=rule)
 
 
-def _too_few(needed_units: int, free_units: int) -> Refusal:
+def too_few(needed_units: int, free_units: int, rule: str = "CLR-1") -> Refusal:
     needed, free = quantity_of(needed_units), quantity_of(free_units)
     message = _("The holding is too small: {needed} is needed and {free} is free.", needed=needed, free=free)
-    return conflict("insufficient_holding", message, rule="CLR-1")
+    return conflict("insufficient_holding", message, rule=rule)
 
 
 def _shift(tx: Transaction, ledger: Ledger, account_id: int, asset: str, to_total: int, to_held: int) -> None:
@@ -196,7 +196,7 @@ def _shift(tx: Transaction, ledger: Ledger, account_id: int, asset: str, to_tota
     total, held = was.total_units + to_total, was.held_units + to_held
     if total < held and account_id != ledger.bank_account_id:
         needed, free = to_held - to_total, was.total_units - was.held_units
-        raise shortfall(needed, free) if is_money(asset) else _too_few(needed, free)
+        raise shortfall(needed, free) if is_money(asset) else too_few(needed, free)
     if not -LARGEST_INTEGER <= total <= LARGEST_INTEGER:
         raise conflict("ledger_full", _("The ledger cannot hold so large a sum."), rule="GEN-1")
     position = Position(account_id, asset, total, held)

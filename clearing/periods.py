@@ -27,6 +27,8 @@ EARLIEST_DAY = date(2000, 1, 1)
 TRANSFER_NAMES: dict[TransferKind, Text] = {
     TransferKind.CREDIT: _("Credit"),
     TransferKind.REVERSAL: _("Reversal"),
+    TransferKind.COMPENSATION: _("Compensation"),
+    TransferKind.COUPON: _("Coupon"),
     TransferKind.FEE: _("Fee"),
     TransferKind.FORFEIT: _("Forfeited collateral"),
     TransferKind.BANK_RECEIPT: _("From the bank"),

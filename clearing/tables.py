@@ -24,6 +24,8 @@ class TransferKind(StrEnum):
     REFUND = "refund"
     DEPOSIT = "deposit"
     REDEMPTION = "redemption"
+    COUPON = "coupon"
+    COMPENSATION = "compensation"
 
 
 class Regime(StrEnum):
@@ -33,6 +35,15 @@ class Regime(StrEnum):
     ADDRESSED = "addressed"
     CROSS = "cross"
     VOICE = "voice"
+    PLACEMENT = "placement"
+    PLEDGE_SALE = "pledge_sale"
+    REPO_NEGOTIATED = "repo_negotiated"
+    REPO_BOOK = "repo_book"
+    REPO_AUCTION = "repo_auction"
+
+
+REPOS = (Regime.REPO_NEGOTIATED, Regime.REPO_BOOK, Regime.REPO_AUCTION)
+"""The price of such a deal is its rate, and its total is the first leg."""
 
 
 class Transfer(Sealed, table=True):

@@ -16,6 +16,8 @@ class Role(StrEnum):
     MEMBER_ADMIN = "member_admin"
     TRADER = "trader"
     CLIENT = "client"
+    ISSUER = "issuer"
+    """It belongs to a client's account and to no member. It decides placements, and does not trade."""
     REGULATOR = "regulator"
     SYSTEM = "system"
     """The exchange itself: deadlines, the outbox and the command line. No user has this role."""
@@ -31,7 +33,9 @@ class Mode(StrEnum):
 STAFF = frozenset({Role.OPERATOR, Role.REGISTRAR, Role.CLEARING_OFFICER})
 MEMBER_STAFF = frozenset({Role.MEMBER_ADMIN, Role.TRADER})
 TRADING_USERS = STAFF | MEMBER_STAFF | {Role.CLIENT}
-USERS = TRADING_USERS | {Role.REGULATOR}
+CLIENT_USERS = frozenset({Role.CLIENT, Role.ISSUER})
+ACCOUNT_USERS = TRADING_USERS | CLIENT_USERS
+USERS = ACCOUNT_USERS | {Role.REGULATOR}
 """Whoever can log in. The regulator owns no record, so a query of one's own gives it nothing."""
 
 
@@ -60,7 +64,7 @@ class Actor:
 
     def stands_for(self, member_id: int | None, client_id: int | None) -> bool:
         """Whether what belongs to this member and client is the actor's own (GEN-7)."""
-        if self.role is Role.CLIENT:
+        if self.role in CLIENT_USERS:
             return client_id == self.client_id
         return self.role in MEMBER_STAFF and member_id == self.member_id
 

@@ -1,5 +1,6 @@
 """The exchange's local days and working days (GEN-2)."""
 
+from calendar import monthrange
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, timedelta
@@ -24,6 +25,12 @@ def _days_off(country: str, year: int) -> frozenset[date]:
     return frozenset(day for day in days if not public.is_working_day(day))
 
 
+def add_months(day: date, months: int) -> date:
+    """The same day of another month, or that month's last."""
+    year, month = divmod(12 * day.year + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
+
+
 @dataclass(frozen=True)
 class Calendar:
     country: str
@@ -39,6 +46,10 @@ class Calendar:
         for _step in range(abs(count)):
             day = self._next_working(day, DAY if count > 0 else -DAY)
         return day
+
+    def working_from(self, day: date) -> date:
+        """`day` itself, or the next working day if it is a day off."""
+        return self.add_working_days(day - DAY, 1)
 
     def _next_working(self, day: date, step: timedelta) -> date:
         for distance in range(1, _LONGEST_BREAK_DAYS + 1):

@@ -97,6 +97,11 @@ def total_minor(price_units: int, quantity_units: int) -> int:
     return divide_half_up(price_units * quantity_units * MONEY.one, PRICE.one * QUANTITY.one)
 
 
+def total_out_of_range(field: str = "quantity") -> Refusal:
+    text = _("The total must be from 0.01 to {largest}.", largest=MONEY.decimal(MONEY.largest))
+    return Refusal("total_out_of_range", text, rule="GEN-1", field=field)
+
+
 def unit_price_units(lot_minor: int, quantity_units: int) -> int:
     """What one unit of a lot costs, rounded half up. For display: the lot's price is what binds."""
     return divide_half_up(lot_minor * PRICE.one * QUANTITY.one, quantity_units * MONEY.one)
@@ -105,6 +110,11 @@ def unit_price_units(lot_minor: int, quantity_units: int) -> int:
 def vat_minor(gross_minor: int, rate_units: int) -> int:
     """The VAT that a total includes at a rate in percent, rounded half up (CLR-10)."""
     return divide_half_up(gross_minor * rate_units, 100 * RATE.one + rate_units)
+
+
+def share_minor(minor: int, percent: Decimal) -> int:
+    """So many percent of a sum, rounded half up."""
+    return divide_half_up(minor * RATE.units(percent), 100 * RATE.one)
 
 
 def percent_of(part: int, whole: int) -> Decimal:

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from msgspec import Struct
 from sqlalchemy import bindparam, func
-from sqlmodel import col, or_, select, update
+from sqlmodel import and_, col, or_, select, update
 
 from core import inputs
 from core.access import USERS, Role
@@ -43,9 +43,11 @@ class NoticeView(Struct):
 
 
 _PEOPLE = select(User.id).where(
-    User.member_id == bindparam("member_id"),
     col(User.revoked_at).is_(None),
-    or_(User.role == Role.TRADER, User.client_id == bindparam("client_id")),
+    or_(
+        and_(User.member_id == bindparam("member_id"), User.role == Role.TRADER),
+        User.client_id == bindparam("client_id"),
+    ),
 )
 
 

@@ -3,11 +3,16 @@
 from datetime import datetime, timedelta
 
 from msgspec import Struct
+from sqlmodel import select
 
 from core.access import Role
 from core.store.columns import Sealed, instant
 from core.store.command import Command
+from core.store.context import Context
 from core.store.transaction import Transaction
+
+TOLERATED = timedelta(minutes=1)
+_WATCHED = timedelta(hours=1)
 
 
 class OutageEntry(Sealed, table=True):
@@ -35,3 +40,11 @@ class RecordOutage(Command[None]):
     def run(self, tx: Transaction) -> None:
         tx.add(OutageEntry(began_at=self.began_at, ended_at=self.ended_at))
         tx.emit(Outage(self.began_at, self.ended_at))
+
+
+def was_down_before(context: Context, due_at: datetime) -> bool:
+    """Whether an outage took from the last hour before a deadline, so that missing it is nobody's fault."""
+    rows = context.session.exec(select(OutageEntry).where(OutageEntry.ended_at > due_at - _WATCHED))
+    return any(
+        Outage(row.began_at, row.ended_at).taken_from(due_at - _WATCHED, due_at) > TOLERATED for row in rows
+    )

@@ -19,6 +19,12 @@ _LETTERS = {
     "receipt": "WR",
     "contract": "D",
     "filing": "RR",
+    "placement": "PL",
+    "block": "BL",
+    "repo": "R",
+    "repo-order": "RO",
+    "netting": "NS",
+    "security-pledge": "SP",
     "pledge": "P",
     "settlement": "SI",
 }

@@ -7,7 +7,7 @@ from sqlalchemy import ColumnElement, true
 from sqlmodel import col, or_, select
 
 from core import files
-from core.access import TRADING_USERS
+from core.access import ACCOUNT_USERS
 from core.files import Download
 from core.members.parties import party_of, visible_accounts
 from core.members.tables import Account
@@ -42,7 +42,7 @@ def download_document(context: Context, document_id: int) -> Download:
 
 
 def _visible(context: Context) -> ColumnElement[bool]:
-    context.actor.require(TRADING_USERS)
+    context.actor.require(ACCOUNT_USERS)
     own = select(Account.id).where(visible_accounts(context.actor))
     if context.actor.is_staff:
         return true()

@@ -9,8 +9,17 @@ from functools import partial
 from msgspec import Struct
 from sqlmodel import select
 
-from clearing.deals import REGIME_NAMES, DealRegistered, Side, account_id_of, deal_view, in_book_of, show_deal
-from clearing.tables import Deal, Regime
+from clearing.deals import (
+    ANONYMOUS,
+    REGIME_NAMES,
+    DealRegistered,
+    Side,
+    account_id_of,
+    deal_view,
+    in_book_of,
+    show_deal,
+)
+from clearing.tables import REPOS, Deal, Regime
 from core.files import Download
 from core.members.parties import PartyView, party_of
 from core.notices import notify, people_of
@@ -104,7 +113,7 @@ def _report(context: Context, job: IssueDealReport, frame: Frame) -> DealReport:
         regime=REGIME_NAMES[deal.regime],
         origin=number_of(deal.origin),
         party=_printed(own),
-        counterparty=None if deal.regime is Regime.BOOK else _printed(other),
+        counterparty=None if deal.regime in ANONYMOUS else _printed(other),
         goods=f"{deal.goods} ({deal.instrument})" if deal.instrument else deal.goods,
         description=deal.description,
         quantity=deal.quantity,
@@ -117,6 +126,8 @@ def _report(context: Context, job: IssueDealReport, frame: Frame) -> DealReport:
         vat=deal.vat,
         payment_terms=deal.payment_terms,
         delivery_terms=deal.delivery_terms,
+        priced_by_rate=deal.regime in REPOS,
+        price_unit=deal.price_unit,
         site=frame.site,
         exchange_tax_id=frame.tax_id,
     )

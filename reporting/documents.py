@@ -25,6 +25,9 @@ class DocumentKind(StrEnum):
     PROTOCOL = "protocol"
     CONTRACT = "contract"
     CONTRACT_DUPLICATE = "contract_duplicate"
+    CERTIFICATE = "certificate"
+    SECURITIES_CONTRACT = "securities_contract"
+    NET_STATEMENT = "net_statement"
     RESULTS = "results"
     REGULATOR_REPORT = "regulator_report"
 

@@ -19,13 +19,18 @@ from app.api import (
     participation,
     performance,
     personal,
+    placements,
     public,
     public_fees,
     public_markets,
     public_results,
+    public_securities,
     receipts,
     reference,
     regulator,
+    repos,
+    securities,
+    securities_settlement,
     settlement,
     settlement_link,
     withdrawals,
@@ -35,9 +40,10 @@ from app.api.call import api_router
 _PRIVATE = (
     *(orders, markets, direct, deals, auctions, participation, bidding),
     *(performance, accounts, bank, withdrawals, receipts, settlement, fees, clearing_day),
+    *(securities, placements, repos, securities_settlement),
     *(documents, contracts, regulator, personal, members, reference),
 )
-_WITHOUT_LOGIN = (public, public_markets, public_results, public_fees, settlement_link)
+_WITHOUT_LOGIN = (public, public_markets, public_results, public_fees, public_securities, settlement_link)
 
 
 def routers() -> list[Router]:

@@ -36,6 +36,7 @@ from auctions.direct.voice import (
     VoiceDealMade,
 )
 from auctions.direct.voice_queries import VoiceView, download_contract, list_voice_deals, show_voice_deal
+from auctions.repo.eligibility import RepoTerms
 from auctions.sides import OrderSide
 from clearing.deals import DealMade
 from core.store.command import Created
@@ -52,6 +53,7 @@ class NewQuote(Body):
     price: Decimal
     quantity: Decimal
     note: str = ""
+    repo: RepoTerms | None = None
 
 
 class NewOffer(Body):

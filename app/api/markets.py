@@ -34,10 +34,12 @@ class SpecialSession(Body):
     opens: time
     closes: time
     reason: str
+    market: str = "commodities"
 
 
 class NewHalt(Reason):
     instrument: str | None = None
+    market: str = "commodities"
 
 
 class Resuming(NewHalt):
@@ -46,6 +48,7 @@ class Resuming(NewHalt):
 
 class NewRestriction(Reason):
     ground: Bar
+    market: str = "commodities"
 
 
 class NewPurchase(Body):
@@ -114,7 +117,7 @@ async def restrictions(request: Call, code: FromPath[str]) -> list[RestrictionVi
 
 @post("/members/{code:str}/restrictions", summary="Keep a member from making new deals")
 async def restrict(request: Call, code: FromPath[str], data: JSONBody[NewRestriction]) -> Created:
-    return await request.send_command(RestrictMember(code, data.ground, data.reason))
+    return await request.send_command(RestrictMember(code, data.ground, data.reason, data.market))
 
 
 @post("/restrictions/{restriction_id:int}/lift", summary="Lift a restriction", status_code=204)

@@ -1,7 +1,7 @@
 """What needs no token: instruments, their days, sessions, halts and the schedule of state procurement."""
 
 from litestar import get
-from litestar.params import FromPath
+from litestar.params import FromPath, FromQuery
 
 from app.api.call import Before, Call, Limit, Search
 from auctions.book.market_data import Listed, PastDay, list_days, list_instruments, show_listed
@@ -13,8 +13,8 @@ TAG = "Public"
 
 
 @get("/public/market", summary="Whether the market is open, and its hours")
-async def market(request: Call) -> MarketView:
-    return await request.ask(show_market)
+async def market(request: Call, market: FromQuery[str] = "commodities") -> MarketView:
+    return await request.ask(show_market, market)
 
 
 @get("/public/instruments", summary="Instruments, with their specifications, bands and day's figures")

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from app.cli.failure import BadInput
+from app.cli.recompute_placement import add_terms, method_of
 from core.refusal import Refusal
 from core.sheets.limits import MOST_BYTES
 from core.text import Text, _
@@ -42,6 +43,11 @@ def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser])
     book = kinds.add_parser("book", help="the deals that a register of orders makes in the order book")
     _add_file_arguments(book, columns="order, action, side, type, price, quantity")
     book.set_defaults(work_out=_book)
+
+    placement = kinds.add_parser("placement", help="the allotment in an auction of many units")
+    _add_file_arguments(placement, columns="bid, price, quantity")
+    add_terms(placement)
+    placement.set_defaults(work_out=_placement)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -101,6 +107,18 @@ def _book(data: bytes, arguments: argparse.Namespace) -> Report:
     lines: list[dict[str, str | None]] = [
         {"buy": deal.buy, "sell": deal.sell, "price": f"{deal.price:f}", "quantity": f"{deal.quantity:f}"}
         for deal in outcome.deals
+    ]
+    return Report(lines, outcome.refused, outcome.warnings)
+
+
+def _placement(data: bytes, arguments: argparse.Namespace) -> Report:
+    from auctions.placement.register import recompute
+
+    mark = _DECIMAL_MARKS.get(arguments.decimal_mark)
+    outcome = recompute(data, *method_of(arguments), decimal_mark=mark, encoding=arguments.encoding)
+    lines: list[dict[str, str | None]] = [
+        {"bid": name, "quantity": f"{quantity:f}", "price": f"{price:f}"}
+        for name, quantity, price in outcome.allotted
     ]
     return Report(lines, outcome.refused, outcome.warnings)
 

@@ -61,9 +61,13 @@ OTHERS = (
     Firm("OSCAR", "Oscar Demo Brokers", "Fable Flour Company"),
 )
 FIRMS = (BUYER, SUPPLIER, RAILWAY, MINE, *RIVALS, *OTHERS)
+DEBTOR = Firm("ZULU", "Zulu Demo Brokers", "Phantom Pension Fund")
+"""It has no money of its own, and is overdue."""
+ISSUERS = {f"{RAILWAY.code}-0002": "Imaginary Treasury", f"{RAILWAY.code}-0003": "Nonexistent Savings Bank"}
+TREASURY, SAVINGS_BANK = ISSUERS
 
 REGISTRAR, CLEARING_OFFICER, SECOND_OFFICER = "registrar", "clearing", "clearing2"
-REGULATOR = "regulator"
+REGULATOR, ISSUER = "regulator", "issuer"
 
 
 @dataclass(frozen=True)
@@ -88,6 +92,7 @@ PERSONAS = (
     Persona(REGISTRAR, _("Registrar")),
     Persona(CLEARING_OFFICER, _("Clearing officer")),
     Persona(SUPPLIER.admin, _("Administrator")),
+    Persona(ISSUER, _("Issuer")),
     Persona(REGULATOR, _("Regulator")),
 )
 

@@ -20,6 +20,7 @@ from app.demo.market_story import book_story, direct_story
 from app.demo.passing import pass_time
 from app.demo.performance_story import performance_story
 from app.demo.publicity_story import publicity_story
+from app.demo.securities_story import securities_story
 from app.demo.stage import Stage
 from app.demo.stories import PLOTS, Story, Teller, first_day
 from app.exchange import Exchange
@@ -48,6 +49,7 @@ _STORIES = (
     performance_story,
     fees_story,
     publicity_story,
+    securities_story,
 )
 
 
@@ -96,16 +98,22 @@ def _register(stage: Stage, password: Secret, authority_until: date) -> None:
     ]
     for number, firm in enumerate(FIRMS, 1):
         commands += _founding_of(firm, number, password, authority_until)
-    operator = stage.actor(OPERATOR_LOGIN).user_id
-    for answer in [stage.exchange.writer.submit(command, operator) for command in commands]:
-        answer.result()
+    commands += _founding_of(cast.DEBTOR, len(FIRMS) + 1, password, authority_until)
+    for number, (account, name) in enumerate(cast.ISSUERS.items(), 201):
+        commands += [
+            RegisterClient(cast.RAILWAY.code, cast.details(name, number)),
+            CreditAccount(account, FUNDS, "Play money"),
+        ]
+    commands.append(CreateUser(cast.ISSUER, "Demo Treasurer", Role.ISSUER, password, account=cast.TREASURY))
+    stage.do_all(OPERATOR_LOGIN, commands)
 
 
 def _founding_of(firm: Firm, number: int, password: Secret, until: date) -> Iterator[Command[Any]]:
     yield RegisterMember(firm.code, firm.kind, cast.details(firm.name, number))
     yield RegisterClient(firm.code, cast.details(firm.client_name, 100 + number))
     yield CreditAccount(firm.account, FUNDS, "Play money")
-    yield CreditAccount(firm.code, FUNDS, "Play money")
+    if firm is not cast.DEBTOR:
+        yield CreditAccount(firm.code, FUNDS, "Play money")
     yield CreateUser(firm.trader, "Demo Trader", Role.TRADER, password, firm.code, authority_until=until)
     yield CreateUser(firm.client, "Demo Manager", Role.CLIENT, password, account=firm.account)
     if firm is cast.BUYER:

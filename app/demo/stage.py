@@ -1,6 +1,7 @@
 """Acting in the sandbox as one of its users, through the same commands and queries as a person."""
 
-from typing import ParamSpec, TypeVar
+from collections.abc import Iterable
+from typing import Any, ParamSpec, TypeVar
 
 from app.exchange import Exchange, Query
 from core.access import SYSTEM, Actor
@@ -29,6 +30,11 @@ class Stage:
 
     def do(self, login: str, command: Command[Outcome] | Look[Outcome]) -> Outcome:
         return self.exchange.execute(command, self.actor(login).user_id)
+
+    def do_all(self, login: str, commands: Iterable[Command[Any]]) -> list[Any]:
+        """In order, with one commit for as many as the writer takes at once."""
+        user_id = self.actor(login).user_id
+        return [answer.result() for answer in [self.exchange.writer.submit(one, user_id) for one in commands]]
 
     def ask(self, login: str, query: Query[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
         return self.exchange.read(self.actor(login), query, *args, **kwargs)

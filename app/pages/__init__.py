@@ -14,11 +14,14 @@ from app.pages import (
     login,
     members,
     performance,
+    placements,
     profile,
     public,
     publicity,
     reference,
     regulator,
+    repos,
+    securities,
     users,
 )
 from app.pages.auctions import announcement, decisions, participation, requests, room
@@ -36,18 +39,24 @@ from app.pages.trading import (
 from app.pages.visit import page_router
 
 _PUBLIC = (public, publicity, login, announcement, market, reference)
+_PARTLY_PUBLIC = (fees, securities, placements, repos)
 _PRIVATE = (
     *(desk, profile, members, users, accounts, deals),
     *(requests, decisions, participation, room),
     *(terminal, orders, basket, negotiations, voice, console, specifications, interventions),
     *(bank, performance, custody, fees, ledger, documents, regulator),
+    *(securities, placements, repos),
 )
 
 
 def routers() -> list[Router]:
     return [
         page_router(
-            [*(route for module in _PUBLIC for route in module.ROUTES), *fees.PUBLIC_ROUTES], login=False
+            [
+                *(route for module in _PUBLIC for route in module.ROUTES),
+                *(route for module in _PARTLY_PUBLIC for route in module.PUBLIC_ROUTES),
+            ],
+            login=False,
         ),
         page_router([route for module in _PRIVATE for route in module.ROUTES]),
     ]

@@ -6,6 +6,8 @@ from litestar.params import FromPath, FromQuery
 from app.pages import names
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.performance.words import STATES
+from app.pages.publicity.results import fate_of
+from app.pages.securities.settlement import deal_buttons
 from app.pages.visit import Reply, Visit
 from app.web.downloads import attachment
 from app.web.reports import hasten_reports
@@ -13,6 +15,7 @@ from clearing.deals import DealView, Side, list_deals, show_deal
 from clearing.performance.queries import state_of
 from core.text import _
 from reporting.deal_reports import download_report, download_sheet, list_reports
+from reporting.securities_papers import list_papers
 
 _COLUMNS: list[Column[DealView]] = [
     Column(_("Deal"), lambda deal: deal.number, link=lambda deal: f"/deals/{deal.id}", style="tight"),
@@ -39,7 +42,16 @@ async def deal(request: Visit, deal_id: FromPath[int]) -> Reply:
     await hasten_reports(request, deal_id)
     shown, reports = await request.ask(show_deal, deal_id), await request.ask(list_reports, deal_id)
     state = await request.ask(state_of, deal_id)
-    return await request.page("deal.html", deal=shown, reports=reports, performance=state and STATES[state])
+    papers, buttons = await request.ask(list_papers, deal_id), await request.ask(deal_buttons, deal_id)
+    return await request.page(
+        "deal.html",
+        deal=shown,
+        reports=reports,
+        performance=state and STATES[state],
+        papers=papers,
+        buttons=buttons,
+        fate=await request.ask(fate_of, deal_id),
+    )
 
 
 @get("/deals/{deal_id:int}/report.pdf")

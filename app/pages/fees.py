@@ -44,11 +44,19 @@ _STATES: dict[State, tuple[Text, str]] = {
 }
 _TARIFF_COLUMNS: list[Column[TariffLine]] = [
     Column(_("Regime"), lambda one: names.REGIMES[one.regime]),
-    Column(_("Each side pays, %"), lambda one: one.percent, style="figure"),
+    Column(_("Who pays"), lambda one: names.SIDES[one.payer] if one.payer else _("Each side")),
+    Column(_("Rate, %"), lambda one: one.percent, style="figure"),
     Column(_("At least"), lambda one: one.least, style="figure"),
     Column(_("At most"), lambda one: one.largest, style="figure"),
     Column(
-        _("How it is paid"), lambda one: _("Held with the order") if one.held else _("By monthly invoice")
+        _("How it is paid"),
+        lambda one: (
+            _("With the payment")
+            if one.payer
+            else _("Held with the order")
+            if one.held
+            else _("By monthly invoice")
+        ),
     ),
 ]
 _INVOICE_COLUMNS: list[Column[InvoiceView]] = [

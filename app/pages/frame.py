@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from core.access import MEMBER_STAFF, STAFF, TRADING_USERS, Actor, Role
+from core.access import ACCOUNT_USERS, MEMBER_STAFF, STAFF, TRADING_USERS, Actor, Role
 from core.members.users import ADMINISTRATORS, UserView, show_self
 from core.notices import count_unread
 from core.reference import Profile
@@ -27,6 +27,7 @@ class Link:
 PUBLIC_MENU = (
     Link(_("Auctions"), "/auctions"),
     Link(_("Instruments"), "/instruments"),
+    Link(_("Securities"), "/securities", related=("/rates", "/repo-register", "/issuers")),
     Link(_("Results"), "/results"),
     Link(_("News"), "/news"),
     Link(_("Check a document"), "/verify"),
@@ -47,7 +48,7 @@ class Section:
 
 
 _OWN_MENU = (
-    Section(_("Desk"), [Link(_("Desk"), "/desk")]),
+    Section(_("Desk"), [Link(_("Desk"), "/desk", ACCOUNT_USERS)]),
     Section(
         _("Trade"),
         [
@@ -56,26 +57,38 @@ _OWN_MENU = (
             Link(_("Terminal"), "/terminal"),
             Link(_("Orders"), "/orders"),
             Link(_("Negotiations"), "/negotiations", TRADING_USERS - {Role.REGISTRAR}),
+            Link(_("REPO"), "/repos"),
+            Link(_("REPO books"), "/repo-book", TRADING_USERS | {Role.REGULATOR}),
             Link(_("Voice deals"), "/voice-deals", {Role.REGISTRAR}),
         ],
     ),
     Section(
         _("Auctions"),
-        [Link(_("Requests"), "/requests", STAFF), Link(_("My auctions"), "/requests", TRADING_USERS - STAFF)],
+        [
+            Link(_("Requests"), "/requests", STAFF),
+            Link(_("My auctions"), "/requests", TRADING_USERS - STAFF),
+            Link(_("Placements"), "/placements", ACCOUNT_USERS),
+        ],
     ),
     Section(
         _("Deals"),
-        [Link(_("Deals"), "/deals", related=("/contracts/",)), Link(_("Performance"), "/performance")],
+        [
+            Link(_("Deals"), "/deals", ACCOUNT_USERS, related=("/contracts/",)),
+            Link(_("Performance"), "/performance"),
+        ],
     ),
     Section(
         _("Clearing"),
         [
             Link(_("Clearing day"), "/clearing", STAFF),
-            Link(_("Accounts"), "/accounts"),
+            Link(_("Accounts"), "/accounts", ACCOUNT_USERS),
+            Link(_("Holdings"), "/holdings", ACCOUNT_USERS),
+            Link(_("Net settlement"), "/nettings", ACCOUNT_USERS),
             Link(_("Bank"), "/bank", STAFF),
             Link(_("Withdrawals"), "/withdrawals"),
             Link(_("Invoices"), "/invoices", TRADING_USERS - {Role.CLIENT}),
             Link(_("Warehouse receipts"), "/receipts", related=("/receipt-", "/pledges")),
+            Link(_("Pledges to the exchange"), "/security-pledges", STAFF | MEMBER_STAFF),
             Link(_("Settlement"), "/settlements", STAFF, ("/settlement-",)),
         ],
     ),

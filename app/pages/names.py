@@ -24,6 +24,7 @@ GROUNDS: dict[RefusalGround, Text] = GROUND_NAMES
 ROLES: dict[Role, Text] = {
     Role.TRADER: _("Trader"),
     Role.CLIENT: _("Client's user"),
+    Role.ISSUER: _("Issuer"),
     Role.MEMBER_ADMIN: _("Member's administrator"),
     Role.OPERATOR: _("Operator"),
     Role.REGISTRAR: _("Registrar"),
@@ -141,6 +142,18 @@ def extension_of(rules: ExtensionRules) -> Text:
     )
 
 
+def market_name(market: str) -> Text | str:
+    """A market that an exchange has added goes by its code."""
+    shipped = {
+        "commodities": _("Commodities"),
+        "government-securities": _("Government securities"),
+        "deposit-certificates": _("Certificates of deposit"),
+        "pledged-securities": _("Sale of pledged securities"),
+        "securities": _("Shares and bonds"),
+    }
+    return shipped.get(market, market)
+
+
 def hold_name(backs: str) -> Text | str:
     number = number_of(backs)
     known = {
@@ -148,6 +161,7 @@ def hold_name(backs: str) -> Text | str:
         "session": _("Fees of the session"),
         "deal": _("Collateral for {number}", number=number),
         "auction": _("Deposit for {number}", number=number),
+        "placement": _("Bids in {number}", number=number),
         "escrow": _("Payment for {number}", number=number),
         "withdrawal": _("Withdrawal {number}", number=number),
     }

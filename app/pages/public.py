@@ -30,7 +30,9 @@ def _front_page(context: Context) -> dict[str, Any]:
     return {
         "running": list_announcements(context, Phase.RUNNING, _ON_FRONT_PAGE).items,
         "ended": list_announcements(context, Phase.ENDED, _ON_FRONT_PAGE).items,
-        "books": [one for one in list_instruments(context, _ON_FRONT_PAGE).items[::-1] if one.day],
+        "books": [
+            one for one in list_instruments(context, _ON_FRONT_PAGE, "commodities").items[::-1] if one.day
+        ],
         "market": show_market(context),
         "published": list_publications(context, Browse(limit=3)).items,
         "news": list_news(context, Browse(limit=3)).items,

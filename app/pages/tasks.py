@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from app.pages import bank, custody, documents, fees, ledger, names, performance, regulator
+from app.pages import bank, custody, documents, fees, ledger, names, performance, regulator, securities
 from app.pages.task import Task
 from auctions.direct.queries import list_negotiations
 from auctions.direct.states import Reply
@@ -27,6 +27,7 @@ def tasks_of(context: Context) -> list[Task]:
         bank.tasks,
         performance.tasks,
         custody.tasks,
+        securities.tasks,
         fees.tasks,
         ledger.tasks,
         documents.tasks,
@@ -70,7 +71,7 @@ def _in_voice_deals(context: Context) -> Iterator[Task]:
 
 def _in_halts(context: Context) -> Iterator[Task]:
     halts = Status.load(context.session).halts if context.actor.role is Role.OPERATOR else {}
-    for (_market, instrument_id), reason in halts.items():
+    for (market, instrument_id), reason in halts.items():
         code = context.get(Instrument, instrument_id).code if instrument_id else None
-        resume = "/console/resume" + (f"?instrument={code}" if code else "")
-        yield Task(code or _("The whole market"), reason, "/console", _("Resume trading"), resume, None)
+        resume = "/console/resume" + (f"?instrument={code}" if code else f"?market={market}")
+        yield Task(code or names.market_name(market), reason, "/console", _("Resume trading"), resume, None)

@@ -80,3 +80,6 @@ def status_of(order: OrderView) -> tuple[Text, str]:
     if order.ending is None and order.stop_state in (StopState.WAITING, StopState.SET_OFF):
         return _("Waiting for its stop"), "info"
     return _ENDINGS[order.ending]
+
+
+REPO_SIDES: dict[OrderSide, Text] = {OrderSide.BUY: _("Lend money"), OrderSide.SELL: _("Borrow money")}

@@ -35,11 +35,25 @@ function levelRows(id, side) {
     const typed = () => spell(button.value.replace(/\.\d{3}$/, "$&0"), " ");
     button.addEventListener("click", () => fillTicket(side === "buy" ? "sell" : "buy", typed()));
     cell(row, "");
+    if (page.yields) cell(row, "", "figure muted");
     return row;
   });
 }
 
 const rows = { asks: levelRows("asks", "sell").reverse(), bids: levelRows("bids", "buy") };
+
+// Yields are the server's to work out. Each price is asked for once.
+const yields = new Map();
+async function askYields(prices) {
+  const wanted = prices.filter((price) => !yields.has(price));
+  if (!wanted.length) return;
+  for (const price of wanted) yields.set(price, null);
+  const query = new URLSearchParams(wanted.map((price) => ["price", price]));
+  const reply = await fetch(`/terminal/${page.instrument}/yields?${query}`).catch(() => null);
+  if (!reply?.ok) return wanted.forEach((price) => yields.delete(price));
+  for (const [price, percent] of Object.entries(await reply.json())) yields.set(price, percent);
+  drawDepth();
+}
 
 function drawDepth() {
   const best = (name, sign) => [...sides[name]].sort(([one], [other]) => sign * (one - other)).slice(0, LEVELS);
@@ -50,9 +64,11 @@ function drawDepth() {
       const [price, quantity] = levels[place] ?? [];
       Object.assign(row.cells[0].firstChild, { hidden: !price, value: price, textContent: price ? spell(price) : "" });
       row.cells[1].textContent = price ? spell(quantity) : "";
+      if (page.yields) row.cells[2].textContent = yields.get(price) ? spell(yields.get(price)) : "";
       row.style.setProperty("--share", `${price ? (100 * quantity) / largest : 0}%`);
     });
   }
+  if (page.yields) askYields([...shown.asks, ...shown.bids].map(([price]) => price));
 }
 
 function drawTape() {

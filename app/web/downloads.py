@@ -9,6 +9,8 @@ from litestar import Response
 
 from auctions.book import register as book_register
 from auctions.book.history import session_register
+from auctions.placement import register as placement_register
+from auctions.placement.queries import register_of
 from auctions.procurement.queries.outcome import show_outcome
 from auctions.procurement.register import COLUMNS, register_rows
 from core.files import Download
@@ -59,3 +61,8 @@ def register_of_orders(context: Context, day_id: int, kind: SheetFormat) -> Down
         book_register.COLUMNS,
         ([row.get(column) for column in book_register.COLUMNS] for row in rows),
     )
+
+
+def register_of_placement(context: Context, placement_id: int, kind: SheetFormat) -> Download:
+    number, rows = register_of(context, placement_id)
+    return sheet(f"{number}-bids", kind, placement_register.COLUMNS, rows)

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from sqlalchemy import func, union_all
 from sqlmodel import Session, and_, col, or_, select
 
-from auctions.book.execution import needed_minor
+from auctions.book.execution import needed_minor, offered_units
 from auctions.book.floor import Floor
 from auctions.book.matching import BUY, SELL
 from auctions.book.tables import BookDay, BookOrder, Ending, Reduction, Reopening, StopState
+from clearing.assets import is_money
 from clearing.performance.audit import ENDED
 from clearing.tables import IS_OPEN, Deal, Hold, Regime
 from core.members.tables import Account
@@ -90,6 +91,8 @@ def _deal_and_hold_faults(session: Session, floor: Floor) -> Iterator[str]:
     codes = dict(session.exec(select(Account.id, Account.code)).all())
     for row in floor.orders.values():
         expected[f"orders:{codes[row.account_id]}", row.account_id] += row.held_minor
+        if asset := floor.by_day[row.day_id].asset:
+            expected[f"orders:{codes[row.account_id]} in {asset}", row.account_id] += offered_units(row)
         if row.held_minor != needed_minor(floor.by_day[row.day_id], row):
             yield f"book_order: order {row.id} does not hold what it needs"
     ended = set(session.exec(ENDED))
@@ -102,9 +105,10 @@ def _deal_and_hold_faults(session: Session, floor: Floor) -> Iterator[str]:
         totals[deal.origin, deal.instrument_id, "turnover"] += deal.total_minor
         totals[deal.origin, deal.instrument_id, "quantity"] += deal.quantity_units
         totals[deal.origin, deal.instrument_id, "weighted"] += deal.quantity_units * deal.price_units
-    for backs, account_id, units in session.exec(
-        select(Hold.backs, Hold.account_id, Hold.remaining_units).where(IS_OPEN)
+    for purpose, asset, account_id, units in session.exec(
+        select(Hold.backs, Hold.asset, Hold.account_id, Hold.remaining_units).where(IS_OPEN)
     ):
+        backs = purpose if is_money(asset) else f"{purpose} in {asset}"
         if (backs, account_id) in expected or backs.startswith(("orders:", "session:")):
             expected[backs, account_id] -= units
     yield from (

@@ -11,6 +11,8 @@ from core.instruments.listing import Specified, instrument_by_code, limit_outsid
 from core.instruments.prices import band
 from core.instruments.tables import Instrument, Specification
 from core.members.restrictions import Bar, MemberRestricted
+from core.securities.admission import trades_on
+from core.securities.tables import security_of
 from core.sessions.halts import LimitWidened
 from core.sessions.hours import Phase
 from core.sessions.schedule import SessionClosing, SessionOpened
@@ -55,8 +57,10 @@ def open_new_book(tx: Transaction, event: Specified) -> None:
 
 def _open_book(tx: Transaction, instrument: Instrument, session: OpenSession) -> None:
     specification, floor = tx.get(Specification, instrument.specification_id), tx.memory(Floor)
+    security = security_of(tx.session, instrument.id)
     if (
         specification.listed
+        and (security is None or trades_on(tx, security, session.day))
         and specification.lot_units
         and tx.reference.versions[session.rulebook_id].rules.book
     ):

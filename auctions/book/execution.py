@@ -14,10 +14,11 @@ from auctions.book.tickets import Checked
 from auctions.sides import OrderSide
 from clearing import ledger
 from clearing.deals import Agreed, register_deal
+from clearing.securities.delivery import deliver_against_payment
 from clearing.tables import Deal, Regime
 from core.instruments.tables import Instrument
 from core.members.holders import Holder, holder_by_id
-from core.money import price_of, total_minor
+from core.money import price_of
 from core.sessions.halts import record_halt
 from core.store.transaction import Transaction
 from core.text import _
@@ -159,10 +160,12 @@ class Execution:
         money: dict[int, _Money] = defaultdict(_Money)
         changed = BookChanged(board.code, board.day, [], self.prints, [], tx.now)
         self._store_orders(money, changed)
-        for made in self.prints:
-            self._register(made, money)
+        deals = [(made.id, self._register(made, money)) for made in self.prints]
         for account_id, owed in money.items():
             owed.settle(tx, holder_by_id(tx, account_id), f"session:{board.day.session_id}")
+        if board.asset:
+            for deal_id, agreed in deals:
+                deliver_against_payment(tx, deal_id, agreed, board.asset)
         changed.day = board.day = self._totalled()
         tx.save(board.day.id, board.day)
         tx.emit(changed)
@@ -179,6 +182,9 @@ class Execution:
             if (needed := needed_minor(board, row)) != row.held_minor:
                 money[row.account_id].cover += needed - row.held_minor
                 row = replace(row, held_minor=needed)
+            if board.asset and (more := offered_units(row) - offered_units(open_orders.get(order_id))):
+                code = holder_by_id(tx, row.account_id).code
+                ledger.change_pool(tx, row.account_id, board.asset, f"orders:{code}", more)
             tx.save(order_id, row)
             if row.ending is None:
                 open_orders[order_id] = row
@@ -192,7 +198,7 @@ class Execution:
             account: holder_by_id(tx, account) for account in {row.account_id for row in changed.orders}
         }
 
-    def _register(self, made: Print, money: dict[int, _Money]) -> None:
+    def _register(self, made: Print, money: dict[int, _Money]) -> Agreed:
         board, day, price, quantity = self.board, self.board.day, made.price_units, made.quantity_units
         accounts = (self.rows[made.buy_order_id].account_id, self.rows[made.sell_order_id].account_id)
         collateral, fee = (
@@ -209,7 +215,7 @@ class Execution:
             unit=board.unit,
             quantity_units=quantity,
             price_units=price,
-            total_minor=total_minor(price, quantity),
+            total_minor=board.cover.total_minor(price, quantity),
             instrument_id=day.instrument_id,
             specification_id=day.specification_id,
             buy_order_id=made.buy_order_id,
@@ -222,6 +228,7 @@ class Execution:
             money[account_id].fees += fee
             if collateral:
                 money[account_id].collateral.append((collateral, f"deal:{made.id}"))
+        return agreed
 
     def _totalled(self) -> DayRow:
         day, prints = self.board.day, self.prints
@@ -243,7 +250,7 @@ class Execution:
             weighted_units=day.weighted_units
             + sum(made.price_units * made.quantity_units for made in prints),
             turnover_minor=day.turnover_minor
-            + sum(total_minor(made.price_units, made.quantity_units) for made in prints),
+            + sum(self.board.cover.total_minor(made.price_units, made.quantity_units) for made in prints),
         )
 
 
@@ -251,7 +258,13 @@ def needed_minor(board: Board, row: OrderRow) -> int:
     """A stop is covered at the top of the corridor until it rests: there its share is the largest."""
     if row.ending is not None:
         return 0
-    return board.cover.needed_minor(row.resting_units or board.day.corridor_high_units, row.remaining_units)
+    price = row.resting_units or board.day.corridor_high_units
+    return board.cover.needed_minor(price, row.remaining_units, row.side is OrderSide.BUY)
+
+
+def offered_units(row: OrderRow | None) -> int:
+    """What an order for a security holds of it."""
+    return row.remaining_units if row and row.ending is None and row.side is OrderSide.SELL else 0
 
 
 def cancel_many(tx: Transaction, rows: Iterable[OrderRow], ending: Ending) -> int:

@@ -5,7 +5,7 @@ from typing import Self
 
 from sqlmodel import Session, col, select
 
-from auctions.book.cover import Cover
+from auctions.book.cover import Cover, FullCover
 from auctions.book.matching import BUY, SELL, Book, Order
 from auctions.book.tables import IS_OPEN, BookDay, BookOrder, DayRow, OrderRow, StopState
 from auctions.sides import OrderSide
@@ -13,6 +13,8 @@ from core.instruments.tables import Instrument, Specification
 from core.money import RATE
 from core.reference import RulebookVersion
 from core.rulebooks.schema import BookRules
+from core.securities.rates import pricing_on
+from core.securities.tables import security_of
 from core.sessions.tables import SessionState, TradingSession
 
 SIGNS = {OrderSide.BUY: BUY, OrderSide.SELL: SELL}
@@ -31,7 +33,9 @@ class Board:
     corridor_rate_units: int
     rulebook_id: int
     rules: BookRules
-    cover: Cover
+    cover: Cover | FullCover
+    asset: str | None
+    """Of a security that is delivered at once."""
     day: DayRow
     book: Book
     valid_prices: dict[str, int] = field(default_factory=dict)
@@ -51,10 +55,13 @@ class Board:
 def board_of(session: Session, day: DayRow) -> Board:
     instrument = session.get_one(Instrument, day.instrument_id)
     specification = session.get_one(Specification, day.specification_id)
-    version = session.get_one(RulebookVersion, session.get_one(TradingSession, day.session_id).rulebook_id)
+    held, security = session.get_one(TradingSession, day.session_id), security_of(session, day.instrument_id)
+    version = session.get_one(RulebookVersion, held.rulebook_id)
     rules, lot_units = version.rules.book, specification.lot_units
     if rules is None or lot_units is None:
         raise ValueError(f"{instrument.code} has no book in this session")
+    fee, collateral = RATE.units(rules.fee_percent), RATE.units(rules.collateral_percent)
+    netted = version.rules.netting is not None
     return Board(
         code=instrument.code,
         market=instrument.market,
@@ -65,7 +72,10 @@ def board_of(session: Session, day: DayRow) -> Board:
         corridor_rate_units=specification.corridor_rate_units or 0,
         rulebook_id=version.id,
         rules=rules,
-        cover=Cover(lot_units, RATE.units(rules.collateral_percent), RATE.units(rules.fee_percent)),
+        cover=FullCover(lot_units, 0 if netted else fee, pricing_on(session, security, held.day), netted)
+        if security
+        else Cover(lot_units, collateral, fee),
+        asset=security.asset if security and not netted else None,
         day=day,
         book=Book((day.limit_low_units, day.limit_high_units)),
     )

@@ -7,6 +7,7 @@ from itertools import islice
 
 from msgspec import Struct
 
+from auctions.book.cover import FullCover
 from auctions.book.floor import Board, Floor
 from auctions.book.matching import BUY, SELL
 from auctions.book.orders import PlaceOrder, check_batch_size
@@ -15,8 +16,11 @@ from clearing.ledger import Ledger
 from core.access import USERS
 from core.instruments.listing import instrument_by_code
 from core.members.parties import lookup_code
-from core.money import MONEY, price_of, quantity_of, total_minor
+from core.money import MONEY, QUANTITY, price_of, quantity_of
 from core.refusal import Refusal
+from core.securities.queries import valuation
+from core.securities.tables import security_of
+from core.securities.valuation import rounded
 from core.store.transaction import Transaction
 
 Level = tuple[Decimal, Decimal]
@@ -33,8 +37,11 @@ class Estimate(Struct):
     value: Decimal | None
     """At the order's own price, if it has one."""
     needed: Decimal
-    """Collateral and fee."""
+    """The money that is held, with the fee."""
     free: Decimal
+    yield_percent: Decimal | None = None
+    accrued: Decimal | None = None
+    """The part of `value` that is a bond's accrued interest."""
 
 
 def depth_of(board: Board | None, most_levels: int | None = None) -> Depth:
@@ -65,8 +72,20 @@ def estimate(tx: Transaction, ticket: Ticket, spent: Counter[int] | None = None)
     check_cover(tx, checked, -spent[account_id])
     free = tx.memory(Ledger).free_units(account_id, tx.reference.currency) - spent[account_id]
     spent[account_id] += checked.needed_minor
-    value = MONEY.decimal(total_minor(price, checked.quantity_units)) if price else None
-    return Estimate(value, MONEY.decimal(checked.needed_minor), MONEY.decimal(free))
+    value = MONEY.decimal(checked.board.cover.total_minor(price, checked.quantity_units)) if price else None
+    found, cover = (
+        Estimate(value, MONEY.decimal(checked.needed_minor), MONEY.decimal(free)),
+        checked.board.cover,
+    )
+    if (
+        price
+        and isinstance(cover, FullCover)
+        and (security := security_of(tx.session, checked.board.day.instrument_id))
+    ):
+        found.yield_percent = valuation(security, price_of(price), tx.today).yield_percent
+        accrued = rounded(cover.pricing.accrued_minor * checked.quantity_units / QUANTITY.one)
+        found.accrued = MONEY.decimal(accrued) if security.coupons_a_year else None
+    return found
 
 
 def estimate_all(tx: Transaction, tickets: Sequence[Ticket]) -> list[Estimate | Refusal]:

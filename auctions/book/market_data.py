@@ -15,6 +15,9 @@ from core.instruments.listing import Commodity, instrument_by_code
 from core.instruments.queries import commodity_of
 from core.instruments.tables import Instrument, Specification
 from core.money import percent_of, price_of, quantity_of
+from core.securities.admission import trades_on
+from core.securities.queries import SecurityView, security_view
+from core.securities.tables import security_of
 from core.sessions.hours import Phase
 from core.sessions.status import Status
 from core.sessions.tables import TradingSession
@@ -26,6 +29,9 @@ from core.text import Text
 class Listed(Struct):
     code: str
     market: str
+    security: SecurityView | None
+    price_unit: str
+    """The currency, or `%` of par."""
     commodity: Commodity
     """The specification that applies now."""
     revision: Commodity | None
@@ -61,11 +67,19 @@ def _listed(context: Context, status: Status, instrument: Instrument) -> Listed:
     query = select(BookDay).where(BookDay.instrument_id == instrument.id)
     today = context.session.exec(query.where(BookDay.session_id == session.id)).first() if session else None
     applying = context.get(Specification, today.specification_id) if today else latest
-    day = today or (opening_day(context, latest, 0, 0) if latest.listed and latest.lot_units else None)
+    security = security_of(context.session, instrument.id)
+    has_book = (
+        latest.listed
+        and latest.lot_units
+        and (security is None or trades_on(context, security, context.today))
+    )
+    day = today or (opening_day(context, latest, 0, 0) if has_book else None)
     moved = day.last_units - day.reference_units if day and day.last_units else None
     return Listed(
         code=instrument.code,
         market=instrument.market,
+        security=security_view(context, security) if security else None,
+        price_unit="%" if security and security.debt else context.reference.currency,
         commodity=commodity_of(applying),
         revision=None if applying is latest else commodity_of(latest),
         phase=status.phase(instrument.market, instrument.id, context.now)
@@ -82,10 +96,11 @@ def show_listed(context: Context, code: str) -> Listed:
     return _listed(context, Status.load(context.session), instrument_by_code(context, code))
 
 
-def list_instruments(context: Context, browse: Browse) -> Page[Listed]:
+def list_instruments(context: Context, browse: Browse, market: str | None = None) -> Page[Listed]:
     status = Status.load(context.session)
     query = select(Instrument).join(Specification, col(Specification.id) == Instrument.specification_id)
     query = query.where(browse.matches(Instrument.code, Specification.name))
+    query = query.where(Instrument.market == market) if market else query
     return page_of(
         context, Instrument, query, browse, lambda instrument: _listed(context, status, instrument)
     )

@@ -119,7 +119,8 @@ class _Run:
         self._execution = self._execution or Execution(self._tx, checked.board)
         self._surely_free[checked.holder.id] -= checked.needed_minor
         order = _enter(self._execution, checked)
-        if checked.board.book.halted:
+        # Securities change hands at once, and the next order may rely on that.
+        if checked.board.book.halted or checked.board.asset:
             self.finish()
         return order
 
@@ -177,7 +178,7 @@ class AmendOrder(Command[OrderView]):
                 execution.reduce(row.id, lowered_by)
                 return _finished(tx, execution, row.id)
         checked = check_ticket(tx, new, tx.actor.member_id)
-        check_cover(tx, checked, freed_minor=row.held_minor)
+        check_cover(tx, checked, row.held_minor, row.remaining_units)
         return enter_order(tx, checked, row)
 
 

@@ -14,6 +14,7 @@ from core.instruments.prices import whole_lots
 from core.instruments.tables import Instrument, Specification
 from core.money import quantity_of
 from core.refusal import Refusal, conflict
+from core.rulebooks.section import no_such_regime
 from core.store.command import Command, Created
 from core.store.context import Context
 from core.store.paging import Browse, Page, page_of
@@ -25,7 +26,7 @@ def earliest_purchase_day(context: Context, market: str = "commodities") -> date
     """The first working day that gives enough notice."""
     rules = context.reference.in_force(market, context.today).rules.book
     if rules is None:
-        raise conflict("no_such_regime", _("This market's rulebook does not provide for this."))
+        raise no_such_regime()
     last_too_early = context.today + timedelta(days=rules.state_purchase_notice_days - 1)
     return context.calendar.add_working_days(last_too_early, 1)
 

@@ -4,10 +4,11 @@ from decimal import Decimal
 
 from msgspec import Struct
 
+from auctions.book.cover import FullCover
 from auctions.book.floor import SIGNS, Board, Floor
 from auctions.book.matching import BUY, MARKET_KINDS, PRICED_KINDS, STOP_KINDS, Kind
 from auctions.sides import OrderSide
-from clearing.ledger import Ledger, shortfall
+from clearing.ledger import Ledger, shortfall, too_few
 from core import inputs
 from core.instruments.listing import instrument_by_code
 from core.instruments.prices import whole_lots
@@ -66,18 +67,23 @@ def check_ticket(tx: Transaction, ticket: Ticket, member_id: int | None) -> Chec
     else:
         # A sale can fetch more than it asks, and collateral is a share of what it fetches.
         dearest = price if SIGNS[ticket.side] == BUY else max(price, board.book.best(BUY) or 0)
-    if dearest * quantity > _LARGEST_VALUE:
+    if dearest * quantity > _LARGEST_VALUE or (
+        isinstance(board.cover, FullCover) and board.cover.total_minor(dearest, quantity) > MONEY.largest
+    ):
         raise Refusal("too_large", _("The order's value is too large."), rule="GEN-1", field="quantity")
-    return Checked(
-        board, holder, ticket.side, kind, price, stop, quantity, board.cover.needed_minor(dearest, quantity)
-    )
+    needed = board.cover.needed_minor(dearest, quantity, ticket.side is OrderSide.BUY)
+    return Checked(board, holder, ticket.side, kind, price, stop, quantity, needed)
 
 
-def check_cover(tx: Transaction, checked: Checked, freed_minor: int = 0) -> int:
-    """Returns what is free before the order."""
+def check_cover(tx: Transaction, checked: Checked, freed_minor: int = 0, freed_units: int = 0) -> int:
+    """Returns the money that is free before the order."""
     free = tx.memory(Ledger).free_units(checked.holder.id, tx.reference.currency) + freed_minor
     if free < checked.needed_minor:
         raise shortfall(checked.needed_minor, free, "BOOK-8")
+    if (asset := checked.board.asset) and checked.side is OrderSide.SELL:
+        owned = tx.memory(Ledger).free_units(checked.holder.id, asset) + freed_units
+        if owned < checked.quantity_units:
+            raise too_few(checked.quantity_units, owned, "BOOK-8")
     return free
 
 
@@ -87,8 +93,9 @@ def trading_board(tx: Transaction, code: str) -> Board:
     if board is None:
         instrument = instrument_by_code(tx, code, "instrument")
         status.require_trading(instrument.market, instrument.id, tx.now)
-        text = _("Only listed, standardized commodities trade in the order book.")
-        raise conflict("not_in_book", text, rule="INS-1", field="instrument")
+        if (board := boards.get(instrument.code)) is None:
+            text = _("This instrument does not trade in the order book at present.")
+            raise conflict("not_in_book", text, rule="INS-1", field="instrument")
     status.require_trading(board.market, board.day.instrument_id, tx.now)
     return board
 

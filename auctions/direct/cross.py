@@ -5,11 +5,12 @@ from auctions.direct.terms import (
     agreed,
     check_parties,
     checked_terms,
+    conclude,
     direct_rules,
     listed_commodity,
     trading_session,
 )
-from clearing.deals import DealMade, deal_made, register_deal
+from clearing.deals import DealMade, deal_made
 from clearing.tables import Regime
 from core.access import Role
 from core.members.parties import Party, visible_party
@@ -37,7 +38,7 @@ class MakeCrossDeal(Command[DealMade]):
         check_parties(direct_rules(tx, session.rulebook_id), *sides, "seller")
         terms = checked_terms(self.terms, goods)
         deal = agreed(Regime.CROSS, f"session:{session.id}", session.rulebook_id, goods, sides, terms)
-        return tell_parties(tx, register_deal(tx, deal), goods.name, sides)
+        return tell_parties(tx, conclude(tx, deal), goods.name, sides)
 
 
 def tell_parties(tx: Transaction, deal_id: int, goods: str, sides: tuple[Party, Party]) -> DealMade:

@@ -1,11 +1,12 @@
 """Addressed offers and the answers to them (DIR-1)."""
 
-from dataclasses import asdict
+from dataclasses import asdict, fields
 
 from msgspec import Struct
 from sqlmodel import col, select
 
 from auctions.direct.quotes import standing_quote
+from auctions.direct.repo_terms import conclude_repo, negotiated_terms
 from auctions.direct.states import MOVES, By, NegotiationState, Reply
 from auctions.direct.tables import Negotiation, NegotiationStep
 from auctions.direct.terms import (
@@ -13,13 +14,13 @@ from auctions.direct.terms import (
     StoredTerms,
     agreed,
     check_parties,
-    checked_terms,
+    conclude,
     direct_rules,
     listed_commodity,
     trading_session,
 )
 from auctions.sides import OrderSide
-from clearing.deals import DealMade, deal_made, register_deal
+from clearing.deals import DealMade, deal_made
 from clearing.tables import Regime
 from core import inputs
 from core.access import Role
@@ -104,7 +105,12 @@ class MakeOffer(Command[Negotiated]):
         )
         _take_side(tx, tx.add(negotiation), self.side, self.account)
         return _step(
-            tx, negotiation, Reply.OFFER, self.side, checked_terms(self.terms, specification), self.note
+            tx,
+            negotiation,
+            Reply.OFFER,
+            self.side,
+            negotiated_terms(tx, self.terms, specification),
+            self.note,
         )
 
 
@@ -124,7 +130,13 @@ class CounterOffer(Command[Negotiated]):
         negotiation, side = _own_move(tx, self.negotiation_id, Reply.COUNTER, self.offer_id)
         _session(tx, negotiation, side)
         _take_side(tx, negotiation, side, self.account)
-        terms = checked_terms(self.terms, tx.get(Specification, negotiation.specification_id))
+        if (self.terms.repo is None) != (_latest_terms(tx, negotiation).rate_units is None):
+            raise Refusal(
+                "other_kind_of_deal",
+                _("A counter-offer cannot turn a REPO into a sale, or a sale into a REPO."),
+                rule="REPO-2",
+            )
+        terms = negotiated_terms(tx, self.terms, tx.get(Specification, negotiation.specification_id))
         return _step(tx, negotiation, Reply.COUNTER, side, terms, self.note)
 
 
@@ -148,7 +160,9 @@ class AcceptOffer(Command[DealMade]):
         goods, terms = tx.get(Specification, negotiation.specification_id), _latest_terms(tx, negotiation)
         origin = f"negotiation:{negotiation.id}"
         deal = agreed(Regime.ADDRESSED, origin, session.rulebook_id, goods, (buyer, seller), terms)
-        deal_id = negotiation.deal_id = register_deal(tx, deal)
+        deal_id = negotiation.deal_id = (
+            conclude(tx, deal) if terms.rate_units is None else conclude_repo(tx, deal, terms)
+        )
         _step(tx, negotiation, Reply.ACCEPT, side, terms, "")
         return deal_made(deal_id)
 
@@ -231,7 +245,7 @@ def _take_side(tx: Transaction, negotiation: Negotiation, side: OrderSide, accou
 
 def _latest_terms(tx: Transaction, negotiation: Negotiation) -> StoredTerms:
     step = tx.get(NegotiationStep, negotiation.latest_id)
-    return StoredTerms(step.price_units, step.quantity_units, step.payment_terms, step.delivery_terms)
+    return StoredTerms(**{field.name: getattr(step, field.name) for field in fields(StoredTerms)})
 
 
 def _step(

@@ -7,6 +7,7 @@ from msgspec import Struct
 from sqlalchemy import ColumnElement, true
 from sqlmodel import col, or_, select
 
+from auctions.direct.repo_terms import RepoOffer, price_unit, repo_offer, stated_total_minor
 from auctions.direct.states import MOVES, By, NegotiationState, Reply
 from auctions.direct.tables import Negotiation, NegotiationStep
 from auctions.sides import OrderSide
@@ -14,7 +15,7 @@ from core.access import MEMBER_STAFF, STAFF, USERS, Actor, Mode, Role
 from core.instruments.tables import Instrument, Specification
 from core.members.parties import party_of, visible_accounts
 from core.members.tables import Account, Member, User
-from core.money import MONEY, price_of, quantity_of, total_minor
+from core.money import MONEY, price_of, quantity_of
 from core.refusal import not_found
 from core.sessions.tables import TradingSession
 from core.store.context import Context
@@ -34,6 +35,7 @@ class StepView(Struct):
     payment_terms: str
     delivery_terms: str
     note: str
+    repo: RepoOffer | None
 
 
 class NegotiationView(Struct):
@@ -43,6 +45,7 @@ class NegotiationView(Struct):
     instrument: str
     goods: str
     unit: str
+    price_unit: str
     buyer: str
     seller: str
     """The two members' names. Their clients are named in the deal."""
@@ -70,7 +73,7 @@ def _visible(actor: Actor) -> ColumnElement[bool]:
     )
 
 
-def _step_view(context: Context, step: NegotiationStep) -> StepView:
+def _step_view(context: Context, instrument_id: int, step: NegotiationStep) -> StepView:
     return StepView(
         id=step.id,
         at=step.at,
@@ -79,10 +82,11 @@ def _step_view(context: Context, step: NegotiationStep) -> StepView:
         trader=context.get(User, step.user_id).name if step.side and step.user_id else None,
         price=price_of(step.price_units),
         quantity=quantity_of(step.quantity_units),
-        total=MONEY.decimal(total_minor(step.price_units, step.quantity_units)),
+        total=MONEY.decimal(stated_total_minor(context, instrument_id, step)),
         payment_terms=step.payment_terms,
         delivery_terms=step.delivery_terms,
         note=step.note,
+        repo=repo_offer(context, instrument_id, step),
     )
 
 
@@ -100,11 +104,12 @@ def _view(context: Context, row: Negotiation, steps: list[NegotiationStep]) -> N
         instrument=context.get(Instrument, goods.instrument_id).code,
         goods=goods.name,
         unit=goods.unit,
+        price_unit=price_unit(context, goods.instrument_id, latest),
         buyer=context.get(Member, row.buyer_id).name,
         seller=context.get(Member, row.seller_id).name,
         own_side=side,
         own_account=party_of(context, account_id).account.code if account_id else None,
-        latest=_step_view(context, latest),
+        latest=_step_view(context, goods.instrument_id, latest),
         lapses_at=context.get(TradingSession, row.session_id).closes_at,
         moves=[
             move
@@ -112,7 +117,7 @@ def _view(context: Context, row: Negotiation, steps: list[NegotiationStep]) -> N
             if may_move and by is part and move is not Reply.OFFER
         ],
         deal_id=row.deal_id,
-        steps=[_step_view(context, step) for step in steps],
+        steps=[_step_view(context, goods.instrument_id, step) for step in steps],
     )
 
 

@@ -8,8 +8,10 @@ from sqlalchemy import func
 from sqlmodel import col, select
 from sqlmodel.sql.expression import SelectOfScalar
 
+from auctions.direct.repo_terms import RepoOffer, negotiated_terms, price_unit, repo_offer
 from auctions.direct.tables import Quote
-from auctions.direct.terms import DealTerms, checked_terms, listed_commodity, trading_session
+from auctions.direct.terms import DealTerms, listed_commodity, trading_session
+from auctions.repo.eligibility import RepoTerms
 from auctions.sides import OrderSide
 from core import inputs
 from core.access import MEMBER_STAFF, STAFF, Role
@@ -40,7 +42,9 @@ class QuoteView(Struct):
     price: Decimal
     quantity: Decimal
     unit: str
+    price_unit: str
     note: str
+    repo: RepoOffer | None
 
 
 def _standing() -> SelectOfScalar[Quote]:
@@ -64,6 +68,7 @@ class PostQuote(Command[Created]):
     price: Decimal
     quantity: Decimal
     note: str = ""
+    repo: RepoTerms | None = None
 
     def run(self, tx: Transaction) -> Created:
         (instrument, specification), member_id = (
@@ -71,7 +76,9 @@ class PostQuote(Command[Created]):
             tx.actor.member_id or 0,
         )
         session = trading_session(tx, instrument, member_id)
-        terms = checked_terms(DealTerms(price=self.price, quantity=self.quantity), specification)
+        terms = negotiated_terms(
+            tx, DealTerms(price=self.price, quantity=self.quantity, repo=self.repo), specification
+        )
         own = _standing().where(Quote.member_id == member_id).subquery()
         if tx.session.exec(select(func.count()).select_from(own)).one() >= MOST_QUOTES:
             raise conflict("too_many_quotes", _("A member can show at most {most} quotes.", most=MOST_QUOTES))
@@ -85,6 +92,10 @@ class PostQuote(Command[Created]):
             price_units=terms.price_units,
             quantity_units=terms.quantity_units,
             note=inputs.line(self.note, "note", optional=True),
+            rate_units=terms.rate_units,
+            repo_days=terms.repo_days,
+            starts_next_day=terms.starts_next_day,
+            haircut_units=terms.haircut_units,
         )
         return Created(tx.add(quote).id)
 
@@ -117,7 +128,9 @@ def _view(context: Context, quote: Quote) -> QuoteView:
         price=price_of(quote.price_units),
         quantity=quantity_of(quote.quantity_units),
         unit=specification.unit,
+        price_unit=price_unit(context, instrument.id, quote),
         note=quote.note,
+        repo=repo_offer(context, instrument.id, quote),
     )
 
 

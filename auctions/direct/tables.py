@@ -20,6 +20,11 @@ class Quote(Record, table=True):
     quantity_units: int = big()
     note: str
     withdrawn_at: datetime | None = instant(default=None)
+    rate_units: int | None = big(default=None)
+    repo_days: int | None = None
+    starts_next_day: bool | None = None
+    haircut_units: int | None = big(default=None)
+    """These four are a REPO's."""
 
 
 class Negotiation(Record, table=True):
@@ -61,6 +66,11 @@ class NegotiationStep(Sealed, table=True):
     payment_terms: str
     delivery_terms: str
     note: str
+    rate_units: int | None = big(default=None)
+    repo_days: int | None = None
+    starts_next_day: bool | None = None
+    haircut_units: int | None = big(default=None)
+    """These four are a REPO's."""
 
 
 class VoiceDeal(Record, table=True):

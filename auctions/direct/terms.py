@@ -1,13 +1,17 @@
 """What addressed, cross and voice deals share: their terms, and who may face whom."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from decimal import Decimal
 
 from msgspec import Struct
+from msgspec.structs import replace
 from sqlmodel import col, select
 
 from auctions.book.tables import BookDay
-from clearing.deals import Agreed
+from auctions.repo.eligibility import RepoTerms
+from clearing.deals import Agreed, register_deal
+from clearing.securities.delivery import deliver_against_payment, require_free
 from clearing.tables import Regime
 from core import inputs
 from core.instruments.listing import instrument_by_code
@@ -15,9 +19,12 @@ from core.instruments.prices import whole_lots
 from core.instruments.tables import Instrument, Specification
 from core.members.parties import Party, for_clients_only
 from core.members.restrictions import require_unrestricted
-from core.money import MONEY, PRICE, total_minor
+from core.money import MONEY, PRICE, price_of, total_minor, total_out_of_range
 from core.refusal import Refusal, conflict
 from core.rulebooks.schema import DirectRules
+from core.rulebooks.section import no_such_regime
+from core.securities.rates import pricing_on
+from core.securities.tables import security_of
 from core.sessions.status import OpenSession, Status
 from core.sessions.tables import SessionState, TradingSession
 from core.store.context import Context
@@ -33,6 +40,8 @@ class DealTerms(Struct, kw_only=True, forbid_unknown_fields=True):
     payment_terms: str = ""
     delivery_terms: str = ""
     """Empty terms are the specification's."""
+    repo: RepoTerms | None = None
+    """Makes a negotiation one for a REPO, in which the buyer lends and `price` is money for one security."""
 
 
 @dataclass(frozen=True)
@@ -41,16 +50,27 @@ class StoredTerms:
     quantity_units: int
     payment_terms: str
     delivery_terms: str
+    rate_units: int | None = None
+    repo_days: int | None = None
+    starts_next_day: bool | None = None
+    haircut_units: int | None = None
+    """These four are a REPO's."""
 
 
 def checked_terms(terms: DealTerms, specification: Specification) -> StoredTerms:
+    if terms.repo is not None:
+        raise Refusal(
+            "not_negotiated",
+            _("A REPO is agreed between two members, by an offer."),
+            rule="REPO-2",
+            field="repo",
+        )
     price, quantity = (
         PRICE.positive_units(terms.price, "price"),
         whole_lots(terms.quantity, specification.lot_units),
     )
     if not 0 < total_minor(price, quantity) <= MONEY.largest:
-        text = _("The total must be from 0.01 to {largest}.", largest=MONEY.decimal(MONEY.largest))
-        raise Refusal("total_out_of_range", text, rule="GEN-1", field="quantity")
+        raise total_out_of_range()
     return StoredTerms(
         price,
         quantity,
@@ -76,7 +96,7 @@ def listed_commodity(context: Context, code: str) -> tuple[Instrument, Specifica
 def direct_rules(context: Context, rulebook_id: int) -> DirectRules:
     rules = context.reference.versions[rulebook_id].rules.direct
     if rules is None:
-        raise conflict("no_such_regime", _("This market's rulebook does not provide for this."))
+        raise no_such_regime()
     return rules
 
 
@@ -127,3 +147,24 @@ def agreed(
         instrument_id=goods.instrument_id,
         specification_id=goods.id,
     )
+
+
+def conclude(tx: Transaction, deal: Agreed, taken_id: int | None = None, at: datetime | None = None) -> int:
+    """Registers the deal. One in a security settles at once, or is refused if a side is short (DIR-3)."""
+    security = security_of(tx.session, deal.instrument_id)
+    if security is None:
+        return register_deal(tx, deal, taken_id, at=at)
+    if not security.lives_on(tx.today):
+        raise conflict(
+            "not_outstanding", _("On that day the security is not yet issued, or has matured."), rule="INS-3"
+        )
+    total = pricing_on(tx.session, security, tx.today).total_minor(
+        price_of(deal.price_units), deal.quantity_units
+    )
+    if not 0 < total <= MONEY.largest:
+        raise total_out_of_range()
+    require_free(tx, deal.buyer_account_id, tx.reference.currency, total)
+    require_free(tx, deal.seller_account_id, security.asset, deal.quantity_units)
+    deal = replace(deal, total_minor=total)
+    deliver_against_payment(tx, deal_id := register_deal(tx, deal, taken_id, at=at), deal, security.asset)
+    return deal_id

@@ -11,10 +11,11 @@ from auctions.direct.terms import (
     agreed,
     check_parties,
     checked_terms,
+    conclude,
     direct_rules,
     listed_commodity,
 )
-from clearing.deals import DealMade, register_deal
+from clearing.deals import DealMade
 from clearing.tables import Deal, Regime
 from core import files, inputs
 from core.access import Role
@@ -70,7 +71,7 @@ class EnterVoiceDeal(Command[VoiceDealMade]):
         )
         subject = f"voice:{tx.add(voice).id}"
         deal = agreed(Regime.VOICE, subject, rulebook_id, goods, sides, checked_terms(self.terms, goods))
-        made = tell_parties(tx, register_deal(tx, deal, voice.deal_id, at=made_at), goods.name, sides)
+        made = tell_parties(tx, conclude(tx, deal, voice.deal_id, at=made_at), goods.name, sides)
         set_deadline(tx, subject, voice.contract_due_at, FlagOverdueContract(voice.id))
         return VoiceDealMade(made.deal_id, made.number, voice.id)
 

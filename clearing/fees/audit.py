@@ -24,6 +24,7 @@ def audit_fees(context: Context) -> Iterator[str]:
     for invoice in session.exec(select(Invoice)):
         if invoiced[invoice.id] != invoice.total_minor:
             yield f"invoice: the total of {invoice.subject} differs from its charges"
+        expected[invoice.subject] += invoice.credited_minor or 0
         if invoice.state is InvoiceState.PAID:
             expected[invoice.subject] += invoice.payable_minor
     for subject, minor in session.exec(

@@ -50,6 +50,22 @@ def charge_memberships(tx: Transaction, last_day: date) -> None:
                 charge(tx, account, version.id, ChargeKind.MEMBERSHIP, None, minor, day=last_day)
 
 
+def take_fee(
+    tx: Transaction,
+    account_id: int,
+    rulebook_id: int,
+    subject: str,
+    minor: int,
+    *,
+    through: int | None = None,
+) -> None:
+    """At once, from free money: the account's own, or that of the account that it has paid `through`."""
+    if minor:
+        ours, currency = tx.memory(Ledger).fees_account_id, tx.reference.currency
+        ledger.transfer(tx, through or account_id, ours, currency, minor, TransferKind.FEE, subject=subject)
+        charge(tx, tx.get(Account, account_id), rulebook_id, ChargeKind.DEAL, subject, minor, taken=True)
+
+
 def charge(
     tx: Transaction,
     account: Account,

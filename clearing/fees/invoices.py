@@ -10,7 +10,7 @@ from sqlmodel import col, select
 from clearing import ledger
 from clearing.fees.charges import charge_memberships
 from clearing.fees.rules import vat_by_rate
-from clearing.fees.tables import UNPAID, Charge, Invoice
+from clearing.fees.tables import TO_INVOICE, UNPAID, Charge, Invoice
 from clearing.fees.tables import InvoiceState as State
 from clearing.ledger import Ledger
 from clearing.tables import TransferKind
@@ -96,6 +96,26 @@ def follow_days(tx: Transaction, event: DayEnded) -> None:
             _issue(tx, charges, event.day)
 
 
+def overdue_invoices(context: Context, member_id: int) -> list[Invoice]:
+    """Oldest first."""
+    query = select(Invoice).where(Invoice.member_id == member_id, Invoice.state == State.OVERDUE)
+    return list(context.session.exec(query.order_by(col(Invoice.id))))
+
+
+def pay_overdue(tx: Transaction, member_id: int, most_minor: int) -> int:
+    """With money that is free in the member's own account. Returns how much of it was used."""
+    left = most_minor
+    for invoice in overdue_invoices(tx, member_id):
+        minor = min(left, invoice.payable_minor)
+        if minor == invoice.payable_minor:
+            _pay(tx, invoice)
+        elif minor:
+            _move_fee(tx, invoice, minor)
+            invoice.credited_minor = (invoice.credited_minor or 0) + minor
+        left -= minor
+    return most_minor - left
+
+
 def visible_invoice(context: Context, invoice_id: int) -> Invoice:
     context.actor.require(STAFF | MEMBER_STAFF)
     invoice = context.get(Invoice, invoice_id)
@@ -118,7 +138,7 @@ def _unpaid(tx: Transaction, invoice_id: int) -> Invoice:
 
 def _not_invoiced(tx: Transaction, last_day: date) -> dict[int, list[Charge]]:
     """By member."""
-    query = select(Charge).where(col(Charge.invoice_id).is_(None), Charge.day <= last_day)
+    query = select(Charge).where(TO_INVOICE, Charge.day <= last_day)
     found = defaultdict(list)
     for charge in tx.session.exec(query.order_by(col(Charge.id))):
         found[charge.member_id].append(charge)
@@ -152,10 +172,13 @@ def _issue(tx: Transaction, charges: Sequence[Charge], last_day: date) -> Invoic
     return invoice
 
 
-def _pay(tx: Transaction, invoice: Invoice) -> None:
+def _move_fee(tx: Transaction, invoice: Invoice, minor: int) -> None:
     payer, ours = own_account(tx, invoice).id, tx.memory(Ledger).fees_account_id
-    currency, minor = tx.reference.currency, invoice.payable_minor
-    ledger.transfer(tx, payer, ours, currency, minor, TransferKind.FEE, subject=invoice.subject)
+    ledger.transfer(tx, payer, ours, tx.reference.currency, minor, TransferKind.FEE, subject=invoice.subject)
+
+
+def _pay(tx: Transaction, invoice: Invoice) -> None:
+    _move_fee(tx, invoice, invoice.payable_minor)
     _close(tx, invoice, State.PAID, _("The invoice is paid."))
 
 

@@ -8,9 +8,10 @@ from msgspec import Struct
 from sqlalchemy import ColumnElement, true
 from sqlmodel import col, or_, select
 
+from clearing.deals import Side
 from clearing.fees.invoices import own_account, visible_invoice
 from clearing.fees.rules import vat_by_rate
-from clearing.fees.tables import Charge, ChargeKind, Invoice, InvoiceState
+from clearing.fees.tables import TO_INVOICE, Charge, ChargeKind, Invoice, InvoiceState
 from clearing.tables import Regime
 from core.access import MEMBER_STAFF, STAFF
 from core.members.parties import PartyView, party_of, party_view
@@ -26,6 +27,10 @@ CHARGE_NAMES: dict[ChargeKind, Text] = {
     ChargeKind.DEAL: _("Fee for a deal"),
     ChargeKind.SESSION: _("Fees of the session"),
     ChargeKind.MEMBERSHIP: _("Monthly membership"),
+    ChargeKind.PENALTY: _("Penalty for a failed deal"),
+    ChargeKind.LATE_PAYMENT: _("Penalty for late payment"),
+    ChargeKind.LATE_REGISTRATION: _("Penalty for late registration"),
+    ChargeKind.REFUSED_REGISTRATION: _("Penalty for refusing to register a deal"),
 }
 
 
@@ -36,6 +41,8 @@ class TariffLine(Struct):
     largest: Decimal | None
     held: bool
     """Whether it is held with the order and taken from the hold. If not, it is invoiced."""
+    payer: Side | None = None
+    """If only one side pays. It is then taken with the payment."""
 
 
 class TariffView(Struct):
@@ -94,7 +101,11 @@ def list_tariffs(context: Context) -> list[TariffView]:
     """Public: those in force, then those that have been announced."""
     coming = (one for one in context.reference.versions.values() if one.applies_from > context.today)
     versions = [*context.reference.all_in_force(context.today), *sorted(coming, key=lambda one: one.id)]
-    return [_tariff(context, version) for version in versions]
+    return [
+        _tariff(context, version)
+        for version in versions
+        if not version.rules.pledges or version.rules.tariff.deals
+    ]
 
 
 def _tariff(context: Context, version: RulebookVersion) -> TariffView:
@@ -103,6 +114,10 @@ def _tariff(context: Context, version: RulebookVersion) -> TariffView:
 
     rules, tariff = version.rules, version.rules.tariff
     held = [TariffLine(Regime.BOOK, rules.book.fee_percent, None, None, True)] if rules.book else []
+    if rules.netting:
+        held = [TariffLine(Regime.BOOK, rules.netting.fee_percent, None, None, True, Side.BUYER)]
+    if rules.placement and rules.placement.later and (percent := rules.placement.later.issuer_fee_percent):
+        held.append(TariffLine(Regime.PLACEMENT, percent, None, None, True, Side.SELLER))
     invoiced = [
         TariffLine(Regime(regime), fee.percent, money(fee.least), money(fee.largest), False)
         for regime, fee in tariff.deals.items()
@@ -132,7 +147,7 @@ def list_invoices(
 def list_charges(context: Context, browse: Browse) -> Page[ChargeView]:
     """Those that the next invoice will hold."""
     query = select(Charge).join(Member).where(_visible(context), browse.matches(Member.code, Member.name))
-    waiting = query.where(col(Charge.invoice_id).is_(None))
+    waiting = query.where(TO_INVOICE)
     return page_of(context, Charge, waiting, browse, lambda charge: _charge(context, charge))
 
 

@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from core.money import MONEY, RATE, divide_half_up, vat_minor
+from core.money import MONEY, share_minor, vat_minor
 from core.rulebooks.schema import DealFee
 
 
 def deal_fee_minor(fee: DealFee, total_minor: int) -> int:
     """A share of the deal's total, rounded half up, and then kept between the least and the largest."""
-    share = max(divide_half_up(total_minor * RATE.units(fee.percent), 100 * RATE.one), MONEY.units(fee.least))
+    share = max(share_minor(total_minor, fee.percent), MONEY.units(fee.least))
     return share if fee.largest is None else min(share, MONEY.units(fee.largest))
 
 

@@ -1,6 +1,8 @@
 from datetime import date, datetime
 from enum import StrEnum
 
+from sqlmodel import col
+
 from core.store.columns import Sealed, big, instant, one_of, refers
 
 
@@ -9,6 +11,11 @@ class ChargeKind(StrEnum):
     SESSION = "session"
     """An account's fees for a session of the book, taken from its hold."""
     MEMBERSHIP = "membership"
+    PENALTY = "penalty"
+    """For a deal in securities that was not paid or delivered."""
+    LATE_PAYMENT = "late_payment"
+    LATE_REGISTRATION = "late_registration"
+    REFUSED_REGISTRATION = "refused_registration"
 
 
 class InvoiceState(StrEnum):
@@ -23,7 +30,7 @@ UNPAID = (InvoiceState.OPEN, InvoiceState.OVERDUE)
 
 class Invoice(Sealed, table=True):
     __tablename__ = "invoice"
-    unsealed = frozenset({"state", "closed_at", "reason"})
+    unsealed = frozenset({"state", "closed_at", "reason", "credited_minor"})
 
     member_id: int = refers("member", index=True)
     issued_at: datetime = instant()
@@ -38,6 +45,8 @@ class Invoice(Sealed, table=True):
     closed_at: datetime | None = instant(default=None)
     reason: str | None = None
     """Why it was waived."""
+    credited_minor: int | None = big(default=None)
+    """Paid in part, from the sale of a pledge."""
 
     @property
     def subject(self) -> str:
@@ -45,14 +54,14 @@ class Invoice(Sealed, table=True):
 
     @property
     def payable_minor(self) -> int:
-        return self.total_minor - self.taken_minor
+        return self.total_minor - self.taken_minor - (self.credited_minor or 0)
 
 
 class Charge(Sealed, table=True):
     """A member owes it, also for its client's deal."""
 
     __tablename__ = "charge"
-    unsealed = frozenset({"invoice_id"})
+    unsealed = frozenset({"invoice_id", "dropped_at"})
 
     day: date
     member_id: int = refers("member")
@@ -64,3 +73,8 @@ class Charge(Sealed, table=True):
     vat_rate_units: int = big()
     taken: bool
     invoice_id: int | None = refers("invoice", default=None, index=True)
+    dropped_at: datetime | None = instant(default=None)
+    """Its deal failed before it was invoiced, and nothing is due (CLR-6)."""
+
+
+TO_INVOICE = col(Charge.invoice_id).is_(None) & col(Charge.dropped_at).is_(None)

@@ -34,11 +34,11 @@ class Balances(Opaque):
         if not re.fullmatch(r"[A-Z0-9_-]+", account):
             text = _("An account is named by its code, in Latin letters and digits.")
             raise Refusal("bad_account", text, field="account")
-        if not re.fullmatch(r"[A-Za-z]{3}|[A-Za-z]{1,20}:[0-9A-Za-z]{1,20}", asset):
+        if not re.fullmatch(r"[A-Za-z]{3}|[A-Za-z]{1,20}:[0-9A-Za-z-]{1,20}", asset):
             text = _("An asset is a currency's code such as KZT, or a holding such as receipt:3.")
             raise Refusal("bad_asset", text, field="asset")
         kind, colon, key = asset.partition(":")
-        asset = f"{kind.lower()}:{key}" if colon else asset.upper()
+        asset = f"{kind.lower()}:{key.upper()}" if colon else asset.upper()
         if (account, asset) in self.units:
             text = _("The balance of {account} in {asset} is given twice.", account=account, asset=asset)
             raise Refusal("balance_twice", text, field="asset")

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from msgspec import Struct
-from sqlmodel import select
+from sqlmodel import col, select
 
 from core import inputs
 from core.access import Role
@@ -13,6 +13,7 @@ from core.instruments.tables import Instrument, Specification
 from core.members.parties import lookup_code
 from core.money import PRICE, QUANTITY, RATE, total_minor
 from core.refusal import Refusal, conflict, not_found
+from core.rulebooks.section import no_such_regime
 from core.sessions.schedule import advance_market
 from core.store.command import Command
 from core.store.context import Context
@@ -63,18 +64,10 @@ class ListInstrument(Command[Specified]):
     market: str = "commodities"
 
     def run(self, tx: Transaction) -> Specified:
-        code = lookup_code(self.code)
-        if not re.fullmatch(r"[A-Z][A-Z0-9-]{1,19}", code):
-            text = _("A code has 2 to 20 Latin letters, digits or hyphens, and starts with a letter.")
-            raise Refusal("bad_code", text, rule="INS-1", field="code")
-        if tx.session.exec(select(Instrument).where(Instrument.code == code)).first():
-            raise conflict("code_taken", _("This code is taken."), rule="INS-1", field="code")
         rules = tx.reference.in_force(self.market, tx.today).rules
-        if rules.session is None or (self.commodity.book and rules.book is None):
-            raise conflict("no_such_regime", _("This market's rulebook does not provide for this."))
-        # Sessions start with the market's first instrument.
-        advance_market(tx, self.market)
-        return _specify(tx, tx.add(Instrument(code=code, market=self.market)), self.commodity)
+        if rules.securities or (self.commodity.book and rules.book is None):
+            raise no_such_regime()
+        return specify(tx, new_instrument(tx, self.code, self.market), self.commodity)
 
 
 class ReviseInstrument(Command[Specified]):
@@ -91,17 +84,39 @@ class ReviseInstrument(Command[Specified]):
         if self.commodity.unit.strip() != tx.get(Specification, instrument.specification_id).unit:
             text = _("The unit cannot change, since past prices are for it. List a new instrument instead.")
             raise conflict("unit_changed", text, rule="INS-1", field="unit")
-        return _specify(tx, instrument, self.commodity)
+        book = self.commodity.book
+        is_security = tx.reference.in_force(instrument.market, tx.today).rules.securities is not None
+        if is_security and (book is None or QUANTITY.units(book.lot, "lot") % QUANTITY.one):
+            raise Refusal("not_whole", _("A whole number is needed here."), rule="INS-3", field="lot")
+        return specify(tx, instrument, self.commodity)
 
 
 def instrument_by_code(context: Context, code: str, field: str | None = None) -> Instrument:
-    instrument = context.session.exec(select(Instrument).where(Instrument.code == lookup_code(code))).first()
+    """A certificate of deposit is found with either of its last letters, or without it (INS-5)."""
+    typed = lookup_code(code)
+    codes = [typed, typed[:-1]] if re.fullmatch(r"[A-Z0-9]{5}[0-9]{6}[PS]", typed) else [typed]
+    query = select(Instrument).where(col(Instrument.code).in_(codes)).order_by(col(Instrument.code).desc())
+    instrument = context.session.exec(query).first()
     if instrument is None:
         raise not_found(field=field)
     return instrument
 
 
-def _specify(tx: Transaction, instrument: Instrument, commodity: Commodity) -> Specified:
+def new_instrument(tx: Transaction, typed_code: str, market: str) -> Instrument:
+    code = lookup_code(typed_code)
+    if not re.fullmatch(r"[A-Z][A-Z0-9-]{1,19}", code):
+        text = _("A code has 2 to 20 Latin letters, digits or hyphens, and starts with a letter.")
+        raise Refusal("bad_code", text, rule="INS-1", field="code")
+    if tx.session.exec(select(Instrument).where(Instrument.code == code)).first():
+        raise conflict("code_taken", _("This code is taken."), rule="INS-1", field="code")
+    if tx.reference.in_force(market, tx.today).rules.session is None:
+        raise no_such_regime()
+    # Sessions start with the market's first instrument.
+    advance_market(tx, market)
+    return tx.add(Instrument(code=code, market=market))
+
+
+def specify(tx: Transaction, instrument: Instrument, commodity: Commodity) -> Specified:
     specification = Specification(
         instrument_id=instrument.id,
         published_at=tx.now,

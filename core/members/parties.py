@@ -7,7 +7,7 @@ from msgspec import Struct
 from sqlalchemy import ColumnElement, bindparam, false, true
 from sqlmodel import col, select
 
-from core.access import MEMBER_STAFF, Actor, Role
+from core.access import CLIENT_USERS, MEMBER_STAFF, Actor, Role
 from core.members.tables import Account, Client, Company, Member, MemberKind
 from core.refusal import Refusal, forbidden, not_found
 from core.store.context import Context
@@ -122,7 +122,7 @@ def lookup_code(code: str) -> str:
 
 def own_rows(actor: Actor, member_id: Any, client_id: Any) -> ColumnElement[bool]:
     """`Actor.stands_for` as a condition on two columns."""
-    if actor.role is Role.CLIENT:
+    if actor.role in CLIENT_USERS:
         return col(client_id) == actor.client_id
     return col(member_id) == actor.member_id if actor.role in MEMBER_STAFF else false()
 

@@ -7,7 +7,7 @@ from msgspec import Struct
 from sqlmodel import col, select
 
 from core import inputs
-from core.access import MEMBER_STAFF, STAFF, USERS, Mode, Role
+from core.access import CLIENT_USERS, MEMBER_STAFF, STAFF, USERS, Mode, Role
 from core.members.companies import visible_member
 from core.members.credentials import end_credentials
 from core.members.directory import access_changed
@@ -36,7 +36,7 @@ class UserView(Struct):
 
 
 class CreateUser(Command[Created]):
-    """A member's administrator or trader names `member`; a client's user names the client's `account`."""
+    """A member's administrator or trader names `member`; a client's user or an issuer names its `account`."""
 
     caption = _("Create a user")
     roles = ADMINISTRATORS
@@ -81,11 +81,14 @@ class CreateUser(Command[Created]):
             if not self.member:
                 raise inputs.required("member")
             return visible_member(tx, self.member, "member").id, None
-        if self.role is not Role.CLIENT:
+        if self.role not in CLIENT_USERS:
             raise Refusal("bad_role", _("A user cannot have this role."), field="role")
         party = visible_party(tx, self.account, "account") if self.account else None
         if party is None or party.client is None:
             raise Refusal("required", _("Choose the client that this user works for."), field="account")
+        if self.role is Role.ISSUER:
+            tx.actor.require({Role.OPERATOR})
+            return None, party.client.id
         return party.member.id, party.client.id
 
 

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal, InvalidOperation
 from enum import StrEnum
 from functools import lru_cache
@@ -11,32 +11,25 @@ from itertools import pairwise
 from typing import Annotated, Literal
 
 import msgspec
-from msgspec import Meta, Struct
+from msgspec import Meta
 
-from core.money import MONEY, RATE
+from core.money import RATE
 from core.refusal import Refusal, conflict
+from core.rulebooks.section import LocalTime, Minutes, Section, WorkingDays, check_money, check_percent
+from core.rulebooks.securities import (
+    FailureRules,
+    ListingRules,
+    NettingRules,
+    PlacementRules,
+    PledgeRules,
+    RepoRules,
+    SecuritiesRules,
+)
 from core.sheets.decoding import decode
 from core.text import Text, _
 
 LONGEST_SOURCE = 100_000
 LONGEST_BIDDING_MINUTES = 24 * 60
-
-WorkingDays = Annotated[int, Meta(ge=1, le=250)]
-Minutes = Annotated[int, Meta(ge=1, le=14 * 24 * 60)]
-LocalTime = Annotated[time, Meta(tz=False)]
-
-
-class Section(Struct, frozen=True, forbid_unknown_fields=True):
-    pass
-
-
-def _check_percent(key: str, percent: Decimal) -> None:
-    try:
-        valid = 0 <= RATE.units(percent) <= 100 * RATE.one
-    except Refusal:
-        valid = False
-    if not valid:
-        raise ValueError(f"`{key}` must be from 0 to 100, with at most 4 decimals")
 
 
 class VatRate(Section, frozen=True):
@@ -44,7 +37,7 @@ class VatRate(Section, frozen=True):
     percent: Decimal
 
     def __post_init__(self) -> None:
-        _check_percent("percent", self.percent)
+        check_percent("percent", self.percent)
 
 
 class SessionRules(Section, frozen=True):
@@ -68,15 +61,15 @@ class SessionRules(Section, frozen=True):
 
 
 class BookRules(Section, frozen=True):
-    collateral_percent: Decimal
     fee_percent: Decimal
     self_trade: Literal["member", "account"]
     lowering_keeps_place: bool
-    state_purchase_notice_days: Annotated[int, Meta(ge=1, le=365)]
+    collateral_percent: Decimal = Decimal(100)
+    state_purchase_notice_days: Annotated[int, Meta(ge=1, le=365)] = 10
 
     def __post_init__(self) -> None:
-        _check_percent("collateral_percent", self.collateral_percent)
-        _check_percent("fee_percent", self.fee_percent)
+        check_percent("collateral_percent", self.collateral_percent)
+        check_percent("fee_percent", self.fee_percent)
 
 
 class DirectRules(Section, frozen=True):
@@ -128,30 +121,32 @@ class ProcurementRules(Section, frozen=True):
             raise ValueError("`list_working_days` must be less than `notice_working_days`")
 
 
-def _check_money(key: str, amount: Decimal) -> None:
-    try:
-        valid = MONEY.units(amount) >= 0
-    except Refusal:
-        valid = False
-    if not valid:
-        raise ValueError(f"`{key}` must be a sum of money, with at most 2 decimals")
-
-
 class DealFee(Section, frozen=True):
     percent: Decimal
     least: Decimal = Decimal(0)
     largest: Decimal | None = None
 
     def __post_init__(self) -> None:
-        _check_percent("percent", self.percent)
-        _check_money("least", self.least)
+        check_percent("percent", self.percent)
+        check_money("least", self.least)
         if self.largest is not None:
-            _check_money("largest", self.largest)
+            check_money("largest", self.largest)
             if self.largest < self.least:
                 raise ValueError("`largest` must not be less than `least`")
 
 
-InvoicedRegime = Literal["descending_auction", "ascending_auction", "addressed", "cross", "voice"]
+InvoicedRegime = Literal[
+    "descending_auction",
+    "ascending_auction",
+    "addressed",
+    "cross",
+    "voice",
+    "placement",
+    "pledge_sale",
+    "repo_negotiated",
+    "repo_book",
+    "repo_auction",
+]
 
 
 class Tariff(Section, frozen=True):
@@ -160,7 +155,7 @@ class Tariff(Section, frozen=True):
     deals: dict[InvoicedRegime, DealFee] = msgspec.field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        _check_money("monthly_membership", self.monthly_membership)
+        check_money("monthly_membership", self.monthly_membership)
 
     def fee_of(self, regime: str) -> DealFee | None:
         return next((fee for name, fee in self.deals.items() if name == regime), None)
@@ -186,12 +181,25 @@ class Rulebook(Section, frozen=True):
     book: BookRules | None = None
     direct: DirectRules | None = None
     performance: PerformanceRules | None = None
+    securities: SecuritiesRules | None = None
+    listing: ListingRules | None = None
+    placement: PlacementRules | None = None
+    repo: RepoRules | None = None
+    failure: FailureRules | None = None
+    netting: NettingRules | None = None
+    pledges: PledgeRules | None = None
     reporting: ReportingRules | None = None
     tariff: Tariff = msgspec.field(default_factory=Tariff)
 
     def __post_init__(self) -> None:
         if any(earlier.since >= later.since for earlier, later in pairwise(self.vat)):
             raise ValueError("the dates of `vat` must rise")
+        if self.securities and (self.performance or self.procurement):
+            raise ValueError("a market with `securities` has no `performance` or `procurement`")
+        if self.netting and (self.direct or self.repo or not self.securities):
+            raise ValueError("a market with `netting` has `securities`, and no `direct` or `repo`")
+        if self.pledges and not (self.placement and self.placement.later):
+            raise ValueError("a market with `pledges` needs `placement.later`")
 
     def vat_rate_units(self, day: date) -> int:
         """The rate for a date, in percent (CLR-10)."""

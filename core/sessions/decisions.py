@@ -6,6 +6,7 @@ from core import inputs
 from core.access import Role
 from core.notices import notify, users_in
 from core.refusal import Refusal, conflict
+from core.rulebooks.section import no_such_regime
 from core.sessions.hours import Hours, regular_hours
 from core.sessions.schedule import advance_market, sessions_in
 from core.sessions.tables import SessionState, TradingSession
@@ -30,7 +31,7 @@ class AnnounceSession(Command[Created]):
         hours, reason = self._hours(tx), inputs.line(self.reason, "reason")
         rules = tx.reference.in_force(self.market, self.day).rules.session
         if rules is None:
-            raise conflict("no_such_regime", _("This market's rulebook does not provide for this."))
+            raise no_such_regime()
         # A market without instruments has not started yet, and today's regular session may be due.
         advance_market(tx, self.market)
         taken = [one.hours for one in sessions_in(tx, self.market, SessionState.OPEN, SessionState.PLANNED)]

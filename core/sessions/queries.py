@@ -56,6 +56,16 @@ def show_market(context: Context, market: str = "commodities") -> MarketView:
     )
 
 
+def list_markets(context: Context) -> list[MarketView]:
+    """Those that have an instrument, and so hold sessions."""
+    return [
+        show_market(context, one)
+        for one in context.session.exec(
+            select(Instrument.market).distinct().order_by(Instrument.market)
+        ).all()
+    ]
+
+
 def list_sessions(context: Context, browse: Browse) -> Page[SessionView]:
     def view(one: TradingSession) -> SessionView:
         return SessionView(one.id, one.market, one.day, one.state, one.special, one.hours, one.note)

@@ -10,6 +10,7 @@ from clearing.performance.tables import Performance, State
 from clearing.tables import Deal
 from core.access import Role
 from core.refusal import Refusal, conflict
+from core.securities.tables import security_of
 from core.store.context import Context
 from core.subjects import number_of
 from core.text import _
@@ -71,6 +72,14 @@ class Case:
     def hindrance(self) -> Refusal | None:
         """Why nobody can sign now."""
         performance = self.context.session.get(Performance, self.deal.id)
+        if performance is None and security_of(
+            self.context.session, self.context.get(Deal, self.deal.id).instrument_id
+        ):
+            return conflict(
+                "no_contract",
+                _("The exchange alone signs the contract for a deal in securities."),
+                rule="DOC-3",
+            )
         if performance is None:
             return conflict(
                 "session_open",

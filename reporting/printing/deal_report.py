@@ -50,6 +50,8 @@ class DealReport:
     vat: Decimal
     payment_terms: str
     delivery_terms: str
+    price_unit: str = ""  # by default the currency
+    priced_by_rate: bool = False
     site: str = ""
     exchange_tax_id: str = ""
 
@@ -133,7 +135,11 @@ def _sums(report: DealReport) -> Data:
     return {
         "figures": [
             {"label": _("Quantity"), "value": figure(report.quantity), "unit": report.unit},
-            {"label": _("Unit price"), "value": figure(report.unit_price), "unit": currency},
+            {
+                "label": _("Rate, % a year") if report.priced_by_rate else _("Unit price"),
+                "value": figure(report.unit_price),
+                "unit": report.price_unit or currency,
+            },
             {"label": _("Total of the deal"), "value": figure(report.total), "unit": currency, "main": True},
             {"label": vat, "value": figure(report.vat), "unit": currency},
         ],

@@ -6,7 +6,8 @@ from decimal import Decimal
 from sqlalchemy import ColumnElement
 from sqlmodel import col, or_
 
-from clearing.tables import Deal, Regime
+from clearing.deals import ANONYMOUS
+from clearing.tables import Deal
 from core.members.tables import Account
 from core.text import Text, _
 from reporting.deal_lines import DealLine
@@ -43,7 +44,7 @@ def own_table(lines: Sequence[DealLine], accounts: Collection[Account]) -> Block
             if own.account in codes:
                 sums, named = (
                     (one.quantity, one.unit, one.price, one.total, one.vat),
-                    one.regime is not Regime.BOOK,
+                    one.regime not in ANONYMOUS,
                 )
                 rows.append(
                     (

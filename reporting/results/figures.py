@@ -53,6 +53,8 @@ class InstrumentTotals(Struct):
     close: Decimal
     weighted_average: Decimal
     turnover: Decimal
+    official_price: Decimal | None
+    """Of a security (PUB-3). For debt, as all its prices, it is in percent of par."""
 
 
 class Figures(Struct):
@@ -82,7 +84,7 @@ def figures_of(context: Context, day: date) -> Figures:
     for part in _parts(context, day, annulled):
         instrument_id = context.get(Specification, part.specification_id).instrument_id
         groups[context.get(Instrument, instrument_id).code, part.regime].append(part)
-    instruments = [_summed(context, code, parts) for (code, _regime), parts in sorted(groups.items())]
+    instruments = [_summed(context, day, code, parts) for (code, _regime), parts in sorted(groups.items())]
     singles = select(Deal).where(Deal.day == day, shown_one_by_one()).order_by(col(Deal.id))
     deals = [public_deal(context, deal) for deal in context.session.exec(singles).all()]
     return Figures(
@@ -132,21 +134,30 @@ def _parts(context: Context, day: date, annulled: list[int]) -> Iterator[_Part]:
             yield _Part(specification_id, regime, 1, quantity, price * quantity, total, (price,))
 
 
-def _summed(context: Context, code: str, parts: list[_Part]) -> InstrumentTotals:
+def _summed(context: Context, day: date, code: str, parts: list[_Part]) -> InstrumentTotals:
     goods = context.get(Specification, parts[0].specification_id)
     prices, units = [price for part in parts for price in part.prices], sum(p.quantity_units for p in parts)
+    deals, average = (
+        sum(p.deals for p in parts),
+        price_of(divide_half_up(sum(p.weighted_units for p in parts), units)),
+    )
+    rules = context.reference.in_force(
+        context.get(Instrument, goods.instrument_id).market, day
+    ).rules.securities
+    is_official = rules and parts[0].regime is Regime.BOOK and deals >= rules.official_price_deals
     return InstrumentTotals(
         instrument=code,
         goods=goods.name,
         regime=parts[0].regime,
-        deals=sum(part.deals for part in parts),
+        deals=deals,
         quantity=quantity_of(units),
         unit=goods.unit,
         open=price_of(prices[0]),
         high=price_of(max(prices)),
         low=price_of(min(prices)),
         close=price_of(prices[-1]),
-        weighted_average=price_of(divide_half_up(sum(part.weighted_units for part in parts), units)),
+        weighted_average=average,
+        official_price=average if is_official else None,
         turnover=MONEY.decimal(sum(part.turnover_minor for part in parts)),
     )
 

@@ -23,7 +23,7 @@ SHEET_HEADER = (
     *(_("Date"), _("Version"), _("Instrument"), _("Goods"), _("Trading regime"), _("Deals"), _("Quantity")),
     *(_("Unit"), _("First price"), _("Highest"), _("Lowest"), _("Last price"), _("Weighted average")),
     *(_("Turnover"), _("Currency"), _("Deal"), _("Date and time"), _("Buyer's broker"), _("Seller's broker")),
-    _("Delivery terms"),
+    *(_("Delivery terms"), _("Official price")),
 )
 _TOTALS = (
     Column(_("Goods"), 20),
@@ -95,6 +95,8 @@ def sheet_rows(results: DayResults) -> Iterator[tuple[Value | None, ...]]:
             one.weighted_average,
             one.turnover,
             currency,
+            *[None] * 5,
+            one.official_price,
         )
     for deal in results.deals:
         single = (None, deal.goods, REGIME_NAMES[deal.regime], 1, deal.quantity, deal.unit, *[deal.price] * 5)
@@ -127,7 +129,7 @@ def _tables(results: DayResults) -> Iterator[Block]:
         yield blocks.Clause(results.note)
         return
     if results.instruments:
-        yield Section(_("Standardized goods"))
+        yield Section(_("Standardized goods and securities"))
         yield Table(
             _TOTALS,
             [
@@ -139,6 +141,13 @@ def _tables(results: DayResults) -> Iterator[Block]:
                 for one in results.instruments
             ],
         )
+    if official := [
+        (f"{one.goods} ({one.instrument})", one.official_price)
+        for one in results.instruments
+        if one.official_price
+    ]:
+        yield Section(_("Official prices"))
+        yield Table((Column(_("Security"), 70), Column(_("Official price"), 30, figures=True)), official)
     if results.deals:
         yield Section(_("Other goods, deal by deal"))
         yield Table(
@@ -159,3 +168,4 @@ def _tables(results: DayResults) -> Iterator[Block]:
             ],
         )
     yield Note(_("Sums are in {currency}, with VAT.", currency=results.currency))
+    yield Note(_("Prices of debt are in percent of par, and those of a REPO are its yearly rates."))

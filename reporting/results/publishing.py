@@ -7,10 +7,12 @@ from msgspec import Struct
 from sqlalchemy import func
 from sqlmodel import col, select
 
+from auctions.repo.course import RepoDefaulted
 from clearing.days.closing import DayClosed
 from clearing.deals import DealRegistered
 from clearing.performance.moves import PerformanceEnded
 from clearing.performance.tables import State
+from clearing.securities.failures import DealFailed
 from clearing.tables import Deal, Regime
 from core.access import Role
 from core.sessions.schedule import SessionClosing
@@ -68,10 +70,22 @@ def follow_performance(tx: Transaction, event: PerformanceEnded) -> None:
     if event.state is State.PERFORMED:
         return
     undone = Fate.UNDONE_IN_PART if event.delivered_units else Fate.ANNULLED
-    fate, day = undone if event.state is State.UNDONE else Fate.DEFAULTED, tx.get(Deal, event.deal_id).day
-    tx.add(Failure(deal_id=event.deal_id, deal_day=day, at=tx.now, fate=fate))
+    _fail(tx, event.deal_id, undone if event.state is State.UNDONE else Fate.DEFAULTED)
+
+
+def follow_failure(tx: Transaction, event: DealFailed) -> None:
+    _fail(tx, event.deal_id, Fate.ANNULLED if event.whole else Fate.UNDONE_IN_PART)
+
+
+def follow_repo_default(tx: Transaction, event: RepoDefaulted) -> None:
+    _fail(tx, event.deal_id, Fate.DEFAULTED)
+
+
+def _fail(tx: Transaction, deal_id: int, fate: Fate) -> None:
+    day = tx.get(Deal, deal_id).day
+    tx.add(Failure(deal_id=deal_id, deal_day=day, at=tx.now, fate=fate))
     if fate is Fate.ANNULLED:
-        tx.emit(DealAnnulled(event.deal_id))
+        tx.emit(DealAnnulled(deal_id))
         _review(tx, day)
 
 

@@ -192,3 +192,7 @@ def procurement_savings(context: Context) -> Savings:
         MONEY.decimal(start - paid),
         percent_of(start - paid, start or 1),
     )
+
+
+def failure_of(context: Context, deal_id: int) -> Fate | None:
+    return context.session.exec(select(col(Failure.fate)).where(Failure.deal_id == deal_id)).first()

@@ -15,7 +15,8 @@ from core.access import Role
 from core.instruments.listing import BookTerms, Commodity, ListInstrument
 from core.members.companies import RegisterClient, RegisterMember
 from core.members.tables import MemberKind
-from core.rulebooks.versions import PublishRulebook, rulebook_versions
+from core.rulebooks.schema import parse_rulebook, shipped_rulebooks
+from core.rulebooks.versions import PublishRulebook
 from tests.support.world import ALMATY, FUNDS, OPERATOR, Firm, at, details
 
 WHEAT = "WHEAT"
@@ -94,9 +95,13 @@ def second_client(world, firm):
     return other
 
 
-def change_rules(world, *replacements):
+def shipped(market="commodities"):
+    return next(source for source in shipped_rulebooks() if parse_rulebook(source).market == market)
+
+
+def change_rules(world, *replacements, market="commodities"):
     """Publishes the shipped rulebook with these texts replaced, and goes to 09:00 on the day it applies."""
-    source = world.ask(None, rulebook_versions)[-1].source
+    source = shipped(market)
     for old, new in replacements:
         assert old in source
         source = source.replace(old, new)

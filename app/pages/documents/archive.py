@@ -27,6 +27,9 @@ _KINDS: dict[Kind, Text] = {
     Kind.PROTOCOL: _("Auction protocol"),
     Kind.CONTRACT: _("Exchange contract"),
     Kind.CONTRACT_DUPLICATE: _("DUPLICATE of an exchange contract"),
+    Kind.CERTIFICATE: _("Exchange certificate"),
+    Kind.SECURITIES_CONTRACT: _("Exchange contract in securities"),
+    Kind.NET_STATEMENT: _("Net statement"),
     Kind.RESULTS: _("Results of trading"),
     Kind.REGULATOR_REPORT: _("Report on exchange trading"),
 }

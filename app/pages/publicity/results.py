@@ -13,6 +13,7 @@ from app.paths import path_of
 from core.calendar import DAY
 from core.dates import parse_day
 from core.refusal import not_found
+from core.store.context import Context
 from core.text import Text, _
 from reporting.results import queries
 from reporting.results.figures import InstrumentTotals, PublicDeal
@@ -25,6 +26,11 @@ _FATES: dict[Fate, Text] = {
     Fate.UNDONE_IN_PART: _("Undone in part"),
     Fate.DEFAULTED: _("Defaulted"),
 }
+
+
+def fate_of(context: Context, deal_id: int) -> Text | None:
+    fate = queries.failure_of(context, deal_id)
+    return _FATES[fate] if fate else None
 
 
 def _auction_page(deal: PublicDeal) -> str | None:
@@ -60,6 +66,7 @@ _TOTAL_COLUMNS: list[Column[InstrumentTotals]] = [
     Column(_("Last price"), lambda one: one.close, style="figure"),
     Column(_("Weighted average"), lambda one: one.weighted_average, style="figure"),
     Column(_("Turnover"), lambda one: one.turnover, style="figure"),
+    Column(_("Official price"), lambda one: one.official_price, style="beneath"),
 ]
 _FAILURE_COLUMNS: list[Column[FailedDeal]] = [
     Column(_("Date and time"), lambda one: one.ended_at, style="tight"),

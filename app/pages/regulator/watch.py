@@ -9,7 +9,7 @@ from app.pages.deal_columns import NAMED_DEAL_COLUMNS
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.visit import Reply, Visit
 from core.sessions.halts import HaltTrading
-from core.sessions.queries import show_market
+from core.sessions.queries import list_markets
 from core.text import _
 from reporting.registers.own_deals import SIDE_NAMES
 from reporting.regulator.watching import WatchedBid, WatchedOrder, watch_bids, watch_deals, watch_orders
@@ -52,22 +52,18 @@ _TABS = {
 @get("/watch")
 async def watch(request: Visit) -> Reply:
     query, columns = _VIEWS.get(request.query_params.get("show", ""), _VIEWS["deals"])
-    market = await request.ask(show_market)
-    halting = (
-        (_("Resume trading"), "/console/resume")
-        if market.halt_reason
-        else (_("Halt the market"), "/console/halt")
-    )
     listing: Listing[Any] = Listing(
         "trading",
         _("Live trading"),
         query,
         columns,
         _("There is nothing here yet."),
-        buttons=[halting] if request.may(HaltTrading) else [],
+        buttons=[(_("Halt or resume trading"), "/console")] if request.may(HaltTrading) else [],
         tabs=_TABS,
     )
-    return await show_listing(request, listing, "regulator/watch.html", market=market)
+    return await show_listing(
+        request, listing, "regulator/watch.html", markets=await request.ask(list_markets)
+    )
 
 
 ROUTES = (watch,)

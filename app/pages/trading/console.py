@@ -6,8 +6,9 @@ from litestar.params import FromPath, FromQuery
 from app.pages.fields import Day, Field, Number, Paragraph, Time
 from app.pages.forms import Form
 from app.pages.listing import Column, Listing, show_listing
+from app.pages.names import market_name
 from app.pages.trading.market import INSTRUMENT_COLUMNS
-from app.pages.trading.pickers import instrument_picker
+from app.pages.trading.pickers import instrument_picker, market_picker
 from app.pages.visit import Reply, Visit, form_page
 from auctions.book.market_data import Listed, list_instruments
 from auctions.book.state_purchases import CancelStatePurchase, ScheduleStatePurchase, earliest_purchase_day
@@ -15,7 +16,7 @@ from auctions.book.tables import StatePurchase
 from core.instruments.listing import ListInstrument
 from core.sessions.decisions import AnnounceSession, EndSession
 from core.sessions.halts import HaltTrading, ResumeTrading
-from core.sessions.queries import show_market
+from core.sessions.queries import list_markets
 from core.sessions.tables import SessionState, TradingSession
 from core.text import Text, Value, _
 
@@ -40,27 +41,33 @@ async def console(request: Visit) -> Reply:
         _("No commodity is listed yet."),
         buttons=[(_("List a commodity"), "/console/instruments/new")] if request.may(ListInstrument) else [],
     )
-    return await show_listing(request, listing, "trading/console.html", market=await request.ask(show_market))
+    return await show_listing(
+        request, listing, "trading/console.html", markets=await request.ask(list_markets)
+    )
 
 
 @form_page("/console/halt")
-async def halt(request: Visit, instrument: FromQuery[str | None] = None) -> Reply:
+async def halt(
+    request: Visit, instrument: FromQuery[str | None] = None, market: FromQuery[str] = "commodities"
+) -> Reply:
     request.expect(HaltTrading)
     form = Form(
         _("Halt trading"),
         [_REASON],
-        about=instrument or request.reader.say(_("The whole market")),
+        about=instrument or request.reader.say(market_name(market)),
         intro=_("Orders stay and can be cancelled. The halt lasts until you end it."),
         dangerous=True,
         back="/console",
     )
     return await request.offer(
-        form, lambda entries: HaltTrading(entries["reason"], instrument), _("Trading is halted.")
+        form, lambda entries: HaltTrading(entries["reason"], instrument, market), _("Trading is halted.")
     )
 
 
 @form_page("/console/resume")
-async def resume(request: Visit, instrument: FromQuery[str | None] = None) -> Reply:
+async def resume(
+    request: Visit, instrument: FromQuery[str | None] = None, market: FromQuery[str] = "commodities"
+) -> Reply:
     request.expect(ResumeTrading)
     hint = _("For the rest of this session, inside the corridor. Without it, the old limit stands.")
     limit = (
@@ -68,10 +75,12 @@ async def resume(request: Visit, instrument: FromQuery[str | None] = None) -> Re
         if instrument and request.actor.is_staff
         else []
     )
-    about = instrument or request.reader.say(_("The whole market"))
+    about = instrument or request.reader.say(market_name(market))
     form = Form(_("Resume trading"), [_REASON, *limit], about=about, back="/console")
     return await request.offer(
-        form, lambda entries: ResumeTrading(instrument=instrument, **entries), _("Trading is resumed.")
+        form,
+        lambda entries: ResumeTrading(instrument=instrument, market=market, **entries),
+        _("Trading is resumed."),
     )
 
 
@@ -82,6 +91,7 @@ async def announce_session(request: Visit) -> Reply:
         "The exchange's time, {zone}.", zone=request.reader.zone_name(request.service.exchange.clock.now())
     )
     fields = [
+        *await market_picker(request),
         Day("day", _("Date")),
         Time("opens", _("Opening"), hint=zone, half=True),
         Time("closes", _("Closing"), half=True),

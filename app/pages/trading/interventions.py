@@ -7,7 +7,13 @@ from app.pages import names, trade_names
 from app.pages.fields import Choice, Field, Paragraph, Radio
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
-from app.pages.trading.pickers import account_pickers, entered_ticket, instrument_picker, order_fields
+from app.pages.trading.pickers import (
+    account_pickers,
+    entered_ticket,
+    instrument_picker,
+    market_picker,
+    order_fields,
+)
 from app.pages.trading.terminal import told_of
 from app.pages.visit import Reply, Visit, form_page
 from auctions.book.instructions import (
@@ -82,7 +88,7 @@ async def enter_order(request: Visit) -> Reply:
         *await _request_fields(request),
         *await account_pickers(request, ("account", _("On behalf of"))),
         await instrument_picker(request, in_book=True),
-        *order_fields(request.currency),
+        *order_fields(""),
     ]
     form = Form(_("Enter an order for a member"), fields, back="/instructions")
 
@@ -100,7 +106,11 @@ async def restrict(request: Visit, code: FromPath[str]) -> Reply:
     request.expect(RestrictMember)
     form = Form(
         _("Restrict the member"),
-        [Radio("ground", _("Ground"), trade_names.BARS), Field("reason", _("Reason"))],
+        [
+            *await market_picker(request),
+            Radio("ground", _("Ground"), trade_names.BARS),
+            Field("reason", _("Reason")),
+        ],
         about=code,
         warning=_(
             "It can place no orders and make no direct deals. Unless it is only overdue, its orders go."

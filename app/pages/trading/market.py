@@ -5,6 +5,7 @@ from litestar.params import FromPath
 
 from app.pages import trade_names
 from app.pages.listing import Column, Listing, show_listing
+from app.pages.names import market_name
 from app.pages.trading.price_chart import SESSIONS, price_chart
 from app.pages.visit import Reply, Visit
 from app.web.downloads import SheetFormat, attachment, register_of_orders
@@ -13,7 +14,7 @@ from auctions.book.state_purchases import PurchaseView, ScheduleStatePurchase, l
 from core.instruments.listing import ReviseInstrument
 from core.sessions.decisions import AnnounceSession
 from core.sessions.hours import Phase
-from core.sessions.queries import HaltView, SessionView, list_halts, list_sessions, show_market
+from core.sessions.queries import HaltView, SessionView, list_halts, list_markets, list_sessions
 from core.sessions.tables import SessionState
 from core.store.paging import Browse
 from core.text import Text, _
@@ -29,7 +30,7 @@ def _instrument_status(one: Listed) -> tuple[Text, str]:
 
 INSTRUMENT_COLUMNS: list[Column[Listed]] = [
     Column(_("Code"), lambda one: one.code, link=lambda one: f"/instruments/{one.code}", style="tight"),
-    Column(_("Goods"), lambda one: one.commodity.name),
+    Column(_("Name"), lambda one: one.commodity.name),
     Column(_("Unit"), lambda one: one.commodity.unit),
     Column(_("Reference price"), lambda one: one.day.reference_price if one.day else None, style="figure"),
     Column(_("Last price"), lambda one: one.day.last if one.day else None, style="figure"),
@@ -49,6 +50,7 @@ _DAY_COLUMNS: list[Column[PastDay]] = [
     Column(_("Turnover"), lambda one: one.figures.turnover, style="figure"),
 ]
 _SESSION_COLUMNS: list[Column[SessionView]] = [
+    Column(_("Market"), lambda one: market_name(one.market)),
     Column(_("Opening"), lambda one: one.hours.opens_at, style="tight"),
     Column(_("Closing"), lambda one: one.hours.closes_at, style="tight"),
     Column(_("Kind"), lambda one: _("Special") if one.special else _("Regular")),
@@ -61,7 +63,7 @@ _SESSION_COLUMNS: list[Column[SessionView]] = [
 ]
 _HALT_COLUMNS: list[Column[HaltView]] = [
     Column(_("Date and time"), lambda halt: halt.at, style="tight"),
-    Column(_("Instrument"), lambda halt: halt.instrument or _("The whole market")),
+    Column(_("Instrument"), lambda halt: halt.instrument or market_name(halt.market)),
     Column(
         _("Status"),
         lambda one: _("Halted") if one.halted else _("Resumed"),
@@ -93,10 +95,13 @@ async def instruments(request: Visit) -> Reply:
         list_instruments,
         INSTRUMENT_COLUMNS,
         _("No commodity is listed yet."),
-        intro=_("Prices are for one unit, in {currency}, with VAT.", currency=request.currency),
+        intro=_(
+            "Prices are for one unit, in {currency}, with VAT. Those of debt are in percent of par.",
+            currency=request.currency,
+        ),
     )
     return await show_listing(
-        request, listing, "trading/instruments.html", market=await request.ask(show_market)
+        request, listing, "trading/instruments.html", markets=await request.ask(list_markets)
     )
 
 

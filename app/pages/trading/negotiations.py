@@ -6,11 +6,20 @@ from litestar import get, post
 from litestar.params import FromPath, FromQuery
 
 from app.pages import trade_names
-from app.pages.fields import Choice, Field, Heading, Number, Paragraph, Seen
+from app.pages.fields import Choice, Field, Heading, Paragraph, Radio, Seen
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
-from app.pages.pickers import party_picker
-from app.pages.trading.pickers import SIDE, account_pickers, entered_terms, instrument_picker, terms_fields
+from app.pages.pickers import party_picker, picker
+from app.pages.record import measured
+from app.pages.trading.pickers import (
+    SIDE,
+    account_pickers,
+    entered_repo,
+    entered_terms,
+    instrument_picker,
+    repo_fields,
+    terms_fields,
+)
 from app.pages.visit import Reply, Visit, form_page
 from auctions.direct.cross import MakeCrossDeal
 from auctions.direct.negotiations import (
@@ -24,6 +33,7 @@ from auctions.direct.negotiations import (
 from auctions.direct.queries import NegotiationView, list_counterparties, list_negotiations, show_negotiation
 from auctions.direct.quotes import PostQuote, WithdrawQuote, list_quotes, show_quote
 from auctions.direct.states import Reply as Move
+from auctions.repo.queries import list_eligible
 from clearing.deals import DealMade
 from core.access import Role
 from core.numbers import parse_number
@@ -37,7 +47,10 @@ _BINDING = _("This makes a binding deal. It cannot be undone.")
 _COLUMNS: list[Column[NegotiationView]] = [
     Column(_("Number"), lambda one: one.number, link=lambda one: f"/negotiations/{one.id}", style="tight"),
     Column(_("Date and time"), lambda one: one.latest.at, style="tight"),
-    Column(_("Goods"), lambda one: one.goods),
+    Column(
+        _("Goods"),
+        lambda one: _("REPO against {security}", security=one.goods) if one.latest.repo else one.goods,
+    ),
     Column(_("Buyer's broker"), lambda one: one.buyer),
     Column(_("Seller's broker"), lambda one: one.seller),
     Column(_("Unit price"), lambda one: one.latest.price, style="figure"),
@@ -62,6 +75,7 @@ def _its_deal(made: DealMade) -> str:
 async def desk(request: Visit, show: FromQuery[str] = "all") -> Reply:
     buttons = [
         (_("Make an offer"), "/negotiations/new"),
+        (_("Offer a REPO"), "/negotiations/new?repo=true"),
         (_("Show a quote"), "/quotes/new"),
         (_("Make a cross deal"), "/cross-deals/new"),
     ]
@@ -93,19 +107,30 @@ async def negotiation(request: Visit, negotiation_id: FromPath[int]) -> Reply:
     )
 
 
+async def _subject_fields(request: Visit, is_repo: bool) -> list[Field]:
+    if not is_repo:
+        return [await instrument_picker(request), SIDE]
+    options = {
+        one.security: f"{one.security} · {request.money(one.price)}"
+        for one in await request.ask(list_eligible)
+    }
+    return [picker("instrument", _("Security"), options), Radio("side", _("Side"), trade_names.REPO_SIDES)]
+
+
 @form_page("/quotes/new")
-async def post_quote(request: Visit) -> Reply:
+async def post_quote(request: Visit, repo: FromQuery[bool] = False) -> Reply:
     request.expect(PostQuote)
-    fields = [
-        await instrument_picker(request),
-        SIDE,
-        Number("price", _("Unit price"), request.currency, half=True),
-        Number("quantity", _("Quantity"), half=True),
-        Field("note", _("Note"), optional=True),
-    ]
+    terms = repo_fields(request.currency) if repo else terms_fields("")[:2]
+    fields = [*await _subject_fields(request, repo), *terms, Field("note", _("Note"), optional=True)]
     intro = _("All members see it, with your member's name. It binds nobody.")
-    form = Form(_("Show a quote"), fields, intro=intro, back="/negotiations")
-    return await request.offer(form, lambda entries: PostQuote(**entries), _("The quote is shown."))
+
+    def command(entries: Entries) -> PostQuote:
+        named = {name: entries[name] for name in ("instrument", "side", "price", "quantity", "note")}
+        return PostQuote(**named, repo=entered_repo(entries))
+
+    return await request.offer(
+        Form(_("Show a quote"), fields, intro=intro, back="/negotiations"), command, _("The quote is shown.")
+    )
 
 
 @post("/quotes/{quote_id:int}/withdraw")
@@ -115,19 +140,21 @@ async def withdraw_quote(request: Visit, quote_id: FromPath[int]) -> Reply:
 
 
 @form_page("/negotiations/new")
-async def make_offer(request: Visit, quote: FromQuery[int | None] = None) -> Reply:
+async def make_offer(
+    request: Visit, quote: FromQuery[int | None] = None, repo: FromQuery[bool] = False
+) -> Reply:
     request.expect(MakeOffer)
     members = {member.code: member.name for member in await request.ask(list_counterparties)}
+    one = await request.ask(show_quote, quote) if quote is not None and request.method == "GET" else None
+    stated = (one.price, one.quantity, one.repo) if one and one.repo else None
     fields = [
         *await party_picker(request),
         Choice("to_member", _("To the member"), members),
-        await instrument_picker(request),
-        SIDE,
-        *terms_fields(request.currency),
+        *await _subject_fields(request, repo),
+        *(repo_fields(request.currency, stated) if repo else terms_fields("")),
         _NOTE,
     ]
-    if quote is not None and request.method == "GET":
-        one = await request.ask(show_quote, quote)
+    if one:
         answer = {
             "to_member": one.member,
             "instrument": one.instrument,
@@ -142,7 +169,9 @@ async def make_offer(request: Visit, quote: FromQuery[int | None] = None) -> Rep
         return MakeOffer(terms=entered_terms(entries), quote_id=quote, **named)
 
     warning = _("If the other member accepts it, the deal is made.")
-    form = Form(_("Make an offer"), fields, warning=warning, back="/negotiations")
+    form = Form(
+        _("Offer a REPO") if repo else _("Make an offer"), fields, warning=warning, back="/negotiations"
+    )
     return await request.offer(form, command, _("The offer is sent."), _its_page)
 
 
@@ -159,16 +188,23 @@ async def _reply_form(
 def _facts(request: Visit, talk: NegotiationView) -> list[tuple[Text, Value]]:
     """The terms that are being answered."""
     latest = talk.latest
-    own_side = [(_("Your side"), trade_names.SIDES[talk.own_side])] if talk.own_side else []
-    return [
-        *own_side,
+    sides = trade_names.REPO_SIDES if latest.repo else trade_names.SIDES
+    facts: list[tuple[Text, Value]] = [(_("Your side"), sides[talk.own_side])] if talk.own_side else []
+    facts += [
         (_("Buyer's broker"), talk.buyer),
         (_("Seller's broker"), talk.seller),
-        (_("Unit price"), request.money(latest.price)),
+        (_("Unit price"), measured(request, latest.price, talk.price_unit)),
         (_("Quantity"), f"{request.reader.number(latest.quantity)} {talk.unit}"),
-        (_("Total"), request.money(latest.total)),
-        (_("Payment terms"), latest.payment_terms),
-        (_("Delivery terms"), latest.delivery_terms),
+    ]
+    if (repo := latest.repo) is None:
+        terms = [(_("Payment terms"), latest.payment_terms), (_("Delivery terms"), latest.delivery_terms)]
+        return [*facts, (_("Total"), request.money(latest.total)), *terms]
+    return [
+        *facts,
+        (_("Haircut, %"), repo.haircut_percent),
+        (_("Rate, % a year"), repo.rate_percent),
+        (_("First leg"), _("{amount} on {day}", amount=request.money(latest.total), day=repo.first_day)),
+        (_("Second leg"), _("{amount} on {day}", amount=request.money(repo.second_leg), day=repo.second_day)),
     ]
 
 
@@ -185,10 +221,15 @@ def _offer_id(entries: Entries) -> int:
 async def counter(request: Visit, negotiation_id: FromPath[int]) -> Reply:
     talk, form = await _reply_form(request, negotiation_id, Move.COUNTER)
     stated = (talk.latest.price, talk.latest.quantity, talk.latest.payment_terms, talk.latest.delivery_terms)
+    repo = talk.latest.repo
     form.items = [
         Heading(_("Your terms")),
         *await _answer_fields(request, talk),
-        *terms_fields(request.currency, stated, talk.unit),
+        *(
+            repo_fields(request.currency, (*stated[:2], repo))
+            if repo
+            else terms_fields(talk.price_unit, stated, talk.unit)
+        ),
         _NOTE,
     ]
 
@@ -238,7 +279,7 @@ async def cross(request: Visit) -> Reply:
     fields = [
         *await account_pickers(request, ("buyer", _("Buyer")), ("seller", _("Seller"))),
         await instrument_picker(request),
-        *terms_fields(request.currency),
+        *terms_fields(""),
     ]
     intro = _("Between two of your clients, or between a dealer and its client.")
     return await request.offer(

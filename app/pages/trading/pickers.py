@@ -4,15 +4,19 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from app.pages import trade_names
-from app.pages.fields import Choice, Field, Number, Paragraph, Radio
+from app.pages.fields import Check, Choice, Field, Number, Paragraph, Radio, Whole
 from app.pages.forms import Entries
+from app.pages.names import market_name
 from app.pages.pickers import picker
 from app.pages.visit import Visit
 from auctions.book.matching import PRICED_KINDS, STOP_KINDS, Kind
 from auctions.book.tickets import Ticket
+from auctions.direct.repo_terms import RepoOffer
 from auctions.direct.terms import DealTerms
+from auctions.repo.eligibility import RepoTerms
 from core.instruments.queries import listed_instruments
 from core.members.parties import visible_parties
+from core.sessions.queries import list_markets
 from core.text import Text, _
 
 SIDE = Radio("side", _("Side"), trade_names.SIDES)
@@ -22,6 +26,12 @@ async def instrument_picker(visit: Visit, *, in_book: bool = False) -> Choice:
     listed = [one for one in await visit.ask(listed_instruments) if one.commodity.book or not in_book]
     options = {one.code: f"{one.code} · {one.commodity.name}, {one.commodity.unit}" for one in listed}
     return picker("instrument", _("Instrument"), options)
+
+
+async def market_picker(visit: Visit) -> list[Choice]:
+    """Nobody is asked while only commodities trade."""
+    markets = {one.market: market_name(one.market) for one in await visit.ask(list_markets)}
+    return [Choice("market", _("Market"), markets)] if markets.keys() - {"commodities"} else []
 
 
 async def account_pickers(visit: Visit, *fields: tuple[str, Text]) -> list[Choice]:
@@ -56,7 +66,7 @@ def terms_fields(
     """`initial` has a value for each field, in their order."""
     usual = _("If empty, as in the specification.")
     fields = [
-        Number("price", _("Unit price"), currency, half=True),
+        Number("price", _("Unit price"), currency, half=True, hint=None if currency else price_hint()),
         Number("quantity", _("Quantity"), unit, half=True),
         Paragraph("payment_terms", _("Payment terms"), 2, hint=usual, optional=True, half=True),
         Paragraph("delivery_terms", _("Delivery terms"), 2, hint=usual, optional=True, half=True),
@@ -64,5 +74,41 @@ def terms_fields(
     return [field.starting_at(value) for field, value in zip(fields, initial, strict=True)]
 
 
+def price_hint() -> Text:
+    return _("For debt, in percent of par. For anything else, in money.")
+
+
+def repo_fields(currency: str, stated: tuple[Decimal, Decimal, RepoOffer] | None = None) -> list[Field]:
+    """`stated` are the price, the quantity and the rest of the terms that are being answered."""
+    fields = [
+        Number("price", _("Price of one security, with accrued interest"), currency, half=True),
+        Number("quantity", _("Quantity"), half=True),
+        Number("rate_percent", _("Rate, % a year"), half=True),
+        Whole("days", _("Term of the REPO, days"), half=True),
+        Check(
+            "starts_next_day",
+            _("The first leg is on the next working day"),
+            hint=_("Not for government securities."),
+        ),
+    ]
+    initial = (
+        (*stated[:2], stated[2].rate_percent, stated[2].days, stated[2].starts_next_day)
+        if stated
+        else [None] * len(fields)
+    )
+    return [field.starting_at(value) for field, value in zip(fields, initial, strict=True)]
+
+
+def entered_repo(entries: Entries) -> RepoTerms | None:
+    return (
+        RepoTerms(*(entries[name] for name in RepoTerms.__struct_fields__))
+        if "rate_percent" in entries
+        else None
+    )
+
+
 def entered_terms(entries: Entries) -> DealTerms:
-    return DealTerms(**{name: entries[name] for name in DealTerms.__struct_fields__})
+    return DealTerms(
+        **{name: entries[name] for name in DealTerms.__struct_fields__ if name in entries},
+        repo=entered_repo(entries),
+    )

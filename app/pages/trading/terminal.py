@@ -1,12 +1,13 @@
 """The trading terminal. Depth, tape and chart are drawn from the feed; the rest is rendered here."""
 
 from dataclasses import replace
+from decimal import Decimal
 from functools import partial
 from typing import Any
 from urllib.parse import urlencode, urlsplit
 
 from litestar import WebSocket, get, post, websocket
-from litestar.params import FromPath
+from litestar.params import FromPath, FromQuery
 
 from app.pages import trade_names
 from app.pages.fields import Choice
@@ -23,8 +24,11 @@ from auctions.book.views import OrderView
 from auctions.sides import OrderSide
 from clearing.accounts import list_accounts
 from clearing.deals import list_deals
+from clearing.securities.queries import list_holdings
+from core.access import Role
 from core.members.tables import CredentialKind
 from core.refusal import Refusal
+from core.securities.queries import value_security
 from core.sessions.queries import show_market
 from core.store.context import Context
 from core.store.paging import LARGEST_PAGE, Browse
@@ -46,7 +50,7 @@ async def _ticket_form(request: Visit, listed: Listed) -> Form:
     accounts = [_first_picked(picker) for picker in await party_picker(request)]
     fields = [
         f.starting_at(initial.get(f.name, f.initial))
-        for f in order_fields(request.currency, listed.commodity.unit)
+        for f in order_fields(listed.price_unit, listed.commodity.unit)
     ]
     return Form(
         _("Place an order"), [*accounts, *fields], back=f"/terminal/{listed.code}", prefilled_by_link=True
@@ -58,13 +62,14 @@ def _first_picked(picker: Choice) -> Choice:
 
 
 def _own(context: Context) -> dict[str, object]:
-    if context.actor.is_staff:
+    if context.actor.is_staff or context.actor.role is Role.REGULATOR:
         return {"own": None}
     orders = list_orders(context, Browse(limit=20), only_open=True)
     return {
         "own": {
             "orders": orders,
             "deals": list_deals(context, _OWN_ROWS),
+            "holdings": list_holdings(context),
             "accounts": list_accounts(context, _OWN_ROWS),
         }
     }
@@ -141,6 +146,16 @@ async def estimate_ticket(request: Visit, code: FromPath[str]) -> Reply:
     return await request.page("trading/estimate.html", estimate=found, refusal=refusal)
 
 
+@get(TERMINAL + "/yields")
+async def yields(
+    request: Visit, code: FromPath[str], price: FromQuery[list[Decimal]]
+) -> dict[str, Decimal | None]:
+    """For the prices in the book that a script is drawing."""
+    return {
+        str(one): (await request.ask(value_security, code, one)).yield_percent for one in price[: 2 * LEVELS]
+    }
+
+
 @websocket("/terminal-feed")
 async def feed(socket: WebSocket[Any, Any, Any]) -> None:
     # A browser sends its cookie with a socket that any site opens, so the site must be this one.
@@ -149,4 +164,4 @@ async def feed(socket: WebSocket[Any, Any, Any]) -> None:
     await serve_market_feed(socket, CredentialKind.LOGIN, login if is_ours else None)
 
 
-ROUTES = (first_terminal, terminal, own, estimate_ticket, feed)
+ROUTES = (first_terminal, terminal, own, estimate_ticket, yields, feed)

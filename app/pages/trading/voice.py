@@ -71,7 +71,7 @@ async def enter(request: Visit) -> Reply:
     fields = [
         *await account_pickers(request, ("buyer", _("Buyer")), ("seller", _("Seller"))),
         await instrument_picker(request),
-        *terms_fields(request.currency),
+        *terms_fields(""),
         Day("made_at", _("Date of the deal"), initial=now.astimezone(zone).date(), half=True),
         Time("time", _("Time"), initial=now.astimezone(zone), hint=hint, half=True),
     ]

@@ -6,6 +6,7 @@ from auctions.procurement.requests import lawful_dates
 from clearing.deals import show_deal
 from core.rulebooks.versions import PublishRulebook, rulebook_versions
 from tests.support.procurement import concluded, view
+from tests.support.trading import shipped
 from tests.support.world import BUYER, OPERATOR, at
 
 pytestmark = pytest.mark.rule("GEN-8")
@@ -14,7 +15,7 @@ THURSDAY = date(2026, 3, 19)
 
 
 def changed(world, *replacements):
-    source = world.ask(None, rulebook_versions)[-1].source
+    source = shipped()
     for old, new in replacements:
         source = source.replace(old, new)
     return source
@@ -28,9 +29,13 @@ def test_a_change_is_public_three_working_days_before_it_applies(world):
 
     world.do(OPERATOR, PublishRulebook(source, THURSDAY))
     world.move_to(at("2026-03-18 23:59:59"))
-    assert [version.in_force for version in world.ask(None, rulebook_versions)] == [False, True]
+    assert [
+        version.in_force for version in world.ask(None, rulebook_versions) if version.market == "commodities"
+    ] == [False, True]
     world.wait(seconds=1)
-    assert [version.in_force for version in world.ask(None, rulebook_versions)] == [True, False]
+    assert [
+        version.in_force for version in world.ask(None, rulebook_versions) if version.market == "commodities"
+    ] == [True, False]
     assert world.ask(None, lawful_dates).earliest == date(2026, 3, 30)
 
 

@@ -5,7 +5,7 @@ from msgspec.structs import replace
 
 from auctions.book.orders import CancelOrder
 from core.instruments.listing import ListInstrument
-from core.rulebooks.versions import PublishRulebook, rulebook_versions
+from core.rulebooks.versions import PublishRulebook
 from core.sessions.decisions import AnnounceSession, EndSession
 from core.sessions.queries import list_sessions, show_market
 from core.store.paging import Browse
@@ -21,6 +21,7 @@ from tests.support.trading import (
     open_book,
     order,
     refused_order,
+    shipped,
     trade_from_ten,
 )
 from tests.support.world import ALPHA, BUYER, OPERATOR, at
@@ -86,7 +87,7 @@ def test_orders_outlive_a_break(sqlite_world):
 
 def test_the_trading_day_lasts_five_hours_or_more(sqlite_world):
     def closing(moment):
-        source = sqlite_world.ask(None, rulebook_versions)[-1].source
+        source = shipped()
         return PublishRulebook(source.replace("17:00:00", moment), date(2026, 3, 19))
 
     assert "least_hours" in str(sqlite_world.refused(OPERATOR, closing("14:59:59")))

@@ -1,0 +1,6 @@
+"""Placements, buy-backs, REPO auctions and sales of pledges."""
+
+from app.pages.placements import decision, forms, overview
+
+PUBLIC_ROUTES = overview.ROUTES
+ROUTES = (*forms.ROUTES, *decision.ROUTES)

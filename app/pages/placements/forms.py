@@ -1,0 +1,256 @@
+"""Announcing an auction of securities, bidding in it, paying, and cancelling it."""
+
+from datetime import date, time
+from typing import Any
+
+from litestar.params import FromPath
+
+from app.pages.fields import Check, Checks, Choice, Day, Field, Heading, Number, Radio, Time, Whole
+from app.pages.forms import Entries, Form
+from app.pages.pickers import party_picker
+from app.pages.placements import words
+from app.pages.securities.words import security_picker
+from app.pages.trading.pickers import account_pickers
+from app.pages.visit import Reply, Visit, form_page
+from auctions.direct.queries import list_counterparties
+from auctions.placement.announcing import AnnouncePlacement
+from auctions.placement.bids import BidInPlacement, BidStep, WithdrawPlacementBid
+from auctions.placement.case import placement_rules
+from auctions.placement.decisions import CancelPlacement
+from auctions.placement.payments import PayForAllotment
+from auctions.placement.queries import PlacementView, show_placement
+from auctions.placement.tables import Disclosure
+from auctions.placement.terms import PlacementTerms, earliest_day
+from auctions.sides import OrderSide
+from clearing.deals import show_deal
+from core import inputs
+from core.rulebooks.schema import Rulebook
+from core.rulebooks.securities import SecurityKind
+from core.securities.queries import SecurityView, show_security
+from core.store.context import Context
+from core.text import Text, _
+
+PLACEMENT = "/placements/{placement_id:int}"
+_STEPS = ("", "2", "3", "4")
+
+
+@form_page("/placements/new")
+async def choose_security(request: Visit) -> Reply:
+    request.expect(AnnouncePlacement)
+    form = Form(
+        AnnouncePlacement.caption,
+        [await security_picker(request)],
+        submit=_("Go on"),
+        intro=_("The rest depends on the security's market."),
+        back="/placements",
+    )
+
+    async def act(entries: Entries) -> Reply:
+        return request.go(f"/securities/{entries['security']}/placement")
+
+    return await request.handle(form, act)
+
+
+def _rulebook(context: Context, market: str) -> tuple[Rulebook, date]:
+    rulebook = context.reference.in_force(market, context.today).rules
+    return rulebook, earliest_day(context, rulebook)
+
+
+async def _term_fields(visit: Visit, security: SecurityView) -> list[Field | Heading]:
+    """A tranche of certificates leaves few choices (PLC-10)."""
+    rulebook, earliest = await visit.ask(_rulebook, security.market)
+    rules, is_tranche = placement_rules(rulebook), security.kind is SecurityKind.DEPOSIT_CERTIFICATE
+    has_repo, unit = (
+        bool(rulebook.repo and rulebook.repo.auction_notice_days),
+        "%" if security.matures_on else visit.currency,
+    )
+    sides = {OrderSide.SELL: _("The initiator sells"), OrderSide.BUY: _("The initiator buys")}
+    members = {one.code: one.name for one in await visit.ask(list_counterparties)}
+    as_rates = _("Bids name a yearly rate.") if is_tranche else None
+    offered: list[tuple[bool, Field | Heading]] = [
+        (True, (await account_pickers(visit, ("account", _("The initiator"))))[0]),
+        (not is_tranche, Radio("side", _("Side"), sides, initial=OrderSide.SELL)),
+        (
+            has_repo,
+            Whole(
+                "repo_days",
+                _("Term of the REPO, days"),
+                optional=True,
+                hint=_("Only for a REPO auction, where bids name a yearly rate and the seller borrows."),
+            ),
+        ),
+        (True, Number("volume", _("Volume"), half=True)),
+        (True, Number("lot", _("Lot"), initial=1, half=True)),
+        (True, Number("lowest_price", _("Lowest bid allowed"), unit, half=True, hint=as_rates)),
+        (True, Number("highest_price", _("Highest bid allowed"), unit, half=True)),
+        (
+            not is_tranche,
+            Number(
+                "quota",
+                _("Non-competitive quota"),
+                optional=True,
+                hint=_("A part of the volume, for bids without a price."),
+            ),
+        ),
+        (not is_tranche, Check("uniform", _("All pay the cut-off"))),
+        (
+            not is_tranche,
+            Check("quota_pays_cut_off", _("Non-competitive bids pay the cut-off, not the average")),
+        ),
+        (True, Choice("disclosure", _("Bidders see"), words.DISCLOSURES, initial=Disclosure.OWN)),
+        (True, Check("delegated", _("The initiator leaves the decision to the exchange"))),
+        (True, Heading(_("Timeline"))),
+        (bool(rules.told_working_days), Day("told_on", _("Date of the issuer's notice"), optional=True)),
+        (
+            True,
+            Day(
+                "day", _("Date"), initial=earliest, hint=_("The earliest lawful date is {day}.", day=earliest)
+            ),
+        ),
+        (True, Time("opens", _("Opening"), initial=rules.opens_at, half=True)),
+        (True, Time("closes", _("Closing"), initial=rules.closes_at, half=True)),
+        (not rules.decision_minutes, Time("decision_by", _("Decision by"), initial=time(16), half=True)),
+        (
+            not (rules.later and rules.later.working_days),
+            Day("settles_on", _("Date of settlement"), initial=earliest, half=True),
+        ),
+        (True, Checks("members", _("Open only to"), members, hint=_("With none marked, to all members."))),
+    ]
+    return [item for is_offered, item in offered if is_offered]
+
+
+@form_page("/securities/{code:str}/placement")
+async def announce(request: Visit, code: FromPath[str]) -> Reply:
+    request.expect(AnnouncePlacement)
+    security = await request.ask(show_security, code)
+    form = Form(
+        AnnouncePlacement.caption,
+        await _term_fields(request, security),
+        about=security.name,
+        back="/placements",
+    )
+
+    def command(entries: Entries) -> AnnouncePlacement:
+        return AnnouncePlacement(
+            PlacementTerms(
+                security=code, **{name: value for name, value in entries.items() if value is not None}
+            )
+        )
+
+    return await request.offer(
+        form, command, _("The auction is announced."), lambda made: f"/placements/{made.id}"
+    )
+
+
+async def _form(visit: Visit, placement_id: int, title: Text, **more: Any) -> tuple[PlacementView, Form]:
+    view = (await visit.ask(show_placement, placement_id)).placement
+    return view, Form(
+        title, about=f"{view.number} · {view.security.name}", back=f"/placements/{placement_id}", **more
+    )
+
+
+def _steps(entries: Entries) -> list[BidStep]:
+    steps = [BidStep(entries["price"], entries["quantity"], entries.get("amount"))]
+    for step in _STEPS[1:]:
+        price, quantity = entries[f"price{step}"], entries[f"quantity{step}"]
+        if (price is None) != (quantity is None):
+            raise inputs.required(f"price{step}" if price is None else f"quantity{step}")
+        steps += [] if price is None else [BidStep(price, quantity)]
+    return steps
+
+
+@form_page(PLACEMENT + "/bid")
+async def bid(request: Visit, placement_id: FromPath[int]) -> Reply:
+    request.expect(BidInPlacement)
+    view, form = await _form(
+        request,
+        placement_id,
+        BidInPlacement.caption,
+        warning=_("A bid can be withdrawn until the close, and binds you after it."),
+    )
+    title, is_open = words.price_title(view), bool(view.quota)
+    takes_sums = is_open and view.side is OrderSide.SELL
+    form.facts = [
+        (title, _("From {low} to {high}", low=view.lowest_price, high=view.highest_price)),
+        (_("Lot"), view.lot),
+        (_("Closing"), view.closes_at),
+    ]
+    form.items = [
+        *await party_picker(request),
+        Number(
+            "price",
+            title,
+            optional=is_open,
+            half=True,
+            hint=_("Leave it empty for a non-competitive bid.") if is_open else None,
+        ),
+        Number("quantity", _("Quantity"), optional=takes_sums, half=True),
+        *(
+            [
+                Number(
+                    "amount",
+                    _("Sum of money"),
+                    request.currency,
+                    optional=True,
+                    hint=_("For a non-competitive bid, instead of a quantity."),
+                )
+            ]
+            if takes_sums
+            else []
+        ),
+        Heading(_("Further steps of the same bid")),
+        *(
+            Number(f"{name}{step}", label, optional=True, half=True)
+            for step in _STEPS[1:]
+            for name, label in (("price", title), ("quantity", _("Quantity")))
+        ),
+    ]
+    return await request.offer(
+        form,
+        lambda entries: BidInPlacement(placement_id, entries["account"], _steps(entries)),
+        _("The bid is placed."),
+    )
+
+
+@form_page(PLACEMENT + "/bids/{group:int}/withdraw")
+async def withdraw(request: Visit, placement_id: FromPath[int], group: FromPath[int]) -> Reply:
+    request.expect(WithdrawPlacementBid)
+    _view, form = await _form(
+        request, placement_id, WithdrawPlacementBid.caption, intro=_("All its steps are withdrawn together.")
+    )
+    return await request.offer(
+        form, lambda _entries: WithdrawPlacementBid(placement_id, group), _("The bid is withdrawn.")
+    )
+
+
+@form_page(PLACEMENT + "/pay/{deal_id:int}")
+async def pay(request: Visit, placement_id: FromPath[int], deal_id: FromPath[int]) -> Reply:
+    request.expect(PayForAllotment)
+    deal = await request.ask(show_deal, deal_id)
+    _view, form = await _form(
+        request,
+        placement_id,
+        PayForAllotment.caption,
+        facts=[(_("Quantity"), deal.quantity), (_("To pay"), request.money(deal.total))],
+    )
+    return await request.offer(
+        form, lambda _entries: PayForAllotment(deal_id), _("The securities are paid for.")
+    )
+
+
+@form_page(PLACEMENT + "/cancel")
+async def cancel(request: Visit, placement_id: FromPath[int]) -> Reply:
+    request.expect(CancelPlacement)
+    _view, form = await _form(
+        request,
+        placement_id,
+        CancelPlacement.caption,
+        items=[Field("reason", _("Reason"), hint=_("It is published."))],
+        dangerous=True,
+    )
+    return await request.offer(
+        form, lambda entries: CancelPlacement(placement_id, **entries), _("The decision is recorded.")
+    )
+
+
+ROUTES = (choose_security, announce, bid, withdraw, pay, cancel)

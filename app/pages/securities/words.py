@@ -1,0 +1,36 @@
+"""What the pages of securities call things, and the pickers that they share."""
+
+from collections.abc import Callable
+
+from app.pages.fields import Choice
+from app.pages.pickers import picker
+from app.pages.visit import Visit
+from auctions.listing.tables import Level
+from clearing.netting.tables import State
+from core.rulebooks.securities import SecurityKind
+from core.securities.queries import SecurityView, tradable_securities
+from core.text import Text, _
+
+SECTION = (_("Securities"), "/securities")
+KINDS: dict[SecurityKind, Text] = {
+    SecurityKind.SHARE: _("Share"),
+    SecurityKind.BILL: _("Discount bill"),
+    SecurityKind.BOND: _("Coupon bond"),
+    SecurityKind.DEPOSIT_CERTIFICATE: _("Certificate of deposit"),
+}
+LEVEL_TONES = {Level.FIRST: "good", Level.SECOND: "info", Level.UNLISTED: "quiet", Level.REMOVED: "bad"}
+NETTINGS: dict[State, tuple[Text, str]] = {
+    State.AWAITS_MONEY: (_("Awaiting the buyers' money"), "info"),
+    State.AWAITS_TITLE: (_("Awaiting the certificates"), "info"),
+    State.AWAITS_ISSUER: (_("The issuer is to pay the sellers"), "info"),
+    State.SETTLED: (_("Settled"), "good"),
+}
+
+
+async def security_picker(visit: Visit, fits: Callable[[SecurityView], bool] = lambda _one: True) -> Choice:
+    options = {
+        one.code: f"{one.trading_code} · {one.name}"
+        for one in await visit.ask(tradable_securities)
+        if fits(one)
+    }
+    return picker("security", _("Security"), options)

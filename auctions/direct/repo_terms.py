@@ -1,0 +1,127 @@
+"""What quotes and offers need in order to serve REPO as well as sales (REPO-2)."""
+
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+
+from msgspec import Struct
+
+from auctions.direct.tables import NegotiationStep, Quote
+from auctions.direct.terms import DealTerms, StoredTerms, checked_terms
+from auctions.repo.eligibility import checked_rate, qualify, repo_rules, rules_for, second_day_of
+from auctions.repo.opening import Loan, open_repo
+from auctions.repo.sums import first_leg_minor, second_leg_minor
+from clearing.deals import Agreed
+from clearing.tables import Regime
+from core.instruments.tables import Instrument, Specification
+from core.money import MONEY, RATE, price_of, total_minor
+from core.refusal import Refusal
+from core.rulebooks.section import no_such_regime
+from core.securities.rates import pricing_on
+from core.securities.tables import Security, security_of
+from core.store.context import Context
+from core.store.transaction import Transaction
+from core.text import _
+
+Stated = Quote | NegotiationStep
+
+
+class RepoOffer(Struct):
+    rate_percent: Decimal
+    days: int
+    starts_next_day: bool
+    haircut_percent: Decimal
+    first_day: date
+    second_day: date
+    second_leg: Decimal
+
+
+def negotiated_terms(tx: Transaction, terms: DealTerms, goods: Specification) -> StoredTerms:
+    if (repo := terms.repo) is None:
+        return checked_terms(terms, goods)
+    security, stored = (
+        _security(tx, goods.instrument_id),
+        checked_terms(DealTerms(price=terms.price, quantity=terms.quantity), goods),
+    )
+    if repo.starts_next_day and security.is_state:
+        text = _("Against government securities, the first leg settles on the day of the deal.")
+        raise Refusal("settles_today", text, rule="REPO-6", field="starts_next_day")
+    stored = replace(
+        stored,
+        rate_units=checked_rate(repo.rate_percent),
+        repo_days=repo.days,
+        starts_next_day=repo.starts_next_day,
+    )
+    return replace(
+        stored, haircut_units=qualify(tx, rules_for(tx, security), security, *_days(tx, stored, tx.today))
+    )
+
+
+def conclude_repo(tx: Transaction, deal: Agreed, terms: StoredTerms) -> int:
+    """On the haircut that the offer stated. Returns the deal's id."""
+    security, (first_day, second_day) = _security(tx, deal.instrument_id), _days(tx, terms, tx.today)
+    qualify(tx, repo_rules(tx, deal.rulebook_id), security, first_day, second_day)
+    loan = Loan(
+        regime=Regime.REPO_NEGOTIATED,
+        origin=deal.origin,
+        rulebook_id=deal.rulebook_id,
+        lender_id=deal.buyer_account_id,
+        borrower_id=deal.seller_account_id,
+        quantity_units=terms.quantity_units,
+        price_units=terms.price_units,
+        haircut_units=terms.haircut_units or 0,
+        rate_units=terms.rate_units or 0,
+        first_day=first_day,
+        second_day=second_day,
+    )
+    return open_repo(tx, security, loan).deal_id
+
+
+def stated_total_minor(context: Context, instrument_id: int, stated: Stated) -> int:
+    """With a bond's accrued interest. For a REPO, the first leg."""
+    if stated.rate_units is not None:
+        return first_leg_minor(stated.quantity_units, stated.price_units, stated.haircut_units or 0)
+    if (security := security_of(context.session, instrument_id)) is None:
+        return total_minor(stated.price_units, stated.quantity_units)
+    pricing = pricing_on(context.session, security, context.calendar.day_of(stated.at))
+    return pricing.total_minor(price_of(stated.price_units), stated.quantity_units)
+
+
+def price_unit(context: Context, instrument_id: int, stated: Stated) -> str:
+    security = security_of(context.session, instrument_id)
+    return "%" if security and security.debt and stated.rate_units is None else context.reference.currency
+
+
+def repo_offer(context: Context, instrument_id: int, stated: Stated) -> RepoOffer | None:
+    if stated.rate_units is None:
+        return None
+    day = context.calendar.day_of(stated.at)
+    rules = repo_rules(
+        context, context.reference.in_force(context.get(Instrument, instrument_id).market, day).id
+    )
+    (first_day, second_day), first = (
+        _days(context, stated, day),
+        stated_total_minor(context, instrument_id, stated),
+    )
+    return RepoOffer(
+        rate_percent=RATE.trimmed(stated.rate_units, 2),
+        days=stated.repo_days or 0,
+        starts_next_day=bool(stated.starts_next_day),
+        haircut_percent=RATE.trimmed(stated.haircut_units or 0),
+        first_day=first_day,
+        second_day=second_day,
+        second_leg=MONEY.decimal(
+            second_leg_minor(first, stated.rate_units, (second_day - first_day).days, rules.basis)
+        ),
+    )
+
+
+def _security(context: Context, instrument_id: int | None) -> Security:
+    if (security := security_of(context.session, instrument_id)) is None:
+        raise no_such_regime("instrument")
+    return security
+
+
+def _days(context: Context, terms: Stated | StoredTerms, today: date) -> tuple[date, date]:
+    first_day = context.calendar.add_working_days(today, bool(terms.starts_next_day))
+    return first_day, second_day_of(context, first_day, terms.repo_days or 0)

@@ -1,0 +1,96 @@
+"""Moving a placement from stage to stage, and telling of it."""
+
+from collections.abc import Iterable
+
+from msgspec import Struct
+from sqlmodel import col, select
+
+from auctions.placement.case import Case
+from auctions.placement.states import MOVES, STATE_NAMES, State
+from auctions.placement.tables import Placement
+from clearing import ledger
+from core.access import Role
+from core.members.parties import party_of
+from core.notices import notify, people_of
+from core.outages import TOLERATED, Outage
+from core.refusal import conflict
+from core.store.command import Command
+from core.store.deadlines import clear_deadline, set_deadline
+from core.store.transaction import Transaction
+from core.text import Text, _
+
+
+class PlacementEnded(Struct):
+    """An event. Whatever was not sold is free again."""
+
+    placement_id: int
+    unsold_units: int
+
+
+class PlacementDue(Struct):
+    """An event: the present stage has run out."""
+
+    placement_id: int
+
+
+class AdvancePlacement(Command[None]):
+    roles = (Role.SYSTEM,)
+
+    placement_id: int
+
+    def run(self, tx: Transaction) -> None:
+        tx.emit(PlacementDue(self.placement_id))
+
+
+def move(tx: Transaction, case: Case, to: State) -> None:
+    if to not in MOVES.get(case.row.state, ()):
+        text = _(
+            "This cannot be done now. The auction's stage is: {stage}.", stage=STATE_NAMES[case.row.state]
+        )
+        raise conflict("wrong_stage", text, rule="PLC-8")
+    case.row.state = to
+    await_deadline(tx, case)
+
+
+def await_deadline(tx: Transaction, case: Case) -> None:
+    if (due_at := case.ends_at(case.row.state)) is None:
+        clear_deadline(tx, case.subject)
+    else:
+        set_deadline(tx, case.subject, due_at, AdvancePlacement(case.row.id))
+
+
+def cancel(tx: Transaction, case: Case, reason: Text) -> None:
+    move(tx, case, State.CANCELLED)
+    case.row.reason = reason
+    tell_all(tx, case, _("The auction is cancelled. {reason}", reason=reason))
+    _let_go(tx, case)
+
+
+def finish(tx: Transaction, case: Case) -> None:
+    move(tx, case, State.SETTLED)
+    _let_go(tx, case)
+
+
+def cancel_interrupted(tx: Transaction, outage: Outage) -> None:
+    """Nobody gets a share because others could not bid (GEN-3). It can be announced again."""
+    running = select(Placement).where(col(Placement.state).in_((State.ANNOUNCED, State.BIDDING)))
+    for row in tx.session.exec(running).all():
+        if outage.taken_from(row.opens_at, row.closes_at) > TOLERATED:
+            cancel(tx, Case(tx, row), _("The exchange was down during the bidding."))
+
+
+def tell_all(tx: Transaction, case: Case, text: Text) -> None:
+    tell(tx, case, {case.row.account_id, *(bid.account_id for bid in case.standing_bids)}, text)
+
+
+def tell(tx: Transaction, case: Case, account_ids: Iterable[int], text: Text) -> None:
+    people = [user for account_id in account_ids for user in people_of(tx, party_of(tx, account_id))]
+    notify(tx, people, case.subject, case.specification.name, text)
+
+
+def _let_go(tx: Transaction, case: Case) -> None:
+    own = (case.row.account_id, case.security.asset)
+    pools = ledger.release_pools(tx, case.subject)
+    tx.emit(
+        PlacementEnded(case.row.id, sum(p.remaining_units for p in pools if (p.account_id, p.asset) == own))
+    )

@@ -1,0 +1,203 @@
+"""Winners who pay after the auction: for certificates of deposit (PLC-10) and for a pledge (PLC-11)."""
+
+from bisect import bisect_left
+
+from msgspec import Struct
+from sqlmodel import select
+
+from auctions.allocation import BID_PRICE
+from auctions.placement.case import Case
+from auctions.placement.moves import await_deadline, finish, move, tell_all
+from auctions.placement.states import State
+from auctions.placement.tables import Fill, Payment
+from clearing import ledger
+from clearing.fees.charges import take_fee
+from clearing.ledger import Ledger
+from clearing.securities.delivery import deliver_against_payment, require_free
+from clearing.securities.failures import fail_deal, penalize_by_share
+from clearing.settlement.instructions import InstructionEnded, is_linked
+from clearing.tables import Deal, TransferKind
+from core.access import Role
+from core.members.parties import party_of
+from core.money import RATE, share_minor
+from core.outages import was_down_before
+from core.refusal import conflict, not_found
+from core.rulebooks.section import no_such_regime
+from core.rulebooks.securities import LaterPayment
+from core.securities.rates import pricing_on
+from core.store.command import Command
+from core.store.transaction import Transaction
+from core.text import _
+
+
+class FillPaid(Struct):
+    """An event: the money is free in the seller's account, and the securities have moved against it."""
+
+    placement_id: int
+    minor: int
+
+
+class PayForAllotment(Command[None]):
+    """Without waiting for the time to pay, at which the money would be taken."""
+
+    caption = _("Pay for the securities")
+    roles = (Role.TRADER,)
+
+    deal_id: int
+
+    def run(self, tx: Transaction) -> None:
+        deal = tx.get(Deal, self.deal_id)
+        if (
+            not party_of(tx, deal.buyer_account_id).is_own(tx.actor)
+            or (fill := _fill_of(tx, deal.id)) is None
+        ):
+            raise not_found()
+        case = Case.of(tx, fill.placement_id)
+        if not is_payable(case, fill):
+            raise conflict("not_offered", _("You cannot do this now."), rule="PLC-11")
+        require_free(tx, deal.buyer_account_id, deal.currency, deal.total_minor, "PLC-11")
+        _exchange(tx, case, fill, deal)
+        _finish_if_done(tx, case)
+
+
+def is_payable(case: Case, fill: Fill) -> bool:
+    return (
+        fill.payment is Payment.DUE
+        and not _rules(case).delivery_working_days
+        and case.context.now < case.row.settles_at
+    )
+
+
+def collect(tx: Transaction, case: Case) -> None:
+    """At the time to pay, oldest deal first."""
+    rules, was_down = _rules(case), was_down_before(tx, case.row.settles_at)
+    for fill in (fill for fill in case.fills.values() if fill.payment is Payment.DUE):
+        deal = tx.get(Deal, fill.deal_id)
+        lots = _affordable_lots(tx, case, fill, deal)
+        if lots < fill.lots and was_down:
+            continue
+        if lots < fill.lots:
+            fill.payment = Payment.LOST
+            penalize_by_share(tx, deal, deal.buyer_account_id, rules.penalty_percent)
+            fail_deal(tx, deal, whole=not lots)
+        if lots and rules.delivery_working_days:
+            _prepay(tx, case, fill, deal, lots)
+        elif lots:
+            _exchange(tx, case, fill, deal)
+    if any(fill.payment is Payment.DUE for fill in case.fills.values()):
+        case.row.settles_at = tx.calendar.moment(
+            tx.calendar.add_working_days(tx.today, 1), case.row.settles_at.astimezone(tx.calendar.zone).time()
+        )
+        await_deadline(tx, case)
+        tell_all(
+            tx,
+            case,
+            _("The exchange was down. The winners must pay before {moment}.", moment=case.row.settles_at),
+        )
+    elif rules.delivery_working_days:
+        paid = sum(fill.paid_minor or 0 for fill in case.fills.values())
+        take_fee(
+            tx,
+            case.row.account_id,
+            case.row.rulebook_id,
+            case.subject,
+            share_minor(paid, rules.issuer_fee_percent),
+        )
+        case.row.settles_at = tx.calendar.moment(
+            tx.calendar.add_working_days(tx.calendar.day_of(case.row.settles_at), rules.delivery_working_days)
+        )
+        move(tx, case, State.PAID)
+    else:
+        move(tx, case, State.PAID)
+        _finish_if_done(tx, case)
+
+
+def deliver(tx: Transaction, case: Case) -> None:
+    """What was paid for beforehand. The cut-off becomes the tranche's rate."""
+    ledger.release_pools(tx, case.subject)
+    security = case.security
+    for fill in (fill for fill in case.fills.values() if fill.paid_lots):
+        buyer, units = tx.get(Deal, fill.deal_id).buyer_account_id, (fill.paid_lots or 0) * case.row.lot_units
+        ledger.transfer(
+            tx,
+            case.row.account_id,
+            buyer,
+            security.asset,
+            units,
+            TransferKind.DELIVERY,
+            subject=f"deal:{fill.deal_id}",
+        )
+        if security.awaits_placement:
+            security.placed_rate_units = RATE.units(BID_PRICE.decimal(fill.price))
+    finish(tx, case)
+
+
+def follow_settlement(tx: Transaction, event: InstructionEnded) -> None:
+    kind, _colon, key = event.subject.partition(":")
+    if kind == "deal" and (fill := _fill_of(tx, int(key))) and fill.payment is Payment.SENT:
+        case = Case.of(tx, fill.placement_id)
+        if event.settled:
+            _paid(tx, fill)
+        else:
+            fill.payment, fill.paid_lots, fill.paid_minor = Payment.LOST, None, None
+            ledger.change_pool(
+                tx, case.row.account_id, case.security.asset, case.subject, fill.lots * case.row.lot_units
+            )
+        _finish_if_done(tx, case)
+
+
+def _rules(case: Case) -> LaterPayment:
+    if case.rules.later is None:
+        raise no_such_regime()
+    return case.rules.later
+
+
+def _fill_of(tx: Transaction, deal_id: int) -> Fill | None:
+    return tx.session.exec(select(Fill).where(Fill.deal_id == deal_id)).first()
+
+
+def _due_minor(tx: Transaction, case: Case, fill: Fill, lots: int) -> int:
+    """At the exchange rate of the day of payment (CLR-7)."""
+    pricing = pricing_on(tx.session, case.security, case.row.settles_on)
+    return pricing.total_minor(case.deal_price(fill.price), lots * case.row.lot_units)
+
+
+def _affordable_lots(tx: Transaction, case: Case, fill: Fill, deal: Deal) -> int:
+    free = tx.memory(Ledger).free_units(deal.buyer_account_id, deal.currency)
+    if not _rules(case).delivery_working_days:
+        return fill.lots if free >= deal.total_minor else 0
+    return bisect_left(
+        range(1, fill.lots + 1), True, key=lambda lots: _due_minor(tx, case, fill, lots) > free
+    )
+
+
+def _prepay(tx: Transaction, case: Case, fill: Fill, deal: Deal, lots: int) -> None:
+    minor = _due_minor(tx, case, fill, lots)
+    fill.payment, fill.paid_lots, fill.paid_minor = Payment.MADE, lots, minor
+    ledger.transfer(
+        tx,
+        deal.buyer_account_id,
+        deal.seller_account_id,
+        deal.currency,
+        minor,
+        TransferKind.PAYMENT,
+        subject=f"deal:{deal.id}",
+    )
+
+
+def _exchange(tx: Transaction, case: Case, fill: Fill, deal: Deal) -> None:
+    fill.payment, fill.paid_lots, fill.paid_minor = Payment.SENT, fill.lots, deal.total_minor
+    ledger.change_pool(tx, deal.seller_account_id, case.security.asset, case.subject, -deal.quantity_units)
+    deliver_against_payment(tx, deal.id, deal, case.security.asset)
+    if not is_linked(tx):
+        _paid(tx, fill)
+
+
+def _paid(tx: Transaction, fill: Fill) -> None:
+    fill.payment = Payment.MADE
+    tx.emit(FillPaid(fill.placement_id, fill.paid_minor or 0))
+
+
+def _finish_if_done(tx: Transaction, case: Case) -> None:
+    if all(fill.payment in (Payment.MADE, Payment.LOST) for fill in case.fills.values()):
+        finish(tx, case)

@@ -1,0 +1,39 @@
+"""The life of a placement."""
+
+from enum import StrEnum
+
+from core.text import Text, _
+
+
+class State(StrEnum):
+    ANNOUNCED = "announced"
+    BIDDING = "bidding"
+    FUNDING = "funding"
+    DECIDING = "deciding"
+    ALLOTTED = "allotted"
+    PAID = "paid"
+    SETTLED = "settled"
+    CANCELLED = "cancelled"
+
+
+S = State
+MOVES: dict[State, tuple[State, ...]] = {
+    S.ANNOUNCED: (S.BIDDING, S.CANCELLED),
+    S.BIDDING: (S.FUNDING, S.DECIDING, S.CANCELLED),
+    S.FUNDING: (S.DECIDING, S.CANCELLED),
+    S.DECIDING: (S.ALLOTTED, S.CANCELLED),
+    S.ALLOTTED: (S.PAID, S.SETTLED),
+    S.PAID: (S.SETTLED,),
+}
+PLACED = (S.ALLOTTED, S.PAID, S.SETTLED)
+
+STATE_NAMES: dict[State, Text] = {
+    S.ANNOUNCED: _("Awaiting bidding"),
+    S.BIDDING: _("Bidding"),
+    S.FUNDING: _("Confirming funds"),
+    S.DECIDING: _("Awaiting the initiator's decision"),
+    S.ALLOTTED: _("Awaiting settlement"),
+    S.PAID: _("Awaiting delivery"),
+    S.SETTLED: _("Settled"),
+    S.CANCELLED: _("Cancelled"),
+}

@@ -1,0 +1,1 @@
+"""Securities pledged to the exchange, and their special auction."""

@@ -1,0 +1,198 @@
+"""Securities pledged to the exchange, and their special auction when the member has not paid it (PLC-11)."""
+
+from datetime import date, time
+from decimal import Decimal
+
+from msgspec import Struct
+from msgspec.structs import asdict
+from sqlmodel import select
+
+from auctions.placement.announcing import announce
+from auctions.placement.moves import PlacementEnded
+from auctions.placement.payments import FillPaid
+from auctions.placement.terms import PlacementTerms
+from clearing import ledger
+from clearing.fees.invoices import overdue_invoices, pay_overdue
+from clearing.securities.tables import SecurityPledge
+from clearing.tables import Regime
+from core.access import MEMBER_STAFF, Role
+from core.instruments.tables import Instrument
+from core.members.parties import Party, party_of, visible_party
+from core.members.tables import Member
+from core.money import MONEY
+from core.notices import notify, staff_of, users_in
+from core.reference import RulebookVersion
+from core.refusal import conflict
+from core.securities.admission import security_by_code, whole_securities
+from core.securities.tables import Security
+from core.store.command import Command, Created
+from core.store.context import Context
+from core.store.transaction import Transaction
+from core.text import Text, _
+
+
+class PledgeSecurities(Command[Created]):
+    """From the member's own account, never from a client's."""
+
+    caption = _("Pledge securities")
+    roles = tuple(MEMBER_STAFF)
+
+    security: str
+    quantity: Decimal
+
+    def run(self, tx: Transaction) -> Created:
+        party = visible_party(tx, tx.get(Member, tx.actor.member_id or 0).code)
+        security, units = (
+            security_by_code(tx, self.security, "security"),
+            whole_securities(self.quantity, "quantity"),
+        )
+        sale_rulebook(tx, security)
+        row = tx.add(
+            SecurityPledge(
+                at=tx.now, account_id=party.account.id, security_id=security.id, units=units, held_units=0
+            )
+        )
+        _hold(tx, row, units)
+        return Created(row.id)
+
+
+class ReleaseSecurityPledge(Command[None]):
+    caption = _("Release the pledge")
+    roles = (Role.CLEARING_OFFICER,)
+
+    pledge_id: int
+
+    def run(self, tx: Transaction) -> None:
+        row = _idle(tx, self.pledge_id)
+        if debt_minor(tx, row):
+            raise conflict("member_overdue", _("The member has an overdue invoice."), rule="PLC-11")
+        _hold(tx, row, -row.held_units)
+        _tell(tx, row, _("The pledge is released."))
+
+
+class SaleTerms(Struct, kw_only=True, forbid_unknown_fields=True):
+    volume: Decimal
+    lowest_price: Decimal
+    highest_price: Decimal
+    day: date
+    opens: time
+    closes: time
+    settles_on: date
+    pay_by: time
+
+
+class SellPledge(Command[Created]):
+    """Returns the auction's id."""
+
+    caption = _("Sell the pledge")
+    roles = (Role.CLEARING_OFFICER,)
+
+    pledge_id: int
+    terms: SaleTerms
+
+    def run(self, tx: Transaction) -> Created:
+        row, units = _idle(tx, self.pledge_id), whole_securities(self.terms.volume, "volume")
+        if not (debt := debt_minor(tx, row)):
+            raise conflict(
+                "no_default",
+                _("The member has no overdue invoice, so its pledge cannot be sold."),
+                rule="PLC-11",
+            )
+        if units > row.held_units:
+            raise ledger.too_few(units, row.held_units, "PLC-11")
+        _hold(tx, row, -units)
+        security = tx.get(Security, row.security_id)
+        terms = PlacementTerms(
+            security=security.code,
+            account=_pledgor(tx, row).account.code,
+            delegated=True,
+            **asdict(self.terms),
+        )
+        sale = announce(tx, terms, sale_rulebook(tx, security), Regime.PLEDGE_SALE)
+        row.placement_id = sale.id
+        _tell(
+            tx,
+            row,
+            _(
+                "The pledge is sold for a debt of {amount}. Bidding opens on {moment}.",
+                amount=MONEY.decimal(debt),
+                moment=sale.opens_at,
+            ),
+        )
+        return Created(sale.id)
+
+
+def follow_payment(tx: Transaction, event: FillPaid) -> None:
+    """What the debt does not take stays free in the member's account."""
+    if row := _sold_in(tx, event.placement_id):
+        row.proceeds_minor += event.minor
+        row.applied_minor += pay_overdue(tx, _pledgor(tx, row).member.id, event.minor)
+
+
+def follow_ending(tx: Transaction, event: PlacementEnded) -> None:
+    """What was not sold is pledged as before."""
+    if row := _sold_in(tx, event.placement_id):
+        row.placement_id = None
+        if event.unsold_units:
+            _hold(tx, row, event.unsold_units)
+        applied, surplus = (
+            MONEY.decimal(row.applied_minor),
+            MONEY.decimal(row.proceeds_minor - row.applied_minor),
+        )
+        _tell(
+            tx,
+            row,
+            _(
+                "The sale has ended. {applied} has gone to the debt, and {surplus} to the member.",
+                applied=applied,
+                surplus=surplus,
+            ),
+        )
+
+
+def sale_rulebook(context: Context, security: Security) -> RulebookVersion:
+    market = context.get(Instrument, security.instrument_id).market
+    for version in context.reference.all_in_force(context.today):
+        if (
+            version.rules.pledges
+            and market in version.rules.pledges.markets
+            and security.lives_on(context.today)
+        ):
+            return version
+    raise conflict(
+        "not_eligible",
+        _("The exchange does not take this security as a pledge."),
+        rule="PLC-11",
+        field="security",
+    )
+
+
+def debt_minor(context: Context, row: SecurityPledge) -> int:
+    return sum(
+        invoice.payable_minor for invoice in overdue_invoices(context, _pledgor(context, row).member.id)
+    )
+
+
+def _pledgor(context: Context, row: SecurityPledge) -> Party:
+    return party_of(context, row.account_id)
+
+
+def _idle(tx: Transaction, pledge_id: int) -> SecurityPledge:
+    row = tx.get(SecurityPledge, pledge_id)
+    if row.placement_id or not row.held_units:
+        raise conflict("not_offered", _("You cannot do this now."), rule="PLC-11")
+    return row
+
+
+def _sold_in(tx: Transaction, placement_id: int) -> SecurityPledge | None:
+    return tx.session.exec(select(SecurityPledge).where(SecurityPledge.placement_id == placement_id)).first()
+
+
+def _hold(tx: Transaction, row: SecurityPledge, by_units: int) -> None:
+    ledger.change_pool(tx, row.account_id, tx.get(Security, row.security_id).asset, row.subject, by_units)
+    row.held_units += by_units
+
+
+def _tell(tx: Transaction, row: SecurityPledge, text: Text) -> None:
+    member = _pledgor(tx, row).member
+    notify(tx, staff_of(tx, member.id) + users_in(tx, Role.CLEARING_OFFICER), row.subject, member.name, text)

@@ -1,0 +1,1 @@
+"""Securities in the ledger: custody, blocking, delivery against payment, coupons and redemption."""

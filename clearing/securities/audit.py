@@ -1,0 +1,38 @@
+"""Checks holdings against their issues, and blocks and payouts against the ledger."""
+
+from collections.abc import Iterator
+
+from sqlmodel import col, select
+
+from clearing.holds import hold_faults
+from clearing.securities.tables import Block, Payout, SecurityPledge
+from clearing.tables import Balance, Transfer, TransferKind
+from core.securities.tables import Security
+from core.store.context import Context
+
+
+def audit_securities(context: Context) -> Iterator[str]:
+    session = context.session
+    for security in session.exec(select(Security)).all():
+        held = select(Balance.total_units).where(Balance.asset == security.asset, Balance.total_units > 0)
+        if sum(session.exec(held)) > security.issue_units:
+            yield f"security: more of {security.code} is held than was issued"
+        paid = select(Payout.total_minor).where(
+            Payout.security_id == security.id, col(Payout.paid_at).is_not(None)
+        )
+        kinds = col(Transfer.kind).in_((TransferKind.COUPON, TransferKind.REDEMPTION))
+        moved = select(Transfer.units).where(
+            Transfer.subject == security.asset, Transfer.asset != security.asset, kinds
+        )
+        if sum(session.exec(paid)) != sum(session.exec(moved)):
+            yield f"payout: what the holders of {security.code} were paid differs from the ledger"
+    blocks = session.exec(select(Block, Security).join(Security).where(col(Block.lifted_at).is_(None)))
+    yield from hold_faults(
+        context, "block", ((row.subject, row.account_id, one.asset, row.units) for row, one in blocks)
+    )
+    pledges = session.exec(select(SecurityPledge, Security).join(Security))
+    yield from hold_faults(
+        context,
+        "security-pledge",
+        ((row.subject, row.account_id, one.asset, row.held_units) for row, one in pledges),
+    )

@@ -1,0 +1,145 @@
+"""Coupons and redemption. Holders are fixed as the date begins, and paid from the issuer's account."""
+
+from datetime import date
+from fractions import Fraction
+
+from sqlmodel import col, select
+
+from clearing import ledger
+from clearing.ledger import Ledger, shortfall
+from clearing.securities.tables import Payout, PayoutKind, PayoutLine
+from clearing.tables import TransferKind
+from core.access import Role
+from core.calendar import DAY
+from core.days import DayEnded
+from core.members.parties import party_of
+from core.money import MONEY, QUANTITY
+from core.notices import notify, people_of, users_in
+from core.refusal import Refusal, conflict
+from core.securities.rates import par_minor_on
+from core.securities.tables import Security
+from core.securities.valuation import rounded
+from core.store.command import Command
+from core.store.transaction import Transaction
+from core.text import _
+
+_TRANSFERS = {PayoutKind.COUPON: TransferKind.COUPON, PayoutKind.REDEMPTION: TransferKind.REDEMPTION}
+
+
+class PayHolders(Command[None]):
+    """For a payout that could not be made on its date."""
+
+    caption = _("Pay the holders")
+    roles = (Role.CLEARING_OFFICER,)
+
+    payout_id: int
+
+    def run(self, tx: Transaction) -> None:
+        payout = tx.get(Payout, self.payout_id)
+        if payout.paid_at is not None:
+            raise conflict("already_paid", _("The holders have been paid."), rule="INS-3")
+        if hindrance := _hindrance(tx, payout):
+            raise hindrance
+        _pay(tx, payout)
+
+
+def follow_days(tx: Transaction, event: DayEnded) -> None:
+    """What falls due on a day off is paid on the next working day, and what fails on each after it."""
+    day = event.day + DAY
+    for security in tx.session.exec(select(Security).where(col(Security.matures_on) >= day)).all():
+        if security.debt and (percent := security.debt.coupons().get(day)):
+            _fix(tx, security, day, PayoutKind.COUPON, percent)
+        if security.debt and security.matures_on == day:
+            _fix(tx, security, day, PayoutKind.REDEMPTION, security.debt.redemption())
+    if tx.calendar.is_working(day):
+        unpaid = select(Payout).where(col(Payout.paid_at).is_(None)).order_by(col(Payout.id))
+        for payout in tx.session.exec(unpaid).all():
+            if hindrance := _hindrance(tx, payout):
+                security = tx.get(Security, payout.security_id)
+                issuer = party_of(tx, security.issuer_account_id)
+                text = _(
+                    "The payment to holders of {day} is not made. {cause}",
+                    day=payout.day,
+                    cause=hindrance.text,
+                )
+                notify(
+                    tx,
+                    people_of(tx, issuer) + users_in(tx, Role.CLEARING_OFFICER),
+                    security.asset,
+                    issuer.company.name,
+                    text,
+                )
+            else:
+                _pay(tx, payout)
+
+
+def _holders(tx: Transaction, security: Security) -> dict[int, int]:
+    """With their units. The outside world's balance is below zero, and so not among them."""
+    positions = tx.memory(Ledger).positions.values()
+    return {
+        one.account_id: one.total_units
+        for one in positions
+        if one.asset == security.asset and one.total_units > 0
+    }
+
+
+def _fix(tx: Transaction, security: Security, day: date, kind: PayoutKind, percent: Fraction) -> None:
+    """Each holder's sum is rounded once. The issuer pays itself nothing."""
+    holders, each = (
+        _holders(tx, security),
+        par_minor_on(tx.session, security, day) * percent / 100 / QUANTITY.one,
+    )
+    amounts = {
+        a: 0 if a == security.issuer_account_id else rounded(each * units) for a, units in holders.items()
+    }
+    payout = tx.add(Payout(security_id=security.id, day=day, kind=kind, total_minor=sum(amounts.values())))
+    for account_id, units in sorted(holders.items()):
+        tx.add(
+            PayoutLine(
+                payout_id=payout.id, account_id=account_id, units=units, amount_minor=amounts[account_id]
+            )
+        )
+
+
+def _lines(tx: Transaction, payout: Payout) -> list[PayoutLine]:
+    return list(
+        tx.session.exec(
+            select(PayoutLine).where(PayoutLine.payout_id == payout.id).order_by(col(PayoutLine.id))
+        )
+    )
+
+
+def _hindrance(tx: Transaction, payout: Payout) -> Refusal | None:
+    """All holders are paid or none."""
+    security, book = tx.get(Security, payout.security_id), tx.memory(Ledger)
+    if (free := book.free_units(security.issuer_account_id, tx.reference.currency)) < payout.total_minor:
+        return shortfall(payout.total_minor, free, "INS-3")
+    if payout.kind is PayoutKind.REDEMPTION and any(
+        book.free_units(line.account_id, security.asset) < line.units for line in _lines(tx, payout)
+    ):
+        text = _("Some of the securities are blocked, or on their way to a buyer.")
+        return conflict("securities_held", text, rule="INS-3")
+    return None
+
+
+def _pay(tx: Transaction, payout: Payout) -> None:
+    security, payout.paid_at = tx.get(Security, payout.security_id), tx.now
+    asset, kind, outside = security.asset, _TRANSFERS[payout.kind], tx.memory(Ledger).bank_account_id
+    for line in _lines(tx, payout):
+        if payout.kind is PayoutKind.REDEMPTION:
+            ledger.transfer(tx, line.account_id, outside, asset, line.units, kind, subject=asset)
+        if minor := line.amount_minor:
+            ledger.transfer(
+                tx,
+                security.issuer_account_id,
+                line.account_id,
+                tx.reference.currency,
+                minor,
+                kind,
+                subject=asset,
+            )
+            holder, text = (
+                party_of(tx, line.account_id),
+                _("The issuer has paid you {amount}.", amount=MONEY.decimal(minor)),
+            )
+            notify(tx, people_of(tx, holder), asset, holder.company.name, text)

@@ -1,0 +1,67 @@
+"""The signed statement of net positions that an issuer gets after a session (CLR-7)."""
+
+from functools import partial
+
+from clearing.netting.course import NettingOpened
+from clearing.netting.queries import netting_detail, show_netting
+from clearing.netting.tables import Netting
+from core.refusal import not_found
+from core.store.context import Context
+from core.store.outbox import enqueue
+from core.store.transaction import Transaction
+from core.subjects import number_of
+from core.text import Text, _
+from reporting.documents import DocumentKind
+from reporting.issuing import Filing, Issue, Printing
+from reporting.printing.blocks import Block, Column, Facts, Note, Section, Table, print_blocks
+from reporting.printing.frame import Frame
+
+_COLUMNS = (
+    Column(_("Account"), 20),
+    Column(_("Holder"), 40),
+    Column(_("Asset"), 20),
+    Column(_("Net position"), 20, figures=True),
+)
+
+
+class IssueNetStatement(Issue):
+    netting_id: int
+
+    @property
+    def number(self) -> str:
+        return number_of(f"netting:{self.netting_id}")
+
+    @property
+    def title(self) -> Text:
+        return _("Net statement")
+
+    def draw_up(self, context: Context, frame: Frame) -> Printing:
+        detail = netting_detail(context, context.get(Netting, self.netting_id))
+        blocks: list[Block] = [
+            Section(_("Trading day")),
+            Facts(
+                [
+                    (_("Date"), detail.netting.day),
+                    (_("Issuer"), detail.netting.issuer),
+                    (_("Deals"), len(detail.deals)),
+                ]
+            ),
+            Section(_("Net positions")),
+            Table(_COLUMNS, [(one.account, one.holder, one.asset, one.net) for one in detail.positions]),
+            Note(_("A position below zero is owed. Money includes the buyer's fee.")),
+        ]
+        return partial(print_blocks, frame, blocks)
+
+    def filing(self, context: Context) -> Filing:
+        """For no account, as the issuer's broker must not see other members' positions."""
+        return Filing(DocumentKind.NET_STATEMENT, f"netting:{self.netting_id}")
+
+
+def promise_statement(tx: Transaction, event: NettingOpened) -> None:
+    enqueue(tx, IssueNetStatement(event.netting_id))
+
+
+def statement_to_issue(context: Context, netting_id: int) -> IssueNetStatement:
+    if not show_netting(context, netting_id).netting.whole:
+        raise not_found()
+    return IssueNetStatement(netting_id)

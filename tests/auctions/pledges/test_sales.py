@@ -1,0 +1,109 @@
+from datetime import date, time
+from decimal import Decimal
+
+import pytest
+
+from auctions.direct.negotiations import AcceptOffer, MakeOffer
+from auctions.direct.terms import DealTerms
+from auctions.placement.decisions import CancelPlacement
+from auctions.placement.payments import PayForAllotment
+from auctions.pledges.queries import show_security_pledge
+from auctions.pledges.sales import PledgeSecurities, ReleaseSecurityPledge, SaleTerms, SellPledge
+from auctions.sides import OrderSide
+from clearing.fees.invoices import InvoiceMember
+from clearing.fees.queries import show_invoice
+from core.members.restrictions import list_restrictions
+from tests.support.securities import (
+    PRIVATE,
+    admit,
+    bid,
+    bid_of,
+    charges,
+    confirm,
+    credit,
+    fund,
+    holding,
+    leave_free,
+    link,
+    total,
+)
+from tests.support.world import ALPHA, BETA, BUYER, CLEARING, GAMMA, OPERATOR, at
+
+pytestmark = pytest.mark.rule("PLC-11")
+DAY, PAY_BY = date(2026, 3, 27), at("2026-03-27 16:00")
+
+
+def sale(volume=10):
+    figures = {"volume": Decimal(volume), "lowest_price": Decimal(90), "highest_price": Decimal(100)}
+    return SellPledge(
+        1, SaleTerms(day=DAY, opens=time(11), closes=time(12), settles_on=DAY, pay_by=time(16), **figures)
+    )
+
+
+def in_default(world):
+    """ALPHA has pledged 10 bills, and is overdue with a fee of 2,000."""
+    admit(world, holders={ALPHA: 20_000})
+    credit(world, ALPHA.member, 10)
+    world.do(ALPHA.admin, PledgeSecurities("SEC", Decimal(10)))
+    fund(world, BUYER, 20_000_000)
+    world.move_to(at("2026-03-16 10:00"))
+    terms = DealTerms(price=Decimal(100), quantity=Decimal(20_000))
+    offer = world.do(ALPHA.trader, MakeOffer(ALPHA.account, BUYER.member, "SEC", OrderSide.SELL, terms))
+    world.do(BUYER.trader, AcceptOffer(offer.id, offer.offer_id, BUYER.account))
+    world.do(CLEARING, InvoiceMember(ALPHA.member))
+    assert world.refused(CLEARING, sale()).code == "no_default"
+    world.move_to(at("2026-03-27 09:00"))
+    return world
+
+
+def auctioned(world, *bids):
+    placement = world.do(CLEARING, sale()).id
+    world.move_to(at("2026-03-27 11:00"))
+    assert world.refused(ALPHA.trader, bid_of(placement, ALPHA, (99, 1))).code == "own_pledge"
+    for firm, *step in bids:
+        bid(world, placement, firm, step)
+    world.move_to(at("2026-03-27 12:00"))
+
+
+def test_the_proceeds_cover_the_debt_and_the_rest_returns(world):
+    assert in_default(world).refused(CLEARING, ReleaseSecurityPledge(1)).code == "member_overdue"
+    auctioned(world, (BETA, 95, 6), (GAMMA, 97, 1), (BUYER, 95, 6))
+    assert world.refused(BETA.trader, PayForAllotment(3)).code == "not_found"
+    world.do(GAMMA.trader, PayForAllotment(3))
+    assert (holding(world, GAMMA), world.ask(OPERATOR, show_invoice, 1).invoice.payable) == ((1, 1), 1030)
+    assert world.exchange.audit() == []
+    leave_free(world, BUYER, 2849)
+    world.move_to(PAY_BY)
+    pledge = world.ask(ALPHA.admin, show_security_pledge, 1)
+    assert (pledge.proceeds, pledge.surplus, pledge.held, pledge.debt) == (6670, 4670, 3, 0)
+    assert (total(world, ALPHA.member), holding(world, ALPHA.member), holding(world, BETA)) == (
+        4670,
+        (3, 0),
+        (6, 6),
+    )
+    assert charges(world)[-1] == (BUYER.account, "penalty", "5.70")
+    assert world.ask(OPERATOR, list_restrictions, ALPHA.member) == []
+    world.do(CLEARING, ReleaseSecurityPledge(1))
+    assert (holding(world, ALPHA.member), world.exchange.audit()) == ((3, 3), [])
+    assert world.denied(BETA.trader, show_security_pledge, 1).code == "not_found"
+
+
+@pytest.mark.rule("CLR-11")
+def test_with_a_depository_the_debt_waits_for_its_confirmation(sqlite_world):
+    link(world := in_default(sqlite_world))
+    auctioned(world, (BETA, 95, 6), (GAMMA, 97, 4))
+    world.move_to(PAY_BY)
+    assert (world.ask(OPERATOR, show_security_pledge, 1).debt, world.exchange.audit()) == (2000, [])
+    confirm(world, 1, settled=False)
+    confirm(world, 2)
+    pledge = world.ask(OPERATOR, show_security_pledge, 1)
+    assert (pledge.surplus, pledge.held, pledge.placement_id, world.exchange.audit()) == (1880, 6, None, [])
+
+
+def test_only_eligible_securities_are_taken_and_an_unsold_pledge_stays(sqlite_world):
+    admit(world := in_default(sqlite_world), "share", PRIVATE, "SHARE")
+    assert world.refused(BETA.trader, PledgeSecurities("SHARE", Decimal(1))).code == "not_eligible"
+    assert world.refused(BUYER.trader, PledgeSecurities("SEC", Decimal(1))).code == "insufficient_holding"
+    assert world.refused(CLEARING, sale(11)).code == "insufficient_holding"
+    world.do(OPERATOR, CancelPlacement(world.do(CLEARING, sale(4)).id, "It has promised to pay"))
+    assert (world.ask(OPERATOR, show_security_pledge, 1).held, holding(world, ALPHA.member)) == (10, (10, 0))
