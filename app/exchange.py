@@ -65,19 +65,19 @@ from core.store.sequencer import Look, Sequencer
 from core.store.tables import JournalHead
 from core.store.transaction import Reactions
 from reporting import news, open_data  # noqa: F401  The audit must know every sealed table.
-from reporting import securities_papers as papers
 from reporting.contracts import signing as contracts
 from reporting.contracts.document import promise_contract, promise_duplicate
 from reporting.deal_reports import promise_reports, promise_session_reports
 from reporting.documents import audit_documents
 from reporting.invoices import promise_invoice
-from reporting.net_statements import promise_statement
 from reporting.protocols import promise_protocol
 from reporting.regulator import filing
 from reporting.regulator.form import promise_form
 from reporting.results import publishing
 from reporting.results.audit import audit_results
 from reporting.results.files import promise_results
+from reporting.securities import papers
+from reporting.securities.net_statements import promise_statement
 from reporting.signing.keys import ca_certificate
 
 P = ParamSpec("P")
@@ -137,7 +137,7 @@ REACTIONS: Reactions = {
     ],
     MemberRestricted: [days.remove_orders_of_restricted, repo_orders.remove_orders_of_restricted],
     PlacementDue: [advance],
-    PlacementEnded: [pledge_sales.follow_ending],
+    PlacementEnded: [pledge_sales.follow_ending, papers.promise_for_placement],
     payments.FillPaid: [pledge_sales.follow_payment],
     failures.DealFailed: [publishing.follow_failure],
     repos.RepoDefaulted: [publishing.follow_repo_default],

@@ -15,8 +15,8 @@ from clearing.netting.penalties import Breach, ChargePenalty, Culprit
 from clearing.netting.queries import NettingDetail, NettingView, list_nettings, show_netting
 from clearing.securities.failures import NameDefaulter
 from core.store.paging import PAGE_SIZE, Browse, Page
-from reporting.net_statements import statement_to_issue
-from reporting.securities_papers import paper_to_issue
+from reporting.securities.net_statements import statement_to_issue
+from reporting.securities.papers import paper_to_issue
 
 TAG = "Settlement of securities"
 NETTING = "/nettings/{netting_id:int}"

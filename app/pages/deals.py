@@ -15,7 +15,7 @@ from clearing.deals import DealView, Side, list_deals, show_deal
 from clearing.performance.queries import state_of
 from core.text import _
 from reporting.deal_reports import download_report, download_sheet, list_reports
-from reporting.securities_papers import list_papers
+from reporting.securities.papers import list_papers
 
 _COLUMNS: list[Column[DealView]] = [
     Column(_("Deal"), lambda deal: deal.number, link=lambda deal: f"/deals/{deal.id}", style="tight"),

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from core.access import ACCOUNT_USERS, MEMBER_STAFF, STAFF, TRADING_USERS, Actor, Role
+from core.access import ACCOUNT_USERS, MEMBER_STAFF, STAFF, TRADING_USERS, USERS, Actor, Role
 from core.members.users import ADMINISTRATORS, UserView, show_self
 from core.notices import count_unread
 from core.reference import Profile
@@ -67,7 +67,7 @@ _OWN_MENU = (
         [
             Link(_("Requests"), "/requests", STAFF),
             Link(_("My auctions"), "/requests", TRADING_USERS - STAFF),
-            Link(_("Placements"), "/placements", ACCOUNT_USERS),
+            Link(_("Placements"), "/placements", USERS),
         ],
     ),
     Section(

@@ -11,6 +11,7 @@ from auctions.procurement.terms import Security, Visibility
 from clearing.deals import REGIME_NAMES, Side
 from clearing.periods import TRANSFER_NAMES
 from core.access import Mode, Role
+from core.members.restrictions import EVERY_MARKET
 from core.members.tables import MemberKind
 from core.rulebooks.schema import ExtensionRules
 from core.subjects import number_of
@@ -145,6 +146,7 @@ def extension_of(rules: ExtensionRules) -> Text:
 def market_name(market: str) -> Text | str:
     """A market that an exchange has added goes by its code."""
     shipped = {
+        EVERY_MARKET: _("All markets"),
         "commodities": _("Commodities"),
         "government-securities": _("Government securities"),
         "deposit-certificates": _("Certificates of deposit"),

@@ -16,3 +16,5 @@ const preview = throttled(async () => {
 }, 250);
 
 form.addEventListener("input", preview);
+// The fields may have changed before this script had loaded. A refusal is left to be read.
+if (document.querySelector("#outcome .tiles")) preview();

@@ -116,6 +116,4 @@ def remove_orders_of_restricted(tx: Transaction, event: MemberRestricted) -> Non
     if event.ground is not Bar.OVERDUE:
         floor = tx.memory(Floor)
         own = (row for row in floor.orders.values() if row.member_id == event.member_id)
-        cancel_many(
-            tx, (row for row in own if floor.by_day[row.day_id].market == event.market), Ending.REMOVED
-        )
+        cancel_many(tx, (row for row in own if event.covers(floor.by_day[row.day_id].market)), Ending.REMOVED)

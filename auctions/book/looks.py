@@ -33,7 +33,7 @@ class Depth(Struct):
     asks: list[Level]
 
 
-class Estimate(Struct):
+class Estimate(Struct, omit_defaults=True):
     value: Decimal | None
     """At the order's own price, if it has one."""
     needed: Decimal

@@ -9,7 +9,7 @@ from sqlmodel import col, select
 from auctions.book.tables import StatePurchase
 from core import inputs
 from core.access import Role
-from core.instruments.listing import instrument_by_code
+from core.instruments.listing import commodity_by_code
 from core.instruments.prices import whole_lots
 from core.instruments.tables import Instrument, Specification
 from core.money import quantity_of
@@ -42,7 +42,7 @@ class ScheduleStatePurchase(Command[Created]):
     note: str = ""
 
     def run(self, tx: Transaction) -> Created:
-        instrument = instrument_by_code(tx, self.instrument, "instrument")
+        instrument = commodity_by_code(tx, self.instrument, "instrument")
         specification = tx.get(Specification, instrument.specification_id)
         if not (specification.listed and specification.lot_units):
             text = _("Only listed, standardized commodities trade in the order book.")

@@ -17,6 +17,7 @@ from core.access import Role
 from core.instruments.tables import Instrument
 from core.members.companies import visible_member
 from core.members.parties import for_clients_only, visible_party
+from core.members.restrictions import require_unrestricted
 from core.money import MONEY, PRICE, QUANTITY, quantity_of, total_out_of_range
 from core.notices import notify, people_of, users_in
 from core.reference import RulebookVersion
@@ -37,9 +38,11 @@ class AnnouncePlacement(Command[Created]):
 
     def run(self, tx: Transaction) -> Created:
         security = security_by_code(tx, self.terms.security, "security")
-        if not visible_party(tx, self.terms.account, "account").may_trade:
+        party = visible_party(tx, self.terms.account, "account")
+        if not party.may_trade:
             raise for_clients_only()
         version = tx.reference.in_force(tx.get(Instrument, security.instrument_id).market, tx.today)
+        require_unrestricted(tx, party.member.id, version.market)
         regime = Regime.PLACEMENT if self.terms.repo_days is None else Regime.REPO_AUCTION
         return Created(announce(tx, self.terms, version, regime).id)
 

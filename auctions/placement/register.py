@@ -1,5 +1,6 @@
 """The register of a placement's bids as a file, and the allotment that anybody can work out from it."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -17,6 +18,7 @@ from core.sheets.row import Row
 from core.text import Text, _
 
 COLUMNS = ("bid", "price", "quantity", "amount")
+_TOTAL = re.compile(r"((grand |sub)?totals?|sum|итого|всего|барлығы|жиыны):?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,8 @@ def recompute(
     for row in table.rows:
         name, figures = row.text("bid"), _figures(row)
         try:
+            if _TOTAL.fullmatch(name):
+                raise Refusal("total_row", _("By its name it is a row of totals."), field="bid")
             bids.append(checked_bid(*figures, lot_units))
             names.append(name)
         except Refusal as cause:

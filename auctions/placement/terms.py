@@ -19,6 +19,9 @@ from core.securities.tables import Security
 from core.store.context import Context
 from core.text import _
 
+# After midnight has fixed who gets a coupon of that day, for which a buyer has not paid.
+_SETTLES_AT = time(0, 1)
+
 
 class PlacementTerms(Struct, kw_only=True, forbid_unknown_fields=True):
     security: str
@@ -94,7 +97,7 @@ def checked_timetable(
         due_at = calendar.moment(day, terms.decision_by)
     settles_on, later = _settlement_day(context, terms, rules), rules.later
     pay_by = (
-        time.min if later is None else later.pay_by if later.working_days else terms.pay_by or later.pay_by
+        _SETTLES_AT if later is None else later.pay_by if later.working_days else terms.pay_by or later.pay_by
     )
     settles_at = calendar.moment(settles_on, pay_by)
     if not (context.now <= opens_at < closes_at and funded_at < due_at) or (later and settles_at <= due_at):

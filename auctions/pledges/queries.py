@@ -4,7 +4,7 @@ from datetime import datetime
 from decimal import Decimal
 
 from msgspec import Struct
-from sqlmodel import select
+from sqlmodel import col, select
 
 from auctions.book.official_prices import last_price_units
 from auctions.pledges.sales import debt_minor
@@ -26,6 +26,7 @@ class SecurityPledgeView(Struct):
     at: datetime
     member: str
     security: str
+    matured: bool
     last_price: Decimal
     quantity: Decimal
     held: Decimal
@@ -42,7 +43,7 @@ def list_security_pledges(context: Context, browse: Browse) -> Page[SecurityPled
     query = (
         select(SecurityPledge)
         .join(Account)
-        .join(Security)
+        .join(Security, col(Security.id) == SecurityPledge.security_id)
         .where(visible_accounts(context.actor), browse.matches(Account.code, Security.code))
     )
     return page_of(context, SecurityPledge, query, browse, lambda row: _view(context, row))
@@ -64,6 +65,7 @@ def _view(context: Context, row: SecurityPledge) -> SecurityPledgeView:
         at=row.at,
         member=party_of(context, row.account_id).member.name,
         security=security.code,
+        matured=not security.lives_on(context.today),
         last_price=price_of(last_price_units(context, security)),
         quantity=quantity_of(row.units),
         held=quantity_of(row.held_units),

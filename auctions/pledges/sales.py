@@ -64,7 +64,8 @@ class ReleaseSecurityPledge(Command[None]):
 
     def run(self, tx: Transaction) -> None:
         row = _idle(tx, self.pledge_id)
-        if debt_minor(tx, row):
+        # One that has matured cannot be sold, and would hold up every holder's redemption.
+        if debt_minor(tx, row) and tx.get(Security, row.security_id).lives_on(tx.today):
             raise conflict("member_overdue", _("The member has an overdue invoice."), rule="PLC-11")
         _hold(tx, row, -row.held_units)
         _tell(tx, row, _("The pledge is released."))

@@ -162,13 +162,10 @@ def lapse_orders(tx: Transaction, event: SessionClosing) -> None:
 
 def remove_orders_of_restricted(tx: Transaction, event: MemberRestricted) -> None:
     if event.ground is not Bar.OVERDUE:
-        own = (
-            select(RepoOrder)
-            .join(Account)
-            .join(TradingSession)
-            .where(IS_OPEN, Account.member_id == event.member_id)
+        own = tx.session.exec(
+            select(RepoOrder).join(Account).where(IS_OPEN, Account.member_id == event.member_id)
         )
-        _cancel(tx, tx.session.exec(own.where(TradingSession.market == event.market)).all())
+        _cancel(tx, [row for row in own.all() if event.covers(tx.get(TradingSession, row.session_id).market)])
 
 
 def cover_of(context: Context, row: RepoOrder) -> tuple[str, int]:

@@ -201,7 +201,12 @@ def list_repo_orders(context: Context, browse: Browse) -> Page[OrderView]:
         )
         return OrderView(row.id, row.at, *what, *figures, row.state)
 
-    query = select(RepoOrder).join(Account).join(Security).where(browse.matches(Security.code, Account.code))
+    query = (
+        select(RepoOrder)
+        .join(Account)
+        .join(Security, col(Security.id) == RepoOrder.security_id)
+        .where(browse.matches(Security.code, Account.code))
+    )
     query = query if context.actor.role is Role.REGULATOR else query.where(visible_accounts(context.actor))
     return page_of(context, RepoOrder, query, browse, view)
 

@@ -19,7 +19,7 @@ from core.access import MEMBER_STAFF, STAFF, Role
 from core.calendar import DAY
 from core.days import DayEnded
 from core.members.companies import visible_member
-from core.members.restrictions import Bar, lift_all, restrict
+from core.members.restrictions import EVERY_MARKET, Bar, lift_all, restrict
 from core.members.tables import Account, Member
 from core.money import MONEY
 from core.notices import notify, staff_of, users_in
@@ -190,8 +190,7 @@ def _close(tx: Transaction, invoice: Invoice, state: State, news: Text) -> None:
 
 def _become_overdue(tx: Transaction, invoice: Invoice) -> None:
     invoice.state, member = State.OVERDUE, tx.get(Member, invoice.member_id)
-    for version in tx.reference.all_in_force(tx.today):
-        restrict(tx, member, version.market, Bar.OVERDUE, number_of(invoice.subject))
+    restrict(tx, member, EVERY_MARKET, Bar.OVERDUE, number_of(invoice.subject))
     text = _("The invoice is overdue. The member cannot place orders until it is paid.")
     notify(tx, users_in(tx, Role.CLEARING_OFFICER), invoice.subject, member.name, text)
     _tell(tx, invoice, text)

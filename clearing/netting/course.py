@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from decimal import Decimal
 
 from msgspec import Struct
 from sqlmodel import col, select
@@ -43,6 +44,11 @@ def netting_rules(context: Context, rulebook_id: int) -> NettingRules:
     if (rules := context.reference.versions[rulebook_id].rules.netting) is None:
         raise no_such_regime()
     return rules
+
+
+def netted_fee_percent(context: Context, rules: NettingRules, security: Security) -> Decimal:
+    is_exempt = security.placed_rate_units and issuer_with(context, security.issuer_account_id).listed
+    return Decimal(0) if is_exempt else rules.fee_percent
 
 
 def lines_of(context: Context, netting: Netting) -> list[tuple[NettedDeal, Deal, Trade]]:
@@ -87,9 +93,8 @@ def open_for_session(tx: Transaction, event: SessionClosing) -> None:
             due_at=due_at,
         )
         tx.add(netting)
-        is_listed = issuer_with(tx, issuer_id).listed
         for deal, security in deals:
-            fee = 0 if is_listed and security.placed_rate_units else RATE.units(rules.fee_percent)
+            fee = RATE.units(netted_fee_percent(tx, rules, security))
             tx.add(
                 NettedDeal(
                     netting_id=netting.id,

@@ -11,7 +11,7 @@ from clearing.receipts.tables import Purpose, Receipt, ReceiptKind, ReceiptReque
 from clearing.tables import TransferKind
 from core import files, inputs
 from core.files import Upload
-from core.instruments.listing import instrument_by_code
+from core.instruments.listing import commodity_by_code
 from core.instruments.tables import Specification
 from core.members.parties import party_of
 from core.money import QUANTITY
@@ -71,7 +71,7 @@ class RequestDeposit(Command[Created]):
     def _goods(self, tx: Transaction) -> tuple[int | None, str, str]:
         if not self.instrument:
             return None, inputs.line(self.goods, "goods"), inputs.line(self.unit, "unit", longest=20)
-        instrument = instrument_by_code(tx, self.instrument, "instrument")
+        instrument = commodity_by_code(tx, self.instrument, "instrument")
         specification = tx.get(Specification, instrument.specification_id)
         return instrument.id, specification.name, specification.unit
 

@@ -110,4 +110,4 @@ class LiftBlock(Command[None]):
 
 
 def _tell(tx: Transaction, party: Party, security: Security, text: Text) -> None:
-    notify(tx, people_of(tx, party), security.asset, party.company.name, text)
+    notify(tx, people_of(tx, party), security.asset, f"{security.code}, {party.company.name}", text)

@@ -102,6 +102,13 @@ def instrument_by_code(context: Context, code: str, field: str | None = None) ->
     return instrument
 
 
+def commodity_by_code(context: Context, code: str, field: str) -> Instrument:
+    instrument = instrument_by_code(context, code, field)
+    if context.reference.in_force(instrument.market, context.today).rules.securities:
+        raise no_such_regime(field)
+    return instrument
+
+
 def new_instrument(tx: Transaction, typed_code: str, market: str) -> Instrument:
     code = lookup_code(typed_code)
     if not re.fullmatch(r"[A-Z][A-Z0-9-]{1,19}", code):

@@ -8,6 +8,7 @@ from sqlmodel import col, select
 from core.instruments.listing import BookTerms, Commodity, instrument_by_code
 from core.instruments.tables import Instrument, Specification
 from core.money import RATE, price_of, quantity_of
+from core.securities.tables import Security
 from core.store.context import Context
 
 
@@ -48,8 +49,10 @@ def show_instrument(context: Context, code: str) -> InstrumentView:
     return instrument_view(context, instrument_by_code(context, code))
 
 
-def listed_instruments(context: Context) -> list[InstrumentView]:
+def listed_instruments(context: Context, only_commodities: bool = False) -> list[InstrumentView]:
     """For pickers, by code."""
     query = select(Instrument).order_by(col(Instrument.code))
+    if only_commodities:
+        query = query.where(col(Instrument.id).not_in(select(Security.instrument_id)))
     views = (instrument_view(context, instrument) for instrument in context.session.exec(query).all())
     return [view for view in views if view.commodity.listed]

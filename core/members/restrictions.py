@@ -20,6 +20,8 @@ from core.store.context import Context
 from core.store.transaction import Transaction
 from core.text import Text, _
 
+EVERY_MARKET = "*"
+
 
 class Bar(StrEnum):
     NOT_ADMITTED = "not_admitted"
@@ -58,6 +60,9 @@ class MemberRestricted(Struct):
     market: str
     ground: Bar
 
+    def covers(self, market: str) -> bool:
+        return self.market in (market, EVERY_MARKET)
+
 
 @dataclass(frozen=True)
 class Restrictions:
@@ -68,16 +73,19 @@ class Restrictions:
         standing = session.exec(select(Restriction).where(col(Restriction.lifted_at).is_(None)))
         return cls({(one.member_id, one.market): one.ground for one in standing})
 
+    def ground_of(self, member_id: int, market: str) -> Bar | None:
+        return self.grounds.get((member_id, market)) or self.grounds.get((member_id, EVERY_MARKET))
+
 
 def require_unrestricted(tx: Transaction, member_id: int, market: str) -> None:
-    if (ground := tx.memory(Restrictions).grounds.get((member_id, market))) is not None:
+    if (ground := tx.memory(Restrictions).ground_of(member_id, market)) is not None:
         text = _("The member cannot make new deals. {ground}.", ground=BAR_NAMES[ground])
         raise forbidden(text, code=f"member_{ground}", rule="BOOK-9")
 
 
 def require_counterparty_unrestricted(tx: Transaction, member_id: int, market: str) -> None:
     """The ground is that member's own affair (GEN-7)."""
-    if (member_id, market) in tx.memory(Restrictions).grounds:
+    if tx.memory(Restrictions).ground_of(member_id, market):
         text = _("The other member cannot make new deals at present.")
         raise conflict("counterparty_restricted", text, rule="BOOK-9")
 

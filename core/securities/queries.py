@@ -15,6 +15,14 @@ from core.securities.tables import Security
 from core.securities.valuation import DayCount, rounded
 from core.store.context import Context
 from core.store.paging import Browse, Page, page_of
+from core.text import Text, _
+
+KIND_NAMES: dict[SecurityKind, Text] = {
+    SecurityKind.SHARE: _("Share"),
+    SecurityKind.BILL: _("Discount bill"),
+    SecurityKind.BOND: _("Coupon bond"),
+    SecurityKind.DEPOSIT_CERTIFICATE: _("Certificate of deposit"),
+}
 
 
 class SecurityView(Struct):

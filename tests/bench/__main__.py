@@ -16,6 +16,7 @@ from pathlib import Path
 from statistics import median
 
 from tests.bench import reporting, servers
+from tests.bench.allotment import BIDS, allotment_seconds
 from tests.bench.load import closed_loop, open_loop, request
 from tests.bench.servers import sandbox
 from tests.bench.statement import ENTRIES, import_while_trading, large_statement
@@ -204,6 +205,10 @@ class Bench:
             most < 500,
         )
 
+    def allotment(self):
+        seconds = allotment_seconds()
+        report(f"{BIDS:,} bids allotted", f"{seconds:.2f} s", "under 2 s", seconds < 2)
+
     def public(self):
         with sandbox(self._fresh()) as ours:
             reporting.make_deals(ours, 1_000_000)
@@ -228,6 +233,7 @@ def main(peers, *parts):
             "reports",
             "filing",
             "public",
+            "allotment",
         ):
             print(part.capitalize(), flush=True)
             getattr(bench, part)()

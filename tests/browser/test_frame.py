@@ -19,6 +19,8 @@ PUBLIC = (
     "/calendar",
     "/rulebooks",
     "/instruments/WHEAT3",
+    "/securities/GOV-BOND3",
+    "/placements/1",
 )
 PRIVATE = (
     "/desk",
@@ -33,6 +35,8 @@ PRIVATE = (
     "/withdrawals",
     "/accounts/ALFA-0001",
     "/inbox",
+    "/repos",
+    "/repo-book",
 )
 
 

@@ -121,7 +121,7 @@ async def deposit(request: Visit) -> Reply:
     holders = {one.account: f"{one.name} ({one.account})" for one in await request.ask(visible_parties)}
     listed = {
         one.code: f"{one.commodity.name}, {one.commodity.unit}"
-        for one in await request.ask(listed_instruments)
+        for one in await request.ask(listed_instruments, only_commodities=True)
     }
     hint = _("For goods that are not on the list, leave this empty and name them below.")
     fields = [

@@ -49,7 +49,7 @@ async def admit(request: Visit) -> Reply:
         Number("par", _("Par value"), half=True),
         Field("currency", _("Currency"), initial=request.currency, half=True),
         Number("issue_size", _("Size of the issue"), half=True),
-        Day("issued_on", _("Date of issue"), half=True),
+        Day("issued_on", _("Date of the issue"), half=True),
         Heading(_("For debt")),
         Day("matures_on", _("Date of maturity"), optional=True, half=True),
         Choice("day_count", _("Day count"), {one: one.value for one in DayCount}, optional=True, half=True),

@@ -36,7 +36,12 @@ _COLUMNS: list[Column[ListEntry]] = [
     Column(_("ISIN"), lambda one: one.security.isin, style="tight"),
     Column(_("Coupon, % a year"), lambda one: one.security.coupon_percent, style="figure"),
     Column(_("Date of maturity"), lambda one: one.security.matures_on, style="tight"),
-    Column(_("Level"), lambda one: LEVEL_NAMES[one.level], badge=lambda one: words.LEVEL_TONES[one.level]),
+    Column(
+        _("Level"),
+        lambda one: LEVEL_NAMES[one.level],
+        badge=lambda one: words.LEVEL_TONES[one.level],
+        style="tight",
+    ),
 ]
 _CRITERIA: list[Column[Criterion]] = [
     Column(_("Criterion"), lambda one: one.title),
@@ -139,7 +144,7 @@ def _facts(visit: Visit, view: SecurityView) -> list[Fact]:
         Fact(_("ISIN"), view.isin),
         Fact(_("Par value"), measured(visit, view.par, view.currency)),
         Fact(_("Size of the issue"), view.issue_size),
-        Fact(_("Date of issue"), view.issued_on),
+        Fact(_("Date of the issue"), view.issued_on),
         Fact(_("Date of maturity"), view.matures_on),
         Fact(_("Coupon, % a year"), view.coupon_percent),
         Fact(_("Coupons a year"), view.coupons_a_year),

@@ -82,12 +82,12 @@ async def pledge(request: Visit, pledge_id: FromPath[int]) -> Reply:
         Fact(_("Proceeds"), request.money(view.proceeds) if view.proceeds else None),
         Fact(_("Returned to the member"), request.money(view.surplus) if view.proceeds else None),
     ]
-    button = (
-        (SellPledge.caption, f"{path}/sell")
-        if view.debt
-        else (ReleaseSecurityPledge.caption, f"{path}/release")
+    selling, releasing = (
+        (SellPledge.caption, f"{path}/sell"),
+        (ReleaseSecurityPledge.caption, f"{path}/release"),
     )
-    buttons = [button] if view.held and not view.placement_id and request.may(SellPledge) else []
+    is_idle = view.held and not view.placement_id and request.may(SellPledge)
+    buttons = [selling if view.debt and not view.matured else releasing] if is_idle else []
     return await request.page(
         TEMPLATE,
         record=RecordPage(

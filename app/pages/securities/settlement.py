@@ -23,8 +23,8 @@ from clearing.securities.failures import NameDefaulter, awaits_blame
 from clearing.tables import Deal
 from core.store.context import Context
 from core.text import Text, _
-from reporting.net_statements import statement_to_issue
-from reporting.securities_papers import paper_to_issue
+from reporting.securities.net_statements import statement_to_issue
+from reporting.securities.papers import paper_to_issue
 
 _SECTION = (_("Net settlement"), "/nettings")
 _COLUMNS: list[Column[NettingView]] = [

@@ -7,17 +7,11 @@ from app.pages.pickers import picker
 from app.pages.visit import Visit
 from auctions.listing.tables import Level
 from clearing.netting.tables import State
-from core.rulebooks.securities import SecurityKind
-from core.securities.queries import SecurityView, tradable_securities
+from core.securities.queries import KIND_NAMES, SecurityView, tradable_securities
 from core.text import Text, _
 
 SECTION = (_("Securities"), "/securities")
-KINDS: dict[SecurityKind, Text] = {
-    SecurityKind.SHARE: _("Share"),
-    SecurityKind.BILL: _("Discount bill"),
-    SecurityKind.BOND: _("Coupon bond"),
-    SecurityKind.DEPOSIT_CERTIFICATE: _("Certificate of deposit"),
-}
+KINDS = KIND_NAMES
 LEVEL_TONES = {Level.FIRST: "good", Level.SECOND: "info", Level.UNLISTED: "quiet", Level.REMOVED: "bad"}
 NETTINGS: dict[State, tuple[Text, str]] = {
     State.AWAITS_MONEY: (_("Awaiting the buyers' money"), "info"),

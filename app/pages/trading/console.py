@@ -122,7 +122,7 @@ async def schedule_purchase(request: Visit) -> Reply:
     request.expect(ScheduleStatePurchase)
     earliest = await request.ask(earliest_purchase_day)
     fields = [
-        await instrument_picker(request, in_book=True),
+        await instrument_picker(request, in_book=True, only_commodities=True),
         Field("customer", _("Customer")),
         Number("quantity", _("Quantity"), half=True),
         Day(

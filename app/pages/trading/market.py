@@ -23,6 +23,8 @@ from core.text import Text, _
 def _instrument_status(one: Listed) -> tuple[Text, str]:
     if not one.commodity.listed:
         return _("Off the list"), "quiet"
+    if one.security and one.day is None:
+        return _("Not in circulation"), "quiet"
     if one.commodity.book is None and one.phase is Phase.OPEN:
         return _("Direct deals only"), "info"
     return trade_names.PHASES[one.phase]
@@ -130,6 +132,7 @@ async def instrument(request: Visit, code: FromPath[str]) -> Reply:
         "trading/instrument.html",
         listed=listed,
         chart=chart,
+        standing=_instrument_status(listed),
         may_change=request.may(ReviseInstrument),
     )
 

@@ -22,8 +22,12 @@ from core.text import Text, _
 SIDE = Radio("side", _("Side"), trade_names.SIDES)
 
 
-async def instrument_picker(visit: Visit, *, in_book: bool = False) -> Choice:
-    listed = [one for one in await visit.ask(listed_instruments) if one.commodity.book or not in_book]
+async def instrument_picker(visit: Visit, *, in_book: bool = False, only_commodities: bool = False) -> Choice:
+    listed = [
+        one
+        for one in await visit.ask(listed_instruments, only_commodities)
+        if one.commodity.book or not in_book
+    ]
     options = {one.code: f"{one.code} · {one.commodity.name}, {one.commodity.unit}" for one in listed}
     return picker("instrument", _("Instrument"), options)
 

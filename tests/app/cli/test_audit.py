@@ -20,7 +20,7 @@ def test_the_sandbox_passes(sandbox_folder, capsys):
         ("UPDATE journal SET user_id = 2 WHERE id = 100", "journal: entry 100"),
         ("UPDATE auction_bid SET price_minor = price_minor - 1 WHERE id = 3", "auction_bid"),
         (
-            f"UPDATE balance SET total_units = total_units + 1 WHERE account_id = ({ALFA})",
+            f"UPDATE balance SET total_units = total_units + 1 WHERE asset = 'KZT' AND account_id = ({ALFA})",
             "balance: ALFA-0001",
         ),
     ],

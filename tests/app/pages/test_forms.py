@@ -142,5 +142,8 @@ def test_the_operator_changes_the_calendar_and_uploads_a_rulebook(site):
 
 
 def test_every_command_of_a_user_has_a_name_in_the_register_of_refusals():
-    ours = (command for command in Command.__subclasses__() if not command.__module__.startswith("tests"))
+    def leaves(command):
+        return [leaf for kind in command.__subclasses__() for leaf in leaves(kind)] or [command]
+
+    ours = (command for command in leaves(Command) if not command.__module__.startswith("tests"))
     assert [command for command in ours if bool(USERS & set(command.roles)) != bool(command.caption)] == []

@@ -12,6 +12,7 @@ from auctions.placement.queries import preview_decision, show_placement
 from auctions.placement.tables import Disclosure
 from auctions.sides import OrderSide
 from clearing.deals import show_deal
+from reporting.securities.papers import list_papers
 from tests.support.securities import (
     ISSUER,
     PRIVATE,
@@ -28,7 +29,7 @@ from tests.support.securities import (
 )
 from tests.support.world import ALPHA, BETA, BUYER, FUNDS, GAMMA, OPERATOR, at
 
-FUNDED, SETTLED = at("2026-03-19 11:00"), at("2026-03-20 00:00")
+FUNDED, SETTLED = at("2026-03-19 11:00"), at("2026-03-20 00:01")
 
 
 def bidding(world, market=STATE, kind="bill", **terms):
@@ -215,3 +216,16 @@ def test_a_buy_back_ranks_from_the_lowest(sqlite_world):
         FUNDS - 101_000,
         [],
     )
+
+
+@pytest.mark.rule("INS-3", "DOC-4")
+def test_a_winner_gets_no_coupon_of_the_day_of_settlement_and_its_certificate_only_then(sqlite_world):
+    admit(world := sqlite_world, "bond", holders={BUYER: 1000}, matures_on=date(2027, 3, 26))
+    placement = announce(world, delegated=True, settles_on=date(2026, 3, 26))
+    bid(world, placement, ALPHA, (100, 10))
+    for day in range(20, 27):
+        world.move_to(at(f"2026-03-{day} 00:00"))
+    assert world.ask(ALPHA.trader, list_papers, 1) == []
+    world.move_to(at("2026-03-26 00:01"))
+    assert total(world, ALPHA) == FUNDS - 10_000
+    assert [paper.is_certificate for paper in world.ask(ALPHA.trader, list_papers, 1)] == [True]

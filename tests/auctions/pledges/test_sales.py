@@ -1,18 +1,14 @@
-from datetime import date, time
 from decimal import Decimal
 
 import pytest
 
-from auctions.direct.negotiations import AcceptOffer, MakeOffer
-from auctions.direct.terms import DealTerms
 from auctions.placement.decisions import CancelPlacement
 from auctions.placement.payments import PayForAllotment
 from auctions.pledges.queries import show_security_pledge
-from auctions.pledges.sales import PledgeSecurities, ReleaseSecurityPledge, SaleTerms, SellPledge
-from auctions.sides import OrderSide
-from clearing.fees.invoices import InvoiceMember
+from auctions.pledges.sales import PledgeSecurities, ReleaseSecurityPledge
 from clearing.fees.queries import show_invoice
 from core.members.restrictions import list_restrictions
+from tests.support.pledges import in_default, sale
 from tests.support.securities import (
     PRIVATE,
     admit,
@@ -20,8 +16,6 @@ from tests.support.securities import (
     bid_of,
     charges,
     confirm,
-    credit,
-    fund,
     holding,
     leave_free,
     link,
@@ -30,30 +24,7 @@ from tests.support.securities import (
 from tests.support.world import ALPHA, BETA, BUYER, CLEARING, GAMMA, OPERATOR, at
 
 pytestmark = pytest.mark.rule("PLC-11")
-DAY, PAY_BY = date(2026, 3, 27), at("2026-03-27 16:00")
-
-
-def sale(volume=10):
-    figures = {"volume": Decimal(volume), "lowest_price": Decimal(90), "highest_price": Decimal(100)}
-    return SellPledge(
-        1, SaleTerms(day=DAY, opens=time(11), closes=time(12), settles_on=DAY, pay_by=time(16), **figures)
-    )
-
-
-def in_default(world):
-    """ALPHA has pledged 10 bills, and is overdue with a fee of 2,000."""
-    admit(world, holders={ALPHA: 20_000})
-    credit(world, ALPHA.member, 10)
-    world.do(ALPHA.admin, PledgeSecurities("SEC", Decimal(10)))
-    fund(world, BUYER, 20_000_000)
-    world.move_to(at("2026-03-16 10:00"))
-    terms = DealTerms(price=Decimal(100), quantity=Decimal(20_000))
-    offer = world.do(ALPHA.trader, MakeOffer(ALPHA.account, BUYER.member, "SEC", OrderSide.SELL, terms))
-    world.do(BUYER.trader, AcceptOffer(offer.id, offer.offer_id, BUYER.account))
-    world.do(CLEARING, InvoiceMember(ALPHA.member))
-    assert world.refused(CLEARING, sale()).code == "no_default"
-    world.move_to(at("2026-03-27 09:00"))
-    return world
+PAY_BY = at("2026-03-27 16:00")
 
 
 def auctioned(world, *bids):

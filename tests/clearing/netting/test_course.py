@@ -6,7 +6,7 @@ import pytest
 from clearing.netting.course import PaySellers
 from clearing.netting.penalties import Breach, ChargePenalty, Culprit
 from clearing.netting.queries import show_netting
-from reporting.net_statements import statement_to_issue
+from reporting.securities.net_statements import statement_to_issue
 from tests.support.securities import (
     ISSUER,
     add_issuer,

@@ -57,4 +57,6 @@ def test_a_version_under_which_no_deal_could_be_made_is_refused(sqlite_world):
     refusal = sqlite_world.refused(OPERATOR, PublishRulebook(source, THURSDAY))
     assert (refusal.code, refusal.field) == ("bad_rulebook", "source")
     assert "`vat`" in str(refusal)
-    assert sqlite_world.do(OPERATOR, PublishRulebook(source, date(2026, 3, 20))).id == 2
+    assert sqlite_world.do(OPERATOR, PublishRulebook(source, date(2026, 3, 20))).id == sqlite_world.count(
+        "rulebook_version"
+    )

@@ -1,41 +1,35 @@
-"""The exchange certificate or the exchange contract that each side of a deal in securities gets (DOC-4)."""
+"""What an exchange certificate or contract says (DOC-4)."""
 
 from collections.abc import Iterator
-from functools import partial
 
 from sqlmodel import col, select
 
+from auctions.book.tables import BookOrder
+from auctions.direct.tables import NegotiationStep
 from auctions.placement.case import Case
 from auctions.placement.register import shown_price
-from auctions.placement.tables import Fill
-from auctions.repo.changes import SecondLegChanged
+from auctions.placement.tables import Fill, PlacementBid
 from auctions.repo.queries import leg_view, repo_of_deal
 from auctions.repo.tables import Repo, SecondLeg
+from auctions.sides import OrderSide
 from clearing.deals import (
     ANONYMOUS,
     REGIME_NAMES,
-    DealRegistered,
     DealView,
     Side,
     account_id_of,
     deal_view,
-    show_deal,
 )
-from clearing.netting.course import NettingOpened
-from clearing.netting.tables import NettedDeal
+from clearing.fees.rules import deal_fee_minor
+from clearing.netting.course import netted_fee_percent
 from clearing.tables import Deal, Regime
-from core.money import RATE, price_of
-from core.refusal import not_found
-from core.rulebooks.schema import Rulebook
-from core.securities.queries import security_view, valuation
+from core.members.tables import User
+from core.money import MONEY, RATE, price_of, share_minor
+from core.securities.queries import KIND_NAMES, security_view, valuation
 from core.securities.tables import Security, security_of
 from core.store.context import Context
-from core.store.outbox import enqueue
-from core.store.transaction import Transaction
 from core.subjects import number_of
-from core.text import Text, _
-from reporting.documents import DocumentKind
-from reporting.issuing import Filing, Issue, Printing
+from core.text import _
 from reporting.printing.blocks import (
     Block,
     Clause,
@@ -45,89 +39,11 @@ from reporting.printing.blocks import (
     Section,
     in_words,
     measured,
-    print_blocks,
 )
-from reporting.printing.frame import Frame
 
 
-class IssuePaper(Issue):
-    deal_id: int
-    side: Side
-    is_certificate: bool
-    terms_id: int | None = None
-    """A REPO's second leg, if it has been changed. The contract is then drawn up anew (REPO-7)."""
-
-    @property
-    def number(self) -> str:
-        return f"{number_of(f'deal:{self.deal_id}')}-X{self.side[0].upper()}{self.terms_id or ''}"
-
-    @property
-    def title(self) -> Text:
-        return _("Exchange certificate") if self.is_certificate else _("Exchange contract in securities")
-
-    def draw_up(self, context: Context, frame: Frame) -> Printing:
-        return partial(print_blocks, frame, list(_blocks(context, self)))
-
-    def filing(self, context: Context) -> Filing:
-        kind = DocumentKind.CERTIFICATE if self.is_certificate else DocumentKind.SECURITIES_CONTRACT
-        return Filing(kind, f"deal:{self.deal_id}", account_id_of(context.get(Deal, self.deal_id), self.side))
-
-
-def promise_for_deal(tx: Transaction, event: DealRegistered) -> None:
-    """One made in the book, and settled at once, gets its contract when a side asks."""
-    if event.regime is not Regime.BOOK:
-        is_certificate = _is_certificate(tx.reference.versions[event.rulebook_id].rules, event.regime)
-        if is_certificate is not None:
-            enqueue(tx, *(IssuePaper(event.deal_id, side, is_certificate) for side in Side))
-
-
-def promise_for_netting(tx: Transaction, event: NettingOpened) -> None:
-    for deal in tx.session.exec(
-        select(Deal).join(NettedDeal).where(NettedDeal.netting_id == event.netting_id)
-    ).all():
-        enqueue(tx, *_papers(tx, deal))
-
-
-def promise_for_change(tx: Transaction, event: SecondLegChanged) -> None:
-    enqueue(tx, *_papers(tx, tx.get(Deal, event.deal_id)))
-
-
-def list_papers(context: Context, deal_id: int) -> list[IssuePaper]:
-    """The reader's own; for staff, both. A deal in commodities has none."""
-    sides = show_deal(context, deal_id).own_sides or Side
-    return [paper for paper in _papers(context, context.get(Deal, deal_id)) if paper.side in sides]
-
-
-def paper_to_issue(context: Context, deal_id: int, side: Side | None) -> IssuePaper:
-    for paper in list_papers(context, deal_id):
-        if side in (None, paper.side):
-            return paper
-    raise not_found()
-
-
-def _is_certificate(rules: Rulebook, regime: Regime) -> bool | None:
-    if rules.securities is None:
-        return True if rules.pledges else None
-    return rules.securities.certificates in (
-        ("all", "placements") if regime is Regime.PLACEMENT else ("all",)
-    )
-
-
-def _papers(context: Context, deal: Deal) -> list[IssuePaper]:
-    is_certificate, repo = (
-        _is_certificate(context.reference.versions[deal.rulebook_id].rules, deal.regime),
-        repo_of_deal(context, deal.id),
-    )
-    changed = repo.terms_id if repo and context.get(SecondLeg, repo.terms_id).side else None
-    return (
-        []
-        if is_certificate is None
-        else [IssuePaper(deal.id, side, is_certificate, changed) for side in Side]
-    )
-
-
-def _blocks(context: Context, job: IssuePaper) -> Iterator[Block]:
-    row = context.get(Deal, job.deal_id)
+def paper_blocks(context: Context, deal_id: int, side: Side, terms_id: int | None) -> Iterator[Block]:
+    row = context.get(Deal, deal_id)
     deal, security, repo = (
         deal_view(context, row),
         security_of(context.session, row.instrument_id),
@@ -144,12 +60,13 @@ def _blocks(context: Context, job: IssuePaper) -> Iterator[Block]:
             (_("Made in"), number_of(deal.origin)),
         ]
     )
-    yield from _parties(deal, job.side)
+    yield from _parties(context, row, deal, side)
     view = security_view(context, security)
     yield Section(_("Security"))
     yield Facts(
         [
             (_("Name"), f"{deal.goods} ({view.trading_code})"),
+            (_("Kind"), KIND_NAMES[view.kind]),
             (_("ISIN"), view.isin),
             (_("Issuer"), view.issuer),
             (_("Par value"), measured(view.par, view.currency)),
@@ -158,7 +75,7 @@ def _blocks(context: Context, job: IssuePaper) -> Iterator[Block]:
         ]
     )
     yield from (
-        _repo_terms(context, deal, repo, job.terms_id) if repo else _sale_terms(context, row, deal, security)
+        _repo_terms(context, deal, repo, terms_id) if repo else _sale_terms(context, row, deal, security)
     )
     yield in_words(deal.total, deal.currency, _("The first leg, in words") if repo else None)
     yield Clause(
@@ -169,7 +86,7 @@ def _blocks(context: Context, job: IssuePaper) -> Iterator[Block]:
     )
 
 
-def _parties(deal: DealView, own: Side) -> Iterator[Block]:
+def _parties(context: Context, row: Deal, deal: DealView, own: Side) -> Iterator[Block]:
     for side, title, party in ((Side.BUYER, _("Buyer"), deal.buyer), (Side.SELLER, _("Seller"), deal.seller)):
         if party and (side is own or deal.regime not in ANONYMOUS):
             yield Section(title)
@@ -179,8 +96,51 @@ def _parties(deal: DealView, own: Side) -> Iterator[Block]:
                     (_("Tax number"), party.tax_id),
                     (_("Trading participant"), party.member_name),
                     (_("Trading account"), party.account),
+                    (_("Trader"), _trader(context, row, side)),
+                    (_("Fee"), measured(MONEY.decimal(_fee_minor(context, row, side)), deal.currency)),
                 ]
             )
+
+
+def _trader(context: Context, deal: Deal, side: Side) -> str | None:
+    """Who sent the side's order, bid or offer, where the deal leads to one."""
+    (kind, _colon, key), account_id = deal.origin.partition(":"), account_id_of(deal, side)
+    order_id, user_id = deal.buy_order_id if side is Side.BUYER else deal.sell_order_id, None
+    if order_id:
+        user_id = context.get(BookOrder, order_id).user_id
+    elif kind == "placement":
+        bids = (
+            select(PlacementBid.user_id)
+            .join(Fill)
+            .where(Fill.deal_id == deal.id, PlacementBid.account_id == account_id)
+        )
+        user_id = context.session.exec(bids).first()
+    elif kind == "negotiation":
+        steps = select(NegotiationStep.user_id).filter_by(
+            negotiation_id=int(key), side=OrderSide.BUY if side is Side.BUYER else OrderSide.SELL
+        )
+        user_id = context.session.exec(steps.order_by(col(NegotiationStep.id).desc())).first()
+    return context.get(User, user_id).name if user_id else None
+
+
+def _fee_minor(context: Context, deal: Deal, side: Side) -> int:
+    """If the deal is performed in full."""
+    rules = context.reference.versions[deal.rulebook_id].rules
+    minor = (
+        deal_fee_minor(fee, deal.total_minor)
+        if (fee := rules.tariff.fee_of(deal.regime))
+        else deal.fee_minor or 0
+    )
+    if (
+        side is Side.BUYER
+        and rules.netting
+        and deal.regime is Regime.BOOK
+        and (security := security_of(context.session, deal.instrument_id))
+    ):
+        minor += share_minor(deal.total_minor, netted_fee_percent(context, rules.netting, security))
+    if side is Side.SELLER and deal.regime is Regime.PLACEMENT and rules.placement and rules.placement.later:
+        minor += share_minor(deal.total_minor, rules.placement.later.issuer_fee_percent)
+    return minor
 
 
 def _sale_terms(context: Context, row: Deal, deal: DealView, security: Security) -> Iterator[Block]:

@@ -1,0 +1,1 @@
+"""The documents that only securities have."""
