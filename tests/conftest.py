@@ -29,6 +29,13 @@ os.environ.pop("BIRZHA_DATABASE_URL", None)
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
+def pytest_itemcollected(item):
+    """The second run of a test, on PostgreSQL, is left to `make test-long`, but for the store's own tests."""
+    on_postgres = getattr(item, "callspec", None) and item.callspec.params.get("world") == "postgres"
+    if on_postgres and item.path.parent.name != "store":
+        item.add_marker(pytest.mark.long)
+
+
 def pytest_collection_finish():
     """The collector would otherwise spend a tenth of the run going over the modules."""
     gc.freeze()

@@ -61,6 +61,7 @@ def test_a_placement_from_announcement_to_certificate(site, open_page, pdftotext
     press(issuer, "Allot the bids")
     expect(issuer.locator("#flash")).to_have_text("The decision is recorded.")
 
+    world.wait(seconds=1)
     broker.reload()
     broker.locator("#bids").get_by_role("link", name="400").click()
     with broker.expect_download() as download:

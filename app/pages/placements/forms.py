@@ -131,6 +131,8 @@ async def announce(request: Visit, code: FromPath[str]) -> Reply:
     )
 
     def command(entries: Entries) -> AnnouncePlacement:
+        if entries.get("repo_days"):
+            entries["settles_on"] = None
         return AnnouncePlacement(
             PlacementTerms(
                 security=code, **{name: value for name, value in entries.items() if value is not None}

@@ -2,11 +2,15 @@ from decimal import Decimal
 
 import pytest
 
+from app.pages.fields import Choice
+from app.pages.rendering import _reading, templates
 from core.access import USERS
+from core.i18n import Reader
 from core.store.command import Command
+from core.text import _
 from tests.support import procurement
 from tests.support.site import plain
-from tests.support.world import ALPHA, BUYER, OPERATOR, at
+from tests.support.world import ALMATY, ALPHA, BUYER, OPERATOR, at
 
 CREDIT = f"/accounts/{ALPHA.account}/credit"
 
@@ -147,3 +151,11 @@ def test_every_command_of_a_user_has_a_name_in_the_register_of_refusals():
 
     ours = (command for command in leaves(Command) if not command.__module__.startswith("tests"))
     assert [command for command in ours if bool(USERS & set(command.roles)) != bool(command.caption)] == []
+
+
+def test_an_options_value_is_not_put_in_the_readers_format():
+    field = Choice("cut_off", _("Price"), {Decimal("1093.60"): "a price"})
+    widgets = "parts/widgets.html"
+    source = f'{{% from "{widgets}" import control %}}{{{{ control(item, [], none) }}}}'
+    with _reading(Reader("ru", ALMATY)):
+        assert 'value="1093.60"' in templates.from_string(source).render(item=field)
