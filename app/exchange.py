@@ -9,24 +9,33 @@ from sqlalchemy import Engine, inspect
 from sqlmodel import Session, select
 
 from app.folder import DataFolder
+from arbitration.disputes import enforcement, panel
+from arbitration.disputes.audit import audit_cases
+from arbitration.disputes.rulings import CaseDecided
+from arbitration.incidents.handling import log_outage
+from arbitration.membership import decisions as membership
+from arbitration.sanctions.proceedings import SanctionDecided
+from arbitration.surveillance import alerts
 from auctions.book import days
 from auctions.book.audit import audit_books
 from auctions.book.floor import Floor
+from auctions.book.signatures import audit_signatures
 from auctions.book.watching import announce_states
 from auctions.direct.negotiations import lapse_offers
 from auctions.listing import levels
 from auctions.placement import payments
 from auctions.placement.audit import audit_placements
 from auctions.placement.course import advance
-from auctions.placement.moves import PlacementDue, PlacementEnded, cancel_interrupted
+from auctions.placement.moves import PlacementDue, PlacementEnded, cancel_halted, cancel_interrupted
 from auctions.pledges import sales as pledge_sales
 from auctions.procurement.audit import audit_auctions
-from auctions.procurement.interruptions import interrupt_auctions
+from auctions.procurement.interruptions import follow_halt, interrupt_auctions
 from auctions.procurement.moves import AuctionMoved
 from auctions.repo import course as repos
 from auctions.repo import orders as repo_orders
 from auctions.repo.audit import audit_repos
 from auctions.repo.changes import SecondLegChanged
+from clearing import debts
 from clearing.audit import audit_ledger
 from clearing.bank.audit import audit_bank
 from clearing.days.audit import audit_days
@@ -52,8 +61,10 @@ from core.clock import Clock
 from core.days import DayEnded
 from core.files import audit_files
 from core.instruments.listing import Specified
-from core.members.restrictions import MemberRestricted
-from core.outages import Outage
+from core.members.applications import ApplicationDecided
+from core.members.companies import AdmissionsChanged
+from core.members.restrictions import MemberRestricted, follow_admissions
+from core.outages import HaltLasts, Outage
 from core.reference import Profile, ReferenceChanged
 from core.sessions.halts import LimitWidened
 from core.sessions.schedule import SessionClosing, SessionOpened, follow_reference
@@ -68,6 +79,9 @@ from reporting import news, open_data  # noqa: F401  The audit must know every s
 from reporting.contracts import signing as contracts
 from reporting.contracts.document import promise_contract, promise_duplicate
 from reporting.deal_reports import promise_reports, promise_session_reports
+from reporting.decisions.admissions import promise_decision
+from reporting.decisions.awards import promise_award
+from reporting.decisions.sanctions import promise_sanction
 from reporting.documents import audit_documents
 from reporting.invoices import promise_invoice
 from reporting.protocols import promise_protocol
@@ -92,7 +106,13 @@ REACTIONS: Reactions = {
         papers.promise_for_deal,
         publishing.follow_deal,
     ],
-    Outage: [interrupt_auctions, cancel_interrupted],
+    Outage: [log_outage, interrupt_auctions, cancel_interrupted],
+    HaltLasts: [follow_halt, cancel_halted],
+    AdmissionsChanged: [follow_admissions],
+    ApplicationDecided: [promise_decision],
+    CaseDecided: [promise_award],
+    SanctionDecided: [promise_sanction],
+    debts.DebtPaid: [repos.follow_debt],
     ReferenceChanged: [follow_reference],
     Specified: [days.open_new_book],
     SessionOpened: [days.open_books],
@@ -111,11 +131,15 @@ REACTIONS: Reactions = {
     DayEnded: [
         remind,
         invoices.follow_days,
-        repos.follow_days,
+        enforcement.follow_days,
+        debts.follow_days,
         close_at_midnight,
         filing.follow_days,
         payouts.follow_days,
         levels.follow_days,
+        panel.follow_days,
+        membership.follow_days,
+        alerts.follow_days,
     ],
     DayClosed: [publishing.publish_day],
     PerformanceEnded: [publishing.follow_performance],
@@ -199,6 +223,9 @@ def _faults(context: Context, trusted_pem: bytes) -> Iterator[str]:
         "nettings": audit_nettings(context),
         "settlement": audit_settlement(context),
         "fees": audit_fees(context),
+        "debts": debts.audit_debts(context),
+        "cases": audit_cases(context),
+        "signatures": audit_signatures(context),
         "days": audit_days(context),
         "results": audit_results(context),
         "files": audit_files(context.session),

@@ -14,6 +14,7 @@ _PAGES = {
     "security": "/securities/{}",
     "block": "/holdings",
     "repo-order": "/repo-book",
+    "rulebook": "/rulebooks#version-{}",
     "day": "/clearing/{}",
 }
 

@@ -19,7 +19,8 @@ from app.outbox.courier import Courier
 from app.outbox.link import Link
 from app.outbox.mail import mail_notice
 from app.outbox.printer import Printer
-from app.outbox.regulator import send_report
+from app.outbox.regulator import send_to_regulator
+from app.outbox.surveillance import review
 from app.outbox.worker import Handler, Worker, run_errand
 from app.outbox.workshop import Workshop, one_process
 from app.web.feeds import Feeds
@@ -72,11 +73,12 @@ class Service:
         handlers: dict[Lane, Handler] = {
             Lane.DOCUMENTS: self.printer.issue,
             Lane.ERRANDS: partial(run_errand, exchange),
+            Lane.SURVEILLANCE: partial(review, exchange),
         }
         if link is not None:
             handlers[Lane.SETTLEMENT] = Courier(exchange, link).deliver
         if addresses.regulator:
-            handlers[Lane.REGULATOR] = partial(send_report, exchange, addresses)
+            handlers[Lane.REGULATOR] = partial(send_to_regulator, exchange, addresses)
         if addresses.smtp:
             handlers[Lane.MAIL] = partial(mail_notice, exchange, addresses)
         self.workers = {

@@ -1,1 +1,2 @@
-"""What the exchange does when something goes wrong."""
+"""Watching members, disciplining them, judging their disputes, and dealing with the
+exchange's own failures."""

@@ -19,6 +19,9 @@ class Role(StrEnum):
     ISSUER = "issuer"
     """It belongs to a client's account and to no member. It decides placements, and does not trade."""
     REGULATOR = "regulator"
+    ARBITRATOR = "arbitrator"
+    SECRETARY = "secretary"
+    """Of the arbitration. These two are no staff: they read their cases and nothing else."""
     SYSTEM = "system"
     """The exchange itself: deadlines, the outbox and the command line. No user has this role."""
     VISITOR = "visitor"
@@ -35,8 +38,9 @@ MEMBER_STAFF = frozenset({Role.MEMBER_ADMIN, Role.TRADER})
 TRADING_USERS = STAFF | MEMBER_STAFF | {Role.CLIENT}
 CLIENT_USERS = frozenset({Role.CLIENT, Role.ISSUER})
 ACCOUNT_USERS = TRADING_USERS | CLIENT_USERS
-USERS = ACCOUNT_USERS | {Role.REGULATOR}
-"""Whoever can log in. The regulator owns no record, so a query of one's own gives it nothing."""
+OUTSIDERS = frozenset({Role.REGULATOR, Role.ARBITRATOR, Role.SECRETARY})
+USERS = ACCOUNT_USERS | OUTSIDERS
+"""Whoever can log in. An outsider owns no record, so a query of one's own gives it nothing."""
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,14 @@ class Outage(Struct, frozen=True):
         return max(min(closes_at, self.ended_at) - max(opens_at, self.began_at), timedelta())
 
 
+class HaltLasts(Struct, frozen=True):
+    """An event: a whole market has been halted for this long. Its auctions treat
+    that as an outage (ARB-8)."""
+
+    market: str
+    so_far: Outage
+
+
 class RecordOutage(Command[None]):
     roles = (Role.SYSTEM,)
 

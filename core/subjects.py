@@ -25,6 +25,12 @@ _LETTERS = {
     "repo-order": "RO",
     "netting": "NS",
     "security-pledge": "SP",
+    "application": "MA",
+    "case": "C",
+    "proceeding": "DP",
+    "maker": "MM",
+    "alert": "AL",
+    "incident": "IN",
     "pledge": "P",
     "settlement": "SI",
 }

@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from msgspec import Struct
-from sqlalchemy import ColumnElement, true
+from sqlalchemy import ColumnElement
 from sqlmodel import col, or_, select
 
 from core import files
@@ -45,5 +45,8 @@ def _visible(context: Context) -> ColumnElement[bool]:
     context.actor.require(ACCOUNT_USERS)
     own = select(Account.id).where(visible_accounts(context.actor))
     if context.actor.is_staff:
-        return true()
+        # An award is for those in its case (ARB-2), and a sanction for those in its proceeding.
+        return col(Document.kind).not_in(
+            (DocumentKind.AWARD, DocumentKind.SANCTION, DocumentKind.ADMISSION_DECISION)
+        )
     return or_(col(Document.account_id).in_(own), col(Document.other_account_id).in_(own))

@@ -6,8 +6,9 @@ from asn1crypto.x509 import Certificate
 from msgspec import Struct
 from sqlmodel import Field, col, select
 
-from core.access import Role
+from core.access import Mode, Role
 from core.files import Upload
+from core.members.users import ADMINISTRATORS, own_or_administered
 from core.refusal import conflict, not_found
 from core.store.columns import Sealed, instant, refers
 from core.store.command import Command, Created
@@ -17,7 +18,7 @@ from core.text import _
 from reporting.signing import names, trust
 from reporting.signing.parties import read_certificate
 
-SIGNERS = (Role.TRADER, Role.CLIENT, Role.REGISTRAR)
+SIGNERS = (Role.TRADER, Role.CLIENT, Role.REGISTRAR, Role.ARBITRATOR)
 MOST_CERTIFICATES = 10
 
 
@@ -63,7 +64,7 @@ class RevokeCertificate(Command[None]):
     """What it has signed stays signed."""
 
     caption = _("Revoke the certificate")
-    roles = SIGNERS
+    roles = (*SIGNERS, *ADMINISTRATORS)
     personal = True
 
     certificate_id: int
@@ -71,7 +72,9 @@ class RevokeCertificate(Command[None]):
     def run(self, tx: Transaction) -> None:
         row = tx.get(UserCertificate, self.certificate_id)
         if row.user_id != tx.user_id:
-            raise not_found()
+            if tx.actor.role not in ADMINISTRATORS or tx.actor.mode is Mode.VIEW:
+                raise not_found()
+            own_or_administered(tx, row.user_id)
         row.revoked_at = row.revoked_at or tx.now
 
 
@@ -99,8 +102,8 @@ def register(
     )
 
 
-def held_fingerprint(context: Context) -> str | None:
-    return next((row.fingerprint for row in _standing(context) if row.held), None)
+def held_fingerprint(context: Context, user_id: int | None = None) -> str | None:
+    return next((row.fingerprint for row in _standing(context, user_id) if row.held), None)
 
 
 def own_certificate(context: Context, fingerprint: str) -> UserCertificate:
@@ -111,14 +114,16 @@ def own_certificate(context: Context, fingerprint: str) -> UserCertificate:
     return found
 
 
-def list_certificates(context: Context) -> list[CertificateView]:
+def list_certificates(context: Context, user_id: int | None = None) -> list[CertificateView]:
     def view(row: UserCertificate) -> CertificateView:
         (one,) = trust.labelled(row.pem.encode(), "CERTIFICATE")
         return CertificateView(row.id, names.holder_of(one), row.fingerprint, row.held, one.not_valid_after)
 
-    return [view(row) for row in _standing(context)]
+    return [
+        view(row) for row in _standing(context, own_or_administered(context, user_id or context.user_id).id)
+    ]
 
 
-def _standing(context: Context) -> list[UserCertificate]:
-    own = (UserCertificate.user_id == context.user_id, col(UserCertificate.revoked_at).is_(None))
+def _standing(context: Context, user_id: int | None = None) -> list[UserCertificate]:
+    own = (UserCertificate.user_id == (user_id or context.user_id), col(UserCertificate.revoked_at).is_(None))
     return list(context.session.exec(select(UserCertificate).where(*own).order_by(col(UserCertificate.id))))

@@ -28,6 +28,9 @@ class DocumentKind(StrEnum):
     CERTIFICATE = "certificate"
     SECURITIES_CONTRACT = "securities_contract"
     NET_STATEMENT = "net_statement"
+    ADMISSION_DECISION = "admission_decision"
+    AWARD = "award"
+    SANCTION = "sanction"
     RESULTS = "results"
     REGULATOR_REPORT = "regulator_report"
 

@@ -7,14 +7,18 @@ from app.api import (
     auctions,
     bank,
     bidding,
+    cases,
     clearing_day,
+    clients,
     contracts,
     deals,
     direct,
     documents,
     fees,
+    keys,
     markets,
     members,
+    membership,
     orders,
     participation,
     performance,
@@ -23,16 +27,19 @@ from app.api import (
     public,
     public_fees,
     public_markets,
+    public_members,
     public_results,
     public_securities,
     receipts,
     reference,
     regulator,
     repos,
+    sanctions,
     securities,
     securities_settlement,
     settlement,
     settlement_link,
+    supervision,
     withdrawals,
 )
 from app.api.call import api_router
@@ -41,9 +48,18 @@ _PRIVATE = (
     *(orders, markets, direct, deals, auctions, participation, bidding),
     *(performance, accounts, bank, withdrawals, receipts, settlement, fees, clearing_day),
     *(securities, placements, repos, securities_settlement),
+    *(membership, clients, keys, cases, sanctions, supervision),
     *(documents, contracts, regulator, personal, members, reference),
 )
-_WITHOUT_LOGIN = (public, public_markets, public_results, public_fees, public_securities, settlement_link)
+_WITHOUT_LOGIN = (
+    public,
+    public_markets,
+    public_results,
+    public_fees,
+    public_securities,
+    public_members,
+    settlement_link,
+)
 
 
 def routers() -> list[Router]:

@@ -9,7 +9,7 @@ from litestar.response import ServerSentEvent
 from app.api.auctions import AUCTION
 from app.api.call import Body, Call, to_json
 from app.web.room_feed import room_feed
-from auctions.procurement.bids import AcceptBid, BidPlaced, BidPreview, PlaceBid, preview_bid
+from auctions.procurement.bids import AcceptBid, BidPlaced, BidPreview, Origin, PlaceBid, preview_bid
 from auctions.procurement.queries.room import Place, RoomView, bid_report, show_room
 from clearing.deals import DealMade
 
@@ -37,7 +37,7 @@ async def preview(request: Call, auction_id: FromPath[int], data: JSONBody[LotPr
 
 @post(AUCTION + "/bids", summary="Place a bid, which cannot be withdrawn")
 async def bid(request: Call, auction_id: FromPath[int], data: JSONBody[LotPrice]) -> BidPlaced:
-    return await request.send_command(PlaceBid(auction_id, data.price))
+    return await request.send_command(PlaceBid(auction_id, data.price, Origin(request.address)))
 
 
 @get(AUCTION + "/bid-report", summary="Each participant's best bid, after the close")

@@ -61,6 +61,10 @@ class FileBody(Body):
         return Upload(self.name, self.content)
 
 
+def uploads(files: Sequence[FileBody]) -> list[Upload]:
+    return [file.upload() for file in files]
+
+
 class Reason(Body):
     reason: str
 

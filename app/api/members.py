@@ -28,6 +28,8 @@ class NewMember(Body):
     code: str
     kind: MemberKind
     details: Details
+    markets: list[str] | None = None
+    """By default all."""
 
 
 class NewUser(Body):
@@ -59,7 +61,7 @@ async def members(
 
 @post("/members", summary="Register a member")
 async def register_member(request: Call, data: JSONBody[NewMember]) -> Registered:
-    return await request.send_command(RegisterMember(data.code, data.kind, data.details))
+    return await request.send_command(RegisterMember(data.code, data.kind, data.details, data.markets))
 
 
 @post("/members/{code:str}/clients", summary="Register a member's client and open its account")

@@ -5,7 +5,7 @@ from litestar.params import FromPath, JSONBody
 from msgspec import field
 
 from app.api.auctions import AUCTION
-from app.api.call import Body, Call, FileBody
+from app.api.call import Body, Call, FileBody, uploads
 from app.web.limits import LARGEST_UPLOAD_BYTES
 from auctions.procurement.applications import (
     AddPapers,
@@ -66,7 +66,7 @@ async def apply(
     request: Call, auction_id: FromPath[int], data: JSONBody[NewApplication | None] = None
 ) -> Created:
     data = data or NewApplication()
-    papers = [paper.upload() for paper in data.papers]
+    papers = uploads(data.papers)
     return await request.send_command(Apply(auction_id, data.account, data.note, papers))
 
 
@@ -77,7 +77,7 @@ async def apply(
     request_max_body_size=LARGEST_UPLOAD_BYTES,
 )
 async def add_papers(request: Call, auction_id: FromPath[int], data: JSONBody[MorePapers]) -> None:
-    await request.send_command(AddPapers(auction_id, [paper.upload() for paper in data.papers]))
+    await request.send_command(AddPapers(auction_id, uploads(data.papers)))
 
 
 @post(AUCTION + "/withdraw", summary="Withdraw the caller's application", status_code=204)

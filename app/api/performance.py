@@ -8,7 +8,7 @@ from litestar.params import FromPath, FromQuery, JSONBody
 from msgspec import field
 from msgspec.structs import asdict
 
-from app.api.call import Before, Body, Call, FileBody, Limit, Reason, Search
+from app.api.call import Before, Body, Call, FileBody, Limit, Reason, Search, uploads
 from app.web.downloads import attachment
 from app.web.limits import LARGEST_UPLOAD_BYTES
 from clearing.deals import Side
@@ -35,7 +35,7 @@ class WithPapers(Body, kw_only=True):
     papers: list[FileBody] = field(default_factory=list)
 
     def uploads(self) -> list[Upload]:
-        return [paper.upload() for paper in self.papers]
+        return uploads(self.papers)
 
 
 class Delivery(WithPapers):

@@ -1,14 +1,18 @@
-"""Sends signed reports to the regulator. docs/regulator.md describes the request."""
+"""Sends signed reports and sanctions to the regulator. docs/regulator.md describes the request."""
 
 from app.exchange import Exchange
 from app.outbox.addresses import Addresses
 from app.outbox.calls import post
+from arbitration.sanctions.proceedings import MarkReported
+from arbitration.sanctions.tables import Decision
 from core.access import SYSTEM
 from core.files import Download, Upload
 from core.sheets.writing import XLSX_MEDIA_TYPE
 from core.store.context import Context
 from core.store.outbox import FinishJob
 from core.subjects import number_of
+from reporting.decisions.sanctions import SendSanction, sanction_to_issue
+from reporting.issuing import download_issued
 from reporting.regulator.filing import RecordReceipt, SendReport
 from reporting.regulator.form import FormKind, signed_form
 from reporting.regulator.tables import Report, ReportState
@@ -22,15 +26,36 @@ _MEDIA_TYPES: dict[FormKind, str] = {
 }
 
 
+def send_to_regulator(
+    exchange: Exchange, addresses: Addresses, job: SendReport | SendSanction, job_id: int | None
+) -> None:
+    if isinstance(job, SendReport):
+        send_report(exchange, addresses, job, job_id)
+        return
+    if file := exchange.read(SYSTEM, _unreported, job.decision_id):
+        _send(addresses, file.name.removesuffix(".pdf"), {"pdf": file})
+        exchange.execute(MarkReported(job.decision_id))
+    exchange.execute(FinishJob(job_id or 0))
+
+
+def _unreported(context: Context, decision_id: int) -> Download | None:
+    is_reported = context.get(Decision, decision_id).reported_at is not None
+    return None if is_reported else download_issued(context, sanction_to_issue(context, decision_id))
+
+
+def _send(addresses: Addresses, number: str, forms: dict[FormKind, Download]) -> bytes:
+    token = addresses.regulator_token
+    headers = {"Idempotency-Key": number} | ({"Authorization": f"Bearer {token}"} if token else {})
+    parts = {kind: (file.name, file.content, _MEDIA_TYPES[kind]) for kind, file in forms.items()}
+    return post(addresses.regulator, SENDING_SECONDS, files=parts, headers=headers)
+
+
 def send_report(exchange: Exchange, addresses: Addresses, job: SendReport, job_id: int | None) -> None:
     forms, number = exchange.read(SYSTEM, _forms, job.report_id), number_of(f"filing:{job.report_id}")
     if not forms:
         exchange.execute(FinishJob(job_id or 0))
         return
-    token = addresses.regulator_token
-    headers = {"Idempotency-Key": number} | ({"Authorization": f"Bearer {token}"} if token else {})
-    parts = {kind: (file.name, file.content, _MEDIA_TYPES[kind]) for kind, file in forms.items()}
-    reply = post(addresses.regulator, SENDING_SECONDS, files=parts, headers=headers)
+    reply = _send(addresses, number, forms)
     receipt = Upload(f"{number}-receipt.{_extension(reply)}", reply)
     exchange.execute(RecordReceipt(job_id or 0, job.report_id, receipt))
 

@@ -5,6 +5,7 @@ from litestar import Router
 from app.pages import (
     accounts,
     bank,
+    cases,
     custody,
     deals,
     desk,
@@ -13,6 +14,7 @@ from app.pages import (
     ledger,
     login,
     members,
+    membership,
     performance,
     placements,
     profile,
@@ -22,6 +24,7 @@ from app.pages import (
     regulator,
     repos,
     securities,
+    supervision,
     users,
 )
 from app.pages.auctions import announcement, decisions, participation, requests, room
@@ -39,13 +42,13 @@ from app.pages.trading import (
 from app.pages.visit import page_router
 
 _PUBLIC = (public, publicity, login, announcement, market, reference)
-_PARTLY_PUBLIC = (fees, securities, placements, repos)
+_PARTLY_PUBLIC = (fees, securities, placements, repos, membership, cases)
 _PRIVATE = (
     *(desk, profile, members, users, accounts, deals),
     *(requests, decisions, participation, room),
     *(terminal, orders, basket, negotiations, voice, console, specifications, interventions),
     *(bank, performance, custody, fees, ledger, documents, regulator),
-    *(securities, placements, repos),
+    *(securities, placements, repos, membership, cases, supervision),
 )
 
 

@@ -7,6 +7,7 @@ from app.pages import names
 from app.pages.fields import Field, Number
 from app.pages.forms import Form
 from app.pages.listing import Column, Listing, show_listing
+from app.pages.record import offered
 from app.pages.visit import Reply, Visit, form_page
 from app.paths import path_of
 from clearing.accounts import (
@@ -19,6 +20,7 @@ from clearing.accounts import (
 )
 from clearing.bank.withdrawals import RequestWithdrawal
 from clearing.credits import CreditAccount, ReverseCredit
+from core.members.client_files import ImportClients
 from core.members.companies import CorrectDetails, RegisterClient
 from core.members.parties import PartyView
 from core.members.restrictions import RestrictMember, list_restrictions
@@ -94,7 +96,7 @@ async def accounts(request: Visit) -> Reply:
         _COLUMNS,
         _("There are no accounts yet. Registering a member opens one."),
         intro=_("Sums are in {currency}.", currency=request.currency),
-        buttons=[(_("Register a client"), "/clients/new")] if request.may(RegisterClient) else [],
+        buttons=offered(request, (RegisterClient, "/clients/new"), (ImportClients, "/clients/import")),
     )
     return await show_listing(request, listing)
 

@@ -3,7 +3,7 @@
 from litestar import get
 from litestar.params import FromPath, FromQuery
 
-from app.pages import names
+from app.pages import cases, names
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.performance.words import STATES
 from app.pages.publicity.results import fate_of
@@ -49,7 +49,7 @@ async def deal(request: Visit, deal_id: FromPath[int]) -> Reply:
         reports=reports,
         performance=state and STATES[state],
         papers=papers,
-        buttons=buttons,
+        buttons=[*buttons, *await request.ask(cases.deal_buttons, deal_id)],
         fate=await request.ask(fate_of, deal_id),
     )
 

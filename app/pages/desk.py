@@ -11,8 +11,9 @@ from auctions.direct.voice import EnterVoiceDeal
 from auctions.procurement.queries.listing import Phase, list_own_auctions
 from auctions.procurement.requests import DraftRequest
 from clearing.credits import CreditAccount
-from core.access import Role
+from core.access import TRADING_USERS, Role
 from core.instruments.listing import ListInstrument
+from core.members.client_files import ImportClients
 from core.members.companies import RegisterClient, RegisterMember
 from core.members.users import CreateUser
 from core.notices import NoticeView, ReadNotices, list_notices
@@ -28,6 +29,7 @@ _SHORTCUTS = (
     (ListInstrument, _("List a commodity"), "/console/instruments/new"),
     (RegisterMember, _("Register a member"), "/members/new"),
     (RegisterClient, _("Register a client"), "/clients/new"),
+    (ImportClients, ImportClients.caption, "/clients/import"),
     (CreateUser, _("Create a user"), "/users/new"),
     (CreditAccount, _("Credit an account"), "/accounts"),
 )
@@ -54,10 +56,12 @@ _REFUSAL_COLUMNS: list[Column[RefusalView]] = [
 async def desk(request: Visit) -> Reply:
     if request.actor.role is Role.REGULATOR:
         return request.go("/watch")
+    procures = request.actor.role in TRADING_USERS
+    auctions = await request.ask(list_own_auctions, Phase.RUNNING, Browse(limit=10)) if procures else None
     return await request.page(
         "desk.html",
         tasks=await request.ask(tasks_of),
-        auctions=(await request.ask(list_own_auctions, Phase.RUNNING, Browse(limit=10))).items,
+        auctions=auctions,
         notices=(await request.ask(list_notices, Browse(limit=5))).items,
         shortcuts=[(title, path) for command, title, path in _SHORTCUTS if request.may(command)],
     )

@@ -172,6 +172,9 @@ class Checks(Choice):
 
     widget = "checks"
 
+    def spelled(self, reader: Reader) -> list[str]:
+        return list(map(str, self.initial)) if isinstance(self.initial, list) else super().spelled(reader)
+
     async def read(self, sent: FormMultiDict) -> list[Any]:
         return [self.parse(typed) for typed in texts(sent, self.name) if typed]
 

@@ -3,16 +3,20 @@
 import secrets
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
+import msgspec
 from litestar.datastructures import FormMultiDict
 
 from app.pages.fields import Field, Files, Heading
 from core.i18n import Reader
 from core.refusal import Refusal
-from core.text import Text, Value
+from core.text import Text, Value, _
 
+T = TypeVar("T")
 Entries = dict[str, Any]
+
+RECORDED = _("The step is recorded.")
 
 
 @dataclass
@@ -65,3 +69,12 @@ class Form:
         """Put a command's refusal beside the field that it names, if the reader can see that field."""
         visible = {one.name for one in self.fields if one.widget != "hidden"}
         self.faults[refusal.field if refusal.field in visible else None] = refusal
+
+
+def carried(typed: str, kind: type[T]) -> T:
+    """What a preview has put into a hidden field as JSON."""
+    try:
+        return msgspec.json.decode(typed, type=kind)
+    except msgspec.DecodeError:
+        text = _("The form has expired. Go back, reload the page and send it again.")
+        raise Refusal("stale_form", text) from None

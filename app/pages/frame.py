@@ -29,6 +29,7 @@ PUBLIC_MENU = (
     Link(_("Instruments"), "/instruments"),
     Link(_("Securities"), "/securities", related=("/rates", "/repo-register", "/issuers")),
     Link(_("Results"), "/results"),
+    Link(_("Participants"), "/participants", related=("/apply",)),
     Link(_("News"), "/news"),
     Link(_("Check a document"), "/verify"),
 )
@@ -36,6 +37,7 @@ FOOT_MENU = (
     Link(_("Rulebooks"), "/rulebooks"),
     Link(_("Tariff"), "/tariff"),
     Link(_("Calendar"), "/calendar"),
+    Link(_("Arbitration"), "/arbitration"),
 )
 
 
@@ -47,8 +49,9 @@ class Section:
     links: Sequence[Link]
 
 
+_OVERSEERS = frozenset({Role.OPERATOR, Role.REGULATOR})
 _OWN_MENU = (
-    Section(_("Desk"), [Link(_("Desk"), "/desk", ACCOUNT_USERS)]),
+    Section(_("Desk"), [Link(_("Desk"), "/desk", USERS - {Role.REGULATOR})]),
     Section(
         _("Trade"),
         [
@@ -67,7 +70,7 @@ _OWN_MENU = (
         [
             Link(_("Requests"), "/requests", STAFF),
             Link(_("My auctions"), "/requests", TRADING_USERS - STAFF),
-            Link(_("Placements"), "/placements", USERS),
+            Link(_("Placements"), "/placements", ACCOUNT_USERS | {Role.REGULATOR}),
         ],
     ),
     Section(
@@ -75,8 +78,10 @@ _OWN_MENU = (
         [
             Link(_("Deals"), "/deals", ACCOUNT_USERS, related=("/contracts/",)),
             Link(_("Performance"), "/performance"),
+            Link(_("Disputes"), "/cases", USERS - STAFF - {Role.REGULATOR}),
         ],
     ),
+    Section(_("Ties"), [Link(_("Ties"), "/ties", {Role.SECRETARY, Role.ARBITRATOR})]),
     Section(
         _("Clearing"),
         [
@@ -101,9 +106,21 @@ _OWN_MENU = (
         ],
     ),
     Section(
+        _("Supervision"),
+        [
+            Link(_("Alerts"), "/alerts", _OVERSEERS),
+            Link(_("Sanctions"), "/proceedings", _OVERSEERS | MEMBER_STAFF),
+            Link(_("Market makers"), "/makers", _OVERSEERS | MEMBER_STAFF),
+            Link(_("Failure log"), "/incidents", _OVERSEERS | MEMBER_STAFF),
+            Link(_("Journal"), "/journal", _OVERSEERS),
+        ],
+    ),
+    Section(
         _("Administration"),
         [
             Link(_("Members"), "/members", STAFF),
+            Link(_("Applications for membership"), "/applications", {Role.OPERATOR}),
+            Link(_("Membership"), "/membership", MEMBER_STAFF, ("/members/",)),
             Link(_("Users"), "/users", ADMINISTRATORS),
             Link(_("Refusals"), "/refusals"),
         ],

@@ -4,12 +4,13 @@ from litestar import get
 from litestar.params import FromPath
 
 from app.pages import names
-from app.pages.fields import Field, Radio
+from app.pages.fields import Checks, Field, Radio
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import country_picker, member_picker
 from app.pages.visit import Reply, Visit, form_page
 from clearing.accounts import show_account
+from core.members.admissions import open_markets
 from core.members.companies import (
     CorrectDetails,
     Details,
@@ -25,7 +26,7 @@ from core.text import _
 
 _COLUMNS: list[Column[MemberView]] = [
     Column(_("Code"), lambda member: member.code, style="tight"),
-    Column(_("Name"), lambda member: member.name, link=lambda member: f"/accounts/{member.code}"),
+    Column(_("Name"), lambda member: member.name, link=lambda member: f"/members/{member.code}"),
     Column(_("Kind"), lambda member: names.MEMBER_KINDS[member.kind]),
     Column(_("Tax number"), lambda member: member.tax_id),
     Column(_("Address"), lambda member: member.address),
@@ -42,13 +43,13 @@ def _changeable_fields(party: PartyView | None = None) -> list[Field]:
     ]
 
 
-def _company_fields(request: Visit) -> list[Field]:
+def company_fields(request: Visit) -> list[Field]:
     name, *others = _changeable_fields()
     tax_id = Field("tax_id", _("Tax number"), hint=_("In Kazakhstan, the 12-digit BIN or IIN."), half=True)
     return [name, country_picker(request), tax_id, *others]
 
 
-def _details(entries: Entries) -> Details:
+def entered_details(entries: Entries) -> Details:
     return Details(**{name: entries[name] for name in Details.__struct_fields__})
 
 
@@ -68,15 +69,19 @@ async def members(request: Visit) -> Reply:
 @form_page("/members/new")
 async def register_member(request: Visit) -> Reply:
     request.expect(RegisterMember)
+    markets = await request.ask(open_markets)
     hint = _("A broker trades for clients only; a dealer for itself too.")
     fields = [
-        *_company_fields(request),
+        *company_fields(request),
         Field("code", _("Code"), hint=_("3 to 8 Latin letters or digits."), half=True),
         Radio("kind", _("Kind"), names.MEMBER_KINDS, initial=MemberKind.BROKER, hint=hint, half=True),
+        Checks("markets", _("Markets"), {one: names.market_name(one) for one in markets}, initial=markets),
     ]
     return await request.offer(
         Form(_("Register a member"), fields, back="/members"),
-        lambda entries: RegisterMember(entries["code"], entries["kind"], _details(entries)),
+        lambda entries: RegisterMember(
+            entries["code"], entries["kind"], entered_details(entries), entries["markets"] or None
+        ),
         _("The member is registered. Next, register its clients and create its users."),
         _its_account,
     )
@@ -85,10 +90,10 @@ async def register_member(request: Visit) -> Reply:
 @form_page("/clients/new")
 async def register_client(request: Visit) -> Reply:
     request.expect(RegisterClient)
-    fields = [await member_picker(request), *_company_fields(request)]
+    fields = [await member_picker(request), *company_fields(request)]
     return await request.offer(
         Form(_("Register a client"), fields, back="/accounts", prefilled_by_link=True),
-        lambda entries: RegisterClient(entries["member"], _details(entries)),
+        lambda entries: RegisterClient(entries["member"], entered_details(entries)),
         _("The client is registered, and its account is open."),
         _its_account,
     )

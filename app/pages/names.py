@@ -31,6 +31,8 @@ ROLES: dict[Role, Text] = {
     Role.REGISTRAR: _("Registrar"),
     Role.CLEARING_OFFICER: _("Clearing officer"),
     Role.REGULATOR: _("Regulator"),
+    Role.SECRETARY: _("Secretary of the arbitration"),
+    Role.ARBITRATOR: _("Arbitrator"),
 }
 MODES: dict[Mode, Text] = {Mode.TRADE: _("May act"), Mode.VIEW: _("View only")}
 MEMBER_KINDS: dict[MemberKind, Text] = {MemberKind.BROKER: _("Broker"), MemberKind.DEALER: _("Dealer")}

@@ -9,6 +9,7 @@ from app.pages.visit import Reply, Visit, form_page
 from core.i18n import LANGUAGES
 from core.mailboxes import SetMailbox, show_mailbox
 from core.members.credentials import ChangePassword, IssueToken, RevokeToken, list_tokens
+from core.members.order_keys import RegisterOrderKey, list_order_keys
 from core.members.secrets import SHORTEST_PASSWORD, token_secret
 from core.refusal import Refusal
 from core.text import _
@@ -27,6 +28,7 @@ async def profile(request: Visit) -> Reply:
         tokens=await request.ask(list_tokens),
         mailbox=await request.ask(show_mailbox),
         certificates=await request.ask(list_certificates),
+        order_keys=await request.ask(list_order_keys) if request.may(RegisterOrderKey) else None,
         may_register=request.may(RegisterCertificate),
     )
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from app.pages.listing import Column
 from app.pages.visit import Visit
+from core.store.command import Command
 from core.text import Text, Value
 
 TEMPLATE = "record.html"
@@ -36,3 +37,8 @@ class RecordPage:
 
 def measured(visit: Visit, quantity: Decimal, unit: str) -> str:
     return f"{visit.reader.number(quantity)}\N{NO-BREAK SPACE}{unit}"
+
+
+def offered(visit: Visit, *forms: tuple[type[Command[Any]], str]) -> list[tuple[Text, str]]:
+    """A button for each of these commands that the reader may send."""
+    return [(command.caption, path) for command, path in forms if command.caption and visit.may(command)]

@@ -2,7 +2,20 @@
 
 from collections.abc import Iterator
 
-from app.pages import bank, custody, documents, fees, ledger, names, performance, regulator, securities
+from app.pages import (
+    bank,
+    cases,
+    custody,
+    documents,
+    fees,
+    ledger,
+    membership,
+    names,
+    performance,
+    regulator,
+    securities,
+    supervision,
+)
 from app.pages.task import Task
 from auctions.direct.queries import list_negotiations
 from auctions.direct.states import Reply
@@ -20,6 +33,8 @@ def tasks_of(context: Context) -> list[Task]:
     """The most urgent first: halts, then by deadline."""
     if context.actor.mode is Mode.VIEW:
         return []
+    if context.actor.role in (Role.SECRETARY, Role.ARBITRATOR):
+        return list(cases.tasks(context))
     sources = (
         _in_auctions,
         _in_negotiations,
@@ -32,6 +47,9 @@ def tasks_of(context: Context) -> list[Task]:
         ledger.tasks,
         documents.tasks,
         regulator.tasks,
+        membership.tasks,
+        cases.tasks,
+        supervision.tasks,
     )
     dated = [task for source in sources for task in source(context)]
     return [

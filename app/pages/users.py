@@ -1,5 +1,7 @@
 """Users and their authority."""
 
+from collections.abc import Sequence
+
 from litestar import get
 from litestar.params import FromPath
 
@@ -11,6 +13,7 @@ from app.pages.pickers import employer_picker, employers
 from app.pages.profile import NEW_PASSWORD
 from app.pages.visit import Reply, Visit, form_page
 from core.access import STAFF, TRADING_USERS, Mode, Role
+from core.members.order_keys import list_order_keys
 from core.members.users import (
     CreateUser,
     ResetPassword,
@@ -18,10 +21,13 @@ from core.members.users import (
     SetAuthority,
     UserView,
     list_users,
+    list_users_tokens,
     show_user,
 )
 from core.refusal import Refusal
+from core.store.context import Context
 from core.text import Text, _
+from reporting.certificates import list_certificates
 
 
 def _status(user: UserView) -> Text:
@@ -61,7 +67,18 @@ async def users(request: Visit) -> Reply:
 async def user(request: Visit, user_id: FromPath[int]) -> Reply:
     shown = await request.ask(show_user, user_id)
     may_change = request.may(SetAuthority) and not shown.revoked and shown.id != request.actor.user_id
-    return await request.page("user.html", user=shown, access=_status(shown), may_change=may_change)
+    held = await request.ask(_held_by, user_id) if may_change else []
+    return await request.page(
+        "user.html", user=shown, access=_status(shown), may_change=may_change, held=held
+    )
+
+
+def _held_by(context: Context, user_id: int) -> list[tuple[Text, str, Sequence[object], Text]]:
+    return [
+        (_("API tokens"), "tokens", list_users_tokens(context, user_id), _("Revoke the token")),
+        (_("Keys for orders"), "order-keys", list_order_keys(context, user_id), _("Revoke the key")),
+        (_("Certificates"), "certificates", list_certificates(context, user_id), _("Revoke the certificate")),
+    ]
 
 
 @form_page("/users/new")

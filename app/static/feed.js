@@ -24,6 +24,7 @@ export function follow(instruments, hear) {
     socket.onmessage = ({ data }) => {
       const message = JSON.parse(data);
       reconnectAfter(SILENCE_MS);
+      if (message.type === "closed") offline.textContent = message.problem.detail;
       if (message.type === "resync" || message.type === "snapshot") offline.hidden = message.type === "snapshot";
       if (message.type === "snapshot" || message.type === "update") hear(message);
     };

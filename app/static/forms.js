@@ -19,10 +19,15 @@ function show(form, page) {
   (invalid ?? first ?? document.getElementById("quiet" in form.dataset ? focused : ""))?.focus();
 }
 
+// By a form's id: what completes its data before it is sent.
+export const completers = new Map();
+
 async function send(form) {
+  const body = new FormData(form);
+  await completers.get(form.id)?.(form, body);
   const reply = await fetch(form.getAttribute("action") ?? location.href, {
     method: "POST",
-    body: new FormData(form),
+    body,
     headers: { "X-Swap": "1" },
   });
   const next = reply.headers.get("Location");

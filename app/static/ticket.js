@@ -1,6 +1,9 @@
-// The order ticket: what it would need is asked of the server as it is typed.
+// The order ticket: what it would need is asked of the server as it is typed, and it is signed
+// if this browser has one of the trader's keys.
 
 import { throttled } from "./feed.js";
+import { completers } from "./forms.js";
+import { ownKey, sign } from "./order_keys.js";
 import { pageOf, swap } from "./swap.js";
 
 const ticket = () => document.getElementById("ticket");
@@ -28,3 +31,16 @@ export function fillTicket(side, price) {
 }
 
 document.addEventListener("input", ({ target }) => target.closest("#ticket") && estimate());
+
+// No two signatures of a text are alike, and an order that is sent again must be the same order.
+let last = {};
+
+completers.set("ticket", async (form, body) => {
+  const key = await ownKey(form.dataset.keys?.split(" ").filter(Boolean) ?? []);
+  if (!key) return;
+  const reply = await fetch(`${form.action}/text`, { method: "POST", body });
+  const { text } = reply.ok && !reply.redirected ? await reply.json() : {};
+  if (!text) return;
+  if (last.text !== text) last = { text, signature: await sign(key, text) };
+  body.set("signature", last.signature);
+});

@@ -1,17 +1,16 @@
 """The preview of an uploaded basket of orders, for the page and the API."""
 
-import asyncio
 from dataclasses import dataclass
 from functools import partial
 
 from app.web.caller import Caller
+from app.web.checking import read_apart
 from auctions.book.basket import read_basket
 from auctions.book.looks import Estimate, estimate_all
 from auctions.book.orders import PlaceOrders
 from auctions.book.tickets import Ticket
-from core.files import LARGEST_FILE_MB
 from core.refusal import Refusal
-from core.text import Text, _
+from core.text import Text
 
 
 @dataclass(frozen=True)
@@ -26,15 +25,7 @@ async def preview_basket(
     caller: Caller, content: bytes, account: str | None, decimal_mark: str | None
 ) -> tuple[list[PreviewedLine], list[Text]]:
     caller.actor.require(PlaceOrders.roles)
-    caller.service.checks.count(caller.actor.user_id)
-    if len(content) > LARGEST_FILE_MB * 2**20:
-        raise Refusal(
-            "file_too_large", _("A file can be at most {limit} MB.", limit=LARGEST_FILE_MB), field="file"
-        )
-    # In another process: a large table would hold the GIL, and so the writer, for seconds.
-    basket = await asyncio.to_thread(
-        caller.service.checking.call, read_basket, content, account, decimal_mark
-    )
+    basket = await read_apart(caller, read_basket, content, account, decimal_mark)
     tickets = [read for _line, read in basket.lines if isinstance(read, Ticket)]
     results, lines = iter(await caller.look(partial(estimate_all, tickets=tickets))), []
     for line, read in basket.lines:

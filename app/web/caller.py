@@ -98,6 +98,10 @@ class Caller(Request[Any, Any, Any]):
         (service.commands if orders is None else service.orders).count(user_id, orders or 1)
         return await answer_to(service.exchange.writer, command, user_id, self.idempotency_key)
 
+    async def send_as_visitor(self, command: Command[Outcome], key: str | None) -> Outcome:
+        """The exchange sends it in its own name. The caller has counted it against the visitor's address."""
+        return await answer_to(self.service.exchange.writer, command, None, key)
+
     async def look(self, look: Look[T]) -> T:
         self.require_login()
         self.service.commands.count(self.actor.user_id)
@@ -116,11 +120,11 @@ class Caller(Request[Any, Any, Any]):
         """Of the user who is logged in, before something that a stolen login must not do."""
         await self.prove_password((await self.ask(show_self)).login, password, field)
 
-    async def hash_password(self, password: str) -> Secret:
-        return await asyncio.to_thread(password_secret, password, self._randomness("salt")[:16])
+    async def hash_password(self, password: str, owner: str = "") -> Secret:
+        return await asyncio.to_thread(password_secret, password, self._randomness(f"salt{owner}")[:16])
 
-    def new_token(self) -> str:
-        return "bz_" + self._randomness("token").hex()
+    def new_token(self, purpose: str = "token") -> str:
+        return "bz_" + self._randomness(purpose).hex()
 
     def _randomness(self, purpose: str) -> bytes:
         """Unguessable, but the same for a request repeated with its key, so that it is the same command."""

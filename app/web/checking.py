@@ -1,11 +1,15 @@
 """The public check of a signed file (DOC-5), for the page and the API."""
 
 import asyncio
+from collections.abc import Callable
+from typing import TypeVar
 
 from msgspec import Struct
 
 from app.web.caller import Caller
-from core.text import Text
+from core.files import LARGEST_FILE_MB
+from core.refusal import Refusal
+from core.text import Text, _
 from reporting.documents import IssuedDocument, find_issued
 from reporting.signing.keys import ca_certificate
 from reporting.signing.verify import Signature, check_pdf
@@ -19,6 +23,9 @@ class Verdict(Struct):
     """The exchange's own record of exactly this file, if it has one."""
 
 
+T = TypeVar("T")
+
+
 async def check_document(caller: Caller, pdf: bytes) -> Verdict:
     service = caller.service
     service.checks.count(caller.address)
@@ -26,3 +33,13 @@ async def check_document(caller: Caller, pdf: bytes) -> Verdict:
     issued = await caller.ask(find_issued, pdf)
     check = await asyncio.to_thread(service.checking.call, check_pdf, pdf, trusted_pem, issued is not None)
     return Verdict(check.passed, list(check.problems), list(check.signatures), issued)
+
+
+async def read_apart(caller: Caller, read: Callable[..., T], content: bytes, *arguments: object) -> T:
+    """A table is read in another process: a large one would hold the GIL, and so the writer, for seconds."""
+    caller.service.checks.count(caller.actor.user_id)
+    if len(content) > LARGEST_FILE_MB * 2**20:
+        raise Refusal(
+            "file_too_large", _("A file can be at most {limit} MB.", limit=LARGEST_FILE_MB), field="file"
+        )
+    return await asyncio.to_thread(caller.service.checking.call, read, content, *arguments)

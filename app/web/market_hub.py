@@ -19,6 +19,7 @@ from auctions.direct.negotiations import NegotiationChanged
 from core.access import Actor
 from core.i18n import Reader
 from core.members.directory import AccessChanged
+from core.members.restrictions import Bar, MemberRestricted
 
 GATHER_SECONDS = 0.1
 MOST_WAITING_MESSAGES = 50
@@ -40,11 +41,15 @@ class Subscriber:
 
     def offer(self, message: bytes) -> None:
         if len(self.waiting) >= MOST_WAITING_MESSAGES or sum(map(len, self.waiting)) > MOST_WAITING_BYTES:
-            self.in_step = False
-            self.waiting.clear()
-            message = b'"type":"resync"}'
-        self.waiting.append(message)
-        self.woken.set()
+            self.start_over()
+        else:
+            self.waiting.append(message)
+            self.woken.set()
+
+    def start_over(self) -> None:
+        self.in_step = False
+        self.waiting.clear()
+        self.offer(b'"type":"resync"}')
 
 
 @dataclass(frozen=True)
@@ -54,7 +59,9 @@ class SnapshotTaken:
     snapshot: Snapshot
 
 
-_HEARD = frozenset({BookChanged, StatesChanged, NegotiationChanged, SnapshotTaken, AccessChanged})
+_HEARD = frozenset(
+    {BookChanged, StatesChanged, NegotiationChanged, SnapshotTaken, AccessChanged, MemberRestricted}
+)
 
 
 class MarketHub:
@@ -87,6 +94,11 @@ class MarketHub:
                         if subscriber.actor.user_id == event.user_id:
                             subscriber.doubted = True
                             subscriber.woken.set()
+                case MemberRestricted():
+                    # The next snapshot is refused if the member is shut out of what it follows.
+                    for subscriber in self.subscribers if event.ground in (Bar.SUSPENDED, Bar.ENDED) else ():
+                        if subscriber.actor.member_id == event.member_id:
+                            subscriber.start_over()
                 case _:
                     self._gathering().add(event)
                     # A state and the levels around it must not swap places within one message.

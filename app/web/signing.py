@@ -5,6 +5,8 @@ from functools import partial
 
 from app.exchange import Exchange
 from app.web.caller import Caller
+from arbitration.disputes.course import Moved
+from arbitration.disputes.rulings import SignAward
 from clearing.deals import Side
 from core.access import SYSTEM, Mode
 from core.files import Download, Upload
@@ -67,6 +69,12 @@ async def sign_register(caller: Caller, session_id: int, password: str) -> None:
     await caller.confirm_password(password)
     await _held_key(caller)
     await caller.send_command(SignRegister(session_id))
+
+
+async def sign_award(caller: Caller, case_id: int, ruling_id: int, password: str) -> Moved:
+    caller.actor.require(SignAward.roles)
+    await caller.confirm_password(password)
+    return await caller.send_command(SignAward(case_id, ruling_id, await _held_key(caller)))
 
 
 def _side_to_sign(context: Context, deal_id: int, side: Side | None) -> Side | None:

@@ -9,7 +9,8 @@ from auctions.book.execution import Execution, cancel_many
 from auctions.book.floor import Board, Floor
 from auctions.book.matching import Kind
 from auctions.book.queries import deals_of_order, show_order
-from auctions.book.tables import Ending, OrderRow, StopState
+from auctions.book.signatures import checked_signature, keep_signature
+from auctions.book.tables import Ending, OrderRow, OrderSignature, StopState
 from auctions.book.tickets import Checked, Ticket, check_cover, check_ticket
 from auctions.book.views import OrderView, deals_of, order_view
 from auctions.sides import OrderSide
@@ -50,8 +51,10 @@ class PlaceOrder(Command[OrderView]):
 
     def run(self, tx: Transaction) -> OrderView:
         checked = check_ticket(tx, self.ticket, tx.actor.member_id)
+        signature = checked_signature(tx, self.ticket, checked.board)
         check_cover(tx, checked)
-        return enter_order(tx, checked)
+        keep_signature(tx, signature, (order := enter_order(tx, checked)).id)
+        return order
 
 
 class Placed(Struct, omit_defaults=True):
@@ -94,6 +97,7 @@ class _Run:
     def __init__(self, tx: Transaction) -> None:
         self._tx = tx
         self._execution: Execution | None = None
+        self._signature: OrderSignature | None = None
         self._surely_free: dict[int, int] = {}
 
     def check(self, ticket: Ticket) -> Checked | Refusal:
@@ -101,6 +105,7 @@ class _Run:
         tx = self._tx
         try:
             checked = check_ticket(tx, ticket, tx.actor.member_id)
+            self._signature = checked_signature(tx, ticket, checked.board)
         except Refusal as refusal:
             return refusal
         account_id, is_same_book = (
@@ -119,6 +124,7 @@ class _Run:
         self._execution = self._execution or Execution(self._tx, checked.board)
         self._surely_free[checked.holder.id] -= checked.needed_minor
         order = _enter(self._execution, checked)
+        keep_signature(self._tx, self._signature, order.id)
         # Securities change hands at once, and the next order may rely on that.
         if checked.board.book.halted or checked.board.asset:
             self.finish()
@@ -178,6 +184,7 @@ class AmendOrder(Command[OrderView]):
                 execution.reduce(row.id, lowered_by)
                 return _finished(tx, execution, row.id)
         checked = check_ticket(tx, new, tx.actor.member_id)
+        checked_signature(tx, new, checked.board)
         check_cover(tx, checked, row.held_minor, row.remaining_units)
         return enter_order(tx, checked, row)
 

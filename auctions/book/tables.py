@@ -164,6 +164,17 @@ class OrderRow(Row, frozen=True):
     ended_seq: int | None = None
 
 
+class OrderSignature(Sealed, table=True):
+    __tablename__ = "order_signature"
+    __table_args__ = (UniqueConstraint("key_id", "nonce"),)
+
+    order_id: int = big(unique=True)
+    key_id: int = refers("order_key")
+    nonce: str
+    text: str
+    signature: str
+
+
 class Reduction(Sealed, table=True):
     """A lowering of an order's quantity that kept its place."""
 

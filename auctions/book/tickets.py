@@ -34,6 +34,9 @@ class Ticket(Struct, forbid_unknown_fields=True, omit_defaults=True, gc=False):
     """Not for a market order or a plain stop."""
     type: Kind = Kind.LIMIT
     stop_price: Decimal | None = None
+    nonce: str | None = None
+    signature: str | None = None
+    """These two make it a signed order."""
 
 
 class Checked(Struct, gc=False):

@@ -14,6 +14,7 @@ from core.access import USERS
 from core.instruments.listing import instrument_by_code
 from core.instruments.tables import Instrument
 from core.members.holders import holder_by_id
+from core.members.restrictions import Bar, Restrictions, restricted
 from core.sessions.hours import Phase
 from core.sessions.status import Status, StatusChanged
 from core.store.paging import Browse
@@ -70,7 +71,12 @@ def announce_states(tx: Transaction, event: StatusChanged) -> None:
 def take_snapshot(tx: Transaction, codes: Sequence[str]) -> Snapshot:
     tx.actor.require(USERS)
     floor, actor, books = tx.memory(Floor), tx.actor, []
-    for state in _states(tx, [instrument_by_code(tx, code, "instrument") for code in codes]):
+    instruments = [instrument_by_code(tx, code, "instrument") for code in codes]
+    if actor.member_id and tx.memory(Restrictions).is_shut_out(
+        actor.member_id, {one.market for one in instruments}
+    ):
+        raise restricted(Bar.SUSPENDED)
+    for state in _states(tx, instruments):
         tape = list_tape(tx, state.instrument, Browse(limit=TAPE_LENGTH)).items[::-1]
         depth = depth_of(floor.boards.get(state.instrument))
         books.append(BookSnapshot(state.instrument, state.phase, state.halt_reason, state.day, depth, tape))

@@ -17,7 +17,7 @@ from core.access import Role
 from core.members.parties import party_of, trading_party
 from core.members.restrictions import require_unrestricted
 from core.refusal import Refusal, conflict, forbidden, not_found
-from core.sessions.status import Status
+from core.sessions.halts import require_unhalted
 from core.store.command import Command, Created
 from core.store.transaction import Transaction
 from core.text import _
@@ -61,9 +61,10 @@ class BidInPlacement(Command[Created]):
                 code="own_pledge",
                 rule="PLC-11",
             )
-        require_unrestricted(tx, party.member.id, case.instrument.market)
-        if reason := tx.memory(Status).halt_reason(case.instrument.market, case.instrument.id):
-            raise conflict("halted", _("Trading is halted. {reason}", reason=reason), rule="BOOK-9")
+        require_unrestricted(
+            tx, party.member.id, case.instrument.market, in_placement=case.row.regime is Regime.PLACEMENT
+        )
+        require_unhalted(tx, case.instrument.market, case.instrument.id)
         inputs.within(len(self.steps), "steps", 1, MOST_STEPS, rule="PLC-3")
         if (
             sum(bid.account_id == party.account.id for bid in case.bids) + len(self.steps)

@@ -12,12 +12,15 @@ from clearing import ledger
 from clearing.ledger import Ledger
 from clearing.securities.delivery import deliver_against_payment
 from clearing.tables import Deal
+from core.sessions.halts import count_halt
 from core.store.transaction import Transaction
 from core.text import _
 
 
 def advance(tx: Transaction, event: PlacementDue) -> None:
     case = Case.of(tx, event.placement_id)
+    if case.row.state is State.BIDDING:
+        count_halt(tx, case.instrument.market)
     match case.row.state:
         case State.ANNOUNCED:
             move(tx, case, State.BIDDING)

@@ -12,7 +12,7 @@ from clearing import ledger
 from core.access import Role
 from core.members.parties import party_of
 from core.notices import notify, people_of
-from core.outages import TOLERATED, Outage
+from core.outages import TOLERATED, HaltLasts, Outage
 from core.refusal import conflict
 from core.store.command import Command
 from core.store.deadlines import clear_deadline, set_deadline
@@ -77,6 +77,16 @@ def cancel_interrupted(tx: Transaction, outage: Outage) -> None:
     for row in tx.session.exec(running).all():
         if outage.taken_from(row.opens_at, row.closes_at) > TOLERATED:
             cancel(tx, Case(tx, row), _("The exchange was down during the bidding."))
+
+
+def cancel_halted(tx: Transaction, event: HaltLasts) -> None:
+    for row in tx.session.exec(select(Placement).where(Placement.state == State.BIDDING)).all():
+        case = Case(tx, row)
+        if (
+            case.instrument.market == event.market
+            and event.so_far.taken_from(row.opens_at, row.closes_at) > TOLERATED
+        ):
+            cancel(tx, case, _("The market was halted during the bidding."))
 
 
 def tell_all(tx: Transaction, case: Case, text: Text) -> None:

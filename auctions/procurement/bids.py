@@ -19,7 +19,8 @@ from core.access import Role
 from core.members.restrictions import require_unrestricted
 from core.money import MONEY, percent_of
 from core.refusal import conflict, forbidden
-from core.store.command import Command
+from core.sessions.halts import require_unhalted
+from core.store.command import Command, Opaque
 from core.store.context import Context
 from core.store.transaction import Transaction
 from core.subjects import number_of
@@ -95,6 +96,19 @@ def preview_bid(context: Context, auction_id: int, price: Decimal) -> BidPreview
     )
 
 
+class Origin(Opaque):
+    """The network address that a bid came from (ARB-6). Sent again from another, it is the same bid."""
+
+    def __init__(self, address: str) -> None:
+        self.address = address
+
+    def summary(self) -> str:
+        return self.address
+
+    def identity(self) -> str:
+        return ""
+
+
 class PlaceBid(Command[BidPlaced]):
     """The price of the whole lot, for the one client that the trader's broker has in this auction."""
 
@@ -103,12 +117,15 @@ class PlaceBid(Command[BidPlaced]):
 
     auction_id: int
     price: Decimal
+    origin: Origin | None = None
 
     def run(self, tx: Transaction) -> BidPlaced:
         procedure = procedure_of(tx, self.auction_id)
         checked, terms = _check_bid(procedure, self.price), procedure.terms
         require_unrestricted(tx, tx.actor.member_id or 0, MARKET)
+        require_unhalted(tx, MARKET)
         bid = Bid(
+            origin=self.origin.address if self.origin else None,
             auction_id=self.auction_id,
             account_id=checked.account_id,
             user_id=tx.user_id,
@@ -150,6 +167,7 @@ class AcceptBid(Command[DealMade]):
 
     def run(self, tx: Transaction) -> DealMade:
         procedure = procedure_of(tx, self.auction_id)
+        require_unhalted(tx, MARKET)
         procedure.require_initiator()
         check_move(procedure, Move.ACCEPT, "PRO-12")
         procedure.require_in_time()

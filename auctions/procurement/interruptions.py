@@ -9,12 +9,12 @@ from sqlmodel import col, select
 
 from auctions.procurement import timetable
 from auctions.procurement.moves import Moved, check_move, make_move, set_timetable, tell_all, tell_operators
-from auctions.procurement.procedure import Procedure, procedure_of
+from auctions.procurement.procedure import MARKET, Procedure, procedure_of
 from auctions.procurement.states import RUNNING, Move, State
 from auctions.procurement.tables import Auction
 from core import inputs
 from core.access import Role
-from core.outages import Outage
+from core.outages import HaltLasts, Outage
 from core.refusal import conflict
 from core.store.command import Command
 from core.store.transaction import Transaction
@@ -23,13 +23,20 @@ from core.text import _
 LONGEST_WAIT_MINUTES = 7 * 24 * 60
 
 
-def interrupt_auctions(tx: Transaction, outage: Outage) -> None:
+def follow_halt(tx: Transaction, event: HaltLasts) -> None:
+    if event.market == MARKET:
+        interrupt_auctions(tx, event.so_far, only_trading=True)
+
+
+def interrupt_auctions(tx: Transaction, outage: Outage, *, only_trading: bool = False) -> None:
+    """A halt stops bids and acceptance, and not applications or deposits."""
     running = select(Auction).where(col(Auction.state).in_(RUNNING), col(Auction.interrupted_at).is_(None))
     for auction in tx.session.exec(running.order_by(col(Auction.id))).all():
         procedure = Procedure(tx, auction)
-        if any(timetable.is_cut_short(outage, *window) for window in _windows(procedure, outage)):
+        windows = _windows(procedure, outage)[: 2 if only_trading else None]
+        if any(timetable.is_cut_short(outage, *window) for window in windows):
             auction.interrupted_at = outage.began_at
-            text = _("The auction lost time to an outage and waits for the operator.")
+            text = _("The auction lost time to an outage or a halt, and waits for the operator.")
             tell_all(tx, procedure, text)
             tell_operators(tx, procedure, text)
             make_move(tx, procedure, Move.INTERRUPT)

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from msgspec import Struct
 
 from auctions.procurement import bidding, deposits, states
-from auctions.procurement.procedure import Procedure, procedure_of
+from auctions.procurement.procedure import MARKET, Procedure, procedure_of
 from auctions.procurement.states import ENDING_NAMES, MOVES, Ending, Move, State
 from auctions.procurement.tables import Standing, Step, TimetableRevision
 from auctions.procurement.timetable import Timetable
@@ -14,6 +14,7 @@ from core.access import Role
 from core.members.parties import Party
 from core.money import MONEY
 from core.notices import notify, operators, people_of
+from core.sessions.halts import count_halt
 from core.store.command import Command
 from core.store.deadlines import clear_deadline, set_deadline
 from core.store.transaction import Transaction
@@ -122,7 +123,10 @@ class AdvanceAuction(Command[None]):
     auction_id: int
 
     def run(self, tx: Transaction) -> None:
+        count_halt(tx, MARKET)
         procedure = procedure_of(tx, self.auction_id)
+        if procedure.is_interrupted:
+            return
         match procedure.state:
             case State.FILED:
                 # The rules give lateness no effect, so the request keeps waiting for its answer.

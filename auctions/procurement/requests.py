@@ -63,6 +63,7 @@ class DraftRequest(Command[Moved]):
 
     caption = _("New request")
     roles = DRAFTERS
+    confidential = True
 
     terms: Terms
     account: str | None = None
@@ -76,6 +77,7 @@ class DraftRequest(Command[Moved]):
 class EditRequest(Command[Moved]):
     caption = _("Edit the draft")
     roles = DRAFTERS
+    confidential = True
 
     auction_id: int
     terms: Terms

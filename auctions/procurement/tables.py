@@ -176,3 +176,4 @@ class Bid(Sealed, table=True):
     bidder: str
     at: datetime = instant()
     price_minor: int = big()
+    origin: str | None = None

@@ -43,6 +43,7 @@ def _moved(case: Case) -> Counter[TransferKind]:
     moved = Counter[TransferKind]()
     for transfer in case.context.session.exec(select(Transfer).where(Transfer.subject == case.row.subject)):
         moved[transfer.kind] += transfer.units
+    del moved[TransferKind.COMPENSATION]
     return moved
 
 
@@ -52,7 +53,6 @@ def _expected(case: Case) -> Counter[TransferKind]:
         {
             TransferKind.DELIVERY: legs * row.quantity_units,
             TransferKind.PAYMENT: sum((row.first_minor, case.second.minor)[:legs]),
-            TransferKind.COMPENSATION: sum(debt.minor for debt in case.debts if debt.paid_at),
         }
     )
 

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 from datetime import date
 
-from sqlmodel import col, select
-
 from auctions.repo.eligibility import repo_rules
 from auctions.repo.states import RepoSide, State
 from auctions.repo.sums import late_penalty_minor, second_leg_minor
-from auctions.repo.tables import Debt, Repo, SecondLeg
+from auctions.repo.tables import Repo, SecondLeg
+from clearing.debts import Debt, debts_for
 from clearing.settlement.instructions import Leg
 from clearing.tables import TransferKind
 from core.members.parties import Party, party_of
@@ -49,10 +48,13 @@ class Case:
         return [side for side in RepoSide if self.party(side).is_own(self.context.actor)]
 
     @property
-    def debts(self) -> list[Debt]:
-        return list(
-            self.context.session.exec(select(Debt).where(Debt.repo_id == self.row.id).order_by(col(Debt.id)))
-        )
+    def debts(self) -> list[tuple[RepoSide, Debt]]:
+        """Each with the side that owes it."""
+        debts = debts_for(self.context, self.row.subject)
+        return [
+            (RepoSide.LEND if debt.debtor_id == self.row.lender_account_id else RepoSide.BORROW, debt)
+            for debt in debts
+        ]
 
     def party(self, side: RepoSide) -> Party:
         return party_of(self.context, self.row.account_on(side))

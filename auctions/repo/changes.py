@@ -8,11 +8,12 @@ from enum import StrEnum
 from msgspec import Struct
 
 from auctions.repo.case import Case
-from auctions.repo.course import await_leg, collect_debts, record, repay_late
+from auctions.repo.course import await_leg, record, repay_late
 from auctions.repo.eligibility import LONGEST_DAYS, check_dates, checked_rate
 from auctions.repo.opening import checked_leg
 from auctions.repo.states import RepoSide, State
 from auctions.repo.tables import SecondLeg
+from clearing.debts import collect
 from clearing.securities.delivery import require_free
 from core.access import Mode, Role
 from core.calendar import DAY
@@ -50,7 +51,7 @@ def moves_of(case: Case) -> list[Move]:
         Move.PROPOSE: is_running,
         Move.REPAY_EARLY: is_running and borrows and case.security.is_state and _next_day(case) < row.due_day,
         Move.REPAY: row.state is State.LATE and borrows,
-        Move.PAY_DEBT: any(debt.paid_at is None and debt.debtor in sides for debt in case.debts),
+        Move.PAY_DEBT: any(debt.unpaid_minor and side in sides for side, debt in case.debts),
     }
     return [move for move, is_open in allowed.items() if is_open]
 
@@ -156,9 +157,9 @@ class PayRepoDebt(_RepoCommand):
 
     def run(self, tx: Transaction) -> None:
         case = self.case_for(tx, Move.PAY_DEBT)
-        debt = next(debt for debt in case.debts if debt.paid_at is None and debt.debtor in case.own_sides)
-        require_free(tx, case.row.account_on(debt.debtor), tx.reference.currency, debt.minor, "REPO-8")
-        collect_debts(tx, case)
+        debt = next(debt for side, debt in case.debts if debt.unpaid_minor and side in case.own_sides)
+        require_free(tx, debt.debtor_id, tx.reference.currency, debt.unpaid_minor, "REPO-8")
+        collect(tx, case.row.subject)
 
 
 def early_leg(case: Case) -> SecondLeg:

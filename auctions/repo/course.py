@@ -4,22 +4,20 @@ from datetime import date, datetime, time
 from enum import StrEnum
 
 from msgspec import Struct
-from sqlmodel import col, select
 
 from auctions.book.official_prices import market_value_minor
 from auctions.repo.case import Case
 from auctions.repo.states import MOVES, STATE_NAMES, RepoSide, State
 from auctions.repo.sums import excess_minor
-from auctions.repo.tables import Debt, Default, Entry, Repo
+from auctions.repo.tables import Default, Entry, Repo
 from clearing import ledger
+from clearing.debts import DebtPaid, owe
 from clearing.ledger import Ledger
 from clearing.securities.failures import cancel_unsettled
 from clearing.settlement.instructions import InstructionEnded, Leg, settle
-from clearing.tables import Deal, TransferKind
+from clearing.tables import Deal
 from core.access import Role
 from core.calendar import DAY
-from core.days import DayEnded
-from core.members.restrictions import Bar, lift_all, restrict
 from core.money import MONEY
 from core.notices import notify, people_of
 from core.outages import was_down_before
@@ -27,7 +25,6 @@ from core.refusal import conflict
 from core.store.command import Command
 from core.store.deadlines import clear_deadline, set_deadline
 from core.store.transaction import Transaction
-from core.subjects import number_of
 from core.text import Text, _
 
 
@@ -117,24 +114,14 @@ def follow_settlement(tx: Transaction, event: InstructionEnded) -> None:
         _leg_ended(tx, Case(tx, tx.get(Repo, int(key))), settled=event.settled)
 
 
-def follow_days(tx: Transaction, _event: DayEnded) -> None:
-    owing = select(Debt.repo_id).where(col(Debt.paid_at).is_(None))
-    for row in tx.session.exec(select(Repo).where(col(Repo.id).in_(owing)).order_by(col(Repo.id))).all():
-        collect_debts(tx, Case(tx, row))
-
-
-def collect_debts(tx: Transaction, case: Case) -> None:
-    """Each whole, if the debtor has the money."""
-    row, currency = case.row, tx.reference.currency
-    for debt in case.debts:
-        debtor, creditor = row.account_on(debt.debtor), row.account_on(debt.debtor.other)
-        if debt.paid_at is None and tx.memory(Ledger).free_units(debtor, currency) >= debt.minor:
-            ledger.transfer(
-                tx, debtor, creditor, currency, debt.minor, TransferKind.COMPENSATION, subject=row.subject
-            )
-            debt.paid_at = tx.now
-            lift_all(tx, case.party(debt.debtor).member.id, Bar.OVERDUE, _ground(row, debt))
-            record(tx, case, _("Compensation of {amount} is paid.", amount=MONEY.decimal(debt.minor)))
+def follow_debt(tx: Transaction, event: DebtPaid) -> None:
+    kind, _colon, key = event.subject.partition(":")
+    if kind == "repo":
+        record(
+            tx,
+            Case(tx, tx.get(Repo, int(key))),
+            _("Compensation of {amount} is paid.", amount=MONEY.decimal(event.minor)),
+        )
 
 
 def record(tx: Transaction, case: Case, text: Text) -> None:
@@ -256,14 +243,5 @@ def _excess_minor(case: Case) -> int:
 
 
 def _owe(tx: Transaction, case: Case, *sums: tuple[RepoSide, int]) -> None:
-    """A member whose side cannot pay at once is overdue in this market until it has."""
-    debts = [tx.add(Debt(repo_id=case.row.id, debtor=side, minor=minor)) for side, minor in sums if minor]
-    collect_debts(tx, case)
-    for debt in debts:
-        if debt.paid_at is None:
-            market = tx.reference.versions[case.row.rulebook_id].market
-            restrict(tx, case.party(debt.debtor).member, market, Bar.OVERDUE, _ground(case.row, debt))
-
-
-def _ground(row: Repo, debt: Debt) -> str:
-    return f"{number_of(row.subject)}/{debt.id}"
+    row = case.row
+    owe(tx, row.subject, [(row.account_on(side), row.account_on(side.other), minor) for side, minor in sums])

@@ -38,7 +38,7 @@ class LegView(Struct):
 class DebtView(Struct):
     debtor: RepoSide
     amount: Decimal
-    paid_at: datetime | None
+    unpaid: Decimal
 
 
 class RepoView(Struct):
@@ -174,7 +174,10 @@ def repo_view(case: Case) -> RepoView:
         penalty=MONEY.decimal(case.penalty_minor()) if is_late else None,
         proposal=leg_view(context.get(SecondLeg, row.proposal_id)) if row.proposal_id else None,
         early=leg_view(early_leg(case)) if Move.REPAY_EARLY in moves else None,
-        debts=[DebtView(debt.debtor, MONEY.decimal(debt.minor), debt.paid_at) for debt in case.debts],
+        debts=[
+            DebtView(side, MONEY.decimal(debt.minor), MONEY.decimal(debt.unpaid_minor))
+            for side, debt in case.debts
+        ],
         moves=moves,
     )
 

@@ -62,18 +62,6 @@ class Default(Sealed, table=True):
     day: date
 
 
-class Debt(Sealed, table=True):
-    """What one side owes the other after a default."""
-
-    __tablename__ = "repo_debt"
-    unsealed = frozenset({"paid_at"})
-
-    repo_id: int = refers("repo", index=True)
-    debtor: RepoSide = one_of(RepoSide)
-    minor: int = big()
-    paid_at: datetime | None = instant(default=None)
-
-
 class Registration(Sealed, table=True):
     """A line of the REPO register. The latest for a security stands."""
 

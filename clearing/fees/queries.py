@@ -28,6 +28,7 @@ CHARGE_NAMES: dict[ChargeKind, Text] = {
     ChargeKind.SESSION: _("Fees of the session"),
     ChargeKind.MEMBERSHIP: _("Monthly membership"),
     ChargeKind.PENALTY: _("Penalty for a failed deal"),
+    ChargeKind.FINE: _("Fine"),
     ChargeKind.LATE_PAYMENT: _("Penalty for late payment"),
     ChargeKind.LATE_REGISTRATION: _("Penalty for late registration"),
     ChargeKind.REFUSED_REGISTRATION: _("Penalty for refusing to register a deal"),

@@ -13,6 +13,7 @@ class ChargeKind(StrEnum):
     MEMBERSHIP = "membership"
     PENALTY = "penalty"
     """For a deal in securities that was not paid or delivered."""
+    FINE = "fine"
     LATE_PAYMENT = "late_payment"
     LATE_REGISTRATION = "late_registration"
     REFUSED_REGISTRATION = "refused_registration"

@@ -8,11 +8,15 @@ from sqlmodel import col, or_, select
 
 from clearing.assets import is_money
 from clearing.performance.case import Case
+from clearing.performance.freezes import frozen_deals
 from clearing.performance.tables import Performance, State, Step, StepKind
 from clearing.tables import IS_OPEN, Hold
 from core.store.context import Context
 
-ENDED = select(Performance.id).where(Performance.state != State.OPEN)
+ENDED = select(Performance.id).where(
+    Performance.state != State.OPEN, col(Performance.id).not_in(frozen_deals())
+)
+"""Those whose collateral is gone."""
 _ENDINGS = {
     StepKind.PERFORMED: State.PERFORMED,
     StepKind.DEFAULTED: State.DEFAULTED,

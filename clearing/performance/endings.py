@@ -1,29 +1,26 @@
 """How a deal ends without being performed: by a default, or by being undone (CLR-5)."""
 
 from collections.abc import Sequence
-from datetime import date, timedelta
 
 from sqlmodel import col, select
 
 from clearing.deals import Side
 from clearing.ledger import Ledger, shortfall
 from clearing.performance.case import OFFICERS, PARTIES, Case, open_case
-from clearing.performance.moves import Stepped, end, go_on, record, tell
+from clearing.performance.freezes import require_unfrozen
+from clearing.performance.moves import Stepped, end, free_collateral, go_on, record, tell
 from clearing.performance.rules import Duty
-from clearing.performance.tables import State, Step, StepKind
+from clearing.performance.tables import Freeze, Performance, State, Step, StepKind
 from clearing.settlement.instructions import Leg, is_unsettled, settle
 from clearing.tables import TransferKind
 from core import inputs
 from core.files import Upload
+from core.incidents import awaits_lost_time
 from core.money import MONEY
-from core.outages import Outage, OutageEntry
 from core.refusal import Refusal, conflict
 from core.store.command import Command
-from core.store.context import Context
 from core.store.transaction import Transaction
 from core.text import _
-
-TOLERATED_OUTAGE = timedelta(hours=1)
 
 
 class ClaimDefault(Command[Stepped]):
@@ -73,23 +70,24 @@ class ConfirmDefault(Command[Stepped]):
 
     def run(self, tx: Transaction) -> Stepped:
         case, reason = open_case(tx, self.deal_id), inputs.paragraph(self.reason, "reason")
-        _require_quiet(case)
+        require_quiet(case)
         duty = _overdue(case, self.side)
-        if tx.today <= (last_day := _spared_until(tx, duty.due)):
-            text = _(
-                "The exchange was down on the due date, so the step may be made until the end of {day}.",
-                day=last_day,
-            )
-            raise conflict("outage_on_due_date", text, rule="GEN-3")
-        minor = end(tx, case, State.DEFAULTED)[self.side]
-        accounts = case.account_id(self.side), case.account_id(self.side.other)
-        settle(tx, case.subject, [Leg(*accounts, case.deal.currency, minor, TransferKind.FORFEIT)])
-        step = record(tx, case, StepKind.DEFAULTED, side=self.side, amount_minor=minor, note=reason)
-        text = _(
-            "A default is confirmed. Collateral of {amount} goes to the injured party.",
-            amount=MONEY.decimal(minor),
-        )
-        return go_on(tx, case, step, text if minor else _("A default is confirmed. There was no collateral."))
+        if awaits_lost_time(tx, duty.due):
+            text = _("The exchange failed on the due date. The operator must first decide on the lost time.")
+            raise conflict("outage_on_due_date", text, rule="ARB-8")
+        return declare_default(tx, case, self.side, reason)
+
+
+def declare_default(tx: Transaction, case: Case, side: Side, reason: str) -> Stepped:
+    minor = end(tx, case, State.DEFAULTED)[side]
+    accounts = case.account_id(side), case.account_id(side.other)
+    settle(tx, case.subject, [Leg(*accounts, case.deal.currency, minor, TransferKind.FORFEIT)])
+    step = record(tx, case, StepKind.DEFAULTED, side=side, amount_minor=minor, note=reason)
+    text = _(
+        "A default is confirmed. Collateral of {amount} goes to the injured party.",
+        amount=MONEY.decimal(minor),
+    )
+    return go_on(tx, case, step, text if minor else _("A default is confirmed. There was no collateral."))
 
 
 def _overdue(case: Case, side: Side | None = None) -> Duty:
@@ -97,20 +95,6 @@ def _overdue(case: Case, side: Side | None = None) -> Duty:
     if duty is None or side not in (None, duty.side):
         raise conflict("not_overdue", _("That side is not overdue."), rule="CLR-5")
     return duty
-
-
-def _spared_until(context: Context, due: date) -> date:
-    """An outage that took the end of the due date, or much of it, leaves a whole working day after itself."""
-    calendar = context.calendar
-    begins, ends = calendar.moment(due), calendar.end_of(due)
-    query = select(OutageEntry).where(OutageEntry.began_at < ends, OutageEntry.ended_at > begins)
-    for row in context.session.exec(query.order_by(col(OutageEntry.id).desc())):
-        if (
-            row.ended_at >= ends
-            or Outage(row.began_at, row.ended_at).taken_from(begins, ends) > TOLERATED_OUTAGE
-        ):
-            return calendar.add_working_days(calendar.day_of(row.ended_at), 1)
-    return due
 
 
 class UndoByRuling(Command[Stepped]):
@@ -135,7 +119,7 @@ def undo(
     tx: Transaction, case: Case, papers: Sequence[Upload] = (), *, in_full: bool, **values: object
 ) -> Step:
     """What was delivered stays, and exactly that is paid for. Unless `in_full`, as far as money is free."""
-    _require_quiet(case)
+    require_quiet(case)
     end(tx, case, State.UNDONE)
     overpaid, currency = case.progress.overpaid_minor, case.deal.currency
     debtor, kind = (Side.SELLER, TransferKind.REFUND) if overpaid > 0 else (Side.BUYER, TransferKind.PAYMENT)
@@ -160,12 +144,29 @@ def outstanding_minor(case: Case) -> int:
     return overpaid - squared if overpaid > 0 else overpaid + squared
 
 
-def _require_quiet(case: Case) -> None:
+def require_quiet(case: Case) -> None:
+    require_unfrozen(case.context, case.row.id)
+    if refusal := unrest(case):
+        raise refusal
+
+
+def unrest(case: Case) -> Refusal | None:
+    """What is under way, and must end before the deal can."""
     if case.open_deliveries:
-        raise conflict(
+        return conflict(
             "delivery_undecided", _("A delivery must be confirmed or rejected first."), rule="CLR-5"
         )
     if is_unsettled(case.context, case.subject):
-        raise conflict(
+        return conflict(
             "settlement_under_way", _("A settlement of this deal is still under way."), rule="CLR-11"
         )
+    return None
+
+
+def thaw(tx: Transaction, deal_id: int) -> None:
+    """The collateral of a deal that has ended meanwhile is released now."""
+    standing = select(Freeze).where(Freeze.deal_id == deal_id, col(Freeze.thawed_at).is_(None))
+    if frozen := tx.session.exec(standing).first():
+        frozen.thawed_at = tx.now
+        if (row := tx.session.get(Performance, deal_id)) and row.state is not State.OPEN:
+            free_collateral(tx, Case(tx, row))

@@ -10,6 +10,7 @@ from clearing.assets import is_money
 from clearing.deals import Side
 from clearing.performance import rules
 from clearing.performance.case import Case
+from clearing.performance.freezes import is_frozen
 from clearing.performance.rules import Terms
 from clearing.performance.tables import Evidence, Performance, State, Step, StepKind
 from clearing.settlement.instructions import InstructionEnded, Leg, is_unsettled, settle
@@ -89,7 +90,13 @@ def _review(tx: Transaction, case: Case) -> None:
         if case.progress.is_complete and not is_unsettled(tx, case.subject):
             record(tx, case, StepKind.PERFORMED)
             end(tx, case, State.PERFORMED)
-            tell(tx, case, _("The deal is performed, and any collateral is released."))
+            tell(
+                tx,
+                case,
+                _("The deal is performed. Its collateral stays frozen.")
+                if is_frozen(tx, case.row.id)
+                else _("The deal is performed, and any collateral is released."),
+            )
     case.row.sqlmodel_update(case.summary())
 
 
@@ -123,11 +130,16 @@ def _receipts(tx: Transaction, case: Case, units: int) -> Iterator[Leg]:
 
 
 def end(tx: Transaction, case: Case, state: State) -> dict[Side, int]:
-    """Frees all that is held for the deal. Returns each side's collateral, in minor units."""
+    """Frees all that is held for the deal and not frozen. Returns each side's collateral, in minor units."""
     case.row.state, case.row.ended_at = state, tx.now
     ledger.release_pools(tx, case.escrow)
-    freed = {side: ledger.release_all(tx, case.account_id(side), case.subject) for side in Side}
+    freed = dict.fromkeys(Side, 0) if is_frozen(tx, case.row.id) else free_collateral(tx, case)
     tx.emit(PerformanceEnded(case.row.id, state, case.progress.delivered_units))
+    return freed
+
+
+def free_collateral(tx: Transaction, case: Case) -> dict[Side, int]:
+    freed = {side: ledger.release_all(tx, case.account_id(side), case.subject) for side in Side}
     return {side: sum(hold.remaining_units for hold in holds) for side, holds in freed.items()}
 
 

@@ -14,6 +14,7 @@ from sqlmodel import select
 from clearing.deals import DealView, Side, deal_view, show_deal
 from clearing.performance.case import OFFICERS, PARTIES, Case, case_of
 from clearing.performance.endings import outstanding_minor
+from clearing.performance.freezes import is_frozen
 from clearing.performance.rules import Action, Terms, action_of
 from clearing.performance.tables import Evidence, Performance, State, Step, StepKind
 from clearing.receipts.fitness import fits
@@ -104,6 +105,7 @@ class PerformanceView(Struct):
     """After an early end: what the seller still owes, or below zero the buyer."""
     steps: list[StepView]
     moves: list[Move]
+    frozen: bool
 
 
 def show_performance(context: Context, deal_id: int) -> PerformanceView:
@@ -127,6 +129,7 @@ def show_performance(context: Context, deal_id: int) -> PerformanceView:
         outstanding=MONEY.decimal(outstanding_minor(case)),
         steps=list(_step_views(case)),
         moves=list(_moves(case)) if is_open else [],
+        frozen=is_frozen(context, deal_id),
     )
 
 
@@ -146,18 +149,18 @@ def _is_officer(case: Case) -> bool:
 
 
 def _moves(case: Case) -> Iterator[Move]:
-    sides, overdue = _acting_sides(case), case.overdue
+    sides, overdue, may_end = _acting_sides(case), case.overdue, not is_frozen(case.context, case.row.id)
     yield from (
         MOVES_OF_ACTIONS[action_of(case.terms.method, side)] for side in sides if case.progress.left(side)
     )
     if overdue and overdue.side.other in sides and not case.claim:
         yield Move.CLAIM
     if sides:
-        yield from (Move.PROPOSE_TERMS, Move.PROPOSE_UNDOING)
+        yield from [Move.PROPOSE_TERMS, Move.PROPOSE_UNDOING] if may_end else [Move.PROPOSE_TERMS]
     if _is_officer(case):
-        yield from [Move.CONFIRM_DEFAULT] if overdue else []
+        yield from [Move.CONFIRM_DEFAULT] if overdue and may_end else []
         yield from [Move.DISMISS] if case.claim else []
-        yield from (Move.SET_TERMS, Move.UNDO)
+        yield from [Move.SET_TERMS, Move.UNDO] if may_end else [Move.SET_TERMS]
 
 
 def _answers(case: Case) -> dict[int, list[Move]]:

@@ -84,3 +84,12 @@ class Evidence(Sealed, table=True):
 
     step_id: int = refers("performance_step", index=True)
     file_id: int = refers("stored_file")
+
+
+class Freeze(Sealed, table=True):
+    __tablename__ = "collateral_freeze"
+    unsealed = frozenset({"thawed_at"})
+
+    deal_id: int = refers("deal", index=True)
+    at: datetime = instant()
+    thawed_at: datetime | None = instant(default=None)

@@ -13,13 +13,13 @@ from clearing.deals import Side, account_id_of
 from clearing.fees.charges import charge
 from clearing.fees.tables import TO_INVOICE, Charge, ChargeKind
 from clearing.ledger import Ledger
-from clearing.securities.tables import FailedDeal
+from clearing.securities.tables import Annulment, FailedDeal
 from clearing.settlement.instructions import InstructionEnded
 from clearing.tables import Deal, Regime, TransferKind
 from core.access import Role
 from core.calendar import add_months
 from core.members.parties import party_of
-from core.members.restrictions import Bar, lift_all, restrict
+from core.members.standing import suspend
 from core.members.tables import Account
 from core.money import MONEY, RATE, divide_half_up, share_minor
 from core.notices import notify, people_of, staff_of
@@ -33,7 +33,7 @@ from core.store.context import Context
 from core.store.deadlines import set_deadline
 from core.store.transaction import Transaction
 from core.subjects import number_of
-from core.text import _
+from core.text import Text, _
 
 
 class DealFailed(Struct):
@@ -47,7 +47,7 @@ def failed_deals() -> SelectOfScalar[int]:
     return select(FailedDeal.deal_id)
 
 
-def fail_deal(tx: Transaction, deal: Deal, *, whole: bool = True) -> None:
+def fail_deal(tx: Transaction, deal: Deal, *, whole: bool = True, why: Text | None = None) -> None:
     if whole:
         tx.add(FailedDeal(deal_id=deal.id, at=tx.now))
     people = [user for side in Side for user in people_of(tx, party_of(tx, account_id_of(deal, side)))]
@@ -56,7 +56,7 @@ def fail_deal(tx: Transaction, deal: Deal, *, whole: bool = True) -> None:
         if whole
         else _("A part of the deal has not settled, and is annulled.")
     )
-    notify(tx, people, f"deal:{deal.id}", deal.goods, text)
+    notify(tx, people, f"deal:{deal.id}", deal.goods, why or text)
     tx.emit(DealFailed(deal.id, whole))
 
 
@@ -74,9 +74,9 @@ def penalize_by_share(tx: Transaction, deal: Deal, account_id: int, percent: Dec
     penalize(tx, deal, account_id, share_minor(deal.total_minor, percent))
 
 
-def cancel_unsettled(tx: Transaction, deal: Deal) -> None:
+def cancel_unsettled(tx: Transaction, deal: Deal, why: Text | None = None) -> None:
     """No fee is due. The book's is given back once its session has taken it."""
-    fail_deal(tx, deal)
+    fail_deal(tx, deal, why=why)
     subject = f"deal:{deal.id}"
     for fee in tx.session.exec(
         select(Charge).where(TO_INVOICE, Charge.subject == subject, Charge.kind == ChargeKind.DEAL)
@@ -148,19 +148,8 @@ class NameDefaulter(Command[None]):
         failed.defaulter_account_id = party.account.id
         penalize(tx, deal, party.account.id, divide_half_up(rules.indices * index * MONEY.one, RATE.one))
         if earlier:
-            restrict(tx, party.member, version.market, Bar.SUSPENDED, reason := number_of(f"deal:{deal.id}"))
             until = tx.calendar.moment(add_months(tx.today, rules.suspension_months))
-            set_deadline(tx, f"suspension:{deal.id}", until, EndSuspension(party.member.id, reason))
-
-
-class EndSuspension(Command[None]):
-    roles = (Role.SYSTEM,)
-
-    member_id: int
-    reason: str
-
-    def run(self, tx: Transaction) -> None:
-        lift_all(tx, self.member_id, Bar.SUSPENDED, self.reason)
+            suspend(tx, party.member, version.market, number_of(f"deal:{deal.id}"), until)
 
 
 def awaits_blame(context: Context, deal: Deal) -> bool:
@@ -169,4 +158,7 @@ def awaits_blame(context: Context, deal: Deal) -> bool:
 
 def _awaiting_blame(context: Context, deal: Deal) -> FailedDeal | None:
     unnamed = (FailedDeal.deal_id == deal.id, col(FailedDeal.defaulter_account_id).is_(None))
-    return context.session.exec(select(FailedDeal).where(*unnamed)).first()
+    by_ruling = select(Annulment.deal_id)
+    return context.session.exec(
+        select(FailedDeal).where(*unnamed, col(FailedDeal.deal_id).not_in(by_ruling))
+    ).first()

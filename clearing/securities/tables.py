@@ -83,3 +83,15 @@ class SecurityPledge(Sealed, table=True):
     @property
     def subject(self) -> str:
         return f"security-pledge:{self.id}"
+
+
+class Annulment(Sealed, table=True):
+    """By a court or the exchange's council."""
+
+    __tablename__ = "annulment"
+
+    deal_id: int = refers("deal", unique=True)
+    at: datetime = instant()
+    authority: str
+    reason: str
+    file_id: int = refers("stored_file")

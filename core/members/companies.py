@@ -11,6 +11,7 @@ from sqlmodel import col, select
 from core import inputs
 from core.access import MEMBER_STAFF, STAFF, USERS, Role
 from core.identifiers import checked_iban, checked_tax_id
+from core.members.admissions import AdmissionTerms, checked_admission, open_markets
 from core.members.parties import lookup_code, visible_party
 from core.members.tables import Account, Client, Member, MemberKind
 from core.refusal import Refusal, conflict, not_found
@@ -31,6 +32,10 @@ class Details(Struct, kw_only=True, forbid_unknown_fields=True):
     """Two letters; by default the exchange's country."""
 
 
+class AdmissionsChanged(Struct):
+    """An event."""
+
+
 class Registered(Struct):
     account: str
 
@@ -45,7 +50,7 @@ class MemberView(Struct):
 
 
 class RegisterMember(Command[Registered]):
-    """The member's own account gets its code."""
+    """Without an application. Its own account gets its code, and serves as its depository account."""
 
     caption = _("Register a member")
     roles = (Role.OPERATOR,)
@@ -53,20 +58,14 @@ class RegisterMember(Command[Registered]):
     code: str
     kind: MemberKind
     details: Details
+    markets: list[str] | None = None
+    """By default all."""
 
     def run(self, tx: Transaction) -> Registered:
-        code = lookup_code(self.code)
-        if not re.fullmatch(r"[A-Z][A-Z0-9]{2,7}", code):
-            text = _("A member's code has 3 to 8 Latin letters or digits, and starts with a letter.")
-            raise Refusal("bad_code", text, field="code")
-        if tx.session.exec(select(Account).where(Account.code == code)).first():
-            raise conflict("code_taken", _("This code is taken."), field="code")
-        member = Member(code=code, kind=self.kind, **_checked(tx, self.details))
-        twins = select(Member).where(Member.country == member.country, Member.tax_id == member.tax_id)
-        if tx.session.exec(twins).first():
-            raise conflict("already_registered", _("This company is already a member."), field="tax_id")
-        tx.add(member)
-        return Registered(tx.add(Account(code=code, member_id=member.id, client_id=None)).code)
+        member = register_member(tx, self.code, self.kind, self.details)
+        for market in open_markets(tx) if self.markets is None else sorted(set(self.markets)):
+            admit(tx, member, AdmissionTerms(market, depository_account=member.code))
+        return Registered(member.code)
 
 
 class RegisterClient(Command[Registered]):
@@ -80,18 +79,7 @@ class RegisterClient(Command[Registered]):
 
     def run(self, tx: Transaction) -> Registered:
         member = visible_member(tx, self.member, "member")
-        client = Client(member_id=member.id, **_checked(tx, self.details))
-        of_member = Client.member_id == member.id
-        twins = select(Client).where(
-            of_member, Client.country == client.country, Client.tax_id == client.tax_id
-        )
-        if (client.country, client.tax_id) == (member.country, member.tax_id):
-            raise conflict(
-                "own_client", _("A member cannot be its own client."), rule="MEM-2", field="tax_id"
-            )
-        if tx.session.exec(twins).first():
-            text = _("This company is already a client of this member.")
-            raise conflict("already_registered", text, field="tax_id")
+        client, of_member = checked_client(tx, member, self.details), Client.member_id == member.id
         tx.add(client)
         number = tx.session.exec(select(func.count()).select_from(Client).where(of_member)).one()
         account = Account(code=f"{member.code}-{number:04}", member_id=member.id, client_id=client.id)
@@ -123,11 +111,45 @@ class CorrectDetails(Command[None]):
             bank=self.bank,
             country=company.country,
         )
-        company.sqlmodel_update(_checked(tx, details))
+        company.sqlmodel_update(checked_details(tx, details))
 
 
-def _checked(tx: Transaction, details: Details) -> dict[str, Any]:
-    profile = tx.reference.profile
+def register_member(tx: Transaction, typed_code: str, kind: MemberKind, details: Details) -> Member:
+    code = lookup_code(typed_code)
+    if not re.fullmatch(r"[A-Z][A-Z0-9]{2,7}", code):
+        text = _("A member's code has 3 to 8 Latin letters or digits, and starts with a letter.")
+        raise Refusal("bad_code", text, field="code")
+    if tx.session.exec(select(Account).where(Account.code == code)).first():
+        raise conflict("code_taken", _("This code is taken."), field="code")
+    member = Member(code=code, kind=kind, **checked_details(tx, details))
+    twins = select(Member).where(Member.country == member.country, Member.tax_id == member.tax_id)
+    if tx.session.exec(twins).first():
+        raise conflict("already_registered", _("This company is already a member."), field="tax_id")
+    tx.add(member)
+    tx.add(Account(code=code, member_id=member.id, client_id=None))
+    return member
+
+
+def admit(tx: Transaction, member: Member, terms: AdmissionTerms) -> None:
+    tx.add(checked_admission(tx, member, terms))
+    tx.emit(AdmissionsChanged())
+
+
+def checked_client(context: Context, member: Member, details: Details) -> Client:
+    """Not yet stored."""
+    client = Client(member_id=member.id, **checked_details(context, details))
+    of_member = Client.member_id == member.id
+    twins = select(Client).where(of_member, Client.country == client.country, Client.tax_id == client.tax_id)
+    if (client.country, client.tax_id) == (member.country, member.tax_id):
+        raise conflict("own_client", _("A member cannot be its own client."), rule="MEM-2", field="tax_id")
+    if context.session.exec(twins).first():
+        text = _("This company is already a client of this member.")
+        raise conflict("already_registered", text, field="tax_id")
+    return client
+
+
+def checked_details(context: Context, details: Details) -> dict[str, Any]:
+    profile = context.reference.profile
     country = lookup_code(details.country or profile.country)
     if not country.isalpha() or country not in Locale("en").territories:
         raise Refusal("unknown_country", _("There is no such country."), field="country")

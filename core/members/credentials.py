@@ -50,7 +50,7 @@ class LogOut(Command[None]):
     def run(self, tx: Transaction) -> None:
         for login in _open_credentials(tx, tx.actor.user_id, CredentialKind.LOGIN):
             if login.digest == self.secret.digest:
-                _end(tx, login)
+                end_credential(tx, login)
 
 
 class IssueToken(Command[Created]):
@@ -78,7 +78,7 @@ class RevokeToken(Command[None]):
         token = tx.get(Credential, self.token_id)
         if token.user_id != tx.actor.user_id or token.kind is not CredentialKind.TOKEN:
             raise not_found()
-        _end(tx, token)
+        end_credential(tx, token)
 
 
 class ChangePassword(Command[None]):
@@ -111,7 +111,7 @@ def _add(
     )
 
 
-def _end(tx: Transaction, credential: Credential) -> None:
+def end_credential(tx: Transaction, credential: Credential) -> None:
     credential.revoked_at = credential.revoked_at or tx.now
     access_changed(tx, credential.user_id)
 
@@ -129,7 +129,11 @@ def _open_credentials(context: Context, user_id: int | None, kind: CredentialKin
 
 def list_tokens(context: Context) -> list[TokenView]:
     context.actor.require(USERS)
-    tokens = _open_credentials(context, context.actor.user_id, CredentialKind.TOKEN)
+    return tokens_of(context, context.user_id)
+
+
+def tokens_of(context: Context, user_id: int) -> list[TokenView]:
+    tokens = _open_credentials(context, user_id, CredentialKind.TOKEN)
     return [
         TokenView(token.id, token.label, token.created_at) for token in sorted(tokens, key=lambda t: -t.id)
     ]

@@ -1,7 +1,8 @@
-"""Keeping a member from making new deals in a market (BOOK-9). A registered member is otherwise admitted."""
+"""Keeping a member from making new deals in a market (BOOK-9)."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from enum import StrEnum
 from typing import Self
 
@@ -10,10 +11,10 @@ from sqlmodel import Session, col, select
 
 from core import inputs
 from core.access import Role
-from core.members.companies import visible_member
-from core.members.tables import Member
+from core.members.companies import AdmissionsChanged, visible_member
+from core.members.tables import Admission, Member
 from core.notices import notify, staff_of
-from core.refusal import conflict, forbidden
+from core.refusal import Refusal, conflict, forbidden
 from core.store.columns import Record, instant, one_of, refers
 from core.store.command import Command, Created
 from core.store.context import Context
@@ -27,12 +28,14 @@ class Bar(StrEnum):
     NOT_ADMITTED = "not_admitted"
     SUSPENDED = "suspended"
     OVERDUE = "overdue"
+    ENDED = "ended"
 
 
 BAR_NAMES: dict[Bar, Text] = {
     Bar.NOT_ADMITTED: _("Not admitted to this market"),
     Bar.SUSPENDED: _("Suspended"),
     Bar.OVERDUE: _("Overdue on a payment"),
+    Bar.ENDED: _("No longer a member"),
 }
 
 
@@ -67,20 +70,51 @@ class MemberRestricted(Struct):
 @dataclass(frozen=True)
 class Restrictions:
     grounds: dict[tuple[int, str], Bar]
+    admitted: dict[tuple[int, str], date | None]
+    """By member and market, with the last day on which it may bid only in placements."""
 
     @classmethod
     def load(cls, session: Session) -> Self:
-        standing = session.exec(select(Restriction).where(col(Restriction.lifted_at).is_(None)))
-        return cls({(one.member_id, one.market): one.ground for one in standing})
+        standing = session.exec(select(Restriction).where(col(Restriction.lifted_at).is_(None))).all()
+        admissions = session.exec(select(Admission).where(col(Admission.ended_at).is_(None)))
+        return cls(
+            {
+                (one.member_id, one.market): one.ground
+                for one in sorted(standing, key=lambda one: one.ground is not Bar.OVERDUE)
+            },
+            {(one.member_id, one.market): one.placements_only_until for one in admissions},
+        )
 
     def ground_of(self, member_id: int, market: str) -> Bar | None:
-        return self.grounds.get((member_id, market)) or self.grounds.get((member_id, EVERY_MARKET))
+        found = self.grounds.get((member_id, EVERY_MARKET)) or self.grounds.get((member_id, market))
+        return found or (None if (member_id, market) in self.admitted else Bar.NOT_ADMITTED)
+
+    def is_shut_out(self, member_id: int, markets: Collection[str]) -> bool:
+        """Whether it is suspended from all of these, or has left."""
+        shut = {
+            market
+            for (member, market), bar in self.grounds.items()
+            if member == member_id and bar in (Bar.SUSPENDED, Bar.ENDED)
+        }
+        return EVERY_MARKET in shut or (bool(markets) and shut.issuperset(markets))
 
 
-def require_unrestricted(tx: Transaction, member_id: int, market: str) -> None:
-    if (ground := tx.memory(Restrictions).ground_of(member_id, market)) is not None:
-        text = _("The member cannot make new deals. {ground}.", ground=BAR_NAMES[ground])
-        raise forbidden(text, code=f"member_{ground}", rule="BOOK-9")
+def follow_admissions(tx: Transaction, _event: AdmissionsChanged) -> None:
+    tx.forget(Restrictions)
+
+
+def require_unrestricted(tx: Transaction, member_id: int, market: str, *, in_placement: bool = False) -> None:
+    known = tx.memory(Restrictions)
+    if (ground := known.ground_of(member_id, market)) is not None:
+        raise restricted(ground)
+    if (until := known.admitted[member_id, market]) and tx.today <= until and not in_placement:
+        text = _("Until {day} the member may only bid in placements here.", day=until)
+        raise forbidden(text, code="placements_only", rule="MEM-4")
+
+
+def restricted(ground: Bar) -> Refusal:
+    text = _("The member cannot make new deals. {ground}.", ground=BAR_NAMES[ground])
+    return forbidden(text, code=f"member_{ground}", rule="BOOK-9")
 
 
 def require_counterparty_unrestricted(tx: Transaction, member_id: int, market: str) -> None:
@@ -100,6 +134,8 @@ class RestrictMember(Command[Created]):
     market: str = "commodities"
 
     def run(self, tx: Transaction) -> Created:
+        if self.ground is Bar.ENDED:
+            raise Refusal("not_an_option", _("Choose one of the options."), field="ground")
         member, market = visible_member(tx, self.member), tx.reference.in_force(self.market, tx.today).market
         return Created(restrict(tx, member, market, self.ground, inputs.line(self.reason, "reason")))
 
@@ -114,7 +150,9 @@ class LiftRestriction(Command[None]):
         restriction = tx.get(Restriction, self.restriction_id)
         if restriction.lifted_at is not None:
             raise conflict("already_lifted", _("This restriction has been lifted."))
-        _lift(tx, restriction)
+        if restriction.ground is Bar.ENDED:
+            raise conflict("membership_ended", _("A former member must apply again."), rule="MEM-5")
+        lift(tx, restriction)
 
 
 def restrict(tx: Transaction, member: Member, market: str, ground: Bar, reason: str) -> int:
@@ -126,15 +164,19 @@ def restrict(tx: Transaction, member: Member, market: str, ground: Bar, reason: 
     return row.id
 
 
-def lift_all(tx: Transaction, member_id: int, ground: Bar, reason: str) -> None:
-    """Those that were imposed for this reason, in any market."""
-    imposed = (Restriction.member_id == member_id, Restriction.ground == ground, Restriction.reason == reason)
+def lift_all(tx: Transaction, member_id: int, ground: Bar, reason: str | None = None) -> None:
+    """In any market. With a reason, only those that were imposed for it."""
+    imposed = (
+        Restriction.member_id == member_id,
+        Restriction.ground == ground,
+        *([Restriction.reason == reason] if reason else []),
+    )
     standing = select(Restriction).where(*imposed, col(Restriction.lifted_at).is_(None))
     for restriction in tx.session.exec(standing).all():
-        _lift(tx, restriction)
+        lift(tx, restriction)
 
 
-def _lift(tx: Transaction, restriction: Restriction) -> None:
+def lift(tx: Transaction, restriction: Restriction) -> None:
     restriction.lifted_at = tx.now
     text = _("A restriction is lifted: {ground}.", ground=BAR_NAMES[restriction.ground])
     _announce(tx, tx.get(Member, restriction.member_id), text)

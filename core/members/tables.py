@@ -22,6 +22,13 @@ class MemberKind(StrEnum):
     DEALER = "dealer"
 
 
+class Business(StrEnum):
+    TRADING_FIRM = "trading_firm"
+    BANK = "bank"
+    INSURER = "insurer"
+    FUND = "fund"
+
+
 class CredentialKind(StrEnum):
     LOGIN = "login"
     TOKEN = "token"
@@ -42,6 +49,22 @@ class Member(Company, table=True):
 
     code: str = Field(unique=True)
     kind: MemberKind = one_of(MemberKind)
+
+
+class Admission(Sealed, table=True):
+    """Without one that stands, a member makes no deal in that market."""
+
+    __tablename__ = "admission"
+    unsealed = frozenset({"ended_at", "annulled"})
+
+    member_id: int = refers("member", index=True)
+    market: str
+    business: Business = one_of(Business)
+    depository_account: str
+    admitted_at: datetime = instant()
+    placements_only_until: date | None
+    ended_at: datetime | None = instant(default=None)
+    annulled: bool = False
 
 
 class Client(Company, table=True):

@@ -7,12 +7,12 @@ from msgspec import Struct
 from sqlmodel import col, select
 
 from core import inputs
-from core.access import CLIENT_USERS, MEMBER_STAFF, STAFF, USERS, Mode, Role
+from core.access import CLIENT_USERS, MEMBER_STAFF, OUTSIDERS, STAFF, USERS, Mode, Role
 from core.members.companies import visible_member
-from core.members.credentials import end_credentials
+from core.members.credentials import TokenView, end_credential, end_credentials, tokens_of
 from core.members.directory import access_changed
 from core.members.parties import visible_party, visible_rows
-from core.members.tables import Client, CredentialKind, Member, User
+from core.members.tables import Client, Credential, CredentialKind, Member, User
 from core.refusal import Refusal, conflict, forbidden, not_found
 from core.store.command import Command, Created, Secret
 from core.store.context import Context
@@ -52,7 +52,7 @@ class CreateUser(Command[Created]):
 
     def run(self, tx: Transaction) -> Created:
         user = User(
-            login=self._free_login(tx),
+            login=free_login(tx, self.login),
             name=inputs.line(self.name, "name"),
             role=self.role,
             password_hash=self.password.digest if self.password else None,
@@ -61,17 +61,8 @@ class CreateUser(Command[Created]):
         _grant(tx, user, self.authority_until, self.mode)
         return Created(tx.add(user).id)
 
-    def _free_login(self, tx: Transaction) -> str:
-        login = self.login.strip().lower()
-        if not re.fullmatch(r"[a-z0-9][a-z0-9._@+-]{2,63}", login):
-            text = _("A login has 3 to 64 characters: Latin letters, digits and . _ @ + -")
-            raise Refusal("bad_login", text, field="login")
-        if tx.session.exec(select(User).where(User.login == login)).first():
-            raise conflict("login_taken", _("This login is taken."), field="login")
-        return login
-
     def _employer(self, tx: Transaction) -> tuple[int | None, int | None]:
-        if self.role in STAFF or self.role is Role.REGULATOR:
+        if self.role in STAFF | OUTSIDERS:
             tx.actor.require({Role.OPERATOR})
             if self.member or self.account:
                 text = _("The exchange's staff cannot act for a member or a client.")
@@ -120,6 +111,18 @@ class RevokeUser(Command[None]):
         end_credentials(tx, user.id)
 
 
+class RevokeUsersToken(Command[None]):
+    caption = _("Revoke the token")
+    roles = ADMINISTRATORS
+
+    token_id: int
+
+    def run(self, tx: Transaction) -> None:
+        token = tx.get(Credential, self.token_id)
+        _administered(tx, token.user_id)
+        end_credential(tx, token)
+
+
 class ResetPassword(Command[None]):
     caption = _("Set a new password")
     roles = ADMINISTRATORS
@@ -131,6 +134,20 @@ class ResetPassword(Command[None]):
         user = _somebody_else(tx, self.user_id)
         user.password_hash = self.password.digest
         end_credentials(tx, user.id, CredentialKind.LOGIN)
+
+
+def free_login(tx: Transaction, typed: str) -> str:
+    login = typed.strip().lower()
+    if not re.fullmatch(r"[a-z0-9][a-z0-9._@+-]{2,63}", login):
+        text = _("A login has 3 to 64 characters: Latin letters, digits and . _ @ + -")
+        raise Refusal("bad_login", text, field="login")
+    if tx.session.exec(select(User).where(User.login == login)).first():
+        raise conflict("login_taken", _("This login is taken."), field="login")
+    return login
+
+
+def own_or_administered(context: Context, user_id: int) -> User:
+    return context.get(User, user_id) if user_id == context.actor.user_id else _administered(context, user_id)
 
 
 def _grant(tx: Transaction, user: User, until: date | None, mode: Mode) -> None:
@@ -173,6 +190,10 @@ def list_users(context: Context, browse: Browse) -> Page[UserView]:
 
 def show_user(context: Context, user_id: int) -> UserView:
     return _view(context, _administered(context, user_id))
+
+
+def list_users_tokens(context: Context, user_id: int) -> list[TokenView]:
+    return tokens_of(context, _administered(context, user_id).id)
 
 
 def show_self(context: Context) -> UserView:

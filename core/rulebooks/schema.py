@@ -15,6 +15,7 @@ from msgspec import Meta
 
 from core.money import RATE
 from core.refusal import Refusal, conflict
+from core.rulebooks.oversight import ArbitrationRules, DisciplineRules, MembershipRules, SurveillanceRules
 from core.rulebooks.section import LocalTime, Minutes, Section, WorkingDays, check_money, check_percent
 from core.rulebooks.securities import (
     FailureRules,
@@ -46,6 +47,8 @@ class SessionRules(Section, frozen=True):
     least_hours: Annotated[int, Meta(ge=0, le=23)]
     break_from: LocalTime | None = None
     break_until: LocalTime | None = None
+    short_halt_minutes: Minutes | None = None
+    longest_halt_minutes: Minutes | None = None
 
     def __post_init__(self) -> None:
         if (self.break_from is None) != (self.break_until is None):
@@ -64,6 +67,7 @@ class BookRules(Section, frozen=True):
     fee_percent: Decimal
     self_trade: Literal["member", "account"]
     lowering_keeps_place: bool
+    signed_orders: bool = False
     collateral_percent: Decimal = Decimal(100)
     state_purchase_notice_days: Annotated[int, Meta(ge=1, le=365)] = 10
 
@@ -188,6 +192,10 @@ class Rulebook(Section, frozen=True):
     failure: FailureRules | None = None
     netting: NettingRules | None = None
     pledges: PledgeRules | None = None
+    arbitration: ArbitrationRules | None = None
+    membership: MembershipRules = msgspec.field(default_factory=MembershipRules)
+    discipline: DisciplineRules = msgspec.field(default_factory=DisciplineRules)
+    surveillance: SurveillanceRules = msgspec.field(default_factory=SurveillanceRules)
     reporting: ReportingRules | None = None
     tariff: Tariff = msgspec.field(default_factory=Tariff)
 

@@ -5,9 +5,11 @@ from datetime import date, datetime
 from msgspec import Struct
 
 from core import inputs
-from core.access import Role
+from core.access import MEMBER_STAFF, Role
+from core.notices import notify, users_in
 from core.reference import Reference, ReferenceChanged, RulebookVersion
 from core.refusal import Refusal
+from core.rulebooks.differences import Difference, differences
 from core.rulebooks.schema import bad_rulebook, parse_rulebook
 from core.store.command import Command, Created
 from core.store.context import Context
@@ -23,6 +25,8 @@ class RulebookView(Struct):
     applies_from: date
     in_force: bool
     source: str
+    changes: list[Difference]
+    """From the version that it replaces."""
 
 
 def store_version(tx: Transaction, source: str, applies_from: date) -> RulebookVersion:
@@ -56,6 +60,9 @@ class PublishRulebook(Command[Created]):
             raise Refusal("notice_too_short", text, rule="GEN-8", field="applies_from")
         applies_from = inputs.coming_day(self.applies_from, "applies_from", tx.today)
         version = store_version(tx, self.source, applies_from)
+        people = [user for role in (*MEMBER_STAFF, Role.REGULATOR) for user in users_in(tx, role)]
+        text = _("A new version of the rulebook applies from {day}.", day=applies_from)
+        notify(tx, people, f"rulebook:{version.id}", version.rules.title, text)
         tx.emit(ReferenceChanged())
         return Created(version.id)
 
@@ -72,6 +79,19 @@ def rulebook_versions(context: Context) -> list[RulebookView]:
             applies_from=version.applies_from,
             in_force=version is reference.in_force(version.market, context.today),
             source=version.source,
+            changes=_changes(reference, version),
         )
         for version in sorted(reference.versions.values(), key=lambda version: -version.id)
     ]
+
+
+def _changes(reference: Reference, version: RulebookVersion) -> list[Difference]:
+    def order(one: RulebookVersion) -> tuple[date, int]:
+        return one.applies_from, one.id
+
+    earlier = [
+        one
+        for one in reference.versions.values()
+        if one.market == version.market and order(one) < order(version)
+    ]
+    return differences(max(earlier, key=order).rules, version.rules) if earlier else []

@@ -1,6 +1,8 @@
 """Halts of an instrument or a market. One lasts until it is ended, across sessions."""
 
+from datetime import timedelta
 from decimal import Decimal
+from itertools import takewhile
 
 from msgspec import Struct
 from sqlmodel import col, select
@@ -12,10 +14,12 @@ from core.instruments.tables import Instrument
 from core.members.tables import User
 from core.money import RATE
 from core.notices import notify, operators, users_in
+from core.outages import HaltLasts, Outage
 from core.refusal import Refusal, conflict, forbidden
 from core.sessions.status import Status, StatusChanged
 from core.sessions.tables import Halt
 from core.store.command import Command
+from core.store.deadlines import clear_deadline, set_deadline
 from core.store.transaction import Transaction
 from core.text import Text, _
 
@@ -39,7 +43,7 @@ class HaltTrading(Command[None]):
 
     def run(self, tx: Transaction) -> None:
         market, instrument = _scope(tx, self.market, self.instrument)
-        halted_by = _halted_by(tx, market, instrument)
+        halted_by = halted_by_whom(tx, market, instrument)
         if halted_by in (tx.actor.role, Role.REGULATOR):
             raise conflict("already_halted", _("This is halted already."), rule="BOOK-11")
         reason = _reason(tx, self.reason)
@@ -59,7 +63,7 @@ class ResumeTrading(Command[None]):
 
     def run(self, tx: Transaction) -> None:
         market, instrument = _scope(tx, self.market, self.instrument)
-        if (halted_by := _halted_by(tx, market, instrument)) is None:
+        if (halted_by := halted_by_whom(tx, market, instrument)) is None:
             raise conflict("not_halted", _("This is not halted."), rule="BOOK-11")
         if halted_by is not tx.actor.role:
             text = _("The regulator lifts its own halts, and the operator all others.")
@@ -80,7 +84,7 @@ def _reason(tx: Transaction, typed: str) -> Text:
     return _("The operator's reason: {reason}", reason=reason)
 
 
-def _halted_by(tx: Transaction, market: str, instrument: Instrument | None) -> Role | None:
+def halted_by_whom(tx: Transaction, market: str, instrument: Instrument | None) -> Role | None:
     """The price limit's halts are the operator's. The regulator's halt takes the place of the operator's."""
     scope = (Halt.market == market, Halt.instrument_id == (instrument.id if instrument else None))
     latest = tx.session.exec(select(Halt).where(*scope).order_by(col(Halt.id).desc()).limit(1)).first()
@@ -103,8 +107,14 @@ def record_halt(
     halted: bool,
     reason: Text,
     user_id: int | None,
+    *,
+    is_short: bool = False,
+    is_told: bool = False,
 ) -> None:
+    """`is_short` picks the rulebook's shorter cap. With `is_told`, the caller sends the notices."""
     instrument_id = instrument.id if instrument else None
+    if not (halted or instrument):
+        count_halt(tx, market)
     tx.add(
         Halt(
             at=tx.now,
@@ -123,5 +133,52 @@ def record_halt(
     )
     subject = f"instrument:{instrument.code}" if instrument else f"market:{market}"
     title = tx.reference.in_force(market, tx.today).rules.title
-    notify(tx, users_in(tx, Role.TRADER) + operators(tx) + users_in(tx, Role.REGULATOR), subject, title, text)
+    if not is_told:
+        notify(
+            tx, users_in(tx, Role.TRADER) + operators(tx) + users_in(tx, Role.REGULATOR), subject, title, text
+        )
+    rules, watched = tx.reference.in_force(market, tx.today).rules.session, f"halt:{market}/{instrument_id}"
+    if (
+        halted
+        and rules
+        and (minutes := (rules.short_halt_minutes if is_short else None) or rules.longest_halt_minutes)
+    ):
+        set_deadline(
+            tx, watched, tx.now + timedelta(minutes=minutes), WarnOfLongHalt(subject, title, minutes)
+        )
+    else:
+        clear_deadline(tx, watched)
     tx.emit(StatusChanged(market))
+
+
+def count_halt(tx: Transaction, market: str) -> None:
+    """If the market is halted, its auctions learn how much time that has cost. Call
+    it before one moves on."""
+    if tx.memory(Status).halt_reason(market, None) is not None:
+        of_market = select(Halt).where(Halt.market == market, col(Halt.instrument_id).is_(None))
+        *_later, first = takewhile(
+            lambda row: row.halted, tx.session.exec(of_market.order_by(col(Halt.id).desc())).all()
+        )
+        tx.emit(HaltLasts(market, Outage(first.at, tx.now)))
+
+
+def require_unhalted(tx: Transaction, market: str, instrument_id: int | None = None) -> None:
+    if reason := tx.memory(Status).halt_reason(market, instrument_id):
+        raise conflict("halted", _("Trading is halted. {reason}", reason=reason), rule="BOOK-9")
+
+
+class WarnOfLongHalt(Command[None]):
+    roles = (Role.SYSTEM,)
+
+    subject: str
+    title: str
+    minutes: int
+
+    def run(self, tx: Transaction) -> None:
+        notify(
+            tx,
+            operators(tx),
+            self.subject,
+            self.title,
+            _("The halt has passed its cap of {minutes} min.", minutes=self.minutes),
+        )

@@ -31,9 +31,12 @@ class Command(Struct, Generic[Outcome]):
     """Who may send it. `run` then checks that the records it touches are theirs."""
     personal: ClassVar[bool] = False
     """True if it concerns only the sender's own login or inbox, so that view mode allows it."""
+    confidential: ClassVar[bool] = False
+    """True if those who read the journal must not read what it says."""
 
     def __init_subclass__(cls) -> None:
-        _BY_NAME[cls.__name__] = cls
+        if _BY_NAME.setdefault(cls.__name__, cls).__module__ != cls.__module__:
+            raise TypeError(f"the journal could not tell two commands named {cls.__name__} apart")
 
     def run(self, tx: Transaction) -> Outcome:
         """Make the change or raise `Refusal`. Whatever it did before raising is undone."""
@@ -89,6 +92,10 @@ def decode(name: str, content: str) -> Command[Any]:
 def caption_of(name: str) -> Text | str:
     """A command that a later release has dropped keeps its bare name."""
     return (name in _BY_NAME and _BY_NAME[name].caption) or name
+
+
+def confidential_names() -> list[str]:
+    return [name for name, command in _BY_NAME.items() if command.confidential]
 
 
 def fingerprint(command: Command[Any]) -> str:

@@ -27,6 +27,7 @@ class Lane(StrEnum):
     SETTLEMENT = "settlement"
     REGULATOR = "regulator"
     MAIL = "mail"
+    SURVEILLANCE = "surveillance"
 
 
 class Job(Struct):

@@ -86,7 +86,14 @@ class Clause:
     text: Text
 
 
-Block: TypeAlias = Section | Facts | Figures | Table | Note | Clause
+@dataclass(frozen=True)
+class Prose:
+    """A person's own words, of any length."""
+
+    text: str
+
+
+Block: TypeAlias = Section | Facts | Figures | Table | Note | Clause | Prose
 
 
 def in_words(amount: Decimal, currency: str, label: Text | None = None) -> Facts:
@@ -145,6 +152,8 @@ def _data(block: Block, zone: str) -> Data:
             return {"kind": "section", "title": block.title}
         case Clause():
             return {"kind": "clause", "text": block.text}
+        case Prose():
+            return {"kind": "prose", "text": block.text}
         case Note():
             return {"kind": "note", "text": block.text}
         case Facts():

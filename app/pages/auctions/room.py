@@ -10,7 +10,7 @@ from app.pages.forms import Entries, Form
 from app.pages.rendering import render
 from app.pages.visit import Reply, Visit, form_page
 from app.web.room_feed import room_feed
-from auctions.procurement.bids import BidPreview, PlaceBid, preview_bid
+from auctions.procurement.bids import BidPreview, Origin, PlaceBid, preview_bid
 from auctions.procurement.queries.detail import show_auction
 from auctions.procurement.queries.room import RoomView, show_room
 from core.refusal import Refusal
@@ -38,7 +38,7 @@ async def room(request: Visit, auction_id: FromPath[int]) -> Reply:
     async def act(entries: Entries) -> Reply:
         price = entries["price"]
         if entries["confirmed"] and (entries["confirmed"] != "far" or entries["checked"]):
-            placed = await request.send_command(PlaceBid(auction_id, price))
+            placed = await request.send_command(PlaceBid(auction_id, price, Origin(request.address)))
             return request.go(
                 form.back, _("Your bid of {price} is placed.", price=request.money(placed.price))
             )

@@ -30,6 +30,9 @@ _KINDS: dict[Kind, Text] = {
     Kind.CERTIFICATE: _("Exchange certificate"),
     Kind.SECURITIES_CONTRACT: _("Exchange contract in securities"),
     Kind.NET_STATEMENT: _("Net statement"),
+    Kind.ADMISSION_DECISION: _("Decision on membership"),
+    Kind.AWARD: _("Award of the exchange's arbitration"),
+    Kind.SANCTION: _("Decision on a sanction"),
     Kind.RESULTS: _("Results of trading"),
     Kind.REGULATOR_REPORT: _("Report on exchange trading"),
 }

@@ -72,11 +72,7 @@ _HISTORY: list[Column[EntryView]] = [
 _DEBTS: list[Column[DebtView]] = [
     Column(_("Who pays"), lambda one: SIDE_NAMES[one.debtor]),
     Column(_("Sum of money"), lambda one: one.amount, style="figure"),
-    Column(
-        _("Status"),
-        lambda one: _("Paid") if one.paid_at else _("Overdue"),
-        badge=lambda one: "good" if one.paid_at else "bad",
-    ),
+    Column(_("Overdue"), lambda one: one.unpaid, style="figure"),
 ]
 
 

@@ -7,7 +7,7 @@ import msgspec
 from litestar import get, post
 
 from app.pages.fields import Choice, Files, Hidden
-from app.pages.forms import Entries, Form
+from app.pages.forms import Entries, Form, carried
 from app.pages.trading.pickers import account_pickers
 from app.pages.visit import Reply, Visit, form_page
 from app.web.baskets import preview_basket
@@ -64,12 +64,7 @@ async def upload(request: Visit) -> Reply:
 @post("/orders/basket/send", status_code=200)
 async def send(request: Visit) -> Reply:
     async def act(entries: Entries) -> Reply:
-        try:
-            tickets = msgspec.json.decode(entries["tickets"], type=list[Ticket])
-        except msgspec.DecodeError:
-            raise Refusal(
-                "stale_form", _("The form has expired. Go back, reload the page and send it again.")
-            ) from None
+        tickets = carried(entries["tickets"], list[Ticket])
         placed = await request.send_command(PlaceOrders(tickets), orders=len(tickets))
         refusals = [one.refusal and Refusal.from_builtins(one.refusal) for one in placed]
         results = zip(tickets, (one.order for one in placed), refusals, strict=True)

@@ -23,7 +23,7 @@ from auctions.book.instructions import (
     list_instructions,
     possible_askers,
 )
-from core.members.restrictions import LiftRestriction, RestrictMember
+from core.members.restrictions import Bar, LiftRestriction, RestrictMember
 from core.text import _
 
 _COLUMNS: list[Column[InstructionView]] = [
@@ -108,7 +108,11 @@ async def restrict(request: Visit, code: FromPath[str]) -> Reply:
         _("Restrict the member"),
         [
             *await market_picker(request),
-            Radio("ground", _("Ground"), trade_names.BARS),
+            Radio(
+                "ground",
+                _("Ground"),
+                {bar: name for bar, name in trade_names.BARS.items() if bar is not Bar.ENDED},
+            ),
             Field("reason", _("Reason")),
         ],
         about=code,

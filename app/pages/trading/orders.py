@@ -12,6 +12,7 @@ from app.pages.trading.terminal import told_of
 from app.pages.visit import Reply, Visit, form_page, local_path
 from auctions.book.orders import AmendOrder, CancelOrder, CancelOrders
 from auctions.book.queries import list_orders, show_order
+from auctions.book.signatures import signature_of
 from auctions.book.tables import StopState
 from auctions.book.views import OrderView
 from core.refusal import Refusal
@@ -54,7 +55,10 @@ async def orders(request: Visit, show: FromQuery[str] = "all") -> Reply:
 async def order(request: Visit, order_id: FromPath[int]) -> Reply:
     shown = await request.ask(show_order, order_id)
     return await request.page(
-        "trading/order.html", order=shown, may_change=request.may(CancelOrder) and not shown.ending
+        "trading/order.html",
+        order=shown,
+        signed=await request.ask(signature_of, order_id),
+        may_change=request.may(CancelOrder) and not shown.ending,
     )
 
 

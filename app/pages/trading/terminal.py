@@ -8,9 +8,10 @@ from urllib.parse import urlencode, urlsplit
 
 from litestar import WebSocket, get, post, websocket
 from litestar.params import FromPath, FromQuery
+from msgspec import structs
 
 from app.pages import trade_names
-from app.pages.fields import Choice
+from app.pages.fields import Choice, texts
 from app.pages.forms import Entries, Form
 from app.pages.pickers import party_picker
 from app.pages.trading.pickers import entered_ticket, order_fields
@@ -20,12 +21,15 @@ from auctions.book.looks import estimate, show_depth
 from auctions.book.market_data import Listed, list_days, list_instruments, show_listed
 from auctions.book.orders import PlaceOrder
 from auctions.book.queries import list_orders
+from auctions.book.signatures import text_to_sign
+from auctions.book.tickets import Ticket
 from auctions.book.views import OrderView
 from auctions.sides import OrderSide
 from clearing.accounts import list_accounts
 from clearing.deals import list_deals
 from clearing.securities.queries import list_holdings
 from core.access import Role
+from core.members.order_keys import list_order_keys
 from core.members.tables import CredentialKind
 from core.refusal import Refusal
 from core.securities.queries import value_security
@@ -55,6 +59,13 @@ async def _ticket_form(request: Visit, listed: Listed) -> Form:
     return Form(
         _("Place an order"), [*accounts, *fields], back=f"/terminal/{listed.code}", prefilled_by_link=True
     )
+
+
+async def _signed(request: Visit, ticket: Ticket) -> Ticket:
+    """A script adds the signature. The form's key serves as the nonce."""
+    sent = await request.form()
+    nonce, signature = ("".join(texts(sent, name)[:1]) for name in ("_key", "signature"))
+    return structs.replace(ticket, nonce=nonce, signature=signature) if signature else ticket
 
 
 def _first_picked(picker: Choice) -> Choice:
@@ -101,7 +112,9 @@ async def terminal(request: Visit, code: FromPath[str]) -> Reply:
     form = await _ticket_form(request, listed)
 
     async def act(entries: Entries) -> Reply:
-        order = await request.send_command(PlaceOrder(entered_ticket(entries, listed.code)), orders=1)
+        order = await request.send_command(
+            PlaceOrder(await _signed(request, entered_ticket(entries, listed.code))), orders=1
+        )
         again = {
             name: typed[0]
             for name, typed in form.typed.items()
@@ -124,6 +137,7 @@ async def terminal(request: Visit, code: FromPath[str]) -> Reply:
         depth=await request.look(partial(show_depth, code=listed.code, most_levels=LEVELS)),
         days=(await request.ask(list_days, listed.code, Browse(limit=120))).items,
         levels=LEVELS,
+        keys=await request.ask(list_order_keys),
         **await request.ask(_own),
     )
 
@@ -146,6 +160,16 @@ async def estimate_ticket(request: Visit, code: FromPath[str]) -> Reply:
     return await request.page("trading/estimate.html", estimate=found, refusal=refusal)
 
 
+@post(TERMINAL + "/text", status_code=200)
+async def text_of_ticket(request: Visit, code: FromPath[str]) -> dict[str, str | None]:
+    """What the script signs. Typed numbers are read here alone, so the text has to come from here."""
+    listed, sent = await request.ask(show_listed, code), await request.form()
+    if (entries := await (await _ticket_form(request, listed)).read(sent)) is None:
+        return {"text": None}
+    nonce = "".join(texts(sent, "_key")[:1])
+    return {"text": text_to_sign(structs.replace(entered_ticket(entries, listed.code), nonce=nonce))}
+
+
 @get(TERMINAL + "/yields")
 async def yields(
     request: Visit, code: FromPath[str], price: FromQuery[list[Decimal]]
@@ -164,4 +188,4 @@ async def feed(socket: WebSocket[Any, Any, Any]) -> None:
     await serve_market_feed(socket, CredentialKind.LOGIN, login if is_ours else None)
 
 
-ROUTES = (first_terminal, terminal, own, estimate_ticket, yields, feed)
+ROUTES = (first_terminal, terminal, own, estimate_ticket, text_of_ticket, yields, feed)

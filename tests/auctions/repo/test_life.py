@@ -206,14 +206,14 @@ def test_after_the_grace_the_lender_keeps_the_securities_and_owes_the_excess(sql
     assert seen(world).state == "late"
     world.move_to(at("2026-04-05 00:00"))
     assert (seen(world).state, holding(world, LENDER)) == ("not_repaid", (1000, 1000))
-    assert [(debt.debtor, str(debt.amount), debt.paid_at) for debt in seen(world).debts] == [
-        ("lend", "43911.38", None),
-        ("borrow", "2564.63", None),
+    assert [(debt.debtor, str(debt.unpaid)) for debt in seen(world).debts] == [
+        ("lend", "43911.38"),
+        ("borrow", "2564.63"),
     ]
     assert [one.ground for one in world.ask(OPERATOR, list_restrictions, LENDER.member)] == ["overdue"]
     fund(world, LENDER, "43911.38")
     world.do(LENDER.trader, changes.PayRepoDebt(1))
-    assert all(debt.paid_at for debt in seen(world).debts)
+    assert not any(debt.unpaid for debt in seen(world).debts)
     assert (world.ask(OPERATOR, list_restrictions, LENDER.member), world.exchange.audit()) == ([], [])
 
 

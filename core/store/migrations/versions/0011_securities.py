@@ -344,18 +344,6 @@ def upgrade() -> None:
     )
     op.create_index("ix_repo_default_member_id", "repo_default", ["member_id"])
     op.create_table(
-        "repo_debt",
-        sa.Column("id", ROW_ID, autoincrement=False, nullable=False),
-        sa.Column("seq", sa.BigInteger(), nullable=False),
-        sa.Column("repo_id", sa.BigInteger(), nullable=False),
-        sa.Column("debtor", sa.String(32), nullable=False),
-        sa.Column("minor", sa.BigInteger(), nullable=False),
-        sa.Column("paid_at", INSTANT, nullable=True),
-        sa.ForeignKeyConstraint(["repo_id"], ["repo.id"], name="fk_repo_debt_repo_id"),
-        sa.PrimaryKeyConstraint("id", name="pk_repo_debt"),
-    )
-    op.create_index("ix_repo_debt_repo_id", "repo_debt", ["repo_id"])
-    op.create_table(
         "repo_registration",
         sa.Column("id", ROW_ID, autoincrement=False, nullable=False),
         sa.Column("seq", sa.BigInteger(), nullable=False),

@@ -1,0 +1,155 @@
+"""Alerts, market makers, the failure log and the journal."""
+
+from datetime import date
+
+from litestar import get, post
+from litestar.params import FromPath, FromQuery, JSONBody
+from msgspec import Struct
+from msgspec.structs import asdict
+
+from app.api.call import Before, Body, Call, Limit, Search
+from arbitration.incidents.handling import DeclareIncident, GiveTimeBack, Reach, ResolveIncident
+from arbitration.incidents.queries import IncidentView, list_incidents, show_incident
+from arbitration.makers.contracts import AppointMaker, EndMakerContract, MakerTerms
+from arbitration.makers.queries import MakerView, ScoreView, list_makers, list_scores, show_maker
+from arbitration.surveillance.alerts import CloseAlert, EscalateAlert
+from arbitration.surveillance.queries import AlertView, list_alerts, show_alert
+from core.store.command import Created
+from core.store.journal_queries import JournalDetail, search_journal, show_entry
+from core.store.paging import PAGE_SIZE, Browse, Page
+
+TAG = "Supervision"
+ALERT, MAKER, INCIDENT = "/alerts/{alert_id:int}", "/makers/{contract_id:int}", "/incidents/{incident_id:int}"
+
+
+class AlertNote(Body):
+    note: str
+
+
+class Escalation(AlertNote):
+    member: str | None = None
+
+
+class NewIncident(Body):
+    description: str
+    halt: Reach = Reach.NOTHING
+    market: str | None = None
+    instrument: str | None = None
+    minutes_ago: int = 0
+    of_equipment: bool = False
+
+
+class Resolution(Body):
+    resolution: str
+    end_day: bool = False
+
+
+class LostTime(Body):
+    working_days: int
+
+
+class Extended(Struct):
+    deals: int
+
+
+@get("/alerts", summary="Surveillance alerts")
+async def alerts(
+    request: Call,
+    only_open: FromQuery[bool] = False,
+    search: Search = "",
+    before: Before = None,
+    limit: Limit = PAGE_SIZE,
+) -> Page[AlertView]:
+    return await request.ask(list_alerts, Browse(search, before, limit), only_open)
+
+
+@get(ALERT, summary="An alert with its evidence")
+async def alert(request: Call, alert_id: FromPath[int]) -> AlertView:
+    return await request.ask(show_alert, alert_id)
+
+
+@post(ALERT + "/close", summary="Close an alert", status_code=204)
+async def close(request: Call, alert_id: FromPath[int], data: JSONBody[AlertNote]) -> None:
+    await request.send_command(CloseAlert(alert_id, data.note))
+
+
+@post(ALERT + "/escalate", summary="Tell the regulator; with a member, also bring a charge", status_code=204)
+async def escalate(request: Call, alert_id: FromPath[int], data: JSONBody[Escalation]) -> None:
+    await request.send_command(EscalateAlert(alert_id, data.note, data.member))
+
+
+@get("/makers", summary="Market makers' contracts; for a member, its own")
+async def makers(
+    request: Call, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[MakerView]:
+    return await request.ask(list_makers, Browse(search, before, limit))
+
+
+@post("/makers", summary="Appoint a market maker")
+async def appoint(request: Call, data: JSONBody[MakerTerms]) -> Created:
+    return await request.send_command(AppointMaker(data))
+
+
+@get(MAKER, summary="A market maker's contract")
+async def maker(request: Call, contract_id: FromPath[int]) -> MakerView:
+    return await request.ask(show_maker, contract_id)
+
+
+@get(MAKER + "/scores", summary="How the contract was kept, day by day")
+async def scores(
+    request: Call, contract_id: FromPath[int], before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[ScoreView]:
+    return await request.ask(list_scores, contract_id, Browse("", before, limit))
+
+
+@post(MAKER + "/end", summary="End the contract today", status_code=204)
+async def end(request: Call, contract_id: FromPath[int]) -> None:
+    await request.send_command(EndMakerContract(contract_id))
+
+
+@get("/incidents", summary="The failure log")
+async def incidents(request: Call, before: Before = None, limit: Limit = PAGE_SIZE) -> Page[IncidentView]:
+    return await request.ask(list_incidents, Browse("", before, limit))
+
+
+@post("/incidents", summary="Declare a failure, and halt for it")
+async def declare(request: Call, data: JSONBody[NewIncident]) -> Created:
+    return await request.send_command(DeclareIncident(**asdict(data)))
+
+
+@get(INCIDENT, summary="A failure")
+async def incident(request: Call, incident_id: FromPath[int]) -> IncidentView:
+    return await request.ask(show_incident, incident_id)
+
+
+@post(INCIDENT + "/resolve", summary="Record its end, and resume or end the day", status_code=204)
+async def resolve(request: Call, incident_id: FromPath[int], data: JSONBody[Resolution]) -> None:
+    await request.send_command(ResolveIncident(incident_id, **asdict(data)))
+
+
+@post(INCIDENT + "/give-time", summary="Move the due dates that it hit", status_code=200)
+async def give_time(request: Call, incident_id: FromPath[int], data: JSONBody[LostTime]) -> Extended:
+    return Extended(await request.send_command(GiveTimeBack(incident_id, data.working_days)))
+
+
+@get("/journal", summary="Search the journal")
+async def journal(
+    request: Call,
+    day: FromQuery[date | None] = None,
+    only_refused: FromQuery[bool] = False,
+    search: Search = "",
+    before: Before = None,
+    limit: Limit = PAGE_SIZE,
+) -> Page[JournalDetail]:
+    return await request.ask(search_journal, Browse(search, before, limit), day, only_refused)
+
+
+@get("/journal/{seq:int}", summary="An entry of the journal")
+async def entry(request: Call, seq: FromPath[int]) -> JournalDetail:
+    return await request.ask(show_entry, seq)
+
+
+ROUTES = (
+    *(alerts, alert, close, escalate, makers, appoint, maker, scores, end),
+    *(incidents, declare, incident, resolve, give_time, journal, entry),
+)

@@ -1,0 +1,220 @@
+"""A member's admissions, suspension and exit."""
+
+from collections.abc import Sequence
+
+from litestar import get
+from litestar.params import FromPath
+
+from app.pages import names
+from app.pages.fields import Choice, Field, Radio
+from app.pages.forms import RECORDED, Form
+from app.pages.listing import Column
+from app.pages.membership import words
+from app.pages.record import TEMPLATE, Fact, RecordPage, offered
+from app.pages.visit import Reply, Visit, form_page
+from arbitration.membership.decisions import (
+    CAUSES,
+    AnswerRequest,
+    EndMembership,
+    RequestChange,
+    SuspendMember,
+)
+from arbitration.membership.queries import AdmissionView, ChangeView, RequestView, StandingView, show_standing
+from arbitration.membership.registers import Status
+from arbitration.membership.tables import Change, RequestState
+from arbitration.sanctions.proceedings import OpenProceeding
+from core.access import MEMBER_STAFF
+from core.members.admissions import AdmissionTerms, open_markets
+from core.members.client_files import ImportClients
+from core.members.companies import list_members
+from core.members.restrictions import LiftRestriction
+from core.members.standing import AdmitToMarket
+from core.members.tables import Business
+from core.refusal import not_found
+from core.store.paging import Browse
+from core.text import Text, _
+
+MEMBER = "/members/{code:str}"
+_ADMISSIONS: list[Column[AdmissionView]] = [
+    Column(_("Market"), lambda one: names.market_name(one.market)),
+    Column(_("Admitted"), lambda one: one.admitted_at, style="tight"),
+    Column(_("Depository account"), lambda one: one.depository_account),
+    Column(words.PLACEMENTS_ONLY.label, lambda one: one.placements_only_until, style="tight"),
+    Column(_("Ended"), lambda one: one.ended_at, style="tight"),
+]
+_REQUESTS: list[Column[RequestView]] = [
+    Column(_("Date and time"), lambda one: one.at, style="tight"),
+    Column(_("Kind"), lambda one: words.CHANGES[one.change]),
+    Column(_("Reason"), lambda one: one.reason),
+    Column(_("State"), lambda one: words.REQUESTS[one.state]),
+    Column(_("Answer"), lambda one: one.answer, style="beneath"),
+]
+
+
+def _change_columns(request: Visit, code: str) -> list[Column[ChangeView]]:
+    def may_lift(one: ChangeView) -> bool:
+        return one.change is Change.SUSPENSION and not one.lifted_at and request.may(LiftRestriction)
+
+    return [
+        Column(_("Date and time"), lambda one: one.at, style="tight"),
+        Column(_("Kind"), lambda one: words.CHANGES[one.change]),
+        Column(_("Market"), lambda one: names.market_name(one.market)),
+        Column(_("Ground"), lambda one: words.CAUSES[one.cause]),
+        Column(
+            _("Ended"),
+            lambda one: _("Lift the restriction") if may_lift(one) else one.lifted_at,
+            link=lambda one: (
+                f"/accounts/{code}/restrictions/{one.restriction_id}/lift" if may_lift(one) else None
+            ),
+        ),
+        Column(_("Reason"), lambda one: one.reason, style="beneath"),
+    ]
+
+
+def _buttons(request: Visit, view: StandingView) -> list[tuple[Text, str]]:
+    path = f"/members/{view.code}"
+    if view.status is Status.FORMER:
+        return []
+    return offered(
+        request,
+        *(
+            (AnswerRequest, f"{path}/requests/{one.id}")
+            for one in view.requests
+            if one.state is RequestState.WAITING
+        ),
+        (ImportClients, f"/clients/import?member={view.code}"),
+        (AdmitToMarket, f"{path}/admit"),
+        (OpenProceeding, f"/proceedings/new?member={view.code}"),
+        (SuspendMember, f"{path}/suspend"),
+        (EndMembership, f"{path}/end"),
+        (RequestChange, f"{path}/ask"),
+    )
+
+
+@get("/membership")
+async def own_standing(request: Visit) -> Reply:
+    request.actor.require(MEMBER_STAFF)
+    return await _standing(request, (await request.ask(list_members, Browse(limit=1))).items[0].code)
+
+
+@get(MEMBER)
+async def standing(request: Visit, code: FromPath[str]) -> Reply:
+    return await _standing(request, code)
+
+
+async def _standing(request: Visit, code: str) -> Reply:
+    view = await request.ask(show_standing, code)
+    facts = [
+        Fact(_("Account"), view.code, f"/accounts/{view.code}"),
+        Fact(_("Late payments"), view.late_payments),
+        Fact(_("Open obligations"), words.listed(request, view.obligations) or _("None")),
+    ]
+    record = RecordPage(
+        view.name,
+        (_("Members"), "/members") if request.actor.is_staff else (_("Participants"), "/participants"),
+        facts,
+        state=words.STATUSES[view.status],
+        buttons=_buttons(request, view),
+        tables=[
+            (_("Markets"), _ADMISSIONS, view.admissions),
+            (_("The member's requests"), _REQUESTS, view.requests),
+            (_("Decisions"), _change_columns(request, view.code), view.changes),
+        ],
+    )
+    return await request.page(TEMPLATE, record=record)
+
+
+def _form(view: StandingView, title: Text, fields: Sequence[Field], warning: Text | None = None) -> Form:
+    return Form(
+        title,
+        fields,
+        about=view.name,
+        warning=warning,
+        dangerous=warning is not None,
+        back=f"/members/{view.code}",
+    )
+
+
+def _cause_fields(change: Change) -> list[Field]:
+    return [
+        Radio("cause", _("Ground"), {one: words.CAUSES[one] for one in CAUSES[change]}),
+        Field("reason", _("Reason")),
+    ]
+
+
+def _markets(view: StandingView) -> list[str]:
+    return [one.market for one in view.admissions if not one.ended_at]
+
+
+@form_page(MEMBER + "/admit")
+async def admit(request: Visit, code: FromPath[str]) -> Reply:
+    request.expect(AdmitToMarket)
+    view = await request.ask(show_standing, code)
+    markets = [one for one in await request.ask(open_markets) if one not in _markets(view)]
+    if not markets:
+        return request.go(f"/members/{view.code}", _("The member is admitted to all markets."))
+    fields = [
+        Radio("market", _("Market"), words.market_options(markets), half=True),
+        Radio("business", _("Line of business"), words.BUSINESSES, initial=Business.TRADING_FIRM, half=True),
+        words.DEPOSITORY_ACCOUNT,
+        words.PLACEMENTS_ONLY,
+    ]
+    form = _form(view, AdmitToMarket.caption, fields)
+    return await request.offer(form, lambda entries: AdmitToMarket(code, AdmissionTerms(**entries)), RECORDED)
+
+
+@form_page(MEMBER + "/suspend")
+async def suspend(request: Visit, code: FromPath[str]) -> Reply:
+    request.expect(SuspendMember)
+    view = await request.ask(show_standing, code)
+    market = Choice(
+        "market",
+        _("Market"),
+        words.market_options(_markets(view)),
+        hint=_("If empty, all markets."),
+        optional=True,
+    )
+    warning = _("Its resting orders are cancelled at once. Its deals still settle.")
+    form = _form(view, SuspendMember.caption, [*_cause_fields(Change.SUSPENSION), market], warning)
+    return await request.offer(form, lambda entries: SuspendMember(code, **entries), RECORDED)
+
+
+@form_page(MEMBER + "/end")
+async def end(request: Visit, code: FromPath[str]) -> Reply:
+    request.expect(EndMembership)
+    warning = _("It makes no new deal, and must apply again to come back. Its deals still settle.")
+    form = _form(
+        await request.ask(show_standing, code), EndMembership.caption, _cause_fields(Change.EXIT), warning
+    )
+    return await request.offer(form, lambda entries: EndMembership(code, **entries), RECORDED)
+
+
+@form_page(MEMBER + "/ask")
+async def ask(request: Visit, code: FromPath[str]) -> Reply:
+    request.expect(RequestChange)
+    fields = [Radio("change", _("Kind"), words.CHANGES), Field("reason", _("Reason"))]
+    form = _form(await request.ask(show_standing, code), RequestChange.caption, fields)
+    return await request.offer(
+        form, lambda entries: RequestChange(code, **entries), _("The request is filed.")
+    )
+
+
+@form_page(MEMBER + "/requests/{request_id:int}")
+async def answer(request: Visit, code: FromPath[str], request_id: FromPath[int]) -> Reply:
+    request.expect(AnswerRequest)
+    view = await request.ask(show_standing, code)
+    if (asked := next((one for one in view.requests if one.id == request_id), None)) is None:
+        raise not_found()
+    fields = [
+        Radio("granted", _("Decision"), {True: _("Grant it"), False: _("Refuse the request")}),
+        Field("answer", _("Answer"), optional=True),
+    ]
+    form = _form(view, AnswerRequest.caption, fields)
+    form.facts = [
+        (words.CHANGES[asked.change], asked.reason),
+        (_("Open obligations"), words.listed(request, view.obligations) or _("None")),
+    ]
+    return await request.offer(form, lambda entries: AnswerRequest(request_id, **entries), RECORDED)
+
+
+ROUTES = (own_standing, standing, admit, suspend, end, ask, answer)

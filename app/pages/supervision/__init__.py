@@ -1,0 +1,8 @@
+"""Alerts, sanctions, market makers, the failure log and the journal."""
+
+from app.pages.supervision import alerts, incidents, journal, makers, sanctions
+from app.pages.supervision.desk import tasks
+
+ROUTES = (*alerts.ROUTES, *sanctions.ROUTES, *makers.ROUTES, *incidents.ROUTES, *journal.ROUTES)
+
+__all__ = ["ROUTES", "tasks"]

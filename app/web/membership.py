@@ -1,0 +1,30 @@
+"""Applying for membership and previewing a file of clients, for the page and the API."""
+
+from app.web.caller import Caller
+from app.web.checking import read_apart
+from core.files import Upload
+from core.members.applications import Applicant, ApplyForMembership, PaperKind
+from core.members.client_files import ClientFile, ImportClients, check_clients, read_clients
+from core.members.secrets import token_secret
+
+
+async def apply_for_membership(
+    caller: Caller, applicant: Applicant, papers: dict[PaperKind, Upload], password: str
+) -> str:
+    """Returns the secret with which the applicant follows it."""
+    caller.service.checks.count(caller.address)
+    # Visitors choose their idempotency keys apart, so a key alone must not lead to a secret.
+    secret = caller.new_token(f"application:{applicant.login}:{password}")
+    digest = token_secret(secret)
+    command = ApplyForMembership(
+        applicant, papers, await caller.hash_password(password, applicant.login), digest
+    )
+    await caller.send_as_visitor(command, digest.digest)
+    return secret
+
+
+async def preview_clients(caller: Caller, member: str, content: bytes) -> ClientFile:
+    caller.actor.require(ImportClients.roles)
+    home = caller.service.exchange.profile.country
+    read = await read_apart(caller, read_clients, content, home)
+    return ClientFile(await caller.ask(check_clients, member, read.lines), read.warnings)

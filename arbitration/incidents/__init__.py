@@ -1,0 +1,1 @@
+"""The exchange's own failures (ARB-8)."""

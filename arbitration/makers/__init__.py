@@ -1,0 +1,1 @@
+"""Market makers' contracts, and how well they are kept (ARB-7)."""

@@ -1,0 +1,68 @@
+"""What a member or any of its clients has yet to do or to pay (MEM-5)."""
+
+from typing import Any
+
+from sqlalchemy import func
+from sqlmodel import col, or_, select
+
+from arbitration.disputes.states import ENDED
+from arbitration.disputes.tables import Dispute
+from auctions.placement.states import State as PlacementState
+from auctions.placement.tables import Placement, PlacementBid
+from auctions.repo.states import MOVES as REPO_MOVES
+from auctions.repo.tables import Repo
+from clearing.debts import Debt
+from clearing.fees.tables import UNPAID, Invoice
+from clearing.netting.tables import NettedDeal, Netting
+from clearing.netting.tables import State as NettingState
+from clearing.performance.tables import Performance
+from clearing.performance.tables import State as PerformanceState
+from clearing.tables import IS_OPEN, Deal, Hold
+from core.members.restrictions import Bar, Restriction
+from core.members.tables import Account
+from core.store.context import Context
+from core.text import Text, _
+
+LATE_PAYMENTS = 2
+"""So many are a ground for suspension or for ending a membership."""
+
+
+def obligations_of(context: Context, member_id: int) -> list[Text]:
+    own = select(Account.id).where(Account.member_id == member_id)
+
+    def either(*columns: Any) -> Any:
+        return or_(*(col(one).in_(own) for one in columns))
+
+    deals = select(Deal.id).where(either(Deal.buyer_account_id, Deal.seller_account_id))
+    netted = select(NettedDeal.netting_id).where(col(NettedDeal.deal_id).in_(deals))
+    bid_in = select(PlacementBid.placement_id).where(either(PlacementBid.account_id))
+    is_running = col(Placement.state).not_in((PlacementState.SETTLED, PlacementState.CANCELLED))
+    # Open orders are no obligation: a suspension cancels them.
+    is_binding = or_(*(col(Hold.backs).startswith(f"{kind}:") for kind in ("deal", "auction", "settlement")))
+    conditions: dict[Text, tuple[Any, ...]] = {
+        _("Deals that are not yet performed"): (
+            Performance.state == PerformanceState.OPEN,
+            either(Performance.buyer_account_id, Performance.seller_account_id),
+        ),
+        _("Collateral, deposits or settlements"): (is_binding, IS_OPEN, either(Hold.account_id)),
+        _("REPO"): (
+            col(Repo.state).in_(REPO_MOVES),
+            either(Repo.lender_account_id, Repo.borrower_account_id),
+        ),
+        _("Net settlement"): (Netting.state != NettingState.SETTLED, col(Netting.id).in_(netted)),
+        _("Placements"): (is_running, or_(either(Placement.account_id), col(Placement.id).in_(bid_in))),
+        _("Invoices"): (Invoice.member_id == member_id, col(Invoice.state).in_(UNPAID)),
+        _("Overdue debts"): (Debt.unpaid_minor > 0, either(Debt.debtor_id)),
+        _("Other obligations"): (col(Dispute.state).not_in(ENDED), col(Dispute.deal_id).in_(deals)),
+    }
+    return [
+        name
+        for name, where in conditions.items()
+        if context.session.exec(select(func.count()).where(*where)).one()
+    ]
+
+
+def late_payments(context: Context) -> dict[int, int]:
+    """By member: how many invoices and debts have fallen overdue."""
+    late = select(Restriction.member_id, func.count()).where(Restriction.ground == Bar.OVERDUE)
+    return dict(context.session.exec(late.group_by(col(Restriction.member_id))).all())

@@ -1,0 +1,1 @@
+"""Disciplinary proceedings against members (ARB-5)."""

@@ -1,0 +1,124 @@
+"""Importing a member's clients from a table."""
+
+import re
+from dataclasses import dataclass
+
+from core.access import Role
+from core.members.companies import Details, RegisterClient, checked_client, visible_member
+from core.refusal import Refusal, conflict
+from core.sheets.places import LineRefusal
+from core.sheets.reading import read_table
+from core.sheets.row import Row
+from core.store.command import Command
+from core.store.context import Context
+from core.store.transaction import Transaction
+from core.text import Text, _
+
+MOST_CLIENTS = 500
+COLUMNS = ("name", "tax_id", "address", "iban", "bank", "country")
+_ALIASES = {
+    "name": ("company", "company name", "client", "наименование", "название", "клиент", "атауы"),
+    "tax_id": (
+        "tax number",
+        "bin",
+        "iin",
+        "bin/iin",
+        "бин",
+        "иин",
+        "бин/иин",
+        "бсн",
+        "жсн",
+        "бсн/жсн",
+        "єдрпоу",
+    ),
+    "address": ("адрес", "мекенжай", "мекенжайы"),
+    "iban": ("иик", "жск"),
+    "bank": ("банк",),
+    "country": ("страна", "ел"),
+}
+_DIGITS = {"KZ": 12, "UA": 8}
+_MOST_LOST_ZEROS = 3
+
+Line = tuple[int, Details | Refusal]
+"""A line's number in the file, with its client or what is wrong with it."""
+
+
+@dataclass(frozen=True)
+class ClientFile:
+    lines: list[Line]
+    warnings: list[Text]
+
+
+class ImportClients(Command[list[str]]):
+    """All or none. Returns their accounts."""
+
+    caption = _("Import clients")
+    roles = RegisterClient.roles
+
+    member: str
+    clients: list[Details]
+
+    def run(self, tx: Transaction) -> list[str]:
+        _check_count(len(self.clients))
+        return [RegisterClient(self.member, details).run(tx).account for details in self.clients]
+
+
+def read_clients(data: bytes, home_country: str) -> ClientFile:
+    """It blocks: keep it off the event loop."""
+    table, lines = read_table(data, COLUMNS[:3], COLUMNS[3:], aliases=_ALIASES), list[Line]()
+    _check_count(len(table.rows))
+    for row in table.rows:
+        try:
+            lines.append((row.line, _details(row, home_country)))
+        except Refusal as refusal:
+            lines.append((row.line, refusal))
+    return ClientFile(lines, table.warnings)
+
+
+def check_clients(context: Context, member_code: str, lines: list[Line]) -> list[Line]:
+    """As registering each would, and stores nothing."""
+    context.actor.require({Role.OPERATOR, Role.MEMBER_ADMIN})
+    member, seen, checked = (
+        visible_member(context, member_code, "member"),
+        dict[tuple[str, str], int](),
+        list[Line](),
+    )
+    for number, details in lines:
+        try:
+            if isinstance(details, Details):
+                client = checked_client(context, member, details)
+                if (first := seen.setdefault((client.country, client.tax_id), number)) != number:
+                    raise conflict(
+                        "already_registered",
+                        _("The same company is at line {line}.", line=first),
+                        field="tax_id",
+                    )
+            checked.append((number, details))
+        except Refusal as cause:
+            checked.append((number, LineRefusal(cause, number, cause.field)))
+    return checked
+
+
+def _details(row: Row, home_country: str) -> Details:
+    optional = {column: row.text(column) for column in COLUMNS[3:] if row.has(column)}
+    name, typed = row.text("name"), row.text("tax_id")
+    if re.fullmatch(r"[0-9][.,][0-9]+E\+?[0-9]+", typed, re.IGNORECASE):
+        text = _(
+            "The spreadsheet has shortened this number, and its last digits are lost. Format the column "
+            "as text."
+        )
+        raise row.refusal("tax_id", Refusal("bad_identifier", text, rule="MEM-8"))
+    # A spreadsheet takes a tax number for a number, and drops the zeros that it starts with.
+    digits, width = (
+        re.sub(r"[.,]0+$", "", typed),
+        _DIGITS.get(optional.get("country", home_country).upper(), 0),
+    )
+    is_short = digits.isascii() and digits.isdigit() and len(digits) >= width - _MOST_LOST_ZEROS
+    return Details(
+        name=name, tax_id=digits.zfill(width) if is_short else typed, address=row.text("address"), **optional
+    )
+
+
+def _check_count(count: int) -> None:
+    if not 0 < count <= MOST_CLIENTS:
+        raise Refusal("out_of_range", _("An import has from 1 to {most} clients.", most=MOST_CLIENTS))

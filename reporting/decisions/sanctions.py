@@ -1,0 +1,89 @@
+"""The signed decision on a sanction, which is also the report to the regulator (ARB-5)."""
+
+from functools import partial
+
+from arbitration.sanctions.proceedings import SanctionDecided
+from arbitration.sanctions.queries import show_proceeding, visible_proceeding
+from arbitration.sanctions.tables import Decision
+from core.access import Role
+from core.members.tables import Member
+from core.notices import notify, users_in
+from core.store.context import Context
+from core.store.outbox import Job, Lane, enqueue
+from core.store.transaction import Transaction
+from core.subjects import number_of
+from core.text import Text, _
+from reporting.documents import DocumentKind
+from reporting.issuing import Filing, Issue, Printing
+from reporting.printing.blocks import Block, Clause, Facts, Prose, Section, print_blocks
+from reporting.printing.frame import Frame
+
+
+class SendSanction(Job):
+    lane = Lane.REGULATOR
+
+    decision_id: int
+
+
+class IssueSanction(Issue):
+    proceeding_id: int
+    decision_id: int
+    quashes: bool
+
+    @property
+    def number(self) -> str:
+        return number_of(f"proceeding:{self.proceeding_id}") + ("-A" if self.quashes else "")
+
+    @property
+    def title(self) -> Text:
+        return _("Decision on an appeal") if self.quashes else _("Decision on a sanction")
+
+    def draw_up(self, context: Context, frame: Frame) -> Printing:
+        view, decision = show_proceeding(context, self.proceeding_id), context.get(Decision, self.decision_id)
+        row = visible_proceeding(context, self.proceeding_id)
+        member, market = (
+            context.get(Member, row.member_id),
+            context.reference.versions[row.rulebook_id].rules.title,
+        )
+        blocks: list[Block] = [
+            Facts(
+                [
+                    (_("Member"), member.name),
+                    (_("Tax number"), member.tax_id),
+                    (_("Market"), market),
+                    (_("Notice given"), view.at),
+                    (_("Decided"), decision.at),
+                ]
+            ),
+            Section(_("Charge")),
+            Prose(view.charge),
+            Section(_("Reasons")),
+            Prose(decision.reasons),
+            Section(_("Decision")),
+            Facts([(_("Sanction"), view.sanction)]),
+            Clause(
+                _("The sanction is quashed.")
+                if self.quashes
+                else _("The member may appeal against this decision.")
+            ),
+        ]
+        return partial(print_blocks, frame, blocks)
+
+    def filing(self, context: Context) -> Filing:
+        return Filing(DocumentKind.SANCTION, f"proceeding:{self.proceeding_id}")
+
+    def announce(self, tx: Transaction) -> None:
+        view = show_proceeding(tx, self.proceeding_id)
+        notify(tx, users_in(tx, Role.REGULATOR), f"proceeding:{view.id}", view.name, self.title)
+        enqueue(tx, SendSanction(self.decision_id))
+
+
+def promise_sanction(tx: Transaction, event: SanctionDecided) -> None:
+    enqueue(tx, sanction_to_issue(tx, event.decision_id))
+
+
+def sanction_to_issue(context: Context, decision_id: int) -> IssueSanction:
+    decision = context.get(Decision, decision_id)
+    return IssueSanction(
+        visible_proceeding(context, decision.proceeding_id).id, decision.id, decision.quashes
+    )
