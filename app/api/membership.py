@@ -4,6 +4,7 @@ from datetime import date
 
 from litestar import Response, get, post
 from litestar.params import FromPath, FromQuery, JSONBody
+from msgspec import Struct
 from msgspec.structs import asdict
 
 from app.api.call import Before, Body, Call, Limit, Search
@@ -57,6 +58,10 @@ class OwnRequest(Body):
 class RequestAnswer(Body):
     granted: bool
     answer: str = ""
+
+
+class Answered(Struct):
+    state: RequestState
 
 
 @get("/applications", summary="Applications for membership")
@@ -126,8 +131,8 @@ async def ask(request: Call, code: FromPath[str], data: JSONBody[OwnRequest]) ->
 
 
 @post("/membership/requests/{request_id:int}/answer", summary="Answer a member's request", status_code=200)
-async def answer(request: Call, request_id: FromPath[int], data: JSONBody[RequestAnswer]) -> RequestState:
-    return await request.send_command(AnswerRequest(request_id, **asdict(data)))
+async def answer(request: Call, request_id: FromPath[int], data: JSONBody[RequestAnswer]) -> Answered:
+    return Answered(await request.send_command(AnswerRequest(request_id, **asdict(data))))
 
 
 ROUTES = (

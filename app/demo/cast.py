@@ -68,6 +68,11 @@ TREASURY, SAVINGS_BANK = ISSUERS
 
 REGISTRAR, CLEARING_OFFICER, SECOND_OFFICER = "registrar", "clearing", "clearing2"
 REGULATOR, ISSUER = "regulator", "issuer"
+SECOND_OPERATOR, SECRETARY, ARBITRATORS = (
+    "operator2",
+    "secretary",
+    ("arbitrator", "arbitrator2", "arbitrator3"),
+)
 
 
 @dataclass(frozen=True)
@@ -94,6 +99,8 @@ PERSONAS = (
     Persona(SUPPLIER.admin, _("Administrator")),
     Persona(ISSUER, _("Issuer")),
     Persona(REGULATOR, _("Regulator")),
+    Persona(SECRETARY, _("Secretary")),
+    Persona(ARBITRATORS[0], _("Arbitrator")),
 )
 
 

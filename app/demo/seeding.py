@@ -17,6 +17,7 @@ from app.demo.cast import FIRMS, Firm
 from app.demo.custody_story import custody_story
 from app.demo.fees_story import fees_story
 from app.demo.market_story import book_story, direct_story
+from app.demo.oversight_story import dispute_story, oversight_story
 from app.demo.passing import pass_time
 from app.demo.performance_story import performance_story
 from app.demo.publicity_story import publicity_story
@@ -50,6 +51,8 @@ _STORIES = (
     fees_story,
     publicity_story,
     securities_story,
+    dispute_story,
+    oversight_story,
 )
 
 
@@ -95,6 +98,12 @@ def _register(stage: Stage, password: Secret, authority_until: date) -> None:
         CreateUser(cast.CLEARING_OFFICER, "Demo Clearing Officer", Role.CLEARING_OFFICER, password),
         CreateUser(cast.SECOND_OFFICER, "Demo Second Officer", Role.CLEARING_OFFICER, password),
         CreateUser(cast.REGULATOR, "Demo Inspector", Role.REGULATOR, password),
+        CreateUser(cast.SECOND_OPERATOR, "Demo Second Operator", Role.OPERATOR, password),
+        CreateUser(cast.SECRETARY, "Demo Secretary", Role.SECRETARY, password),
+        *(
+            CreateUser(login, f"Demo Arbitrator {n}", Role.ARBITRATOR, password)
+            for n, login in enumerate(cast.ARBITRATORS, 1)
+        ),
     ]
     for number, firm in enumerate(FIRMS, 1):
         commands += _founding_of(firm, number, password, authority_until)

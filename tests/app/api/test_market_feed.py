@@ -12,6 +12,8 @@ from websockets.sync.client import connect
 
 from app.web import market_feed, market_hub
 from app.web.limits import Limits
+from arbitration.membership.decisions import SuspendMember
+from arbitration.membership.tables import Cause
 from auctions.book.orders import AmendOrder, CancelOrder, CancelOrders, PlaceOrders
 from auctions.direct.negotiations import MakeOffer
 from auctions.direct.terms import DealTerms
@@ -247,3 +249,13 @@ def test_feeds_and_their_instruments_are_limited(sqlite_world):
             assert len(first.read()["books"]) == 20
             with following(site, ALPHA.trader, ()) as second, following(site, BETA.trader, ()) as another:
                 assert (second.ending, another.read()["type"]) == (("too_often", 4429), "snapshot")
+
+
+@pytest.mark.rule("MEM-5")
+def test_a_suspended_members_orders_vanish_and_its_feed_closes(site):
+    open_book(site.world)
+    order(site.world, ALPHA, "sell", 5, "101")
+    with following(site, ALPHA.trader) as own, following(site, BETA.trader) as other:
+        site.world.do(OPERATOR, SuspendMember(ALPHA.member, Cause.LICENCE, "Its licence is suspended"))
+        assert own.ending[0] == "member_suspended"
+        other.until(lambda: other.messages[1:] and not other.depth["asks"])

@@ -53,17 +53,6 @@ def test_a_winner_that_delivers_a_part_loses_its_deposit_and_the_rest_of_the_esc
     assert (view(world, 1).outstanding, world.exchange.audit()) == (0, [])
 
 
-@pytest.mark.rule("GEN-3", "CLR-5")
-def test_nobody_defaults_through_an_outage_on_the_due_day(sqlite_world):
-    world, deal = sqlite_world, book_deal(sqlite_world)
-    world.move_to(at("2026-03-26 23:50"))
-    world.restart(down_until=at("2026-03-27 09:00"))
-    world.move_to(at("2026-03-30 23:59"))
-    assert world.refused(CLEARING, ConfirmDefault(deal, Side.BUYER, "Late")).code == "outage_on_due_date"
-    world.wait(minutes=1)
-    assert world.do(CLEARING, ConfirmDefault(deal, Side.BUYER, "Late")).state == "defaulted"
-
-
 def prepaid_and_a_third_delivered(world):
     deal = book_deal(world, "prepayment")
     pay(world, deal, "300.03")

@@ -1,0 +1,96 @@
+from decimal import Decimal
+
+import pytest
+
+from arbitration.incidents.handling import DeclareIncident, GiveTimeBack, Reach, ResolveIncident
+from arbitration.incidents.queries import open_incidents, show_incident
+from auctions.procurement.bids import PlaceBid
+from clearing.deals import Side
+from clearing.performance.endings import ConfirmDefault
+from core.access import Role
+from core.sessions.halts import HaltTrading
+from tests.support import procurement, securities
+from tests.support.oversight import REGULATOR
+from tests.support.performance import book_deal, view
+from tests.support.trading import open_book, order, refused_order
+from tests.support.world import ALPHA, BETA, BUYER, CLEARING, OPERATOR, at
+
+
+@pytest.mark.rule("ARB-8")
+def test_a_failure_halts_everything_tells_all_and_deals_stand(world):
+    world.add_user(REGULATOR, Role.REGULATOR)
+    open_book(world)
+    order(world, ALPHA, "sell", 2, "100")
+    order(world, BETA, "buy", 1, "100")
+    failure = world.do(OPERATOR, DeclareIncident("The network", Reach.EVERYTHING, minutes_ago=3)).id
+    assert {world.notices(who)[0] for who in (BUYER.trader, BETA.admin, REGULATOR)} == {
+        "Trading is halted. A technical failure: The network"
+    }
+    assert refused_order(world, BETA, "buy", 1, "100").code == "halted"
+    world.wait(minutes=20)
+    world.do(OPERATOR, ResolveIncident(failure, "Repaired"))
+    logged = world.ask(ALPHA.trader, show_incident, failure)
+    assert (logged.began_at, logged.ended_at) == (at("2026-03-16 09:57"), at("2026-03-16 10:20"))
+    assert (order(world, BETA, "buy", 1, "100").deals[0].id, world.exchange.audit()) == (2, [])
+
+
+@pytest.mark.rule("ARB-8")
+def test_the_day_can_end_early_and_the_regulators_halt_stays(sqlite_world):
+    world = sqlite_world
+    world.add_user(REGULATOR, Role.REGULATOR)
+    open_book(world)
+    failure = world.do(OPERATOR, DeclareIncident("The power", Reach.MARKET, "commodities")).id
+    world.do(REGULATOR, HaltTrading("An inquiry", market="commodities"))
+    world.do(OPERATOR, ResolveIncident(failure, "Not today", end_day=True))
+    assert world.sql("SELECT DISTINCT state FROM trading_session WHERE market = 'commodities'") == [
+        ("closed",)
+    ]
+    world.move_to(at("2026-03-17 10:00"))
+    assert refused_order(world, BETA, "buy", 1, "100").code == "halted"
+
+
+@pytest.mark.rule("ARB-8")
+@pytest.mark.parametrize(("of_equipment", "minutes"), [(True, 15), (False, 90)])
+def test_the_operator_is_warned_when_a_halt_passes_its_cap(sqlite_world, of_equipment, minutes):
+    world, warning = sqlite_world, f"The halt has passed its cap of {minutes} min."
+    world.do(OPERATOR, DeclareIncident("A fault", Reach.MARKET, securities.STATE, of_equipment=of_equipment))
+    world.wait(minutes=minutes - 1)
+    assert warning not in world.notices(OPERATOR)
+    world.wait(minutes=1)
+    assert warning in world.notices(OPERATOR)
+
+
+@pytest.mark.rule("ARB-8")
+def test_an_auction_that_lost_time_to_a_halt_waits_for_the_operator(sqlite_world):
+    world = sqlite_world
+    auction = procurement.opened(world)
+    procurement.bid(world, auction, ALPHA, "900")
+    failure = world.do(OPERATOR, DeclareIncident("The network", Reach.EVERYTHING)).id
+    assert world.refused(BETA.trader, PlaceBid(auction, Decimal(800))).code == "halted"
+    world.wait(hours=5)
+    world.do(OPERATOR, ResolveIncident(failure, "Repaired"))
+    assert (
+        procurement.view(world, auction).state,
+        world.ask(OPERATOR, show_incident, failure).waiting_auctions,
+    ) == ("bidding", [auction])
+
+
+@pytest.mark.rule("ARB-8", "GEN-3", "CLR-5")
+@pytest.mark.parametrize(("days", "default_from"), [(0, "2026-04-01 09:00"), (2, "2026-04-04 00:00")])
+def test_a_stop_is_logged_and_nobody_defaults_until_the_operator_decides(sqlite_world, days, default_from):
+    world, deal = sqlite_world, book_deal(sqlite_world)
+    default = ConfirmDefault(deal, Side.BUYER, "Late")
+    world.move_to(at("2026-03-26 23:50"))
+    world.restart(down_until=at("2026-03-27 09:00"))
+    world.move_to(at("2026-04-01 09:00"))
+    [stop] = world.ask(OPERATOR, open_incidents)
+    assert (stop.automatic, stop.waiting_deals, world.refused(CLEARING, default).code) == (
+        True,
+        [deal],
+        "outage_on_due_date",
+    )
+    world.do(OPERATOR, GiveTimeBack(stop.id, days))
+    assert world.refused(OPERATOR, GiveTimeBack(stop.id, 1)).code == "wrong_stage"
+    assert view(world, deal).duty.overdue == (days == 0)
+    world.move_to(at(default_from))
+    assert world.do(CLEARING, default).state == "defaulted"
