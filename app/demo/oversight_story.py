@@ -7,7 +7,6 @@ from sqlmodel import col, select
 
 from app.demo import cast
 from app.demo.cast import BUYER, MINE, OTHERS, RIVALS, SUPPLIER
-from app.demo.performance_story import negotiated_deal
 from app.demo.stage import Stage
 from app.demo.stories import Story
 from arbitration.disputes import claims, panel
@@ -18,7 +17,9 @@ from arbitration.sanctions.tables import Kind
 from arbitration.surveillance.alerts import ReviewDay
 from auctions.book.orders import CancelOrder, PlaceOrder
 from auctions.book.tickets import Ticket
+from auctions.book.views import OrderView
 from auctions.sides import OrderSide
+from clearing.deals import show_deal
 from clearing.performance.steps import Pay
 from core.access import SYSTEM
 from core.calendar import Calendar
@@ -35,8 +36,11 @@ _LETTER = Upload("letter.txt", b"A fictional letter.\n")
 
 def dispute_story(stage: Stage, calendar: Calendar, today: date) -> Story:
     yield calendar.moment(calendar.add_working_days(today, -11), time(11))
-    deal = negotiated_deal(stage, BUYER, MINE, "CEMENT", 31_900, 680)
-    stage.do(BUYER.trader, Pay(deal, Decimal(31_900 * 680)))
+    _order(stage, MINE, "CEMENT", OrderSide.SELL, 680, 32_000)
+    deal = _order(stage, BUYER, "CEMENT", OrderSide.BUY, 680, 32_000).deals[-1].id
+
+    yield calendar.moment(calendar.add_working_days(today, -11), time(17, 30))
+    stage.do(BUYER.trader, Pay(deal, stage.ask(BUYER.trader, show_deal, deal).total))
     case = stage.do(
         BUYER.client,
         claims.OpenDispute(deal, "You write that you will not deliver. We hold you to the deal."),
@@ -62,11 +66,13 @@ def oversight_story(stage: Stage, calendar: Calendar, today: date) -> Story:
     day = calendar.add_working_days(today, -3)
     yield calendar.moment(day, time(10, 5))
     _pass_over_play_money(stage)
-    terms = (Decimal(5), Decimal(70), Decimal(60))
+    terms = (Decimal(20), Decimal(70), Decimal(60))
     stage.do(
         OPERATOR_LOGIN,
         AppointMaker(MakerTerms(OTHERS[2].code, "WHEAT3", day, day + timedelta(days=365), *terms)),
     )
+    _order(stage, OTHERS[2], "WHEAT3", OrderSide.BUY, 70, 90_000)
+    _order(stage, OTHERS[2], "WHEAT3", OrderSide.SELL, 70, 106_000)
     charge = stage.do(
         OPERATOR_LOGIN, proceedings.OpenProceeding(RIVALS[3].code, "A trader's token was lent to a client.")
     ).id
@@ -77,8 +83,7 @@ def oversight_story(stage: Stage, calendar: Calendar, today: date) -> Story:
     )
 
     yield calendar.moment(calendar.add_working_days(today, -1), time(14))
-    feint = Ticket(MINE.account, "SUGAR", OrderSide.BUY, Decimal(4000), Decimal(350_000))
-    stage.do(MINE.trader, CancelOrder(stage.do(MINE.trader, PlaceOrder(feint)).id))
+    stage.do(MINE.trader, CancelOrder(_order(stage, MINE, "SUGAR", OrderSide.BUY, 4000, 350_000).id))
     failure = stage.do(
         OPERATOR_LOGIN, DeclareIncident("The line to one data centre is down.", minutes_ago=4)
     ).id
@@ -108,4 +113,10 @@ def _pass_over_play_money(stage: Stage) -> None:
     reviews = select(OutboxJob.id).where(OutboxJob.kind == ReviewDay.__name__).order_by(col(OutboxJob.id))
     stage.exchange.execute(
         FinishJob(stage.exchange.read(SYSTEM, lambda context: context.session.exec(reviews).first() or 0))
+    )
+
+
+def _order(stage: Stage, firm: cast.Firm, code: str, side: OrderSide, quantity: int, price: int) -> OrderView:
+    return stage.do(
+        firm.trader, PlaceOrder(Ticket(firm.account, code, side, Decimal(quantity), Decimal(price)))
     )

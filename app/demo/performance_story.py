@@ -27,10 +27,10 @@ def performance_story(stage: Stage, calendar: Calendar, today: date) -> Story:
         return calendar.add_working_days(today, -days)
 
     yield calendar.moment(ago(8), time(11, 30))
-    unpaid = negotiated_deal(stage, MINE, RAILWAY, "DIESEL", 311_000, 60)
-    done = negotiated_deal(stage, BUYER, SUPPLIER, "CEMENT", 31_500, 68, Method.PREPAYMENT)
+    unpaid = _deal(stage, MINE, RAILWAY, "DIESEL", 311_000, 60)
+    done = _deal(stage, BUYER, SUPPLIER, "CEMENT", 31_500, 68, Method.PREPAYMENT)
     stage.do(BUYER.trader, Pay(done, Decimal(31_500 * 68)))
-    undone = negotiated_deal(stage, RAILWAY, SUPPLIER, "SUGAR", 402_000, 20, Method.DELIVERY_FIRST)
+    undone = _deal(stage, RAILWAY, SUPPLIER, "SUGAR", 402_000, 20, Method.DELIVERY_FIRST)
     yield calendar.moment(ago(3), time(11, 30))
     stage.do(
         BUYER.client,
@@ -38,16 +38,16 @@ def performance_story(stage: Stage, calendar: Calendar, today: date) -> Story:
     )
     proposal = stage.do(SUPPLIER.client, ProposeUndoing(undone, "The mill has stopped for repairs."))
     stage.do(RAILWAY.client, AcceptProposal(undone, proposal.step_id))
-    in_parts = negotiated_deal(stage, BUYER, SUPPLIER, "DIESEL", 313_000, 120)
+    in_parts = _deal(stage, BUYER, SUPPLIER, "DIESEL", 313_000, 120)
     stage.do(BUYER.trader, Pay(in_parts, Decimal(313_000 * 120)))
-    negotiated_deal(stage, BUYER, SUPPLIER, "WHEAT3", 98_000, 70, Method.AGAINST_RECEIPT)
+    _deal(stage, BUYER, SUPPLIER, "WHEAT3", 98_000, 70, Method.AGAINST_RECEIPT)
     yield calendar.moment(today, time(9, 20))
     stage.do(SUPPLIER.client, Deliver(in_parts, Decimal(60), [WAYBILL], "The first of two tank cars."))
     stage.do(RAILWAY.trader, ClaimDefault(unpaid, "We have had no payment, and no answer to our letters."))
     _pay_for_bots(stage)
 
 
-def negotiated_deal(
+def _deal(
     stage: Stage,
     buyer: Firm,
     seller: Firm,

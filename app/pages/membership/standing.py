@@ -40,7 +40,7 @@ _ADMISSIONS: list[Column[AdmissionView]] = [
     Column(_("Admitted"), lambda one: one.admitted_at, style="tight"),
     Column(_("Depository account"), lambda one: one.depository_account),
     Column(words.PLACEMENTS_ONLY.label, lambda one: one.placements_only_until, style="tight"),
-    Column(_("Ended"), lambda one: one.ended_at, style="tight"),
+    Column(_("Last day"), lambda one: one.ended_at, style="tight"),
 ]
 _REQUESTS: list[Column[RequestView]] = [
     Column(_("Date and time"), lambda one: one.at, style="tight"),
@@ -61,7 +61,7 @@ def _change_columns(request: Visit, code: str) -> list[Column[ChangeView]]:
         Column(_("Market"), lambda one: names.market_name(one.market)),
         Column(_("Ground"), lambda one: words.CAUSES[one.cause]),
         Column(
-            _("Ended"),
+            _("Last day"),
             lambda one: _("Lift the restriction") if may_lift(one) else one.lifted_at,
             link=lambda one: (
                 f"/accounts/{code}/restrictions/{one.restriction_id}/lift" if may_lift(one) else None

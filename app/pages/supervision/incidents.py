@@ -29,13 +29,13 @@ _REACHES: dict[Reach, Text] = {
 
 
 def _state(one: IncidentView) -> tuple[Text, str]:
-    return (_("Ended"), "quiet") if one.ended_at else (_("Under way"), "bad")
+    return (_("Over"), "quiet") if one.ended_at else (_("Under way"), "bad")
 
 
 _COLUMNS: list[Column[IncidentView]] = [
     Column(_("Number"), lambda one: one.number, link=lambda one: f"/incidents/{one.id}", style="tight"),
     Column(_("Began"), lambda one: one.began_at, style="tight"),
-    Column(_("Ended"), lambda one: one.ended_at, style="tight"),
+    Column(_("End"), lambda one: one.ended_at, style="tight"),
     Column(_("Event"), lambda one: one.description),
     Column(_("State"), lambda one: _state(one)[0], badge=lambda one: _state(one)[1]),
 ]
@@ -66,7 +66,7 @@ async def incident(request: Visit, incident_id: FromPath[int]) -> Reply:
     facts = [
         Fact(_("Began"), request.reader.moment(view.began_at, seconds=True)),
         Fact(_("Logged"), request.reader.moment(view.logged_at, seconds=True)),
-        Fact(_("Ended"), view.ended_at and request.reader.moment(view.ended_at, seconds=True)),
+        Fact(_("End"), view.ended_at and request.reader.moment(view.ended_at, seconds=True)),
         Fact(_("What is halted"), halted),
         Fact(_("What was done"), view.resolution),
         Fact(_("Working days given back"), view.days_given),

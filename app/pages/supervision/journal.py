@@ -31,7 +31,7 @@ async def journal(request: Visit, show: FromQuery[str] = "all", day: FromQuery[s
         Column(_("Number"), lambda one: str(one.id), link=lambda one: f"/journal/{one.id}", style="figure"),
         Column(_("Date and time"), lambda one: request.reader.moment(one.at, seconds=True), style="tight"),
         Column(_("User"), _sender),
-        Column(_("Action"), lambda one: one.caption),
+        Column(_("Action"), lambda one: None if one.caption == one.command else one.caption),
         Column(_("Command"), lambda one: one.command),
         Column(_("Status"), lambda one: _state(one)[0], badge=lambda one: _state(one)[1]),
     ]

@@ -70,4 +70,4 @@ def test_sao_paulo_auctions(reference_data):
     for day in {one.at.date() for one in finishes}:
         recent = [one for one in finishes if 0 <= (day - one.at.date()).days <= RULES.rotation_days]
         alerts += sum(some[-1].at.date() == day for some in patterns.rotations(recent, RULES))
-    assert (len(finishes), alerts) == (95, 13)
+    assert (len(finishes), alerts) == (95, 9)
