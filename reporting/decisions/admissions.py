@@ -40,7 +40,7 @@ class IssueAdmissionDecision(Issue):
                     (_("Company name"), view.details.name),
                     (_("Tax number"), view.details.tax_id),
                     (_("Address"), view.details.address),
-                    (_("Applied"), view.at),
+                    (_("Application filed"), view.at),
                 ]
             ),
             Section(_("Decision")),

@@ -46,6 +46,7 @@ class IssueSanction(Issue):
             context.reference.versions[row.rulebook_id].rules.title,
         )
         blocks: list[Block] = [
+            Section(_("Case")),
             Facts(
                 [
                     (_("Member"), member.name),

@@ -32,7 +32,7 @@ _SECTION, APPLICATION = (
 _COLUMNS: list[Column[ApplicationView]] = [
     Column(_("Number"), lambda one: one.number, style="tight"),
     Column(_("Applicant"), lambda one: one.details.name, link=lambda one: f"/applications/{one.id}"),
-    Column(_("Applied"), lambda one: one.at, style="tight"),
+    Column(_("Application filed"), lambda one: one.at, style="tight"),
     Column(_("Decision due"), lambda one: None if one.decided_at else one.due_at, style="tight"),
     Column(_("State"), lambda one: words.STATES[one.state][0], badge=lambda one: words.STATES[one.state][1]),
 ]
@@ -40,7 +40,7 @@ _COLUMNS: list[Column[ApplicationView]] = [
 
 def facts_of(request: Visit, view: ApplicationView) -> list[Fact]:
     return [
-        Fact(_("Applied"), view.at),
+        Fact(_("Application filed"), view.at),
         Fact(_("Decided"), view.decided_at) if view.decided_at else Fact(_("Decision due"), view.due_at),
         Fact(_("Ground"), GROUND_NAMES[view.ground] if view.ground else None),
         Fact(_("Reason"), view.reason),

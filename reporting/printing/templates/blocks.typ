@@ -31,7 +31,7 @@
     set text(size: 7.5pt)
     table(columns: (1fr,) * 3, ..part.text.map(words => typed(words)))
   } else if part.kind == "prose" {
-    block(typed(part.text, room: 170mm))
+    block(inset: 4pt, typed(part.text, room: 170mm))
   } else {
     note(stacked(part.text))
   }
