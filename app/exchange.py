@@ -1,8 +1,8 @@
 """The packages put together: one database, one clock and one writer. Nothing here knows HTTP."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from datetime import datetime, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Concatenate, ParamSpec, Self, TypeVar
 
 from sqlalchemy import Engine, inspect
@@ -61,6 +61,7 @@ from core.clock import Clock
 from core.days import DayEnded
 from core.files import audit_files
 from core.instruments.listing import Specified
+from core.members import second_factor  # noqa: F401  Its table is copied with the others.
 from core.members.applications import ApplicationDecided
 from core.members.companies import AdmissionsChanged
 from core.members.restrictions import MemberRestricted, follow_admissions
@@ -72,9 +73,11 @@ from core.sessions.status import StatusChanged
 from core.store.command import Command, Outcome
 from core.store.context import Context, Reading
 from core.store.journal import audit_journal
-from core.store.sequencer import Look, Sequencer
+from core.store.sequencer import Sequencer
+from core.store.shared import SharedWriter
 from core.store.tables import JournalHead
-from core.store.transaction import Reactions
+from core.store.transaction import Reactions, Transaction
+from core.store.writer import Look, Writer
 from reporting import news, open_data  # noqa: F401  The audit must know every sealed table.
 from reporting.contracts import signing as contracts
 from reporting.contracts.document import promise_contract, promise_duplicate
@@ -172,18 +175,29 @@ REACTIONS: Reactions = {
 
 class Exchange:
     def __init__(
-        self, folder: DataFolder, engine: Engine, clock: Clock, longest_silence: timedelta | None = None
+        self,
+        folder: DataFolder,
+        engine: Engine,
+        clock: Clock,
+        longest_silence: timedelta | None = None,
+        relayed: Collection[type] | None = None,
     ) -> None:
+        """With the kinds of event that are `relayed` to standbys, it shares PostgreSQL with other
+        processes.
+        """
         self.folder = folder
         self.engine = engine
         self.clock = clock
-        self.writer = Sequencer(engine, clock, REACTIONS, longest_silence=longest_silence)
+        sequencer = partial(Sequencer, engine, clock, REACTIONS, longest_silence=longest_silence)
+        self.writer: Writer = (
+            sequencer() if relayed is None else SharedWriter(engine, sequencer, folder.site_secret(), relayed)
+        )
 
     def __enter__(self) -> Self:
         self.writer.start()
         # Loaded now, so that the first order does not wait for it.
-        if stored_profile(self.engine) is not None:
-            self.execute(lambda tx: (tx.memory(Floor), tx.memory(Ledger)))
+        if self.writer.is_here and stored_profile(self.engine) is not None:
+            self.execute(_load_books)
         return self
 
     def __exit__(self, *_exception: object) -> None:
@@ -206,6 +220,11 @@ class Exchange:
     def audit(self) -> list[str]:
         """Every fault found in one snapshot of the database. It works while the exchange is trading."""
         return self.read(SYSTEM, lambda context: list(_faults(context, ca_certificate(self.folder.keys))))
+
+
+def _load_books(tx: Transaction) -> None:
+    tx.memory(Floor)
+    tx.memory(Ledger)
 
 
 def _faults(context: Context, trusted_pem: bytes) -> Iterator[str]:

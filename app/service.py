@@ -14,6 +14,7 @@ from zoneinfo import ZoneInfo
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from app.exchange import Exchange
+from app.metrics import Metrics
 from app.outbox.addresses import Addresses
 from app.outbox.courier import Courier
 from app.outbox.link import Link
@@ -25,15 +26,18 @@ from app.outbox.worker import Handler, Worker, run_errand
 from app.outbox.workshop import Workshop, one_process
 from app.web.feeds import Feeds
 from app.web.limits import Limits, Throttle
-from app.web.market_hub import MarketHub
+from app.web.market_hub import HEARD, MarketHub
 from app.web.passes import Passes
+from auctions.procurement.moves import AuctionChanged
 from core.store.database import checkpoint
 from core.store.outbox import Lane
-from core.store.sequencer import Unavailable
+from core.store.writer import Unavailable
 
 if TYPE_CHECKING:
     from app.demo.sandbox import Sandbox
 
+RELAYED = HEARD | {AuctionChanged}
+"""The events that a standby's feeds and logins depend on."""
 WAKE_SECONDS = 0.5
 CHECKPOINT_SECONDS = 0.5
 # One document is read and another stored while a third is signed.
@@ -65,6 +69,10 @@ class Service:
         self.feeds = Feeds(limits.feeds_per_user)
         self.commands = Throttle(limits.commands_per_second, 1)
         self.logins = Throttle(limits.logins_per_minute, 60)
+        self.guesses = Throttle(10 * limits.logins_per_minute, 60)
+        self.codes = Throttle(limits.logins_per_minute, 600)
+        self.requests = Throttle(limits.requests_per_second, 1)
+        self.metrics = Metrics(exchange, lambda: len(self.feeds) + len(self.market.subscribers))
         self.checks = Throttle(limits.checks_per_minute, 60)
         # Strangers' files are read in a process of their own, where they cannot hold up a report.
         self.checking = Workshop(make_executor)
@@ -112,4 +120,5 @@ class Service:
     def _wake_writer(self) -> None:
         # A writer that is too busy to be woken runs the deadlines anyway, before its next command.
         with suppress(Unavailable):
-            self.exchange.writer.wake()
+            if self.exchange.writer.is_here:
+                self.exchange.writer.wake()

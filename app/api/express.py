@@ -4,6 +4,7 @@ It takes only what is plainly in order: a remembered token and a well-formed bod
 untouched, to the ordinary route, which sends the same command.
 """
 
+from collections.abc import Sequence
 from typing import Any, cast
 
 import msgspec
@@ -14,11 +15,13 @@ from app.api.call import bearer_token, problem_response
 from app.service import Service
 from app.web.answers import answer_to
 from app.web.caller import LONGEST_KEY
+from app.web.limits import payer_of
 from app.web.problems import trouble_of
 from auctions.book.orders import PlaceOrder
 from auctions.book.tickets import Ticket
 from core.members.tables import CredentialKind
 
+LOOPBACK = ("127.0.0.1", "::1")
 _PATH = "/api/v1/orders"
 _LONGEST_BODY_BYTES = 2048
 _HEADERS = ((b"cache-control", b"no-store"), (b"x-content-type-options", b"nosniff"))
@@ -28,10 +31,10 @@ _decode, _encode = msgspec.json.Decoder(Ticket).decode, msgspec.json.Encoder().e
 class ExpressOrders:
     """An ASGI application around the whole site."""
 
-    def __init__(self, site: Litestar) -> None:
+    def __init__(self, site: Litestar, proxies: Sequence[str] = LOOPBACK) -> None:
+        """Only the `proxies` are believed about a client's address and scheme."""
         self.site = site
-        # Only a proxy on this machine is believed about the client's address and scheme.
-        self._ordinary: Any = ProxyHeadersMiddleware(cast(Any, site), trusted_hosts=["127.0.0.1", "::1"])
+        self._ordinary: Any = ProxyHeadersMiddleware(cast(Any, site), trusted_hosts=list(proxies))
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
         if scope.get("path") != _PATH or scope.get("method") != "POST":
@@ -45,8 +48,9 @@ class ExpressOrders:
         if actor is None or ticket is None or len(key) > LONGEST_KEY:
             await self._ordinary(scope, _replaying(first, receive), send)
             return
+        scope["path_template"], scope["state"] = _PATH, {"actor": actor}
         try:
-            service.orders.count(actor.user_id)
+            service.orders.count(payer_of(actor))
             order = await answer_to(service.exchange.writer, PlaceOrder(ticket), actor.user_id, key or None)
             status, body, more = 201, _encode(order), [(b"content-type", b"application/json")]
         except Exception as error:

@@ -16,6 +16,7 @@ from core.members.companies import (
     RegisterMember,
     list_members,
 )
+from core.members.second_factor import ForgetSecondFactor
 from core.members.tables import MemberKind
 from core.members.users import CreateUser, ResetPassword, RevokeUser, SetAuthority, UserView, list_users
 from core.store.command import Created
@@ -93,6 +94,11 @@ async def reset_password(request: Call, user_id: FromPath[int], data: JSONBody[N
     await request.send_command(ResetPassword(user_id, await request.hash_password(data.password)))
 
 
+@post("/users/{user_id:int}/forget-authenticator", summary="Forget a user's authenticator", status_code=204)
+async def forget_authenticator(request: Call, user_id: FromPath[int]) -> None:
+    await request.send_command(ForgetSecondFactor(user_id))
+
+
 @post("/users/{user_id:int}/revoke", summary="End a user's access for good", status_code=204)
 async def revoke_user(request: Call, user_id: FromPath[int]) -> None:
     await request.send_command(RevokeUser(user_id))
@@ -106,5 +112,6 @@ ROUTES = (
     create_user,
     set_authority,
     reset_password,
+    forget_authenticator,
     revoke_user,
 )

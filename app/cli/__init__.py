@@ -18,12 +18,14 @@ SUBCOMMANDS = (
     "init",
     "serve",
     "audit",
+    "backup",
     "verify",
     "statement",
     "recompute",
     "rotate_key",
     "revoke_key",
     "time_stamps",
+    "reset_login",
 )
 
 

@@ -3,9 +3,14 @@
 from __future__ import annotations
 
 import argparse
+from typing import TYPE_CHECKING
 
 from app.cli import options
-from app.cli.failure import BadInput
+
+if TYPE_CHECKING:
+    from sqlalchemy import Engine
+
+    from app.folder import DataFolder
 
 MOST_SHOWN = 100
 
@@ -23,20 +28,21 @@ def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser])
 
 def run(arguments: argparse.Namespace) -> int:
     from app.cli import opening
-    from app.exchange import Exchange
     from app.folder import DataFolder
-    from core.clock import SystemClock
-    from core.store.database import is_current
 
     folder = DataFolder.at(arguments.data)
     opening.require_keys(folder)
     with opening.connected(folder) as engine:
-        opening.founded_profile(folder, engine)
-        if not is_current(engine):
-            raise BadInput(
-                f"{folder.path}: the data is of another release; serve it once with this one first"
-            )
-        faults = Exchange(folder, engine, SystemClock()).audit()
+        opening.require_current(folder, engine)
+        return report(folder, engine)
+
+
+def report(folder: DataFolder, engine: Engine) -> int:
+    """Prints the verdict, and returns the exit status."""
+    from app.exchange import Exchange
+    from core.clock import SystemClock
+
+    faults = Exchange(folder, engine, SystemClock()).audit()
     for fault in faults[:MOST_SHOWN]:
         print(fault)
     if faults:

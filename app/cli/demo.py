@@ -46,7 +46,12 @@ def run(arguments: argparse.Namespace) -> int:
 
     folder = DataFolder.at(arguments.data)
     usual = (
-        Limits(commands_per_second=_UNLIMITED, orders_per_second=_UNLIMITED, feeds_per_user=1000)
+        Limits(
+            commands_per_second=_UNLIMITED,
+            orders_per_second=_UNLIMITED,
+            requests_per_second=_UNLIMITED,
+            feeds_per_user=1000,
+        )
         if arguments.no_bots
         else Limits()
     )

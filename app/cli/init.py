@@ -52,6 +52,7 @@ def run(arguments: argparse.Namespace) -> int:
     from app.folder import DataFolder
     from core.clock import SystemClock
     from core.founding import OPERATOR_LOGIN
+    from reporting.signing.passphrase import passphrase_file
 
     folder, given = DataFolder.at(arguments.data), os.environ.get(PASSWORD_VARIABLE)
     password = given or secrets.token_urlsafe(15)
@@ -62,10 +63,14 @@ def run(arguments: argparse.Namespace) -> int:
         if folder.keys.exists():
             raise BadInput(f"{folder.keys}: there are keys, but no exchange; move them away to start anew")
         opening.upgrade(folder, engine)
-        folder.make_keys(founding.profile().name, officer)
+        try:
+            folder.make_keys(founding.profile().name, officer)
+        except (Refusal, OSError) as error:
+            raise BadInput(f"{folder.keys}: the keys cannot be made: {error}") from None
         with Exchange(folder, engine, SystemClock()) as exchange:
             exchange.execute(founding)
     print(f"The exchange is founded in {folder.path}. Back up its folder `keys` apart from the database.")
+    print(f"The keys are encrypted under {passphrase_file(folder.keys)}. Keep a copy of it, apart from both.")
     print(f"Login: {OPERATOR_LOGIN}")
     print(f"Password: {f'as in {PASSWORD_VARIABLE}' if given else password}")
     print(f"Next: birzha serve --data {arguments.data}")

@@ -12,12 +12,12 @@ from app.cli.failure import BadInput
 from app.exchange import stored_profile
 from app.folder import DataFolder
 from core.reference import Profile
-from core.store.database import migrate, open_database
+from core.store.database import LockTaken, is_current, migrate, open_database, writers_connection
 
 
 @contextmanager
-def connected(folder: DataFolder) -> Iterator[Engine]:
-    where = "BIRZHA_DATABASE_URL" if folder.database_url else folder.sqlite_file
+def connected(folder: DataFolder, called: str = "") -> Iterator[Engine]:
+    where = called or ("BIRZHA_DATABASE_URL" if folder.database_url else folder.sqlite_file)
     try:
         engine = open_database(folder.database)
         stored_profile(engine)
@@ -45,9 +45,25 @@ def writing(folder: DataFolder) -> Iterator[Engine]:
         raise BadInput(f"{folder.path}: the folder cannot be used: {error.strerror}") from None
     try:
         with connected(folder) as engine:
+            _require_no_writer(engine)
             yield engine
     finally:
         lock.release()
+
+
+def _require_no_writer(engine: Engine) -> None:
+    try:
+        with writers_connection(engine) as connection:
+            connection.invalidate()
+    except LockTaken:
+        raise BadInput("BIRZHA_DATABASE_URL: another birzha process is using this database") from None
+
+
+def require_current(folder: DataFolder, engine: Engine) -> Profile:
+    profile = founded_profile(folder, engine)
+    if not is_current(engine):
+        raise BadInput(f"{folder.path}: the data is of another release; serve it once with this one first")
+    return profile
 
 
 def upgrade(folder: DataFolder, engine: Engine) -> None:

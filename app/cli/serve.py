@@ -14,7 +14,10 @@ LONGEST_SILENCE = timedelta(seconds=30)
 
 def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
     parser = subcommands.add_parser(
-        "serve", help="run a real exchange", description="Serve the exchange that `birzha init` made."
+        "serve",
+        help="run a real exchange",
+        description="Serve the exchange that `birzha init` made. "
+        "On PostgreSQL several processes can serve it together.",
     )
     options.add_data(parser)
     options.add_port(parser)
@@ -26,7 +29,7 @@ def run(arguments: argparse.Namespace) -> int:
     from app.cli import opening, serving
     from app.exchange import Exchange
     from app.folder import DataFolder
-    from app.service import Service
+    from app.service import RELAYED, Service
     from app.web.limits import Limits
     from core.clock import SystemClock
 
@@ -35,11 +38,15 @@ def run(arguments: argparse.Namespace) -> int:
     opening.require_keys(folder)
     serving.check_signing_key(folder)
     serving.start_logging()
-    with opening.writing(folder) as engine, serving.listening(arguments.host, arguments.port) as listener:
+    is_shared = (folder.database_url or "").startswith("postgres")
+    database = opening.connected(folder) if is_shared else opening.writing(folder)
+    with database as engine, serving.listening(arguments.host, arguments.port) as listener:
         addresses = serving.addresses_from_environment(listener)
         opening.upgrade(folder, engine)
         if opening.founded_profile(folder, engine).sandbox:
             raise BadInput(f"{folder.path}: this is a sandbox; `birzha demo` serves it")
-        with Exchange(folder, engine, SystemClock(), LONGEST_SILENCE) as exchange:
+        with Exchange(
+            folder, engine, SystemClock(), LONGEST_SILENCE, RELAYED if is_shared else None
+        ) as exchange:
             serving.record_link(exchange, link)
             return serving.serve(Service(exchange, limits, link=link, addresses=addresses), listener)

@@ -1,12 +1,13 @@
 """Serving an exchange over HTTP until the process is told to stop."""
 
 import gc
-import logging
+import os
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
+from app import logs
 from app.cli.failure import BadInput
 from app.exchange import Exchange
 from app.folder import DataFolder
@@ -65,8 +66,8 @@ def _address_of(listener: socket.socket) -> str:
 def check_signing_key(folder: DataFolder) -> None:
     """A missing password is told now, and not by every document that fails."""
     try:
-        with opened((folder.keys / SIGNER).read_bytes(), []):
-            pass
+        with opened((folder.keys / SIGNER).read_bytes(), [], folder.keys):
+            folder.site_secret()
     except Refusal as refusal:
         raise BadInput(f"{folder.keys / SIGNER}: {refusal}") from None
 
@@ -83,9 +84,9 @@ def record_link(exchange: Exchange, link: Link | None) -> None:
 
 
 def start_logging() -> None:
-    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
-    # It warns whenever a recurring job is still at work when its next turn comes, which does no harm.
-    logging.getLogger("apscheduler.scheduler").setLevel(logging.ERROR)
+    if (level := os.environ.get("BIRZHA_LOG_LEVEL", "WARNING").upper()) not in ("INFO", "WARNING", "ERROR"):
+        raise BadInput("BIRZHA_LOG_LEVEL must be INFO, WARNING or ERROR")
+    logs.start_logging(level)
 
 
 def serve(service: Service, listener: socket.socket) -> int:

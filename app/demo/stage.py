@@ -8,7 +8,7 @@ from core.access import SYSTEM, Actor
 from core.members.credentials import user_by_login
 from core.refusal import not_found
 from core.store.command import Command, Outcome
-from core.store.sequencer import Look
+from core.store.writer import Look
 
 P = ParamSpec("P")
 T = TypeVar("T")

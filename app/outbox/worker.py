@@ -63,7 +63,7 @@ class Worker:
             while not self._stopping:
                 self._woken.clear()
                 try:
-                    if self.run_due(hands.map) == JOBS_AT_A_TIME:
+                    if self._exchange.writer.is_here and self.run_due(hands.map) == JOBS_AT_A_TIME:
                         continue
                 except Exception:
                     log.exception("The outbox could not be reached")

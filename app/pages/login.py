@@ -1,14 +1,21 @@
 """Logging in and out, and choosing a language."""
 
+from urllib.parse import urlencode
+
+import pyotp
+import segno
 from litestar import get, post
 from litestar.params import FromPath
 
 from app.pages.fields import Field, Password
 from app.pages.forms import Entries, Form
+from app.pages.profile import YOUR_PASSWORD
 from app.pages.visit import Reply, Visit, form_page, local_path
+from app.web import codes
 from app.web.caller import LANGUAGE_COOKIE
 from core.i18n import LANGUAGES
 from core.members.credentials import LogIn, LogOut
+from core.members.second_factor import needs_code
 from core.members.secrets import token_secret
 from core.refusal import not_found
 from core.text import _
@@ -22,8 +29,18 @@ async def start_login(visit: Visit, then: str) -> Reply:
     visit.scope["state"].pop("form_key", None)
     token = visit.new_token()
     await visit.send_command(LogIn(token_secret(token)))
+    if earlier := visit.presented_secret():
+        await visit.send_command(LogOut(token_secret(earlier)))
     reply = visit.go(then)
     visit.set_cookie(reply, "login", token)
+    reply.delete_cookie(visit.service.cookie_name("pending"))
+    return reply
+
+
+async def ask_for_code(visit: Visit, then: str) -> Reply:
+    """Of the visit's actor, who has proved the password."""
+    reply = visit.go(f"/login/code?{urlencode({'next': then})}")
+    visit.set_cookie(reply, "pending", await codes.begin(visit))
     return reply
 
 
@@ -33,9 +50,41 @@ async def log_in(request: Visit) -> Reply:
 
     async def act(entries: Entries) -> Reply:
         await request.prove_password(entries["login"], entries["password"])
-        return await start_login(request, local_path(request.query_params.get("next"), "/desk"))
+        go_on = ask_for_code if await request.ask(needs_code) else start_login
+        return await go_on(request, local_path(request.query_params.get("next"), "/desk"))
 
     return await request.handle(Form(_("Log in"), fields, back="/"), act, "login.html")
+
+
+@form_page("/login/code")
+async def enter_code(request: Visit) -> Reply:
+    pending = codes.pending_of(request, request.cookies.get(request.service.cookie_name("pending"), ""))
+    if pending is None:
+        return request.go("/login")
+
+    async def act(entries: Entries) -> Reply:
+        await codes.prove_code(request, pending, entries["code"])
+        return await start_login(request, local_path(request.query_params.get("next"), "/desk"))
+
+    secret, picture = pending.new_secret, None
+    if secret is not None:
+        address = pyotp.TOTP(secret).provisioning_uri(
+            pending.login, issuer_name=request.service.exchange.profile.name
+        )
+        picture = segno.make_qr(address).svg_data_uri(scale=4)
+    form = Form(_("Log in"), [Field("code", _("Code from your authenticator"))], back="/")
+    return await request.handle(form, act, "login_code.html", secret=secret, picture=picture)
+
+
+@form_page("/profile/authenticator")
+async def set_up_authenticator(request: Visit) -> Reply:
+    request.require_login()
+
+    async def act(entries: Entries) -> Reply:
+        await request.confirm_password(entries["password"])
+        return await ask_for_code(request, "/profile")
+
+    return await request.handle(Form(_("Set up an authenticator"), [YOUR_PASSWORD], back="/profile"), act)
 
 
 @post("/logout")
@@ -56,4 +105,4 @@ async def choose_language(request: Visit, code: FromPath[str]) -> Reply:
     return reply
 
 
-ROUTES = (log_in, log_out, choose_language)
+ROUTES = (log_in, enter_code, set_up_authenticator, log_out, choose_language)

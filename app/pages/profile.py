@@ -10,6 +10,7 @@ from core.i18n import LANGUAGES
 from core.mailboxes import SetMailbox, show_mailbox
 from core.members.credentials import ChangePassword, IssueToken, RevokeToken, list_tokens
 from core.members.order_keys import RegisterOrderKey, list_order_keys
+from core.members.second_factor import sealed_secret_of
 from core.members.secrets import SHORTEST_PASSWORD, token_secret
 from core.refusal import Refusal
 from core.text import _
@@ -29,6 +30,7 @@ async def profile(request: Visit) -> Reply:
         mailbox=await request.ask(show_mailbox),
         certificates=await request.ask(list_certificates),
         order_keys=await request.ask(list_order_keys) if request.may(RegisterOrderKey) else None,
+        has_authenticator=await request.ask(sealed_secret_of) is not None,
         may_register=request.may(RegisterCertificate),
     )
 

@@ -7,13 +7,14 @@ from litestar.params import FromPath
 
 from app.pages import names
 from app.pages.fields import Choice, Day, Field, Radio
-from app.pages.forms import Entries, Form
+from app.pages.forms import RECORDED, Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import employer_picker, employers
 from app.pages.profile import NEW_PASSWORD
 from app.pages.visit import Reply, Visit, form_page
 from core.access import STAFF, TRADING_USERS, Mode, Role
 from core.members.order_keys import list_order_keys
+from core.members.second_factor import ForgetSecondFactor
 from core.members.users import (
     CreateUser,
     ResetPassword,
@@ -136,6 +137,18 @@ async def reset_password(request: Visit, user_id: FromPath[int]) -> Reply:
     return await request.handle(form, act)
 
 
+@form_page("/users/{user_id:int}/authenticator")
+async def forget_authenticator(request: Visit, user_id: FromPath[int]) -> Reply:
+    form = Form(
+        ForgetSecondFactor.caption,
+        about=(await request.ask(show_user, user_id)).name,
+        warning=_("Make sure who is asking. Whoever knows the password can then set up another."),
+        dangerous=True,
+        back=f"/users/{user_id}",
+    )
+    return await request.offer(form, lambda _entries: ForgetSecondFactor(user_id), RECORDED)
+
+
 @form_page("/users/{user_id:int}/revoke")
 async def revoke(request: Visit, user_id: FromPath[int]) -> Reply:
     form = Form(
@@ -148,4 +161,4 @@ async def revoke(request: Visit, user_id: FromPath[int]) -> Reply:
     return await request.offer(form, lambda _entries: RevokeUser(user_id), _("Access is revoked."))
 
 
-ROUTES = (users, user, create_user, set_authority, reset_password, revoke)
+ROUTES = (users, user, create_user, set_authority, reset_password, forget_authenticator, revoke)

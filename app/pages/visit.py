@@ -1,6 +1,8 @@
 """A request from a browser: it logs in by cookie, and is answered with a page or sent to one."""
 
+import secrets
 from collections.abc import Awaitable, Callable, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from functools import partial
 from typing import Any
@@ -19,10 +21,12 @@ from app.web.caller import Caller
 from app.web.limits import TooOften
 from app.web.problems import trouble_of
 from core.access import Mode
+from core.members.credentials import RenewLogin
+from core.members.secrets import token_secret
 from core.members.tables import CredentialKind
 from core.refusal import Refusal, forbidden
 from core.store.command import Command, Outcome
-from core.store.sequencer import Unavailable
+from core.store.writer import Unavailable
 from core.text import Text, _
 
 Reply = Response[Any]
@@ -67,7 +71,23 @@ class Visit(Caller):
     async def page(self, template: str, status: int = 200, **values: object) -> Reply:
         frame, sandbox = await self.ask(frame_of), self.service.sandbox
         guide = await self.ask(sandbox.guide, self.scope["path"]) if sandbox else None
-        return self.framed(template, status, frame, guide=guide, **values)
+        reply = self.framed(template, status, frame, guide=guide, **values)
+        await self._renew_login(reply)
+        return reply
+
+    async def _renew_login(self, reply: Reply) -> None:
+        """A cookie that was copied stops working once its owner has gone on for an hour."""
+        old = self.presented_secret()
+        if (
+            self.method == "GET"
+            and self.actor.user_id
+            and old
+            and self.service.passes.is_due_for_renewal(old)
+        ):
+            fresh = "bz_" + secrets.token_hex(32)
+            with suppress(Refusal, Unavailable, TooOften):
+                await self.send_command(RenewLogin(token_secret(old), token_secret(fresh)))
+                self.set_cookie(reply, "login", fresh)
 
     def framed(self, template: str, status: int, frame: Frame, **values: object) -> Reply:
         flash_cookie = self.service.cookie_name("flash")
@@ -90,8 +110,7 @@ class Visit(Caller):
         return reply
 
     def set_cookie(self, reply: Reply, name: str, value: str) -> None:
-        secure = self.scope["scheme"] == "https"
-        reply.set_cookie(self.service.cookie_name(name), value, httponly=True, secure=secure, samesite="lax")
+        reply.set_cookie(self.service.cookie_name(name), value, httponly=True, samesite="lax")
 
     async def take(self, form: Form, act: Callable[[Entries], Awaitable[Reply]]) -> Reply | int:
         """What `act` answers to a form that was sent and accepted; else the status to show the form with."""

@@ -21,15 +21,18 @@ export function follow(instruments, hear) {
     if (socket) Object.assign(socket, { onmessage: null, onclose: null }).close();
     socket = new WebSocket(`${location.origin.replace(/^http/, "ws")}/terminal-feed?${query}`);
     reconnectAfter(SILENCE_MS);
+    let wasLetIn = false;
     socket.onmessage = ({ data }) => {
       const message = JSON.parse(data);
       reconnectAfter(SILENCE_MS);
+      wasLetIn ||= message.type === "snapshot";
       if (message.type === "closed") offline.textContent = message.problem.detail;
       if (message.type === "resync" || message.type === "snapshot") offline.hidden = message.type === "snapshot";
       if (message.type === "snapshot" || message.type === "update") hear(message);
     };
     socket.onclose = ({ code }) => {
-      if (code === LOGGED_OUT) return location.reload();
+      // The login may only have been renewed, and then the browser has its new cookie.
+      if (code === LOGGED_OUT && !wasLetIn) return location.reload();
       offline.hidden = false;
       return reconnectAfter(RETRY_MS);
     };

@@ -4,11 +4,11 @@ import asyncio
 from typing import Any
 
 from core.store.command import Command, Outcome
-from core.store.sequencer import Look, Sequencer
+from core.store.writer import Look, Writer
 
 
 def answer_to(
-    writer: Sequencer, work: Command[Outcome] | Look[Outcome], user_id: int | None, key: str | None = None
+    writer: Writer, work: Command[Outcome] | Look[Outcome], user_id: int | None, key: str | None = None
 ) -> "asyncio.Future[Outcome]":
     """A caller that goes away does not take its command back."""
     loop = asyncio.get_running_loop()

@@ -1,52 +1,37 @@
 """The Litestar application."""
 
+import os
 from importlib.metadata import version
 from importlib.resources import files
 from typing import Any
 
-from litestar import Litestar, Request, Response, get
+from litestar import Litestar, Request, Response
 from litestar.config.csrf import CSRFConfig
 from litestar.datastructures import MutableScopeHeaders, State
 from litestar.static_files import create_static_files_router
 from litestar.types import Message, Scope
 
 from app import api, pages
+from app.api import health
 from app.api.call import TextSchema, problem_response
-from app.api.express import ExpressOrders
+from app.api.express import LOOPBACK, ExpressOrders
 from app.api.schema import openapi_config
 from app.pages.errors import error_page
 from app.service import Service
 from app.web.caller import Caller
-from app.web.downloads import attachment
 from app.web.limits import LARGEST_BODY_BYTES
+from app.web.observing import Observed
 from app.web.problems import trouble_of
-from core.files import Download
-from core.store.sequencer import Unavailable
-from reporting.signing.keys import ca_certificate
 
-_FOR_PROGRAMS = ("/api/", "/healthz", "/schema/", "/public/")
+_FOR_PROGRAMS = ("/api/", "/healthz", "/readyz", "/metrics", "/schema/", "/public/")
 _HEADERS = {
     "content-security-policy": (
-        "default-src 'self'; img-src 'self' data:; base-uri 'none'; "
+        "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
         "form-action 'self'; frame-ancestors 'none'"
     ),
     "x-content-type-options": "nosniff",
     "referrer-policy": "same-origin",
 }
-
-
-@get("/healthz", summary="Whether the service is up", tags=["Public"], security=[{}])
-async def health(request: Caller) -> dict[str, str]:
-    if not request.service.exchange.writer.is_running:
-        raise Unavailable("the writer has stopped")
-    return {"status": "ok"}
-
-
-@get(
-    "/public/ca.pem", summary="The certificate that signed documents chain to", tags=["Public"], security=[{}]
-)
-async def certificate(request: Caller) -> Response[bytes]:
-    return attachment(Download("ca.pem", ca_certificate(request.service.exchange.folder.keys)))
 
 
 def _on_error(request: Request[Any, Any, Any], error: Exception) -> Response[Any]:
@@ -61,10 +46,17 @@ async def _add_headers(message: Message, scope: Scope) -> None:
             headers.add(name, value)
         if "cache-control" not in headers:
             headers.add("cache-control", "no-cache" if scope["path"].startswith("/static") else "no-store")
+        if scope["scheme"] == "https":
+            headers.add("strict-transport-security", "max-age=31536000")
+            message["headers"] = [
+                (name, value + b"; Secure" * (name.lower() == b"set-cookie"))
+                for name, value in headers.headers
+            ]
 
 
-def create_app(service: Service) -> ExpressOrders:
-    return ExpressOrders(_site(service))
+def create_app(service: Service) -> Observed:
+    proxies = os.environ.get("BIRZHA_TRUSTED_PROXIES", "").replace(",", " ").split()
+    return Observed(ExpressOrders(_site(service), proxies or LOOPBACK))
 
 
 def _site(service: Service) -> Litestar:
@@ -81,8 +73,7 @@ def _site(service: Service) -> Litestar:
     }
     return Litestar(
         [
-            health,
-            certificate,
+            health.router(),
             *routers,
             *(create_static_files_router(at, [str(d)]) for at, d in static.items()),
         ],

@@ -12,15 +12,16 @@ from litestar.connection import ASGIConnection
 from app.exchange import Query
 from app.service import Service
 from app.web.answers import answer_to
+from app.web.limits import payer_of
 from core.access import SYSTEM, VISITOR, Actor
 from core.i18n import LANGUAGES, Language, Reader
 from core.members.credentials import user_by_login
 from core.members.secrets import password_matches, password_secret
-from core.members.tables import CredentialKind
+from core.members.tables import CredentialKind, User
 from core.members.users import show_self
 from core.refusal import Refusal
 from core.store.command import Command, Outcome, Secret
-from core.store.sequencer import Look
+from core.store.writer import Look
 from core.text import _
 
 P = ParamSpec("P")
@@ -77,9 +78,12 @@ class Caller(Request[Any, Any, Any]):
         return key
 
     async def identify(self) -> None:
-        self.scope["state"]["actor"] = await self.service.passes.identify(
-            self.credential_kind, self.presented_secret()
-        )
+        self.become(await self.service.passes.identify(self.credential_kind, self.presented_secret()))
+        if self.actor.user_id is not None:
+            self.service.requests.count(payer_of(self.actor))
+
+    def become(self, actor: Actor) -> None:
+        self.scope["state"]["actor"] = actor
 
     def require_login(self) -> None:
         if self.actor.user_id is None:
@@ -95,7 +99,10 @@ class Caller(Request[Any, Any, Any]):
         # To the writer, no user means the exchange itself.
         self.require_login()
         user_id, service = self.actor.user_id, self.service
-        (service.commands if orders is None else service.orders).count(user_id, orders or 1)
+        if orders is None:
+            service.commands.count(user_id)
+        else:
+            service.orders.count(payer_of(self.actor), orders or 1)
         return await answer_to(service.exchange.writer, command, user_id, self.idempotency_key)
 
     async def send_as_visitor(self, command: Command[Outcome], key: str | None) -> Outcome:
@@ -110,11 +117,17 @@ class Caller(Request[Any, Any, Any]):
     async def prove_password(self, login: str, password: str, field: str | None = None) -> None:
         """Become the user with this login and password, for the rest of this request."""
         self.service.logins.count((login.strip().lower(), self.address))
-        user = await asyncio.to_thread(self.service.exchange.read, SYSTEM, user_by_login, login)
+        # Against many logins tried from one address, and one login tried from many.
+        for guesser in (("address", self.address), ("login", login.strip().lower())):
+            self.service.guesses.count(guesser)
+        user = await self.user_named(login)
         matches = await asyncio.to_thread(password_matches, password, user.password_hash if user else None)
         if user is None or not matches:
             raise Refusal("wrong_password", _("The login or the password is wrong."), field=field)
-        self.scope["state"]["actor"] = user.actor()
+        self.become(user.actor())
+
+    async def user_named(self, login: str) -> User | None:
+        return await asyncio.to_thread(self.service.exchange.read, SYSTEM, user_by_login, login)
 
     async def confirm_password(self, password: str, field: str = "password") -> None:
         """Of the user who is logged in, before something that a stolen login must not do."""

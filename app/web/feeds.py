@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from app.web.limits import TooOften
 from auctions.procurement.moves import AuctionChanged
 from core.members.directory import AccessChanged
+from core.store.writer import EventsMissed
 
 
 @dataclass(eq=False)
@@ -34,6 +35,9 @@ class Feeds:
         self._most_per_user = most_per_user
         self._subscriptions: set[Subscription] = set()
 
+    def __len__(self) -> int:
+        return len(self._subscriptions)
+
     def check_room_for(self, user_id: int | None) -> None:
         if sum(open_.user_id == user_id for open_ in self._subscriptions) >= self._most_per_user:
             raise TooOften(5)
@@ -50,6 +54,8 @@ class Feeds:
     def hear(self, events: Sequence[object]) -> None:
         if not self._subscriptions:
             return
+        if EventsMissed in map(type, events):
+            self.wake_all()
         auctions = {event.auction_id for event in events if isinstance(event, AuctionChanged)}
         users = {event.user_id for event in events if isinstance(event, AccessChanged)}
         for subscription in list(self._subscriptions) if auctions or users else ():

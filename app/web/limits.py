@@ -7,6 +7,8 @@ from collections.abc import Hashable
 from dataclasses import dataclass, fields
 from typing import Self
 
+from core.access import Actor
+
 LARGEST_BODY_BYTES = 2**20
 LARGEST_UPLOAD_BYTES = 32 * 2**20
 LARGEST_EXPORT_ROWS = 10_000
@@ -17,12 +19,14 @@ class Limits:
     commands_per_second: int = 50
     """For one user."""
     orders_per_second: int = 2000
-    """For one user: orders placed, amended or cancelled, each in a batch counted."""
+    """For one member: orders placed, amended or cancelled, each in a batch counted."""
     logins_per_minute: int = 10
     """Password checks for one login from one address."""
     checks_per_minute: int = 20
     """Uploads to the document check from one address, and baskets from one user."""
     feeds_per_user: int = 20
+    requests_per_second: int = 3000
+    """For one member with its clients, queries included."""
 
     def with_environment(self) -> Self:
         """Each limit can be set as BIRZHA_ and its name in capitals."""
@@ -34,6 +38,11 @@ class Limits:
                 raise ValueError(f"{variable} must be a whole number above zero, not {typed!r}")
             values[limit.name] = int(typed)
         return type(self)(**values)
+
+
+def payer_of(actor: Actor) -> Hashable:
+    """Whose allowance an actor uses up. A member gains nothing by creating more users."""
+    return ("member", actor.member_id) if actor.member_id else actor.user_id
 
 
 class TooOften(Exception):

@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import msgspec
@@ -12,15 +13,13 @@ from app.service import Service
 from app.web.answers import answer_to
 from app.web.caller import NotLoggedIn, language_of
 from app.web.limits import TooOften
-from app.web.market_hub import SnapshotTaken, Subscriber
+from app.web.market_hub import Subscriber, announce_snapshot
 from app.web.problems import trouble_of
-from auctions.book.watching import take_snapshot
 from core.i18n import Reader
 from core.members.parties import lookup_code
 from core.members.tables import CredentialKind
 from core.refusal import Refusal
-from core.store.sequencer import Unavailable
-from core.store.transaction import Transaction
+from core.store.writer import Unavailable
 from core.text import _
 
 MOST_INSTRUMENTS = 20
@@ -91,9 +90,7 @@ class _Connection:
                 await subscriber.woken.wait()
 
     async def _ask_for_snapshot(self, subscriber: Subscriber) -> None:
-        def look(tx: Transaction) -> None:
-            tx.emit(SnapshotTaken(subscriber, tx.now, take_snapshot(tx, subscriber.codes)))
-
+        look = partial(announce_snapshot, subscriber_id=subscriber.id, codes=subscriber.codes)
         await answer_to(self._service.exchange.writer, look, subscriber.actor.user_id)
 
     async def _send(self, message: bytes) -> None:

@@ -5,6 +5,7 @@ it ends. Everything but `hear` runs on the event loop.
 """
 
 import asyncio
+import secrets
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -14,12 +15,14 @@ import msgspec
 
 from app.web.market_updates import Changes
 from auctions.book.execution import BookChanged
-from auctions.book.watching import Snapshot, StatesChanged
+from auctions.book.watching import Snapshot, StatesChanged, take_snapshot
 from auctions.direct.negotiations import NegotiationChanged
 from core.access import Actor
 from core.i18n import Reader
 from core.members.directory import AccessChanged
 from core.members.restrictions import Bar, MemberRestricted
+from core.store.transaction import Transaction
+from core.store.writer import EventsMissed
 
 GATHER_SECONDS = 0.1
 MOST_WAITING_MESSAGES = 50
@@ -33,6 +36,7 @@ class Subscriber:
     reader: Reader
     waiting: deque[bytes] = field(default_factory=deque)
     """Messages without their opening brace and number, which they get as they are sent."""
+    id: str = field(default_factory=lambda: secrets.token_hex(8))
     woken: asyncio.Event = field(default_factory=asyncio.Event)
     in_step: bool = False
     """False until it has a snapshot, and again once it has fallen behind."""
@@ -54,14 +58,27 @@ class Subscriber:
 
 @dataclass(frozen=True)
 class SnapshotTaken:
-    subscriber: Subscriber
+    subscriber_id: str
     at: datetime
     snapshot: Snapshot
 
 
-_HEARD = frozenset(
-    {BookChanged, StatesChanged, NegotiationChanged, SnapshotTaken, AccessChanged, MemberRestricted}
+HEARD = frozenset(
+    {
+        BookChanged,
+        StatesChanged,
+        NegotiationChanged,
+        SnapshotTaken,
+        AccessChanged,
+        MemberRestricted,
+        EventsMissed,
+    }
 )
+
+
+def announce_snapshot(tx: Transaction, subscriber_id: str, codes: Sequence[str]) -> None:
+    """A look."""
+    tx.emit(SnapshotTaken(subscriber_id, tx.now, take_snapshot(tx, codes)))
 
 
 class MarketHub:
@@ -77,11 +94,7 @@ class MarketHub:
 
     def hear(self, events: Sequence[object]) -> None:
         """On the writer's thread."""
-        if (
-            self.subscribers
-            and self._loop
-            and (heard := [event for event in events if type(event) in _HEARD])
-        ):
+        if self.subscribers and self._loop and (heard := [event for event in events if type(event) in HEARD]):
             self._loop.call_soon_threadsafe(self._take, heard)
 
     def _take(self, events: list[object]) -> None:
@@ -89,6 +102,10 @@ class MarketHub:
             match event:
                 case SnapshotTaken():
                     self._start(event)
+                case EventsMissed():
+                    for subscriber in self.subscribers:
+                        subscriber.doubted = True
+                        subscriber.start_over()
                 case AccessChanged():
                     for subscriber in self.subscribers:
                         if subscriber.actor.user_id == event.user_id:
@@ -113,7 +130,9 @@ class MarketHub:
 
     def _start(self, taken: SnapshotTaken) -> None:
         self._publish()
-        subscriber = taken.subscriber
+        subscriber = next((one for one in self.subscribers if one.id == taken.subscriber_id), None)
+        if subscriber is None:
+            return
         subscriber.codes = tuple(book.instrument for book in taken.snapshot.books)
         subscriber.in_step = True
         message = {"type": "snapshot", "at": taken.at, **msgspec.structs.asdict(taken.snapshot)}

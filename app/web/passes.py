@@ -9,6 +9,7 @@ from core.members.credentials import Pass, find_pass
 from core.members.directory import AccessChanged
 from core.members.secrets import token_secret
 from core.members.tables import CredentialKind
+from core.store.writer import EventsMissed
 
 MOST_REMEMBERED = 10_000
 
@@ -20,7 +21,7 @@ class Passes:
 
     def hear(self, events: Sequence[object]) -> None:
         """The writer calls this before it answers, so access has ended when its revoker is told (MEM-3)."""
-        if AccessChanged in map(type, events):
+        if not {AccessChanged, EventsMissed}.isdisjoint(map(type, events)):
             self._known = {}
 
     def remembered(self, kind: CredentialKind, secret: str) -> Actor | None:
@@ -30,6 +31,10 @@ class Passes:
             if found and (found.until is None or self._exchange.clock.now() < found.until)
             else None
         )
+
+    def is_due_for_renewal(self, secret: str) -> bool:
+        found = self._known.get((CredentialKind.LOGIN, token_secret(secret).digest))
+        return bool(found and found.renew_at and found.renew_at <= self._exchange.clock.now())
 
     async def identify(self, kind: CredentialKind, secret: str | None) -> Actor:
         if not secret:

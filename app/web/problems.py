@@ -12,7 +12,7 @@ from app.web.caller import NotLoggedIn
 from app.web.limits import TooOften
 from core.i18n import Reader
 from core.refusal import Ground, Refusal
-from core.store.sequencer import Unavailable
+from core.store.writer import Unavailable
 from core.text import Text, _
 
 log = logging.getLogger(__name__)

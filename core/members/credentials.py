@@ -16,6 +16,7 @@ from core.store.transaction import Transaction
 from core.text import _
 
 LOGIN_LIFETIME = timedelta(hours=12)
+RENEW_AFTER, OVERLAP = timedelta(hours=1), timedelta(minutes=1)
 MOST_TOKENS = 20
 
 
@@ -38,6 +39,30 @@ class LogIn(Command[None]):
         # The sandbox's clock skips days at a click, which would end every login.
         expires_at = None if tx.reference.profile.sandbox else tx.now + LOGIN_LIFETIME
         _add(tx, CredentialKind.LOGIN, "", self.secret, expires_at)
+
+
+class RenewLogin(Command[None]):
+    """Another secret with the same end. The old one lasts a little, for requests that are on their way."""
+
+    caption = _("Renew the login")
+    roles = USERS
+    personal = True
+
+    old: Secret
+    secret: Secret
+
+    def run(self, tx: Transaction) -> None:
+        own = (
+            Credential.user_id == tx.user_id,
+            col(Credential.revoked_at).is_(None),
+            Credential.digest == self.old.digest,
+        )
+        login = tx.session.exec(select(Credential).where(*own)).first()
+        if login is None or login.expires_at is None or login.expires_at <= tx.now + OVERLAP:
+            raise not_found()
+        _add(tx, CredentialKind.LOGIN, "", self.secret, login.expires_at)
+        login.expires_at = tx.now + OVERLAP
+        access_changed(tx, tx.user_id)
 
 
 class LogOut(Command[None]):
@@ -143,12 +168,13 @@ class Pass(Struct, frozen=True):
     actor: Actor
     until: datetime | None
     """When it runs out, unless it is revoked before."""
+    renew_at: datetime | None = None
 
 
 def find_pass(context: Context, kind: CredentialKind, secret: Secret) -> Pass | None:
     """Who holds this secret, if both the secret and the user's authority are still good."""
     found = context.session.exec(
-        select(User, Credential.expires_at)
+        select(User, Credential.expires_at, Credential.created_at)
         .join(Credential, col(Credential.user_id) == User.id)
         .where(
             Credential.digest == secret.digest, Credential.kind == kind, col(Credential.revoked_at).is_(None)
@@ -156,13 +182,14 @@ def find_pass(context: Context, kind: CredentialKind, secret: Secret) -> Pass | 
     ).first()
     if found is None:
         return None
-    user, expires_at = found
+    user, expires_at, created_at = found
     last_day = user.authority_until
     until = min(
         filter(None, (expires_at, context.calendar.end_of(last_day) if last_day else None)), default=None
     )
     is_good = user.revoked_at is None and (until is None or context.now < until)
-    return Pass(user.actor(), until) if is_good else None
+    lasts = expires_at is not None and expires_at > context.now + OVERLAP
+    return Pass(user.actor(), until, created_at + RENEW_AFTER if lasts else None) if is_good else None
 
 
 def user_by_login(context: Context, login: str) -> User | None:

@@ -92,7 +92,7 @@ class SetAuthority(Command[None]):
     mode: Mode
 
     def run(self, tx: Transaction) -> None:
-        user = _somebody_else(tx, self.user_id)
+        user = managed_user(tx, self.user_id)
         _grant(tx, user, self.authority_until, self.mode)
         access_changed(tx, user.id)
 
@@ -106,7 +106,7 @@ class RevokeUser(Command[None]):
     user_id: int
 
     def run(self, tx: Transaction) -> None:
-        user = _somebody_else(tx, self.user_id)
+        user = managed_user(tx, self.user_id)
         user.revoked_at = tx.now
         end_credentials(tx, user.id)
 
@@ -131,7 +131,7 @@ class ResetPassword(Command[None]):
     password: Secret
 
     def run(self, tx: Transaction) -> None:
-        user = _somebody_else(tx, self.user_id)
+        user = managed_user(tx, self.user_id)
         user.password_hash = self.password.digest
         end_credentials(tx, user.id, CredentialKind.LOGIN)
 
@@ -158,7 +158,7 @@ def _grant(tx: Transaction, user: User, until: date | None, mode: Mode) -> None:
     user.mode = mode
 
 
-def _somebody_else(tx: Transaction, user_id: int) -> User:
+def managed_user(tx: Transaction, user_id: int) -> User:
     """Nobody changes their own access, so the last operator cannot lock the exchange."""
     user = _administered(tx, user_id)
     if user.id == tx.actor.user_id:

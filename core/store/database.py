@@ -1,6 +1,7 @@
 """Opening the database and bringing its tables up to date."""
 
 import sqlite3
+import time
 from contextlib import closing
 from importlib.resources import files
 from pathlib import Path
@@ -12,7 +13,21 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 
-_POOL = {"pool_size": 8, "max_overflow": 8}
+WRITER_LOCK, _MIGRATION_LOCK = 0x427A5752, 0x427A4D47
+"""PostgreSQL's advisory locks. Each database has its own."""
+CONNECTING: dict[str, Any] = {
+    "connect_timeout": 5,
+    "keepalives_idle": 5,
+    "keepalives_interval": 2,
+    "tcp_user_timeout": 15_000,
+}
+"""A server that has vanished is noticed in seconds, and not after the system's two hours."""
+# An error's message goes into the log, and must not bring a statement's values along.
+_ENGINE = {"pool_size": 8, "max_overflow": 8, "hide_parameters": True}
+
+
+class LockTaken(Exception):
+    """Another process is the writer."""
 
 
 def sqlite_url(path: Path) -> URL:
@@ -24,11 +39,13 @@ def open_database(address: str | URL) -> Engine:
     if url.get_backend_name() in ("postgres", "postgresql"):
         # A query reads one snapshot, as it does on SQLite.
         url = url.set(drivername="postgresql+psycopg")
-        return create_engine(url, isolation_level="REPEATABLE READ", pool_pre_ping=True, **_POOL)
+        return create_engine(
+            url, isolation_level="REPEATABLE READ", pool_pre_ping=True, connect_args=CONNECTING, **_ENGINE
+        )
     if url.get_backend_name() != "sqlite":
         raise ValueError("the database is SQLite or PostgreSQL")
     engine = create_engine(
-        url, connect_args={"check_same_thread": False, "timeout": 10, "cached_statements": 512}, **_POOL
+        url, connect_args={"check_same_thread": False, "timeout": 10, "cached_statements": 512}, **_ENGINE
     )
     event.listen(engine, "connect", _prepare_sqlite)
     event.listen(engine, "begin", _begin_on_sqlite)
@@ -48,12 +65,22 @@ def _begin_on_sqlite(connection: Connection) -> None:
     connection.exec_driver_sql("BEGIN")
 
 
-def writers_connection(engine: Engine) -> Connection:
+def writers_connection(engine: Engine, patience_seconds: float = 1) -> Connection:
+    """On PostgreSQL it holds the writer's lock, and must be invalidated rather than go back to the pool."""
     connection = engine.connect()
     if engine.dialect.name == "sqlite":
         # 32 MB of pages. The writer checkpoints only if `checkpoint` has fallen 40 MB behind.
         for pragma in ("cache_size=-32000", "wal_autocheckpoint=10000"):
             connection.connection.cursor().execute(f"PRAGMA {pragma}")
+        return connection
+    # The server takes a moment to notice that the last holder has gone.
+    give_up_at = time.monotonic() + patience_seconds
+    while not connection.exec_driver_sql(f"SELECT pg_try_advisory_lock({WRITER_LOCK})").scalar():
+        if time.monotonic() >= give_up_at:
+            connection.close()
+            raise LockTaken
+        time.sleep(0.01)
+    connection.commit()
     return connection
 
 
@@ -72,7 +99,13 @@ def migration_config(connection: Connection | None = None) -> Config:
 
 def migrate(engine: Engine) -> None:
     """Apply the migrations that are missing, all or none."""
-    with engine.begin() as connection:
+    on_postgres = engine.dialect.name == "postgresql"
+    with (
+        engine.execution_options(isolation_level="READ COMMITTED") if on_postgres else engine
+    ).begin() as connection:
+        if on_postgres:
+            # Processes may start together. The second waits, and then sees what the first has done.
+            connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
         command.upgrade(migration_config(connection), "head")
 
 

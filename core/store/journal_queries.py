@@ -24,7 +24,8 @@ class JournalLine(Struct):
     user: str | None
     """Null for the exchange itself."""
     command: str
-    caption: Text | str
+    caption: Text | None
+    """Null for what only the exchange sends."""
     refused: bool
     hash: str
 
@@ -65,7 +66,16 @@ def show_entry(context: Context, seq: int) -> JournalDetail:
 def journal_line(context: Context, row: JournalEntry) -> JournalLine:
     """The caller decides whether the reader may know of it."""
     user = context.get(User, row.user_id).login if row.user_id else None
-    return JournalLine(row.id, row.at, user, row.command, caption_of(row.command), row.refused, row.hash)
+    caption = caption_of(row.command)
+    return JournalLine(
+        row.id,
+        row.at,
+        user,
+        row.command,
+        caption if isinstance(caption, Text) else None,
+        row.refused,
+        row.hash,
+    )
 
 
 def _detail(context: Context, row: JournalEntry) -> JournalDetail:

@@ -4,12 +4,11 @@ import logging
 import queue
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import partial
 from typing import Any
 
 from sqlalchemy import Connection, Engine
@@ -17,28 +16,19 @@ from sqlalchemy import Connection, Engine
 from core.clock import Clock
 from core.outages import RecordOutage
 from core.store.batch import Batch, CommandFailed, Head, read_head, scoped_key
-from core.store.command import Command, Outcome
+from core.store.command import Command
 from core.store.database import writers_connection
-from core.store.transaction import BatchLost, Reactions, Transaction, Workspace
+from core.store.transaction import BatchLost, Reactions, Workspace
+from core.store.writer import QUEUE_LIMIT, Answer, EventsMissed, Look, Unavailable, Writer, deliver
+
+__all__ = ["Look", "Sequencer", "Unavailable"]
 
 log = logging.getLogger(__name__)
 
-QUEUE_LIMIT = 10_000
 BATCH_LIMIT = 1_000
 BUSY_BATCH, NAP_SECONDS, MOST_NAPS = 12, 0.001, 10
 HEARTBEAT = timedelta(seconds=5)
 """An idle writer stores the time this often, so that an unclean stop can be dated."""
-
-
-class Unavailable(Exception):
-    """The writer is full or stopped, or its commit failed. Sending the same key again is safe."""
-
-
-Answer = Callable[[Any], object]
-"""Gets an outcome, or the exception in its place. It is called on the writer's thread and must not block."""
-
-Look = Callable[[Transaction], Outcome]
-"""A query of the writer's memory. It stores nothing; an event that it emits keeps its place in line."""
 
 
 @dataclass(slots=True)
@@ -50,14 +40,7 @@ class _Request:
     key: str | None = None
 
 
-def _settle(future: Future[Any], outcome: object) -> None:
-    if isinstance(outcome, Exception):
-        future.set_exception(outcome)
-    else:
-        future.set_result(outcome)
-
-
-class Sequencer:
+class Sequencer(Writer):
     def __init__(
         self,
         engine: Engine,
@@ -66,10 +49,13 @@ class Sequencer:
         *,
         longest_silence: timedelta | None = None,
         queue_limit: int = QUEUE_LIMIT,
+        connection: Connection | None = None,
     ) -> None:
-        """A pause in the writer's work counts as an outage at start-up, or if it passes `longest_silence`."""
-        self.listeners: list[Callable[[Sequence[object]], None]] = []
-        """Called on the writer's thread with the events of each commit. They must not block."""
+        """A pause in the writer's work counts as an outage at start-up, or if it passes `longest_silence`.
+
+        Given a `connection` that holds the writer's lock, it never makes another.
+        """
+        super().__init__()
         self._engine = engine
         self._clock = clock
         self._reactions = reactions
@@ -81,7 +67,8 @@ class Sequencer:
         self._last_request: _Request | None = None
         self._memory: dict[type, Any] = {}
         self._last_ids: dict[type, int] = {}
-        self._connection: Connection | None = None
+        self._connection = connection
+        self._may_reconnect = connection is None
         self._head: Head | None = None
         self._stored_alive_at: datetime | None = None
 
@@ -89,10 +76,22 @@ class Sequencer:
     def is_running(self) -> bool:
         return self._thread.is_alive() and self._last_request is None
 
+    @property
+    def is_connected(self) -> bool:
+        return self._connection is not None
+
+    @property
+    def waiting(self) -> int:
+        return self._queue.qsize()
+
     def start(self) -> None:
         """Returns when the deadlines that passed while the exchange was down have taken effect."""
+        self.begin().result()
+
+    def begin(self) -> Future[None]:
+        """Like `start`, without waiting."""
         self._thread.start()
-        self.wake().result()
+        return self.wake()
 
     def stop(self) -> None:
         """Finishes the commands that are waiting."""
@@ -103,22 +102,6 @@ class Sequencer:
         if self._thread.is_alive():
             self._thread.join()
 
-    def submit(
-        self,
-        work: Command[Outcome] | Look[Outcome] | None,
-        user_id: int | None = None,
-        key: str | None = None,
-    ) -> Future[Outcome]:
-        """Like `send`, with a future for the answer."""
-        future: Future[Outcome] = Future()
-        # A running future cannot be cancelled: a caller that goes away does not take its command back.
-        future.set_running_or_notify_cancel()
-        self.send(work, partial(_settle, future), user_id, key)
-        return future
-
-    def wake(self) -> Future[None]:
-        return self.submit(None)
-
     def send(
         self,
         work: Command[Any] | Look[Any] | None,
@@ -126,7 +109,6 @@ class Sequencer:
         user_id: int | None,
         key: str | None = None,
     ) -> None:
-        """Queue work from a user, or from the exchange itself. It is answered after the commit."""
         request = _Request(work, answer, user_id, None if key is None else scoped_key(user_id, key))
         with self._intake:
             if self._last_request is not None:
@@ -159,26 +141,26 @@ class Sequencer:
     def _serve(self, requests: list[_Request]) -> None:
         try:
             outcomes, events = self._commit(requests)
-        except (Exception, BatchLost):
-            log.exception("A batch of %d was not stored; memory is rebuilt from the tables", len(requests))
+        except (Exception, BatchLost) as error:
+            if not isinstance(error, Unavailable):
+                log.exception(
+                    "A batch of %d was not stored; memory is rebuilt from the tables", len(requests)
+                )
             self._memory.clear()
             self._last_ids.clear()
             self._head = None
-            outcomes, events = [Unavailable("the database did not take the change") for _ in requests], []
-        for listener in self.listeners if events else ():
-            try:
-                listener(events)
-            except Exception:
-                log.exception("A listener failed")
+            # A commit can fail here and have succeeded in the database.
+            outcomes = [Unavailable("the database did not take the change") for _ in requests]
+            events = [EventsMissed()]
+        self._tell(events)
         for request, outcome in zip(requests, outcomes, strict=True):
-            try:
-                request.answer(outcome)
-            except Exception:
-                log.exception("An answer could not be delivered")
+            deliver(request.answer, outcome)
 
     @contextmanager
     def _transaction(self) -> Iterator[Connection]:
         """What is not committed inside is rolled back. The connection is kept, and its caches with it."""
+        if self._connection is None and not self._may_reconnect:
+            raise Unavailable("this process has lost the writer's lock")
         connection = self._connection = self._connection or writers_connection(self._engine)
         try:
             # Otherwise the first command's session would begin the transaction, and so commit it too.

@@ -43,7 +43,10 @@ class IssueAward(Issue):
         blocks: list[Block] = [
             Section(_("Parties")),
             Facts(
-                [(_("Party to the deal"), *(_SIDES[side] for side in sides)), (_("Name"), view.claimant, view.respondent)],
+                [
+                    (_("Party to the deal"), *(_SIDES[side] for side in sides)),
+                    (_("Name"), view.claimant, view.respondent),
+                ],
                 [_("Claimant"), _("Respondent")],
             ),
             Section(_("Case")),

@@ -8,8 +8,9 @@ from tempfile import mkstemp
 from asn1crypto.x509 import Certificate
 from cryptography import x509
 from cryptography.hazmat.primitives.asymmetric import ec
-from cryptography.hazmat.primitives.asymmetric.types import CertificatePublicKeyTypes
+from cryptography.hazmat.primitives.asymmetric.types import CertificatePublicKeyTypes, PrivateKeyTypes
 from cryptography.hazmat.primitives.serialization import (
+    BestAvailableEncryption,
     Encoding,
     NoEncryption,
     PrivateFormat,
@@ -20,6 +21,7 @@ from core.refusal import conflict
 from core.text import _
 from reporting.signing import names, trust
 from reporting.signing.certificates import authority_certificate, officer_certificate
+from reporting.signing.passphrase import locked, make_passphrase, passphrase_of
 
 CA_KEY = "ca.key"
 REVOCATIONS = "crl.pem"
@@ -34,11 +36,14 @@ def create_keys(folder: Path, exchange_name: str, officer: str) -> None:
     if any((folder / name).exists() for name in (_CA_CERTIFICATE, CA_KEY, SIGNER)):
         text = _("There are keys in {folder} already, and they are never overwritten.", folder=str(folder))
         raise conflict("keys_exist", text, rule="DOC-5")
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    make_passphrase(folder)
+    passphrase_of(folder)
+    folder.mkdir(mode=0o700, exist_ok=True)
     key = new_key()
     certificate = authority_certificate(key, exchange_name)
     # A link, unlike a rename, fails if another process has made the file since the check above.
-    write(folder / CA_KEY, key_pem(key), 0o600, os.link)
+    write(folder / CA_KEY, key_pem(key, folder), 0o600, os.link)
     write(folder / _CA_CERTIFICATE, certificate.public_bytes(Encoding.PEM), 0o644, os.link)
     replace_signing_key(folder, officer)
 
@@ -47,7 +52,8 @@ def replace_signing_key(folder: Path, officer: str) -> None:
     """A new key under the same authority. What the old key signed stays valid (DOC-5)."""
     key = new_key()
     install_signer(
-        folder, key_pem(key) + trust.armored("CERTIFICATE", certify(folder, key.public_key(), officer))
+        folder,
+        key_pem(key, folder) + trust.armored("CERTIFICATE", certify(folder, key.public_key(), officer)),
     )
 
 
@@ -89,7 +95,7 @@ def authority(folder: Path) -> tuple[x509.Certificate, ec.EllipticCurvePrivateKe
     certificate = x509.load_pem_x509_certificate((folder / _CA_CERTIFICATE).read_bytes())
     path = folder / CA_KEY
     try:
-        key = load_pem_private_key(path.read_bytes(), password=None)
+        key = unlocked_key(path.read_bytes(), folder)
     except (OSError, TypeError, ValueError):
         text = _("The authority's key cannot be read from {path}.", path=str(path))
         raise conflict("no_ca_key", text, rule="DOC-5") from None
@@ -104,8 +110,19 @@ def new_key() -> ec.EllipticCurvePrivateKey:
     return ec.generate_private_key(ec.SECP256R1())
 
 
-def key_pem(key: ec.EllipticCurvePrivateKey) -> bytes:
-    return key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption())
+def key_pem(key: ec.EllipticCurvePrivateKey, folder: Path | None = None) -> bytes:
+    """Encrypted, if it is for a keys folder."""
+    encryption = BestAvailableEncryption(passphrase_of(folder).encode()) if folder else NoEncryption()
+    return key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, encryption)
+
+
+def unlocked_key(pem: bytes, folder: Path | None) -> PrivateKeyTypes:
+    if folder is None or b"ENCRYPTED PRIVATE KEY" not in pem:
+        return load_pem_private_key(pem, None)
+    try:
+        return load_pem_private_key(pem, passphrase_of(folder).encode())
+    except ValueError:
+        raise locked(folder) from None
 
 
 def read(path: Path) -> bytes:

@@ -47,13 +47,13 @@ def make_held_key(folder: Path, name: str, company: str) -> Certificate:
     certificate = trust.converted(party_certificate(key, name, company, issuer))
     path = _held(folder, trust.fingerprint(certificate))
     path.parent.mkdir(mode=0o700, exist_ok=True)
-    keys.write(path, keys.key_pem(key) + trust.armored("CERTIFICATE", certificate), 0o600)
+    keys.write(path, keys.key_pem(key, folder) + trust.armored("CERTIFICATE", certificate), 0o600)
     return certificate
 
 
 def sign_with_held_key(pdf: bytes, folder: Path, fingerprint: str, stamp: Stamp | None = None) -> bytes:
     authorities = trust.read_certificates(keys.ca_certificate(folder))
-    with opened(_held(folder, fingerprint).read_bytes(), authorities) as signer:
+    with opened(_held(folder, fingerprint).read_bytes(), authorities, folder) as signer:
         if stamp is None:
             return add_signature(pdf, signer)
         look = StaticStampStyle(

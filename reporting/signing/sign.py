@@ -33,7 +33,7 @@ def sign_pdf(pdf: bytes, keys: Path, vouched: Sequence[str] = (), stamping: Aski
     has no size: what a reader sees is the signature block printed on the page.
     """
     reason = VOUCHING + " ".join(vouched) if vouched else None
-    with opened((keys / SIGNER).read_bytes(), read_certificates(ca_certificate(keys))) as signer:
+    with opened((keys / SIGNER).read_bytes(), read_certificates(ca_certificate(keys)), keys) as signer:
         return add_signature(pdf, signer, reason=reason, stamping=stamping)
 
 

@@ -14,6 +14,7 @@ import pkcs11
 from asn1crypto import pem
 from asn1crypto.keys import PrivateKeyInfo
 from asn1crypto.x509 import Certificate
+from cryptography.hazmat.primitives.asymmetric.types import PrivateKeyTypes
 from cryptography.hazmat.primitives.serialization import (
     Encoding,
     NoEncryption,
@@ -54,7 +55,8 @@ class _TokenSigner(PKCS11Signer):
 
 
 @contextmanager
-def opened(signer_pem: bytes, authorities: list[Certificate]) -> Iterator[Signer]:
+def opened(signer_pem: bytes, authorities: list[Certificate], folder: Path | None = None) -> Iterator[Signer]:
+    """`folder` is the keys folder, whose passphrase opens a key of Birzha's own."""
     certificate = trust.labelled(signer_pem, "CERTIFICATE")[0]
     check_fit(certificate)
     chain = trust.labelled(signer_pem, trust.ISSUER) or [
@@ -75,7 +77,7 @@ def opened(signer_pem: bytes, authorities: list[Certificate]) -> Iterator[Signer
             )
     else:
         file = trust.blocks(signer_pem, _FILE)
-        key = _unlocked(file[0], _password())[0] if file else trust.blocks(signer_pem, "PRIVATE KEY")[0]
+        key = _unlocked(file[0], _password())[0] if file else _der(keys.unlocked_key(signer_pem, folder))
         store = SimpleCertificateStore.from_certs(chain)  # type: ignore[no-untyped-call]
         yield SimpleSigner(certificate, PrivateKeyInfo.load(key), store)
 
@@ -131,8 +133,11 @@ def _unlocked(content: bytes, password: str) -> tuple[bytes, Certificate, list[C
         raise _unfit(text) from None
     if key is None or certificate is None:
         raise _unfit(_("The file must hold a key and its certificate."))
-    der = key.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption())
-    return der, trust.converted(certificate), [trust.converted(one) for one in issuers]
+    return _der(key), trust.converted(certificate), [trust.converted(one) for one in issuers]
+
+
+def _der(key: PrivateKeyTypes) -> bytes:
+    return key.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption())
 
 
 @contextmanager

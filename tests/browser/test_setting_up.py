@@ -1,6 +1,7 @@
 import os
 import time
 
+import pyotp
 import pytest
 from playwright.sync_api import expect
 
@@ -26,6 +27,7 @@ def test_the_operator_makes_an_empty_exchange_usable(open_page, tmp_path):
         page = open_page(address)
         page.goto("/desk")
         fill_in(page, "Log in", {"Login": "operator", "Password": PASSWORD})
+        fill_in(page, "Log in", {"Code": pyotp.TOTP(page.locator("#secret").inner_text()).now()})
         page.get_by_role("link", name="Register a member").click()
         company = {"Company name": "First Brokers", "Tax number": "090840000907", "Address": "1 Test Street"}
         fill_in(page, "Register a member", company | {"Code": "first"})

@@ -19,9 +19,26 @@ def programs():
 
 
 class Cluster:
-    def __init__(self, folder):
-        self._folder = folder
+    def __init__(self, folder, user, durable):
+        self._folder, self._user = folder, user
+        self._settings = f"-k {folder} -c listen_addresses=" + (
+            "" if durable else " -c fsync=off -c full_page_writes=off"
+        )
         self._numbers = count(1)
+
+    def call(self, program, *arguments, check=True):
+        command = [programs() / program, "-D", self._folder / "data", *arguments]
+        subprocess.run(command, user=self._user, cwd=self._folder, check=check, capture_output=True)
+
+    def start(self):
+        self.call("pg_ctl", "-w", "-l", self._folder / "log", "-o", self._settings, "start")
+
+    def crash(self):
+        self.call("pg_ctl", "-m", "immediate", "stop", check=False)
+
+    @property
+    def pid(self):
+        return int((self._folder / "data" / "postmaster.pid").read_text().split()[0])
 
     def url(self, name):
         return f"postgresql://birzha@/{name}?host={self._folder}"
@@ -54,7 +71,7 @@ def remember_rows(engine):
 
 
 @contextmanager
-def running_cluster():
+def running_cluster(durable=False):
     # Not pytest's folder: a socket's path must be short, and the server's own user must reach it.
     with tempfile.TemporaryDirectory(prefix="birzha-pg-") as name:
         folder = Path(name)
@@ -62,14 +79,10 @@ def running_cluster():
         if user:
             shutil.chown(folder, user)
 
-        def call(program, *arguments):
-            command = [programs() / program, "-D", folder / "data", *arguments]
-            subprocess.run(command, user=user, cwd=folder, check=True, capture_output=True)
-
-        call("initdb", "-U", "birzha", "--auth=trust", "--locale=C.UTF-8", "--no-sync")
-        settings = f"-k {folder} -c listen_addresses= -c fsync=off -c full_page_writes=off"
-        call("pg_ctl", "-w", "-l", folder / "log", "-o", settings, "start")
+        cluster = Cluster(folder, user, durable)
+        cluster.call("initdb", "-U", "birzha", "--auth=trust", "--locale=C.UTF-8", "--no-sync")
+        cluster.start()
         try:
-            yield Cluster(folder)
+            yield cluster
         finally:
-            call("pg_ctl", "-m", "immediate", "stop")
+            cluster.crash()

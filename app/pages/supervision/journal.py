@@ -31,7 +31,7 @@ async def journal(request: Visit, show: FromQuery[str] = "all", day: FromQuery[s
         Column(_("Number"), lambda one: str(one.id), link=lambda one: f"/journal/{one.id}", style="figure"),
         Column(_("Date and time"), lambda one: request.reader.moment(one.at, seconds=True), style="tight"),
         Column(_("User"), _sender),
-        Column(_("Action"), lambda one: None if one.caption == one.command else one.caption),
+        Column(_("Action"), lambda one: one.caption),
         Column(_("Command"), lambda one: one.command),
         Column(_("Status"), lambda one: _state(one)[0], badge=lambda one: _state(one)[1]),
     ]
@@ -59,7 +59,9 @@ async def entry(request: Visit, seq: FromPath[int]) -> Reply:
         Fact(_("Hash"), view.hash),
     ]
     note = _("What it says is confidential.") if view.content is None else None
-    record = RecordPage(view.caption, _SECTION, facts, number=f"№ {view.id}", state=_state(view), note=note)
+    record = RecordPage(
+        view.caption or view.command, _SECTION, facts, number=f"№ {view.id}", state=_state(view), note=note
+    )
     parts = {_("Content"): view.content, _("Outcome"): view.outcome}
     told = {title: msgspec.json.format(text) for title, text in parts.items() if text}
     return await request.page("journal_entry.html", record=record, told=told)

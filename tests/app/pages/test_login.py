@@ -1,8 +1,14 @@
+import re
+import time
+
+import pyotp
 import pytest
 
+from app.web.limits import Limits
 from core.members.secrets import password_secret
 from core.members.users import ResetPassword, RevokeUser
-from tests.support.world import ALPHA, OPERATOR
+from tests.support.site import served
+from tests.support.world import ALPHA, CLEARING, OPERATOR
 
 PASSWORD = "a long enough password"
 
@@ -80,3 +86,74 @@ def test_the_language_follows_the_browser_until_one_is_chosen(site):
     assert '<html lang="kk">' in reader.get("/").text
     assert '<html lang="ru">' in reader.get("/language/ru?next=/results").text
     assert '<html lang="ru">' in reader.get("/no-such-page").text
+
+
+def code_of(secret, steps_ahead=0):
+    return pyotp.TOTP(secret).at(int(time.time()) + 30 * steps_ahead)
+
+
+@pytest.mark.rule("MEM-3")
+def test_staff_get_no_login_without_a_code_and_no_code_works_twice(site):
+    world = site.world
+    world.do(OPERATOR, ResetPassword(world.id_of(CLEARING), password_secret(PASSWORD)))
+
+    def after_password():
+        reader = site.reader()
+        page = reader.send("/login", login=CLEARING, password=PASSWORD)
+        assert (page.url.path, reader.get("/desk").url.path) == ("/login/code", "/login")
+        return reader, "".join(re.findall(r'id="secret" class="whole">(\w+)', page.text))
+
+    first, secret = after_password()
+    assert first.send("/login/code", code=code_of(secret, 5)).status_code == 422
+    used = code_of(secret)
+    assert first.send("/login/code", code=used).url.path == "/desk"
+    second, shown = after_password()
+    assert (shown, second.send("/login/code", code=used).status_code) == ("", 422)
+    assert second.send("/login/code", code=code_of(secret, 1)).url.path == "/desk"
+    assert secret not in str(world.sql("SELECT * FROM journal") + world.sql("SELECT * FROM second_factor"))
+
+    assert (
+        site.api(ALPHA.admin).post(f"/users/{world.id_of(CLEARING)}/forget-authenticator").status_code == 404
+    )
+    site.reader(OPERATOR).send(f"/users/{world.id_of(CLEARING)}/authenticator")
+    assert first.get("/desk").url.path == "/login"
+    third, another = after_password()
+    assert another not in ("", secret)
+    assert [third.send("/login/code", code="000").status_code for _ in range(7)] == [422] * 6 + [429]
+
+
+def test_a_member_may_set_up_an_authenticator(reader):
+    log_in(reader)
+    [secret] = re.findall(
+        r'id="secret" class="whole">(\w+)', reader.send("/profile/authenticator", password=PASSWORD).text
+    )
+    assert reader.send("/login/code", code=code_of(secret)).url.path == "/desk"
+    assert log_in(reader).url.path == "/login/code"
+
+
+def test_a_copied_cookie_dies_when_its_owner_logs_in_again_or_goes_on_for_an_hour(site, reader):
+    for leave_it_behind in (lambda: log_in(reader), lambda: site.world.wait(hours=1) or reader.get("/desk")):
+        log_in(reader)
+        stolen = site.reader()
+        stolen.client.cookies.update(reader.client.cookies)
+        leave_it_behind()
+        site.world.wait(minutes=1)
+        assert (stolen.get("/desk").url.path, reader.get("/desk").url.path) == ("/login", "/desk")
+
+
+def test_over_https_every_cookie_is_secure(site):
+    headers = site.reader().get("/login", headers={"X-Forwarded-Proto": "https"}).headers
+    assert [cookie.endswith("; Secure") for cookie in headers.get_list("set-cookie")] == [True]
+    assert "strict-transport-security" in headers
+    assert "unsafe" not in headers["content-security-policy"]
+
+
+def test_guesses_at_one_login_are_limited_from_whatever_address(sqlite_world):
+    with served(sqlite_world, Limits(logins_per_minute=1)) as site:
+        reader = site.reader()
+        fields = reader.hidden_fields("/login") | {"login": "nobody", "password": "a guess"}
+        tries = (
+            reader.client.post("/login", data=fields, headers={"X-Forwarded-For": f"192.0.2.{n}"})
+            for n in (0, *range(11))
+        )
+        assert [reply.status_code for reply in tries] == [422, 429, *[422] * 9, 429]

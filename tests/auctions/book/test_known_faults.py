@@ -7,7 +7,7 @@ from sqlalchemy import event
 from sqlalchemy.exc import OperationalError
 
 from auctions.book.orders import AmendOrder, CancelOrder, PlaceOrder, PlaceOrders
-from core.store.sequencer import Unavailable
+from core.store.writer import Unavailable
 from tests.support.trading import (
     CLOSING,
     current,

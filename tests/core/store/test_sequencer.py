@@ -12,7 +12,8 @@ from core.refusal_register import list_refusals
 from core.store.batch import CommandFailed
 from core.store.command import Command
 from core.store.paging import Browse
-from core.store.sequencer import Sequencer, Unavailable
+from core.store.sequencer import Sequencer
+from core.store.writer import EventsMissed, Unavailable
 from core.text import _
 from tests.support.world import ALPHA, BETA, OPERATOR
 
@@ -72,7 +73,7 @@ def test_after_a_failed_commit_nothing_is_published_and_memory_is_rebuilt(world)
     with pytest.raises(Unavailable):
         world.do(OPERATOR, CreditAndThen("success"), "key")
     event.remove(world.engine, "commit", fail)
-    assert (heard, world.money(ALPHA)) == ([], ("1000000.00", "0.00"))
+    assert (heard, world.money(ALPHA)) == ([EventsMissed()], ("1000000.00", "0.00"))
 
     world.do(OPERATOR, CreditAndThen("success"), "key")
     assert world.money(ALPHA) == ("1001000.00", "0.00")
@@ -118,7 +119,8 @@ def test_a_full_queue_and_a_stopped_writer_refuse_but_finish_what_they_took(sqli
 
 
 @pytest.mark.rule("CLR-1")
-def test_a_writer_cannot_commit_on_what_another_has_changed(world):
+def test_a_writer_cannot_commit_on_what_another_has_changed(sqlite_world):
+    world = sqlite_world
     world.do(OPERATOR, credit(1))
     second = Sequencer(world.engine, world.clock, REACTIONS)
     second.start()
@@ -166,3 +168,10 @@ def test_a_refusal_goes_into_a_register_that_its_member_reads(world):
     [entry] = world.ask(ALPHA.trader, list_refusals, Browse("trader")).items
     assert (entry.code, str(entry.text)) == ("forbidden", "Your role does not allow this.")
     assert world.denied(None, list_refusals, Browse()).code == "forbidden"
+
+
+def test_on_postgres_a_second_writer_does_not_start(postgres_world):
+    second = Sequencer(postgres_world.engine, postgres_world.clock, REACTIONS)
+    with pytest.raises(Unavailable):
+        second.start()
+    second.stop()

@@ -1,0 +1,58 @@
+"""The routes outside the API's prefix: for a proxy, for monitoring, and for whoever checks a signature."""
+
+from typing import Literal
+
+from litestar import Response, Router, get
+from msgspec import Struct
+from prometheus_client import CONTENT_TYPE_LATEST
+
+from app.api.call import Call
+from app.web.downloads import attachment
+from core.files import Download
+from core.store.context import Context
+from core.store.tables import JournalHead
+from core.store.writer import Unavailable
+from reporting.signing.keys import ca_certificate
+
+
+class Readiness(Struct):
+    role: Literal["writer", "standby"]
+
+
+@get("/healthz", summary="Whether the process is up")
+async def health(request: Call) -> dict[str, str]:
+    writer = request.service.exchange.writer
+    if writer.is_here and not writer.is_running:
+        raise Unavailable("the writer has stopped")
+    return {"status": "ok"}
+
+
+@get("/readyz", summary="Whether it can read the database and reach the writer")
+async def ready(request: Call) -> Readiness:
+    exchange = request.service.exchange
+    await request.ask(_journal_head)
+    if not exchange.writer.is_running:
+        raise Unavailable("no writer can be reached")
+    return Readiness("writer" if exchange.writer.is_here else "standby")
+
+
+def _journal_head(context: Context) -> None:
+    context.get(JournalHead, 1)
+
+
+@get("/metrics", summary="This process's metrics for Prometheus; for an operator", security=[{"token": []}])
+async def metrics(request: Call) -> Response[bytes]:
+    await request.identify()
+    request.require_login()
+    return Response(await request.ask(request.service.metrics.exposition), media_type=CONTENT_TYPE_LATEST)
+
+
+@get("/public/ca.pem", summary="The certificate that signed documents chain to")
+async def certificate(request: Call) -> Response[bytes]:
+    return attachment(Download("ca.pem", ca_certificate(request.service.exchange.folder.keys)))
+
+
+def router() -> Router:
+    return Router(
+        "/", route_handlers=[health, ready, metrics, certificate], tags=["Service"], request_class=Call
+    )

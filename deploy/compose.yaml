@@ -1,0 +1,59 @@
+# PostgreSQL, two Birzha processes and a TLS proxy on one machine. docs/deployment.md has the steps.
+name: birzha
+
+x-birzha: &birzha
+  image: birzha
+  restart: unless-stopped
+  stop_grace_period: 30s
+  read_only: true
+  tmpfs: [/tmp]
+  cap_drop: [ALL]
+  volumes: ["keys:/data"]
+  secrets: [passphrase]
+  environment:
+    BIRZHA_DATABASE_URL: postgresql://birzha@postgres/birzha
+    PGPASSWORD: ${DATABASE_PASSWORD:?set it in .env}
+    BIRZHA_PUBLIC_URL: ${PUBLIC_URL:?set it in .env}
+    BIRZHA_PASSPHRASE_FILE: /run/secrets/passphrase
+    BIRZHA_TRUSTED_PROXIES: 172.30.0.0/24
+  depends_on:
+    postgres: {condition: service_healthy}
+
+services:
+  postgres:
+    image: postgres:15-bookworm
+    restart: unless-stopped
+    volumes: ["database:/var/lib/postgresql/data"]
+    environment:
+      POSTGRES_USER: birzha
+      POSTGRES_PASSWORD: ${DATABASE_PASSWORD:?set it in .env}
+      POSTGRES_INITDB_ARGS: --data-checksums
+    healthcheck:
+      test: [CMD, pg_isready, -h, 127.0.0.1, -U, birzha]
+      interval: 2s
+      retries: 30
+
+  birzha-1: *birzha
+  birzha-2: *birzha
+
+  proxy:
+    image: nginx:1.28
+    restart: unless-stopped
+    ports: ["80:80", "443:443"]
+    volumes:
+      - ./nginx.conf:/etc/nginx/conf.d/default.conf:ro
+      - ./secrets/tls:/etc/nginx/tls:ro
+    depends_on: [birzha-1, birzha-2]
+
+networks:
+  default:
+    ipam:
+      config: [subnet: 172.30.0.0/24]
+
+volumes:
+  database:
+  keys:
+
+secrets:
+  passphrase:
+    file: secrets/passphrase
