@@ -3,7 +3,7 @@ PEERS_PYTHON ?= python3.12
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test test-long bench lint messages constraints
+.PHONY: run test test-long test-postgres soak bench lint messages constraints
 
 run: .venv/.service
 	$(BIN)/birzha demo
@@ -13,6 +13,14 @@ test: .venv/.checks
 
 test-long: .venv/.checks
 	$(BIN)/pytest -n auto --dist worksteal -m long
+
+# The same tests with every exchange of theirs on PostgreSQL.
+test-postgres: .venv/.checks
+	BIRZHA_TEST_ON_POSTGRES=1 $(BIN)/pytest -n auto --dist worksteal -k 'not sqlite'
+
+SEEDS ?= 8
+soak: .venv/.checks
+	$(BIN)/python -m tests.simulation --seeds $(SEEDS)
 
 # PARTS narrows it, as in `make bench PARTS=latency`.
 bench: .venv/.checks .venv/peers/.installed

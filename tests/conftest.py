@@ -88,7 +88,6 @@ def postgres_place(tmp_path_factory, postgres):
 
 @pytest.fixture
 def sqlite_world(founded_sqlite, sqlite_place):
-    """For tests of pages and routes, which do not depend on the kind of database."""
     folder, engine = sqlite_place
     engine.dispose()
     shutil.rmtree(folder.path, ignore_errors=True)
@@ -113,8 +112,16 @@ def world(request):
 
 
 @pytest.fixture
-def site(sqlite_world):
-    with served(sqlite_world) as site:
+def one_world(request):
+    """For tests that hardly depend on the kind of database. `make test-postgres` runs them on the other."""
+    return request.getfixturevalue(
+        "postgres_world" if os.environ.get("BIRZHA_TEST_ON_POSTGRES") else "sqlite_world"
+    )
+
+
+@pytest.fixture
+def site(one_world):
+    with served(one_world) as site:
         yield site
 
 

@@ -65,7 +65,7 @@ class Visit(Caller):
 
     def expect(self, command: type[Command[Any]]) -> None:
         """Spare the reader a form that would be refused whatever it held."""
-        if self.method == "GET" and not self.may(command):
+        if self.actor.role not in command.roles or (self.method == "GET" and not self.may(command)):
             raise forbidden(_("Your role does not allow this."))
 
     async def page(self, template: str, status: int = 200, **values: object) -> Reply:

@@ -5,6 +5,7 @@ from app.web.checking import read_apart
 from core.files import Upload
 from core.members.applications import Applicant, ApplyForMembership, PaperKind
 from core.members.client_files import ClientFile, ImportClients, check_clients, read_clients
+from core.members.companies import visible_member
 from core.members.secrets import token_secret
 
 
@@ -25,6 +26,7 @@ async def apply_for_membership(
 
 async def preview_clients(caller: Caller, member: str, content: bytes) -> ClientFile:
     caller.actor.require(ImportClients.roles)
+    await caller.ask(visible_member, member, "member")
     home = caller.service.exchange.profile.country
     read = await read_apart(caller, read_clients, content, home)
     return ClientFile(await caller.ask(check_clients, member, read.lines), read.warnings)

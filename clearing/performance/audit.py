@@ -9,12 +9,17 @@ from sqlmodel import col, or_, select
 from clearing.assets import is_money
 from clearing.performance.case import Case
 from clearing.performance.freezes import frozen_deals
-from clearing.performance.tables import Performance, State, Step, StepKind
+from clearing.performance.tables import Freeze, Performance, State, Step, StepKind
 from clearing.tables import IS_OPEN, Hold
 from core.store.context import Context
 
+_PERFORMED_WHILE_FROZEN = (
+    frozen_deals()
+    .join(Step, col(Step.deal_id) == Freeze.deal_id)
+    .where(Step.kind == StepKind.PERFORMED, Step.seq > Freeze.seq)
+)
 ENDED = select(Performance.id).where(
-    Performance.state != State.OPEN, col(Performance.id).not_in(frozen_deals())
+    Performance.state != State.OPEN, col(Performance.id).not_in(_PERFORMED_WHILE_FROZEN)
 )
 """Those whose collateral is gone."""
 _ENDINGS = {

@@ -37,8 +37,8 @@ def postbox():
     server.stop()
 
 
-def test_a_notice_is_mailed_once_in_its_readers_language_to_those_who_asked(sqlite_world, postbox):
-    world = sqlite_world
+def test_a_notice_is_mailed_once_in_its_readers_language_to_those_who_asked(one_world, postbox):
+    world = one_world
     open_book(world)
     with served(world, smtp=postbox.url, mail_from="exchange@exchange.example") as site:
         send = site.service.workers[Lane.MAIL].run_due
@@ -69,8 +69,8 @@ def test_a_notice_is_mailed_once_in_its_readers_language_to_those_who_asked(sqli
 @pytest.mark.parametrize(
     "address", ["a", "a@b", "a@b.example, c@d.example", "a@b.example\nBcc: c@d.example", "я@b.example"]
 )
-def test_only_one_plain_address_is_taken(sqlite_world, address):
-    assert sqlite_world.refused(BETA.client, SetMailbox(address)).code == "bad_address"
+def test_only_one_plain_address_is_taken(one_world, address):
+    assert one_world.refused(BETA.client, SetMailbox(address)).code == "bad_address"
 
 
 @pytest.mark.parametrize(

@@ -35,8 +35,8 @@ def test_a_failure_halts_everything_tells_all_and_deals_stand(world):
 
 
 @pytest.mark.rule("ARB-8")
-def test_the_day_can_end_early_and_the_regulators_halt_stays(sqlite_world):
-    world = sqlite_world
+def test_the_day_can_end_early_and_the_regulators_halt_stays(one_world):
+    world = one_world
     world.add_user(REGULATOR, Role.REGULATOR)
     open_book(world)
     failure = world.do(OPERATOR, DeclareIncident("The power", Reach.MARKET, "commodities")).id
@@ -51,8 +51,8 @@ def test_the_day_can_end_early_and_the_regulators_halt_stays(sqlite_world):
 
 @pytest.mark.rule("ARB-8")
 @pytest.mark.parametrize(("of_equipment", "minutes"), [(True, 15), (False, 90)])
-def test_the_operator_is_warned_when_a_halt_passes_its_cap(sqlite_world, of_equipment, minutes):
-    world, warning = sqlite_world, f"The halt has passed its cap of {minutes} min."
+def test_the_operator_is_warned_when_a_halt_passes_its_cap(one_world, of_equipment, minutes):
+    world, warning = one_world, f"The halt has passed its cap of {minutes} min."
     world.do(OPERATOR, DeclareIncident("A fault", Reach.MARKET, securities.STATE, of_equipment=of_equipment))
     world.wait(minutes=minutes - 1)
     assert warning not in world.notices(OPERATOR)
@@ -61,8 +61,8 @@ def test_the_operator_is_warned_when_a_halt_passes_its_cap(sqlite_world, of_equi
 
 
 @pytest.mark.rule("ARB-8")
-def test_an_auction_that_lost_time_to_a_halt_waits_for_the_operator(sqlite_world):
-    world = sqlite_world
+def test_an_auction_that_lost_time_to_a_halt_waits_for_the_operator(one_world):
+    world = one_world
     auction = procurement.opened(world)
     procurement.bid(world, auction, ALPHA, "900")
     failure = world.do(OPERATOR, DeclareIncident("The network", Reach.EVERYTHING)).id
@@ -77,8 +77,8 @@ def test_an_auction_that_lost_time_to_a_halt_waits_for_the_operator(sqlite_world
 
 @pytest.mark.rule("ARB-8", "GEN-3", "CLR-5")
 @pytest.mark.parametrize(("days", "default_from"), [(0, "2026-04-01 09:00"), (2, "2026-04-04 00:00")])
-def test_a_stop_is_logged_and_nobody_defaults_until_the_operator_decides(sqlite_world, days, default_from):
-    world, deal = sqlite_world, book_deal(sqlite_world)
+def test_a_stop_is_logged_and_nobody_defaults_until_the_operator_decides(one_world, days, default_from):
+    world, deal = one_world, book_deal(one_world)
     default = ConfirmDefault(deal, Side.BUYER, "Late")
     world.move_to(at("2026-03-26 23:50"))
     world.restart(down_until=at("2026-03-27 09:00"))

@@ -40,8 +40,8 @@ def test_a_suspension_cancels_orders_and_deals_still_settle(world):
 
 
 @pytest.mark.rule("MEM-5")
-def test_two_late_payments_are_flagged_and_a_person_decides(sqlite_world):
-    world, ending = sqlite_world, EndMembership(ALPHA.member, Cause.LATE_PAYMENT, "Twice")
+def test_two_late_payments_are_flagged_and_a_person_decides(one_world):
+    world, ending = one_world, EndMembership(ALPHA.member, Cause.LATE_PAYMENT, "Twice")
     for flagged in ({}, {ALPHA.member: "ALPHA Brokers"}):
         assert world.refused(OPERATOR, ending).code == "not_repeated"
         late = world.do(
@@ -65,8 +65,8 @@ def test_two_late_payments_are_flagged_and_a_person_decides(sqlite_world):
 
 
 @pytest.mark.rule("MEM-5")
-def test_a_members_own_exit_waits_until_it_owes_nothing(sqlite_world):
-    world, deal = sqlite_world, book_deal(sqlite_world)
+def test_a_members_own_exit_waits_until_it_owes_nothing(one_world):
+    world, deal = one_world, book_deal(one_world)
     assert world.refused(BETA.admin, RequestChange(ALPHA.member, Change.EXIT, "Not ours")).code == "not_found"
     asked = world.do(ALPHA.admin, RequestChange(ALPHA.member, Change.EXIT, "We close")).id
     assert standing(world).requests[0].due_at == at("2026-04-03 00:00")
@@ -80,8 +80,8 @@ def test_a_members_own_exit_waits_until_it_owes_nothing(sqlite_world):
 
 
 @pytest.mark.rule("MEM-6")
-def test_an_uncured_breach_annuls_the_admission_for_three_months(sqlite_world):
-    world = sqlite_world
+def test_an_uncured_breach_annuls_the_admission_for_three_months(one_world):
+    world = one_world
 
     def markets(firm):
         return {one.market for one in standing(world, firm).admissions if not one.ended_at}
@@ -102,8 +102,8 @@ def test_an_uncured_breach_annuls_the_admission_for_three_months(sqlite_world):
 
 
 @pytest.mark.rule("MEM-7")
-def test_the_registers_are_public_and_the_operator_is_warned_below_seven_members(sqlite_world):
-    world = sqlite_world
+def test_the_registers_are_public_and_the_operator_is_warned_below_seven_members(one_world):
+    world = one_world
     world.do(OPERATOR, SuspendMember(ALPHA.member, Cause.LICENCE, "Suspended"))
     world.do(OPERATOR, EndMembership(BETA.member, Cause.LIQUIDATION, "Wound up"))
     members = {one.code: one.status for one in world.ask(None, registers.register_of_members, Browse()).items}

@@ -45,8 +45,8 @@ def test_no_sanction_comes_before_the_answer_or_its_time(world):
 
 
 @pytest.mark.rule("ARB-5", "MEM-7")
-def test_a_timed_sanction_bites_at_once_and_ends_by_itself(sqlite_world):
-    world, charge = sqlite_world, answered(sqlite_world)
+def test_a_timed_sanction_bites_at_once_and_ends_by_itself(one_world):
+    world, charge = one_world, answered(one_world)
     open_book(world)
     order(world, ALPHA, "sell", 1, "100")
     too_long = (
@@ -63,8 +63,8 @@ def test_a_timed_sanction_bites_at_once_and_ends_by_itself(sqlite_world):
 
 
 @pytest.mark.rule("ARB-5")
-def test_another_operator_decides_the_appeal_and_a_quashed_removal_is_undone(sqlite_world):
-    world, charge = sqlite_world, answered(sqlite_world)
+def test_another_operator_decides_the_appeal_and_a_quashed_removal_is_undone(one_world):
+    world, charge = one_world, answered(one_world)
     world.add_user("second", Role.OPERATOR)
     world.do(OPERATOR, steps.ImposeSanction(charge, Kind.REMOVAL, "Proven"))
     assert published(world) == ("former", 1)
@@ -76,8 +76,8 @@ def test_another_operator_decides_the_appeal_and_a_quashed_removal_is_undone(sql
 
 
 @pytest.mark.rule("ARB-5")
-def test_a_fine_is_charged_once_it_is_final(sqlite_world):
-    world, charge = sqlite_world, answered(sqlite_world)
+def test_a_fine_is_charged_once_it_is_final(one_world):
+    world, charge = one_world, answered(one_world)
     world.move_to(at("2026-04-01 09:00"))
     world.do(OPERATOR, steps.ImposeSanction(charge, Kind.FINE, "Proven", fine=Decimal("500.00")))
     world.move_to(at("2026-04-15 23:59"))
@@ -88,8 +88,8 @@ def test_a_fine_is_charged_once_it_is_final(sqlite_world):
 
 
 @pytest.mark.rule("ARB-5")
-def test_the_signed_decision_goes_to_the_regulator(sqlite_world):
-    world, charge = sqlite_world, answered(sqlite_world)
+def test_the_signed_decision_goes_to_the_regulator(one_world):
+    world, charge = one_world, answered(one_world)
     world.add_user(REGULATOR, Role.REGULATOR)
     world.do(OPERATOR, steps.ImposeSanction(charge, Kind.BAR, "Proven"))
     with answering(lambda _body: b"Received") as server, served(world, regulator=server.url) as site:

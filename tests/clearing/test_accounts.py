@@ -20,16 +20,16 @@ def test_the_largest_amount_survives_storage(world):
     assert world.exchange.audit() == []
 
 
-def test_a_credit_needs_a_cashier_an_exact_amount_and_a_reason(sqlite_world):
+def test_a_credit_needs_a_cashier_an_exact_amount_and_a_reason(one_world):
     def refusal(who=OPERATOR, account=ALPHA.account, amount="1", reason="A payment"):
-        return sqlite_world.refused(who, CreditAccount(account, Decimal(amount), reason)).code
+        return one_world.refused(who, CreditAccount(account, Decimal(amount), reason)).code
 
     assert refusal(REGISTRAR) == refusal(ALPHA.admin) == "forbidden"
     assert refusal(account="BANK") == refusal(account="NOBODY") == "not_found"
     assert refusal(amount="0") == refusal(amount="-1") == "not_positive"
     assert refusal(amount="1.001") == "too_many_decimals"
     assert refusal(reason=" ") == "required"
-    assert sqlite_world.money(ALPHA) == ("1000000.00", "0.00")
+    assert one_world.money(ALPHA) == ("1000000.00", "0.00")
 
 
 @pytest.mark.rule("GEN-5", "CLR-1")

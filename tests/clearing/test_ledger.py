@@ -83,8 +83,8 @@ def test_a_hold_outlives_a_restart_and_gives_no_more_than_it_has(world):
     assert stored(world) == {BANK: (-100, 0), ONE: (30, 0), TWO: (70, 0)}
 
 
-def test_a_senseless_entry_is_a_fault_and_stores_nothing(sqlite_world):
-    world = sqlite_world
+def test_a_senseless_entry_is_a_fault_and_stores_nothing(one_world):
+    world = one_world
     world.do(None, move(BANK, ONE, 100))
     for command in (move(ONE, TWO, -1), move(ONE, ONE, 1), hold(ONE, 0), hold(ONE, 1, backs="")):
         with pytest.raises(CommandFailed):
@@ -130,8 +130,8 @@ steps = st.tuples(kinds, st.sampled_from([ONE, TWO]), st.integers(1, 9), st.samp
 
 @settings(max_examples=12, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(steps=st.lists(steps, min_size=15, max_size=20))
-def test_the_ledger_agrees_with_a_plain_model_after_every_step(sqlite_world, steps):
-    world = sqlite_world
+def test_the_ledger_agrees_with_a_plain_model_after_every_step(one_world, steps):
+    world = one_world
     model = Model(f"ASSET{world.count('journal')}")
     for kind, account, units, undone in steps:
         command, changes, left_of_hold = model.plan(kind, account, units)

@@ -14,7 +14,7 @@ def test_a_bad_option_is_refused_by_name(field, value):
     assert refusal_of(FoundExchange(**options).profile).field == field
 
 
-def test_an_exchange_is_founded_once_and_never_by_a_user(sqlite_world):
+def test_an_exchange_is_founded_once_and_never_by_a_user(one_world):
     again = FoundExchange("Another", shipped_rulebooks(), None)
-    assert sqlite_world.refused(None, again).code == "already_founded"
-    assert sqlite_world.refused(OPERATOR, again).code == "forbidden"
+    assert one_world.refused(None, again).code == "already_founded"
+    assert one_world.refused(OPERATOR, again).code == "forbidden"

@@ -104,8 +104,8 @@ def test_a_stored_report_never_changes_and_outlives_its_key(world):
 
 @pytest.mark.rule("DOC-1")
 @pytest.mark.parametrize("lot", ["<script>alert(1)</script>", "=1+1", '#read("x")', "Wheat 🌾 {0} %s"])
-def test_no_name_of_a_lot_blocks_a_report_or_is_more_than_text(sqlite_world, pdftotext, lot):
-    concluded(sqlite_world, suppliers=(ALPHA, BETA), lot=lot)
-    run_outbox(sqlite_world)
-    pdf = sqlite_world.ask(BUYER.client, download_report, DEAL).content
+def test_no_name_of_a_lot_blocks_a_report_or_is_more_than_text(one_world, pdftotext, lot):
+    concluded(one_world, suppliers=(ALPHA, BETA), lot=lot)
+    run_outbox(one_world)
+    pdf = one_world.ask(BUYER.client, download_report, DEAL).content
     assert lot in " ".join(pdftotext(pdf).split())

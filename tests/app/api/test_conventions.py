@@ -25,7 +25,7 @@ def filled(path, value="1"):
 
 @pytest.mark.rule("GEN-7")
 def test_only_the_public_routes_answer_without_a_token(site):
-    without_token = "/public/|/healthz|v1/tokens|/settlement-link/"
+    without_token = "/public/|/healthz|/readyz|/metrics|v1/tokens$|/settlement-link/"
     private = [(m, p) for m, p, _details in operations(site) if not re.search(without_token, p)]
     assert len(private) > 40
     for method, path in private:
@@ -119,8 +119,8 @@ def test_lists_are_paged_by_id(site):
     assert site.api(OPERATOR).get("/accounts", params={"limit": 501}).json()["code"] == "out_of_range"
 
 
-def test_password_guesses_are_throttled(sqlite_world):
-    with served(sqlite_world, Limits(logins_per_minute=2)) as site:
+def test_password_guesses_are_throttled(one_world):
+    with served(one_world, Limits(logins_per_minute=2)) as site:
         guess = {"login": OPERATOR, "password": "a wrong guess", "label": "x"}
         replies = [site.api().post("/tokens", json=guess) for _attempt in range(3)]
     assert [reply.status_code for reply in replies] == [422, 422, 429]

@@ -239,9 +239,9 @@ def test_a_cookie_opens_a_feed_only_from_the_exchanges_own_pages(market):
             assert (follower.ending, len(follower.messages)) == (("not_logged_in", 4401), 1)
 
 
-def test_feeds_and_their_instruments_are_limited(sqlite_world):
-    codes = [open_book(sqlite_world, f"C{number}") for number in range(21)]
-    with served(sqlite_world, Limits(feeds_per_user=1)) as site:
+def test_feeds_and_their_instruments_are_limited(one_world):
+    codes = [open_book(one_world, f"C{number}") for number in range(21)]
+    with served(one_world, Limits(feeds_per_user=1)) as site:
         for asked, ending in ((codes, ("too_many_instruments", 4422)), (["OATS"], ("not_found", 4404))):
             with following(site, ALPHA.trader, asked) as follower:
                 assert follower.ending == ending

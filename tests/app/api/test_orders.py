@@ -210,9 +210,9 @@ def test_a_remembered_token_stops_as_soon_as_it_or_its_user_is_revoked(market):
     assert market.world.count("book_order") == 2
 
 
-def test_each_order_counts_against_its_users_rate(sqlite_world):
-    open_book(sqlite_world)
-    with served(sqlite_world, Limits()) as site:
+def test_each_order_counts_against_its_users_rate(one_world):
+    open_book(one_world)
+    with served(one_world, Limits()) as site:
         # A window that no slow machine outlasts.
         site.service.orders = Throttle(4, window_seconds=3600)
         alpha, path = site.api(ALPHA.trader), f"/orders/{place(site, ALPHA)['id']}"

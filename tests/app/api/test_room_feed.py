@@ -62,10 +62,10 @@ def test_an_open_feed_ends_with_its_traders_authority(site):
 
 
 @pytest.mark.rule("GEN-7")
-def test_feeds_are_for_participants_and_limited_in_number(sqlite_world):
-    auction = opened(sqlite_world, suppliers=(ALPHA, BETA))
+def test_feeds_are_for_participants_and_limited_in_number(one_world):
+    auction = opened(one_world, suppliers=(ALPHA, BETA))
     with (
-        served(sqlite_world, Limits(feeds_per_user=1)) as site,
+        served(one_world, Limits(feeds_per_user=1)) as site,
         listening(site, ALPHA.trader, auction) as feed,
     ):
         next(feed)

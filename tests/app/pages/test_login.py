@@ -148,8 +148,8 @@ def test_over_https_every_cookie_is_secure(site):
     assert "unsafe" not in headers["content-security-policy"]
 
 
-def test_guesses_at_one_login_are_limited_from_whatever_address(sqlite_world):
-    with served(sqlite_world, Limits(logins_per_minute=1)) as site:
+def test_guesses_at_one_login_are_limited_from_whatever_address(one_world):
+    with served(one_world, Limits(logins_per_minute=1)) as site:
         reader = site.reader()
         fields = reader.hidden_fields("/login") | {"login": "nobody", "password": "a guess"}
         tries = (

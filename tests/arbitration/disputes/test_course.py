@@ -52,8 +52,8 @@ def test_a_claim_waits_ten_days_and_needs_the_agreement_and_evidence(world):
 
 
 @pytest.mark.rule("ARB-1")
-def test_in_securities_no_agreement_is_needed_and_a_state_body_goes_to_court(sqlite_world):
-    world = sqlite_world
+def test_in_securities_no_agreement_is_needed_and_a_state_body_goes_to_court(one_world):
+    world = one_world
     securities.admit(world, "share", securities.PRIVATE, holders={ALPHA: 10})
     world.move_to(at("2026-03-16 10:00"))
     order(world, ALPHA, "sell", 2, "98", instrument="SEC")
@@ -67,8 +67,8 @@ def test_in_securities_no_agreement_is_needed_and_a_state_body_goes_to_court(sql
 
 
 @pytest.mark.rule("ARB-2")
-def test_silence_stops_nothing_and_a_case_without_a_claim_lapses(sqlite_world):
-    world = sqlite_world
+def test_silence_stops_nothing_and_a_case_without_a_claim_lapses(one_world):
+    world = one_world
     case = claimed(world, book_deal(world))
     lapsing = world.do(BUYER.client, claims.OpenDispute(voice_deal_next_morning(world), "Late")).id
     world.move_to(file_of(world, case).due_at)
@@ -111,8 +111,8 @@ def test_an_outsider_cannot_read_a_case(world):
 
 
 @pytest.mark.rule("ARB-2")
-def test_the_file_draws_in_the_orders_and_the_negotiation(sqlite_world):
-    world = sqlite_world
+def test_the_file_draws_in_the_orders_and_the_negotiation(one_world):
+    world = one_world
     history = file_of(world, claimed(world, book_deal(world, "prepayment")), SECRETARY).history
     assert [(one.step or one.source, one.side, one.journal.user) for one in history] == [
         ("order", "seller", ALPHA.trader),
@@ -141,8 +141,8 @@ def test_the_file_draws_in_the_orders_and_the_negotiation(sqlite_world):
 
 
 @pytest.mark.rule("ARB-2")
-def test_a_tied_or_challenged_arbitrator_does_not_sit(sqlite_world):
-    world = sqlite_world
+def test_a_tied_or_challenged_arbitrator_does_not_sit(one_world):
+    world = one_world
     case = seated(world, book_deal(world))
     first, tied, third, _ = map(world.id_of, JUDGES)
     world.do(JUDGES[1], panel.DeclareTie(tax_id(4), "I advise ALPHA's broker"))
@@ -161,8 +161,8 @@ def test_a_tied_or_challenged_arbitrator_does_not_sit(sqlite_world):
 
 
 @pytest.mark.rule("ARB-2")
-def test_a_hearing_is_recorded_only_once_it_has_begun(sqlite_world):
-    world = sqlite_world
+def test_a_hearing_is_recorded_only_once_it_has_begun(one_world):
+    world = one_world
     case = seated(world, book_deal(world))
     assert [world.do(firm.client, panel.AcceptPanel(case)).state for firm in (BUYER, ALPHA)] == [
         "challenge",

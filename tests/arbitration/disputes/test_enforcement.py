@@ -84,8 +84,8 @@ def test_an_award_moves_the_collateral_once(world):
 
 
 @pytest.mark.rule("ARB-2", "ARB-3")
-def test_a_majority_of_three_signs_the_award(sqlite_world, pdftotext):
-    world = sqlite_world
+def test_a_majority_of_three_signs_the_award(one_world, pdftotext):
+    world = one_world
     case = heard(world, book_deal(world), 3)
     mild, harsh = (
         world.do(JUDGES[0], rulings.DraftAward(case, remedy(fate))).id for fate in ("release", "annul")
@@ -106,8 +106,8 @@ def test_a_majority_of_three_signs_the_award(sqlite_world, pdftotext):
 
 
 @pytest.mark.rule("ARB-3")
-def test_what_cannot_be_paid_is_an_overdue_debt_until_money_comes(sqlite_world):
-    world = sqlite_world
+def test_what_cannot_be_paid_is_an_overdue_debt_until_money_comes(one_world):
+    world = one_world
     case = heard(world, book_deal(world))
     free = world.ask(OPERATOR, show_account, ALPHA.account).free
     award(world, case, "release", "seller", free + 50)
@@ -126,8 +126,8 @@ def test_what_cannot_be_paid_is_an_overdue_debt_until_money_comes(sqlite_world):
 
 
 @pytest.mark.rule("ARB-2")
-def test_the_parties_settle_on_the_offer_that_they_have_read(sqlite_world):
-    world = sqlite_world
+def test_the_parties_settle_on_the_offer_that_they_have_read(one_world):
+    world = one_world
     case, before = claimed(world, book_deal(world)), securities.total(world, BUYER)
     old, new = (
         world.do(ALPHA.client, rulings.OfferSettlement(case, remedy("annul", "seller", amount))).id
@@ -169,17 +169,26 @@ def test_an_annulled_deal_goes_back_and_the_results_are_corrected(world):
 
 
 @pytest.mark.rule("ARB-4")
-def test_what_was_traded_on_is_not_annulled(sqlite_world):
-    world, deal = sqlite_world, share_deal(sqlite_world)
+def test_what_was_traded_on_is_not_annulled(one_world):
+    world, deal = one_world, share_deal(one_world)
     order(world, BETA, "buy", 1, "98", instrument="SEC")
     order(world, BUYER, "sell", 1, "98", instrument="SEC")
     assert world.refused(CLEARING, AnnulDeal(deal, Authority.COURT, "An error", PAPER)).code == "traded_on"
 
 
 @pytest.mark.rule("ARB-4")
-def test_an_award_annuls_a_deal_in_securities_and_the_parties_alone_cannot(sqlite_world):
-    world = sqlite_world
+def test_an_award_annuls_a_deal_in_securities_and_the_parties_alone_cannot(one_world):
+    world = one_world
     case = heard(world, share_deal(world))
     assert world.refused(ALPHA.client, rulings.OfferSettlement(case, remedy("annul"))).rule == "ARB-4"
     award(world, case, "annul")
     assert (securities.holding(world, ALPHA), world.exchange.audit()) == ((10, 10), [])
+
+
+@pytest.mark.rule("ARB-3")
+def test_a_claim_after_the_collateral_has_returned_freezes_nothing(one_world):
+    world, deal = one_world, book_deal(one_world)
+    pay(world, deal, "300.03")
+    deliver(world, deal, 3)
+    claimed(world, deal)
+    assert (world.money(ALPHA)[1], world.exchange.audit()) == ("0.00", [])

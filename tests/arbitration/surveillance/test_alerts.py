@@ -52,8 +52,8 @@ def test_a_large_order_quickly_cancelled(world, guilty):
 
 
 @both
-def test_moving_the_close(sqlite_world, guilty):
-    world = sqlite_world
+def test_moving_the_close(one_world, guilty):
+    world = one_world
     set_apart(world, *FIRMS)
     open_book(world)
     trade(world, BUYER, BETA)
@@ -77,27 +77,27 @@ def play(world, *rounds):
 
 
 @both
-def test_suppliers_who_win_in_turn(sqlite_world, guilty):
+def test_suppliers_who_win_in_turn(one_world, guilty):
     pair = [(ALPHA, "192.0.2.1"), (BETA, "192.0.2.2")]
-    play(sqlite_world, pair, pair[::-1] if guilty else pair, pair)
-    assert raised(sqlite_world) == [("rotation", ["ALPHA", "BETA"], 3)] * guilty
+    play(one_world, pair, pair[::-1] if guilty else pair, pair)
+    assert raised(one_world) == [("rotation", ["ALPHA", "BETA"], 3)] * guilty
 
 
 @both
-def test_bids_from_one_address(sqlite_world, guilty):
-    play(sqlite_world, [(ALPHA, "192.0.2.1"), (BETA, "192.0.2.1" if guilty else "192.0.2.2")])
-    assert raised(sqlite_world) == [("shared_address", ["ALPHA", "BETA"], 2)] * guilty
+def test_bids_from_one_address(one_world, guilty):
+    play(one_world, [(ALPHA, "192.0.2.1"), (BETA, "192.0.2.1" if guilty else "192.0.2.2")])
+    assert raised(one_world) == [("shared_address", ["ALPHA", "BETA"], 2)] * guilty
 
 
 @both
-def test_a_sum_over_the_threshold(sqlite_world, guilty):
-    securities.fund(sqlite_world, ALPHA, "100000000" if guilty else "99999999.99")
-    assert raised(sqlite_world) == [("large_sum", ["ALPHA"], 1)] * guilty
+def test_a_sum_over_the_threshold(one_world, guilty):
+    securities.fund(one_world, ALPHA, "100000000" if guilty else "99999999.99")
+    assert raised(one_world) == [("large_sum", ["ALPHA"], 1)] * guilty
 
 
 @pytest.mark.rule("GEN-8")
-def test_a_threshold_is_a_setting_that_is_published_with_what_changed(sqlite_world):
-    world = sqlite_world
+def test_a_threshold_is_a_setting_that_is_published_with_what_changed(one_world):
+    world = one_world
     change_rules(world, ("wash_deals = 2", "wash_deals = 1"))
     [changed] = [one.changes for one in world.ask(None, rulebook_versions) if one.changes]
     assert [(one.key, one.before, one.after) for one in changed] == [("surveillance.wash_deals", "2", "1")]
@@ -106,8 +106,8 @@ def test_a_threshold_is_a_setting_that_is_published_with_what_changed(sqlite_wor
     assert raised(world) == [("wash_trades", ["ALPHA", "BETA"], 1)]
 
 
-def test_an_officer_closes_or_escalates_and_a_member_sees_no_alert(sqlite_world):
-    world = sqlite_world
+def test_an_officer_closes_or_escalates_and_a_member_sees_no_alert(one_world):
+    world = one_world
     world.add_user(REGULATOR, Role.REGULATOR)
     for firm in (ALPHA, BETA):
         securities.fund(world, firm, "100000000")

@@ -97,8 +97,8 @@ def test_the_bands_follow_the_last_traded_sessions_weighted_average(market):
 
 
 @pytest.mark.rule("BOOK-5", "BOOK-10")
-def test_stops_that_a_halt_caught_fire_only_when_trading_goes_on(sqlite_world):
-    world = sqlite_world
+def test_stops_that_a_halt_caught_fire_only_when_trading_goes_on(one_world):
+    world = one_world
     change_rules(world, ("least_hours", "break_from = 12:00:00\nbreak_until = 13:00:00\nleast_hours"))
     trade_from_ten(world)
     order(world, ALPHA, "sell", 1, 105), order(world, ALPHA, "sell", 9, 112)

@@ -120,8 +120,8 @@ def test_only_lowering_the_quantity_keeps_the_place(market):
 
 
 @pytest.mark.rule("BOOK-6")
-def test_a_rulebook_can_send_a_lowered_order_to_the_back(sqlite_world):
-    world = sqlite_world
+def test_a_rulebook_can_send_a_lowered_order_to_the_back(one_world):
+    world = one_world
     change_rules(world, ("lowering_keeps_place = true", "lowering_keeps_place = false"))
     trade_from_ten(world)
     first, second = order(world, ALPHA, "sell", 9, 100), order(world, BETA, "sell", 9, 100)
@@ -173,8 +173,8 @@ def test_a_member_never_trades_with_itself_even_for_two_clients(market):
 
 
 @pytest.mark.rule("BOOK-7")
-def test_a_rulebook_can_bar_only_the_account(sqlite_world):
-    world = sqlite_world
+def test_a_rulebook_can_bar_only_the_account(one_world):
+    world = one_world
     change_rules(world, ('self_trade = "member"', 'self_trade = "account"'))
     trade_from_ten(world)
     order(world, ALPHA, "sell", 5, 100)
@@ -183,8 +183,8 @@ def test_a_rulebook_can_bar_only_the_account(sqlite_world):
 
 
 @pytest.mark.rule("BOOK-8")
-def test_an_order_needs_its_collateral_and_its_fee(sqlite_world):
-    world = sqlite_world
+def test_an_order_needs_its_collateral_and_its_fee(one_world):
+    world = one_world
     change_rules(world, ('collateral_percent = "1"', 'collateral_percent = "100"'), ('"0.01"', '"0.1"'))
     trade_from_ten(world)
     short, enough = funded_firm(world, "SHORT", 1000), funded_firm(world, "ENOUGH", 1001)
@@ -233,8 +233,8 @@ def test_a_deal_keeps_its_collateral_and_its_fee_is_taken_at_the_close(market):
 
 
 @pytest.mark.rule("BOOK-9", "GEN-1", "GEN-4", "MEM-2")
-def test_a_bad_order_is_refused_with_its_cause_and_changes_nothing(sqlite_world):
-    world = sqlite_world
+def test_a_bad_order_is_refused_with_its_cause_and_changes_nothing(one_world):
+    world = one_world
     open_book(world, lot=5, tick="0.5")
     good = ticket(BUYER, "buy", 5, 100)
     cases = [

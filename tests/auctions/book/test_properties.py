@@ -125,7 +125,7 @@ def test_random_trading_passes_the_audit_and_its_register_gives_the_same_deals(r
 
 
 @pytest.mark.rule("BOOK-8", "GEN-4")
-def test_a_batch_comes_to_the_same_as_its_orders_one_by_one(sqlite_world, founded_sqlite, tmp_path):
+def test_a_batch_comes_to_the_same_as_its_orders_one_by_one(one_world, founded_sqlite, tmp_path):
     def together(world, firm, tickets):
         placed = world.do(firm.trader, PlaceOrders(tickets))
         return [one.order or one.refusal for one in placed]
@@ -147,7 +147,7 @@ def test_a_batch_comes_to_the_same_as_its_orders_one_by_one(sqlite_world, founde
         return timeless, money, world.sql(f"{_DEALS} ORDER BY id"), depth(world), world.exchange.audit()
 
     with closing(World(DataFolder(shutil.copytree(founded_sqlite.path, tmp_path / "twin")))) as twin:
-        batched = outcome(sqlite_world, together)
+        batched = outcome(one_world, together)
         assert batched == outcome(twin, singly)
     assert {one["code"] for one in batched[0] if isinstance(one, dict)} >= {"insufficient_funds", "halted"}
 

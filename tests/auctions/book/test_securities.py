@@ -49,8 +49,8 @@ def test_a_bond_settles_at_once_with_its_accrued_interest(world):
 
 
 @pytest.mark.rule("BOOK-8")
-def test_an_order_needs_all_the_money_with_the_fee_or_all_the_securities(sqlite_world):
-    world = sqlite_world
+def test_an_order_needs_all_the_money_with_the_fee_or_all_the_securities(one_world):
+    world = one_world
     admit(world, "share", PRIVATE, price=10_000, holders={ALPHA: 5})
     world.move_to(at("2026-03-16 10:00"))
     assert refused_order(world, ALPHA, "sell", 6, 10_000).code == "insufficient_holding"
@@ -61,8 +61,8 @@ def test_an_order_needs_all_the_money_with_the_fee_or_all_the_securities(sqlite_
 
 
 @pytest.mark.rule("INS-3")
-def test_the_ticket_shows_yield_and_accrued_interest_and_a_foreign_par_takes_the_days_rate(sqlite_world):
-    set_rate(world := sqlite_world, "USD", "2.5")
+def test_the_ticket_shows_yield_and_accrued_interest_and_a_foreign_par_takes_the_days_rate(one_world):
+    set_rate(world := one_world, "USD", "2.5")
     ticket = trading.ticket(BETA, "buy", 3, 100, instrument="SEC")
     found = bond(world, currency="USD").exchange.execute(
         partial(estimate, ticket=ticket), world.id_of(BETA.trader)
@@ -72,8 +72,8 @@ def test_the_ticket_shows_yield_and_accrued_interest_and_a_foreign_par_takes_the
 
 
 @pytest.mark.rule("BOOK-7", "DIR-4")
-def test_a_member_may_be_on_both_sides_for_two_clients(sqlite_world):
-    other = trading.second_client(world := bond(sqlite_world), ALPHA)
+def test_a_member_may_be_on_both_sides_for_two_clients(one_world):
+    other = trading.second_client(world := bond(one_world), ALPHA)
     order(world, ALPHA, "sell", 10, 98)
     assert order(world, ALPHA, "buy", 1, 98).deals == []
     assert trading.fills(order(world, other, "buy", 1, 98)) == ["1 @ 98.00"]
@@ -85,8 +85,8 @@ def test_a_member_may_be_on_both_sides_for_two_clients(sqlite_world):
 
 
 @pytest.mark.rule("DIR-3", "GEN-7")
-def test_an_addressed_deal_needs_assets_that_no_order_holds(sqlite_world):
-    resting = order(world := bond(sqlite_world), ALPHA, "sell", 1, 110)
+def test_an_addressed_deal_needs_assets_that_no_order_holds(one_world):
+    resting = order(world := bond(one_world), ALPHA, "sell", 1, 110)
     terms = DealTerms(price=Decimal(98), quantity=Decimal(100))
     offer = world.do(ALPHA.trader, MakeOffer(ALPHA.account, BETA.member, "SEC", OrderSide.SELL, terms))
     assert world.ask(BETA.trader, show_negotiation, offer.id).latest.total == Decimal("100033.33")
@@ -99,8 +99,8 @@ def test_an_addressed_deal_needs_assets_that_no_order_holds(sqlite_world):
 
 
 @pytest.mark.rule("PUB-3", "PUB-2")
-def test_the_official_price_takes_three_deals_in_the_book(sqlite_world):
-    world = bond(sqlite_world)
+def test_the_official_price_takes_three_deals_in_the_book(one_world):
+    world = bond(one_world)
 
     def official():
         return [one.official_price for one in world.ask(None, figures_of, date(2026, 3, 16)).instruments]

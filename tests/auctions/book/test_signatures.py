@@ -48,8 +48,8 @@ def test_a_market_takes_only_signed_orders_and_keeps_the_signature(world):
 
 
 @pytest.mark.rule("MEM-3")
-def test_a_signature_serves_one_order_of_its_own_trader(sqlite_world):
-    world = sqlite_world
+def test_a_signature_serves_one_order_of_its_own_trader(one_world):
+    world = one_world
     open_book(world)
     (key, _), (others, _) = registered(world, ALPHA), registered(world, BETA)
     tickets = [

@@ -26,8 +26,8 @@ def unmet(world, level):
     return [one.key for one in world.ask(OPERATOR, show_standing, "SEC").criteria[level] if not one.met]
 
 
-def test_a_level_takes_the_issuers_figures_and_two_months_of_real_trading(sqlite_world):
-    admit(world := sqlite_world, "bond", PRIVATE, holders={ALPHA: 10_000})
+def test_a_level_takes_the_issuers_figures_and_two_months_of_real_trading(one_world):
+    admit(world := one_world, "bond", PRIVATE, holders={ALPHA: 10_000})
     fund(world, BETA, 10**7)
     assert unmet(world, Level.SECOND) == [
         "trading_months",
@@ -49,8 +49,8 @@ def test_a_level_takes_the_issuers_figures_and_two_months_of_real_trading(sqlite
     assert (public.level, public.criteria, public.changes[0].reason) == (Level.SECOND, {}, "All is met")
 
 
-def test_an_idle_security_is_put_up_for_removal_unless_it_is_the_states(sqlite_world):
-    change_rules(world := sqlite_world, ("idle_days = 60", "idle_days = 5"), market=PRIVATE)
+def test_an_idle_security_is_put_up_for_removal_unless_it_is_the_states(one_world):
+    change_rules(world := one_world, ("idle_days = 60", "idle_days = 5"), market=PRIVATE)
     admit(world, "bond", PRIVATE)
     admit(world, "bond", PRIVATE, "GOV", is_state=True)
     world.move_to(at("2026-03-24 23:59"))

@@ -95,8 +95,8 @@ def test_the_worked_example_from_announcement_to_settlement(world):
     ("market", "too_soon", "lawful"),
     [(STATE, "2026-03-17", "2026-03-18"), (PRIVATE, "2026-03-18", "2026-03-19")],
 )
-def test_notice_and_terms(sqlite_world, market, too_soon, lawful):
-    admit(world := sqlite_world, "bill", market, holders={BUYER: 1000})
+def test_notice_and_terms(one_world, market, too_soon, lawful):
+    admit(world := one_world, "bill", market, holders={BUYER: 1000})
 
     def refused(**changes):
         return world.refused(OPERATOR, AnnouncePlacement(placement_terms(**changes))).code
@@ -111,8 +111,8 @@ def test_notice_and_terms(sqlite_world, market, too_soon, lawful):
 
 
 @pytest.mark.rule("PLC-1", "PLC-2", "PLC-3", "GEN-3")
-def test_bids_are_covered_withdrawn_whole_and_only_until_the_close(sqlite_world):
-    placement = bidding(world := sqlite_world, PRIVATE, members=[ALPHA.member, BETA.member])
+def test_bids_are_covered_withdrawn_whole_and_only_until_the_close(one_world):
+    placement = bidding(world := one_world, PRIVATE, members=[ALPHA.member, BETA.member])
     group = bid(world, placement, ALPHA, (99, 100), (98, 200))
     assert world.money(ALPHA)[1] == "295000.00"
     assert world.refused(BETA.trader, WithdrawPlacementBid(placement, group)).code == "not_found"
@@ -142,8 +142,8 @@ def test_bids_are_covered_withdrawn_whole_and_only_until_the_close(sqlite_world)
 @pytest.mark.parametrize(
     ("disclosure", "seen"), [("own", []), ("anonymous", [None]), ("names", [ALPHA.name])]
 )
-def test_what_a_rival_sees(sqlite_world, disclosure, seen):
-    placement = bidding(world := sqlite_world, disclosure=Disclosure(disclosure))
+def test_what_a_rival_sees(one_world, disclosure, seen):
+    placement = bidding(world := one_world, disclosure=Disclosure(disclosure))
     bid(world, placement, ALPHA, (99, 100))
     assert [one.bidder for one in world.ask(BETA.trader, show_placement, placement).bids] == seen
     assert (
@@ -154,8 +154,8 @@ def test_what_a_rival_sees(sqlite_world, disclosure, seen):
 
 
 @pytest.mark.rule("PLC-9", "PLC-6")
-def test_a_bid_without_funds_drops_out_and_a_sum_never_overspends(sqlite_world):
-    placement = bidding(world := sqlite_world, kind="bond", quota=200, delegated=True)
+def test_a_bid_without_funds_drops_out_and_a_sum_never_overspends(one_world):
+    placement = bidding(world := one_world, kind="bond", quota=200, delegated=True)
     bid(world, placement, ALPHA, (99, 100))
     bid(world, placement, BETA, (98, 100))
     bid(world, placement, GAMMA, (None, None, "10016.66"))
@@ -167,8 +167,8 @@ def test_a_bid_without_funds_drops_out_and_a_sum_never_overspends(sqlite_world):
 
 
 @pytest.mark.rule("PLC-8")
-def test_only_the_initiator_decides_and_the_quota_shrinks_with_the_volume(sqlite_world):
-    placement = bidding(world := sqlite_world, quota=200)
+def test_only_the_initiator_decides_and_the_quota_shrinks_with_the_volume(one_world):
+    placement = bidding(world := one_world, quota=200)
     bid(world, placement, ALPHA, (99, 600))
     bid(world, placement, BETA, (None, 200))
     assert world.refused(ISSUER, DecidePlacement(placement)).code == "wrong_stage"
@@ -185,8 +185,8 @@ def test_only_the_initiator_decides_and_the_quota_shrinks_with_the_volume(sqlite
 
 @pytest.mark.rule("PLC-8", "GEN-3")
 @pytest.mark.parametrize("how", ["silence", "refusal", "outage"])
-def test_a_cancelled_placement_frees_everything(sqlite_world, how):
-    placement = bidding(world := sqlite_world, PRIVATE)
+def test_a_cancelled_placement_frees_everything(one_world, how):
+    placement = bidding(world := one_world, PRIVATE)
     bid(world, placement, ALPHA, (99, 100))
     if how == "outage":
         world.restart(down_until=at("2026-03-19 10:20"))
@@ -201,8 +201,8 @@ def test_a_cancelled_placement_frees_everything(sqlite_world, how):
 
 
 @pytest.mark.rule("PLC-4")
-def test_a_buy_back_ranks_from_the_lowest(sqlite_world):
-    admit(world := sqlite_world, "share", PRIVATE, price=100, holders={ALPHA: 800, BETA: 800})
+def test_a_buy_back_ranks_from_the_lowest(one_world):
+    admit(world := one_world, "share", PRIVATE, price=100, holders={ALPHA: 800, BETA: 800})
     placement = announce(world, side=OrderSide.BUY, uniform=True)
     bid(world, placement, ALPHA, (101, 800))
     bid(world, placement, BETA, (99, 700))
@@ -219,8 +219,8 @@ def test_a_buy_back_ranks_from_the_lowest(sqlite_world):
 
 
 @pytest.mark.rule("INS-3", "DOC-4")
-def test_a_winner_gets_no_coupon_of_the_day_of_settlement_and_its_certificate_only_then(sqlite_world):
-    admit(world := sqlite_world, "bond", holders={BUYER: 1000}, matures_on=date(2027, 3, 26))
+def test_a_winner_gets_no_coupon_of_the_day_of_settlement_and_its_certificate_only_then(one_world):
+    admit(world := one_world, "bond", holders={BUYER: 1000}, matures_on=date(2027, 3, 26))
     placement = announce(world, delegated=True, settles_on=date(2026, 3, 26))
     bid(world, placement, ALPHA, (100, 10))
     for day in range(20, 27):

@@ -83,8 +83,8 @@ def test_the_worked_example_is_paid_on_the_second_day_and_delivered_on_the_third
 
 
 @pytest.mark.rule("CLR-7", "CLR-8")
-def test_the_rate_is_the_second_days_and_what_is_not_paid_is_annulled(sqlite_world):
-    set_rate(world := sqlite_world, "USD", 1)
+def test_the_rate_is_the_second_days_and_what_is_not_paid_is_annulled(one_world):
+    set_rate(world := one_world, "USD", 1)
     code = allotted(world, currency="USD")
     set_rate(world, "USD", 2, date(2026, 3, 20))
     leave_free(world, BETA, 250_001)
@@ -103,8 +103,8 @@ def test_the_rate_is_the_second_days_and_what_is_not_paid_is_annulled(sqlite_wor
 
 
 @pytest.mark.rule("GEN-3")
-def test_an_outage_gives_a_short_buyer_another_day(sqlite_world):
-    allotted(world := sqlite_world)
+def test_an_outage_gives_a_short_buyer_another_day(one_world):
+    allotted(world := one_world)
     leave_free(world, BETA)
     world.move_to(at("2026-03-20 15:00"))
     world.restart(down_until=at("2026-03-20 17:00"))
@@ -115,8 +115,8 @@ def test_an_outage_gives_a_short_buyer_another_day(sqlite_world):
 
 
 @pytest.mark.rule("PLC-1", "PLC-8")
-def test_the_issuer_gives_three_days_and_has_an_hour(sqlite_world):
-    code = tranche(world := sqlite_world, {BUYER: 1000})
+def test_the_issuer_gives_three_days_and_has_an_hour(one_world):
+    code = tranche(world := one_world, {BUYER: 1000})
     late = AnnouncePlacement(placement_terms(code, **TERMS | {"told_on": None}))
     assert world.refused(OPERATOR, late).code == "notice_too_short"
     bid(world, placement := announce(world, code, **TERMS), ALPHA, (Decimal(9), 1))

@@ -60,8 +60,8 @@ def test_the_proceeds_cover_the_debt_and_the_rest_returns(world):
 
 
 @pytest.mark.rule("CLR-11")
-def test_with_a_depository_the_debt_waits_for_its_confirmation(sqlite_world):
-    link(world := in_default(sqlite_world))
+def test_with_a_depository_the_debt_waits_for_its_confirmation(one_world):
+    link(world := in_default(one_world))
     auctioned(world, (BETA, 95, 6), (GAMMA, 97, 4))
     world.move_to(PAY_BY)
     assert (world.ask(OPERATOR, show_security_pledge, 1).debt, world.exchange.audit()) == (2000, [])
@@ -71,8 +71,8 @@ def test_with_a_depository_the_debt_waits_for_its_confirmation(sqlite_world):
     assert (pledge.surplus, pledge.held, pledge.placement_id, world.exchange.audit()) == (1880, 6, None, [])
 
 
-def test_only_eligible_securities_are_taken_and_an_unsold_pledge_stays(sqlite_world):
-    admit(world := in_default(sqlite_world), "share", PRIVATE, "SHARE")
+def test_only_eligible_securities_are_taken_and_an_unsold_pledge_stays(one_world):
+    admit(world := in_default(one_world), "share", PRIVATE, "SHARE")
     assert world.refused(BETA.trader, PledgeSecurities("SHARE", Decimal(1))).code == "not_eligible"
     assert world.refused(BUYER.trader, PledgeSecurities("SEC", Decimal(1))).code == "insufficient_holding"
     assert world.refused(CLEARING, sale(11)).code == "insufficient_holding"

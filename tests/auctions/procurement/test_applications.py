@@ -133,9 +133,9 @@ def test_one_sum_never_backs_two_auctions_and_withdrawing_frees_it(world):
     assert world.exchange.audit() == []
 
 
-def test_a_company_cannot_apply_without_end(sqlite_world):
-    auction = announced(sqlite_world)
+def test_a_company_cannot_apply_without_end(one_world):
+    auction = announced(one_world)
     for _ in range(MOST_ATTEMPTS):
-        apply(sqlite_world, auction, ALPHA)
-        sqlite_world.do(ALPHA.client, WithdrawApplication(auction))
-    assert sqlite_world.refused(ALPHA.client, Apply(auction)).code == "too_many_applications"
+        apply(one_world, auction, ALPHA)
+        one_world.do(ALPHA.client, WithdrawApplication(auction))
+    assert one_world.refused(ALPHA.client, Apply(auction)).code == "too_many_applications"

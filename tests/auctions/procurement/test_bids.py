@@ -50,8 +50,8 @@ def test_a_bid_at_the_closing_instant_is_late_though_no_job_has_run(world):
 
 
 @pytest.mark.rule("GEN-3")
-def test_every_window_ends_on_time_even_if_the_job_that_ends_it_never_runs(sqlite_world):
-    world = sqlite_world
+def test_every_window_ends_on_time_even_if_the_job_that_ends_it_never_runs(one_world):
+    world = one_world
     applying, unclosed, closed = announced(world), listed(world, (ALPHA, BETA)), listed(world, (ALPHA, BETA))
 
     def lose_deadline(auction):
@@ -108,8 +108,8 @@ def test_only_a_new_best_price_extends_and_at_most_three_times(world):
     assert world.exchange.audit() == []
 
 
-def test_a_preview_places_nothing_and_warns_of_a_far_bid(sqlite_world):
-    world = sqlite_world
+def test_a_preview_places_nothing_and_warns_of_a_far_bid(one_world):
+    world = one_world
     auction = opened(world)
     bid(world, auction, ALPHA, "900")
     near, far = (world.ask(BETA.trader, preview_bid, auction, Decimal(price)) for price in ("720.01", "720"))

@@ -64,8 +64,8 @@ def neighbour_of(world, firm):
 
 @pytest.mark.rule("PRO-5", "PRO-9")
 @pytest.mark.parametrize("visibility", Visibility)
-def test_no_query_gives_a_rivals_papers_name_or_price_beyond_what_the_terms_show(sqlite_world, visibility):
-    world = sqlite_world
+def test_no_query_gives_a_rivals_papers_name_or_price_beyond_what_the_terms_show(one_world, visibility):
+    world = one_world
     rivals, outsiders = (
         (ALPHA.trader, ALPHA.client),
         (None, neighbour_of(world, BETA), neighbour_of(world, BUYER)),
@@ -92,8 +92,8 @@ def test_no_query_gives_a_rivals_papers_name_or_price_beyond_what_the_terms_show
 
 
 @pytest.mark.rule("PRO-9")
-def test_in_a_sealed_auction_not_even_a_rank_shows(sqlite_world):
-    world = sqlite_world
+def test_in_a_sealed_auction_not_even_a_rank_shows(one_world):
+    world = one_world
     auction = opened(world, visibility=Visibility.SEALED)
     assert [bid(world, auction, *offer).leads for offer in ((ALPHA, "900"), (BETA, "850"))] == [None, None]
     for who in (ALPHA.trader, BUYER.trader):

@@ -58,16 +58,16 @@ def test_a_bad_request_is_refused_by_field_and_leaves_nothing(world):
     assert world.refused(BUYER.client, DraftRequest(terms(world))).code == "no_bank_details"
 
 
-def test_attachments_are_bounded(sqlite_world, monkeypatch):
+def test_attachments_are_bounded(one_world, monkeypatch):
     def refusal(*contents):
         attachments = [NewAttachment(AttachmentKind.OTHER, Upload("a", content)) for content in contents]
-        return sqlite_world.refused(BUYER.client, DraftRequest(terms(sqlite_world), None, attachments)).code
+        return one_world.refused(BUYER.client, DraftRequest(terms(one_world), None, attachments)).code
 
     monkeypatch.setattr(files, "LARGEST_FILE_MB", 1)
     assert refusal(b"good", b"") == "empty_file"
     assert refusal(bytes(2**20 + 1)) == "file_too_large"
     assert refusal(*[b"x"] * (files.MOST_FILES + 1)) == "too_many_files"
-    assert sqlite_world.count("stored_file") == 0
+    assert one_world.count("stored_file") == 0
 
 
 @pytest.mark.rule("PRO-1")

@@ -87,8 +87,8 @@ def test_both_legs_of_the_worked_example(world):
 
 
 @pytest.mark.rule("REPO-1", "REPO-2")
-def test_a_quote_and_a_counter_offer_and_a_second_leg_on_a_day_off(sqlite_world):
-    world = government(sqlite_world)
+def test_a_quote_and_a_counter_offer_and_a_second_leg_on_a_day_off(one_world):
+    world = government(one_world)
     world.do(
         LENDER.trader,
         PostQuote("SEC", OrderSide.BUY, Decimal(980), Decimal(1000), repo=RepoTerms(Decimal(15), 5)),
@@ -112,8 +112,8 @@ def test_a_quote_and_a_counter_offer_and_a_second_leg_on_a_day_off(sqlite_world)
 
 
 @pytest.mark.rule("REPO-5")
-def test_the_register_limits_and_coupons(sqlite_world):
-    world = shares(sqlite_world, limit=FIRST)
+def test_the_register_limits_and_coupons(one_world):
+    world = shares(one_world, limit=FIRST)
     lend(world, BORROWER, LENDER, quantity=999)
     assert (
         world.refused(LENDER.trader, acceptance(world, BORROWER, LENDER, quantity=1, price="980.02")).code
@@ -140,8 +140,8 @@ def test_the_register_limits_and_coupons(sqlite_world):
 
 @pytest.mark.rule("REPO-6")
 @pytest.mark.parametrize(("is_short", "state", "fees"), [(False, "open", 2), (True, "annulled", 0)])
-def test_a_first_leg_on_the_next_day(sqlite_world, is_short, state, fees):
-    lend(world := shares(sqlite_world), BORROWER, LENDER, starts_next_day=True)
+def test_a_first_leg_on_the_next_day(one_world, is_short, state, fees):
+    lend(world := shares(one_world), BORROWER, LENDER, starts_next_day=True)
     assert (holding(world, BORROWER), seen(world).second_leg.day) == ((1000, 1000), date(2026, 3, 31))
     if is_short:
         leave_free(world, LENDER, FIRST - Decimal("0.01"))
@@ -155,8 +155,8 @@ def test_a_first_leg_on_the_next_day(sqlite_world, is_short, state, fees):
 
 
 @pytest.mark.rule("REPO-7")
-def test_a_change_needs_both_sides_and_early_repayment_only_the_borrower(sqlite_world):
-    lend(world := government(sqlite_world), BORROWER, LENDER)
+def test_a_change_needs_both_sides_and_early_repayment_only_the_borrower(one_world):
+    lend(world := government(one_world), BORROWER, LENDER)
     world.do(LENDER.trader, changes.ProposeRepoChange(1, Decimal(15), date(2026, 4, 1)))
     proposal = seen(world).proposal
     assert seen(world).second_leg.amount == SECOND
@@ -182,8 +182,8 @@ def test_a_change_needs_both_sides_and_early_repayment_only_the_borrower(sqlite_
 
 
 @pytest.mark.rule("REPO-8")
-def test_a_late_borrower_pays_twice_the_central_banks_rate(sqlite_world):
-    lend(world := government(sqlite_world), BORROWER, LENDER)
+def test_a_late_borrower_pays_twice_the_central_banks_rate(one_world):
+    lend(world := government(one_world), BORROWER, LENDER)
     leave_free(world, BORROWER)
     world.move_to(at("2026-04-02 12:00"))
     assert (seen(world).state, seen(world).penalty) == ("late", Decimal("1538.78"))
@@ -198,8 +198,8 @@ def test_a_late_borrower_pays_twice_the_central_banks_rate(sqlite_world):
 
 
 @pytest.mark.rule("REPO-8")
-def test_after_the_grace_the_lender_keeps_the_securities_and_owes_the_excess(sqlite_world):
-    lend(world := government(sqlite_world), BORROWER, LENDER)
+def test_after_the_grace_the_lender_keeps_the_securities_and_owes_the_excess(one_world):
+    lend(world := government(one_world), BORROWER, LENDER)
     leave_free(world, BORROWER)
     leave_free(world, LENDER)
     world.move_to(at("2026-04-04 23:59"))
@@ -221,8 +221,8 @@ def test_after_the_grace_the_lender_keeps_the_securities_and_owes_the_excess(sql
 @pytest.mark.parametrize(
     ("both", "state", "excess"), [(False, "not_returned", "43911.38"), (True, "both_defaulted", "0")]
 )
-def test_a_lender_that_does_not_return_the_securities(sqlite_world, both, state, excess):
-    lend(world := shares(sqlite_world), BORROWER, LENDER)
+def test_a_lender_that_does_not_return_the_securities(one_world, both, state, excess):
+    lend(world := shares(one_world), BORROWER, LENDER)
     block(world, LENDER)
     if both:
         leave_free(world, BORROWER)
@@ -236,8 +236,8 @@ def test_a_lender_that_does_not_return_the_securities(sqlite_world, both, state,
 
 
 @pytest.mark.rule("REPO-8")
-def test_two_defaults_in_a_year_end_access(sqlite_world):
-    world = shares(sqlite_world)
+def test_two_defaults_in_a_year_end_access(one_world):
+    world = shares(one_world)
     for day in (17, 18):
         lend(world, BORROWER, LENDER, quantity=10, days=1)
         block(world, LENDER)
@@ -248,8 +248,8 @@ def test_two_defaults_in_a_year_end_access(sqlite_world):
 
 
 @pytest.mark.rule("GEN-3")
-def test_nobody_defaults_through_an_outage(sqlite_world):
-    lend(world := government(sqlite_world), BORROWER, LENDER, days=1)
+def test_nobody_defaults_through_an_outage(one_world):
+    lend(world := government(one_world), BORROWER, LENDER, days=1)
     leave_free(world, BORROWER)
     world.restart(down_until=at("2026-03-17 12:00"))
     fund(world, BORROWER, SECOND)
@@ -258,8 +258,8 @@ def test_nobody_defaults_through_an_outage(sqlite_world):
 
 
 @pytest.mark.rule("CLR-11")
-def test_each_leg_waits_for_the_depository(sqlite_world):
-    link(world := government(sqlite_world))
+def test_each_leg_waits_for_the_depository(one_world):
+    link(world := government(one_world))
     lend(world, BORROWER, LENDER, days=1)
     assert (seen(world).state, holding(world, LENDER), world.exchange.audit()) == ("opening", (0, 0), [])
     confirm(world, 1)

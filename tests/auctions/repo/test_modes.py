@@ -64,8 +64,8 @@ def test_the_lowest_lender_comes_first_and_each_term_has_its_book(world):
 
 
 @pytest.mark.rule("REPO-3", "BOOK-7", "BOOK-9")
-def test_orders_that_are_refused_cancelled_or_removed(sqlite_world):
-    open_for_repo(world := sqlite_world, holders={ALPHA: 500})
+def test_orders_that_are_refused_cancelled_or_removed(one_world):
+    open_for_repo(world := one_world, holders={ALPHA: 500})
     admit(world, "share", PRIVATE, "SHARE")
     refused = {
         "insufficient_holding": ticket(ALPHA, "borrow", 14, 501),
@@ -85,8 +85,8 @@ def test_orders_that_are_refused_cancelled_or_removed(sqlite_world):
 
 
 @pytest.mark.rule("REPO-5")
-def test_in_securities_an_order_meets_one_of_its_own_size_and_there_is_no_auction(sqlite_world):
-    open_for_repo(world := sqlite_world, "bill", PRIVATE, is_state=True, holders={ALPHA: 500, BUYER: 1000})
+def test_in_securities_an_order_meets_one_of_its_own_size_and_there_is_no_auction(one_world):
+    open_for_repo(world := one_world, "bill", PRIVATE, is_state=True, holders={ALPHA: 500, BUYER: 1000})
     order(world, BETA, "lend", 12, 200)
     order(world, GAMMA, "lend", 13, 100)
     assert order(world, ALPHA, "borrow", 14, 150).repos == []
@@ -117,8 +117,8 @@ def test_in_securities_an_order_meets_one_of_its_own_size_and_there_is_no_auctio
         ),
     ],
 )
-def test_an_auction_fills_from_the_rate_best_for_its_initiator(sqlite_world, side, expected):
-    open_for_repo(world := sqlite_world, holders=dict.fromkeys((BUYER, ALPHA, BETA, GAMMA), 1000))
+def test_an_auction_fills_from_the_rate_best_for_its_initiator(one_world, side, expected):
+    open_for_repo(world := one_world, holders=dict.fromkeys((BUYER, ALPHA, BETA, GAMMA), 1000))
     terms = {
         "repo_days": 14,
         "lowest_price": 10,

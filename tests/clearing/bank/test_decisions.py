@@ -15,8 +15,8 @@ OTHER_IBAN = "DE89370400440532013000"
 
 
 @pytest.fixture
-def world(sqlite_world):
-    return open_bank(sqlite_world)
+def world(one_world):
+    return open_bank(one_world)
 
 
 def decide(world, entry_id, decision, **more):

@@ -60,14 +60,14 @@ def test_a_repeat_is_known_in_any_format_and_payments_that_look_alike_all_count(
     ]
 
 
-def test_a_file_that_holds_one_statement_twice_credits_it_once(sqlite_world):
+def test_a_file_that_holds_one_statement_twice_credits_it_once(one_world):
     content = mt940(entry("10", ALPHA.account), entry("10", ALPHA.account))
-    assert post(open_bank(sqlite_world), content + content).count == 2
-    assert sqlite_world.money(ALPHA)[0] == "1000020.00"
+    assert post(open_bank(one_world), content + content).count == 2
+    assert one_world.money(ALPHA)[0] == "1000020.00"
 
 
-def test_a_file_that_is_not_the_exchanges_statement_is_refused_with_the_cause(sqlite_world):
-    world, paid = sqlite_world, entry("10", ALPHA.account)
+def test_a_file_that_is_not_the_exchanges_statement_is_refused_with_the_cause(one_world):
+    world, paid = one_world, entry("10", ALPHA.account)
     assert refusal_of(upload, world, one_c(paid)).code == "no_bank_account"
     assert world.refused(CLEARING, SetBankAccount(BANK_IBAN, "Bank", "no")).field == "bic"
     open_bank(world)
@@ -84,8 +84,8 @@ def test_a_file_that_is_not_the_exchanges_statement_is_refused_with_the_cause(sq
     assert world.money(ALPHA)[0] == "1000010.00"
 
 
-def test_a_long_statement_is_posted_in_parts_across_restarts_and_a_second_waits_its_turn(sqlite_world):
-    world, count = open_bank(sqlite_world), LINES_IN_A_PART + 1
+def test_a_long_statement_is_posted_in_parts_across_restarts_and_a_second_waits_its_turn(one_world):
+    world, count = open_bank(one_world), LINES_IN_A_PART + 1
     payments = [entry("1", ALPHA.account)] * count
     first, second = upload(world, mt940(*payments)), upload(world, mt940(*payments, payments[0]))
     for statement_id in (first, second):

@@ -48,8 +48,8 @@ def test_of_two_withdrawals_of_80_from_100_one_is_held_approved_exported_and_pai
     assert faults(world) == []
 
 
-def test_only_the_holder_requests_sees_and_cancels_one(sqlite_world):
-    world = sqlite_world
+def test_only_the_holder_requests_sees_and_cancels_one(one_world):
+    world = one_world
     world.do(BETA.admin, CorrectDetails(BETA.account, BETA.name, "Street"))
     asked = ((ALPHA, BETA, 1), (BETA, BETA, 1), (ALPHA, ALPHA, 0), (ALPHA, ALPHA, "1000000.01"))
     codes = [
@@ -64,8 +64,8 @@ def test_only_the_holder_requests_sees_and_cancels_one(sqlite_world):
     assert world.money(ALPHA) == ("1000000.00", "0.00")
 
 
-def test_a_rejection_a_return_and_a_reversal_give_the_money_back(sqlite_world):
-    world = open_bank(sqlite_world)
+def test_a_rejection_a_return_and_a_reversal_give_the_money_back(one_world):
+    world = open_bank(one_world)
     export(world, request(world, ALPHA, "10"))
     world.do(CLEARING, RecordRejection(1, "The account is closed"))
     bank.withdraw(world, ALPHA, "20")
@@ -77,8 +77,8 @@ def test_a_rejection_a_return_and_a_reversal_give_the_money_back(sqlite_world):
     assert faults(world) == []
 
 
-def test_without_its_number_a_withdrawal_is_closed_by_its_payee_or_by_an_officer(sqlite_world):
-    world = open_bank(sqlite_world)
+def test_without_its_number_a_withdrawal_is_closed_by_its_payee_or_by_an_officer(one_world):
+    world = open_bank(one_world)
     for firm, amount in ((ALPHA, "10"), (ALPHA, "20"), (BETA, "20")):
         export(world, request(world, firm, amount))
     post(world, one_c(entry("-10", counterparty_account=IBAN), entry("-20", counterparty_account=IBAN)))
@@ -90,8 +90,8 @@ def test_without_its_number_a_withdrawal_is_closed_by_its_payee_or_by_an_officer
     assert faults(world) == []
 
 
-def test_the_audit_finds_what_was_changed_behind_the_writer(sqlite_world):
-    world = open_bank(sqlite_world)
+def test_the_audit_finds_what_was_changed_behind_the_writer(one_world):
+    world = open_bank(one_world)
     bank.pay_in(world, ALPHA.account, "5")
     request(world, ALPHA, "10")
     world.sql("UPDATE hold SET backs = 'withdrawal:9'")

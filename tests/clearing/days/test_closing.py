@@ -51,8 +51,8 @@ def test_an_officer_closes_the_day_once_after_trading_and_later_money_goes_with_
 
 
 @pytest.mark.rule("GEN-3")
-def test_each_working_day_of_an_outage_is_closed_once(sqlite_world):
-    sqlite_world.restart(down_until=at("2026-03-27 08:00"))
-    sqlite_world.restart()
-    days = sqlite_world.ask(CLEARING, list_closed_days, Browse()).items
+def test_each_working_day_of_an_outage_is_closed_once(one_world):
+    one_world.restart(down_until=at("2026-03-27 08:00"))
+    one_world.restart()
+    days = one_world.ask(CLEARING, list_closed_days, Browse()).items
     assert [one.day.day for one in days] == [26, 20, 19, 18, 17, 16]

@@ -84,12 +84,12 @@ def test_a_months_invoice_holds_its_charges_and_asks_only_for_what_was_not_taken
     assert world.audit_after("UPDATE invoice SET state = 'paid'")[0].startswith("charge: the fees moved for")
 
 
-def test_an_invoice_of_fees_that_were_all_taken_is_paid_from_the_start(sqlite_world):
-    book_deal(sqlite_world)
-    invoice = sqlite_world.do(CLEARING, InvoiceMember(ALPHA.member)).id
-    assert invoices(sqlite_world, ALPHA)[0].state == "paid"
-    assert sqlite_world.refused(ALPHA.trader, PayInvoice(invoice)).code == "invoice_closed"
-    assert sqlite_world.refused(CLEARING, InvoiceMember(ALPHA.member)).code == "nothing_to_invoice"
+def test_an_invoice_of_fees_that_were_all_taken_is_paid_from_the_start(one_world):
+    book_deal(one_world)
+    invoice = one_world.do(CLEARING, InvoiceMember(ALPHA.member)).id
+    assert invoices(one_world, ALPHA)[0].state == "paid"
+    assert one_world.refused(ALPHA.trader, PayInvoice(invoice)).code == "invoice_closed"
+    assert one_world.refused(CLEARING, InvoiceMember(ALPHA.member)).code == "nothing_to_invoice"
 
 
 @pytest.mark.rule("BOOK-9")
@@ -121,8 +121,8 @@ def test_what_is_due_is_collected_from_the_members_own_account_once_after_an_out
     assert world.money(ALPHA)[0] == "1000000.00"
 
 
-def test_the_block_stands_until_the_last_overdue_invoice_is_closed(sqlite_world):
-    world, first = sqlite_world, invoiced(sqlite_world)
+def test_the_block_stands_until_the_last_overdue_invoice_is_closed(one_world):
+    world, first = one_world, invoiced(one_world)
     voice_deal(world)
     second = world.do(CLEARING, InvoiceMember(BUYER.member)).id
     world.move_to(at("2026-04-09 10:00"))
@@ -133,8 +133,8 @@ def test_the_block_stands_until_the_last_overdue_invoice_is_closed(sqlite_world)
 
 
 @pytest.mark.rule("GEN-7")
-def test_an_invoice_is_its_members_own(sqlite_world):
-    world, invoice = sqlite_world, invoiced(sqlite_world).id
+def test_an_invoice_is_its_members_own(one_world):
+    world, invoice = one_world, invoiced(one_world).id
     assert world.denied(BETA.trader, show_invoice, invoice).code == "not_found"
     assert world.refused(BETA.trader, PayInvoice(invoice)).code == "not_found"
     assert world.denied(BUYER.client, show_invoice, invoice).code == "forbidden"
@@ -142,8 +142,8 @@ def test_an_invoice_is_its_members_own(sqlite_world):
 
 
 @pytest.mark.rule("GEN-8")
-def test_a_new_tariff_charges_from_its_date(sqlite_world):
-    world = sqlite_world
+def test_a_new_tariff_charges_from_its_date(one_world):
+    world = one_world
     change_rules(world, ('monthly_membership = "0"', 'monthly_membership = "50"'))
     assert world.ask(None, list_tariffs)[0].monthly_membership == 50
     concluded(world)

@@ -67,8 +67,8 @@ def test_uncovered_deals_settle_net_through_the_issuer(world):
 
 
 @pytest.mark.rule("CLR-8")
-def test_a_short_side_loses_its_newest_deals_and_pays_the_penalty_and_the_fee(sqlite_world):
-    code = traded(world := sqlite_world, (BETA, ALPHA, 50), (BETA, ALPHA, 20), (GAMMA, ALPHA, 80))
+def test_a_short_side_loses_its_newest_deals_and_pays_the_penalty_and_the_fee(one_world):
+    code = traded(world := one_world, (BETA, ALPHA, 50), (BETA, ALPHA, 20), (GAMMA, ALPHA, 80))
     leave_free(world, BETA, 41_000)
     world.move_to(at("2026-03-18 16:30"))
     assert [one.annulled for one in world.ask(ISSUER, show_netting, 1).deals] == [10, 20, 20]
@@ -96,8 +96,8 @@ def test_a_short_side_loses_its_newest_deals_and_pays_the_penalty_and_the_fee(sq
 
 
 @pytest.mark.rule("GEN-3")
-def test_an_outage_puts_the_netting_off_if_somebody_is_short(sqlite_world):
-    traded(world := sqlite_world, (BETA, ALPHA, 50))
+def test_an_outage_puts_the_netting_off_if_somebody_is_short(one_world):
+    traded(world := one_world, (BETA, ALPHA, 50))
     leave_free(world, BETA)
     world.restart(down_until=at("2026-03-17 19:00"))
     world.move_to(at("2026-03-18 09:00"))
@@ -106,8 +106,8 @@ def test_an_outage_puts_the_netting_off_if_somebody_is_short(sqlite_world):
 
 
 @pytest.mark.rule("CLR-8")
-def test_penalties_that_an_officer_charges(sqlite_world):
-    set_rate(world := sqlite_world, "USD", 5)
+def test_penalties_that_an_officer_charges(one_world):
+    set_rate(world := one_world, "USD", 5)
     traded(world, (BETA, ALPHA, 1), (BETA, ALPHA, 30), (BETA, ALPHA, 100), currency="USD")
     world.move_to(at("2026-03-19 10:00"))
     refusals = [ChargePenalty(deal, Breach.REFUSED_REGISTRATION, Culprit.ISSUER) for deal in (1, 2, 3)]

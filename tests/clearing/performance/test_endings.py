@@ -39,8 +39,8 @@ def test_a_default_forfeits_collateral_once_after_the_due_day_and_an_officers_wo
 
 
 @pytest.mark.rule("CLR-5", "PRO-13")
-def test_a_winner_that_delivers_a_part_loses_its_deposit_and_the_rest_of_the_escrow_returns(sqlite_world):
-    world = sqlite_world
+def test_a_winner_that_delivers_a_part_loses_its_deposit_and_the_rest_of_the_escrow_returns(one_world):
+    world = one_world
     concluded(world)
     pay(world, 1, 850)
     waiting = ship(world, 1, 1, BETA)
@@ -61,8 +61,8 @@ def prepaid_and_a_third_delivered(world):
 
 
 @pytest.mark.rule("CLR-5")
-def test_both_sides_undo_what_is_not_performed(sqlite_world):
-    world, deal = sqlite_world, prepaid_and_a_third_delivered(sqlite_world)
+def test_both_sides_undo_what_is_not_performed(one_world):
+    world, deal = one_world, prepaid_and_a_third_delivered(one_world)
     proposal = world.do(BUYER.client, ProposeUndoing(deal, "No longer needed")).step_id
     assert world.refused(BUYER.trader, AcceptProposal(deal, proposal)).code == "other_side"
     assert world.do(ALPHA.client, AcceptProposal(deal, proposal)).state == "undone"
@@ -71,8 +71,8 @@ def test_both_sides_undo_what_is_not_performed(sqlite_world):
 
 
 @pytest.mark.rule("CLR-5", "GEN-7")
-def test_a_seller_without_the_money_stops_an_agreement_but_not_a_court(sqlite_world):
-    world, deal = sqlite_world, prepaid_and_a_third_delivered(sqlite_world)
+def test_a_seller_without_the_money_stops_an_agreement_but_not_a_court(one_world):
+    world, deal = one_world, prepaid_and_a_third_delivered(one_world)
     world.do(ALPHA.client, RequestWithdrawal(ALPHA.account, Decimal("1000296.97")))
     proposal = world.do(ALPHA.client, ProposeUndoing(deal, "Sold out")).step_id
     assert world.refused(BUYER.client, AcceptProposal(deal, proposal)).code == "other_side_short"

@@ -72,8 +72,8 @@ def test_escrow_passes_money_on_as_deliveries_are_confirmed_and_then_frees_colla
 
 
 @pytest.mark.rule("CLR-4")
-def test_a_prepayment_reaches_the_seller_at_once(sqlite_world):
-    world, deal = sqlite_world, book_deal(sqlite_world, "prepayment")
+def test_a_prepayment_reaches_the_seller_at_once(one_world):
+    world, deal = one_world, book_deal(one_world, "prepayment")
     pay(world, deal, "300.03")
     assert world.money(ALPHA) == ("1000300.00", "3.03")
     assert world.refused(ALPHA.trader, Deliver(deal, Decimal(3), [])).field == "papers"
@@ -81,8 +81,8 @@ def test_a_prepayment_reaches_the_seller_at_once(sqlite_world):
 
 
 @pytest.mark.rule("CLR-4")
-def test_when_delivery_comes_first_and_late_the_buyer_gets_those_days_back(sqlite_world):
-    world, deal = sqlite_world, book_deal(sqlite_world, "delivery_first")
+def test_when_delivery_comes_first_and_late_the_buyer_gets_those_days_back(one_world):
+    world, deal = one_world, book_deal(one_world, "delivery_first")
     assert duty(world, deal) == ("deliver", FIRST_DUE)
     world.move_to(at("2026-03-28 12:00"))
     delivery = ship(world, deal, 3)
@@ -137,8 +137,8 @@ def test_parts_in_any_order_add_up_and_nothing_unearned_is_passed_on(method, tot
 
 
 @pytest.mark.rule("CLR-4")
-def test_an_officer_decides_a_delivery_only_after_an_objection_or_the_buyers_silence(sqlite_world):
-    world, deal = sqlite_world, book_deal(sqlite_world)
+def test_an_officer_decides_a_delivery_only_after_an_objection_or_the_buyers_silence(one_world):
+    world, deal = one_world, book_deal(one_world)
     pay(world, deal, "300.03")
     doubted, ignored = ship(world, deal, 1), ship(world, deal, 2)
     assert world.refused(ALPHA.trader, ConfirmDelivery(deal, doubted)).code == "other_side"
@@ -156,8 +156,8 @@ def test_an_officer_decides_a_delivery_only_after_an_objection_or_the_buyers_sil
 
 
 @pytest.mark.rule("CLR-4")
-def test_a_deal_has_one_method_which_only_both_sides_change_and_only_before_a_step(sqlite_world):
-    world, deal = sqlite_world, book_deal(sqlite_world)
+def test_a_deal_has_one_method_which_only_both_sides_change_and_only_before_a_step(one_world):
+    world, deal = one_world, book_deal(one_world)
 
     def terms(method, payment=FIRST_DUE, delivery=SECOND_DUE):
         return ProposeTerms(deal, Method(method), payment, delivery)

@@ -33,8 +33,8 @@ def pledged(world):
     )
 
 
-def test_a_number_is_in_custody_once_until_all_is_redeemed(sqlite_world):
-    world = sqlite_world
+def test_a_number_is_in_custody_once_until_all_is_redeemed(one_world):
+    world = one_world
     open_book(world)
     world.do(ALPHA.trader, deposit_request(ALPHA, 100))
     assert world.refused(ALPHA.trader, deposit_request(ALPHA, 100)).code == "already_requested"
@@ -85,11 +85,11 @@ def test_an_overdue_pledge_goes_to_the_pledgee_and_each_sees_only_its_own(world)
     assert custody_faults(world) == []
 
 
-def test_the_audit_finds_an_orphan_hold_and_a_wrong_holding(sqlite_world):
-    pledged(sqlite_world)
-    sqlite_world.sql("UPDATE pledge SET state = 'released'")
-    sqlite_world.sql("UPDATE balance SET total_units = 99000 WHERE asset = 'receipt:1' AND total_units > 0")
-    holding, hold = custody_faults(sqlite_world)
+def test_the_audit_finds_an_orphan_hold_and_a_wrong_holding(one_world):
+    pledged(one_world)
+    one_world.sql("UPDATE pledge SET state = 'released'")
+    one_world.sql("UPDATE balance SET total_units = 99000 WHERE asset = 'receipt:1' AND total_units > 0")
+    holding, hold = custody_faults(one_world)
     assert "add up to 99000 units, not 100000" in holding
     assert "pledge:1 is off by 60000 units" in hold
 

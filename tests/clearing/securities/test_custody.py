@@ -63,9 +63,9 @@ def test_the_last_coupon_and_the_redemption_are_paid_on_the_next_working_day(wor
 
 
 @pytest.mark.rule("INS-3")
-def test_a_certificate_repays_with_its_interest_once_the_issuer_has_the_money(sqlite_world):
+def test_a_certificate_repays_with_its_interest_once_the_issuer_has_the_money(one_world):
     terms = {"coupon_percent": Decimal(10), "issued_on": date(2026, 1, 4), "matures_on": date(2026, 3, 18)}
-    code = tranche(world := sqlite_world, {ALPHA: 10}, **terms)
+    code = tranche(world := one_world, {ALPHA: 10}, **terms)
     leave_free(world, BUYER, "10199.99")
     world.move_to(at("2026-03-18 09:00"))
     [payout] = world.ask(None, list_payouts, code)
@@ -79,8 +79,8 @@ def test_a_certificate_repays_with_its_interest_once_the_issuer_has_the_money(sq
 
 
 @pytest.mark.rule("CLR-6")
-def test_a_failed_deal_costs_no_fee_but_fifty_indices_and_a_second_one_a_month(sqlite_world):
-    admit(world := sqlite_world, holders={ALPHA: 100})
+def test_a_failed_deal_costs_no_fee_but_fifty_indices_and_a_second_one_a_month(one_world):
+    admit(world := one_world, holders={ALPHA: 100})
     link(world)
     set_rate(world, INDEX, 100)
     world.move_to(at("2026-03-16 10:00"))

@@ -68,8 +68,8 @@ def test_each_attempt_is_answered_once_and_what_conflicts_is_kept(world):
     ]
 
 
-def test_a_cancelled_instruction_moves_nothing(sqlite_world):
-    world = sqlite_world
+def test_a_cancelled_instruction_moves_nothing(one_world):
+    world = one_world
     buyer = linked_deal(world, 1000)
     world.do(None, TakeAnswer(Said(1, 1, False)))
     world.do(CLEARING, CancelInstruction(1, "No such account"))

@@ -12,9 +12,9 @@ from tests.support.world import ALPHA, OPERATOR, at
 pytestmark = pytest.mark.rule("INS-1", "INS-2")
 
 
-def test_the_specification_and_the_bands_are_public_before_the_opening(sqlite_world):
+def test_the_specification_and_the_bands_are_public_before_the_opening(one_world):
     world, wheat = (
-        sqlite_world,
+        one_world,
         commodity(lot=60, tick=10, opening_price=95_000, corridor_percent="7.5", limit_percent=5),
     )
     assert world.do(OPERATOR, ListInstrument(" wheat ", wheat)).code == WHEAT
@@ -24,8 +24,8 @@ def test_the_specification_and_the_bands_are_public_before_the_opening(sqlite_wo
     assert (shown.day.corridor, shown.day.limits) == ((87_880, 102_120), (90_250, 99_750))
 
 
-def test_a_bad_listing_is_refused_and_leaves_nothing(sqlite_world):
-    world = sqlite_world
+def test_a_bad_listing_is_refused_and_leaves_nothing(one_world):
+    world = one_world
     world.move_to(OPENING)
     for code, goods, expected in (
         ("W", commodity(), ("bad_code", "code")),
@@ -50,8 +50,8 @@ def test_a_bad_listing_is_refused_and_leaves_nothing(sqlite_world):
     assert world.refused(OPERATOR, ListInstrument("wheat", commodity())).code == "code_taken"
 
 
-def test_only_a_standardized_commodity_has_a_book(sqlite_world):
-    world = sqlite_world
+def test_only_a_standardized_commodity_has_a_book(one_world):
+    world = one_world
     world.move_to(OPENING)
     world.do(OPERATOR, ListInstrument(WHEAT, replace(commodity(), book=None)))
     refusal = refused_order(world, ALPHA, "buy", 1, 100)
@@ -65,8 +65,8 @@ def test_only_a_standardized_commodity_has_a_book(sqlite_world):
 
 
 @pytest.mark.rule("GEN-8")
-def test_an_open_book_keeps_its_specification_until_the_session_ends(sqlite_world):
-    world = sqlite_world
+def test_an_open_book_keeps_its_specification_until_the_session_ends(one_world):
+    world = one_world
     open_book(world)
     assert (
         world.refused(OPERATOR, ReviseInstrument(WHEAT, replace(commodity(), unit="kg"))).code

@@ -42,14 +42,14 @@ def test_the_decision_is_due_in_ten_working_days_or_in_two(world):
         ({"details": details("ALPHA again", 4)}, "tax_id"),
     ],
 )
-def test_a_faulty_application_leaves_nothing(sqlite_world, changes, field):
-    assert sqlite_world.refused(None, application(**changes)).field == field
-    assert sqlite_world.count("membership_application") == sqlite_world.count("stored_file") == 0
+def test_a_faulty_application_leaves_nothing(one_world, changes, field):
+    assert one_world.refused(None, application(**changes)).field == field
+    assert one_world.count("membership_application") == one_world.count("stored_file") == 0
 
 
 @pytest.mark.rule("MEM-1")
-def test_a_refusal_names_its_ground_and_is_final(sqlite_world):
-    world, filed = sqlite_world, sqlite_world.do(None, application()).id
+def test_a_refusal_names_its_ground_and_is_final(one_world):
+    world, filed = one_world, one_world.do(None, application()).id
     world.do(OPERATOR, RefuseMembership(filed, Ground.AFFILIATION, "It owns shares of the exchange"))
     seen = world.ask(None, follow_application, token_secret("secret50"))
     assert (seen.state, seen.ground) == ("refused", "affiliation")
@@ -83,8 +83,8 @@ def test_a_member_trades_only_where_it_is_admitted(world):
 
 
 @pytest.mark.rule("MEM-4")
-def test_a_bank_bids_only_in_placements_until_its_date(sqlite_world):
-    world = sqlite_world
+def test_a_bank_bids_only_in_placements_until_its_date(one_world):
+    world = one_world
     firm = admitted(world, None, date(2026, 3, 19), business=Business.BANK, **GOVERNMENT)
     securities.admit(world, holders={BUYER: 1000})
     securities.bid(world, securities.announce(world), firm, (98, 10))

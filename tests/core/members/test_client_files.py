@@ -12,10 +12,10 @@ def checked(world, text, encoding="utf-8"):
 
 
 @pytest.mark.rule("MEM-2", "MEM-8")
-def test_each_bad_line_has_its_own_error_and_a_lost_zero_is_put_back(sqlite_world):
+def test_each_bad_line_has_its_own_error_and_a_lost_zero_is_put_back(one_world):
     rows = ("51140000133", "961141000024", "9,61141E+11", "051140000133", tax_id(5), tax_id(4), "")
     text = "Клиенты\n\nНаименование;БИН;Адрес\n" + "".join(f"ТОО Пример;{typed};Алматы\n" for typed in rows)
-    assert checked(sqlite_world, text, "cp1251") == [
+    assert checked(one_world, text, "cp1251") == [
         (4, "051140000133"),
         (5, "bad_identifier"),
         (6, "bad_identifier"),

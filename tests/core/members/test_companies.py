@@ -53,8 +53,8 @@ def test_each_client_has_its_own_account_under_its_member(world):
 
 
 @pytest.mark.rule("MEM-2")
-def test_a_broker_trades_for_clients_only_and_a_dealer_for_itself_too(sqlite_world):
-    world = sqlite_world
+def test_a_broker_trades_for_clients_only_and_a_dealer_for_itself_too(one_world):
+    world = one_world
     dealer = world.add_firm(Firm("DEAL", "Dealer's Client"), 9, MemberKind.DEALER)
     refusal = world.refused(BUYER.trader, DraftRequest(terms(world), BUYER.member))
     assert (refusal.code, refusal.rule) == ("broker_own_account", "MEM-2")
@@ -64,8 +64,8 @@ def test_a_broker_trades_for_clients_only_and_a_dealer_for_itself_too(sqlite_wor
     assert [world.do(dealer.trader, draft).number for draft in drafts] == ["A-000001", "A-000002"]
 
 
-def test_an_administrator_corrects_its_clients_details_but_not_its_members(sqlite_world):
-    world = sqlite_world
+def test_an_administrator_corrects_its_clients_details_but_not_its_members(one_world):
+    world = one_world
     world.do(ALPHA.admin, CorrectDetails(ALPHA.account, "Alpha Renamed", "2 New Street", IBAN))
     assert world.ask(ALPHA.client, show_account, ALPHA.account).party.name == "Alpha Renamed"
     assert world.refused(ALPHA.admin, CorrectDetails(ALPHA.member, "Name", "Street")).code == "forbidden"

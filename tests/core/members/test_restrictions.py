@@ -10,8 +10,8 @@ from tests.support.world import ALPHA, BETA, BUYER, OPERATOR
 pytestmark = pytest.mark.rule("BOOK-9")
 
 
-def test_a_suspended_or_unadmitted_member_loses_its_orders_until_every_bar_is_lifted(sqlite_world):
-    world = sqlite_world
+def test_a_suspended_or_unadmitted_member_loses_its_orders_until_every_bar_is_lifted(one_world):
+    world = one_world
     open_book(world)
     order(world, BETA, "sell", 1, 101)
     for ground in (Bar.SUSPENDED, Bar.NOT_ADMITTED):
@@ -30,8 +30,8 @@ def test_a_suspended_or_unadmitted_member_loses_its_orders_until_every_bar_is_li
 
 
 @pytest.mark.rule("GEN-7")
-def test_an_overdue_member_keeps_its_orders_and_can_only_lessen_them(sqlite_world):
-    world, overdue = sqlite_world, RestrictMember(ALPHA.member, Bar.OVERDUE, "Invoice 7")
+def test_an_overdue_member_keeps_its_orders_and_can_only_lessen_them(one_world):
+    world, overdue = one_world, RestrictMember(ALPHA.member, Bar.OVERDUE, "Invoice 7")
     open_book(world)
     resting = order(world, ALPHA, "sell", 5, 100)
     assert world.refused(BETA.admin, overdue).code == "forbidden"

@@ -67,8 +67,8 @@ def test_a_revoked_user_loses_everything_at_once_even_within_a_batch(world):
     assert world.refused(OPERATOR, SetAuthority(trader, AUTHORITY_UNTIL, Mode.TRADE)).code == "user_revoked"
 
 
-def test_view_mode_allows_only_what_is_personal(sqlite_world):
-    world = sqlite_world
+def test_view_mode_allows_only_what_is_personal(one_world):
+    world = one_world
     world.do(ALPHA.admin, SetAuthority(world.id_of(ALPHA.trader), AUTHORITY_UNTIL, Mode.VIEW))
     assert world.refused(ALPHA.trader, DraftRequest(terms(world), ALPHA.account)).code == "view_only"
     trader = let_in(world, ALPHA.trader)
@@ -100,8 +100,8 @@ def test_an_administrator_reaches_only_the_people_of_its_own_member(world):
 
 
 @pytest.mark.parametrize("ending", ["logout", "change", "reset", "time"])
-def test_a_login_ends_and_the_token_stays(sqlite_world, ending):
-    world = sqlite_world
+def test_a_login_ends_and_the_token_stays(one_world, ending):
+    world = one_world
     user = let_in(world, ALPHA.client)
     world.wait(hours=12, seconds=-1)
     assert holders(world) == [user, user]
@@ -114,8 +114,8 @@ def test_a_login_ends_and_the_token_stays(sqlite_world, ending):
     assert holders(world) == [None, user]
 
 
-def test_tokens_are_few_and_only_their_owner_revokes_them(sqlite_world):
-    world = sqlite_world
+def test_tokens_are_few_and_only_their_owner_revokes_them(one_world):
+    world = one_world
     user = let_in(world, ALPHA.client)
     [token] = world.ask(ALPHA.client, list_tokens)
     assert world.ask(None, find_pass, CredentialKind.LOGIN, TOKEN) is None

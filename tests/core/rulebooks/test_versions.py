@@ -40,8 +40,8 @@ def test_a_change_is_public_three_working_days_before_it_applies(world):
 
 
 @pytest.mark.rule("CLR-10")
-def test_an_auction_keeps_its_rules_but_vat_follows_the_day_of_the_deal(sqlite_world):
-    world = sqlite_world
+def test_an_auction_keeps_its_rules_but_vat_follows_the_day_of_the_deal(one_world):
+    world = one_world
     source = changed(world, ("review_minutes = 30", "review_minutes = 5"), ('"16"', '"25"'))
     world.do(OPERATOR, PublishRulebook(source, THURSDAY))
     auction = view(world, concluded(world))
@@ -52,11 +52,11 @@ def test_an_auction_keeps_its_rules_but_vat_follows_the_day_of_the_deal(sqlite_w
 
 
 @pytest.mark.rule("CLR-10")
-def test_a_version_under_which_no_deal_could_be_made_is_refused(sqlite_world):
-    source = changed(sqlite_world, ("2026-01-01", "2027-01-01"), ("2009-01-01", "2026-03-20"))
-    refusal = sqlite_world.refused(OPERATOR, PublishRulebook(source, THURSDAY))
+def test_a_version_under_which_no_deal_could_be_made_is_refused(one_world):
+    source = changed(one_world, ("2026-01-01", "2027-01-01"), ("2009-01-01", "2026-03-20"))
+    refusal = one_world.refused(OPERATOR, PublishRulebook(source, THURSDAY))
     assert (refusal.code, refusal.field) == ("bad_rulebook", "source")
     assert "`vat`" in str(refusal)
-    assert sqlite_world.do(OPERATOR, PublishRulebook(source, date(2026, 3, 20))).id == sqlite_world.count(
+    assert one_world.do(OPERATOR, PublishRulebook(source, date(2026, 3, 20))).id == one_world.count(
         "rulebook_version"
     )

@@ -12,8 +12,8 @@ from tests.support.world import ALPHA, BUYER, OPERATOR
 
 
 @pytest.mark.rule("INS-3")
-def test_what_cannot_be_admitted(sqlite_world):
-    world = sqlite_world
+def test_what_cannot_be_admitted(one_world):
+    world = one_world
     admit(world)
     refused = {
         "isin_taken": admission(code="OTHER"),
@@ -31,8 +31,8 @@ def test_what_cannot_be_admitted(sqlite_world):
 
 
 @pytest.mark.rule("INS-5")
-def test_an_issuer_is_admitted_before_its_tranches_and_not_if_it_charges(sqlite_world):
-    world = sqlite_world
+def test_an_issuer_is_admitted_before_its_tranches_and_not_if_it_charges(one_world):
+    world = one_world
     assert world.refused(OPERATOR, admission("deposit_certificate", DEPOSITS)).code == "issuer_not_admitted"
     assert (
         world.refused(OPERATOR, AdmitIssuer(BUYER.account, "BANK", True)).code == "charges_for_registration"
@@ -52,8 +52,8 @@ def test_a_tranche_is_coded_by_its_terms_and_has_no_book_until_it_is_placed(worl
 
 
 @pytest.mark.rule("CLR-7")
-def test_an_exchange_rate_in_force_changes_only_from_tomorrow(sqlite_world):
-    world = sqlite_world
+def test_an_exchange_rate_in_force_changes_only_from_tomorrow(one_world):
+    world = one_world
     set_rate(world, "USD", 500)
     assert world.refused(OPERATOR, SetRate("USD", today(world), Decimal(501))).code == "rate_in_use"
     assert world.refused(OPERATOR, SetRate("KZT", today(world), Decimal(1))).code == "unknown_currency"

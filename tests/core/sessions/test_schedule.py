@@ -58,8 +58,8 @@ def test_a_session_includes_its_opening_and_its_close_cancels_every_order(world)
 
 
 @pytest.mark.rule("GEN-2")
-def test_sessions_follow_the_calendar(sqlite_world):
-    world = sqlite_world
+def test_sessions_follow_the_calendar(one_world):
+    world = one_world
     open_book(world)
     world.move_to(at("2026-03-20 17:00"))
     assert next_opening(world) == at("2026-03-26 10:00"), "after the weekend and Nauryz"
@@ -71,8 +71,8 @@ def test_sessions_follow_the_calendar(sqlite_world):
     assert refused_order(world, ALPHA, "sell", 1, 100).code == "market_closed"
 
 
-def test_orders_outlive_a_break(sqlite_world):
-    world = sqlite_world
+def test_orders_outlive_a_break(one_world):
+    world = one_world
     change_rules(world, ("least_hours", "break_from = 12:00:00\nbreak_until = 13:00:00\nleast_hours"))
     trade_from_ten(world)
     world.move_to(at("2026-03-19 11:59:59"))
@@ -85,19 +85,19 @@ def test_orders_outlive_a_break(sqlite_world):
     assert order(world, BUYER, "buy", 2, 101).filled == 1
 
 
-def test_the_trading_day_lasts_five_hours_or_more(sqlite_world):
+def test_the_trading_day_lasts_five_hours_or_more(one_world):
     def closing(moment):
         source = shipped()
         return PublishRulebook(source.replace("17:00:00", moment), date(2026, 3, 19))
 
-    assert "least_hours" in str(sqlite_world.refused(OPERATOR, closing("14:59:59")))
-    sqlite_world.do(OPERATOR, closing("15:00:00"))
-    sqlite_world.move_to(at("2026-03-19 09:00"))
-    assert sqlite_world.ask(None, show_market).hours.closes_at == at("2026-03-19 15:00")
+    assert "least_hours" in str(one_world.refused(OPERATOR, closing("14:59:59")))
+    one_world.do(OPERATOR, closing("15:00:00"))
+    one_world.move_to(at("2026-03-19 09:00"))
+    assert one_world.ask(None, show_market).hours.closes_at == at("2026-03-19 15:00")
 
 
-def test_a_special_session_takes_hours_that_no_other_has(sqlite_world):
-    world = sqlite_world
+def test_a_special_session_takes_hours_that_no_other_has(one_world):
+    world = one_world
     world.move_to(OPENING)
     for changes, code in (
         ({"opens": time(16, 59)}, "sessions_overlap"),
@@ -123,8 +123,8 @@ def test_a_special_session_takes_hours_that_no_other_has(sqlite_world):
     assert sessions(world) == [(16, "closed"), (16, "closed"), (22, "open")]
 
 
-def test_the_operator_ends_a_session_early_or_cancels_a_special_one(sqlite_world):
-    world = sqlite_world
+def test_the_operator_ends_a_session_early_or_cancels_a_special_one(one_world):
+    world = one_world
     open_book(world)
     regular, special = world.ask(None, show_market).session_id, world.do(OPERATOR, EVENING).id
     resting = order(world, ALPHA, "sell", 1, 100)
@@ -137,8 +137,8 @@ def test_the_operator_ends_a_session_early_or_cancels_a_special_one(sqlite_world
 
 
 @pytest.mark.rule("GEN-3")
-def test_after_an_outage_the_old_session_is_closed_and_missed_ones_are_not_held(sqlite_world):
-    world = sqlite_world
+def test_after_an_outage_the_old_session_is_closed_and_missed_ones_are_not_held(one_world):
+    world = one_world
     open_book(world)
     world.do(OPERATOR, EVENING)
     order(world, ALPHA, "sell", 200, 105), order(world, BUYER, "buy", 100, 105)

@@ -94,8 +94,8 @@ def test_a_failing_deadline_blocks_no_other_and_is_tried_again(world):
 
 
 @pytest.mark.rule("ARB-8")
-def test_a_long_silence_of_a_running_writer_is_an_outage(sqlite_world):
-    world, limit = sqlite_world, timedelta(seconds=30)
+def test_a_long_silence_of_a_running_writer_is_an_outage(one_world):
+    world, limit = one_world, timedelta(seconds=30)
     world.exchange.writer.stop()
     world.exchange.writer = Sequencer(world.engine, world.clock, REACTIONS, longest_silence=limit)
     world.exchange.writer.start()

@@ -45,8 +45,8 @@ def test_a_key_belongs_to_one_user_and_one_content(world):
     assert world.do(CLEARING, CREDIT, "key") != first
 
 
-def test_secrets_and_files_are_part_of_the_content(sqlite_world):
-    world = sqlite_world
+def test_secrets_and_files_are_part_of_the_content(one_world):
+    world = one_world
     auction = announced(world)
     for make in (
         lambda content: ChangePassword(Secret(content)),

@@ -90,8 +90,8 @@ def test_a_command_is_never_stored_without_its_journal_entry(world):
     assert world.exchange.audit() == []
 
 
-def test_a_listener_sees_only_what_is_committed_and_cannot_fail_a_command(sqlite_world):
-    world, seen = sqlite_world, []
+def test_a_listener_sees_only_what_is_committed_and_cannot_fail_a_command(one_world):
+    world, seen = one_world, []
     world.exchange.writer.listeners += [
         lambda _events: 1 / 0,
         lambda _events: seen.append(world.money(ALPHA)),
@@ -100,8 +100,8 @@ def test_a_listener_sees_only_what_is_committed_and_cannot_fail_a_command(sqlite
     assert seen == [("1001000.00", "0.00")]
 
 
-def test_a_full_queue_and_a_stopped_writer_refuse_but_finish_what_they_took(sqlite_world):
-    world = sqlite_world
+def test_a_full_queue_and_a_stopped_writer_refuse_but_finish_what_they_took(one_world):
+    world = one_world
     world.exchange.writer.stop()
     world.exchange.writer = Sequencer(world.engine, world.clock, REACTIONS, queue_limit=2)
     world.exchange.writer.start()

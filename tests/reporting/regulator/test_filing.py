@@ -108,8 +108,8 @@ def test_a_quarters_report_is_the_sum_of_its_daily_results_and_of_its_deals(worl
     assert sum(Decimal(one["total"]) for one in listed) == period.all.total
 
 
-def test_without_an_address_a_report_is_downloaded_and_marked_as_filed(sqlite_world, pdftotext):
-    world, report = sqlite_world, prepared(sqlite_world)
+def test_without_an_address_a_report_is_downloaded_and_marked_as_filed(one_world, pdftotext):
+    world, report = one_world, prepared(one_world)
     world.add_user("inspector", Role.REGULATOR)
     assert world.refused(OPERATOR, MarkFiled(report, "Too soon")).code == "wrong_report_state"
     assert world.refused(CLEARING, ApproveReport(report)).code == "forbidden"
@@ -150,8 +150,8 @@ def test_without_an_address_a_report_is_downloaded_and_marked_as_filed(sqlite_wo
     assert world.exchange.audit() == []
 
 
-def test_a_report_is_sent_until_the_regulator_takes_it_and_its_receipt_is_kept(sqlite_world):
-    world, report = sqlite_world, prepared(sqlite_world)
+def test_a_report_is_sent_until_the_regulator_takes_it_and_its_receipt_is_kept(one_world):
+    world, report = one_world, prepared(one_world)
     with (
         answering(lambda _body: b'{"incoming": 17}') as regulator,
         served(world, regulator=regulator.url, regulator_token="a-token") as site,
@@ -181,8 +181,8 @@ def test_a_report_is_sent_until_the_regulator_takes_it_and_its_receipt_is_kept(s
     assert world.ask(OPERATOR, download_receipt, report).content == b'{"incoming": 17}'
 
 
-def test_staff_are_reminded_before_the_due_date_and_warned_after_it(sqlite_world):
-    world = sqlite_world
+def test_staff_are_reminded_before_the_due_date_and_warned_after_it(one_world):
+    world = one_world
     change_rules(world, ('period = "quarter"', 'period = "month"'))
     assert [str(one.due_day) for one in world.ask(OPERATOR, filing_calendar)][:2] == [
         "2026-04-07",

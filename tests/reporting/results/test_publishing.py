@@ -98,8 +98,8 @@ def test_a_published_day_changes_only_by_a_correction_beside_it(world):
 
 
 @pytest.mark.rule("PUB-4")
-def test_a_default_or_a_part_delivery_is_listed_and_stays_in_the_results(sqlite_world):
-    world = sqlite_world
+def test_a_default_or_a_part_delivery_is_listed_and_stays_in_the_results(one_world):
+    world = one_world
     trade(world)
     world.move_to(CLOSING)
     world.move_to(at("2026-03-27 09:00"))
@@ -115,11 +115,11 @@ def test_a_default_or_a_part_delivery_is_listed_and_stays_in_the_results(sqlite_
     assert world.ask(None, day_results, MONDAY).version == 1
 
 
-def test_savings_count_the_purchases_that_stand(sqlite_world):
+def test_savings_count_the_purchases_that_stand(one_world):
     for _auction in range(2):
-        concluded(sqlite_world)
-    annul(sqlite_world, 1)
-    savings = sqlite_world.ask(None, procurement_savings)
+        concluded(one_world)
+    annul(one_world, 1)
+    savings = one_world.ask(None, procurement_savings)
     assert (savings.auctions, str(savings.saved), str(savings.saved_percent)) == (1, "150.00", "15.00")
 
 

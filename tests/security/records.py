@@ -1,0 +1,207 @@
+"""For each parameter of a route, a record of the member ALFA, or one in which it has a part."""
+
+import re
+from datetime import timedelta
+from decimal import Decimal
+
+from cryptography.hazmat.primitives import serialization
+
+from app.demo import cast
+from arbitration.makers.contracts import AppointMaker, MakerTerms
+from arbitration.membership.decisions import RequestChange
+from arbitration.membership.tables import Change
+from arbitration.sanctions import proceedings
+from arbitration.sanctions.tables import Kind
+from auctions.direct.quotes import PostQuote
+from auctions.direct.terms import DealTerms
+from auctions.direct.voice import EnterVoiceDeal
+from auctions.pledges.sales import PledgeSecurities
+from auctions.repo.orders import PlaceRepoOrder
+from auctions.repo.states import RepoSide
+from auctions.sides import OrderSide
+from clearing.bank.batches import ExportWithdrawals
+from clearing.bank.withdrawals import ApproveWithdrawal, RequestWithdrawal
+from clearing.receipts import custody, pledges
+from clearing.securities.custody import BlockSecurities, DepositSecurities
+from core.access import Role
+from core.files import Upload
+from core.members.credentials import IssueToken
+from core.members.order_keys import RegisterOrderKey
+from core.members.secrets import token_secret
+from core.members.users import ResetPassword
+from core.store.command import Secret
+from reporting.certificates import RegisterCertificate
+from tests.support import securities
+from tests.support.outsiders import identity
+from tests.support.oversight import PAPER
+from tests.support.trading import order
+from tests.support.world import CLEARING, OPERATOR, REGISTRAR, Firm
+
+OWNER, STRANGER = Firm("ALFA", ""), Firm("OTHER", "Other Works")
+_OWN = "(SELECT id FROM account WHERE code = 'ALFA-0001')"
+_NEWEST = {
+    "order_id": "book_order",
+    "repo-orders/order_id": "repo_order",
+    "repo-book/order_id": "repo_order",
+    "day_id": (
+        "book_day WHERE deals > 0 AND session_id IN (SELECT id FROM trading_session WHERE state = 'closed')"
+    ),
+    "session_id": "trading_session WHERE state = 'closed' AND market = 'commodities'",
+    "quote_id": "quote",
+    "negotiation_id": "negotiation WHERE buyer_id = 1 AND deal_id IS NULL",
+    "voice_id": "voice_deal",
+    "deal_id": (
+        f"performance WHERE buyer_account_id = {_OWN} AND id IN (SELECT deal_id FROM "
+        f"performance_step WHERE kind = 'shipped')"
+    ),
+    "step_id": "performance_step WHERE kind = 'shipped'",
+    "paper_id": "performance_evidence",
+    "auction_id": f"auction WHERE account_id = {_OWN} AND state = 'concluded'",
+    "withdrawal_id": "withdrawal",
+    "receipt_id": "receipt",
+    "receipt-requests/request_id": "receipt_request",
+    "pledges/pledge_id": "pledge",
+    "security-pledges/pledge_id": "security_pledge",
+    "invoice_id": "invoice WHERE member_id = 1",
+    "placement_id": "placement WHERE state = 'deciding'",
+    "user_id": "users WHERE login = 'alfa.trader'",
+    "token_id": "credential WHERE label = 'to revoke'",
+    "record_id": "credential WHERE label = 'to revoke'",
+    "proceeding_id": "proceeding",
+    "papers/step_id": "proceeding_step WHERE file_id IS NOT NULL",
+    "decision_id": "sanction_decision",
+    "contract_id": "maker_contract",
+    "document_id": f"document WHERE account_id = {_OWN}",
+    "transfer_id": f"transfer WHERE to_account_id = {_OWN} AND kind = 'credit'",
+}
+"""Of the rest, the first record will do."""
+_FOR_ROUTES = {
+    r"auctions/\{auction_id\}/files": (
+        "SELECT auction_id, file_id FROM auction_attachment JOIN auction_terms t ON t.id = terms_id "
+        "WHERE auction_id = 7"
+    ),
+    r"/questions/\{": (
+        "SELECT auction_id, q.id FROM auction_question q JOIN auction a ON a.id = auction_id "
+        f"WHERE a.account_id = {_OWN}"
+    ),
+    r"auction_id\}/applications/\{": "SELECT auction_id, id FROM auction_application WHERE auction_id = 14",
+    r"auction_id\}/(edit|file)$": "SELECT id FROM auction WHERE state = 'draft'",
+    r"auction_id\}/(announce|refuse)": "SELECT id FROM auction WHERE state = 'filed'",
+    r"auction_id\}/(ask|postpone|cancel)": "SELECT id FROM auction WHERE state = 'announced'",
+    r"auction_id\}/resume": "SELECT id FROM auction WHERE interrupted_at IS NOT NULL",
+    r"deal_id\}/report": f"SELECT deal_id FROM auction WHERE account_id = {_OWN} AND deal_id IS NOT NULL",
+    r"deal_id\}/paper\.": f"SELECT deal_id FROM netted_deal JOIN deal d ON d.id = deal_id WHERE {_OWN} IN (buyer_account_id, seller_account_id)",
+    r"case_id\}/files": "SELECT 1, file_id FROM dispute_paper",
+    r"proceeding_id\}/steps": "SELECT proceeding_id, id FROM proceeding_step WHERE file_id IS NOT NULL",
+    r"/scan$": "SELECT id FROM receipt_request WHERE scan_id IS NOT NULL",
+    r"placement_id\}/register": "SELECT id FROM placement WHERE state = 'settled'",
+    r"placement_id\}/bid$": "SELECT id FROM placement WHERE state = 'bidding'",
+}
+"""Routes that need a record at a certain stage. A query gives all of a route's ids."""
+_WORDS = {
+    "members/code": "ALFA",
+    "accounts/code": OWNER.account,
+    "code": "WHEAT3",
+    "language/code": "en",
+    "secret": "demo",
+    "year": "2026",
+    "papers/kind": "charter",
+    "entry_id/kind": "assign",
+    "batch_id/kind": "pain001",
+    "user_id/kind": "tokens",
+    "action": "cancel",
+    "deal_id/move": "pay",
+    "step_id/move": "confirm",
+    "pledge_id/move": "call_off",
+    "repo_id/move": "propose",
+    "case_id/move": "offer_settlement",
+    "movement": "deposit",
+    "word": "appeal",
+}
+
+
+def add_records(world):
+    """What the sandbox does not give ALFA. Returns the words for the routes' parameters and bodies."""
+    today, trader, account = securities.today(world), OWNER.trader, OWNER.account
+    [(bill,)] = world.sql("SELECT code FROM security ORDER BY id LIMIT 1")
+    world.add_firm(STRANGER, 400)
+    world.add_user(OWNER.admin, Role.MEMBER_ADMIN, member=OWNER.member)
+    for who in (OWNER.admin, STRANGER.admin, STRANGER.trader, STRANGER.client):
+        world.do(OPERATOR, ResetPassword(world.id_of(who), Secret(world.user(trader).password_hash)))
+    order(world, OWNER, "buy", 1, "100000", instrument="TEST")
+    own, terms = identity("Trader"), DealTerms(price=Decimal(98_000), quantity=Decimal(70))
+    public_key = own.key.public_key().public_bytes(
+        serialization.Encoding.PEM, serialization.PublicFormat.SubjectPublicKeyInfo
+    )
+    deposit = custody.RequestDeposit(
+        "simple", "A store", "W-9", Decimal(70), PAPER, "WHEAT3", account=account
+    )
+    world.do(CLEARING, custody.GrantReceiptRequest(world.do(trader, deposit).id))
+    [(receipt,)] = world.sql("SELECT max(id) FROM receipt")
+    world.do(CLEARING, ApproveWithdrawal(world.do(trader, RequestWithdrawal(account, Decimal(5))).id))
+    charge = world.do(OPERATOR, proceedings.OpenProceeding("ALFA", "A breach", paper=PAPER)).id
+    for who, command in (
+        (CLEARING, ExportWithdrawals()),
+        (trader, RequestWithdrawal(account, Decimal(6))),
+        (trader, custody.RequestRedemption(receipt, Decimal(1), account)),
+        (
+            trader,
+            pledges.OfferPledge(
+                receipt, cast.MINE.account, Decimal(1), Decimal(1), today + timedelta(9), account
+            ),
+        ),
+        (trader, PostQuote("WHEAT3", OrderSide.BUY, terms.price, terms.quantity)),
+        (trader, IssueToken("to revoke", token_secret("to revoke"))),
+        (trader, RegisterOrderKey("desk", public_key.decode())),
+        (trader, RegisterCertificate(Upload("own.pem", own.pem))),
+        (trader, proceedings.AnswerCharge(charge, "No")),
+        (OPERATOR, proceedings.ImposeSanction(charge, Kind.WARNING, "Proven")),
+        (
+            OPERATOR,
+            AppointMaker(MakerTerms("ALFA", "WHEAT3", today, today, Decimal(1), Decimal(1), Decimal(1))),
+        ),
+        (OWNER.admin, RequestChange("ALFA", Change.EXIT, "We close")),
+        (REGISTRAR, EnterVoiceDeal(account, cast.MINE.account, "WHEAT3", terms)),
+        (CLEARING, DepositSecurities(bill, "ALFA", Decimal(5), "From the registrar")),
+        (CLEARING, BlockSecurities(bill, "ALFA", Decimal(1), "An arrest")),
+        (trader, PledgeSecurities(bill, Decimal(1))),
+        (trader, PlaceRepoOrder(account, bill, "10d", RepoSide.LEND, Decimal(17), Decimal(1))),
+    ):
+        world.do(who, command)
+    [(day,)] = world.sql("SELECT max(day) FROM publication")
+    newest = {name: world.sql(f"SELECT max(id) FROM {rows}")[0][0] for name, rows in _NEWEST.items()}
+    in_bodies = {
+        "account": account,
+        "member": "ALFA",
+        "instrument": "WHEAT3",
+        "security": bill,
+        "password": cast.PASSWORD,
+    }
+    return (
+        newest
+        | _WORDS
+        | in_bodies
+        | {
+            "securities/code": bill,
+            "day": day,
+            "buyer": account,
+            "seller": "ALFA-0002",
+            "to_member": "DELTA",
+            "pledgee": cast.MINE.account,
+            "content": "QQ==",
+        }
+    )
+
+
+def filled(world, route, words):
+    for pattern, query in _FOR_ROUTES.items():
+        if re.search(pattern, route):
+            return re.sub(r"\{\w+\}", "{}", route).format(*max(world.sql(query)))
+    parts = re.sub(r":\w+\}", "}", route).split("/")
+    names = [part.strip("{}") for part in parts]
+    return "/".join(
+        str(words.get(f"{names[place - 1]}/{names[place]}", words.get(names[place], 1)))
+        if part.startswith("{")
+        else part
+        for place, part in enumerate(parts)
+    )

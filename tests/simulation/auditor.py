@@ -1,0 +1,180 @@
+"""Checks a database against the rules with nothing but SQL and the standard library."""
+
+import heapq
+import json
+import sqlite3
+from collections import defaultdict
+from contextlib import closing
+from decimal import Decimal
+from hashlib import sha256
+
+MUST_BE_EMPTY = {
+    "a balance is not the sum of its transfers": """
+        SELECT account, asset FROM (
+            SELECT to_account_id AS account, asset, units FROM transfer
+            UNION ALL SELECT from_account_id, asset, -units FROM transfer
+            UNION ALL SELECT account_id, asset, -total_units FROM balance
+        ) GROUP BY 1, 2 HAVING sum(units) <> 0""",
+    "an asset does not sum to zero": "SELECT asset FROM balance GROUP BY 1 HAVING sum(total_units) <> 0",
+    "an account is overdrawn": """
+        SELECT code, asset FROM balance JOIN account ON id = account_id
+        WHERE code <> 'BANK' AND held_units NOT BETWEEN 0 AND total_units""",
+    "what is held is not the sum of the holds": """
+        SELECT account_id, asset FROM (
+            SELECT account_id, asset, remaining_units AS units FROM hold
+            UNION ALL SELECT account_id, asset, -held_units FROM balance
+        ) GROUP BY 1, 2 HAVING sum(units) <> 0""",
+    "a hold has outlived what it backs": """
+        SELECT backs FROM hold WHERE remaining_units > 0 AND backs IN (
+            SELECT 'session:' || id FROM trading_session WHERE state = 'closed'
+            UNION SELECT 'auction:' || id FROM auction WHERE ending IS NOT NULL OR deal_id IS NOT NULL
+            UNION SELECT 'placement:' || id FROM placement WHERE state IN ('settled', 'cancelled')
+            UNION SELECT 'escrow:' || id FROM performance WHERE state <> 'open'
+            UNION SELECT 'deal:' || id FROM performance WHERE state <> 'open'
+                AND id NOT IN (SELECT deal_id FROM collateral_freeze WHERE thawed_at IS NULL)
+            UNION SELECT 'orders:' || code FROM account
+                WHERE id NOT IN (SELECT account_id FROM book_order WHERE ending IS NULL))""",
+    "an open deal in the book has less than 1 % from each side": """
+        SELECT d.id FROM deal d JOIN performance p ON p.id = d.id
+        LEFT JOIN (SELECT backs, sum(remaining_units) AS held FROM hold GROUP BY 1) ON backs = 'deal:' || d.id
+        WHERE regime = 'book' AND p.state = 'open' AND 50 * coalesce(held, 0) < total_minor""",
+    "an order was filled by other than its deals": """
+        SELECT id FROM (
+            SELECT id, -filled_units AS units FROM book_order WHERE filled_units > 0
+            UNION ALL SELECT buy_order_id, quantity_units FROM deal WHERE regime = 'book'
+            UNION ALL SELECT sell_order_id, quantity_units FROM deal WHERE regime = 'book'
+        ) GROUP BY 1 HAVING sum(units) <> 0""",
+    "a deal is worse than an order's limit": """
+        SELECT d.id FROM deal d JOIN book_order b ON b.id = buy_order_id
+            JOIN book_order s ON s.id = sell_order_id
+        WHERE d.price_units > b.price_units OR d.price_units
+            < s.price_units OR b.account_id = s.account_id""",
+    "an auction was not won by its best and earliest bid": """
+        SELECT a.id FROM auction a JOIN auction_terms t ON t.id = terms_id
+        JOIN auction_bid won ON won.id = winning_bid_id JOIN auction_bid other ON other.auction_id = a.id
+        LEFT JOIN deal d ON d.id = deal_id
+        WHERE d.total_minor <> won.price_minor
+            OR (iif(direction = 'descending', 1, -1) * (other.price_minor - won.price_minor), other.id)
+                < (0, won.id)""",
+    "a placement passed over a better bid, or placed more than its volume": """
+        SELECT p.id FROM placement p JOIN placement_bid b ON b.placement_id = p.id
+        LEFT JOIN placement_fill f ON f.bid_id = b.id
+        WHERE p.regime = 'placement' AND standing = 'stands' AND (
+            coalesce(f.lots, 0) < b.lots AND b.price > (
+                SELECT min(o.price) FROM placement_fill JOIN placement_bid o ON o.id = bid_id
+                    WHERE o.placement_id = p.id)
+            OR volume_lots < (SELECT sum(lots) FROM placement_fill WHERE placement_id = p.id))""",
+    "a side of a deal has no report, or two": """
+        SELECT subject, account FROM (
+            SELECT 'deal:' || id AS subject, buyer_account_id AS account, 1 AS reports FROM deal
+            UNION ALL SELECT 'deal:' || id, seller_account_id, 1 FROM deal
+            UNION ALL SELECT subject, account_id, -1 FROM document WHERE kind = 'deal_report'
+        ) GROUP BY 1, 2 HAVING sum(reports) <> 0""",
+    "a day with deals was not published": "SELECT day FROM deal EXCEPT SELECT day FROM publication",
+    "a decision was carried out twice": """
+        SELECT dispute_id FROM dispute_entry WHERE move = 'carry_out' GROUP BY 1 HAVING count(*) > 1""",
+    "time ran backwards": (
+        "SELECT j.id FROM journal j JOIN journal earlier ON earlier.id = j.id - 1 WHERE j.at < earlier.at"
+    ),
+}
+
+
+def faults(file, first_entry, answered):
+    """For just after a midnight. `answered` has the user and key of each command since `first_entry`."""
+    with closing(sqlite3.connect(file)) as database:
+        database.row_factory = sqlite3.Row
+        found = [
+            f"{fault}: {tuple(row)}"
+            for fault, query in MUST_BE_EMPTY.items()
+            for row in database.execute(query).fetchmany(2)
+        ]
+        return [
+            *found,
+            *_priority(database),
+            *_published(database),
+            *_once_each(database, first_entry, answered),
+        ]
+
+
+def _priority(database):
+    """No deal took an order while a better one, or an earlier one at its price, went on waiting."""
+    for (day,) in database.execute("SELECT id FROM book_day WHERE deals > 0").fetchall():
+        span = (
+            "id BETWEEN (SELECT first_order_id FROM book_day WHERE id = :day) AND (SELECT "
+            "last_order_id FROM book_day WHERE id = :day)"
+        )
+        rested = {
+            row["id"]: row
+            for row in database.execute(
+                f"SELECT * FROM book_order WHERE {span} AND day_id = :day AND resting_units", {"day": day}
+            )
+        }
+        # When a stop came to rest is not stored, so it can be the one taken, but not the one passed over.
+        arriving, queues = (
+            [row for row in reversed(rested.values()) if row["stop_units"] is None],
+            defaultdict(list),
+        )
+        deals = (
+            "SELECT d.* FROM deal d JOIN book_order o ON o.id = buy_order_id WHERE regime = 'book' "
+            "AND day_id = ? ORDER BY d.id"
+        )
+        for deal in database.execute(deals, (day,)):
+            while arriving and arriving[-1]["seq"] < deal["seq"]:
+                order = arriving.pop()
+                heapq.heappush(queues[order["side"]], (_rank(order), order["id"]))
+            both = (rested[deal[side]] for side in ("buy_order_id", "sell_order_id") if deal[side] in rested)
+            taken = min(both, key=lambda order: order["place"])
+            queue = queues[taken["side"]]
+            while queue and _has_gone(rested[queue[0][1]], deal):
+                heapq.heappop(queue)
+            if deal["price_units"] != taken["resting_units"] or (queue and queue[0][0] < _rank(taken)):
+                yield f"a deal broke price-time priority: {deal['id']}"
+
+
+def _rank(order):
+    return (order["resting_units"] if order["side"] == "sell" else -order["resting_units"], order["place"])
+
+
+def _has_gone(order, deal):
+    ended = order["ended_seq"]
+    return ended is not None and ended <= deal["seq"] and (order["last_deal_id"] or 0) < deal["id"]
+
+
+def _published(database):
+    standing = (
+        "FROM deal WHERE day = ? AND id NOT IN (SELECT deal_id FROM deal_failure WHERE fate = 'annulled')"
+    )
+    for day, text, _version in database.execute(
+        "SELECT day, figures, max(version) FROM publication GROUP BY day"
+    ).fetchall():
+        figures, deals = (
+            json.loads(text),
+            database.execute(
+                f"SELECT *, (SELECT code FROM instrument i WHERE i.id = instrument_id) AS code {standing}",
+                (day,),
+            ).fetchall(),
+        )
+        for part in (figures, *figures["instruments"]):
+            own = [
+                one
+                for one in deals
+                if part is figures or (one["code"], one["regime"]) == (part["instrument"], part["regime"])
+            ]
+            if (
+                part.get("deals" if part is not figures else "deal_count"),
+                100 * Decimal(part["turnover"]),
+            ) != (len(own), sum(one["total_minor"] for one in own)):
+                yield f"the published totals differ from the deals: {day} {part.get('instrument', '')}"
+
+
+def _once_each(database, first_entry, answered):
+    stored = {
+        key for (key,) in database.execute("SELECT key FROM idempotency_key WHERE seq > ?", (first_entry,))
+    }
+    [(entries,)] = database.execute(
+        "SELECT count(*) FROM journal WHERE user_id IS NOT NULL AND id > ?", (first_entry,)
+    )
+    if stored != {sha256(f"{user}:{key}".encode()).hexdigest() for user, key in answered} or entries != len(
+        answered
+    ):
+        yield f"a command was lost or doubled: {len(answered)} were answered, and the journal has {entries}"

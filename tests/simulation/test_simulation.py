@@ -1,0 +1,88 @@
+import ast
+import sys
+from pathlib import Path
+
+import pytest
+
+from auctions.book import matching
+from clearing import ledger
+from reporting import deal_reports
+from tests.simulation import auditor
+from tests.simulation.run import SimulationFailed, simulate
+
+pytestmark = pytest.mark.rule("CLR-1", "BOOK-1", "PRO-12", "DOC-1", "PUB-1", "GEN-3", "GEN-9")
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", [1, 2])
+def test_weeks_of_the_whole_exchange(tmp_path, seed):
+    done = simulate(tmp_path, seed, days=24, orders_in_a_turn=10)
+    assert set(done.regimes) >= {
+        "book",
+        "addressed",
+        "cross",
+        "voice",
+        "placement",
+        "repo_negotiated",
+        "repo_book",
+    }
+    assert all(done.taken[name] for name in ("AcceptBid", "ConfirmDefault", "ConfirmDelivery", "BringClaim"))
+    assert len(done.faults) == 6
+
+
+@pytest.mark.long
+def test_a_seed_repeats_its_run(tmp_path_factory):
+    first, second = (
+        simulate(tmp_path_factory.mktemp("run"), 3, days=1, orders_in_a_turn=10) for _ in range(2)
+    )
+    assert first.last_hash == second.last_hash
+
+
+def newest_order_first(monkeypatch):
+    add = matching._Queue.add
+
+    def jump_the_queue(queue, key, order):
+        add(queue, key, order)
+        queue.levels[key].orders.move_to_end(order.id, last=False)
+
+    monkeypatch.setattr(matching._Queue, "add", jump_the_queue)
+
+
+def a_tiyn_is_lost(monkeypatch):
+    shift = ledger._shift
+    monkeypatch.setattr(
+        ledger,
+        "_shift",
+        lambda tx, book, account, asset, total, held: shift(
+            tx, book, account, asset, total - (total > 0 and account == book.fees_account_id), held
+        ),
+    )
+
+
+def sellers_get_no_report(monkeypatch):
+    enqueue = deal_reports.enqueue
+    monkeypatch.setattr(
+        deal_reports, "enqueue", lambda tx, *jobs: enqueue(tx, *(job for job in jobs if job.side != "seller"))
+    )
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("plant", "fault"),
+    [
+        (newest_order_first, "price-time priority"),
+        (a_tiyn_is_lost, "not the sum of its transfers"),
+        (sellers_get_no_report, "has no report"),
+    ],
+)
+def test_the_auditor_finds_a_planted_bug_and_the_failure_names_its_seed(tmp_path, monkeypatch, plant, fault):
+    plant(monkeypatch)
+    with pytest.raises(SimulationFailed, match=f"(?s){fault}.*--seed 4 "):
+        simulate(tmp_path, 4, days=1, orders_in_a_turn=20)
+
+
+def test_the_auditor_shares_no_code_with_the_exchange():
+    nodes = list(ast.walk(ast.parse(Path(auditor.__file__).read_text())))
+    modules = [one.module for one in nodes if isinstance(one, ast.ImportFrom)]
+    modules += [name.name for one in nodes if isinstance(one, ast.Import) for name in one.names]
+    assert set(modules) <= sys.stdlib_module_names
