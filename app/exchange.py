@@ -21,6 +21,9 @@ from auctions.book.audit import audit_books
 from auctions.book.floor import Floor
 from auctions.book.signatures import audit_signatures
 from auctions.book.watching import announce_states
+from auctions.derivatives import marking
+from auctions.derivatives.audit import audit_derivatives
+from auctions.derivatives.calls import OnlyClosingAllowed
 from auctions.direct.negotiations import lapse_offers
 from auctions.listing import levels
 from auctions.placement import payments
@@ -39,7 +42,7 @@ from clearing import debts
 from clearing.audit import audit_ledger
 from clearing.bank.audit import audit_bank
 from clearing.days.audit import audit_days
-from clearing.days.closing import DayClosed, close_at_midnight
+from clearing.days.closing import DayClosed, DayClosing, close_at_midnight
 from clearing.deals import DealRegistered
 from clearing.fees import charges, invoices
 from clearing.fees.audit import audit_fees
@@ -54,6 +57,7 @@ from clearing.receipts.audit import audit_receipts
 from clearing.receipts.pledges import follow_handover
 from clearing.securities import failures, payouts
 from clearing.securities.audit import audit_securities
+from clearing.securities.register import credit_issue
 from clearing.settlement.audit import audit_settlement
 from clearing.settlement.instructions import InstructionEnded
 from core.access import SYSTEM, Actor
@@ -67,6 +71,7 @@ from core.members.companies import AdmissionsChanged
 from core.members.restrictions import MemberRestricted, follow_admissions
 from core.outages import HaltLasts, Outage
 from core.reference import Profile, ReferenceChanged
+from core.securities.admission import SecurityAdmitted
 from core.sessions.halts import LimitWidened
 from core.sessions.schedule import SessionClosing, SessionOpened, follow_reference
 from core.sessions.status import StatusChanged
@@ -144,6 +149,9 @@ REACTIONS: Reactions = {
         membership.follow_days,
         alerts.follow_days,
     ],
+    DayClosing: [marking.close_day],
+    OnlyClosingAllowed: [days.remove_orders_on_margin],
+    SecurityAdmitted: [credit_issue],
     DayClosed: [publishing.publish_day],
     PerformanceEnded: [publishing.follow_performance],
     publishing.ResultsPublished: [promise_results],
@@ -239,6 +247,7 @@ def _faults(context: Context, trusted_pem: bytes) -> Iterator[str]:
         "securities": audit_securities(context),
         "placements": audit_placements(context),
         "repos": audit_repos(context),
+        "derivatives": audit_derivatives(context),
         "nettings": audit_nettings(context),
         "settlement": audit_settlement(context),
         "fees": audit_fees(context),

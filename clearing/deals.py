@@ -37,8 +37,17 @@ REGIME_NAMES: dict[Regime, Text] = {
     Regime.REPO_NEGOTIATED: _("Negotiated REPO"),
     Regime.REPO_BOOK: _("Automatic REPO"),
     Regime.REPO_AUCTION: _("REPO auction"),
+    Regime.DELIVERY: _("Delivery on a future"),
+    Regime.EXERCISE: _("Exercise of an option"),
 }
-ANONYMOUS = (Regime.BOOK, Regime.PLACEMENT, Regime.PLEDGE_SALE, Regime.REPO_BOOK, Regime.REPO_AUCTION)
+ANONYMOUS = (
+    Regime.BOOK,
+    Regime.PLACEMENT,
+    Regime.PLEDGE_SALE,
+    Regime.REPO_BOOK,
+    Regime.REPO_AUCTION,
+    Regime.EXERCISE,
+)
 """In these a side is not told who the other is."""
 
 _FEW_ACCOUNTS = 10
@@ -98,12 +107,17 @@ class DealRegistered(Struct, gc=False):
 
 
 def register_deal(
-    tx: Transaction, agreed: Agreed, taken_id: int | None = None, *, at: datetime | None = None
+    tx: Transaction,
+    agreed: Agreed,
+    taken_id: int | None = None,
+    *,
+    at: datetime | None = None,
+    vat_rulebook_id: int | None = None,
 ) -> int:
     """`taken_id` is one that the caller got from `tx.next_id`. `at` is for a deal that was made by voice."""
     reference, at = tx.reference, at or tx.now
     day = reference.calendar.day_of(at)
-    vat_rate_units = reference.vat_rate_units(agreed.rulebook_id, day)
+    vat_rate_units = reference.vat_rate_units(vat_rulebook_id or agreed.rulebook_id, day)
     deal_id = tx.append(
         Deal,
         taken_id,

@@ -26,6 +26,14 @@ class TransferKind(StrEnum):
     REDEMPTION = "redemption"
     COUPON = "coupon"
     COMPENSATION = "compensation"
+    PREMIUM = "premium"
+    VARIATION_MARGIN = "variation_margin"
+    ISSUE = "issue"
+    OWNERS_ORDER = "owners_order"
+    BUY_BACK = "buy_back"
+    COURT_ORDER = "court_order"
+    INHERITANCE = "inheritance"
+    ANNULMENT = "annulment"
 
 
 class Regime(StrEnum):
@@ -40,6 +48,8 @@ class Regime(StrEnum):
     REPO_NEGOTIATED = "repo_negotiated"
     REPO_BOOK = "repo_book"
     REPO_AUCTION = "repo_auction"
+    DELIVERY = "futures_delivery"
+    EXERCISE = "option_exercise"
 
 
 REPOS = (Regime.REPO_NEGOTIATED, Regime.REPO_BOOK, Regime.REPO_AUCTION)

@@ -31,6 +31,8 @@ class DocumentKind(StrEnum):
     ADMISSION_DECISION = "admission_decision"
     AWARD = "award"
     SANCTION = "sanction"
+    HOLDERS_LIST = "holders_list"
+    REGISTER_STATEMENT = "register_statement"
     RESULTS = "results"
     REGULATOR_REPORT = "regulator_report"
 

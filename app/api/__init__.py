@@ -12,6 +12,7 @@ from app.api import (
     clients,
     contracts,
     deals,
+    derivatives,
     direct,
     documents,
     fees,
@@ -19,6 +20,7 @@ from app.api import (
     markets,
     members,
     membership,
+    option_register,
     orders,
     participation,
     performance,
@@ -47,7 +49,7 @@ from app.api.call import api_router
 _PRIVATE = (
     *(orders, markets, direct, deals, auctions, participation, bidding),
     *(performance, accounts, bank, withdrawals, receipts, settlement, fees, clearing_day),
-    *(securities, placements, repos, securities_settlement),
+    *(securities, placements, repos, securities_settlement, derivatives, option_register),
     *(membership, clients, keys, cases, sanctions, supervision),
     *(documents, contracts, regulator, personal, members, reference),
 )

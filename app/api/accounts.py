@@ -9,6 +9,7 @@ from msgspec.structs import asdict
 
 from app.api.call import Before, Body, Call, Limit, Reason, Search
 from app.web.ledger_files import FileFormat, statement_file
+from arbitration.membership.accounts import CloseAccount
 from clearing.accounts import (
     AccountView,
     HoldView,
@@ -100,4 +101,20 @@ async def reverse(request: Call, transfer_id: FromPath[int], data: JSONBody[Reas
     return await request.send_command(ReverseCredit(transfer_id, data.reason))
 
 
-ROUTES = (accounts, account, correct_details, holds, transfers, statement, statement_as_file, credit, reverse)
+@post("/accounts/{code:str}/close", summary="Close a client's empty account", status_code=204)
+async def close(request: Call, code: FromPath[str]) -> None:
+    await request.send_command(CloseAccount(code))
+
+
+ROUTES = (
+    close,
+    accounts,
+    account,
+    correct_details,
+    holds,
+    transfers,
+    statement,
+    statement_as_file,
+    credit,
+    reverse,
+)

@@ -6,6 +6,7 @@ from litestar.params import FromPath, FromQuery
 from app.api.call import Before, Call, Limit, Search
 from auctions.book.market_data import Listed, PastDay, list_days, list_instruments, show_listed
 from auctions.book.state_purchases import PurchaseView, list_state_purchases
+from auctions.derivatives.queries import DerivativeView, FixingView, list_derivatives, list_fixings
 from core.sessions.queries import HaltView, MarketView, SessionView, list_halts, list_sessions, show_market
 from core.store.paging import PAGE_SIZE, Browse, Page
 
@@ -55,4 +56,18 @@ async def purchases(
     return await request.ask(list_state_purchases, Browse(search, before, limit))
 
 
-ROUTES = (market, instruments, instrument, days, sessions, halts, purchases)
+@get("/public/derivatives", summary="Futures and options")
+async def derivatives(
+    request: Call, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[DerivativeView]:
+    return await request.ask(list_derivatives, Browse(search, before, limit))
+
+
+@get("/public/derivatives/{code:str}/prices", summary="A contract's settlement prices and open interest")
+async def settlement_prices(
+    request: Call, code: FromPath[str], before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[FixingView]:
+    return await request.ask(list_fixings, code, Browse("", before, limit))
+
+
+ROUTES = (derivatives, settlement_prices, market, instruments, instrument, days, sessions, halts, purchases)

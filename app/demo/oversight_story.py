@@ -15,9 +15,7 @@ from arbitration.makers.contracts import AppointMaker, MakerTerms
 from arbitration.sanctions import proceedings
 from arbitration.sanctions.tables import Kind
 from arbitration.surveillance.alerts import ReviewDay
-from auctions.book.orders import CancelOrder, PlaceOrder
-from auctions.book.tickets import Ticket
-from auctions.book.views import OrderView
+from auctions.book.orders import CancelOrder
 from auctions.sides import OrderSide
 from clearing.deals import show_deal
 from clearing.performance.steps import Pay
@@ -36,8 +34,8 @@ _LETTER = Upload("letter.txt", b"A fictional letter.\n")
 
 def dispute_story(stage: Stage, calendar: Calendar, today: date) -> Story:
     yield calendar.moment(calendar.add_working_days(today, -11), time(11))
-    _order(stage, MINE, "CEMENT", OrderSide.SELL, 680, 32_000)
-    deal = _order(stage, BUYER, "CEMENT", OrderSide.BUY, 680, 32_000).deals[-1].id
+    stage.order(MINE, "CEMENT", OrderSide.SELL, 680, 32_000)
+    deal = stage.order(BUYER, "CEMENT", OrderSide.BUY, 680, 32_000).deals[-1].id
 
     yield calendar.moment(calendar.add_working_days(today, -11), time(17, 30))
     stage.do(BUYER.trader, Pay(deal, stage.ask(BUYER.trader, show_deal, deal).total))
@@ -71,8 +69,8 @@ def oversight_story(stage: Stage, calendar: Calendar, today: date) -> Story:
         OPERATOR_LOGIN,
         AppointMaker(MakerTerms(OTHERS[2].code, "WHEAT3", day, day + timedelta(days=365), *terms)),
     )
-    _order(stage, OTHERS[2], "WHEAT3", OrderSide.BUY, 70, 90_000)
-    _order(stage, OTHERS[2], "WHEAT3", OrderSide.SELL, 70, 106_000)
+    stage.order(OTHERS[2], "WHEAT3", OrderSide.BUY, 70, 90_000)
+    stage.order(OTHERS[2], "WHEAT3", OrderSide.SELL, 70, 106_000)
     charge = stage.do(
         OPERATOR_LOGIN, proceedings.OpenProceeding(RIVALS[3].code, "A trader's token was lent to a client.")
     ).id
@@ -83,7 +81,7 @@ def oversight_story(stage: Stage, calendar: Calendar, today: date) -> Story:
     )
 
     yield calendar.moment(calendar.add_working_days(today, -1), time(14))
-    stage.do(MINE.trader, CancelOrder(_order(stage, MINE, "SUGAR", OrderSide.BUY, 4000, 350_000).id))
+    stage.do(MINE.trader, CancelOrder(stage.order(MINE, "SUGAR", OrderSide.BUY, 4000, 350_000).id))
     failure = stage.do(
         OPERATOR_LOGIN, DeclareIncident("The line to one data centre is down.", minutes_ago=4)
     ).id
@@ -113,10 +111,4 @@ def _pass_over_play_money(stage: Stage) -> None:
     reviews = select(OutboxJob.id).where(OutboxJob.kind == ReviewDay.__name__).order_by(col(OutboxJob.id))
     stage.exchange.execute(
         FinishJob(stage.exchange.read(SYSTEM, lambda context: context.session.exec(reviews).first() or 0))
-    )
-
-
-def _order(stage: Stage, firm: cast.Firm, code: str, side: OrderSide, quantity: int, price: int) -> OrderView:
-    return stage.do(
-        firm.trader, PlaceOrder(Ticket(firm.account, code, side, Decimal(quantity), Decimal(price)))
     )

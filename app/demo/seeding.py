@@ -15,6 +15,7 @@ from app.demo import cast, commodities
 from app.demo.bank_story import bank_story
 from app.demo.cast import FIRMS, Firm
 from app.demo.custody_story import custody_story
+from app.demo.derivatives_story import derivatives_story
 from app.demo.fees_story import fees_story
 from app.demo.market_story import book_story, direct_story
 from app.demo.oversight_story import dispute_story, oversight_story
@@ -53,6 +54,7 @@ _STORIES = (
     securities_story,
     dispute_story,
     oversight_story,
+    derivatives_story,
 )
 
 

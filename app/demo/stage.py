@@ -1,9 +1,15 @@
 """Acting in the sandbox as one of its users, through the same commands and queries as a person."""
 
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import Any, ParamSpec, TypeVar
 
+from app.demo.cast import Firm
 from app.exchange import Exchange, Query
+from auctions.book.orders import PlaceOrder
+from auctions.book.tickets import Ticket
+from auctions.book.views import OrderView
+from auctions.sides import OrderSide
 from core.access import SYSTEM, Actor
 from core.members.credentials import user_by_login
 from core.refusal import not_found
@@ -35,6 +41,11 @@ class Stage:
         """In order, with one commit for as many as the writer takes at once."""
         user_id = self.actor(login).user_id
         return [answer.result() for answer in [self.exchange.writer.submit(one, user_id) for one in commands]]
+
+    def order(self, firm: Firm, code: str, side: OrderSide, quantity: Decimal | int, price: int) -> OrderView:
+        return self.do(
+            firm.trader, PlaceOrder(Ticket(firm.account, code, side, Decimal(quantity), Decimal(price)))
+        )
 
     def ask(self, login: str, query: Query[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
         return self.exchange.read(self.actor(login), query, *args, **kwargs)

@@ -8,6 +8,7 @@ from app.pages import (
     cases,
     custody,
     deals,
+    derivatives,
     desk,
     documents,
     fees,
@@ -42,13 +43,13 @@ from app.pages.trading import (
 from app.pages.visit import page_router
 
 _PUBLIC = (public, publicity, login, announcement, market, reference)
-_PARTLY_PUBLIC = (fees, securities, placements, repos, membership, cases)
+_PARTLY_PUBLIC = (fees, securities, placements, repos, membership, cases, derivatives)
 _PRIVATE = (
     *(desk, profile, members, users, accounts, deals),
     *(requests, decisions, participation, room),
     *(terminal, orders, basket, negotiations, voice, console, specifications, interventions),
     *(bank, performance, custody, fees, ledger, documents, regulator),
-    *(securities, placements, repos, membership, cases, supervision),
+    *(securities, placements, repos, membership, cases, supervision, derivatives),
 )
 
 

@@ -10,6 +10,7 @@ from app.pages.listing import Column, Listing, show_listing
 from app.pages.record import offered
 from app.pages.visit import Reply, Visit, form_page
 from app.paths import path_of
+from arbitration.membership.accounts import CloseAccount
 from clearing.accounts import (
     AccountView,
     TransferView,
@@ -83,6 +84,11 @@ def _buttons(request: Visit, party: PartyView) -> list[tuple[Text, str]]:
         (request.may(RestrictMember) and not party.is_client, _("Restrict the member"), f"{path}/restrict"),
         (request.may(CreateUser), _("Create a user"), f"/users/new?account={party.account}"),
         (request.may(CorrectDetails) and may_correct, _("Correct the details"), f"{path}/details"),
+        (
+            request.may(CloseAccount) and party.is_client and not party.closed,
+            CloseAccount.caption,
+            f"{path}/close",
+        ),
     )
     return [(title, target) for shown, title, target in offered if shown]
 
@@ -167,4 +173,19 @@ async def reverse(request: Visit, code: FromPath[str], transfer_id: FromPath[int
     )
 
 
-ROUTES = (accounts, account, credit, reverse)
+@form_page("/accounts/{code:str}/close")
+async def close(request: Visit, code: FromPath[str]) -> Reply:
+    request.expect(CloseAccount)
+    party = (await request.ask(show_account, code)).party
+    warning = _("It must be empty. It makes no deal afterwards, and cannot be opened again.")
+    form = Form(
+        CloseAccount.caption,
+        about=party.name,
+        warning=warning,
+        dangerous=True,
+        back=f"/accounts/{party.account}",
+    )
+    return await request.offer(form, lambda _entries: CloseAccount(code), _("The account is closed."))
+
+
+ROUTES = (close, accounts, account, credit, reverse)

@@ -26,7 +26,7 @@ class Link:
 
 PUBLIC_MENU = (
     Link(_("Auctions"), "/auctions"),
-    Link(_("Instruments"), "/instruments"),
+    Link(_("Instruments"), "/instruments", related=("/derivatives",)),
     Link(_("Securities"), "/securities", related=("/rates", "/repo-register", "/issuers")),
     Link(_("Results"), "/results"),
     Link(_("Participants"), "/participants", related=("/apply",)),
@@ -60,6 +60,7 @@ _OWN_MENU = (
             Link(_("Terminal"), "/terminal"),
             Link(_("Orders"), "/orders"),
             Link(_("Negotiations"), "/negotiations", TRADING_USERS - {Role.REGISTRAR}),
+            Link(_("Positions"), "/positions"),
             Link(_("REPO"), "/repos"),
             Link(_("REPO books"), "/repo-book", TRADING_USERS | {Role.REGULATOR}),
             Link(_("Voice deals"), "/voice-deals", {Role.REGISTRAR}),
@@ -94,6 +95,7 @@ _OWN_MENU = (
             Link(_("Invoices"), "/invoices", TRADING_USERS - {Role.CLIENT}),
             Link(_("Warehouse receipts"), "/receipts", related=("/receipt-", "/pledges")),
             Link(_("Pledges to the exchange"), "/security-pledges", STAFF | MEMBER_STAFF),
+            Link(_("Guarantee fund"), "/guarantee-fund", STAFF | MEMBER_STAFF),
             Link(_("Settlement"), "/settlements", STAFF, ("/settlement-",)),
         ],
     ),

@@ -153,6 +153,7 @@ def market_name(market: str) -> Text | str:
         "government-securities": _("Government securities"),
         "deposit-certificates": _("Certificates of deposit"),
         "pledged-securities": _("Sale of pledged securities"),
+        "derivatives": _("Futures and options"),
         "securities": _("Shares and bonds"),
     }
     return shipped.get(market, market)
@@ -162,6 +163,8 @@ def hold_name(backs: str) -> Text | str:
     number = number_of(backs)
     known = {
         "orders": _("Open orders"),
+        "margin": _("Margin or cover for {number}", number=number),
+        "fund": _("Guarantee fund"),
         "session": _("Fees of the session"),
         "deal": _("Collateral for {number}", number=number),
         "auction": _("Deposit for {number}", number=number),

@@ -6,6 +6,7 @@ from app.pages import (
     bank,
     cases,
     custody,
+    derivatives,
     documents,
     fees,
     ledger,
@@ -50,6 +51,7 @@ def tasks_of(context: Context) -> list[Task]:
         membership.tasks,
         cases.tasks,
         supervision.tasks,
+        derivatives.tasks,
     )
     dated = [task for source in sources for task in source(context)]
     return [

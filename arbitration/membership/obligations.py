@@ -4,9 +4,11 @@ from typing import Any
 
 from sqlalchemy import func
 from sqlmodel import col, or_, select
+from sqlmodel.sql.expression import SelectOfScalar
 
 from arbitration.disputes.states import ENDED
 from arbitration.disputes.tables import Dispute
+from auctions.derivatives.tables import Position
 from auctions.placement.states import State as PlacementState
 from auctions.placement.tables import Placement, PlacementBid
 from auctions.repo.states import MOVES as REPO_MOVES
@@ -28,7 +30,12 @@ LATE_PAYMENTS = 2
 
 
 def obligations_of(context: Context, member_id: int) -> list[Text]:
-    own = select(Account.id).where(Account.member_id == member_id)
+    return obligations_of_accounts(context, select(Account.id).where(Account.member_id == member_id))
+
+
+def obligations_of_accounts(context: Context, own: SelectOfScalar[int]) -> list[Text]:
+    """A member's invoices are its own account's."""
+    members = select(Account.member_id).where(col(Account.id).in_(own), col(Account.client_id).is_(None))
 
     def either(*columns: Any) -> Any:
         return or_(*(col(one).in_(own) for one in columns))
@@ -51,7 +58,8 @@ def obligations_of(context: Context, member_id: int) -> list[Text]:
         ),
         _("Net settlement"): (Netting.state != NettingState.SETTLED, col(Netting.id).in_(netted)),
         _("Placements"): (is_running, or_(either(Placement.account_id), col(Placement.id).in_(bid_in))),
-        _("Invoices"): (Invoice.member_id == member_id, col(Invoice.state).in_(UNPAID)),
+        _("Open positions"): (Position.units != 0, either(Position.account_id)),
+        _("Invoices"): (col(Invoice.member_id).in_(members), col(Invoice.state).in_(UNPAID)),
         _("Overdue debts"): (Debt.unpaid_minor > 0, either(Debt.debtor_id)),
         _("Other obligations"): (col(Dispute.state).not_in(ENDED), col(Dispute.deal_id).in_(deals)),
     }

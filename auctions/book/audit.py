@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from sqlalchemy import func, union_all
 from sqlmodel import Session, and_, col, or_, select
 
-from auctions.book.execution import needed_minor, offered_units
+from auctions.book.backing import Delivery
+from auctions.book.execution import needed_minor
 from auctions.book.floor import Floor
 from auctions.book.matching import BUY, SELL
 from auctions.book.tables import BookDay, BookOrder, Ending, Reduction, Reopening, StopState
+from auctions.sides import OrderSide
 from clearing.assets import is_money
 from clearing.performance.audit import ENDED
 from clearing.tables import IS_OPEN, Deal, Hold, Regime
@@ -91,8 +93,10 @@ def _deal_and_hold_faults(session: Session, floor: Floor) -> Iterator[str]:
     codes = dict(session.exec(select(Account.id, Account.code)).all())
     for row in floor.orders.values():
         expected[f"orders:{codes[row.account_id]}", row.account_id] += row.held_minor
-        if asset := floor.by_day[row.day_id].asset:
-            expected[f"orders:{codes[row.account_id]} in {asset}", row.account_id] += offered_units(row)
+        if isinstance(backing := floor.by_day[row.day_id].backing, Delivery) and row.side is OrderSide.SELL:
+            expected[f"orders:{codes[row.account_id]} in {backing.asset}", row.account_id] += (
+                row.remaining_units
+            )
         if row.held_minor != needed_minor(floor.by_day[row.day_id], row):
             yield f"book_order: order {row.id} does not hold what it needs"
     ended = set(session.exec(ENDED))

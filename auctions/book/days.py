@@ -1,5 +1,7 @@
 """How the books follow the sessions, the list of instruments, halts and restrictions."""
 
+from datetime import date
+
 from msgspec.structs import replace
 from sqlmodel import col, select
 
@@ -7,6 +9,10 @@ from auctions.book.execution import Execution, cancel_many
 from auctions.book.floor import Floor, board_of
 from auctions.book.tables import BookDay, DayRow, Ending, Reopening
 from auctions.book.views import average_units
+from auctions.derivatives.calls import OnlyClosingAllowed
+from auctions.derivatives.listing import last_price_units
+from auctions.derivatives.tables import derivative_of
+from auctions.derivatives.trading import Margining
 from core.instruments.listing import Specified, instrument_by_code, limit_outside_corridor
 from core.instruments.prices import band
 from core.instruments.tables import Instrument, Specification
@@ -22,7 +28,11 @@ from core.store.transaction import Transaction
 
 
 def reference_units(context: Context, specification: Specification) -> int:
-    """The last traded session's weighted average; before any, the opening price (BOOK-11)."""
+    """The last traded session's weighted average, or a contract's settlement price; before any, the
+    opening price.
+    """
+    if contract := derivative_of(context.session, specification.instrument_id):
+        return last_price_units(context, contract)
     query = select(BookDay).where(BookDay.instrument_id == specification.instrument_id, BookDay.deals > 0)
     traded = context.session.exec(query.order_by(col(BookDay.id).desc()).limit(1)).first()
     return (average_units(traded) if traded else specification.opening_units) or 0
@@ -41,6 +51,13 @@ def opening_day(context: Context, specification: Specification, day_id: int, ses
     )
 
 
+def has_book_on(context: Context, specification: Specification, day: date) -> bool:
+    security = security_of(context.session, specification.instrument_id)
+    contract = derivative_of(context.session, specification.instrument_id)
+    lives = trades_on(context, security, day) if security else contract is None or contract.trades_on(day)
+    return bool(specification.listed and specification.lot_units and lives)
+
+
 def open_books(tx: Transaction, event: SessionOpened) -> None:
     query = select(Instrument).where(Instrument.market == event.market).order_by(col(Instrument.id))
     for instrument in tx.session.exec(query).all():
@@ -57,13 +74,7 @@ def open_new_book(tx: Transaction, event: Specified) -> None:
 
 def _open_book(tx: Transaction, instrument: Instrument, session: OpenSession) -> None:
     specification, floor = tx.get(Specification, instrument.specification_id), tx.memory(Floor)
-    security = security_of(tx.session, instrument.id)
-    if (
-        specification.listed
-        and (security is None or trades_on(tx, security, session.day))
-        and specification.lot_units
-        and tx.reference.versions[session.rulebook_id].rules.book
-    ):
+    if has_book_on(tx, specification, session.day) and tx.reference.versions[session.rulebook_id].rules.book:
         tx.changing(Floor)
         day = opening_day(tx, specification, tx.next_id(BookDay), session.id)
         tx.save(day.id, day)
@@ -117,3 +128,12 @@ def remove_orders_of_restricted(tx: Transaction, event: MemberRestricted) -> Non
         floor = tx.memory(Floor)
         own = (row for row in floor.orders.values() if row.member_id == event.member_id)
         cancel_many(tx, (row for row in own if event.covers(floor.by_day[row.day_id].market)), Ending.REMOVED)
+
+
+def remove_orders_on_margin(tx: Transaction, event: OnlyClosingAllowed) -> None:
+    """Any of them may have been opening. Those that close are taken again."""
+    floor = tx.memory(Floor)
+    own = (row for row in floor.orders.values() if row.account_id == event.account_id)
+    cancel_many(
+        tx, (row for row in own if isinstance(floor.by_day[row.day_id].backing, Margining)), Ending.REMOVED
+    )

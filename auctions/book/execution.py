@@ -14,7 +14,6 @@ from auctions.book.tickets import Checked
 from auctions.sides import OrderSide
 from clearing import ledger
 from clearing.deals import Agreed, register_deal
-from clearing.securities.delivery import deliver_against_payment
 from clearing.tables import Deal, Regime
 from core.instruments.tables import Instrument
 from core.members.holders import Holder, holder_by_id
@@ -163,9 +162,8 @@ class Execution:
         deals = [(made.id, self._register(made, money)) for made in self.prints]
         for account_id, owed in money.items():
             owed.settle(tx, holder_by_id(tx, account_id), f"session:{board.day.session_id}")
-        if board.asset:
-            for deal_id, agreed in deals:
-                deliver_against_payment(tx, deal_id, agreed, board.asset)
+        if board.backing:
+            board.backing.settle(tx, deals, sorted(changed.holders))
         changed.day = board.day = self._totalled()
         tx.save(board.day.id, board.day)
         tx.emit(changed)
@@ -182,9 +180,8 @@ class Execution:
             if (needed := needed_minor(board, row)) != row.held_minor:
                 money[row.account_id].cover += needed - row.held_minor
                 row = replace(row, held_minor=needed)
-            if board.asset and (more := offered_units(row) - offered_units(open_orders.get(order_id))):
-                code = holder_by_id(tx, row.account_id).code
-                ledger.change_pool(tx, row.account_id, board.asset, f"orders:{code}", more)
+            if board.backing and (more := open_units(row) - open_units(open_orders.get(order_id))):
+                board.backing.follow_order(tx, row.account_id, row.side, more)
             tx.save(order_id, row)
             if row.ending is None:
                 open_orders[order_id] = row
@@ -262,9 +259,8 @@ def needed_minor(board: Board, row: OrderRow) -> int:
     return board.cover.needed_minor(price, row.remaining_units, row.side is OrderSide.BUY)
 
 
-def offered_units(row: OrderRow | None) -> int:
-    """What an order for a security holds of it."""
-    return row.remaining_units if row and row.ending is None and row.side is OrderSide.SELL else 0
+def open_units(row: OrderRow | None) -> int:
+    return row.remaining_units if row and row.ending is None else 0
 
 
 def cancel_many(tx: Transaction, rows: Iterable[OrderRow], ending: Ending) -> int:

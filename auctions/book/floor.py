@@ -5,14 +5,17 @@ from typing import Self
 
 from sqlmodel import Session, col, select
 
+from auctions.book.backing import Backing, Delivery
 from auctions.book.cover import Cover, FullCover
 from auctions.book.matching import BUY, SELL, Book, Order
 from auctions.book.tables import IS_OPEN, BookDay, BookOrder, DayRow, OrderRow, StopState
+from auctions.derivatives.tables import ContractKind, derivative_of
+from auctions.derivatives.trading import Margining, PremiumCover
 from auctions.sides import OrderSide
 from core.instruments.tables import Instrument, Specification
-from core.money import RATE
+from core.money import MONEY, RATE
 from core.reference import RulebookVersion
-from core.rulebooks.schema import BookRules
+from core.rulebooks.schema import BookRules, Rulebook
 from core.securities.rates import pricing_on
 from core.securities.tables import security_of
 from core.sessions.tables import SessionState, TradingSession
@@ -33,9 +36,8 @@ class Board:
     corridor_rate_units: int
     rulebook_id: int
     rules: BookRules
-    cover: Cover | FullCover
-    asset: str | None
-    """Of a security that is delivered at once."""
+    cover: Cover | FullCover | PremiumCover
+    backing: Backing | None
     day: DayRow
     book: Book
     valid_prices: dict[str, int] = field(default_factory=dict)
@@ -55,13 +57,12 @@ class Board:
 def board_of(session: Session, day: DayRow) -> Board:
     instrument = session.get_one(Instrument, day.instrument_id)
     specification = session.get_one(Specification, day.specification_id)
-    held, security = session.get_one(TradingSession, day.session_id), security_of(session, day.instrument_id)
+    held = session.get_one(TradingSession, day.session_id)
     version = session.get_one(RulebookVersion, held.rulebook_id)
     rules, lot_units = version.rules.book, specification.lot_units
     if rules is None or lot_units is None:
         raise ValueError(f"{instrument.code} has no book in this session")
-    fee, collateral = RATE.units(rules.fee_percent), RATE.units(rules.collateral_percent)
-    netted = version.rules.netting is not None
+    cover, backing = _safeguards(session, held, version.rules, rules, specification)
     return Board(
         code=instrument.code,
         market=instrument.market,
@@ -72,13 +73,28 @@ def board_of(session: Session, day: DayRow) -> Board:
         corridor_rate_units=specification.corridor_rate_units or 0,
         rulebook_id=version.id,
         rules=rules,
-        cover=FullCover(lot_units, 0 if netted else fee, pricing_on(session, security, held.day), netted)
-        if security
-        else Cover(lot_units, collateral, fee),
-        asset=security.asset if security and not netted else None,
+        cover=cover,
+        backing=backing,
         day=day,
         book=Book((day.limit_low_units, day.limit_high_units)),
     )
+
+
+def _safeguards(
+    session: Session, held: TradingSession, rulebook: Rulebook, rules: BookRules, specification: Specification
+) -> tuple[Cover | FullCover | PremiumCover, Backing | None]:
+    """All that tells the book of a commodity, of a security and of a contract apart."""
+    fee, lot_units = RATE.units(rules.fee_percent), specification.lot_units or 0
+    if security := security_of(session, specification.instrument_id):
+        netted = rulebook.netting is not None
+        cover = FullCover(lot_units, 0 if netted else fee, pricing_on(session, security, held.day), netted)
+        return cover, None if netted else Delivery(security.asset)
+    if contract := derivative_of(session, specification.instrument_id):
+        least = MONEY.units(rulebook.derivatives.least_contribution) if rulebook.derivatives else 0
+        return PremiumCover(contract.kind is not ContractKind.FUTURE), Margining(
+            contract.id, rules.fee_percent, least
+        )
+    return Cover(lot_units, RATE.units(rules.collateral_percent), fee), None
 
 
 @dataclass

@@ -71,10 +71,14 @@ def estimate(tx: Transaction, ticket: Ticket, spent: Counter[int] | None = None)
     account_id, price = checked.holder.id, checked.price_units
     check_cover(tx, checked, -spent[account_id])
     free = tx.memory(Ledger).free_units(account_id, tx.reference.currency) - spent[account_id]
-    spent[account_id] += checked.needed_minor
+    backing = checked.board.backing
+    needed = checked.needed_minor + (
+        backing.check(tx, checked.holder, checked.side, checked.quantity_units) if backing else 0
+    )
+    spent[account_id] += needed
     value = MONEY.decimal(checked.board.cover.total_minor(price, checked.quantity_units)) if price else None
     found, cover = (
-        Estimate(value, MONEY.decimal(checked.needed_minor), MONEY.decimal(free)),
+        Estimate(value, MONEY.decimal(needed), MONEY.decimal(free)),
         checked.board.cover,
     )
     if (

@@ -6,16 +6,17 @@ from decimal import Decimal
 from msgspec import Struct
 from sqlmodel import col, select
 
-from auctions.book.days import opening_day
+from auctions.book.days import has_book_on, opening_day
 from auctions.book.tables import BookDay
 from auctions.book.views import DayView, day_view
+from auctions.derivatives.queries import DerivativeView, derivative_view
+from auctions.derivatives.tables import derivative_of
 from clearing.tables import Deal, Regime
 from core.access import USERS
 from core.instruments.listing import Commodity, instrument_by_code
 from core.instruments.queries import commodity_of
 from core.instruments.tables import Instrument, Specification
 from core.money import percent_of, price_of, quantity_of
-from core.securities.admission import trades_on
 from core.securities.queries import SecurityView, security_view
 from core.securities.tables import security_of
 from core.sessions.hours import Phase
@@ -44,6 +45,7 @@ class Listed(Struct):
     """The open session's figures, else the bands that the next will open with. Null if it has no book."""
     change_percent: Decimal | None
     """Of the last price against the reference."""
+    derivative: DerivativeView | None = None
 
 
 class PastDay(Struct):
@@ -68,10 +70,9 @@ def _listed(context: Context, status: Status, instrument: Instrument) -> Listed:
     today = context.session.exec(query.where(BookDay.session_id == session.id)).first() if session else None
     applying = context.get(Specification, today.specification_id) if today else latest
     security = security_of(context.session, instrument.id)
-    has_book = (
-        latest.listed
-        and latest.lot_units
-        and (security is None or trades_on(context, security, context.today))
+    has_book, contract = (
+        has_book_on(context, latest, context.today),
+        derivative_of(context.session, instrument.id),
     )
     day = today or (opening_day(context, latest, 0, 0) if has_book else None)
     moved = day.last_units - day.reference_units if day and day.last_units else None
@@ -89,6 +90,7 @@ def _listed(context: Context, status: Status, instrument: Instrument) -> Listed:
         halted_alone=(instrument.market, instrument.id) in status.halts,
         day=day_view(day) if day else None,
         change_percent=percent_of(moved, day.reference_units) if day and moved is not None else None,
+        derivative=derivative_view(context, contract) if contract else None,
     )
 
 

@@ -125,8 +125,8 @@ class _Run:
         self._surely_free[checked.holder.id] -= checked.needed_minor
         order = _enter(self._execution, checked)
         keep_signature(self._tx, self._signature, order.id)
-        # Securities change hands at once, and the next order may rely on that.
-        if checked.board.book.halted or checked.board.asset:
+        # Holdings and positions change at once, and the next order may rely on that.
+        if checked.board.book.halted or checked.board.backing:
             self.finish()
         return order
 

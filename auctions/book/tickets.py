@@ -8,7 +8,7 @@ from auctions.book.cover import FullCover
 from auctions.book.floor import SIGNS, Board, Floor
 from auctions.book.matching import BUY, MARKET_KINDS, PRICED_KINDS, STOP_KINDS, Kind
 from auctions.sides import OrderSide
-from clearing.ledger import Ledger, shortfall, too_few
+from clearing.ledger import Ledger, shortfall
 from core import inputs
 from core.instruments.listing import instrument_by_code
 from core.instruments.prices import whole_lots
@@ -81,12 +81,11 @@ def check_ticket(tx: Transaction, ticket: Ticket, member_id: int | None) -> Chec
 def check_cover(tx: Transaction, checked: Checked, freed_minor: int = 0, freed_units: int = 0) -> int:
     """Returns the money that is free before the order."""
     free = tx.memory(Ledger).free_units(checked.holder.id, tx.reference.currency) + freed_minor
-    if free < checked.needed_minor:
-        raise shortfall(checked.needed_minor, free, "BOOK-8")
-    if (asset := checked.board.asset) and checked.side is OrderSide.SELL:
-        owned = tx.memory(Ledger).free_units(checked.holder.id, asset) + freed_units
-        if owned < checked.quantity_units:
-            raise too_few(checked.quantity_units, owned, "BOOK-8")
+    needed, backing = checked.needed_minor, checked.board.backing
+    if backing is not None:
+        needed += backing.check(tx, checked.holder, checked.side, checked.quantity_units - freed_units)
+    if free < needed:
+        raise shortfall(needed, free, "BOOK-8")
     return free
 
 

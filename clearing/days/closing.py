@@ -22,6 +22,12 @@ from core.store.transaction import Transaction
 from core.text import _
 
 
+class DayClosing(Struct):
+    """An event. What is done on it counts in the day's figures."""
+
+    day: date
+
+
 class DayClosed(Struct):
     """An event, once for a day."""
 
@@ -59,6 +65,8 @@ def closed_day(context: Context, day: date) -> ClosedDay | None:
 
 
 def _close(tx: Transaction, day: date) -> None:
+    tx.emit(DayClosing(day))
+    tx.write_rows()
     before, last_id = last_closed(tx), last_transfer_id(tx)
     journal_seq, journal_hash = last_entry(tx.session)
     differences = [int(one.difference * MONEY.one) for one in reconcile(tx, day)]

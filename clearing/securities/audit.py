@@ -7,6 +7,7 @@ from sqlmodel import col, select
 from clearing.holds import hold_faults
 from clearing.securities.tables import Block, Payout, SecurityPledge
 from clearing.tables import Balance, Transfer, TransferKind
+from core.rulebooks.securities import SecurityKind
 from core.securities.tables import Security
 from core.store.context import Context
 
@@ -17,6 +18,12 @@ def audit_securities(context: Context) -> Iterator[str]:
         held = select(Balance.total_units).where(Balance.asset == security.asset, Balance.total_units > 0)
         if sum(session.exec(held)) > security.issue_units:
             yield f"security: more of {security.code} is held than was issued"
+        annulled = select(Transfer.units).where(
+            Transfer.subject == security.asset, Transfer.kind == TransferKind.ANNULMENT
+        )
+        is_ours = security.kind is SecurityKind.OPTION_CERTIFICATE
+        if is_ours and sum(session.exec(held)) + sum(session.exec(annulled)) != security.issue_units:
+            yield f"security: the holdings of {security.code} do not add up to its issue"
         paid = select(Payout.total_minor).where(
             Payout.security_id == security.id, col(Payout.paid_at).is_not(None)
         )

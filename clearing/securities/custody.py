@@ -12,6 +12,7 @@ from core.members.parties import Party, party_of, visible_party
 from core.money import quantity_of
 from core.notices import notify, people_of
 from core.refusal import conflict
+from core.rulebooks.securities import SecurityKind
 from core.securities.admission import security_by_code, whole_securities
 from core.securities.tables import Security
 from core.store.command import Command, Created
@@ -49,6 +50,7 @@ class DepositSecurities(_Movement):
 
     def run(self, tx: Transaction) -> Created:
         (security, party, units, reason), book = self.checked(tx), tx.memory(Ledger)
+        _require_outside_register(security)
         left = security.issue_units + book.free_units(book.bank_account_id, security.asset)
         if units > left:
             text = _("Only {left} of the issue are not in custody.", left=quantity_of(left))
@@ -65,6 +67,7 @@ class WithdrawSecurities(_Movement):
 
     def run(self, tx: Transaction) -> Created:
         security, party, units, reason = self.checked(tx)
+        _require_outside_register(security)
         accounts, kind = (party.account.id, tx.memory(Ledger).bank_account_id), TransferKind.WITHDRAWAL
         _tell(tx, party, security, _("Securities are written off: {quantity}.", quantity=self.quantity))
         return Created(
@@ -106,6 +109,15 @@ class LiftBlock(Command[None]):
         ledger.release_pools(tx, block.subject)
         _tell(
             tx, party_of(tx, block.account_id), tx.get(Security, block.security_id), _("The block is lifted.")
+        )
+
+
+def _require_outside_register(security: Security) -> None:
+    if security.kind is SecurityKind.OPTION_CERTIFICATE:
+        raise conflict(
+            "own_register",
+            _("The exchange keeps this register, so certificates neither come nor go."),
+            rule="DER-4",
         )
 
 

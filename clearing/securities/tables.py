@@ -95,3 +95,12 @@ class Annulment(Sealed, table=True):
     authority: str
     reason: str
     file_id: int = refers("stored_file")
+
+
+class RegisterPaper(Sealed, table=True):
+    """The document on which option certificates were transferred."""
+
+    __tablename__ = "register_paper"
+
+    transfer_id: int = big(unique=True)
+    file_id: int = refers("stored_file")

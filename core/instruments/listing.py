@@ -65,7 +65,7 @@ class ListInstrument(Command[Specified]):
 
     def run(self, tx: Transaction) -> Specified:
         rules = tx.reference.in_force(self.market, tx.today).rules
-        if rules.securities or (self.commodity.book and rules.book is None):
+        if not rules.is_for_commodities or (self.commodity.book and rules.book is None):
             raise no_such_regime()
         return specify(tx, new_instrument(tx, self.code, self.market), self.commodity)
 
@@ -85,8 +85,16 @@ class ReviseInstrument(Command[Specified]):
             text = _("The unit cannot change, since past prices are for it. List a new instrument instead.")
             raise conflict("unit_changed", text, rule="INS-1", field="unit")
         book = self.commodity.book
-        is_security = tx.reference.in_force(instrument.market, tx.today).rules.securities is not None
-        if is_security and (book is None or QUANTITY.units(book.lot, "lot") % QUANTITY.one):
+        rules, old = (
+            tx.reference.in_force(instrument.market, tx.today).rules,
+            tx.get(Specification, instrument.specification_id),
+        )
+        sizes = book and (QUANTITY.units(book.lot, "lot"), PRICE.units(book.tick, "tick"))
+        if rules.derivatives and sizes != (old.lot_units, old.tick_units):
+            raise conflict(
+                "contract_changed", _("A contract's lot and tick cannot change."), rule="DER-2", field="lot"
+            )
+        if rules.securities and (book is None or QUANTITY.units(book.lot, "lot") % QUANTITY.one):
             raise Refusal("not_whole", _("A whole number is needed here."), rule="INS-3", field="lot")
         return specify(tx, instrument, self.commodity)
 
@@ -104,7 +112,7 @@ def instrument_by_code(context: Context, code: str, field: str | None = None) ->
 
 def commodity_by_code(context: Context, code: str, field: str) -> Instrument:
     instrument = instrument_by_code(context, code, field)
-    if context.reference.in_force(instrument.market, context.today).rules.securities:
+    if not context.reference.in_force(instrument.market, context.today).rules.is_for_commodities:
         raise no_such_regime(field)
     return instrument
 

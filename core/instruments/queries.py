@@ -8,7 +8,6 @@ from sqlmodel import col, select
 from core.instruments.listing import BookTerms, Commodity, instrument_by_code
 from core.instruments.tables import Instrument, Specification
 from core.money import RATE, price_of, quantity_of
-from core.securities.tables import Security
 from core.store.context import Context
 
 
@@ -53,6 +52,9 @@ def listed_instruments(context: Context, only_commodities: bool = False) -> list
     """For pickers, by code."""
     query = select(Instrument).order_by(col(Instrument.code))
     if only_commodities:
-        query = query.where(col(Instrument.id).not_in(select(Security.instrument_id)))
+        versions = context.reference.all_in_force(context.today)
+        query = query.where(
+            col(Instrument.market).in_([one.market for one in versions if one.rules.is_for_commodities])
+        )
     views = (instrument_view(context, instrument) for instrument in context.session.exec(query).all())
     return [view for view in views if view.commodity.listed]

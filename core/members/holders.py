@@ -1,4 +1,4 @@
-"""The writer's cache of accounts, so that an order costs no query. What it holds of them never changes."""
+"""The writer's cache of accounts, so that an order costs no query."""
 
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -44,7 +44,9 @@ def holder_by_id(tx: Transaction, account_id: int) -> Holder:
 def _find(tx: Transaction, condition: Any) -> Holder | None:
     query = select(Account, Member).join(Member, col(Member.id) == Account.member_id).where(condition)
     for account, member in tx.session.exec(query):
-        may_trade = account.client_id is not None or member.kind is MemberKind.DEALER
+        may_trade = (
+            account.client_id is not None or member.kind is MemberKind.DEALER
+        ) and not account.closed_at
         holder = Holder(account.id, account.code, member.id, account.client_id, may_trade)
         tx.memory(Holders).known.update({holder.id: holder, holder.code: holder})
         return holder

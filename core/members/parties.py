@@ -27,7 +27,9 @@ class Party:
     @property
     def may_trade(self) -> bool:
         """A broker trades for clients only; a dealer for itself too (MEM-2)."""
-        return self.client is not None or self.member.kind is MemberKind.DEALER
+        return (
+            self.client is not None or self.member.kind is MemberKind.DEALER
+        ) and not self.account.closed_at
 
     def is_own(self, actor: Actor) -> bool:
         return actor.stands_for(self.account.member_id, self.account.client_id)
@@ -47,6 +49,7 @@ class PartyView(Struct):
     address: str
     iban: str
     bank: str
+    closed: bool = False
 
 
 def party_view(party: Party) -> PartyView:
@@ -62,6 +65,7 @@ def party_view(party: Party) -> PartyView:
         address=company.address,
         iban=company.iban,
         bank=company.bank,
+        closed=party.account.closed_at is not None,
     )
 
 
@@ -105,7 +109,11 @@ def trading_party(context: Context, code: str | None) -> Party:
 
 
 def for_clients_only() -> Refusal:
-    return forbidden(_("A broker trades for its clients only."), code="broker_own_account", rule="MEM-2")
+    return forbidden(
+        _("A broker trades for its clients only, and a closed account not at all."),
+        code="broker_own_account",
+        rule="MEM-2",
+    )
 
 
 def visible_parties(context: Context, *, trading: bool = False) -> list[PartyView]:

@@ -78,10 +78,12 @@ class Account(Sealed, table=True):
     """A client's, under its member; without a client, the member's own; without both, the exchange's."""
 
     __tablename__ = "account"
+    unsealed = frozenset({"closed_at"})
 
     code: str = Field(unique=True)
     member_id: int | None = refers("member", index=True)
     client_id: int | None = refers("client", unique=True)
+    closed_at: datetime | None = instant(default=None)
 
 
 class User(Record, table=True):

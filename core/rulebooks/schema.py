@@ -173,6 +173,15 @@ class ReportPeriod(StrEnum):
 class ReportingRules(Section, frozen=True):
     period: ReportPeriod
     language: Literal["en", "ru", "kk"]
+    also_covers: tuple[str, ...] = ()
+
+
+class DerivativesRules(Section, frozen=True):
+    call_until: LocalTime
+    least_contribution: Decimal = Decimal(0)
+
+    def __post_init__(self) -> None:
+        check_money("least_contribution", self.least_contribution)
 
 
 class Rulebook(Section, frozen=True):
@@ -192,6 +201,7 @@ class Rulebook(Section, frozen=True):
     failure: FailureRules | None = None
     netting: NettingRules | None = None
     pledges: PledgeRules | None = None
+    derivatives: DerivativesRules | None = None
     arbitration: ArbitrationRules | None = None
     membership: MembershipRules = msgspec.field(default_factory=MembershipRules)
     discipline: DisciplineRules = msgspec.field(default_factory=DisciplineRules)
@@ -206,8 +216,16 @@ class Rulebook(Section, frozen=True):
             raise ValueError("a market with `securities` has no `performance` or `procurement`")
         if self.netting and (self.direct or self.repo or not self.securities):
             raise ValueError("a market with `netting` has `securities`, and no `direct` or `repo`")
+        if self.derivatives and (self.securities or self.direct or self.performance or not self.book):
+            raise ValueError(
+                "a market with `derivatives` has `book`, and no `securities`, `direct` or `performance`"
+            )
         if self.pledges and not (self.placement and self.placement.later):
             raise ValueError("a market with `pledges` needs `placement.later`")
+
+    @property
+    def is_for_commodities(self) -> bool:
+        return self.securities is None and self.derivatives is None
 
     def vat_rate_units(self, day: date) -> int:
         """The rate for a date, in percent (CLR-10)."""

@@ -20,6 +20,7 @@ class SecurityKind(StrEnum):
     BILL = "bill"
     BOND = "bond"
     DEPOSIT_CERTIFICATE = "deposit_certificate"
+    OPTION_CERTIFICATE = "option_certificate"
 
 
 class SecuritiesRules(Section, frozen=True):

@@ -53,6 +53,14 @@ class Prospectus(Struct, kw_only=True, forbid_unknown_fields=True):
     currency: str | None = None
     """Of the par, if it is not the exchange's."""
     is_state: bool = False
+    right: str = ""
+    """What an option certificate entitles its holder to, until `matures_on`."""
+
+
+class SecurityAdmitted(Struct):
+    """An event."""
+
+    security_id: int
 
 
 class AdmitSecurity(Command[Specified]):
@@ -102,11 +110,13 @@ class AdmitSecurity(Command[Specified]):
             raise Refusal(
                 "too_large", _("The ledger cannot hold so large a sum."), rule="GEN-1", field="issue_size"
             )
-        tx.add(security)
+        tx.emit(SecurityAdmitted(tx.add(security).id))
+        is_option = stated.kind is SecurityKind.OPTION_CERTIFICATE
+        right = inputs.paragraph(stated.right, "right", optional=not is_option)
         settlement = "T+1 net" if rulebook.netting else "DvP"
         terms = Commodity(
             name=stated.name,
-            quality=f"ISIN {isin}",
+            quality=f"ISIN {isin}\n{right}".strip(),
             unit="pcs",
             delivery_terms=settlement,
             payment_terms=settlement,
@@ -139,10 +149,10 @@ def _foreign_currency(tx: Transaction, typed: str | None) -> str | None:
 
 
 def _debt_columns(stated: Prospectus, today: date) -> dict[str, Any]:
-    is_debt, has_coupons = stated.kind is not SecurityKind.SHARE, stated.kind is SecurityKind.BOND
+    has_coupons = stated.kind is SecurityKind.BOND
     wanted = {
-        "matures_on": is_debt,
-        "day_count": is_debt,
+        "matures_on": stated.kind is not SecurityKind.SHARE,
+        "day_count": stated.kind not in (SecurityKind.SHARE, SecurityKind.OPTION_CERTIFICATE),
         "coupon_percent": has_coupons,
         "coupons_a_year": has_coupons,
     }

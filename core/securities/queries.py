@@ -22,6 +22,7 @@ KIND_NAMES: dict[SecurityKind, Text] = {
     SecurityKind.BILL: _("Discount bill"),
     SecurityKind.BOND: _("Coupon bond"),
     SecurityKind.DEPOSIT_CERTIFICATE: _("Certificate of deposit"),
+    SecurityKind.OPTION_CERTIFICATE: _("Option certificate"),
 }
 
 

@@ -33,7 +33,11 @@ class Bus:
     def __init__(self, engine: Engine, secret: str, on_loss: Callable[[], None]) -> None:
         """`on_loss` is called whenever a message from or to this process may have been lost."""
         self.name = f"birzha-{secrets.token_hex(6)}"
-        self._address = {**engine.dialect.create_connect_args(engine.url)[1], **CONNECTING}
+        self._address: dict[str, Any] = {
+            **engine.dialect.create_connect_args(engine.url)[1],
+            **CONNECTING,
+            "application_name": self.name,
+        }
         self._seal = Seal(secret, "bus")
         self._on_loss = on_loss
         self._outgoing: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
@@ -113,7 +117,7 @@ class Bus:
             connection.close()
 
     def _connect(self) -> psycopg.Connection[Any]:
-        return psycopg.connect(**self._address | {"autocommit": True, "application_name": self.name})
+        return psycopg.connect(autocommit=True, **self._address)
 
     def _hang_up(self) -> None:
         if self._listening is not None:

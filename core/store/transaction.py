@@ -35,6 +35,7 @@ class Cache(Protocol):
 C = TypeVar("C", bound=Cache)
 K = TypeVar("K")
 V = TypeVar("V", bound=Row)
+T = TypeVar("T")
 
 
 class BatchLost(BaseException):
@@ -153,7 +154,7 @@ class Transaction(Context):
         row = self._saved.get((kind, key))
         return row if isinstance(row, kind) else None
 
-    def remember(self, cache: dict[K, V], key: K, row: V | None) -> None:
+    def remember(self, cache: dict[K, T], key: K, row: T | None) -> None:
         """Change or remove an entry of a cache, in a way that is undone with the command."""
         self._undo.append((cache, key, cache.get(key, _ABSENT)))
         if row is None:
@@ -182,6 +183,14 @@ class Transaction(Context):
         for react in self._workspace.reactions.get(type(event), ()):
             react(self, event)
 
+    def write_rows(self) -> None:
+        """Let this command's queries see what it has appended and saved so far."""
+        self.session.flush()
+        own = RowBuffer()
+        own.take(self._appended, self._saved)
+        own.write(self._workspace.connection)
+        self._appended, self._saved = [], {}
+
     def keep(self) -> dict[str, str]:
         """End the command, and return the seals of the rows that it added."""
         digests = {sealer.name: seals.digest(parts) for sealer, parts in self._sealed.items()}
@@ -189,10 +198,7 @@ class Transaction(Context):
             self._workspace.rows.take(self._appended, self._saved)
         else:
             # Inside the savepoint, so that a row which cannot be written fails this command alone.
-            self._session.flush()
-            own = RowBuffer()
-            own.take(self._appended, self._saved)
-            own.write(self._workspace.connection)
+            self.write_rows()
             self._session.commit()
             self._session.close()
         return digests

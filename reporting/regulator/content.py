@@ -61,7 +61,11 @@ def year_to_date(context: Context, report: Report) -> Totals:
 
 
 def _in_scope(context: Context, report: Report, first_day: date) -> tuple[Any, ...]:
-    versions = [one.id for one in context.reference.versions.values() if one.market == report.market]
+    rules = context.reference.in_force(
+        report.market, context.calendar.day_of(report.prepared_at)
+    ).rules.reporting
+    markets = (report.market, *(rules.also_covers if rules else ()))
+    versions = [one.id for one in context.reference.versions.values() if one.market in markets]
     return col(Deal.day).between(first_day, report.last_day), col(Deal.rulebook_id).in_(versions)
 
 

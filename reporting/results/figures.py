@@ -6,12 +6,14 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+import msgspec
 from msgspec import Struct
 from sqlalchemy import ColumnElement
 from sqlmodel import and_, col, or_, select
 from sqlmodel.sql.expression import SelectOfScalar
 
 from auctions.book.tables import BookDay
+from auctions.derivatives.queries import FixingView, fixings_on
 from clearing.deals import deal_view
 from clearing.tables import NOT_IN_BOOK, Deal, Regime
 from core.instruments.tables import Instrument, Specification
@@ -66,6 +68,8 @@ class Figures(Struct):
     deals: list[PublicDeal]
     annulled: list[str]
     """The numbers of the day's deals that do not count."""
+    contracts: list[FixingView] = msgspec.field(default_factory=list)
+    """The settlement prices and open interest of futures and options, once the day has closed."""
 
 
 def annulled_deals() -> SelectOfScalar[int]:
@@ -97,6 +101,7 @@ def figures_of(context: Context, day: date) -> Figures:
         instruments=instruments,
         deals=deals,
         annulled=[number_of(f"deal:{deal_id}") for deal_id in annulled],
+        contracts=fixings_on(context, day),
     )
 
 

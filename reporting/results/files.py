@@ -23,7 +23,7 @@ SHEET_HEADER = (
     *(_("Date"), _("Version"), _("Instrument"), _("Goods"), _("Trading regime"), _("Deals"), _("Quantity")),
     *(_("Unit"), _("First price"), _("Highest"), _("Lowest"), _("Last price"), _("Weighted average")),
     *(_("Turnover"), _("Currency"), _("Deal"), _("Date and time"), _("Buyer's broker"), _("Seller's broker")),
-    *(_("Delivery terms"), _("Official price")),
+    *(_("Delivery terms"), _("Official price"), _("Settlement price"), _("Open interest")),
 )
 _TOTALS = (
     Column(_("Goods"), 20),
@@ -62,7 +62,12 @@ class IssueResults(Issue):
 
     def draw_up(self, context: Context, frame: Frame) -> Printing:
         results = day_results(context, self.day, self.version)
-        return partial(blocks.print_blocks, frame, [*_heading(results), *_tables(results)], landscape=True)
+        return partial(
+            blocks.print_blocks,
+            frame,
+            [*_heading(results), *_contracts(results), *_tables(results)],
+            landscape=True,
+        )
 
     def filing(self, context: Context) -> Filing:
         return Filing(DocumentKind.RESULTS, f"results:{self.day}/{self.version}")
@@ -102,6 +107,15 @@ def sheet_rows(results: DayResults) -> Iterator[tuple[Value | None, ...]]:
         single = (None, deal.goods, REGIME_NAMES[deal.regime], 1, deal.quantity, deal.unit, *[deal.price] * 5)
         made = (deal.number, deal.at, deal.buyer_broker, deal.seller_broker, deal.delivery_terms)
         yield *start, *single, deal.total, currency, *made
+    for fixed in results.contracts:
+        yield (
+            *start,
+            fixed.instrument,
+            fixed.reason,
+            *[None] * 17,
+            fixed.settlement_price,
+            fixed.open_interest,
+        )
     if results.note:
         yield *start, None, results.note, None, 0
 
@@ -122,6 +136,19 @@ def _heading(results: DayResults) -> list[Block]:
             ]
         ),
     ]
+
+
+def _contracts(results: DayResults) -> Iterator[Block]:
+    if results.contracts:
+        figures = (Column(title, 20, figures=True) for title in SHEET_HEADER[-2:])
+        yield Section(_("Futures and options"))
+        yield Table(
+            (Column(_("Instrument"), 20), *figures, Column(_("Set by the operator"), 40)),
+            [
+                (one.instrument, one.settlement_price, one.open_interest, one.reason)
+                for one in results.contracts
+            ],
+        )
 
 
 def _tables(results: DayResults) -> Iterator[Block]:

@@ -50,7 +50,7 @@ class Version(Struct):
     """What a correction changed."""
 
 
-class DayResults(Figures):
+class DayResults(Figures, kw_only=True):
     status: Status
     note: Text | None
     version: int | None

@@ -2,19 +2,10 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.bank import entry, one_c, open_bank
+from tests.support.browsing import step, text_file
 from tests.support.performance import voice_deal
 from tests.support.trading import open_book
 from tests.support.world import ALPHA, BUYER, CLEARING
-
-
-def text_file(name, content):
-    return {"name": name, "mimeType": "text/plain", "buffer": content}
-
-
-def step(page, name):
-    """Follow a link to its form, and confirm it."""
-    page.get_by_role("link", name=name, exact=True).click()
-    page.get_by_role("button", name=name, exact=True).click()
 
 
 def post_statement(officer, content):

@@ -7,6 +7,7 @@ from decimal import Decimal
 from cryptography.hazmat.primitives import serialization
 
 from app.demo import cast
+from app.demo.derivatives_story import CERTIFICATE, OPTION
 from arbitration.makers.contracts import AppointMaker, MakerTerms
 from arbitration.membership.decisions import RequestChange
 from arbitration.membership.tables import Change
@@ -90,7 +91,10 @@ _FOR_ROUTES = {
     r"auction_id\}/(ask|postpone|cancel)": "SELECT id FROM auction WHERE state = 'announced'",
     r"auction_id\}/resume": "SELECT id FROM auction WHERE interrupted_at IS NOT NULL",
     r"deal_id\}/report": f"SELECT deal_id FROM auction WHERE account_id = {_OWN} AND deal_id IS NOT NULL",
-    r"deal_id\}/paper\.": f"SELECT deal_id FROM netted_deal JOIN deal d ON d.id = deal_id WHERE {_OWN} IN (buyer_account_id, seller_account_id)",
+    r"deal_id\}/paper\.": (
+        "SELECT deal_id FROM netted_deal JOIN deal d ON d.id = deal_id "
+        f"WHERE {_OWN} IN (buyer_account_id, seller_account_id)"
+    ),
     r"case_id\}/files": "SELECT 1, file_id FROM dispute_paper",
     r"proceeding_id\}/steps": "SELECT proceeding_id, id FROM proceeding_step WHERE file_id IS NOT NULL",
     r"/scan$": "SELECT id FROM receipt_request WHERE scan_id IS NOT NULL",
@@ -107,7 +111,7 @@ _WORDS = {
     "year": "2026",
     "papers/kind": "charter",
     "entry_id/kind": "assign",
-    "batch_id/kind": "pain001",
+    "batch_id/kind": "1c",
     "user_id/kind": "tokens",
     "action": "cancel",
     "deal_id/move": "pay",
@@ -115,7 +119,9 @@ _WORDS = {
     "pledge_id/move": "call_off",
     "repo_id/move": "propose",
     "case_id/move": "offer_settlement",
-    "movement": "deposit",
+    "movement": "credit",
+    "derivatives/code": OPTION,
+    "option-register/code": CERTIFICATE,
     "word": "appeal",
 }
 

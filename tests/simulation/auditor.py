@@ -71,6 +71,37 @@ MUST_BE_EMPTY = {
             UNION ALL SELECT subject, account_id, -1 FROM document WHERE kind = 'deal_report'
         ) GROUP BY 1, 2 HAVING sum(reports) <> 0""",
     "a day with deals was not published": "SELECT day FROM deal EXCEPT SELECT day FROM publication",
+    "long does not equal short": """
+        SELECT derivative_id FROM derivative_position GROUP BY 1 HAVING sum(units) <> 0""",
+    "a day's variation margin does not sum to zero": """
+        SELECT derivative_id, day FROM derivative_mark GROUP BY 1, 2 HAVING sum(amount_minor) <> 0""",
+    "a closed position's margin is not its price difference": """
+        SELECT contract, account FROM (
+            SELECT c.id AS contract, buyer_account_id AS account, quantity_units AS units,
+                -total_minor AS gain FROM deal JOIN derivative c USING (instrument_id)
+            UNION ALL SELECT c.id, seller_account_id, -quantity_units, total_minor
+                FROM deal JOIN derivative c USING (instrument_id)
+            UNION ALL SELECT derivative_id, account_id, units, -units * price_units / 100000
+                FROM derivative_change
+            UNION ALL SELECT derivative_id, account_id, 0, -amount_minor FROM derivative_mark
+        ) JOIN derivative c ON c.id = contract
+        WHERE kind = 'future' GROUP BY 1, 2 HAVING sum(units) = 0 AND sum(gain) <> 0""",
+    "variation margin was neither paid nor owed": """
+        SELECT subject, account FROM (
+            SELECT 'margin-day:' || day AS subject, account_id AS account, amount_minor AS minor
+                FROM derivative_mark
+            UNION ALL SELECT subject, from_account_id, units FROM transfer WHERE kind = 'variation_margin'
+            UNION ALL SELECT subject, to_account_id, -units FROM transfer WHERE kind = 'variation_margin'
+            UNION ALL SELECT subject, debtor_id, minor FROM debt
+            UNION ALL SELECT subject, creditor_id, -minor FROM debt
+        ) WHERE subject LIKE 'margin-day:%' GROUP BY 1, 2 HAVING sum(minor) <> 0""",
+    "a position or its cover has outlived the contract": """
+        SELECT code FROM derivative c WHERE expired AND (
+            id IN (SELECT derivative_id FROM derivative_position WHERE units <> 0)
+            OR 'margin:' || code IN (SELECT backs FROM hold WHERE remaining_units > 0))""",
+    "a register's holdings are more than the issue": """
+        SELECT asset FROM transfer WHERE kind = 'issue' AND units < (
+            SELECT sum(total_units) FROM balance b WHERE b.asset = transfer.asset AND total_units > 0)""",
     "a decision was carried out twice": """
         SELECT dispute_id FROM dispute_entry WHERE move = 'carry_out' GROUP BY 1 HAVING count(*) > 1""",
     "time ran backwards": (

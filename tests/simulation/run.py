@@ -19,10 +19,10 @@ from app.outbox.worker import Worker, run_errand
 from core.refusal import Refusal
 from core.store.outbox import Lane
 from core.store.writer import Unavailable
-from tests.simulation import auditor, clearing, markets
+from tests.simulation import auditor, clearing, derivatives, markets
 from tests.support.world import ALMATY, FIRMS, World, at
 
-MOVES = markets.MOVES | clearing.MOVES
+MOVES = markets.MOVES | clearing.MOVES | derivatives.MOVES
 """What somebody may do in a turn, with how often."""
 TURNS_IN_A_DAY = 60
 FAULT_CHANCE = 0.03
@@ -55,7 +55,7 @@ class Simulation:
     def __init__(self, world, seed, orders_in_a_turn):
         self.world, self.dice, self.orders_in_a_turn = world, random.Random(seed), orders_in_a_turn
         self.firms, self.answered, self.taken, self.faults = list(FIRMS), [], Counter(), Counter()
-        self._keys = count()
+        self.others, self._keys = [], count()
 
     @property
     def today(self):
@@ -68,7 +68,7 @@ class Simulation:
 
     def firm_of(self, account_id):
         [(code,)] = self.world.sql("SELECT code FROM account WHERE id = :id", id=account_id)
-        return next(firm for firm in self.firms if code.partition("-")[0] == firm.member)
+        return next(firm for firm in self.firms + self.others if code.partition("-")[0] == firm.member)
 
     def do(self, who, command):
         """The outcome, or None if it is refused."""
@@ -126,7 +126,7 @@ class Simulation:
                 self.faults["clock set back"] += 1
                 self.world.clock.move_to(self.world.clock.now() - timedelta(minutes=30))
             markets.trade_in_the_books(self)
-            for move in self.dice.choices(list(MOVES), list(MOVES.values()), k=3):
+            for move in self.dice.choices(list(MOVES), list(MOVES.values()), k=4):
                 move(self)
         self._pass_time(at(f"{day + timedelta(days=1)} 00:00"))
         self._work_through_the_outbox()
@@ -172,6 +172,7 @@ def simulate(path, seed, days, orders_in_a_turn):
         try:
             markets.set_up(simulation)
             clearing.set_up(simulation)
+            derivatives.set_up(simulation)
             [(first_entry,)] = world.sql("SELECT max(id) FROM journal")
             simulation.answered.clear()
             for day in range(1, days + 1):
@@ -188,5 +189,6 @@ def simulate(path, seed, days, orders_in_a_turn):
                 f"On {simulation.today}: {error!r}\n{errors[:1]}\nRepeat it with: {again}"
             ) from error
         simulation.entries, simulation.last_hash = world.sql("SELECT seq, hash FROM journal_head")[0]
+        simulation.endings = {cause for (cause,) in world.sql("SELECT cause FROM derivative_change")}
         simulation.regimes = dict(world.sql("SELECT regime, count(*) FROM deal GROUP BY regime"))
         return simulation

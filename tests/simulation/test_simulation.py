@@ -10,7 +10,7 @@ from reporting import deal_reports
 from tests.simulation import auditor
 from tests.simulation.run import SimulationFailed, simulate
 
-pytestmark = pytest.mark.rule("CLR-1", "BOOK-1", "PRO-12", "DOC-1", "PUB-1", "GEN-3", "GEN-9")
+pytestmark = pytest.mark.rule("CLR-1", "BOOK-1", "PRO-12", "DOC-1", "PUB-1", "GEN-3", "GEN-9", "DER-2")
 
 
 @pytest.mark.long
@@ -25,8 +25,10 @@ def test_weeks_of_the_whole_exchange(tmp_path, seed):
         "placement",
         "repo_negotiated",
         "repo_book",
+        "futures_delivery",
     }
-    assert all(done.taken[name] for name in ("AcceptBid", "ConfirmDefault", "ConfirmDelivery", "BringClaim"))
+    assert set(+done.taken) >= {"AcceptBid", "ConfirmDefault", "ConfirmDelivery", "BringClaim"}
+    assert done.endings == {"default", "expiry", "exercise", "assignment"}
     assert len(done.faults) == 6
 
 

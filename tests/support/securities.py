@@ -37,6 +37,7 @@ ISSUER = "issuer"
 _DEBT = {"day_count": DayCount.ACTUAL_365, "matures_on": date(2027, 1, 15)}
 _TERMS = {
     "share": {},
+    "option_certificate": {},
     "bill": _DEBT,
     "bond": _DEBT | {"day_count": DayCount.THIRTY_360, "coupon_percent": Decimal(12), "coupons_a_year": 2},
     "deposit_certificate": _DEBT,
@@ -70,6 +71,12 @@ def admit(world, *terms, holders=None, **more):
     for firm, count in (holders or {}).items():
         credit(world, firm.account, count, code)
     return code
+
+
+def admit_certificates(world, code):
+    """An issue of 1,000 option certificates."""
+    terms = {"issue_size": Decimal(1000), "matures_on": date(2027, 1, 15), "right": "To buy 1 t of wheat"}
+    return admit(world, "option_certificate", PRIVATE, code, **terms)
 
 
 def tranche(world, holders=None, listed=False, **changes):

@@ -33,6 +33,8 @@ _KINDS: dict[Kind, Text] = {
     Kind.ADMISSION_DECISION: _("Decision on membership"),
     Kind.AWARD: _("Award of the exchange's arbitration"),
     Kind.SANCTION: _("Decision on a sanction"),
+    Kind.HOLDERS_LIST: _("List of holders"),
+    Kind.REGISTER_STATEMENT: _("Statement from the register"),
     Kind.RESULTS: _("Results of trading"),
     Kind.REGULATOR_REPORT: _("Report on exchange trading"),
 }

@@ -7,6 +7,7 @@ from litestar import get
 from litestar.params import FromQuery
 
 from app.pages import names
+from app.pages.derivatives.columns import FIXINGS
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.visit import Reply, Visit
 from app.paths import path_of
@@ -101,6 +102,7 @@ async def results(request: Visit, version: FromQuery[int | None] = None) -> Repl
         published=await request.ask(queries.deals_by_day, in_month[0], in_month[-1]),
         today=await request.ask(lambda context: context.today),
         total_columns=_TOTAL_COLUMNS,
+        fixing_columns=FIXINGS,
         deal_columns=_DEAL_COLUMNS,
     )
 

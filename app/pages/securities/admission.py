@@ -3,7 +3,7 @@
 from litestar.params import FromPath
 
 from app.pages import names
-from app.pages.fields import Check, Choice, Day, Field, Heading, Number, Radio, Whole
+from app.pages.fields import Check, Choice, Day, Field, Heading, Number, Paragraph, Radio, Whole
 from app.pages.forms import Entries, Form
 from app.pages.securities import words
 from app.pages.trading.pickers import account_pickers
@@ -50,8 +50,9 @@ async def admit(request: Visit) -> Reply:
         Field("currency", _("Currency"), initial=request.currency, half=True),
         Number("issue_size", _("Size of the issue"), half=True),
         Day("issued_on", _("Date of the issue"), half=True),
+        Paragraph("right", _("What an option certificate entitles to"), 2, optional=True),
+        Day("matures_on", _("Date of maturity"), hint=_("For all but shares."), optional=True, half=True),
         Heading(_("For debt")),
-        Day("matures_on", _("Date of maturity"), optional=True, half=True),
         Choice("day_count", _("Day count"), {one: one.value for one in DayCount}, optional=True, half=True),
         Number(
             "coupon_percent",

@@ -5,18 +5,19 @@ from litestar.params import FromPath
 
 from app.pages import names
 from app.pages.listing import Column, Listing, show_listing
-from app.pages.record import TEMPLATE, Fact, RecordPage, measured
+from app.pages.record import TEMPLATE, Fact, RecordPage, measured, offered
 from app.pages.securities import words
 from app.pages.securities.holdings import HOLDING_COLUMNS, block_columns
 from app.pages.visit import Reply, Visit
 from auctions.listing.criteria import Criterion
 from auctions.listing.levels import LEVEL_NAMES, SetLevel
 from auctions.listing.queries import ChangeView, ListEntry, show_standing, the_list
-from clearing.securities.custody import DepositSecurities
+from clearing.securities.custody import BlockSecurities, DepositSecurities, WithdrawSecurities
 from clearing.securities.payouts import PayHolders
 from clearing.securities.queries import PayoutView, list_blocks, list_holdings, list_payouts
 from clearing.securities.tables import PayoutKind
 from core.access import ACCOUNT_USERS
+from core.rulebooks.securities import SecurityKind
 from core.securities.admission import AdmitSecurity
 from core.securities.issuers import AdmitIssuer
 from core.securities.queries import SecurityView, show_security
@@ -96,7 +97,7 @@ async def security(request: Visit, code: FromPath[str]) -> Reply:
         number=view.trading_code,
         state=(LEVEL_NAMES[standing.level], words.LEVEL_TONES[standing.level]),
         note=_("It has not traded for long, and is up for removal.") if standing.up_for_removal else None,
-        buttons=_buttons(request, f"/securities/{view.code}", view.code),
+        buttons=_buttons(request, view),
         tables=[
             (
                 _("Holdings"),
@@ -156,19 +157,21 @@ def _facts(visit: Visit, view: SecurityView) -> list[Fact]:
     ]
 
 
-def _buttons(visit: Visit, path: str, code: str) -> list[tuple[Text, str]]:
-    buttons = [(_("Prices"), f"/instruments/{code}")]
+def _buttons(visit: Visit, view: SecurityView) -> list[tuple[Text, str]]:
+    path, is_ours = f"/securities/{view.code}", view.kind is SecurityKind.OPTION_CERTIFICATE
+    buttons = [(_("Prices"), f"/instruments/{view.code}")]
+    if is_ours and visit.actor.role in ACCOUNT_USERS:
+        buttons.append((_("Register of holders"), f"/option-register/{view.code}"))
     if visit.may(SetLevel):
         buttons += [
             (_("Change the level"), f"{path}/level"),
             (_("Enter the issuer's figures"), f"{path}/figures"),
         ]
-    if visit.may(DepositSecurities):
-        buttons += [
-            (_("Credit securities"), f"{path}/custody/credit"),
-            (_("Block securities"), f"{path}/custody/block"),
-        ]
-        buttons += [(_("Write securities off"), f"{path}/custody/write-off")]
+    custody = [
+        (DepositSecurities, f"{path}/custody/credit"),
+        (WithdrawSecurities, f"{path}/custody/write-off"),
+    ]
+    buttons += offered(visit, (BlockSecurities, f"{path}/custody/block"), *([] if is_ours else custody))
     return buttons
 
 

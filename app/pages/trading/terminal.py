@@ -11,6 +11,7 @@ from litestar.params import FromPath, FromQuery
 from msgspec import structs
 
 from app.pages import trade_names
+from app.pages.derivatives.columns import POSITIONS
 from app.pages.fields import Choice, texts
 from app.pages.forms import Entries, Form
 from app.pages.pickers import party_picker
@@ -24,11 +25,12 @@ from auctions.book.queries import list_orders
 from auctions.book.signatures import text_to_sign
 from auctions.book.tickets import Ticket
 from auctions.book.views import OrderView
+from auctions.derivatives.queries import list_positions
 from auctions.sides import OrderSide
 from clearing.accounts import list_accounts
 from clearing.deals import list_deals
 from clearing.securities.queries import list_holdings
-from core.access import Role
+from core.access import ACCOUNT_USERS, STAFF
 from core.members.order_keys import list_order_keys
 from core.members.tables import CredentialKind
 from core.refusal import Refusal
@@ -73,13 +75,14 @@ def _first_picked(picker: Choice) -> Choice:
 
 
 def _own(context: Context) -> dict[str, object]:
-    if context.actor.is_staff or context.actor.role is Role.REGULATOR:
+    if context.actor.role not in ACCOUNT_USERS - STAFF:
         return {"own": None}
     orders = list_orders(context, Browse(limit=20), only_open=True)
     return {
         "own": {
             "orders": orders,
             "deals": list_deals(context, _OWN_ROWS),
+            "positions": (POSITIONS, list_positions(context)),
             "holdings": list_holdings(context),
             "accounts": list_accounts(context, _OWN_ROWS),
         }

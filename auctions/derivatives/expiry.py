@@ -1,0 +1,161 @@
+"""How a contract ends: a future in money or in commodity deals, and an option by exercise or lapse."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+
+from auctions.derivatives import calls, positions, rules
+from auctions.derivatives.listing import contract_by_code
+from auctions.derivatives.positions import Positions
+from auctions.derivatives.tables import Cause, ContractKind, Derivative
+from auctions.derivatives.trading import too_few_receipts
+from clearing import ledger
+from clearing.deals import Agreed, register_deal
+from clearing.ledger import Ledger
+from clearing.securities.delivery import require_free
+from clearing.tables import Regime, TransferKind
+from core.access import Role
+from core.instruments.prices import whole_lots
+from core.instruments.tables import Instrument, Specification
+from core.members.parties import trading_party
+from core.money import quantity_of
+from core.refusal import conflict
+from core.store.command import Command
+from core.store.transaction import Transaction
+from core.text import _
+
+
+def expire(tx: Transaction, contract: Derivative, day: date, price_units: int) -> None:
+    """A future has just been marked to this price."""
+    known, is_future = tx.memory(Positions), contract.kind is ContractKind.FUTURE
+    longs, shorts = known.side_of(contract, 1), known.side_of(contract, -1)
+    for row in known.in_contract(contract):
+        if row.units:
+            positions.close_out(
+                tx, contract, row.account_id, -row.units, Cause.EXPIRY, price_units if is_future else 0
+            )
+            calls.tell(tx, row.account_id, _("{code} has expired.", code=contract.code))
+    if not (is_future and contract.delivered):
+        return
+    market = tx.get(Instrument, contract.underlying_id).market
+    # It counts on the day of expiry, also when that closes at midnight.
+    rulebook_id, at = (
+        tx.reference.in_force(market, day).id,
+        min(tx.now, tx.calendar.end_of(day) - timedelta(seconds=1)),
+    )
+    for buyer, seller, units in rules.pair_off(longs, shorts):
+        deal_id = register_deal(
+            tx, _deal(tx, contract, Regime.DELIVERY, rulebook_id, (buyer, seller), units, price_units), at=at
+        )
+        for account_id in (buyer, seller):
+            # The initial margin stays, as the deal's collateral.
+            margin = units // contract.lot_units * (contract.margin_minor or 0)
+            if minor := min(margin, tx.memory(Ledger).free_units(account_id, tx.reference.currency)):
+                ledger.hold(tx, account_id, tx.reference.currency, minor, f"deal:{deal_id}")
+
+
+class ExerciseOption(Command[list[int]]):
+    """At any time until its last day closes. Returns the deals, one with each writer that is assigned."""
+
+    caption = _("Exercise the option")
+    roles = (Role.TRADER, Role.CLIENT)
+
+    code: str
+    quantity: Decimal
+    account: str | None = None
+
+    def run(self, tx: Transaction) -> list[int]:
+        party, contract = trading_party(tx, self.account), contract_by_code(tx, self.code)
+        if contract.kind is ContractKind.FUTURE or contract.expired:
+            raise conflict(
+                "not_exercisable", _("Only an option that has not expired can be exercised."), rule="DER-3"
+            )
+        known, holder, units = (
+            tx.memory(Positions),
+            party.account.id,
+            whole_lots(self.quantity, contract.lot_units),
+        )
+        row = known.of(contract, holder)
+        if units > (free := max(row.units - row.selling_units, 0)):
+            text = _(
+                "The account can exercise {free}: what it holds and is not selling.", free=quantity_of(free)
+            )
+            raise conflict("over_the_position", text, rule="DER-3", field="quantity")
+        assigned = rules.shares(known.side_of(contract, -1), units, contract.lot_units)
+        _require_means(tx, contract, holder, units)
+        positions.close_out(tx, contract, holder, -units, Cause.EXERCISE)
+        return [_assign(tx, contract, holder, writer, part) for writer, part in assigned.items()]
+
+
+def _require_means(tx: Transaction, contract: Derivative, holder: int, units: int) -> None:
+    if contract.kind is ContractKind.CALL:
+        require_free(
+            tx, holder, tx.reference.currency, rules.worth_minor(units, contract.strike_units or 0), "DER-3"
+        )
+    elif (free := sum(_free_receipts(tx, contract, holder).values())) < units:
+        raise too_few_receipts(units, free)
+
+
+def _assign(tx: Transaction, contract: Derivative, holder: int, writer: int, units: int) -> int:
+    """The writer's cover is freed, and pays or is delivered at once."""
+    positions.close_out(tx, contract, writer, units, Cause.ASSIGNMENT)
+    buyer, seller = (holder, writer) if contract.kind is ContractKind.CALL else (writer, holder)
+    version = tx.reference.in_force(tx.get(Instrument, contract.instrument_id).market, tx.today)
+    deal = _deal(
+        tx, contract, Regime.EXERCISE, version.id, (buyer, seller), units, contract.strike_units or 0
+    )
+    # The goods bear their own market's VAT.
+    vat_from = tx.reference.in_force(tx.get(Instrument, contract.underlying_id).market, tx.today).id
+    subject = f"deal:{(deal_id := register_deal(tx, deal, vat_rulebook_id=vat_from))}"
+    ledger.transfer(
+        tx, buyer, seller, tx.reference.currency, deal.total_minor, TransferKind.PAYMENT, subject=subject
+    )
+    for asset, free in _free_receipts(tx, contract, seller).items():
+        if part := min(free, units):
+            ledger.transfer(tx, seller, buyer, asset, part, TransferKind.DELIVERY, subject=subject)
+            units -= part
+    calls.tell(
+        tx,
+        writer,
+        _(
+            "{quantity} of {code} is exercised against this account.",
+            quantity=quantity_of(deal.quantity_units),
+            code=contract.code,
+        ),
+    )
+    return deal_id
+
+
+def _free_receipts(tx: Transaction, contract: Derivative, account_id: int) -> dict[str, int]:
+    return {
+        asset: tx.memory(Ledger).free_units(account_id, asset)
+        for asset in positions.receipts_for(tx, contract)
+    }
+
+
+def _deal(
+    tx: Transaction,
+    contract: Derivative,
+    regime: Regime,
+    rulebook_id: int,
+    sides: tuple[int, int],
+    units: int,
+    price_units: int,
+) -> Agreed:
+    goods = tx.get(Specification, tx.get(Instrument, contract.underlying_id).specification_id)
+    settled = "DvP" if regime is Regime.EXERCISE else None
+    return Agreed(
+        rulebook_id=rulebook_id,
+        regime=regime,
+        origin=contract.subject,
+        buyer_account_id=sides[0],
+        seller_account_id=sides[1],
+        goods=goods.name,
+        unit=goods.unit,
+        quantity_units=units,
+        price_units=price_units,
+        total_minor=rules.worth_minor(units, price_units),
+        payment_terms=settled,
+        delivery_terms=settled,
+        instrument_id=goods.instrument_id,
+        specification_id=goods.id,
+    )
