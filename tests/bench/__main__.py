@@ -6,6 +6,7 @@ Usage: python -m tests.bench PEERS_ENVIRONMENT [PART ...]
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -15,7 +16,7 @@ from itertools import count
 from pathlib import Path
 from statistics import median
 
-from tests.bench import reporting, servers
+from tests.bench import cluster, reporting, servers
 from tests.bench.allotment import BIDS, allotment_seconds
 from tests.bench.load import closed_loop, open_loop, request
 from tests.bench.servers import sandbox
@@ -205,6 +206,23 @@ class Bench:
             most < 500,
         )
 
+    def postgres(self):
+        with cluster.deployed(self._scratch) as deployment:
+            nodes = dict(zip(("writer", "standby"), deployment.start(2, **cluster.UNLIMITED), strict=True))
+            ports = {role: node.http.base_url.port for role, node in nodes.items()}
+            rates = in_turn(
+                **{role: single_orders(port, cluster.orders()) for role, port in ports.items()},
+                batch=lambda: 100 * closed_loop(ports["writer"], cluster.batches(100), CONNECTIONS, 100),
+            )
+            for role, port in ports.items():
+                times = open_loop(port, cluster.orders(), 500, 10)
+                tail = f"p50 {median(times):.1f}, p99 {times[len(times) * 99 // 100]:.1f} ms"
+                report(f"Single orders to the {role}", f"{median(rates[role]):,.0f}/s; at 500/s {tail}")
+            report("Batches of 100 to the writer", f"{median(rates['batch']):,.0f}/s")
+            for title, how in (("killed", signal.SIGKILL), ("frozen", signal.SIGSTOP)):
+                seconds = max(cluster.failover_seconds(deployment, how) for _ in range(3))
+                report(f"Failover, the writer {title}", f"{seconds:.1f} s", "under 10 s", seconds < 10)
+
     def allotment(self):
         seconds = allotment_seconds()
         report(f"{BIDS:,} bids allotted", f"{seconds:.2f} s", "under 2 s", seconds < 2)
@@ -234,6 +252,7 @@ def main(peers, *parts):
             "filing",
             "public",
             "allotment",
+            "postgres",
         ):
             print(part.capitalize(), flush=True)
             getattr(bench, part)()

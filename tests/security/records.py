@@ -13,28 +13,38 @@ from arbitration.membership.decisions import RequestChange
 from arbitration.membership.tables import Change
 from arbitration.sanctions import proceedings
 from arbitration.sanctions.tables import Kind
+from auctions.direct.cross import MakeCrossDeal
 from auctions.direct.quotes import PostQuote
 from auctions.direct.terms import DealTerms
-from auctions.direct.voice import EnterVoiceDeal
+from auctions.direct.voice import BringContract, EnterVoiceDeal
 from auctions.pledges.sales import PledgeSecurities
 from auctions.repo.orders import PlaceRepoOrder
 from auctions.repo.states import RepoSide
 from auctions.sides import OrderSide
 from clearing.bank.batches import ExportWithdrawals
 from clearing.bank.withdrawals import ApproveWithdrawal, RequestWithdrawal
+from clearing.performance.agreements import SetTerms
+from clearing.performance.steps import CommitReceipt, Pay
 from clearing.receipts import custody, pledges
 from clearing.securities.custody import BlockSecurities, DepositSecurities
+from clearing.securities.register import Ground, TransferCertificates
+from clearing.settlement.answers import Said, TakeAnswer
+from clearing.settlement.balances import balances_of
+from clearing.settlement.comparison import CompareBalances
+from clearing.settlement.link import SetLink
 from core.access import Role
 from core.files import Upload
+from core.members import applications
 from core.members.credentials import IssueToken
 from core.members.order_keys import RegisterOrderKey
 from core.members.secrets import token_secret
 from core.members.users import ResetPassword
+from core.rulebooks.schema import Method
 from core.store.command import Secret
 from reporting.certificates import RegisterCertificate
 from tests.support import securities
 from tests.support.outsiders import identity
-from tests.support.oversight import PAPER
+from tests.support.oversight import PAPER, application
 from tests.support.trading import order
 from tests.support.world import CLEARING, OPERATOR, REGISTRAR, Firm
 
@@ -95,6 +105,9 @@ _FOR_ROUTES = {
         "SELECT deal_id FROM netted_deal JOIN deal d ON d.id = deal_id "
         f"WHERE {_OWN} IN (buyer_account_id, seller_account_id)"
     ),
+    r"deal_id\}/(deliver|commit-receipt)": f"SELECT id FROM performance WHERE seller_account_id = {_OWN}",
+    r"register-papers": "SELECT transfer_id FROM register_paper",
+    r"/applications/\{application_id\}/decision": "SELECT max(id) FROM membership_application",
     r"case_id\}/files": "SELECT 1, file_id FROM dispute_paper",
     r"proceeding_id\}/steps": "SELECT proceeding_id, id FROM proceeding_step WHERE file_id IS NOT NULL",
     r"/scan$": "SELECT id FROM receipt_request WHERE scan_id IS NOT NULL",
@@ -116,13 +129,19 @@ _WORDS = {
     "action": "cancel",
     "deal_id/move": "pay",
     "step_id/move": "confirm",
-    "pledge_id/move": "call_off",
+    "pledge_id/move": "call-off",
     "repo_id/move": "propose",
     "case_id/move": "offer_settlement",
     "movement": "credit",
     "derivatives/code": OPTION,
     "option-register/code": CERTIFICATE,
     "word": "appeal",
+    "applications/secret": "refused",
+    "apply/secret": "refused",
+    "underlying": "WHEAT3",
+    "static/file_path": "site.css",
+    "static-swagger/file_path": "swagger-ui.css",
+    "static-charts/file_path": "lightweight-charts.js",
 }
 
 
@@ -134,13 +153,15 @@ def add_records(world):
     world.add_user(OWNER.admin, Role.MEMBER_ADMIN, member=OWNER.member)
     for who in (OWNER.admin, STRANGER.admin, STRANGER.trader, STRANGER.client):
         world.do(OPERATOR, ResetPassword(world.id_of(who), Secret(world.user(trader).password_hash)))
+    for firm, side in ((OWNER, "sell"), (Firm("ECHO", ""), "buy")):
+        order(world, firm, side, 1, "100100", instrument="TEST")
     order(world, OWNER, "buy", 1, "100000", instrument="TEST")
     own, terms = identity("Trader"), DealTerms(price=Decimal(98_000), quantity=Decimal(70))
     public_key = own.key.public_key().public_bytes(
         serialization.Encoding.PEM, serialization.PublicFormat.SubjectPublicKeyInfo
     )
     deposit = custody.RequestDeposit(
-        "simple", "A store", "W-9", Decimal(70), PAPER, "WHEAT3", account=account
+        "simple", "A store", "W-9", Decimal(140), PAPER, "WHEAT3", account=account
     )
     world.do(CLEARING, custody.GrantReceiptRequest(world.do(trader, deposit).id))
     [(receipt,)] = world.sql("SELECT max(id) FROM receipt")
@@ -174,6 +195,8 @@ def add_records(world):
         (trader, PlaceRepoOrder(account, bill, "10d", RepoSide.LEND, Decimal(17), Decimal(1))),
     ):
         world.do(who, command)
+    _add_papers(world)
+    _add_instruction(world, receipt)
     [(day,)] = world.sql("SELECT max(day) FROM publication")
     newest = {name: world.sql(f"SELECT max(id) FROM {rows}")[0][0] for name, rows in _NEWEST.items()}
     in_bodies = {
@@ -197,6 +220,35 @@ def add_records(world):
             "content": "QQ==",
         }
     )
+
+
+def _add_papers(world):
+    [(voice,)] = world.sql("SELECT max(id) FROM voice_deal")
+    world.do(OWNER.trader, BringContract(voice, PAPER))
+    issuer = world.sql(
+        "SELECT a.code FROM account a JOIN security s ON a.id = issuer_account_id WHERE s.code = :code",
+        code=CERTIFICATE,
+    )
+    by_court = (Decimal(1), Ground.COURT, "A ruling", OWNER.account, PAPER)
+    world.do(CLEARING, TransferCertificates(CERTIFICATE, issuer[0][0], *by_court))
+    applied = world.do(None, application(secret="refused"))
+    world.do(
+        OPERATOR,
+        applications.RefuseMembership(applied.id, next(iter(applications.Ground)), "Papers are missing"),
+    )
+
+
+def _add_instruction(world, receipt):
+    """To an outside depository, with an answer that does not fit it and a comparison of balances."""
+    terms, due = DealTerms(price=Decimal(98_000), quantity=Decimal(70)), securities.today(world) + timedelta(9)
+    world.do(None, SetLink(True))
+    world.do(OWNER.trader, MakeCrossDeal("ALFA-0002", OWNER.account, "WHEAT3", terms))
+    [(deal,)] = world.sql("SELECT max(id) FROM deal")
+    world.do(CLEARING, SetTerms(deal, Method.AGAINST_RECEIPT, due, due, "As agreed"))
+    world.do(OWNER.trader, CommitReceipt(deal, receipt, Decimal(70)))
+    world.do(OWNER.trader, Pay(deal, Decimal(98_000)))
+    world.do(None, TakeAnswer(Said(1, 9, True, "", "")))
+    world.do(CLEARING, CompareBalances(balances_of([(OWNER.account, "KZT", Decimal(1))])))
 
 
 def filled(world, route, words):

@@ -33,7 +33,8 @@ def _a_deal(sim, where="state = 'open'"):
 
 
 def perform(sim):
-    if found := _a_deal(sim):
+    # A third of the deals are neglected, and go overdue.
+    if found := _a_deal(sim, "state = 'open' AND id % 3 > 0"):
         (deal, buyer, seller), share = found, sim.dice.choice((1, 1, 1, 2))
         view = sim.world.ask(CLEARING, show_performance, deal)
         sim.do(buyer.trader, steps.Pay(deal, round(view.left_to_pay / share, 2)))
@@ -52,8 +53,8 @@ def perform(sim):
 def end_badly(sim):
     if found := _a_deal(sim, f"state = 'open' AND officer_from <= '{sim.today}'"):
         deal, buyer, seller = found
-        if sim.dice.random() < 0.7:
-            sim.do(CLEARING, endings.ConfirmDefault(deal, sim.dice.choice(list(Side)), "Late"))
+        if sim.dice.random() < 0.85:
+            sim.do_all([(CLEARING, endings.ConfirmDefault(deal, side, "Late")) for side in Side])
         elif proposed := sim.do(seller.trader, agreements.ProposeUndoing(deal, "Let us forget it")):
             sim.do(buyer.trader, agreements.AcceptProposal(deal, proposed.step_id))
 

@@ -42,6 +42,9 @@ def set_up(sim):
     for firm in FIRMS:
         securities.fund(world, firm, 5_000_000)
         world.do(OPERATOR, CreditAccount(firm.member, Decimal(100_000), "For invoices"))
+    # An auction takes weeks to come to its bidding.
+    for _ in range(4):
+        start_an_auction(sim)
 
 
 def _references(sim):

@@ -10,11 +10,13 @@ import threading
 import time
 from contextlib import closing, suppress
 from datetime import UTC, datetime
+from decimal import Decimal
 from itertools import count
 from pathlib import Path
 
 import httpx
 
+from clearing.credits import CreditAccount
 from core.members.credentials import IssueToken
 from core.members.secrets import token_secret
 from core.store.database import open_database
@@ -80,13 +82,15 @@ class Node:
 
 
 class Deployment:
-    def __init__(self, folder):
+    def __init__(self, folder, money=Decimal(1000)):
         self.folder, self.nodes = folder, []
         folder.path.mkdir()
         with closing(World(folder)) as world:
             world.found()
             self.auction = procurement.listed(world)
             open_book(world)
+            for firm in (ALPHA, BETA):
+                world.do(OPERATOR, CreditAccount(firm.account, money, "For orders"))
             for who in (OPERATOR, ALPHA.trader, BETA.trader):
                 world.do(who, IssueToken("test", token_secret(f"token-of-{who}")))
         shift = (OPENING - datetime.now(UTC)).total_seconds()

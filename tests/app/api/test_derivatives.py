@@ -42,7 +42,7 @@ def test_contracts_from_listing_to_the_results_and_the_regulators_report(site):
         "open_interest": "20",
         "reason": "Spot",
     } in results["contracts"]
-    assert "Settlement price" in site.reader().get("/results/2026-03-16").text
+    assert "Settlement price" in site.reader().get("/results?day=2026-03-16").text
     report = world.do(OPERATOR, PrepareReport(date(2026, 3, 16), date(2026, 3, 16), "Asked for")).id
     totals = world.ask(OPERATOR, lambda context: totals_of(context, context.get(Report, report)))
     assert {regime: one.deals for regime, one in totals.by_regime.items()} == {

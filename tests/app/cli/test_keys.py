@@ -32,6 +32,7 @@ def unsigned():
 
 @pytest.fixture
 def keys(founded_sqlite, tmp_path):
+    shutil.copy(founded_sqlite.path / "passphrase", tmp_path)
     return shutil.copytree(founded_sqlite.keys, tmp_path / "keys")
 
 

@@ -30,6 +30,7 @@ def modes(folder):
 
 @pytest.fixture
 def own_keys(keys, tmp_path):
+    shutil.copy(keys.parent / "passphrase", tmp_path)
     return shutil.copytree(keys, tmp_path / "keys")
 
 
