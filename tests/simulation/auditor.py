@@ -70,7 +70,9 @@ MUST_BE_EMPTY = {
             UNION ALL SELECT 'deal:' || id, seller_account_id, 1 FROM deal
             UNION ALL SELECT subject, account_id, -1 FROM document WHERE kind = 'deal_report'
         ) GROUP BY 1, 2 HAVING sum(reports) <> 0""",
-    "a day with deals was not published": "SELECT day FROM deal EXCEPT SELECT day FROM publication",
+    "a past day with deals was not published": """
+        SELECT day FROM deal WHERE day < (SELECT date(max(at), '+5 hours') FROM journal)
+        EXCEPT SELECT day FROM publication""",
     "long does not equal short": """
         SELECT derivative_id FROM derivative_position GROUP BY 1 HAVING sum(units) <> 0""",
     "a day's variation margin does not sum to zero": """
