@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 from msgspec import Struct
-from sqlalchemy import func
 from sqlmodel import Field, col, select
 
 from clearing import ledger
@@ -81,14 +80,6 @@ def follow_days(tx: Transaction, _event: DayEnded) -> None:
 
 def debts_for(context: Context, subject: str) -> list[Debt]:
     return list(context.session.exec(select(Debt).where(Debt.subject == subject).order_by(col(Debt.id))))
-
-
-def owes_anything(context: Context, account_id: int) -> bool:
-    return bool(
-        context.session.exec(
-            select(func.count()).where(Debt.debtor_id == account_id, Debt.unpaid_minor > 0)
-        ).one()
-    )
 
 
 def audit_debts(context: Context) -> Iterator[str]:

@@ -63,7 +63,7 @@ def test_a_wheel_serves_pages_and_signs_reports(repository, tmp_path):
     assert shipped(installed(next(tmp_path.glob("*.whl")), tmp_path / "environment")) == shipped(ROOT)
     program = tmp_path / "environment" / "bin" / "birzha"
     with (
-        running("demo", "--data", "sandbox", "--no-bots", program=program, cwd=tmp_path) as address,
+        running("demo", "--data", "sandbox", "--no-bots", program=[program], cwd=tmp_path) as address,
         httpx.Client(base_url=address, trust_env=False, timeout=60) as client,
     ):
         assert "Аукционы" in client.get("/", headers={"Accept-Language": "ru"}).text

@@ -7,11 +7,12 @@ from litestar.openapi import OpenAPIConfig
 from litestar.openapi.plugins import JsonRenderPlugin, OpenAPIRenderPlugin
 from litestar.openapi.spec import Components, SecurityScheme
 
+from app.api.description import completed
 from app.pages.rendering import templates
 
 _DESCRIPTION = """\
 Decimals are strings. Any POST takes an `Idempotency-Key`: sent again, it returns its first outcome.
-Errors are RFC 9457 problem documents with a stable `code` and, where a rule refused, its id in `rule`.
+Errors are RFC 9457 problems with a stable `code` and, where a rule refused, [its id](/rules) in `rule`.
 Messages follow `Accept-Language`: `en`, `ru` or `kk`.
 """
 
@@ -23,11 +24,16 @@ class SwaggerPage(OpenAPIRenderPlugin):
         return templates.get_template("api.html").render().encode()
 
 
+class Document(JsonRenderPlugin):
+    def render(self, request: Request[Any, Any, Any], openapi_schema: dict[str, Any]) -> bytes:
+        return self.render_json(request, completed(openapi_schema))
+
+
 def openapi_config(version: str) -> OpenAPIConfig:
     return OpenAPIConfig(
         title="Birzha",
         version=version,
         description=_DESCRIPTION,
         components=Components(security_schemes={"token": SecurityScheme(type="http", scheme="bearer")}),
-        render_plugins=[SwaggerPage(path="/", media_type=MediaType.HTML), JsonRenderPlugin()],
+        render_plugins=[SwaggerPage(path="/", media_type=MediaType.HTML), Document()],
     )

@@ -88,6 +88,9 @@ AS_BUYERS_BROKER = Persona(BUYER.trader, _("Buyer's broker"))
 AS_SUPPLIER = Persona(SUPPLIER.client, _("Supplier"))
 AS_SUPPLIERS_BROKER = Persona(SUPPLIER.trader, _("Supplier's broker"))
 AS_OPERATOR = Persona(OPERATOR_LOGIN, _("Operator"))
+AS_CLEARING_OFFICER = Persona(CLEARING_OFFICER, _("Clearing officer"))
+AS_ISSUER = Persona(ISSUER, _("Issuer"))
+AS_REGULATOR = Persona(REGULATOR, _("Regulator"))
 PERSONAS = (
     AS_BUYER,
     AS_BUYERS_BROKER,
@@ -95,10 +98,10 @@ PERSONAS = (
     AS_SUPPLIERS_BROKER,
     AS_OPERATOR,
     Persona(REGISTRAR, _("Registrar")),
-    Persona(CLEARING_OFFICER, _("Clearing officer")),
+    AS_CLEARING_OFFICER,
     Persona(SUPPLIER.admin, _("Administrator")),
-    Persona(ISSUER, _("Issuer")),
-    Persona(REGULATOR, _("Regulator")),
+    AS_ISSUER,
+    AS_REGULATOR,
     Persona(SECRETARY, _("Secretary")),
     Persona(ARBITRATORS[0], _("Arbitrator")),
 )

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from app.demo import cast
 from app.demo.cast import BUYER, PASSWORD, PERSONAS, SUPPLIER, Persona
+from app.demo.tours import TOURS, Progress
 from auctions.procurement.procedure import Procedure
 from auctions.procurement.queries.duties import Action, duties
 from auctions.procurement.states import State
@@ -33,10 +34,11 @@ class Guide:
     stay_at: str = "/desk"
     """Where a change of role leads."""
     step: Step | None = None
+    progress: Progress | None = None
 
     personas = PERSONAS
     password = PASSWORD
-    trader = cast.AS_BUYERS_BROKER
+    tours = TOURS
 
 
 _DUTIES: dict[Action, tuple[Persona, str, Text]] = {
@@ -61,10 +63,11 @@ _WAITS: dict[State, Text] = {
 }
 
 
-def guide_for(context: Context, path: str) -> Guide:
+def guide_for(context: Context, path: str, tour: str = "") -> Guide:
     found = re.fullmatch(r"/auctions/([0-9]+)(/room)?", path)
     if found is None:
-        return Guide(next_due(context, but=MIDNIGHT), path if path.startswith("/terminal/") else "/desk")
+        stay_at = path if path.startswith("/terminal/") else "/desk"
+        return Guide(next_due(context, but=MIDNIGHT), stay_at, progress=Progress.read(tour))
     procedure = Procedure(context, context.get(Auction, int(found[1])))
     stay_at = f"/auctions/{procedure.auction.id}" if procedure.is_public else "/desk"
     is_buyers = procedure.initiator.account.code == BUYER.account

@@ -3,23 +3,20 @@
 import asyncio
 from datetime import datetime
 from typing import Annotated
-from urllib.parse import urlencode
 
 from litestar import Router, get, post
 from litestar.params import JSONBody
 from msgspec import Meta, Struct
-from msgspec.structs import asdict
 
 from app.api.call import Body, Call, api_router
-from app.demo import lots
-from app.demo.cast import AS_BUYER, PERSONAS
+from app.demo.cast import PERSONAS
 from app.demo.sandbox import Sandbox
+from app.demo.tours import Progress
 from app.pages.fields import texts
 from app.pages.login import start_login
 from app.pages.visit import Reply, Visit, local_path, page_router
 from app.web.caller import Caller
-from auctions.procurement.requests import lawful_dates
-from core.access import Role
+from core.access import SYSTEM, Role
 from core.days import MIDNIGHT
 from core.refusal import not_found
 from core.store.deadlines import next_due
@@ -78,10 +75,26 @@ async def act_as(request: Visit) -> Reply:
 
 @post("/sandbox/tour")
 async def tour(request: Visit) -> Reply:
-    """Become the buyer, with a request already typed in."""
-    terms = asdict(lots.EXAMPLE.terms((await request.ask(lawful_dates)).earliest))
-    typed = {name: value for name, value in terms.items() if value}
-    return await _become(request, AS_BUYER.login, f"/requests/new?{urlencode(typed)}")
+    """Go to a tour's stop as its persona, and skip the wait before it."""
+    if (progress := Progress.read(await _sent(request, "stop") or "purchase.1")) is None:
+        raise not_found()
+    sandbox, stop = _sandbox(request), progress.stop
+    place = await asyncio.to_thread(sandbox.stage.exchange.read, SYSTEM, stop.find)
+    if place is None:
+        why = _("Finish this step first.") if progress.number > 1 else _("Start a purchase first.")
+        return request.go(local_path(await _sent(request, "next")), why)
+    if place.not_before and place.not_before > _clock(request).now:
+        await asyncio.to_thread(sandbox.move_to, place.not_before)
+    reply = await _become(request, stop.persona.login, place.path) if stop.persona else request.go(place.path)
+    request.set_cookie(reply, "tour", str(progress))
+    return reply
+
+
+@post("/sandbox/end-tour")
+async def end_tour(request: Visit) -> Reply:
+    reply = request.go("/")
+    reply.delete_cookie(request.service.cookie_name("tour"))
+    return reply
 
 
 @post("/sandbox/skip")
@@ -98,5 +111,5 @@ async def skip(request: Visit) -> Reply:
 def routers() -> list[Router]:
     return [
         api_router("Sandbox", [clock, move_clock], login=False),
-        page_router([act_as, tour, skip], login=False),
+        page_router([act_as, tour, end_tour, skip], login=False),
     ]

@@ -24,6 +24,7 @@ from app.pages import (
     reference,
     regulator,
     repos,
+    rules,
     securities,
     supervision,
     users,
@@ -42,7 +43,7 @@ from app.pages.trading import (
 )
 from app.pages.visit import page_router
 
-_PUBLIC = (public, publicity, login, announcement, market, reference)
+_PUBLIC = (public, publicity, login, announcement, market, reference, rules)
 _PARTLY_PUBLIC = (fees, securities, placements, repos, membership, cases, derivatives)
 _PRIVATE = (
     *(desk, profile, members, users, accounts, deals),

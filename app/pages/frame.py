@@ -35,6 +35,7 @@ PUBLIC_MENU = (
 )
 FOOT_MENU = (
     Link(_("Rulebooks"), "/rulebooks"),
+    Link(_("Rules by id"), "/rules"),
     Link(_("Tariff"), "/tariff"),
     Link(_("Calendar"), "/calendar"),
     Link(_("Arbitration"), "/arbitration"),

@@ -84,7 +84,9 @@ async def set_up_authenticator(request: Visit) -> Reply:
         await request.confirm_password(entries["password"])
         return await ask_for_code(request, "/profile")
 
-    return await request.handle(Form(_("Set up an authenticator"), [YOUR_PASSWORD], back="/profile"), act)
+    intro = _("Each login will then also take a code from an app on your phone.")
+    form = Form(_("Set up an authenticator"), [YOUR_PASSWORD], intro=intro, back="/profile")
+    return await request.handle(form, act)
 
 
 @post("/logout")

@@ -145,8 +145,8 @@ def extension_of(rules: ExtensionRules) -> Text:
     )
 
 
-def market_name(market: str) -> Text | str:
-    """A market that an exchange has added goes by its code."""
+def market_name(market: str, title: str = "") -> Text | str:
+    """A market that an exchange has added goes by its rulebook's title, or its code."""
     shipped = {
         EVERY_MARKET: _("All markets"),
         "commodities": _("Commodities"),
@@ -156,7 +156,7 @@ def market_name(market: str) -> Text | str:
         "derivatives": _("Futures and options"),
         "securities": _("Shares and bonds"),
     }
-    return shipped.get(market, market)
+    return shipped.get(market, title or market)
 
 
 def hold_name(backs: str) -> Text | str:

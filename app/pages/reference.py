@@ -6,6 +6,7 @@ from babel.dates import get_day_names, get_month_names
 from litestar import get
 from litestar.params import FromPath, FromQuery
 
+from app.pages import names
 from app.pages.fields import Day, Field, Files, Paragraph, Radio
 from app.pages.forms import Entries, Form
 from app.pages.visit import Reply, Visit, form_page
@@ -56,7 +57,7 @@ async def change_rulebook(request: Visit, version_id: FromPath[int]) -> Reply:
     form = Form(
         _("Publish a new version"),
         fields,
-        about=version.title,
+        about=request.reader.say(names.market_name(version.market, version.title)),
         intro=_("Auctions that are already filed keep the terms that they began under."),
         back="/rulebooks",
     )

@@ -70,7 +70,8 @@ class Visit(Caller):
 
     async def page(self, template: str, status: int = 200, **values: object) -> Reply:
         frame, sandbox = await self.ask(frame_of), self.service.sandbox
-        guide = await self.ask(sandbox.guide, self.scope["path"]) if sandbox else None
+        tour = self.cookies.get(self.service.cookie_name("tour"), "")
+        guide = await self.ask(sandbox.guide, self.scope["path"], tour) if sandbox else None
         reply = self.framed(template, status, frame, guide=guide, **values)
         await self._renew_login(reply)
         return reply

@@ -1,21 +1,15 @@
 // The market feed, kept connected. `hear` gets each snapshot and update, in order and with none missing.
 
+import { RETRY_MS, watchdog } from "./watchdog.js";
+
 const SILENCE_MS = 12_000;
-const RETRY_MS = 2_000;
 const LOGGED_OUT = 4401;
 
 export function follow(instruments, hear) {
   const offline = document.getElementById("offline");
   const query = new URLSearchParams(instruments.map((code) => ["instrument", code]));
-  let socket, watchdog;
-
-  function reconnectAfter(milliseconds) {
-    clearTimeout(watchdog);
-    watchdog = setTimeout(() => {
-      offline.hidden = false;
-      connect();
-    }, milliseconds);
-  }
+  const reconnectAfter = watchdog(offline, connect);
+  let socket;
 
   function connect() {
     if (socket) Object.assign(socket, { onmessage: null, onclose: null }).close();

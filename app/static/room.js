@@ -1,10 +1,12 @@
 // The bidding room: the board comes from the feed, and the countdown runs on the server's clock.
 
+import { RETRY_MS, watchdog } from "./watchdog.js";
+
 const SILENCE_MS = 10_000;
-const RETRY_MS = 2_000;
 const board = document.getElementById("board");
 const offline = document.getElementById("offline");
-let mark, source, watchdog;
+const reconnectAfter = watchdog(offline, connect);
+let mark, source;
 
 function setClock(serverTime) {
   mark = { server: Date.parse(serverTime), local: performance.now() };
@@ -20,14 +22,6 @@ function tick() {
   const clock = new Date(left * 1000).toISOString().slice(11, 19);
   timer.textContent = days ? `${timer.dataset.days.replace("#", days)} ${clock}` : clock;
   timer.classList.toggle("soon", left < 60);
-}
-
-function reconnectAfter(milliseconds) {
-  clearTimeout(watchdog);
-  watchdog = setTimeout(() => {
-    offline.hidden = false;
-    connect();
-  }, milliseconds);
 }
 
 // The browser's own retry gives up on an error status and never notices a silent line, so this is ours.

@@ -47,7 +47,8 @@ class Trouble:
 
     def problem(self, reader: Reader) -> Problem:
         title, detail = HTTPStatus(self.status).phrase, reader.say(self.text)
-        return Problem("about:blank", title, self.status, detail, self.code, self.rule, self.field_name)
+        kind = f"/rules#{self.rule}" if self.rule else "about:blank"
+        return Problem(kind, title, self.status, detail, self.code, self.rule, self.field_name)
 
 
 def trouble_of(error: Exception) -> Trouble:

@@ -347,7 +347,9 @@ class Review:
                     lines[strictest, (account_id,)].append((one.at, f"transfer:{one.id}", text))
         for (market, accounts), some in lines.items():
             summary = _(
-                "Sums of {amount} or more: {count}.", amount=MONEY.decimal(least[market]), count=len(some)
+                "Deals and transfers of {amount} or more: {count}.",
+                amount=MONEY.decimal(least[market]),
+                count=len(some),
             )
             yield Finding(
                 Pattern.LARGE_SUM,

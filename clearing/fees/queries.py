@@ -114,7 +114,8 @@ def _tariff(context: Context, version: RulebookVersion) -> TariffView:
         return MONEY.decimal(MONEY.units(amount)) if amount else None
 
     rules, tariff = version.rules, version.rules.tariff
-    held = [TariffLine(Regime.BOOK, rules.book.fee_percent, None, None, True)] if rules.book else []
+    is_held = rules.derivatives is None
+    held = [TariffLine(Regime.BOOK, rules.book.fee_percent, None, None, is_held)] if rules.book else []
     if rules.netting:
         held = [TariffLine(Regime.BOOK, rules.netting.fee_percent, None, None, True, Side.BUYER)]
     if rules.placement and rules.placement.later and (percent := rules.placement.later.issuer_fee_percent):

@@ -53,6 +53,7 @@ class ClosedSession(Struct):
     opens_at: datetime
     closes_at: datetime
     register_signed_at: datetime | None
+    market: str
 
 
 class SignRegister(Command[None]):
@@ -158,7 +159,7 @@ def show_closed_session(context: Context, session_id: int) -> ClosedSession:
     context.actor.require(STAFF | MEMBER_STAFF)
     row, signing = closed_session(context, session_id), _signing(context, session_id)
     number, signed_at = number_of(f"session:{row.id}"), signing.at if signing else None
-    return ClosedSession(row.id, number, row.day, row.opens_at, row.closes_at, signed_at)
+    return ClosedSession(row.id, number, row.day, row.opens_at, row.closes_at, signed_at, row.market)
 
 
 def _signing(context: Context, session_id: int) -> RegisterSigning | None:

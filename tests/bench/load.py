@@ -34,7 +34,7 @@ class _Connection(asyncio.Protocol):
         if found and len(body) >= int(_LENGTH.search(head)[1]):
             self._received = b""
             # A refusal, also one inside a batch, must never count as work done.
-            if head[9:10] != b"2" or b'"about:blank"' in body:
+            if head[9:10] != b"2" or b'"detail"' in body:
                 self._failed(body[:300])
             self._answered(self)
 

@@ -21,6 +21,10 @@ PUBLIC = (
     "/instruments/WHEAT3",
     "/securities/GOV-BOND3",
     "/placements/1",
+    "/derivatives/WHEAT3-F",
+    "/participants",
+    "/apply",
+    "/rules",
 )
 PRIVATE = (
     "/desk",
@@ -37,6 +41,9 @@ PRIVATE = (
     "/inbox",
     "/repos",
     "/repo-book",
+    "/positions",
+    "/cases/1",
+    "/option-register/GRAIN-OC",
 )
 
 

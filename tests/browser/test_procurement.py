@@ -3,12 +3,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.browsing import press
 from tests.support.processes import birzha, running
-
-
-def press(page, name):
-    page.get_by_role("main").get_by_role("button", name=name).click()
-    page.wait_for_load_state()
 
 
 def paper(name):

@@ -1,11 +1,13 @@
 import os
-import time
+from datetime import UTC, datetime
 
 import pyotp
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.processes import birzha, running
+from tests.support.messages import ROOT
+from tests.support.processes import SHIFTED, birzha, running
+from tests.support.trading import OPENING
 from tests.support.world import IBAN, tax_id
 
 PASSWORD = "the operator's password"
@@ -21,9 +23,14 @@ def fill_in(page, button, fields):
 
 @pytest.mark.rule("MEM-2", "MEM-3", "MEM-8")
 @pytest.mark.long
-def test_the_operator_makes_an_empty_exchange_usable(open_page, tmp_path):
-    birzha("init", "--data", tmp_path, env=os.environ | {"BIRZHA_OPERATOR_PASSWORD": PASSWORD})
-    with running("serve", "--data", tmp_path) as address:
+def test_an_empty_exchange_comes_to_its_first_deal_by_the_manual(open_page, tmp_path):
+    shift = OPENING - datetime.now(UTC)
+    settings = os.environ | {
+        "BIRZHA_OPERATOR_PASSWORD": PASSWORD,
+        "SHIFT_SECONDS": str(shift.total_seconds()),
+    }
+    birzha("init", "--data", tmp_path, program=SHIFTED, env=settings, cwd=ROOT)
+    with running("serve", "--data", tmp_path, program=SHIFTED, env=settings, cwd=ROOT) as address:
         page = open_page(address)
         page.goto("/desk")
         fill_in(page, "Log in", {"Login": "operator", "Password": PASSWORD})
@@ -57,13 +64,45 @@ def test_the_operator_makes_an_empty_exchange_usable(open_page, tmp_path):
         more = {
             "Company": "First Brokers (FIRST)",
             "New password": PASSWORD,
-            "Authority until": f"{time.localtime().tm_year + 1}-01-01",
+            "Authority until": "2027-01-01",
         }
         fill_in(page, "Create a user", more)
         expect(page.locator("#flash")).to_have_text("The user is created.")
+
+        page.goto("/desk")
+        page.get_by_role("link", name="Register a client").click()
+        fill_in(page, "Register a client", company | {"Company name": "Farm", "Tax number": tax_id(3)})
+        page.get_by_role("link", name="Credit the account").click()
+        fill_in(page, "Credit the account", {"Amount": "1000", "Reason": "Payment order 2"})
+        page.goto("/desk")
+        page.get_by_role("link", name="List a commodity").click()
+        goods = {"Code": "WHEAT", "Name of the goods": "Wheat", "Quality": "Class 3", "Unit": "t"}
+        terms = {"Delivery basis": "EXW", "Payment terms": "Prepaid"}
+        book = {
+            "Smallest delivery lot": "1",
+            "Tick": "1",
+            "Opening price": "100",
+            "Corridor": "20",
+            "Price limit": "10",
+        }
+        fill_in(page, "List a commodity", goods | terms | book)
 
         page.get_by_role("button", name="Log out").click()
         page.get_by_role("link", name="Log in").click()
         fill_in(page, "Log in", {"Login": "first.trader", "Password": PASSWORD})
         page.get_by_role("link", name="New request").click()
         expect(page.get_by_label("On behalf of")).to_have_value("FIRST-0001")
+
+        page.get_by_role("link", name="Trade", exact=True).click()
+        for account, side, button, told in (
+            ("0001", "Purchase", "Buy", "In the book"),
+            ("0002", "Sale", "Sell", "Filled"),
+        ):
+            page.get_by_label("On behalf of").select_option(f"FIRST-{account}")
+            page.locator("#ticket").get_by_label(side).check()
+            page.get_by_label("Unit price").fill("100")
+            page.get_by_label("Quantity").fill("2")
+            page.get_by_role("button", name=button, exact=True).click()
+            expect(page.locator("#flash")).to_contain_text(told)
+        page.goto("/deals")
+        expect(page.locator("tbody")).to_contain_text("200.00")

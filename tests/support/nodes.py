@@ -5,7 +5,6 @@ import os
 import re
 import signal
 import subprocess
-import sys
 import threading
 import time
 from contextlib import closing, suppress
@@ -21,7 +20,7 @@ from core.members.credentials import IssueToken
 from core.members.secrets import token_secret
 from core.store.database import open_database
 from tests.support import procurement
-from tests.support.processes import birzha
+from tests.support.processes import SHIFTED, birzha
 from tests.support.trading import OPENING, WHEAT, open_book
 from tests.support.world import ALPHA, BETA, OPERATOR, World
 
@@ -50,7 +49,7 @@ def ticket_of(firm, side, price="100.00"):
 
 class Node:
     def __init__(self, environment, folder):
-        command = [sys.executable, "-m", "tests.support.shifted", "serve", "--data", folder, "--port", "0"]
+        command = [*SHIFTED, "serve", "--data", folder, "--port", "0"]
         self.process = subprocess.Popen(
             command, env=environment, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
         )

@@ -9,18 +9,19 @@ from contextlib import contextmanager
 from pathlib import Path
 
 BIRZHA = Path(sys.executable).with_name("birzha")
+SHIFTED = (sys.executable, "-m", "tests.support.shifted")
 
 
-def birzha(*arguments, program=BIRZHA, **options):
+def birzha(*arguments, program=(BIRZHA,), **options):
     return subprocess.run(
-        [program, *map(str, arguments)], capture_output=True, text=True, timeout=120, **options
+        [*program, *map(str, arguments)], capture_output=True, text=True, timeout=120, **options
     )
 
 
 @contextmanager
-def running(*arguments, program=BIRZHA, **options):
+def running(*arguments, program=(BIRZHA,), **options):
     """The address of `birzha serve` or `birzha demo`, which must log nothing and stop cleanly."""
-    command = [program, *map(str, arguments), "--port", "0"]
+    command = [*program, *map(str, arguments), "--port", "0"]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options
     ) as process:

@@ -31,7 +31,7 @@ def tasks(context: Context) -> Iterator[Task]:
         if not one.is_own_request:
             page = f"/withdrawals/{one.id}"
             detail = _("Withdrawal {number} of {amount}", number=one.number, amount=one.amount)
-            yield Task(one.payee, detail, page, _("Approve the withdrawal"), page, None)
+            yield Task(one.payee, detail, page, _("Approve the withdrawal"), f"{page}/approve", None)
     if count := count_withdrawals(context, WithdrawalState.APPROVED):
         title, detail = _("Approved withdrawals"), _("Waiting: {count}", count=count)
         yield Task(title, detail, "/withdrawals", _("Export payment orders"), "/bank/batches/new", None)

@@ -14,6 +14,7 @@ from clearing.bank.entry_queries import EntryView, list_entries, show_entry
 from clearing.bank.tables import Decision, WithdrawalState
 from clearing.bank.withdrawal_queries import list_withdrawals
 from core.members.parties import visible_parties
+from core.members.tables import UNMATCHED_ACCOUNT
 from core.refusal import not_found
 from core.store.paging import LARGEST_PAGE, Browse
 from core.text import _
@@ -23,7 +24,9 @@ COLUMNS: list[Column[EntryView]] = [
     Column(_("Date"), lambda one: one.day, style="tight"),
     Column(_("Payer or payee"), lambda one: one.counterparty),
     Column(_("Amount"), lambda one: one.amount, style="figure"),
-    Column(_("Account"), lambda one: one.account, style="tight"),
+    Column(
+        _("Account"), lambda one: None if one.account == UNMATCHED_ACCOUNT else one.account, style="tight"
+    ),
     Column(
         _("Status"), lambda one: words.ENTRIES[one.state][0], badge=lambda one: words.ENTRIES[one.state][1]
     ),

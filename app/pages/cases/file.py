@@ -31,7 +31,7 @@ async def cases(request: Visit, show: FromQuery[str] = "all") -> Reply:
         _("Disputes"),
         partial(list_cases, only_open=show == "open"),
         _COLUMNS,
-        _("There is nothing here yet."),
+        _("There are no disputes here."),
         intro=_("A dispute starts on its deal's page. Only the parties, the panel and the secretary see it."),
         tabs={"all": _("All"), "open": _("Under way")},
     )

@@ -39,7 +39,7 @@ _DIFFERENCES: list[Column[DifferenceView]] = [
 @get("/settlement-comparisons")
 async def comparisons(request: Visit) -> Reply:
     buttons = [(_("Compare balances"), "/settlement-comparisons/new")] if request.may(CompareBalances) else []
-    empty = _("There is nothing here yet.")
+    empty = _("The outside party's balances have not been compared with the ledger yet.")
     listing = Listing(
         "comparisons", _SECTION[0], list_comparisons, _COMPARISONS, empty, buttons=buttons, searchable=False
     )

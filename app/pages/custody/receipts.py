@@ -109,7 +109,7 @@ async def receipt(request: Visit, receipt_id: FromPath[int]) -> Reply:
         _("Transfers"),
         lambda context, browse: queries.list_movements(context, receipt_id, browse),
         _MOVEMENTS,
-        _("There is nothing here yet."),
+        _("Nothing has moved yet."),
         searchable=False,
     )
     return await show_listing(request, history, TEMPLATE, record=record)

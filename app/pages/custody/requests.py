@@ -51,7 +51,11 @@ def _form(visit: Visit, view: RequestView, title: Text, *fields: Field) -> Form:
 @get("/receipt-requests")
 async def requests(request: Visit) -> Reply:
     listing = Listing(
-        "receipt-requests", _SECTION[0], list_requests, _COLUMNS, _("There is nothing here yet.")
+        "receipt-requests",
+        _SECTION[0],
+        list_requests,
+        _COLUMNS,
+        _("Requests to deposit or redeem a warehouse receipt are listed here."),
     )
     return await show_listing(request, listing)
 

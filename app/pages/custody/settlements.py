@@ -68,7 +68,7 @@ async def instructions(request: Visit) -> Reply:
         _SECTION[0],
         queries.list_instructions,
         _INSTRUCTIONS,
-        _("There is nothing here yet."),
+        _("There are no instructions here."),
         intro=linked if await request.ask(is_linked) else alone,
         buttons=[(_("Comparisons of balances"), "/settlement-comparisons"), _ANSWERS_SECTION],
     )
@@ -155,7 +155,7 @@ async def cancel(request: Visit, instruction_id: FromPath[int]) -> Reply:
 
 @get("/settlement-answers")
 async def answers(request: Visit) -> Reply:
-    empty = _("There is nothing here yet.")
+    empty = _("The outside party has sent no answers.")
     return await show_listing(
         request, Listing("answers", _ANSWERS_SECTION[0], queries.list_answers, _ANSWERS, empty)
     )

@@ -63,7 +63,7 @@ async def contracts(request: Visit) -> Reply:
             _SECTION[0],
             list_derivatives,
             _COLUMNS,
-            _("There is nothing here yet."),
+            _("No contract has been listed yet."),
             buttons=buttons,
         ),
     )

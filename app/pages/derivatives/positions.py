@@ -66,7 +66,11 @@ async def positions(request: Visit) -> Reply:
         ],
     )
     listing = Listing(
-        "variation-margin", _("Variation margin"), list_marks, _MARKS, _("There is nothing here yet.")
+        "variation-margin",
+        _("Variation margin"),
+        list_marks,
+        _MARKS,
+        _("Each day's close adds a line for each position in a future."),
     )
     return await show_listing(request, listing, TEMPLATE, record=record)
 

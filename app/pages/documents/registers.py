@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from litestar import get
 from litestar.params import FromPath
 
+from app.pages import names
 from app.pages.deal_columns import NAMED_DEAL_COLUMNS
 from app.pages.fields import Radio
 from app.pages.forms import Entries, Form
@@ -16,7 +17,7 @@ from app.web.reports import signed_now
 from app.web.signing import sign_register
 from core.store.context import Context
 from core.store.paging import Browse
-from core.text import _
+from core.text import Text, Value, _
 from reporting.registers.session_registers import (
     ClosedSession,
     SignRegister,
@@ -31,6 +32,7 @@ _ON_THE_DESK = 3
 _CHOICES = {False: _("A report on each deal"), True: _("One summary for the session")}
 _COLUMNS: list[Column[ClosedSession]] = [
     Column(_("Session"), lambda one: one.number, style="tight"),
+    Column(_("Market"), lambda one: names.market_name(one.market)),
     Column(_("Opening"), lambda one: one.opens_at, style="tight"),
     Column(_("Closing"), lambda one: one.closes_at, style="tight"),
 ]
@@ -100,7 +102,11 @@ async def register(request: Visit, session_id: FromPath[int]) -> Reply:
 async def sign(request: Visit, session_id: FromPath[int]) -> Reply:
     request.expect(SignRegister)
     session = await request.ask(show_closed_session, session_id)
-    facts = [(_("Session"), session.number), (_("Date"), request.reader.say(session.day))]
+    facts: list[tuple[Text, Value]] = [
+        (_("Session"), session.number),
+        (_("Market"), names.market_name(session.market)),
+        (_("Date"), session.day),
+    ]
     form = Form(_("Sign the register"), [YOUR_PASSWORD], facts=facts, back=f"/registers/{session_id}")
 
     async def act(entries: Entries) -> Reply:
@@ -118,7 +124,10 @@ async def file(request: Visit, session_id: FromPath[int]) -> Reply:
 def tasks(context: Context) -> Iterator[Task]:
     if context.actor.role in SignRegister.roles:
         for one in list_closed_sessions(context, Browse(limit=_ON_THE_DESK), only_unsigned=True).items:
-            page, detail = f"/registers/{one.id}", _("The session of {day}", day=one.day)
+            page, detail = (
+                f"/registers/{one.id}",
+                _("{market}, {day}", market=names.market_name(one.market), day=one.day),
+            )
             yield Task(_("Register of exchange deals"), detail, page, _("Sign the register"), page, None)
 
 

@@ -64,7 +64,7 @@ async def applications(request: Visit, show: FromQuery[str] = "waiting") -> Repl
         _SECTION[0],
         partial(list_applications, only_waiting=show == "waiting"),
         _COLUMNS,
-        _("There is nothing here yet."),
+        _("There are no applications here. Companies apply from the page of participants."),
         tabs={"waiting": _("Awaiting a decision"), "all": _("All")},
     )
     return await show_listing(request, listing)

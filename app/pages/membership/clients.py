@@ -43,10 +43,16 @@ async def upload(request: Visit) -> Reply:
         confirmation = _confirmation(entries["member"], good)
         confirmation.start(request.reader)
         return await request.page(
-            "membership/import_preview.html", form=confirmation, read=read, good=len(good)
+            "membership/import_preview.html",
+            form=confirmation,
+            lines=read.lines,
+            warnings=read.warnings,
+            good=len(good),
         )
 
-    return await request.handle(form, act, "membership/import.html", columns=COLUMNS)
+    return await request.handle(
+        form, act, "table_upload.html", columns=COLUMNS, hint=_("The last three may be left out.")
+    )
 
 
 @post("/clients/import/send", status_code=200)

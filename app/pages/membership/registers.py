@@ -62,7 +62,7 @@ async def participants(request: Visit, show: FromQuery[str] = "members") -> Repl
         _("Participants"),
         query,
         [*columns, *_standing(request)],
-        _("There is nothing here yet."),
+        _("Nobody is on this list yet."),
         buttons=[(_("Apply for membership"), "/apply")],
         tabs={"members": _("Members"), "traders": _("Traders"), "makers": _("Market makers")},
     )

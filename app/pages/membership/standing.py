@@ -26,7 +26,7 @@ from arbitration.sanctions.proceedings import OpenProceeding
 from core.access import MEMBER_STAFF
 from core.members.admissions import AdmissionTerms, open_markets
 from core.members.client_files import ImportClients
-from core.members.companies import list_members
+from core.members.companies import RegisterClient, list_members
 from core.members.restrictions import LiftRestriction
 from core.members.standing import AdmitToMarket
 from core.members.tables import Business
@@ -71,7 +71,7 @@ def _change_columns(request: Visit, code: str) -> list[Column[ChangeView]]:
     ]
 
 
-def _buttons(request: Visit, view: StandingView) -> list[tuple[Text, str]]:
+def _buttons(request: Visit, view: StandingView, may_admit: bool) -> list[tuple[Text, str]]:
     path = f"/members/{view.code}"
     if view.status is Status.FORMER:
         return []
@@ -82,8 +82,9 @@ def _buttons(request: Visit, view: StandingView) -> list[tuple[Text, str]]:
             for one in view.requests
             if one.state is RequestState.WAITING
         ),
+        (RegisterClient, f"/clients/new?member={view.code}"),
         (ImportClients, f"/clients/import?member={view.code}"),
-        (AdmitToMarket, f"{path}/admit"),
+        *([(AdmitToMarket, f"{path}/admit")] if may_admit else []),
         (OpenProceeding, f"/proceedings/new?member={view.code}"),
         (SuspendMember, f"{path}/suspend"),
         (EndMembership, f"{path}/end"),
@@ -114,7 +115,7 @@ async def _standing(request: Visit, code: str) -> Reply:
         (_("Members"), "/members") if request.actor.is_staff else (_("Participants"), "/participants"),
         facts,
         state=words.STATUSES[view.status],
-        buttons=_buttons(request, view),
+        buttons=_buttons(request, view, bool(await _further_markets(request, view))),
         tables=[
             (_("Markets"), _ADMISSIONS, view.admissions),
             (_("The member's requests"), _REQUESTS, view.requests),
@@ -146,12 +147,15 @@ def _markets(view: StandingView) -> list[str]:
     return [one.market for one in view.admissions if not one.ended_at]
 
 
+async def _further_markets(request: Visit, view: StandingView) -> list[str]:
+    return [one for one in await request.ask(open_markets) if one not in _markets(view)]
+
+
 @form_page(MEMBER + "/admit")
 async def admit(request: Visit, code: FromPath[str]) -> Reply:
     request.expect(AdmitToMarket)
     view = await request.ask(show_standing, code)
-    markets = [one for one in await request.ask(open_markets) if one not in _markets(view)]
-    if not markets:
+    if not (markets := await _further_markets(request, view)):
         return request.go(f"/members/{view.code}", _("The member is admitted to all markets."))
     fields = [
         Radio("market", _("Market"), words.market_options(markets), half=True),

@@ -128,6 +128,7 @@ async def announce(request: Visit, code: FromPath[str]) -> Reply:
         await _term_fields(request, security),
         about=security.name,
         back="/placements",
+        prefilled_by_link=True,
     )
 
     def command(entries: Entries) -> AnnouncePlacement:

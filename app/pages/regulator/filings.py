@@ -47,7 +47,7 @@ _COLUMNS: list[Column[ReportView]] = [
         lambda one: _("Overdue") if one.overdue else _STATES[one.state][0],
         badge=lambda one: "bad" if one.overdue else _STATES[one.state][1],
     ),
-    Column(_("Reason"), lambda one: one.reason, style="beneath"),
+    Column(_("Note"), lambda one: one.reason, style="beneath"),
 ]
 _CALENDAR_COLUMNS: list[Column[ComingReport]] = [
     Column(_("First day"), lambda one: one.first_day),

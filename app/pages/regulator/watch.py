@@ -57,7 +57,7 @@ async def watch(request: Visit) -> Reply:
         _("Live trading"),
         query,
         columns,
-        _("There is nothing here yet."),
+        _("Nothing of this kind has happened yet. The page refreshes by itself."),
         buttons=[(_("Halt or resume trading"), "/console")] if request.may(HaltTrading) else [],
         tabs=_TABS,
     )

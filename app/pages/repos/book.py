@@ -113,7 +113,7 @@ async def book(request: Visit) -> Reply:
         _("Orders"),
         list_repo_orders,
         _order_columns(may_trade),
-        _("There is nothing here yet."),
+        _("Your REPO orders will be listed here."),
     )
     levels = await request.ask(repo_depth)
     return await show_listing(

@@ -53,7 +53,7 @@ async def pledges(request: Visit) -> Reply:
         _SECTION[0],
         list_security_pledges,
         _COLUMNS,
-        _("There is nothing here yet."),
+        _("No securities are pledged."),
         intro=_(
             "They back what a member owes the exchange. If an invoice is overdue, they can be sold at "
             "an auction."

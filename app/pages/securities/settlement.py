@@ -69,7 +69,7 @@ async def nettings(request: Visit) -> Reply:
         _SECTION[0],
         list_nettings,
         _COLUMNS,
-        _("There is nothing here yet."),
+        _("A session with deals in certificates of deposit is listed here when it closes."),
         intro=intro,
         searchable=False,
     )

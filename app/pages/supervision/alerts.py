@@ -73,7 +73,7 @@ async def alerts(request: Visit, show: FromQuery[str] = "open") -> Reply:
         _SECTION[0],
         partial(list_alerts, only_open=show == "open"),
         _COLUMNS,
-        _("There is nothing here yet."),
+        _("There are no alerts here."),
         intro=_("Each day is looked over after midnight. An alert is a reason to look, not a finding."),
         tabs={"open": _("Awaiting a decision"), "all": _("All")},
     )

@@ -50,7 +50,7 @@ async def incidents(request: Visit) -> Reply:
         _SECTION[0],
         list_incidents,
         _COLUMNS,
-        _("There is nothing here yet."),
+        _("No failure has been logged."),
         buttons=buttons,
         searchable=False,
     )

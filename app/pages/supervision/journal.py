@@ -63,7 +63,7 @@ async def entry(request: Visit, seq: FromPath[int]) -> Reply:
         view.caption or view.command, _SECTION, facts, number=f"№ {view.id}", state=_state(view), note=note
     )
     parts = {_("Content"): view.content, _("Outcome"): view.outcome}
-    told = {title: msgspec.json.format(text) for title, text in parts.items() if text}
+    told = {title: msgspec.json.format(text) for title, text in parts.items() if text and text != "null"}
     return await request.page("journal_entry.html", record=record, told=told)
 
 

@@ -48,7 +48,12 @@ async def makers(request: Visit) -> Reply:
     return await show_listing(
         request,
         Listing(
-            "makers", _SECTION[0], list_makers, _COLUMNS, _("There is nothing here yet."), buttons=buttons
+            "makers",
+            _SECTION[0],
+            list_makers,
+            _COLUMNS,
+            _("There are no market-making contracts. The operator makes them."),
+            buttons=buttons,
         ),
     )
 

@@ -98,7 +98,7 @@ async def proceedings(request: Visit, show: FromQuery[str] = "all") -> Reply:
         _SECTION[0],
         partial(list_proceedings, only_open=show == "open"),
         _COLUMNS,
-        _("There is nothing here yet."),
+        _("There are no charges here."),
         buttons=offered(request, (steps.OpenProceeding, "/proceedings/new")),
         tabs={"all": _("All"), "open": _("Under way")},
     )

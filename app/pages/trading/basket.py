@@ -58,7 +58,13 @@ async def upload(request: Visit) -> Reply:
             needed=needed,
         )
 
-    return await request.handle(form, act, "trading/basket.html", columns=COLUMNS)
+    return await request.handle(
+        form,
+        act,
+        "table_upload.html",
+        columns=COLUMNS,
+        hint=_("The side is buy or sell. An empty type means a limit order."),
+    )
 
 
 @post("/orders/basket/send", status_code=200)

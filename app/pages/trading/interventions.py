@@ -130,7 +130,12 @@ async def restrict(request: Visit, code: FromPath[str]) -> Reply:
 @form_page("/accounts/{code:str}/restrictions/{restriction_id:int}/lift")
 async def lift(request: Visit, code: FromPath[str], restriction_id: FromPath[int]) -> Reply:
     request.expect(LiftRestriction)
-    form = Form(_("Lift the restriction"), about=code, back=f"/accounts/{code}")
+    form = Form(
+        _("Lift the restriction"),
+        about=code,
+        intro=_("The member can trade again, unless another restriction stands."),
+        back=f"/accounts/{code}",
+    )
     return await request.offer(
         form, lambda _entries: LiftRestriction(restriction_id), _("The restriction is lifted.")
     )

@@ -10,6 +10,7 @@ from app.pages.listing import Column, Listing, show_listing
 from app.pages.trading.pickers import account_pickers, instrument_picker
 from app.pages.trading.terminal import told_of
 from app.pages.visit import Reply, Visit, form_page, local_path
+from auctions.book.market_data import show_listed
 from auctions.book.orders import AmendOrder, CancelOrder, CancelOrders
 from auctions.book.queries import list_orders, show_order
 from auctions.book.signatures import signature_of
@@ -57,6 +58,7 @@ async def order(request: Visit, order_id: FromPath[int]) -> Reply:
     return await request.page(
         "trading/order.html",
         order=shown,
+        listed=await request.ask(show_listed, shown.instrument),
         signed=await request.ask(signature_of, order_id),
         may_change=request.may(CancelOrder) and not shown.ending,
     )

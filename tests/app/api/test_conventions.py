@@ -34,6 +34,23 @@ def test_only_the_public_routes_answer_without_a_token(site):
             assert (reply.status_code, reply.json()["code"]) == (401, "not_logged_in"), path
 
 
+def test_every_route_describes_its_reply_and_its_errors(site):
+    document = site.api().get(f"{site.address}/schema/openapi.json")
+    components = document.json()["components"]
+    for part, name in re.findall(r'"#/components/(\w+)/([^"]+)"', document.text):
+        assert name in components[part]
+    for _method, path, details in operations(site):
+        (status, reply), *errors = details["responses"].items()
+        assert errors and all(
+            error == {"$ref": f"#/components/responses/{code}"} for code, error in errors
+        ), path
+        assert ("401" in details["responses"]) == ("security" in details), path
+        if status != "204":
+            [(media_type, content)] = reply["content"].items()
+            assert content["schema"], path
+            assert media_type != "application/json" or content["schema"] != {"type": "string"}, path
+
+
 def test_a_browser_login_is_no_token(site):
     assert site.reader(OPERATOR).get("/api/v1/me").status_code == 401
 
@@ -54,7 +71,7 @@ def test_a_refusal_is_a_problem_document_in_the_callers_language(site):
     reply = site.api(ALPHA.trader).post(f"/auctions/{auction}/bids", json={"price": "1000.00"})
     assert reply.headers["content-type"] == "application/problem+json"
     assert reply.json() == {
-        "type": "about:blank",
+        "type": "/rules#PRO-9",
         "title": "Unprocessable Entity" if "Entity" in reply.json()["title"] else "Unprocessable Content",
         "status": 422,
         "detail": "A bid must be below the start price of 1,000.00.",

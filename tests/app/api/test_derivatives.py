@@ -13,7 +13,7 @@ from tests.support.trading import WHEAT, order
 from tests.support.world import ALPHA, BETA, BUYER, OPERATOR
 
 
-@pytest.mark.rule("DER-2", "DER-3", "PUB-1", "REG-1")
+@pytest.mark.rule("DER-2", "DER-3", "PUB-1", "PUB-5")
 def test_contracts_from_listing_to_the_results_and_the_regulators_report(site):
     world, alpha = site.world, site.api(ALPHA.trader)
     open_contracts(world)
@@ -42,6 +42,8 @@ def test_contracts_from_listing_to_the_results_and_the_regulators_report(site):
         "open_interest": "20",
         "reason": "Spot",
     } in results["contracts"]
+    [tariff] = [one for one in site.api().get("/public/tariffs").json() if one["market"] == "derivatives"]
+    assert [(line["percent"], line["held"]) for line in tariff["deals"]] == [("0.005", False)]
     assert "Settlement price" in site.reader().get("/results?day=2026-03-16").text
     report = world.do(OPERATOR, PrepareReport(date(2026, 3, 16), date(2026, 3, 16), "Asked for")).id
     totals = world.ask(OPERATOR, lambda context: totals_of(context, context.get(Report, report)))

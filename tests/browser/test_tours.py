@@ -1,0 +1,104 @@
+"""A newcomer does each job of the sandbox's front page by its hints. The purchase has a file of its own."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browsing import press, step
+from tests.support.processes import running
+
+pytestmark = pytest.mark.long
+
+
+@pytest.fixture
+def start(open_page, sandbox_folder):
+    with running("demo", "--data", sandbox_folder, "--no-bots") as address:
+
+        def start_tour(title, **options):
+            page = open_page(address, **options)
+            page.goto("/")
+            press(page, title)
+            return page
+
+        yield start_tour
+
+
+def downloaded(page, link):
+    with page.expect_download() as download:
+        page.get_by_role("link", name=link).click()
+    return download.value.path()
+
+
+def test_a_supplier_qualifies_and_bids(start):
+    page = start("Qualify and bid")
+    page.get_by_role("link", name="Apply to take part").click()
+    page.get_by_label("Papers").set_input_files(__file__)
+    press(page, "Apply to take part")
+    press(page, "Act as: Buyer")
+    while page.get_by_role("link", name="Admit", exact=True).count():
+        page.get_by_role("link", name="Admit", exact=True).first.click()
+        press(page, "Admit the applicant")
+    for button in (
+        "Act as: Buyer's broker",
+        "File the admitted list",
+        "Act as: Supplier's broker",
+    ):
+        press(page, button)
+    for button in ("Place the deposit", "Skip to"):
+        press(page, button)
+    expect(page.locator("#guide")).to_contain_text("bids against the rivals")
+
+
+def test_a_broker_buys_and_pays(start):
+    page = start("Trade in the terminal")
+    page.locator("#asks button").last.click()
+    page.get_by_role("button", name="Buy", exact=True).click()
+    expect(page.locator("#flash")).to_contain_text("Filled")
+    press(page, "Next step")
+    expect(page.locator("tbody tr").first).to_contain_text("Soft wheat")
+    press(page, "Next step")
+    page.locator("tbody a").first.click()
+    expect(page.locator("h1")).to_contain_text("Soft wheat")
+    step(page, "Pay")
+    press(page, "End the tour")
+    expect(page.locator("#tour")).to_have_count(0)
+
+
+def test_an_officer_clears_the_day(start):
+    page = start("Clear a day")
+    page.get_by_label("File").first.set_input_files(downloaded(page, "Download a sample statement"))
+    for button in ("Preview", "Post the statement", "Next step"):
+        press(page, button)
+    step(page, "Approve the withdrawal")
+    press(page, "Next step")
+    step(page, "Close the day")
+    expect(page.locator("#flash")).to_have_text("The day is closed.")
+
+
+def test_a_bond_is_placed_and_no_step_can_be_left_out(start):
+    page = start("Place a bond")
+    press(page, "Next step")
+    expect(page.locator("#flash")).to_have_text("Finish this step first.")
+    for button in ("Announce a placement", "Next step"):
+        press(page, button)
+    page.locator("#price").fill("99")
+    page.locator("#quantity").fill("500")
+    for button in ("Place a bid", "Next step", "Allot the bids", "Next step"):
+        press(page, button)
+    expect(page.locator("h1")).to_contain_text("Settled")
+
+
+def test_the_quarter_is_filed_and_the_results_are_checked_on_a_phone(start):
+    page = start("File the quarter")
+    press(page, "Approve and sign")
+    page.get_by_role("link", name="Mark as filed").click(timeout=60_000)
+    page.locator("#note").fill("By hand")
+    for button in ("Mark as filed", "Next step"):
+        press(page, button)
+    expect(page.locator("tbody").first).to_contain_text("Filed")
+
+    page = start("Read the results", viewport={"width": 360, "height": 700})
+    signed = downloaded(page, "Signed PDF")
+    press(page, "Next step")
+    page.get_by_label("Signed PDF").set_input_files(signed)
+    press(page, "Check")
+    expect(page.locator(".note.good")).to_be_visible()
