@@ -4,6 +4,7 @@ from decimal import Decimal
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from msgspec.structs import replace
 
 from arbitration.makers.contracts import AppointMaker, MakerTerms
 from arbitration.makers.queries import list_scores
@@ -91,3 +92,19 @@ def test_the_quoted_time_is_what_a_look_each_minute_finds(orders):
     assert quoted_time(shifts, [(minute(2), minute(30))], 5, 4 * RATE.one) == timedelta(
         minutes=sum(map(is_quoted, range(2, 30)))
     )
+
+
+@pytest.mark.rule("ARB-7")
+@pytest.mark.parametrize(
+    ("first", "last", "overlaps"), [(17, 19, False), (17, 20, True), (25, 27, True), (26, 27, False)]
+)
+def test_contracts_may_touch_but_not_share_a_day(one_world, first, last, overlaps):
+    def contract(first, last):
+        return AppointMaker(replace(TERMS, first_day=date(2026, 3, first), last_day=date(2026, 3, last)))
+
+    open_book(world := one_world)
+    world.do(OPERATOR, contract(20, 25))
+    if overlaps:
+        assert world.refused(OPERATOR, contract(first, last)).code == "contracts_overlap"
+    else:
+        assert world.do(OPERATOR, contract(first, last)).id == 2

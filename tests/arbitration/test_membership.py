@@ -117,3 +117,9 @@ def test_the_registers_are_public_and_the_operator_is_warned_below_seven_members
         assert "Too few members" in [str(task.title) for task in world.ask(OPERATOR, tasks_of)]
         world.do(OPERATOR, RegisterMember(f"NEW{number}", MemberKind.BROKER, details("New", 80 + number)))
     assert "Too few members" not in [str(task.title) for task in world.ask(OPERATOR, tasks_of)]
+
+
+@pytest.mark.rule("MEM-4")
+def test_a_member_is_suspended_only_from_a_market_that_it_is_admitted_to(one_world):
+    refusal = one_world.refused(OPERATOR, SuspendMember(ALPHA.member, Cause.BREACH, "No report", "elsewhere"))
+    assert (refusal.code, refusal.field, standing(one_world).changes) == ("not_admitted", "market", [])

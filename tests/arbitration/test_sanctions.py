@@ -68,6 +68,7 @@ def test_another_operator_decides_the_appeal_and_a_quashed_removal_is_undone(one
     world.add_user("second", Role.OPERATOR)
     world.do(OPERATOR, steps.ImposeSanction(charge, Kind.REMOVAL, "Proven"))
     assert published(world) == ("former", 1)
+    assert world.refused("second", steps.DecideAppeal(charge, False, "Unasked")).code == "no_appeal"
     world.do(ALPHA.admin, steps.AppealSanction(charge, "Too harsh"))
     assert world.refused(OPERATOR, steps.DecideAppeal(charge, False, "I was right")).code == "own_decision"
     world.do("second", steps.DecideAppeal(charge, True, "Not proven"))

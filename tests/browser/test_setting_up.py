@@ -70,10 +70,20 @@ def test_an_empty_exchange_comes_to_its_first_deal_by_the_manual(open_page, tmp_
         expect(page.locator("#flash")).to_have_text("The user is created.")
 
         page.goto("/desk")
-        page.get_by_role("link", name="Register a client").click()
-        fill_in(page, "Register a client", company | {"Company name": "Farm", "Tax number": tax_id(3)})
-        page.get_by_role("link", name="Credit the account").click()
-        fill_in(page, "Credit the account", {"Amount": "1000", "Reason": "Payment order 2"})
+        second = {
+            "Full name": "Second Trader",
+            "Login": "second.trader",
+            "Company": "Second Brokers (SECOND)",
+        }
+        for step, fields in {
+            "Register a member": company
+            | {"Company name": "Second Brokers", "Tax number": tax_id(3), "Code": "second"},
+            "Register a client": company | {"Company name": "Farm", "Tax number": tax_id(4)},
+            "Credit the account": {"Amount": "1000", "Reason": "Payment order 2"},
+            "Create a user": trader | more | second,
+        }.items():
+            page.get_by_role("link", name=step).click()
+            fill_in(page, step, fields)
         page.goto("/desk")
         page.get_by_role("link", name="List a commodity").click()
         goods = {"Code": "WHEAT", "Name of the goods": "Wheat", "Quality": "Class 3", "Unit": "t"}
@@ -87,18 +97,15 @@ def test_an_empty_exchange_comes_to_its_first_deal_by_the_manual(open_page, tmp_
         }
         fill_in(page, "List a commodity", goods | terms | book)
 
-        page.get_by_role("button", name="Log out").click()
-        page.get_by_role("link", name="Log in").click()
-        fill_in(page, "Log in", {"Login": "first.trader", "Password": PASSWORD})
-        page.get_by_role("link", name="New request").click()
-        expect(page.get_by_label("On behalf of")).to_have_value("FIRST-0001")
-
-        page.get_by_role("link", name="Trade", exact=True).click()
-        for account, side, button, told in (
-            ("0001", "Purchase", "Buy", "In the book"),
-            ("0002", "Sale", "Sell", "Filled"),
+        for member, side, button, told in (
+            ("first", "Purchase", "Buy", "In the book"),
+            ("second", "Sale", "Sell", "Filled"),
         ):
-            page.get_by_label("On behalf of").select_option(f"FIRST-{account}")
+            page.get_by_role("button", name="Log out").click()
+            page.get_by_role("link", name="Log in").click()
+            fill_in(page, "Log in", {"Login": f"{member}.trader", "Password": PASSWORD})
+            page.get_by_role("link", name="Trade", exact=True).click()
+            page.get_by_label("On behalf of").select_option(f"{member.upper()}-0001")
             page.locator("#ticket").get_by_label(side).check()
             page.get_by_label("Unit price").fill("100")
             page.get_by_label("Quantity").fill("2")

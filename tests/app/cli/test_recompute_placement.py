@@ -75,3 +75,10 @@ def test_the_exported_register_gives_the_published_allotment(site, recompute, ki
         [(one["allotted"], one["allotted_price"]) for one in published],
         "",
     )
+
+
+@pytest.mark.rule("PLC-3")
+def test_a_sum_of_money_goes_with_no_price_and_no_quantity(recompute):
+    register = b"bid,price,quantity,amount\nA,99,10,\nB,99,,500\nC,,10,500\n"
+    status, lines, errors = recompute(register, "--volume 100")
+    assert (status, lines, errors.count("a sum of money alone")) == (0, [("A", "10", "99.00")], 2)

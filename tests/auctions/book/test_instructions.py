@@ -87,7 +87,10 @@ def test_a_state_purchase_is_public_ten_calendar_days_ahead(market):
     shown = market.ask(None, list_state_purchases, Browse("grain")).items
     assert [(one.pending, one.cancelled_because) for one in shown] == [(True, None), (False, "No budget")]
 
+    last_minute = market.do(OPERATOR, purchase).id
     market.move_to(at("2026-03-18 09:00"))
     assert market.ask(OPERATOR, earliest_purchase_day) == date(2026, 3, 30), "the tenth day is a Saturday"
+    market.move_to(at("2026-03-26 23:59"))
+    market.do(OPERATOR, CancelStatePurchase(last_minute, "Bought elsewhere"))
     market.move_to(at("2026-03-27 00:00"))
     assert market.refused(OPERATOR, CancelStatePurchase(kept, "Late")).code == "purchase_over"

@@ -45,7 +45,7 @@ BAD_TERMS = [
 ]
 
 
-@pytest.mark.rule("PRO-1", "GEN-4")
+@pytest.mark.rule("PRO-1", "PRO-8", "GEN-4")
 def test_a_bad_request_is_refused_by_field_and_leaves_nothing(world):
     for changes, code, field in BAD_TERMS:
         refusal = world.refused(BUYER.client, DraftRequest(terms(world, **changes)))

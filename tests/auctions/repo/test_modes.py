@@ -63,7 +63,7 @@ def test_the_lowest_lender_comes_first_and_each_term_has_its_book(world):
     assert (world.money(BETA)[1], world.ask(ALPHA.trader, repo_depth)) == ("0.00", [])
 
 
-@pytest.mark.rule("REPO-3", "BOOK-7", "BOOK-9")
+@pytest.mark.rule("REPO-3", "BOOK-6", "BOOK-7", "BOOK-9")
 def test_orders_that_are_refused_cancelled_or_removed(one_world):
     open_for_repo(world := one_world, holders={ALPHA: 500})
     admit(world, "share", PRIVATE, "SHARE")
@@ -79,6 +79,7 @@ def test_orders_that_are_refused_cancelled_or_removed(one_world):
     assert (order(world, ALPHA, "lend", 13, 100).state, made(world)) == ("cancelled", [])
     assert world.refused(BETA.trader, CancelRepoOrder(resting.id)).code == "not_found"
     world.do(ALPHA.trader, CancelRepoOrder(resting.id))
+    assert world.refused(ALPHA.trader, CancelRepoOrder(resting.id)).code == "order_ended"
     order(world, ALPHA, "borrow", 14, 100)
     world.do(OPERATOR, RestrictMember(ALPHA.member, Bar.SUSPENDED, "A breach", STATE))
     assert holding(world, ALPHA) == (500, 500)
