@@ -7,7 +7,8 @@ from sqlmodel import select
 from arbitration.makers.contracts import keep_scores
 from arbitration.makers.measuring import Score, scores_on
 from arbitration.sanctions.proceedings import OpenProceeding
-from arbitration.surveillance.findings import Finding, Review
+from arbitration.surveillance import in_auctions, in_money, in_trading
+from arbitration.surveillance.review import Finding, Review
 from arbitration.surveillance.tables import Alert, AlertEvidence, State
 from core import inputs
 from core.access import Role
@@ -46,7 +47,9 @@ def follow_days(tx: Transaction, event: DayEnded) -> None:
 
 def review_day(context: Context, day: date) -> Reviewed:
     context.actor.require({Role.SYSTEM})
-    return Reviewed(list(Review(context, day).findings()), list(scores_on(context, day)))
+    review = Review(context, day)
+    found = [*in_trading.findings(review), *in_auctions.findings(review), *in_money.findings(review)]
+    return Reviewed(found, list(scores_on(context, day)))
 
 
 class KeepReview(Command[None]):

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 import pytest
 from sqlmodel import select
 
-from app.exchange import REACTIONS
+from app.reactions import REACTIONS
 from core.access import Role
 from core.outages import OutageEntry
 from core.store.command import Command

@@ -4,7 +4,7 @@ import pytest
 from sqlalchemy import event
 from sqlalchemy.exc import OperationalError
 
-from app.exchange import REACTIONS
+from app.reactions import REACTIONS
 from clearing.credits import CreditAccount, ReverseCredit
 from core.access import Role
 from core.refusal import Refusal, conflict
