@@ -111,10 +111,8 @@ def _fill(bids: Sequence[Bid], levels: list[list[int]], available: int, tie: Tie
 
 def _prices(bids: Sequence[Bid], filled: dict[int, int], method: Method) -> tuple[int, int, int]:
     """The cut-off, the weighted average, and which of them non-competitive bids pay."""
-    step, cut_off = (
-        10 ** (BID_PRICE.decimals - method.average_decimals),
-        bids[next(reversed(filled))].price or 0,
-    )
+    step = 10 ** (BID_PRICE.decimals - method.average_decimals)
+    cut_off = bids[next(reversed(filled))].price or 0
     weighted = sum((bids[place].price or 0) * lots for place, lots in filled.items())
     average = divide_half_up(weighted, sum(filled.values()) * step) * step
     return cut_off, average, cut_off if method.uniform or method.quota_pays_cut_off else average

@@ -60,10 +60,8 @@ class IssueStatement(Issue):
 def statement_to_issue(
     context: Context, code: str, first_day: date | None, last_day: date | None
 ) -> IssueStatement:
-    statement, account = (
-        show_statement(context, code, first_day, last_day),
-        visible_party(context, code).account,
-    )
+    statement = show_statement(context, code, first_day, last_day)
+    account = visible_party(context, code).account
     return IssueStatement(account.id, account.code, statement.period, len(statement.lines))
 
 

@@ -143,12 +143,10 @@ def _release(procedure: Procedure) -> Json:
 
 
 def _tender(procedure: Procedure, buyer: Json) -> Json:
-    terms, times, auction, context = (
-        procedure.terms,
-        procedure.timetable,
-        procedure.auction,
-        procedure.context,
-    )
+    terms = procedure.terms
+    times = procedure.timetable
+    auction = procedure.auction
+    context = procedure.context
     page = f"/auctions/{auction.id}"
     documents = [{"id": "notice", "documentType": "tenderNotice", "url": page}]
     for one in procedure.attachments():

@@ -54,12 +54,10 @@ def protocol_to_issue(context: Context, auction_id: int) -> IssueProtocol:
 
 def _blocks(context: Context, auction_id: int) -> list[Block]:
     procedure, outcome = procedure_of(context, auction_id), show_outcome(context, auction_id)
-    terms, times, winner, currency = (
-        procedure.terms,
-        procedure.timetable,
-        outcome.winner,
-        context.reference.currency,
-    )
+    terms = procedure.terms
+    times = procedure.timetable
+    winner = outcome.winner
+    currency = context.reference.currency
     parts: list[Block] = [
         Section(_("Auction")),
         Facts(

@@ -68,11 +68,9 @@ TREASURY, SAVINGS_BANK = ISSUERS
 
 REGISTRAR, CLEARING_OFFICER, SECOND_OFFICER = "registrar", "clearing", "clearing2"
 REGULATOR, ISSUER = "regulator", "issuer"
-SECOND_OPERATOR, SECRETARY, ARBITRATORS = (
-    "operator2",
-    "secretary",
-    ("arbitrator", "arbitrator2", "arbitrator3"),
-)
+SECOND_OPERATOR = "operator2"
+SECRETARY = "secretary"
+ARBITRATORS = ("arbitrator", "arbitrator2", "arbitrator3")
 
 
 @dataclass(frozen=True)

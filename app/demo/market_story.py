@@ -29,10 +29,8 @@ def _terms(price: int, quantity: int) -> DealTerms:
 
 
 def book_story(stage: Stage, calendar: Calendar, today: date) -> Story:
-    days, bots = (
-        [calendar.add_working_days(today, -back) for back in range(DAYS_OF_HISTORY, 0, -1)],
-        MarketMakers(stage, 3),
-    )
+    days = [calendar.add_working_days(today, -back) for back in range(DAYS_OF_HISTORY, 0, -1)]
+    bots = MarketMakers(stage, 3)
     yield calendar.moment(days[0], time(8, 30))
     for code, commodity in commodities.ALL.items():
         stage.do(OPERATOR_LOGIN, ListInstrument(code, commodity))

@@ -107,10 +107,8 @@ async def invoices(request: Visit) -> Reply:
 
 @get("/invoices/charges")
 async def charges(request: Visit) -> Reply:
-    empty, intro = (
-        _("Every charge is on an invoice."),
-        _("Sums are in {currency}.", currency=request.currency),
-    )
+    empty = _("Every charge is on an invoice.")
+    intro = _("Sums are in {currency}.", currency=request.currency)
     listing = Listing("charges", _("Not yet invoiced"), list_charges, _CHARGE_COLUMNS, empty, intro=intro)
     return await show_listing(request, listing)
 

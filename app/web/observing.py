@@ -28,10 +28,8 @@ class Observed:
         if scope["type"] != "http":
             await self._inner(scope, receive, send)
             return
-        given, began = (
-            next((value for name, value in scope["headers"] if name == b"x-request-id"), b""),
-            time.perf_counter(),
-        )
+        given = next((value for name, value in scope["headers"] if name == b"x-request-id"), b"")
+        began = time.perf_counter()
         own_id = given if _GIVEN_ID.fullmatch(given) else b"%016x" % random.getrandbits(64)
         request_id.set(own_id.decode())
 
@@ -44,10 +42,8 @@ class Observed:
         await self._inner(scope, receive, sending)
 
     def _note(self, scope: Any, status: int, seconds: float) -> None:
-        method, route = (
-            scope["method"] if scope["method"] in _METHODS else "other",
-            scope.get("path_template") or "other",
-        )
+        method = scope["method"] if scope["method"] in _METHODS else "other"
+        route = scope.get("path_template") or "other"
         self.site.state.service.metrics.note_request(method, route, status, seconds)
         if log.isEnabledFor(logging.INFO):
             actor = scope.get("state", {}).get("actor")

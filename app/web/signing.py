@@ -36,11 +36,9 @@ async def sign_contract(caller: Caller, deal_id: int, side: Side | None, passwor
     signed = Signed()
     if own := await caller.ask(_side_to_sign, deal_id, side):
         (file_id, file), fingerprint = await contract_file(caller, deal_id), await _held_key(caller)
-        user, exchange, work = (
-            await caller.ask(show_self),
-            caller.service.exchange,
-            caller.service.printer.workshop,
-        )
+        user = await caller.ask(show_self)
+        exchange = caller.service.exchange
+        work = caller.service.printer.workshop
         picture = partial(
             print_stamp, user.name, user.company or "", exchange.clock.now(), exchange.profile.timezone
         )

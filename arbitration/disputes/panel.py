@@ -221,9 +221,7 @@ class RecordHearing(Command[Moved]):
     papers: Sequence[Upload] = ()
 
     def run(self, tx: Transaction) -> Moved:
-        case, minutes = (
-            case_for(tx, self.case_id, Move.RECORD_HEARING),
-            inputs.paragraph(self.text, "text", longest=LONGEST_TEXT),
-        )
+        case = case_for(tx, self.case_id, Move.RECORD_HEARING)
+        minutes = inputs.paragraph(self.text, "text", longest=LONGEST_TEXT)
         enter(tx, case, State.DELIBERATION)
         return record(tx, case, Move.RECORD_HEARING, _("The hearing has been held."), minutes, self.papers)

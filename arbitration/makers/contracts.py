@@ -43,10 +43,8 @@ class AppointMaker(Command[Created]):
 
     def run(self, tx: Transaction) -> Created:
         terms = self.terms
-        member, instrument = (
-            current_member(tx, terms.member, "member"),
-            instrument_by_code(tx, terms.instrument, "instrument"),
-        )
+        member = current_member(tx, terms.member, "member")
+        instrument = instrument_by_code(tx, terms.instrument, "instrument")
         if tx.get(Specification, instrument.specification_id).lot_units is None:
             raise conflict(
                 "not_in_book",

@@ -66,10 +66,8 @@ def _trading_spans(context: Context, book: BookDay, session: TradingSession) -> 
 
 def _shifts(context: Context, book: BookDay, member_id: int) -> Iterator[Shift]:
     """A stop order is hidden, and is no quote."""
-    rows, in_range = (
-        context.session.exec,
-        col(BookOrder.id).between(book.first_order_id or 0, book.last_order_id or 0),
-    )
+    rows = context.session.exec
+    in_range = col(BookOrder.id).between(book.first_order_id or 0, book.last_order_id or 0)
     rested = (
         in_range,
         BookOrder.day_id == book.id,

@@ -47,10 +47,8 @@ class OpenProceeding(Command[Created]):
     paper: Upload | None = None
 
     def run(self, tx: Transaction) -> Created:
-        member, version = (
-            current_member(tx, self.member, "member"),
-            tx.reference.in_force(self.market, tx.today),
-        )
+        member = current_member(tx, self.member, "member")
+        version = tx.reference.in_force(self.market, tx.today)
         row = tx.add(
             Proceeding(
                 member_id=member.id,
@@ -125,10 +123,8 @@ class ImposeSanction(Command[None]):
                 )
             if getattr(self, field) is None and self.kind is kind and kind is not Kind.BAR:
                 raise inputs.required(field)
-        last_day, fine_minor = (
-            self._last_day(tx, _rules(tx, row)),
-            None if self.fine is None else MONEY.positive_units(self.fine, "fine"),
-        )
+        last_day = self._last_day(tx, _rules(tx, row))
+        fine_minor = None if self.fine is None else MONEY.positive_units(self.fine, "fine")
         restriction_id = self._restrict(tx, row, last_day)
         tx.add(
             Sanction(
@@ -200,10 +196,8 @@ class DecideAppeal(Command[None]):
     def run(self, tx: Transaction) -> None:
         if visible_proceeding(tx, self.proceeding_id).state is not State.APPEALED:
             raise conflict("no_appeal", _("No appeal waits for a decision."), rule="ARB-5")
-        row, text = (
-            _move(tx, self.proceeding_id, State.QUASHED if self.quashed else State.FINAL),
-            inputs.paragraph(self.text, "text"),
-        )
+        row = _move(tx, self.proceeding_id, State.QUASHED if self.quashed else State.FINAL)
+        text = inputs.paragraph(self.text, "text")
         if (sanction := sanction_in(tx, row.id)) is None or sanction.user_id == tx.user_id:
             raise forbidden(
                 _("Another operator than the one who imposed it must decide."),

@@ -43,12 +43,10 @@ def _rotations(review: Review) -> Iterator[Finding]:
         else ()
     )
     for some in (some for some in patterns.rotations(finishes, rules) if some[-1].at >= review.starts):
-        last, summary = (
-            some[-1],
-            _(
-                "Auctions in which the same two suppliers came first and second, in turn: {count}.",
-                count=len(some),
-            ),
+        last = some[-1]
+        summary = _(
+            "Auctions in which the same two suppliers came first and second, in turn: {count}.",
+            count=len(some),
         )
         lines = [
             (
@@ -83,13 +81,11 @@ def _shared_addresses(review: Review) -> Iterator[Finding]:
             .where(Bid.auction_id == auction_id)
             .order_by(col(Bid.id))
         ).all()
-        bids, subject = (
-            [
-                SentBid(bid.at, review.owner(bid.account_id), member or 0, bid.origin or "", bid.price_minor)
-                for bid, member in rows
-            ],
-            f"auction:{auction_id}",
-        )
+        bids = [
+            SentBid(bid.at, review.owner(bid.account_id), member or 0, bid.origin or "", bid.price_minor)
+            for bid, member in rows
+        ]
+        subject = f"auction:{auction_id}"
         for some in patterns.shared_addresses(bids):
             summary = _("Different brokers bid from the address {address}.", address=some[0].address)
             lines = [

@@ -18,11 +18,9 @@ _OUTSIDE = (TransferKind.BANK_RECEIPT, TransferKind.CREDIT, TransferKind.WITHDRA
 
 
 def findings(review: Review) -> Iterator[Finding]:
-    lines, markets, reference = (
-        defaultdict[tuple[str, tuple[int, ...]], list[Line]](list),
-        review.context.reference.all_in_force(review.day),
-        review.context.reference,
-    )
+    lines = defaultdict[tuple[str, tuple[int, ...]], list[Line]](list)
+    markets = review.context.reference.all_in_force(review.day)
+    reference = review.context.reference
     least = {one.market: MONEY.units(one.rules.surveillance.large_sum) for one in markets}
     for deal in review.rows(
         select(Deal).where(Deal.day == review.day, Deal.total_minor >= min(least.values()))
@@ -32,10 +30,8 @@ def findings(review: Review) -> Iterator[Finding]:
             lines[market, tuple(sorted((deal.buyer_account_id, deal.seller_account_id)))].append(
                 (deal.at, f"deal:{deal.id}", text)
             )
-    strictest, members = (
-        min(least, key=lambda market: (least[market], market != MARKET)),
-        set(review.rows(select(Account.id).where(col(Account.member_id).is_not(None)))),
-    )
+    strictest = min(least, key=lambda market: (least[market], market != MARKET))
+    members = set(review.rows(select(Account.id).where(col(Account.member_id).is_not(None))))
     moved = (
         Transfer.at >= review.starts,
         Transfer.at < review.ends,

@@ -93,10 +93,8 @@ def _wash_trades(review: Review, instrument: Instrument) -> Iterator[Finding]:
 
 
 def _quick_cancels(review: Review, instrument: Instrument, book: BookDay) -> Iterator[Finding]:
-    rules, of_day = (
-        review.rules(instrument.market),
-        (col(BookOrder.id).between(book.first_order_id, book.last_order_id), BookOrder.day_id == book.id),
-    )
+    rules = review.rules(instrument.market)
+    of_day = (col(BookOrder.id).between(book.first_order_id, book.last_order_id), BookOrder.day_id == book.id)
     count = review.rows(select(func.count()).where(*of_day)).one()
     median = review.rows(
         select(BookOrder.quantity_units)

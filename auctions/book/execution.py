@@ -198,10 +198,8 @@ class Execution:
     def _register(self, made: Print, money: dict[int, _Money]) -> Agreed:
         board, day, price, quantity = self.board, self.board.day, made.price_units, made.quantity_units
         accounts = (self.rows[made.buy_order_id].account_id, self.rows[made.sell_order_id].account_id)
-        collateral, fee = (
-            board.cover.collateral_minor(price, quantity),
-            board.cover.fee_minor(price, quantity),
-        )
+        collateral = board.cover.collateral_minor(price, quantity)
+        fee = board.cover.fee_minor(price, quantity)
         agreed = Agreed(
             rulebook_id=board.rulebook_id,
             regime=Regime.BOOK,

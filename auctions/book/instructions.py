@@ -33,10 +33,8 @@ class RemoveMembersOrders(Command[Removed]):
     instruction: str
 
     def run(self, tx: Transaction) -> Removed:
-        asker, text = (
-            _asker(tx, self.asked_by, *MEMBER_STAFF),
-            inputs.paragraph(self.instruction, "instruction"),
-        )
+        asker = _asker(tx, self.asked_by, *MEMBER_STAFF)
+        text = inputs.paragraph(self.instruction, "instruction")
         own = (row for row in tx.memory(Floor).orders.values() if row.member_id == asker.member_id)
         count = cancel_many(tx, own, Ending.REMOVED)
         told = _(
@@ -59,10 +57,8 @@ class EnterOrderFor(Command[OrderView]):
     ticket: Ticket
 
     def run(self, tx: Transaction) -> OrderView:
-        asker, text = (
-            _asker(tx, self.asked_by, Role.TRADER),
-            inputs.paragraph(self.instruction, "instruction"),
-        )
+        asker = _asker(tx, self.asked_by, Role.TRADER)
+        text = inputs.paragraph(self.instruction, "instruction")
         checked = check_ticket(tx, self.ticket, asker.member_id)
         check_cover(tx, checked)
         order = enter_order(tx, checked)

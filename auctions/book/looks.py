@@ -77,10 +77,8 @@ def estimate(tx: Transaction, ticket: Ticket, spent: Counter[int] | None = None)
     )
     spent[account_id] += needed
     value = MONEY.decimal(checked.board.cover.total_minor(price, checked.quantity_units)) if price else None
-    found, cover = (
-        Estimate(value, MONEY.decimal(needed), MONEY.decimal(free)),
-        checked.board.cover,
-    )
+    found = Estimate(value, MONEY.decimal(needed), MONEY.decimal(free))
+    cover = checked.board.cover
     if (
         price
         and isinstance(cover, FullCover)

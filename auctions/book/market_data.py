@@ -62,18 +62,14 @@ class TapeEntry(Struct):
 
 
 def _listed(context: Context, status: Status, instrument: Instrument) -> Listed:
-    latest, session = (
-        context.get(Specification, instrument.specification_id),
-        status.sessions.get(instrument.market),
-    )
+    latest = context.get(Specification, instrument.specification_id)
+    session = status.sessions.get(instrument.market)
     query = select(BookDay).where(BookDay.instrument_id == instrument.id)
     today = context.session.exec(query.where(BookDay.session_id == session.id)).first() if session else None
     applying = context.get(Specification, today.specification_id) if today else latest
     security = security_of(context.session, instrument.id)
-    has_book, contract = (
-        has_book_on(context, latest, context.today),
-        derivative_of(context.session, instrument.id),
-    )
+    has_book = has_book_on(context, latest, context.today)
+    contract = derivative_of(context.session, instrument.id)
     day = today or (opening_day(context, latest, 0, 0) if has_book else None)
     moved = day.last_units - day.reference_units if day and day.last_units else None
     return Listed(

@@ -108,10 +108,8 @@ class _Run:
             self._signature = checked_signature(tx, ticket, checked.board)
         except Refusal as refusal:
             return refusal
-        account_id, is_same_book = (
-            checked.holder.id,
-            self._execution and self._execution.board is checked.board,
-        )
+        account_id = checked.holder.id
+        is_same_book = self._execution and self._execution.board is checked.board
         if not is_same_book or self._surely_free.get(account_id, -1) < checked.needed_minor:
             self.finish()
             try:

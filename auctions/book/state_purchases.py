@@ -47,10 +47,8 @@ class ScheduleStatePurchase(Command[Created]):
         if not (specification.listed and specification.lot_units):
             text = _("Only listed, standardized commodities trade in the order book.")
             raise conflict("not_in_book", text, rule="BOOK-13", field="instrument")
-        day, earliest = (
-            inputs.coming_day(self.day, "day", tx.today),
-            earliest_purchase_day(tx, instrument.market),
-        )
+        day = inputs.coming_day(self.day, "day", tx.today)
+        earliest = earliest_purchase_day(tx, instrument.market)
         if day < earliest:
             text = _("The earliest lawful date is {day}.", day=earliest)
             raise Refusal("date_too_early", text, rule="BOOK-13", field="day")

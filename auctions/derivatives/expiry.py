@@ -38,10 +38,8 @@ def expire(tx: Transaction, contract: Derivative, day: date, price_units: int) -
         return
     market = tx.get(Instrument, contract.underlying_id).market
     # It counts on the day of expiry, also when that closes at midnight.
-    rulebook_id, at = (
-        tx.reference.in_force(market, day).id,
-        min(tx.now, tx.calendar.end_of(day) - timedelta(seconds=1)),
-    )
+    rulebook_id = tx.reference.in_force(market, day).id
+    at = min(tx.now, tx.calendar.end_of(day) - timedelta(seconds=1))
     for buyer, seller, units in rules.pair_off(longs, shorts):
         deal_id = register_deal(
             tx, _deal(tx, contract, Regime.DELIVERY, rulebook_id, (buyer, seller), units, price_units), at=at
@@ -69,11 +67,9 @@ class ExerciseOption(Command[list[int]]):
             raise conflict(
                 "not_exercisable", _("Only an option that has not expired can be exercised."), rule="DER-3"
             )
-        known, holder, units = (
-            tx.memory(Positions),
-            party.account.id,
-            whole_lots(self.quantity, contract.lot_units),
-        )
+        known = tx.memory(Positions)
+        holder = party.account.id
+        units = whole_lots(self.quantity, contract.lot_units)
         row = known.of(contract, holder)
         if units > (free := max(row.units - row.selling_units, 0)):
             text = _(

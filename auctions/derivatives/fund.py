@@ -36,10 +36,8 @@ class ReturnFromFund(Command[None]):
     amount: Decimal
 
     def run(self, tx: Transaction) -> None:
-        own, minor = (
-            own_account_id(tx, visible_member(tx, self.member, "member").code),
-            MONEY.positive_units(self.amount, "amount"),
-        )
+        own = own_account_id(tx, visible_member(tx, self.member, "member").code)
+        minor = MONEY.positive_units(self.amount, "amount")
         if minor > (paid := contributions(tx).get(own, 0)):
             text = _("The member has only {amount} in the fund.", amount=MONEY.decimal(paid))
             raise conflict("over_the_contribution", text, rule="DER-2", field="amount")

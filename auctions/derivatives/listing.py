@@ -67,10 +67,8 @@ class ListContract(Command[Specified]):
         terms, underlying = self.terms, commodity_by_code(tx, self.terms.underlying, "underlying")
         if tx.reference.in_force(self.market, tx.today).rules.derivatives is None:
             raise no_such_regime()
-        goods, is_future = (
-            tx.get(Specification, underlying.specification_id),
-            terms.kind is ContractKind.FUTURE,
-        )
+        goods = tx.get(Specification, underlying.specification_id)
+        is_future = terms.kind is ContractKind.FUTURE
         for field, is_wanted in (("margin", is_future), ("strike", not is_future)):
             if is_wanted != (getattr(terms, field) is not None):
                 text = _("Leave this empty for a contract of this kind.")

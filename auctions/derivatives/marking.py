@@ -83,10 +83,10 @@ def _move_margin(tx: Transaction, day: date, nets: Mapping[int, int]) -> list[in
         {account: sign * minor for account, minor in nets.items() if sign * minor > 0} for sign in (-1, 1)
     )
     paying = Counter({account: _make_free(tx, account, minor) for account, minor in losses.items()})
-    unpaid, debts = (
-        {account: minor - paying[account] for account, minor in losses.items() if minor > paying[account]},
-        [],
-    )
+    unpaid = {
+        account: minor - paying[account] for account, minor in losses.items() if minor > paying[account]
+    }
+    debts = []
     for defaulter, minor in unpaid.items():
         own = fund.own_account_id(tx, holder_by_id(tx, defaulter).code)
         met = rules.waterfall(minor, own, fund.contributions(tx), gains)

@@ -74,10 +74,8 @@ class MakeOffer(Command[Negotiated]):
     """The quote that it answers."""
 
     def run(self, tx: Transaction) -> Negotiated:
-        party, (instrument, specification) = (
-            trading_party(tx, self.account),
-            listed_commodity(tx, self.instrument),
-        )
+        party = trading_party(tx, self.account)
+        instrument, specification = listed_commodity(tx, self.instrument)
         other = tx.session.exec(select(Member).where(Member.code == lookup_code(self.to_member))).first()
         if other is None:
             raise not_found(field="to_member")
@@ -152,10 +150,8 @@ class AcceptOffer(Command[DealMade]):
         negotiation, side = _own_move(tx, self.negotiation_id, Reply.ACCEPT, self.offer_id)
         session = _session(tx, negotiation, side)
         _take_side(tx, negotiation, side, self.account)
-        buyer, seller = (
-            party_of(tx, negotiation.buyer_account_id or 0),
-            party_of(tx, negotiation.seller_account_id or 0),
-        )
+        buyer = party_of(tx, negotiation.buyer_account_id or 0)
+        seller = party_of(tx, negotiation.seller_account_id or 0)
         check_parties(direct_rules(tx, session.rulebook_id), buyer, seller, "account")
         goods, terms = tx.get(Specification, negotiation.specification_id), _latest_terms(tx, negotiation)
         origin = f"negotiation:{negotiation.id}"

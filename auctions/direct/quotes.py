@@ -71,10 +71,8 @@ class PostQuote(Command[Created]):
     repo: RepoTerms | None = None
 
     def run(self, tx: Transaction) -> Created:
-        (instrument, specification), member_id = (
-            listed_commodity(tx, self.instrument),
-            tx.actor.member_id or 0,
-        )
+        instrument, specification = listed_commodity(tx, self.instrument)
+        member_id = tx.actor.member_id or 0
         session = trading_session(tx, instrument, member_id)
         terms = negotiated_terms(
             tx, DealTerms(price=self.price, quantity=self.quantity, repo=self.repo), specification

@@ -39,10 +39,8 @@ class RepoOffer(Struct):
 def negotiated_terms(tx: Transaction, terms: DealTerms, goods: Specification) -> StoredTerms:
     if (repo := terms.repo) is None:
         return checked_terms(terms, goods)
-    security, stored = (
-        _security(tx, goods.instrument_id),
-        checked_terms(DealTerms(price=terms.price, quantity=terms.quantity), goods),
-    )
+    security = _security(tx, goods.instrument_id)
+    stored = checked_terms(DealTerms(price=terms.price, quantity=terms.quantity), goods)
     if repo.starts_next_day and security.is_state:
         text = _("Against government securities, the first leg settles on the day of the deal.")
         raise Refusal("settles_today", text, rule="REPO-6", field="starts_next_day")
@@ -99,10 +97,8 @@ def repo_offer(context: Context, instrument_id: int, stated: Stated) -> RepoOffe
     rules = repo_rules(
         context, context.reference.in_force(context.get(Instrument, instrument_id).market, day).id
     )
-    (first_day, second_day), first = (
-        _days(context, stated, day),
-        stated_total_minor(context, instrument_id, stated),
-    )
+    first_day, second_day = _days(context, stated, day)
+    first = stated_total_minor(context, instrument_id, stated)
     return RepoOffer(
         rate_percent=RATE.trimmed(stated.rate_units, 2),
         days=stated.repo_days or 0,

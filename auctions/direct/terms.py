@@ -65,10 +65,8 @@ def checked_terms(terms: DealTerms, specification: Specification) -> StoredTerms
             rule="REPO-2",
             field="repo",
         )
-    price, quantity = (
-        PRICE.positive_units(terms.price, "price"),
-        whole_lots(terms.quantity, specification.lot_units),
-    )
+    price = PRICE.positive_units(terms.price, "price")
+    quantity = whole_lots(terms.quantity, specification.lot_units)
     if not 0 < total_minor(price, quantity) <= MONEY.largest:
         raise total_out_of_range()
     return StoredTerms(

@@ -97,10 +97,8 @@ class SetLevel(Command[None]):
                 raise conflict("criterion_not_met", text, rule="INS-4", field="level")
         tx.add(LevelChange(security_id=security.id, at=tx.now, level=self.level, reason=reason))
         instrument = tx.get(Instrument, security.instrument_id)
-        terms, listed = (
-            commodity_of(tx.get(Specification, instrument.specification_id)),
-            self.level is not Level.REMOVED,
-        )
+        terms = commodity_of(tx.get(Specification, instrument.specification_id))
+        listed = self.level is not Level.REMOVED
         if terms.listed != listed:
             specify(tx, instrument, replace(terms, listed=listed))
         text = _("The security is moved: {level}. {reason}", level=LEVEL_NAMES[self.level], reason=reason)

@@ -49,10 +49,8 @@ class AnnouncePlacement(Command[Created]):
 
 def announce(tx: Transaction, terms: PlacementTerms, version: RulebookVersion, regime: Regime) -> Placement:
     """What is to be sold is held from now on."""
-    security, party = (
-        security_by_code(tx, terms.security, "security"),
-        visible_party(tx, terms.account, "account"),
-    )
+    security = security_by_code(tx, terms.security, "security")
+    party = visible_party(tx, terms.account, "account")
     lot = whole_securities(terms.lot, "lot")
     row = Placement(
         regime=regime,

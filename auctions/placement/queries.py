@@ -280,11 +280,9 @@ def _outcome(case: Case, allotment: Allotment) -> Outcome:
 def _options(case: Case) -> str | None:
     if case.decision is None:
         return None
-    method, lot, pricing = (
-        case.method(case.decision.volume_lots, case.decision.cut_off),
-        case.row.lot_units,
-        case.pricing,
-    )
+    method = case.method(case.decision.volume_lots, case.decision.cut_off)
+    lot = case.row.lot_units
+    pricing = case.pricing
     has_sums = any(bid.money_minor for bid in case.standing_bids)
     options = {
         "volume": quantity_of(method.volume * lot),

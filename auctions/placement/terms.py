@@ -76,11 +76,9 @@ def checked_timetable(
     context: Context, terms: PlacementTerms, rulebook: Rulebook, security: Security
 ) -> dict[str, Any]:
     """As columns of a placement."""
-    rules, calendar, day = (
-        placement_rules(rulebook),
-        context.calendar,
-        inputs.coming_day(terms.day, "day", context.today),
-    )
+    rules = placement_rules(rulebook)
+    calendar = context.calendar
+    day = inputs.coming_day(terms.day, "day", context.today)
     earliest = earliest_day(context, rulebook, terms.repo_days is not None, terms.told_on)
     if day < earliest or not calendar.is_working(day):
         text = _("The auction must be on a working day, from {day} on.", day=earliest)

@@ -42,10 +42,8 @@ class PledgeSecurities(Command[Created]):
 
     def run(self, tx: Transaction) -> Created:
         party = visible_party(tx, tx.get(Member, tx.actor.member_id or 0).code)
-        security, units = (
-            security_by_code(tx, self.security, "security"),
-            whole_securities(self.quantity, "quantity"),
-        )
+        security = security_by_code(tx, self.security, "security")
+        units = whole_securities(self.quantity, "quantity")
         sale_rulebook(tx, security)
         row = tx.add(
             SecurityPledge(
@@ -136,10 +134,8 @@ def follow_ending(tx: Transaction, event: PlacementEnded) -> None:
         row.placement_id = None
         if event.unsold_units:
             _hold(tx, row, event.unsold_units)
-        applied, surplus = (
-            MONEY.decimal(row.applied_minor),
-            MONEY.decimal(row.proceeds_minor - row.applied_minor),
-        )
+        applied = MONEY.decimal(row.applied_minor)
+        surplus = MONEY.decimal(row.proceeds_minor - row.applied_minor)
         _tell(
             tx,
             row,

@@ -63,11 +63,9 @@ class Case:
         """The securities and the money of the leg that is next."""
         row, is_first = self.row, self.row.state in (State.AGREED, State.OPENING)
         giver = RepoSide.BORROW if is_first else RepoSide.LEND
-        seller, buyer, minor = (
-            row.account_on(giver),
-            row.account_on(giver.other),
-            row.first_minor if is_first else self.second.minor,
-        )
+        seller = row.account_on(giver)
+        buyer = row.account_on(giver.other)
+        minor = row.first_minor if is_first else self.second.minor
         return (
             Leg(seller, buyer, self.security.asset, row.quantity_units, TransferKind.DELIVERY),
             Leg(buyer, seller, self.context.reference.currency, minor, TransferKind.PAYMENT),

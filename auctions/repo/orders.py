@@ -91,10 +91,8 @@ class PlaceRepoOrder(Command[RepoOrderPlaced]):
             raise conflict(
                 "too_many_orders", _("An account can have at most {most} open REPO orders.", most=MOST_OPEN)
             )
-        second_day, units = (
-            second_day_of(tx, tx.today, term_days(tx.today, self.term), "term"),
-            whole_securities(self.quantity, "quantity"),
-        )
+        second_day = second_day_of(tx, tx.today, term_days(tx.today, self.term), "term")
+        units = whole_securities(self.quantity, "quantity")
         row = RepoOrder(
             at=tx.now,
             session_id=session.id,
@@ -181,10 +179,8 @@ def _book(tx: Transaction, incoming: RepoOrder, *, by_size: bool) -> Book:
     query = select(RepoOrder).where(
         IS_OPEN, RepoOrder.security_id == incoming.security_id, RepoOrder.term == incoming.term
     )
-    query, book = (
-        query.where(RepoOrder.quantity_units == incoming.quantity_units) if by_size else query,
-        Book(),
-    )
+    query = query.where(RepoOrder.quantity_units == incoming.quantity_units) if by_size else query
+    book = Book()
     for row in tx.session.exec(query.order_by(col(RepoOrder.id))):
         book.restore(_entry(row))
     return book

@@ -144,11 +144,9 @@ def repo_of_deal(context: Context, deal_id: int) -> Repo | None:
 
 def repo_view(case: Case) -> RepoView:
     context, row, moves, sides = case.context, case.row, moves_of(case), case.own_sides
-    regime, is_late, is_due = (
-        context.get(Deal, row.deal_id).regime,
-        row.state is State.LATE,
-        row.state in (State.AGREED, State.OPEN),
-    )
+    regime = context.get(Deal, row.deal_id).regime
+    is_late = row.state is State.LATE
+    is_due = row.state in (State.AGREED, State.OPEN)
     is_named = regime not in ANONYMOUS or context.actor.is_staff or context.actor.role is Role.SYSTEM
     names = {side: case.party(side).company.name for side in RepoSide if is_named or side in sides}
     return RepoView(
@@ -243,10 +241,8 @@ def list_eligible(context: Context) -> list[Eligible]:
     for security, instrument in context.session.exec(
         select(Security, Instrument).join(Instrument).order_by(Security.code)
     ).all():
-        rules, haircut = (
-            context.reference.in_force(instrument.market, context.today).rules.repo,
-            haircut_of(context, security),
-        )
+        rules = context.reference.in_force(instrument.market, context.today).rules.repo
+        haircut = haircut_of(context, security)
         if rules and haircut is not None and security.lives_on(context.today):
             terms = list(rules.terms) if security.is_state else []
             found.append(

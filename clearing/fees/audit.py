@@ -11,12 +11,10 @@ from core.store.context import Context
 
 
 def audit_fees(context: Context) -> Iterator[str]:
-    session, invoiced, expected, moved = (
-        context.session,
-        Counter[int | None](),
-        Counter[str](),
-        Counter[str](),
-    )
+    session = context.session
+    invoiced = Counter[int | None]()
+    expected = Counter[str]()
+    moved = Counter[str]()
     for charge in session.exec(select(Charge)):
         invoiced[charge.invoice_id] += charge.amount_minor
         if charge.taken:

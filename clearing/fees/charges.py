@@ -30,10 +30,8 @@ def charge_for_deal(tx: Transaction, event: DealRegistered) -> None:
 
 def take_session_fees(tx: Transaction, event: SessionClosing) -> None:
     subject, session = f"session:{event.session_id}", tx.get(TradingSession, event.session_id)
-    rulebook_id, ours = (
-        tx.reference.in_force(session.market, session.day).id,
-        tx.memory(Ledger).fees_account_id,
-    )
+    rulebook_id = tx.reference.in_force(session.market, session.day).id
+    ours = tx.memory(Ledger).fees_account_id
     for pool in ledger.release_pools(tx, subject):
         minor = pool.remaining_units
         ledger.transfer(tx, pool.account_id, ours, pool.asset, minor, TransferKind.FEE, subject=subject)

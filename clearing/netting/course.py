@@ -128,11 +128,9 @@ class AdvanceNetting(Command[None]):
             )
         else:
             for (row, _deal, _trade), trade in zip(lines, cut, strict=True):
-                row.standing, row.buyer_short, row.seller_short = (
-                    trade.standing,
-                    trade.buyer_short,
-                    trade.seller_short,
-                )
+                row.standing = trade.standing
+                row.buyer_short = trade.buyer_short
+                row.seller_short = trade.seller_short
             ledger.release_pools(tx, netting.subject)
             if netting.state is State.AWAITS_MONEY:
                 netting.state, netting.due_at = State.AWAITS_TITLE, calendar.moment(day, rules.title_by)
@@ -230,10 +228,8 @@ def _pay_sellers(tx: Transaction, netting: Netting) -> None:
 
 def _move(tx: Transaction, netting: Netting, account_id: int, asset: str, units: int) -> None:
     """From the issuer or, below zero, to it."""
-    issuer_id, kind = (
-        netting.issuer_account_id,
-        TransferKind.PAYMENT if asset == tx.reference.currency else TransferKind.DELIVERY,
-    )
+    issuer_id = netting.issuer_account_id
+    kind = TransferKind.PAYMENT if asset == tx.reference.currency else TransferKind.DELIVERY
     if units and account_id != issuer_id:
         accounts = (issuer_id, account_id) if units > 0 else (account_id, issuer_id)
         ledger.transfer(tx, *accounts, asset, abs(units), kind, subject=netting.subject)

@@ -46,11 +46,9 @@ class ChargePenalty(Command[Decimal]):
 
     def run(self, tx: Transaction) -> Decimal:
         deal = tx.get(Deal, self.deal_id)
-        minor, kind, security = (
-            self._minor(tx, deal),
-            ChargeKind(self.breach),
-            security_of(tx.session, deal.instrument_id),
-        )
+        minor = self._minor(tx, deal)
+        kind = ChargeKind(self.breach)
+        security = security_of(tx.session, deal.instrument_id)
         account_id = {Culprit.BUYER: deal.buyer_account_id, Culprit.SELLER: deal.seller_account_id}.get(
             self.culprit
         )

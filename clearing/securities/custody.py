@@ -29,10 +29,8 @@ class _Movement(Command[Created]):
     reason: str
 
     def checked(self, tx: Transaction) -> tuple[Security, Party, int, str]:
-        security, party = (
-            security_by_code(tx, self.security, "security"),
-            visible_party(tx, self.account, "account"),
-        )
+        security = security_by_code(tx, self.security, "security")
+        party = visible_party(tx, self.account, "account")
         if security.matures_on and tx.today >= security.matures_on:
             raise conflict("matured", _("This security has matured."), rule="INS-3")
         return (

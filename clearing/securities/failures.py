@@ -134,10 +134,8 @@ class NameDefaulter(Command[None]):
             raise conflict(
                 "not_failed", _("This deal has not failed, or the side at fault is named."), rule="CLR-6"
             )
-        party, index = (
-            party_of(tx, account_id_of(deal, self.side)),
-            rate_units_on(tx.session, INDEX, tx.today),
-        )
+        party = party_of(tx, account_id_of(deal, self.side))
+        index = rate_units_on(tx.session, INDEX, tx.today)
         since = add_months(tx.calendar.day_of(failed.at), -rules.repeat_months)
         theirs = col(FailedDeal.defaulter_account_id).in_(
             select(Account.id).where(Account.member_id == party.member.id)

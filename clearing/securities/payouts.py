@@ -85,10 +85,8 @@ def _holders(tx: Transaction, security: Security) -> dict[int, int]:
 
 def _fix(tx: Transaction, security: Security, day: date, kind: PayoutKind, percent: Fraction) -> None:
     """Each holder's sum is rounded once. The issuer pays itself nothing."""
-    holders, each = (
-        _holders(tx, security),
-        par_minor_on(tx.session, security, day) * percent / 100 / QUANTITY.one,
-    )
+    holders = _holders(tx, security)
+    each = par_minor_on(tx.session, security, day) * percent / 100 / QUANTITY.one
     amounts = {
         a: 0 if a == security.issuer_account_id else rounded(each * units) for a, units in holders.items()
     }
@@ -138,8 +136,6 @@ def _pay(tx: Transaction, payout: Payout) -> None:
                 kind,
                 subject=asset,
             )
-            holder, text = (
-                party_of(tx, line.account_id),
-                _("The issuer has paid you {amount}.", amount=MONEY.decimal(minor)),
-            )
+            holder = party_of(tx, line.account_id)
+            text = _("The issuer has paid you {amount}.", amount=MONEY.decimal(minor))
             notify(tx, people_of(tx, holder), asset, holder.company.name, text)

@@ -91,10 +91,8 @@ def list_payouts(context: Context, code: str) -> list[PayoutView]:
     planned = [(day, PayoutKind.COUPON, percent) for day, percent in debt.coupons().items()]
     views = []
     for day, kind, percent in (*planned, (debt.matures_on, PayoutKind.REDEMPTION, debt.redemption())):
-        each, row = (
-            PRICE.trimmed(rounded(percent * security.par_minor * PRICE.one / MONEY.one / 100), 2),
-            fixed.get((day, kind)),
-        )
+        each = PRICE.trimmed(rounded(percent * security.par_minor * PRICE.one / MONEY.one / 100), 2)
+        row = fixed.get((day, kind))
         if row or day > context.today:
             views.append(PayoutView(row.id if row else None, day, kind, each, row.paid_at if row else None))
     return views

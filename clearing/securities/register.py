@@ -79,10 +79,8 @@ class TransferCertificates(Command[Created]):
     paper: Upload | None = None
 
     def run(self, tx: Transaction) -> Created:
-        security, giver = (
-            registered(tx, self.security, "security"),
-            visible_party(tx, self.account, "account"),
-        )
+        security = registered(tx, self.security, "security")
+        giver = visible_party(tx, self.account, "account")
         if not (tx.actor.is_staff or self.ground in OWNERS_GROUNDS):
             raise forbidden(_("Your role does not allow this."), rule="DER-4")
         if tx.actor.is_staff and self.paper is None:

@@ -85,10 +85,8 @@ class ReviseInstrument(Command[Specified]):
             text = _("The unit cannot change, since past prices are for it. List a new instrument instead.")
             raise conflict("unit_changed", text, rule="INS-1", field="unit")
         book = self.commodity.book
-        rules, old = (
-            tx.reference.in_force(instrument.market, tx.today).rules,
-            tx.get(Specification, instrument.specification_id),
-        )
+        rules = tx.reference.in_force(instrument.market, tx.today).rules
+        old = tx.get(Specification, instrument.specification_id)
         sizes = book and (QUANTITY.units(book.lot, "lot"), PRICE.units(book.tick, "tick"))
         if rules.derivatives and sizes != (old.lot_units, old.tick_units):
             raise conflict(

@@ -124,10 +124,8 @@ class ApplyForMembership(Command[Created]):
 
     def run(self, tx: Transaction) -> Created:
         stated, company = self.applicant, checked_details(tx, self.applicant.details)
-        waiting, markets = (
-            select(func.count()).where(MembershipApplication.state == State.WAITING),
-            sorted(set(stated.markets)),
-        )
+        waiting = select(func.count()).where(MembershipApplication.state == State.WAITING)
+        markets = sorted(set(stated.markets))
         if not markets or not set(markets) <= set(open_markets(tx)):
             raise Refusal(
                 "no_such_market", _("Choose the markets that you apply for."), rule="MEM-4", field="markets"
@@ -136,10 +134,8 @@ class ApplyForMembership(Command[Created]):
             raise conflict(
                 "too_many_applications", _("The exchange has too many applications waiting. Try again later.")
             )
-        login, all_rules = (
-            free_login(tx, stated.login),
-            [tx.reference.in_force(one, tx.today).rules.membership for one in markets],
-        )
+        login = free_login(tx, stated.login)
+        all_rules = [tx.reference.in_force(one, tx.today).rules.membership for one in markets]
         if tx.session.exec(waiting.where(MembershipApplication.login == login)).one():
             raise conflict("login_taken", _("This login is taken."), field="login")
         needs_account = any(rules.needs_depository_account for rules in all_rules)

@@ -78,11 +78,9 @@ def read_clients(data: bytes, home_country: str) -> ClientFile:
 def check_clients(context: Context, member_code: str, lines: list[Line]) -> list[Line]:
     """As registering each would, and stores nothing."""
     context.actor.require({Role.OPERATOR, Role.MEMBER_ADMIN})
-    member, seen, checked = (
-        visible_member(context, member_code, "member"),
-        dict[tuple[str, str], int](),
-        list[Line](),
-    )
+    member = visible_member(context, member_code, "member")
+    seen = dict[tuple[str, str], int]()
+    checked = list[Line]()
     for number, details in lines:
         try:
             if isinstance(details, Details):
@@ -109,10 +107,8 @@ def _details(row: Row, home_country: str) -> Details:
         )
         raise row.refusal("tax_id", Refusal("bad_identifier", text, rule="MEM-8"))
     # A spreadsheet takes a tax number for a number, and drops the zeros that it starts with.
-    digits, width = (
-        re.sub(r"[.,]0+$", "", typed),
-        _DIGITS.get(optional.get("country", home_country).upper(), 0),
-    )
+    digits = re.sub(r"[.,]0+$", "", typed)
+    width = _DIGITS.get(optional.get("country", home_country).upper(), 0)
     is_short = digits.isascii() and digits.isdigit() and len(digits) >= width - _MOST_LOST_ZEROS
     return Details(
         name=name, tax_id=digits.zfill(width) if is_short else typed, address=row.text("address"), **optional

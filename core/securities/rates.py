@@ -56,10 +56,8 @@ class SetRate(Command[Created]):
     value: Decimal
 
     def run(self, tx: Transaction) -> Created:
-        name, day = (
-            self.name if self.name in NAMES else self.name.strip().upper(),
-            inputs.coming_day(self.day, "day", tx.today),
-        )
+        name = self.name if self.name in NAMES else self.name.strip().upper()
+        day = inputs.coming_day(self.day, "day", tx.today)
         if name not in NAMES:
             if not is_currency(name) or name == tx.reference.currency:
                 raise Refusal(

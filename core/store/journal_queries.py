@@ -79,10 +79,8 @@ def journal_line(context: Context, row: JournalEntry) -> JournalLine:
 
 
 def _detail(context: Context, row: JournalEntry) -> JournalDetail:
-    line, told = (
-        journal_line(context, row),
-        (None, None) if row.command in confidential_names() else (row.content, row.outcome),
-    )
+    line = journal_line(context, row)
+    told = (None, None) if row.command in confidential_names() else (row.content, row.outcome)
     return JournalDetail(
         line.id, line.at, line.user, line.command, line.caption, line.refused, line.hash, *told
     )

@@ -41,10 +41,8 @@ class IssueSanction(Issue):
     def draw_up(self, context: Context, frame: Frame) -> Printing:
         view, decision = show_proceeding(context, self.proceeding_id), context.get(Decision, self.decision_id)
         row = visible_proceeding(context, self.proceeding_id)
-        member, market = (
-            context.get(Member, row.member_id),
-            context.reference.versions[row.rulebook_id].rules.title,
-        )
+        member = context.get(Member, row.member_id)
+        market = context.reference.versions[row.rulebook_id].rules.title
         blocks: list[Block] = [
             Section(_("Case")),
             Facts(

@@ -109,11 +109,9 @@ def _accounts(context: Context, party: Party) -> list[Account]:
 
 def _conditions(context: Context, accounts: list[Account], period: Period) -> tuple[tuple[Any, ...], ...]:
     """On deals, orders and bids."""
-    ids, since, until = (
-        [one.id for one in accounts],
-        context.calendar.moment(period.first_day),
-        context.calendar.end_of(period.last_day),
-    )
+    ids = [one.id for one in accounts]
+    since = context.calendar.moment(period.first_day)
+    until = context.calendar.end_of(period.last_day)
     return (
         (touching(accounts), col(Deal.day).between(period.first_day, period.last_day)),
         (

@@ -42,10 +42,8 @@ def own_table(lines: Sequence[DealLine], accounts: Collection[Account]) -> Block
     for one in lines:
         for side, own, other in (("buy", one.buyer, one.seller), ("sell", one.seller, one.buyer)):
             if own.account in codes:
-                sums, named = (
-                    (one.quantity, one.unit, one.price, one.total, one.vat),
-                    one.regime not in ANONYMOUS,
-                )
+                sums = (one.quantity, one.unit, one.price, one.total, one.vat)
+                named = one.regime not in ANONYMOUS
                 rows.append(
                     (
                         one.number,

@@ -142,10 +142,8 @@ def _parts(context: Context, day: date, annulled: list[int]) -> Iterator[_Part]:
 def _summed(context: Context, day: date, code: str, parts: list[_Part]) -> InstrumentTotals:
     goods = context.get(Specification, parts[0].specification_id)
     prices, units = [price for part in parts for price in part.prices], sum(p.quantity_units for p in parts)
-    deals, average = (
-        sum(p.deals for p in parts),
-        price_of(divide_half_up(sum(p.weighted_units for p in parts), units)),
-    )
+    deals = sum(p.deals for p in parts)
+    average = price_of(divide_half_up(sum(p.weighted_units for p in parts), units))
     rules = context.reference.in_force(
         context.get(Instrument, goods.instrument_id).market, day
     ).rules.securities

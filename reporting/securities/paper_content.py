@@ -44,11 +44,9 @@ from reporting.printing.blocks import (
 
 def paper_blocks(context: Context, deal_id: int, side: Side, terms_id: int | None) -> Iterator[Block]:
     row = context.get(Deal, deal_id)
-    deal, security, repo = (
-        deal_view(context, row),
-        security_of(context.session, row.instrument_id),
-        repo_of_deal(context, row.id),
-    )
+    deal = deal_view(context, row)
+    security = security_of(context.session, row.instrument_id)
+    repo = repo_of_deal(context, row.id)
     if security is None:
         raise ValueError("only a deal in securities has this paper")
     yield Section(_("Deal"))
@@ -144,10 +142,8 @@ def _fee_minor(context: Context, deal: Deal, side: Side) -> int:
 
 
 def _sale_terms(context: Context, row: Deal, deal: DealView, security: Security) -> Iterator[Block]:
-    fill, netting = (
-        context.session.exec(select(Fill).where(Fill.deal_id == row.id)).first(),
-        context.reference.versions[row.rulebook_id].rules.netting,
-    )
+    fill = context.session.exec(select(Fill).where(Fill.deal_id == row.id)).first()
+    netting = context.reference.versions[row.rulebook_id].rules.netting
     case = Case.of(context, fill.placement_id) if fill else None
     day = case.row.settles_on if case else context.calendar.add_working_days(row.day, bool(netting))
     bid = shown_price(fill.price) if fill else deal.price

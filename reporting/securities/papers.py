@@ -119,10 +119,8 @@ def _is_certificate(rules: Rulebook, regime: Regime) -> bool | None:
 
 
 def _papers(context: Context, deal: Deal) -> list[IssuePaper]:
-    is_certificate, repo = (
-        _is_certificate(context.reference.versions[deal.rulebook_id].rules, deal.regime),
-        repo_of_deal(context, deal.id),
-    )
+    is_certificate = _is_certificate(context.reference.versions[deal.rulebook_id].rules, deal.regime)
+    repo = repo_of_deal(context, deal.id)
     changed = repo.terms_id if repo and context.get(SecondLeg, repo.terms_id).side else None
     return (
         []

@@ -78,10 +78,8 @@ _BIDS = st.one_of(
 
 @st.composite
 def methods(draw):
-    volume, flags = (
-        draw(st.integers(1, 1500)),
-        {name: draw(st.booleans()) for name in ("lowest_first", "uniform", "rollover")},
-    )
+    volume = draw(st.integers(1, 1500))
+    flags = {name: draw(st.booleans()) for name in ("lowest_first", "uniform", "rollover")}
     lots_for = {"lots_for": lambda money, price: money * 10**6 // price}
     return Method(
         volume=volume,

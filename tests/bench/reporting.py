@@ -47,10 +47,8 @@ def prepare_report(sandbox):
 
 def sign_report(sandbox, path):
     """Seconds from approval to signed, the deals covered, and the memory in use before and at most."""
-    deals, signed = (
-        sandbox.call("GET", path)["period"]["all"]["deals"],
-        "document WHERE kind = 'regulator_report'",
-    )
+    deals = sandbox.call("GET", path)["period"]["all"]["deals"]
+    signed = "document WHERE kind = 'regulator_report'"
     before = most = _resident_mb(sandbox)
     started = time.perf_counter()
     sandbox.call("POST", f"{path}/approval")

@@ -48,10 +48,8 @@ def _answers(client, address):
 @contextmanager
 def peer(environment, folder):
     """matching-engine's gateway as it comes: synced to disk, with no access log."""
-    command, variables = (
-        [environment / "bin" / "matching-engine", "serve"],
-        os.environ | {"ME_DATA_DIR": str(folder)},
-    )
+    command = [environment / "bin" / "matching-engine", "serve"]
+    variables = os.environ | {"ME_DATA_DIR": str(folder)}
     with _serving(command, "/markets/BTC-USDT/depth", env=variables, stderr=subprocess.DEVNULL) as (
         _process,
         port,

@@ -83,10 +83,8 @@ class Play:
 
     def auction(self):
         """It is left at any stage."""
-        world, auction = (
-            self.world,
-            procurement.announced(self.world, qualification="", qualification_papers=""),
-        )
+        world = self.world
+        auction = procurement.announced(self.world, qualification="", qualification_papers="")
         for firm in procurement.SUPPLIERS:
             procurement.apply(world, auction, firm)
             world.do(firm.trader, PlaceDeposit(auction))

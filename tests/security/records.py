@@ -240,10 +240,8 @@ def _add_papers(world):
 
 def _add_instruction(world, receipt):
     """To an outside depository, with an answer that does not fit it and a comparison of balances."""
-    terms, due = (
-        DealTerms(price=Decimal(98_000), quantity=Decimal(70)),
-        securities.today(world) + timedelta(9),
-    )
+    terms = DealTerms(price=Decimal(98_000), quantity=Decimal(70))
+    due = securities.today(world) + timedelta(9)
     world.do(None, SetLink(True))
     world.do(OWNER.trader, MakeCrossDeal("ALFA-0002", OWNER.account, "WHEAT3", terms))
     [(deal,)] = world.sql("SELECT max(id) FROM deal")

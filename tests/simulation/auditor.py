@@ -143,10 +143,8 @@ def _priority(database):
             )
         }
         # When a stop came to rest is not stored, so it can be the one taken, but not the one passed over.
-        arriving, queues = (
-            [row for row in reversed(rested.values()) if row["stop_units"] is None],
-            defaultdict(list),
-        )
+        arriving = [row for row in reversed(rested.values()) if row["stop_units"] is None]
+        queues = defaultdict(list)
         deals = (
             "SELECT d.* FROM deal d JOIN book_order o ON o.id = buy_order_id WHERE regime = 'book' "
             "AND day_id = ? ORDER BY d.id"
@@ -180,13 +178,11 @@ def _published(database):
     for day, text, _version in database.execute(
         "SELECT day, figures, max(version) FROM publication GROUP BY day"
     ).fetchall():
-        figures, deals = (
-            json.loads(text),
-            database.execute(
-                f"SELECT *, (SELECT code FROM instrument i WHERE i.id = instrument_id) AS code {standing}",
-                (day,),
-            ).fetchall(),
-        )
+        figures = json.loads(text)
+        deals = database.execute(
+            f"SELECT *, (SELECT code FROM instrument i WHERE i.id = instrument_id) AS code {standing}",
+            (day,),
+        ).fetchall()
         for part in (figures, *figures["instruments"]):
             own = [
                 one

@@ -164,10 +164,8 @@ async def answers(request: Visit) -> Reply:
 @get("/settlement-answers/{answer_id:int}")
 async def answer(request: Visit, answer_id: FromPath[int]) -> Reply:
     view = await request.ask(queries.show_answer, answer_id)
-    subject, is_open = (
-        f"settlement:{view.instruction_id}",
-        view.verdict is not Verdict.APPLIED and not view.review,
-    )
+    subject = f"settlement:{view.instruction_id}"
+    is_open = view.verdict is not Verdict.APPLIED and not view.review
     facts = [
         Fact(_("Date and time"), view.at),
         Fact(

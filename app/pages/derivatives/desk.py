@@ -29,10 +29,8 @@ def tasks(context: Context) -> Iterator[Task]:
         soon = context.calendar.add_working_days(context.today, _WARNING_WORKING_DAYS)
         for one in list_positions(context):
             if one.kind is not ContractKind.FUTURE and one.quantity > 0 and one.expires_on <= soon:
-                page, text = (
-                    f"/derivatives/{one.instrument}",
-                    _("It lapses when {day} closes.", day=one.expires_on),
-                )
+                page = f"/derivatives/{one.instrument}"
+                text = _("It lapses when {day} closes.", day=one.expires_on)
                 yield Task(
                     f"{one.instrument} · {one.account}",
                     text,

@@ -124,10 +124,8 @@ async def file(request: Visit, session_id: FromPath[int]) -> Reply:
 def tasks(context: Context) -> Iterator[Task]:
     if context.actor.role in SignRegister.roles:
         for one in list_closed_sessions(context, Browse(limit=_ON_THE_DESK), only_unsigned=True).items:
-            page, detail = (
-                f"/registers/{one.id}",
-                _("{market}, {day}", market=names.market_name(one.market), day=one.day),
-            )
+            page = f"/registers/{one.id}"
+            detail = _("{market}, {day}", market=names.market_name(one.market), day=one.day)
             yield Task(_("Register of exchange deals"), detail, page, _("Sign the register"), page, None)
 
 

@@ -25,10 +25,8 @@ from core.members.tables import Business
 from core.text import _
 from reporting.decisions.admissions import decision_to_issue
 
-_SECTION, APPLICATION = (
-    (_("Applications for membership"), "/applications"),
-    "/applications/{application_id:int}",
-)
+_SECTION = (_("Applications for membership"), "/applications")
+APPLICATION = "/applications/{application_id:int}"
 _COLUMNS: list[Column[ApplicationView]] = [
     Column(_("Number"), lambda one: one.number, style="tight"),
     Column(_("Applicant"), lambda one: one.details.name, link=lambda one: f"/applications/{one.id}"),

@@ -53,10 +53,8 @@ async def apply(request: Visit) -> Reply:
 
     async def act(entries: Entries) -> Reply:
         stated = {name: entries[name] for name in Applicant.__struct_fields__ if name != "details"}
-        applicant, papers = (
-            Applicant(details=entered_details(entries), **stated),
-            {kind: entries[kind][0] for kind in PaperKind},
-        )
+        applicant = Applicant(details=entered_details(entries), **stated)
+        papers = {kind: entries[kind][0] for kind in PaperKind}
         secret = await apply_for_membership(request, applicant, papers, entries["password"])
         return request.go(f"/apply/{secret}", _("The application is filed."))
 

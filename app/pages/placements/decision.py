@@ -58,10 +58,8 @@ def demand_curve(view: PlacementView, preview: Preview) -> Curve:
 async def decision(request: Visit, placement_id: FromPath[int]) -> Reply:
     """The same form asks for a preview or decides, by the button that sends it."""
     request.expect(DecidePlacement)
-    view, preview = (
-        (await request.ask(show_placement, placement_id)).placement,
-        await request.ask(preview_decision, placement_id, None, None),
-    )
+    view = (await request.ask(show_placement, placement_id)).placement
+    preview = await request.ask(preview_decision, placement_id, None, None)
     levels = {
         one.price: _("{price}: {quantity} bid at it or better", price=one.price, quantity=one.cumulative)
         for one in preview.demand

@@ -60,10 +60,8 @@ async def _term_fields(visit: Visit, security: SecurityView) -> list[Field | Hea
     """A tranche of certificates leaves few choices (PLC-10)."""
     rulebook, earliest = await visit.ask(_rulebook, security.market)
     rules, is_tranche = placement_rules(rulebook), security.kind is SecurityKind.DEPOSIT_CERTIFICATE
-    has_repo, unit = (
-        bool(rulebook.repo and rulebook.repo.auction_notice_days),
-        "%" if security.matures_on else visit.currency,
-    )
+    has_repo = bool(rulebook.repo and rulebook.repo.auction_notice_days)
+    unit = "%" if security.matures_on else visit.currency
     sides = {OrderSide.SELL: _("The initiator sells"), OrderSide.BUY: _("The initiator buys")}
     members = {one.code: one.name for one in await visit.ask(list_counterparties)}
     as_rates = _("Bids name a yearly rate.") if is_tranche else None

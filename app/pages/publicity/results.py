@@ -109,10 +109,8 @@ async def results(request: Visit, version: FromQuery[int | None] = None) -> Repl
 
 @get("/results/deals")
 async def deals(request: Visit) -> Reply:
-    intro, empty = (
-        _("Sums are in {currency}, with VAT.", currency=request.currency),
-        _("There are no deals yet."),
-    )
+    intro = _("Sums are in {currency}, with VAT.", currency=request.currency)
+    empty = _("There are no deals yet.")
     title = _("Other goods, deal by deal")
     return await show_listing(
         request, Listing("results", title, queries.list_public_deals, _DEAL_COLUMNS, empty, intro=intro)

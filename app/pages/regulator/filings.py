@@ -157,10 +157,8 @@ async def receipt(request: Visit, report_id: FromPath[int]) -> Reply:
 def tasks(context: Context) -> Iterator[Task]:
     if context.actor.role in ApproveReport.roles:
         for one in queries.list_filings(context, Browse(limit=MOST_OF_A_KIND), UNFILED).items:
-            page, action = (
-                f"/filings/{one.id}",
-                _("Review the report") if one.state is State.PREPARED else _("File the report"),
-            )
+            page = f"/filings/{one.id}"
+            action = _("Review the report") if one.state is State.PREPARED else _("File the report")
             detail = _("From {first} to {last}", first=one.first_day, last=one.last_day)
             yield Task(
                 _("Report on exchange trading"),

@@ -107,10 +107,11 @@ async def admit_issuer(request: Visit) -> Reply:
 @form_page("/securities/{code:str}/level")
 async def set_level(request: Visit, code: FromPath[str]) -> Reply:
     request.expect(SetLevel)
-    view, fields = (
-        await request.ask(show_security, code),
-        [Radio("level", _("Level"), LEVEL_NAMES), Field("reason", _("Reason"), hint=_("It is published."))],
-    )
+    view = await request.ask(show_security, code)
+    fields = [
+        Radio("level", _("Level"), LEVEL_NAMES),
+        Field("reason", _("Reason"), hint=_("It is published.")),
+    ]
     form = Form(_("Change the level"), fields, about=view.name, back=f"/securities/{view.code}")
     return await request.offer(
         form, lambda entries: SetLevel(code, **entries), _("The decision is recorded.")

@@ -64,10 +64,8 @@ async def move(request: Visit, code: FromPath[str], movement: FromPath[str]) -> 
     if (command := _MOVEMENTS.get(movement)) is None:
         raise not_found()
     request.expect(command)
-    view, accounts = (
-        await request.ask(show_security, code),
-        {account: f"{one.name} ({account})" for account, one in (await employers(request)).items()},
-    )
+    view = await request.ask(show_security, code)
+    accounts = {account: f"{one.name} ({account})" for account, one in (await employers(request)).items()}
     fields = [
         picker("account", _("Holder"), accounts),
         Number("quantity", _("Quantity")),

@@ -82,10 +82,8 @@ async def pledge(request: Visit, pledge_id: FromPath[int]) -> Reply:
         Fact(_("Proceeds"), request.money(view.proceeds) if view.proceeds else None),
         Fact(_("Returned to the member"), request.money(view.surplus) if view.proceeds else None),
     ]
-    selling, releasing = (
-        (SellPledge.caption, f"{path}/sell"),
-        (ReleaseSecurityPledge.caption, f"{path}/release"),
-    )
+    selling = (SellPledge.caption, f"{path}/sell")
+    releasing = (ReleaseSecurityPledge.caption, f"{path}/release")
     is_idle = view.held and not view.placement_id and request.may(SellPledge)
     buttons = [selling if view.debt and not view.matured else releasing] if is_idle else []
     return await request.page(

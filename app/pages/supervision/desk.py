@@ -40,10 +40,8 @@ def tasks(context: Context) -> Iterator[Task]:
 
 def _in_incidents(context: Context) -> Iterator[Task]:
     for one in open_incidents(context):
-        page, action = (
-            f"/incidents/{one.id}",
-            GiveTimeBack.caption if one.ended_at else ResolveIncident.caption,
-        )
+        page = f"/incidents/{one.id}"
+        action = GiveTimeBack.caption if one.ended_at else ResolveIncident.caption
         yield Task(one.description, one.number, page, action, page, one.ended_at or one.began_at)
 
 

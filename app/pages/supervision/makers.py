@@ -15,11 +15,9 @@ from arbitration.makers.queries import MakerView, ScoreView, list_makers, list_s
 from core.text import _
 
 _SECTION = (_("Market makers"), "/makers")
-_SPREAD, _SIZE, _SHARE = (
-    _("Widest spread, %"),
-    _("Least size on each side"),
-    _("Least share of the session, %"),
-)
+_SPREAD = _("Widest spread, %")
+_SIZE = _("Least size on each side")
+_SHARE = _("Least share of the session, %")
 _COLUMNS: list[Column[MakerView]] = [
     Column(_("Number"), lambda one: one.number, link=lambda one: f"/makers/{one.id}", style="tight"),
     Column(_("Member"), lambda one: one.name),

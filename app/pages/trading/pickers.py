@@ -57,10 +57,8 @@ def order_fields(currency: str, unit: str = "") -> list[Field]:
 def entered_ticket(entries: Entries, instrument: str) -> Ticket:
     """The form hides the prices that a type has no use for, so whatever is left in them is ignored."""
     kind = entries["type"]
-    price, stop = (
-        entries["price"] if kind in PRICED_KINDS else None,
-        entries["stop_price"] if kind in STOP_KINDS else None,
-    )
+    price = entries["price"] if kind in PRICED_KINDS else None
+    stop = entries["stop_price"] if kind in STOP_KINDS else None
     return Ticket(entries["account"], instrument, entries["side"], entries["quantity"], price, kind, stop)
 
 

@@ -97,10 +97,8 @@ def test_a_key_on_a_token_signs(keys, unsigned, tmp_path, monkeypatch, capsys):
 
 
 def test_a_revoked_key_stands_only_behind_what_was_stamped_before(keys, unsigned, capsys):
-    lost_at, serial = (
-        datetime.now(UTC).replace(microsecond=0) - timedelta(hours=1),
-        officer_certificate_of(keys).serial_number,
-    )
+    lost_at = datetime.now(UTC).replace(microsecond=0) - timedelta(hours=1)
+    serial = officer_certificate_of(keys).serial_number
     services = [time_stamp_service(lost_at - timedelta(seconds=early)) for early in (1, 0)]
     before, after, plain = (sign_pdf(unsigned, keys, (), service) for service in (*services, None))
     assert problems(before, keys) == ["The time stamp of signature 1 could not be checked."]
@@ -132,10 +130,8 @@ def test_a_document_waits_for_its_time_stamp_and_outlives_its_key_on_the_site(si
         assert (site.sign_reports(), world.count("document")) == (3, 0)
         world.wait(seconds=5)
         assert (site.sign_reports(), world.count("document")) == (3, 3)
-    pdf, serial = (
-        site.api(BUYER.trader).get(f"/deals/{deal}/report.pdf").content,
-        officer_certificate_of(keys).serial_number,
-    )
+    pdf = site.api(BUYER.trader).get(f"/deals/{deal}/report.pdf").content
+    serial = officer_certificate_of(keys).serial_number
     stolen, since = sign_pdf(unsigned, keys), (datetime.now(UTC) - timedelta(hours=1)).isoformat()
     assert run(keys, "rotate-key") == run(keys, "revoke-key", f"{serial:x}", "--since", since) == 0
     ours, theirs = (

@@ -13,10 +13,8 @@ def test_the_audit_finds_an_edited_order(world):
     order(world, ALPHA, "sell", 1, "99.50")
     rested = order(world, BUYER, "buy", 3, kind="market").id
     first, second = order(world, ALPHA, "sell", 5, "101.50").id, order(world, BETA, "sell", 5, "101.50").id
-    stop, cancelled = (
-        order(world, GAMMA, "buy", 1, kind="stop", stop=105).id,
-        order(world, BETA, "buy", 1, 90).id,
-    )
+    stop = order(world, GAMMA, "buy", 1, kind="stop", stop=105).id
+    cancelled = order(world, BETA, "buy", 1, 90).id
     world.do(ALPHA.trader, AmendOrder(first, quantity=Decimal(4)))
     world.do(BETA.trader, CancelOrder(cancelled))
     assert world.exchange.audit() == []

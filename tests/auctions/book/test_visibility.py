@@ -44,10 +44,8 @@ def test_a_member_sees_its_own_orders_and_a_client_only_its_accounts(world):
     open_book(world), open_book(world, "SUGAR")
     other = second_client(world, ALPHA)
     own, sibling = order(world, ALPHA, "sell", 1, 100).id, order(world, other, "sell", 1, 101).id
-    foreign, sugar = (
-        order(world, BETA, "buy", 1, 100).id,
-        order(world, ALPHA, "buy", 1, 99, instrument="SUGAR").id,
-    )
+    foreign = order(world, BETA, "buy", 1, 100).id
+    sugar = order(world, ALPHA, "buy", 1, 99, instrument="SUGAR").id
 
     assert seen(OPERATOR) == [sugar, foreign, sibling, own]
     assert seen(ALPHA.trader) == seen(ALPHA.admin) == [sugar, sibling, own]

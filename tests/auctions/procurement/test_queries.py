@@ -66,10 +66,8 @@ def neighbour_of(world, firm):
 @pytest.mark.parametrize("visibility", Visibility)
 def test_no_query_gives_a_rivals_papers_name_or_price_beyond_what_the_terms_show(one_world, visibility):
     world = one_world
-    rivals, outsiders = (
-        (ALPHA.trader, ALPHA.client),
-        (None, neighbour_of(world, BETA), neighbour_of(world, BUYER)),
-    )
+    rivals = (ALPHA.trader, ALPHA.client)
+    outsiders = (None, neighbour_of(world, BETA), neighbour_of(world, BUYER))
     marks = {"papers": "secret of Beta", "file": "BETA-reference", "number": tax_id(7), "name": BETA.name}
     marks |= {"account": BETA.account, "price": "853.17"}
 

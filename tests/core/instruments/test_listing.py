@@ -13,10 +13,8 @@ pytestmark = pytest.mark.rule("INS-1", "INS-2")
 
 
 def test_the_specification_and_the_bands_are_public_before_the_opening(one_world):
-    world, wheat = (
-        one_world,
-        commodity(lot=60, tick=10, opening_price=95_000, corridor_percent="7.5", limit_percent=5),
-    )
+    world = one_world
+    wheat = commodity(lot=60, tick=10, opening_price=95_000, corridor_percent="7.5", limit_percent=5)
     assert world.do(OPERATOR, ListInstrument(" wheat ", wheat)).code == WHEAT
     assert world.ask(None, show_instrument, WHEAT).commodity == wheat
     shown = world.ask(None, show_listed, WHEAT)
