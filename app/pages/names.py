@@ -11,8 +11,8 @@ from auctions.procurement.terms import Security, Visibility
 from clearing.deals import REGIME_NAMES, Side
 from clearing.periods import TRANSFER_NAMES
 from core.access import Mode, Role
-from core.members.restrictions import EVERY_MARKET
 from core.members.tables import MemberKind
+from core.rulebooks.names import market_name as market_name
 from core.rulebooks.schema import ExtensionRules
 from core.subjects import number_of
 from core.text import Text, _
@@ -143,20 +143,6 @@ def extension_of(rules: ExtensionRules) -> Text:
         added=rules.added_minutes,
         most=rules.most,
     )
-
-
-def market_name(market: str, title: str = "") -> Text | str:
-    """A market that an exchange has added goes by its rulebook's title, or its code."""
-    shipped = {
-        EVERY_MARKET: _("All markets"),
-        "commodities": _("Commodities"),
-        "government-securities": _("Government securities"),
-        "deposit-certificates": _("Certificates of deposit"),
-        "pledged-securities": _("Sale of pledged securities"),
-        "derivatives": _("Futures and options"),
-        "securities": _("Shares and bonds"),
-    }
-    return shipped.get(market, title or market)
 
 
 def hold_name(backs: str) -> Text | str:

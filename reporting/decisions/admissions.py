@@ -5,6 +5,7 @@ from functools import partial
 from core.members.application_queries import ApplicationView, application_view
 from core.members.applications import GROUND_NAMES, ApplicationDecided, MembershipApplication, State
 from core.refusal import not_found
+from core.rulebooks.names import market_name
 from core.store.context import Context
 from core.store.outbox import enqueue
 from core.store.transaction import Transaction
@@ -29,9 +30,10 @@ class IssueAdmissionDecision(Issue):
 
     def draw_up(self, context: Context, frame: Frame) -> Printing:
         view = application_view(context, context.get(MembershipApplication, self.application_id))
-        markets = "\n".join(
-            context.reference.in_force(one, context.today).rules.title for one in view.admitted_to
-        )
+        markets = [
+            market_name(one, context.reference.in_force(one, context.today).rules.title)
+            for one in view.admitted_to
+        ]
         admitted = _("The applicant is admitted as a member of the exchange, to the markets named below.")
         blocks: list[Block] = [
             Section(_("Applicant")),
@@ -51,7 +53,7 @@ class IssueAdmissionDecision(Issue):
                 [
                     (_("Date and time"), view.decided_at),
                     (_("Code"), view.member),
-                    (_("Markets"), markets),
+                    *((_("Market"), one) for one in markets),
                     (_("Ground"), GROUND_NAMES[view.ground] if view.ground else None),
                     (_("Reason"), view.reason),
                 ]

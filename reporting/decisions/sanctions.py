@@ -8,6 +8,7 @@ from arbitration.sanctions.tables import Decision
 from core.access import Role
 from core.members.tables import Member
 from core.notices import notify, users_in
+from core.rulebooks.names import market_name
 from core.store.context import Context
 from core.store.outbox import Job, Lane, enqueue
 from core.store.transaction import Transaction
@@ -42,14 +43,14 @@ class IssueSanction(Issue):
         view, decision = show_proceeding(context, self.proceeding_id), context.get(Decision, self.decision_id)
         row = visible_proceeding(context, self.proceeding_id)
         member = context.get(Member, row.member_id)
-        market = context.reference.versions[row.rulebook_id].rules.title
+        version = context.reference.versions[row.rulebook_id]
         blocks: list[Block] = [
             Section(_("Case")),
             Facts(
                 [
                     (_("Member"), member.name),
                     (_("Tax number"), member.tax_id),
-                    (_("Market"), market),
+                    (_("Market"), market_name(version.market, version.rules.title)),
                     (_("Notice given"), view.at),
                     (_("Decided"), decision.at),
                 ]

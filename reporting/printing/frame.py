@@ -118,7 +118,7 @@ def _frame_data(frame: Frame) -> Data:
             "check": _(
                 "The signature is in the PDF file, not on a printout. Check the file on the /verify page of "
                 "the exchange's site, or run {command}",
-                command="birzha verify FILE.pdf --trust ca.pem",
+                command="birzha verify",
             ),
         },
     }

@@ -49,7 +49,7 @@ def test_a_report_holds_the_deal(read):
         "Delivery terms DAP, склад покупателя. Не позднее 30 дней со дня сделки.",
         "Authorised officer of the exchange Үлгібаева Әсел Мысалқызы",
         "Date of issue 03.03.2026, 00:30:00 UTC+5 (Asia/Almaty)",
-        "/verify page of the exchange's site, or run birzha verify FILE.pdf --trust ca.pem",
+        "/verify page of the exchange's site, or run birzha verify",
     ):
         assert expected in text
     assert "no legal force" not in text

@@ -84,8 +84,9 @@ def test_documents_stay_valid_after_the_key_is_replaced(own_keys, unsigned, sign
     assert later.signatures[0].organisation == "АО «Товарная биржа Үлгі»"
 
 
-def test_another_authoritys_key_does_not_replace_the_signer(own_keys, other_keys):
-    shutil.copy(other_keys / "ca.key", own_keys)
+def test_another_authoritys_key_does_not_replace_the_signer(own_keys):
+    create_keys(under_one_passphrase := own_keys.with_name("other"), "Another exchange", "Sam Sample")
+    shutil.copy(under_one_passphrase / "ca.key", own_keys)
     before = contents(own_keys)
     with pytest.raises(Refusal) as refused:
         replace_signing_key(own_keys, "Sam Sample")
