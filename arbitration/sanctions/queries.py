@@ -73,7 +73,7 @@ def sanction_in(context: Context, proceeding_id: int) -> Sanction | None:
     return context.session.exec(select(Sanction).where(Sanction.proceeding_id == proceeding_id)).first()
 
 
-def describe(row: Sanction) -> Text:
+def describe(context: Context, row: Sanction) -> Text:
     if row.last_day is not None:
         is_bar = row.kind is Kind.BAR
         return (
@@ -86,7 +86,11 @@ def describe(row: Sanction) -> Text:
         Kind.BAR: _("A bar for good"),
         Kind.REMOVAL: _("Removal from the membership"),
     }
-    return named.get(row.kind) or _("A fine of {amount}", amount=MONEY.decimal(row.fine_minor or 0))
+    return named.get(row.kind) or _(
+        "A fine of {amount} {currency}",
+        amount=MONEY.decimal(row.fine_minor or 0),
+        currency=context.reference.currency,
+    )
 
 
 def sanctions_of(context: Context, member_id: int) -> list[Text]:
@@ -97,7 +101,11 @@ def sanctions_of(context: Context, member_id: int) -> list[Text]:
     )
     rows = context.session.exec(query.order_by(col(Sanction.id).desc()))
     return [
-        _("{sanction} (imposed on {day})", sanction=describe(row), day=context.calendar.day_of(row.at))
+        _(
+            "{sanction} (imposed on {day})",
+            sanction=describe(context, row),
+            day=context.calendar.day_of(row.at),
+        )
         for row in rows
     ]
 
@@ -137,7 +145,7 @@ def show_proceeding(context: Context, proceeding_id: int) -> ProceedingView:
         charge=row.charge,
         state=row.state,
         due_at=row.due_at,
-        sanction=describe(sanction) if sanction else None,
+        sanction=describe(context, sanction) if sanction else None,
         imposed_by=sanction.user_id if sanction else None,
         steps=[
             StepView(

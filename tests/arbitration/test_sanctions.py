@@ -86,6 +86,7 @@ def test_a_fine_is_charged_once_it_is_final(one_world):
     world.wait(minutes=1)
     assert (charges(world), world.exchange.audit()) == ([("ALPHA", "fine", "500.00")], [])
     assert world.refused(ALPHA.admin, steps.AppealSanction(charge, "Late")).code == "wrong_stage"
+    assert str(world.ask(OPERATOR, show_proceeding, charge).sanction) == "A fine of 500.00 KZT"
 
 
 @pytest.mark.rule("ARB-5")

@@ -70,7 +70,7 @@
     columns: (3fr, 2fr),
     column-gutter: 8mm,
     heading(level: 1, stacked(frame.title)),
-    align(right, text(size: 10.5pt, weight: "semibold")[№ #typed(frame.number)]),
+    align(right, text(size: 10.5pt, weight: "semibold", shrunk([№ #frame.number], 67mm))),
   )
 }
 

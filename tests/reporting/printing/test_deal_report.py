@@ -56,6 +56,11 @@ def test_a_report_holds_the_deal(read):
     assert "for information only" not in text
 
 
+def test_a_long_number_is_not_broken(read):
+    number = "ST-LONGMEMBER-0001-20260301-20260316-12345"
+    assert read(number=number).count(f"№ {number}") == 2
+
+
 @pytest.mark.rule("CLR-10", "GEN-1")
 def test_vat_is_a_part_of_the_total_and_the_total_is_in_words(read):
     text = read()
