@@ -96,8 +96,10 @@ def serve(service: Service, listener: socket.socket) -> int:
     gc.freeze()
     service.start()
     try:
-        print(f"{service.exchange.profile.name} is at {_address_of(listener)}  (Ctrl-C stops it)", flush=True)
-        with suppress(KeyboardInterrupt):
+        # A signal that follows the announcement at once must find its handler in place.
+        with suppress(KeyboardInterrupt), server.capture_signals():
+            name = service.exchange.profile.name
+            print(f"{name} is at {_address_of(listener)}  (Ctrl-C stops it)", flush=True)
             server.run([listener])
     finally:
         service.stop()

@@ -13,7 +13,12 @@ from tests.support.world import ALPHA, BETA
 def test_a_future_goes_from_an_order_to_the_delivery_of_wheat(site, open_page):
     world = site.world
     open_contracts(world, expires_on=date(2026, 3, 17))
-    buyer, seller = (open_page(site.address, site.login_cookie(firm.trader)) for firm in (ALPHA, BETA))
+
+    def logged_in():
+        """A login does not outlast the night."""
+        return (open_page(site.address, site.login_cookie(firm.trader)) for firm in (ALPHA, BETA))
+
+    buyer, seller = logged_in()
     for page, side, button in ((seller, "Sale", "Sell"), (buyer, "Purchase", "Buy")):
         page.goto(f"/derivatives/{FUTURE}")
         page.locator("main").get_by_role("link", name="Terminal").click()
@@ -26,11 +31,12 @@ def test_a_future_goes_from_an_order_to_the_delivery_of_wheat(site, open_page):
     expect(seller.locator("#own-positions td.figure")).to_have_text(["-20", "100.00", "300.00", "", "0.00"])
 
     next_day(world, 103)
-    buyer = open_page(site.address, site.login_cookie(ALPHA.trader))
+    buyer, seller = logged_in()
     buyer.goto(f"/terminal/{FUTURE}")
     expect(buyer.locator("#own-positions td.figure").last).to_have_text("60.00")
 
     next_day(world)
+    buyer, seller = logged_in()
     [(deal,)] = world.sql("SELECT id FROM deal WHERE regime = 'futures_delivery'")
     buyer.goto(f"/performance/{deal}")
     step(buyer, "Pay")
