@@ -20,7 +20,6 @@ from core.reference import Profile
 from core.store.command import Command, Outcome
 from core.store.context import Context, Reading
 from core.store.sequencer import Sequencer
-from core.store.shared import SharedWriter
 from core.store.tables import JournalHead
 from core.store.transaction import Transaction
 from core.store.writer import Look, Writer
@@ -47,9 +46,13 @@ class Exchange:
         self.engine = engine
         self.clock = clock
         sequencer = partial(Sequencer, engine, clock, REACTIONS, longest_silence=longest_silence)
-        self.writer: Writer = (
-            sequencer() if relayed is None else SharedWriter(engine, sequencer, folder.site_secret(), relayed)
-        )
+        if relayed is None:
+            self.writer: Writer = sequencer()
+        else:
+            # Imported only here: PostgreSQL's driver takes 9 MB in every process that loads it.
+            from core.store.shared import SharedWriter
+
+            self.writer = SharedWriter(engine, sequencer, folder.site_secret(), relayed)
 
     def __enter__(self) -> Self:
         self.writer.start()
