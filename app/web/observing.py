@@ -28,16 +28,16 @@ class Observed:
         if scope["type"] != "http":
             await self._inner(scope, receive, send)
             return
-        given = next((value for name, value in scope["headers"] if name == b"x-request-id"), b"")
+        given = dict(scope["headers"]).get(b"x-request-id")
         began = time.perf_counter()
-        own_id = given if _GIVEN_ID.fullmatch(given) else b"%016x" % random.getrandbits(64)
+        own_id = given if given and _GIVEN_ID.fullmatch(given) else b"%016x" % random.getrandbits(64)
         request_id.set(own_id.decode())
 
-        async def sending(message: dict[str, Any]) -> None:
+        def sending(message: dict[str, Any]) -> Any:
             if message["type"] == "http.response.start":
                 message["headers"] = [*message["headers"], (b"x-request-id", own_id)]
                 self._note(scope, message["status"], time.perf_counter() - began)
-            await send(message)
+            return send(message)
 
         await self._inner(scope, receive, sending)
 

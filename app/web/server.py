@@ -7,6 +7,7 @@ import uvicorn
 
 from app.service import Service
 from app.web.application import create_app
+from app.web.protocol import JoiningProtocol
 
 GRACE_SECONDS = 5
 
@@ -16,6 +17,7 @@ class Server(uvicorn.Server):
         self._service = service
         config = uvicorn.Config(
             create_app(service),
+            http=JoiningProtocol,
             # The application reads a proxy's headers itself, on the paths that need them.
             proxy_headers=False,
             access_log=False,
