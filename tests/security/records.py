@@ -106,6 +106,10 @@ _FOR_ROUTES = {
         f"WHERE {_OWN} IN (buyer_account_id, seller_account_id)"
     ),
     r"deal_id\}/(deliver|commit-receipt)": f"SELECT id FROM performance WHERE seller_account_id = {_OWN}",
+    r"deal_id\}/sheet": f"SELECT id FROM deal WHERE buyer_account_id = {_OWN} AND regime = 'voice'",
+    r"/duplicates/\{": "SELECT deal_id, d.id FROM contract_duplicate d JOIN contract c ON c.id = contract_id",
+    r"order_id\}/signature": "SELECT order_id FROM order_signature",
+    r"report_id\}/(file|receipt)$": "SELECT id FROM regulator_report WHERE state = 'filed'",
     r"register-papers": "SELECT transfer_id FROM register_paper",
     r"/applications/\{application_id\}/decision": "SELECT max(id) FROM membership_application",
     r"case_id\}/files": "SELECT 1, file_id FROM dispute_paper",

@@ -13,6 +13,7 @@ from core.refusal import Ground, Refusal
 from core.store import batch
 from core.store.command import Command
 from tests.security.bodies import form_for, json_for
+from tests.security.papers import add_signed_papers
 from tests.security.records import OWNER, STRANGER, add_records, filled
 
 TABLE = tomllib.loads(Path(__file__).with_name("access.toml").read_text())
@@ -48,6 +49,7 @@ class Walk:
 
     def __init__(self, site):
         self.site, self.words, self.outcomes = site, add_records(site.world), []
+        add_signed_papers(site)
         self.spec = site.api().get(f"{site.address}/schema/openapi.json").json()
         self.programs = {who: site.api(login) for who, login in LOGINS.items()}
         self.browsers = {who: site.reader(login) for who, login in LOGINS.items()}

@@ -1,0 +1,77 @@
+"""The signed papers that the sandbox has none of, so that the walk can ask for each."""
+
+from base64 import b64encode
+from datetime import timedelta
+from decimal import Decimal
+
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+from msgspec import structs
+
+from app.demo import cast
+from arbitration.disputes.rulings import DraftAward
+from auctions.book.orders import PlaceOrder
+from auctions.book.signatures import text_to_sign
+from auctions.direct.terms import DealTerms
+from auctions.direct.voice import EnterVoiceDeal
+from core.members.order_keys import RegisterOrderKey
+from reporting.contracts.document import IssueContract
+from reporting.contracts.signing import AskForDuplicate
+from reporting.deal_reports import IssueDealReport
+from reporting.regulator.filing import ApproveReport, MarkFiled, PrepareReport
+from reporting.regulator.form import IssueReport
+from tests.security.records import OWNER
+from tests.support import oversight
+from tests.support.reporting import issue
+from tests.support.securities import today
+from tests.support.trading import ticket
+from tests.support.world import OPERATOR, REGISTRAR
+
+
+def add_signed_papers(site):
+    _sign_order(site.world)
+    _sign_contract(site)
+    _sign_award(site.world)
+    _file_report(site.world)
+    [(session,)] = site.world.sql(
+        "SELECT max(id) FROM trading_session WHERE state = 'closed' AND market = 'commodities'"
+    )
+    _sign(site, REGISTRAR, f"/sessions/{session}/register")
+
+
+def _sign(site, who, path):
+    site.api(who).post(f"{path}/signature", json={"password": cast.PASSWORD}).raise_for_status()
+
+
+def _sign_order(world):
+    key = ec.generate_private_key(ec.SECP256R1())
+    pem = key.public_key().public_bytes(
+        serialization.Encoding.PEM, serialization.PublicFormat.SubjectPublicKeyInfo
+    )
+    world.do(OWNER.trader, RegisterOrderKey("robot", pem.decode()))
+    plain = structs.replace(ticket(OWNER, "buy", 1, "99000", instrument="TEST"), nonce="nonce-001")
+    signature = key.sign(text_to_sign(plain).encode(), ec.ECDSA(hashes.SHA256()))
+    world.do(OWNER.trader, PlaceOrder(structs.replace(plain, signature=b64encode(signature).decode())))
+
+
+def _sign_contract(site):
+    """Of a voice deal, which also has a sheet."""
+    world, terms = site.world, DealTerms(price=Decimal(98_000), quantity=Decimal(70))
+    deal = world.do(REGISTRAR, EnterVoiceDeal(OWNER.account, cast.MINE.account, "WHEAT3", terms)).deal_id
+    issue(world, IssueDealReport(deal, None))
+    for who in (OWNER.trader, cast.MINE.trader):
+        _sign(site, who, f"/deals/{deal}/contract")
+    issue(world, IssueContract(deal))
+    world.do(OWNER.trader, AskForDuplicate(deal, "For the bank"))
+
+
+def _sign_award(world):
+    oversight.sign(world, 1, world.do("arbitrator", DraftAward(1, oversight.remedy())).id, "arbitrator")
+
+
+def _file_report(world):
+    day = today(world) - timedelta(days=1)
+    report = world.do(OPERATOR, PrepareReport(day, day, "The regulator has asked")).id
+    world.do(OPERATOR, ApproveReport(report))
+    issue(world, IssueReport(report))
+    world.do(OPERATOR, MarkFiled(report, "Handed in", [oversight.PAPER]))
