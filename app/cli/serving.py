@@ -4,7 +4,7 @@ import gc
 import os
 import socket
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 
 from app import logs
@@ -97,7 +97,7 @@ def serve(service: Service, listener: socket.socket) -> int:
     service.start()
     try:
         # A signal that follows the announcement at once must find its handler in place.
-        with suppress(KeyboardInterrupt), server.capture_signals():
+        with server.capture_signals():
             name = service.exchange.profile.name
             print(f"{name} is at {_address_of(listener)}  (Ctrl-C stops it)", flush=True)
             server.run([listener])

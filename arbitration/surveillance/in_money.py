@@ -19,8 +19,8 @@ _OUTSIDE = (TransferKind.BANK_RECEIPT, TransferKind.CREDIT, TransferKind.WITHDRA
 
 def findings(review: Review) -> Iterator[Finding]:
     lines = defaultdict[tuple[str, tuple[int, ...]], list[Line]](list)
-    markets = review.context.reference.all_in_force(review.day)
     reference = review.context.reference
+    markets = reference.all_in_force(review.day)
     least = {one.market: MONEY.units(one.rules.surveillance.large_sum) for one in markets}
     for deal in review.rows(
         select(Deal).where(Deal.day == review.day, Deal.total_minor >= min(least.values()))

@@ -1,20 +1,13 @@
 """The signed papers that the sandbox has none of, so that the walk can ask for each."""
 
-from base64 import b64encode
 from datetime import timedelta
 from decimal import Decimal
-
-from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
-from msgspec import structs
 
 from app.demo import cast
 from arbitration.disputes.rulings import DraftAward
 from auctions.book.orders import PlaceOrder
-from auctions.book.signatures import text_to_sign
 from auctions.direct.terms import DealTerms
 from auctions.direct.voice import EnterVoiceDeal
-from core.members.order_keys import RegisterOrderKey
 from reporting.contracts.document import IssueContract
 from reporting.contracts.signing import AskForDuplicate
 from reporting.deal_reports import IssueDealReport
@@ -22,21 +15,19 @@ from reporting.regulator.filing import ApproveReport, MarkFiled, PrepareReport
 from reporting.regulator.form import IssueReport
 from tests.security.records import OWNER
 from tests.support import oversight
+from tests.support.order_keys import registered, with_signature
 from tests.support.reporting import issue
 from tests.support.securities import today
 from tests.support.trading import ticket
 from tests.support.world import OPERATOR, REGISTRAR
 
 
-def add_signed_papers(site):
+def add_signed_papers(site, session_id):
     _sign_order(site.world)
     _sign_contract(site)
     _sign_award(site.world)
     _file_report(site.world)
-    [(session,)] = site.world.sql(
-        "SELECT max(id) FROM trading_session WHERE state = 'closed' AND market = 'commodities'"
-    )
-    _sign(site, REGISTRAR, f"/sessions/{session}/register")
+    _sign(site, REGISTRAR, f"/sessions/{session_id}/register")
 
 
 def _sign(site, who, path):
@@ -44,14 +35,10 @@ def _sign(site, who, path):
 
 
 def _sign_order(world):
-    key = ec.generate_private_key(ec.SECP256R1())
-    pem = key.public_key().public_bytes(
-        serialization.Encoding.PEM, serialization.PublicFormat.SubjectPublicKeyInfo
+    key, _key_id = registered(world, OWNER)
+    world.do(
+        OWNER.trader, PlaceOrder(with_signature(ticket(OWNER, "buy", 1, "99000", instrument="TEST"), key))
     )
-    world.do(OWNER.trader, RegisterOrderKey("robot", pem.decode()))
-    plain = structs.replace(ticket(OWNER, "buy", 1, "99000", instrument="TEST"), nonce="nonce-001")
-    signature = key.sign(text_to_sign(plain).encode(), ec.ECDSA(hashes.SHA256()))
-    world.do(OWNER.trader, PlaceOrder(structs.replace(plain, signature=b64encode(signature).decode())))
 
 
 def _sign_contract(site):

@@ -4,8 +4,6 @@ import re
 from datetime import timedelta
 from decimal import Decimal
 
-from cryptography.hazmat.primitives import serialization
-
 from app.demo import cast
 from app.demo.derivatives_story import CERTIFICATE, OPTION
 from arbitration.makers.contracts import AppointMaker, MakerTerms
@@ -36,13 +34,13 @@ from core.access import Role
 from core.files import Upload
 from core.members import applications
 from core.members.credentials import IssueToken
-from core.members.order_keys import RegisterOrderKey
 from core.members.secrets import token_secret
 from core.members.users import ResetPassword
 from core.rulebooks.schema import Method
 from core.store.command import Secret
 from reporting.certificates import RegisterCertificate
 from tests.support import securities
+from tests.support.order_keys import registered
 from tests.support.outsiders import identity
 from tests.support.oversight import PAPER, application
 from tests.support.trading import order
@@ -161,9 +159,7 @@ def add_records(world):
         order(world, firm, side, 1, "100100", instrument="TEST")
     order(world, OWNER, "buy", 1, "100000", instrument="TEST")
     own, terms = identity("Trader"), DealTerms(price=Decimal(98_000), quantity=Decimal(70))
-    public_key = own.key.public_key().public_bytes(
-        serialization.Encoding.PEM, serialization.PublicFormat.SubjectPublicKeyInfo
-    )
+    registered(world, OWNER)
     deposit = custody.RequestDeposit(
         "simple", "A store", "W-9", Decimal(140), PAPER, "WHEAT3", account=account
     )
@@ -183,7 +179,6 @@ def add_records(world):
         ),
         (trader, PostQuote("WHEAT3", OrderSide.BUY, terms.price, terms.quantity)),
         (trader, IssueToken("to revoke", token_secret("to revoke"))),
-        (trader, RegisterOrderKey("desk", public_key.decode())),
         (trader, RegisterCertificate(Upload("own.pem", own.pem))),
         (trader, proceedings.AnswerCharge(charge, "No")),
         (OPERATOR, proceedings.ImposeSanction(charge, Kind.WARNING, "Proven")),

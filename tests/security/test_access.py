@@ -49,7 +49,7 @@ class Walk:
 
     def __init__(self, site):
         self.site, self.words, self.outcomes = site, add_records(site.world), []
-        add_signed_papers(site)
+        add_signed_papers(site, self.words["session_id"])
         self.spec = site.api().get(f"{site.address}/schema/openapi.json").json()
         self.programs = {who: site.api(login) for who, login in LOGINS.items()}
         self.browsers = {who: site.reader(login) for who, login in LOGINS.items()}

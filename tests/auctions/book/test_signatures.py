@@ -1,31 +1,19 @@
-from base64 import b64encode
 from decimal import Decimal
 
 import pytest
-from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 from msgspec import structs
 
 from auctions.book.orders import AmendOrder, PlaceOrder, PlaceOrders
-from auctions.book.signatures import show_signature, text_to_sign
-from core.members.order_keys import RegisterOrderKey, RevokeOrderKey
+from auctions.book.signatures import show_signature
+from core.members.order_keys import RevokeOrderKey
+from tests.support.order_keys import registered, with_signature
 from tests.support.trading import change_rules, open_book, refused_order, ticket, trade_from_ten
 from tests.support.world import ALPHA, BETA, refusal_of
 
 
-def registered(world, firm, curve=ec.SECP256R1):
-    key = ec.generate_private_key(curve())
-    pem = key.public_key().public_bytes(
-        serialization.Encoding.PEM, serialization.PublicFormat.SubjectPublicKeyInfo
-    )
-    return key, world.do(firm.trader, RegisterOrderKey("desk", pem.decode())).id
-
-
 def signed(key, nonce="nonce-001"):
-    plain = structs.replace(ticket(ALPHA, "buy", 1, "100.00"), nonce=nonce)
-    return structs.replace(
-        plain, signature=b64encode(key.sign(text_to_sign(plain).encode(), ec.ECDSA(hashes.SHA256()))).decode()
-    )
+    return with_signature(ticket(ALPHA, "buy", 1, "100.00"), key, nonce)
 
 
 @pytest.mark.rule("MEM-3")
