@@ -9,6 +9,7 @@ from litestar.params import JSONBody
 from msgspec import Meta, Struct
 
 from app.api.call import Body, Call, api_router
+from app.demo.bank_statements import sample_statement
 from app.demo.cast import PERSONAS
 from app.demo.sandbox import Sandbox
 from app.demo.tours import Progress
@@ -16,6 +17,7 @@ from app.pages.fields import texts
 from app.pages.login import start_login
 from app.pages.visit import Reply, Visit, local_path, page_router
 from app.web.caller import Caller
+from app.web.downloads import attachment
 from core.access import SYSTEM, Role
 from core.days import MIDNIGHT
 from core.refusal import not_found
@@ -108,8 +110,14 @@ async def skip(request: Visit) -> Reply:
     return request.go(then, _("The clock has moved to {moment}.", moment=due))
 
 
+@get("/bank/statements/sample")
+async def sample(request: Visit) -> Reply:
+    return attachment(await request.ask(sample_statement))
+
+
 def routers() -> list[Router]:
     return [
         api_router("Sandbox", [clock, move_clock], login=False),
         page_router([act_as, tour, end_tour, skip], login=False),
+        page_router([sample]),
     ]

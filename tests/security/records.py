@@ -4,8 +4,11 @@ import re
 from datetime import timedelta
 from decimal import Decimal
 
+from msgspec import json
+
 from app.demo import cast
 from app.demo.derivatives_story import CERTIFICATE, OPTION
+from arbitration.disputes.claims import OpenDispute
 from arbitration.makers.contracts import AppointMaker, MakerTerms
 from arbitration.membership.decisions import RequestChange
 from arbitration.membership.tables import Change
@@ -43,8 +46,8 @@ from tests.support import securities
 from tests.support.order_keys import registered
 from tests.support.outsiders import identity
 from tests.support.oversight import PAPER, application
-from tests.support.trading import order
-from tests.support.world import CLEARING, OPERATOR, REGISTRAR, Firm
+from tests.support.trading import order, ticket
+from tests.support.world import CLEARING, OPERATOR, REGISTRAR, Firm, details
 
 OWNER, STRANGER = Firm("ALFA", ""), Firm("OTHER", "Other Works")
 _OWN = "(SELECT id FROM account WHERE code = 'ALFA-0001')"
@@ -91,7 +94,7 @@ _FOR_ROUTES = {
     ),
     r"/questions/\{": (
         "SELECT auction_id, q.id FROM auction_question q JOIN auction a ON a.id = auction_id "
-        f"WHERE a.account_id = {_OWN}"
+        f"WHERE a.account_id = {_OWN} AND answer IS NULL"
     ),
     r"auction_id\}/applications/\{": "SELECT auction_id, id FROM auction_application WHERE auction_id = 14",
     r"auction_id\}/(edit|file)$": "SELECT id FROM auction WHERE state = 'draft'",
@@ -110,6 +113,11 @@ _FOR_ROUTES = {
     r"report_id\}/(file|receipt)$": "SELECT id FROM regulator_report WHERE state = 'filed'",
     r"register-papers": "SELECT transfer_id FROM register_paper",
     r"/applications/\{application_id\}/decision": "SELECT max(id) FROM membership_application",
+    r"case_id\}/respon": "SELECT max(id) FROM dispute",
+    r"deal_id\}/payment$": (
+        f"SELECT deal_id FROM placement_fill JOIN deal d ON d.id = deal_id WHERE buyer_account_id = {_OWN}"
+    ),
+    r"/yields$": "SELECT code FROM security WHERE is_state",
     r"case_id\}/files": "SELECT 1, file_id FROM dispute_paper",
     r"proceeding_id\}/steps": "SELECT proceeding_id, id FROM proceeding_step WHERE file_id IS NOT NULL",
     r"/scan$": "SELECT id FROM receipt_request WHERE scan_id IS NOT NULL",
@@ -117,6 +125,19 @@ _FOR_ROUTES = {
     r"placement_id\}/bid$": "SELECT id FROM placement WHERE state = 'bidding'",
 }
 """Routes that need a record at a certain stage. A query gives all of a route's ids."""
+_QUERIES = {"/terminal/{code}/yields": "?price=99"}
+UNSHOWN_FORMS = {
+    "/auctions/{auction_id}/papers": ({}, {"papers": ("paper.txt", b"A paper")}),
+    "/clients/import/send": (
+        {"member": "ALFA", "clients": json.encode([details("New Works", 401)]).decode()},
+        None,
+    ),
+    "/orders/basket/send": (
+        {"tickets": json.encode([ticket(OWNER, "buy", 1, "99000", instrument="TEST")]).decode()},
+        None,
+    ),
+}
+"""The fields and files of the forms that no page of the walk shows."""
 _WORDS = {
     "members/code": "ALFA",
     "accounts/code": OWNER.account,
@@ -157,6 +178,8 @@ def add_records(world):
         world.do(OPERATOR, ResetPassword(world.id_of(who), Secret(world.user(trader).password_hash)))
     for firm, side in ((OWNER, "sell"), (Firm("ECHO", ""), "buy")):
         order(world, firm, side, 1, "100100", instrument="TEST")
+    world.do("echo.trader", OpenDispute(world.sql("SELECT max(id) FROM deal")[0][0], "Nothing has come"))
+    _add_payout(world, today)
     order(world, OWNER, "buy", 1, "100000", instrument="TEST")
     own, terms = identity("Trader"), DealTerms(price=Decimal(98_000), quantity=Decimal(70))
     registered(world, OWNER)
@@ -221,6 +244,15 @@ def add_records(world):
     )
 
 
+def _add_payout(world, day):
+    """No coupon falls due in the sandbox's first days, and moving its clock would end its other stories."""
+    world.sql(
+        "INSERT INTO payout (id, seq, security_id, day, kind, total_minor) "
+        "VALUES (1, 1, 1, :day, 'coupon', 1)",
+        day=str(day),
+    )
+
+
 def _add_papers(world):
     [(voice,)] = world.sql("SELECT max(id) FROM voice_deal")
     world.do(OWNER.trader, BringContract(voice, PAPER))
@@ -254,7 +286,7 @@ def _add_instruction(world, receipt):
 def filled(world, route, words):
     for pattern, query in _FOR_ROUTES.items():
         if re.search(pattern, route):
-            return re.sub(r"\{\w+\}", "{}", route).format(*max(world.sql(query)))
+            return re.sub(r"\{\w+\}", "{}", route).format(*max(world.sql(query))) + _QUERIES.get(route, "")
     parts = re.sub(r":\w+\}", "}", route).split("/")
     names = [part.strip("{}") for part in parts]
     return "/".join(

@@ -8,13 +8,15 @@ from pathlib import Path
 import pytest
 from websockets.sync.client import connect
 
+from app.outbox.link import Link
 from app.web.application import create_app
 from core.refusal import Ground, Refusal
 from core.store import batch
 from core.store.command import Command
 from tests.security.bodies import form_for, json_for
 from tests.security.papers import add_signed_papers
-from tests.security.records import OWNER, STRANGER, add_records, filled
+from tests.security.records import OWNER, STRANGER, UNSHOWN_FORMS, add_records, filled
+from tests.support.depository import SECRET
 
 TABLE = tomllib.loads(Path(__file__).with_name("access.toml").read_text())
 LOGINS = {
@@ -50,6 +52,7 @@ class Walk:
     def __init__(self, site):
         self.site, self.words, self.outcomes = site, add_records(site.world), []
         add_signed_papers(site, self.words["session_id"])
+        site.service.link = Link("http://127.0.0.1/unused", SECRET)
         self.spec = site.api().get(f"{site.address}/schema/openapi.json").json()
         self.programs = {who: site.api(login) for who, login in LOGINS.items()}
         self.browsers = {who: site.reader(login) for who, login in LOGINS.items()}
@@ -92,7 +95,7 @@ class Walk:
         found, self.page = set(), "<p>"
         if method in ("GET", "FORM"):
             found = {who for who in LOGINS if self._passes(who, self.browsers[who].client, "GET", path)}
-        fields, files = form_for(self.page, self.words)
+        fields, files = UNSHOWN_FORMS.get(template) or form_for(self.page, self.words)
         for who in LOGINS if method != "GET" else ():
             if self._passes(
                 who,
@@ -152,6 +155,6 @@ def test_a_route_lets_in_those_of_the_table_and_nobody_else(sandbox_site, of_api
     walk, wrong = Walk(sandbox_site), {}
     for route in (route for route in routes_of(sandbox_site) if (" /api/" in route) == of_api):
         found = walk.let_in(route)
-        if found != (set() if route in TABLE["unreached"] else MAY[route]):
+        if found != MAY[route]:
             wrong[route] = sorted(found)
     assert wrong == {}

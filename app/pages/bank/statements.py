@@ -6,7 +6,6 @@ from litestar import get
 from litestar.datastructures import FormMultiDict, UploadFile
 from litestar.params import FromPath, FromQuery
 
-from app.demo.bank_statements import sample_statement
 from app.pages.bank import words
 from app.pages.bank.entries import COLUMNS
 from app.pages.fields import Choice, Files
@@ -21,7 +20,7 @@ from clearing.bank.formats.reading import LARGEST_BANK_FILE_MB
 from clearing.bank.statement_queries import original_file, preview_statement, show_statement
 from clearing.bank.statements import DiscardStatement, PostStatement, UploadStatement
 from clearing.bank.tables import StatementState
-from core.refusal import Refusal, not_found
+from core.refusal import Refusal
 from core.text import _
 
 STATEMENT = "/bank/statements/{statement_id:int}"
@@ -106,11 +105,4 @@ async def file(request: Visit, statement_id: FromPath[int]) -> Reply:
     return attachment(await request.ask(original_file, statement_id))
 
 
-@get("/bank/statements/sample")
-async def sample(request: Visit) -> Reply:
-    if request.service.sandbox is None:
-        raise not_found()
-    return attachment(await request.ask(sample_statement))
-
-
-ROUTES = (upload, statement, discard, file, sample)
+ROUTES = (upload, statement, discard, file)

@@ -88,6 +88,8 @@ def test_every_link_opens_for_every_role(sandbox_folder):
                 if login:
                     browser.post("/sandbox/act-as", data=reader.hidden_fields("/") | {"login": login})
                 assert len(crawl(reader)) > (25 if login else 15)
+                sample = browser.get("/bank/statements/sample")
+                assert sample.is_success == (login in ("operator", "clearing")), login
 
 
 def crawl(reader):
