@@ -59,7 +59,7 @@ def people_of(context: Context, party: Party) -> list[int]:
 
 def users_in(context: Context, role: Role, member_id: int | None = None) -> list[int]:
     """Of one member, or of all."""
-    query = select(User.id).where(User.role == role, col(User.revoked_at).is_(None))
+    query = select(User.id).where(User.role == role, col(User.revoked_at).is_(None)).order_by(col(User.id))
     return list(context.session.exec(query.where(User.member_id == member_id) if member_id else query))
 
 

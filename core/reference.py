@@ -71,7 +71,7 @@ class Reference:
     @classmethod
     def load(cls, session: Session) -> Self:
         profile = session.exec(select(Profile)).one()
-        versions = session.exec(select(RulebookVersion)).all()
+        versions = session.exec(select(RulebookVersion).order_by(col(RulebookVersion.id))).all()
         overrides = {day: decision.working for day, decision in calendar_decisions(session).items()}
         calendar = Calendar(profile.country, ZoneInfo(profile.timezone), overrides)
         for row in (profile, *versions):

@@ -127,7 +127,9 @@ def _settled(context: Context) -> Place | None:
 
 
 def _waiting_report(context: Context) -> Place:
-    waiting = context.session.exec(select(Report.id).where(Report.state == ReportState.PREPARED)).first()
+    waiting = context.session.exec(
+        select(Report.id).where(Report.state == ReportState.PREPARED).order_by(col(Report.id))
+    ).first()
     return Place(f"/filings/{waiting}" if waiting else "/filings/new")
 
 

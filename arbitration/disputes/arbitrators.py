@@ -27,7 +27,9 @@ class TieView(Struct):
 
 
 def list_arbitrators(context: Context) -> list[Arbitrator]:
-    users = context.session.exec(select(User).where(User.role == Role.ARBITRATOR).order_by(User.name))
+    users = context.session.exec(
+        select(User).where(User.role == Role.ARBITRATOR).order_by(User.name, col(User.id))
+    )
     return [Arbitrator(user.id, user.name) for user in users if user.actor().has_access(context.today)]
 
 

@@ -132,7 +132,7 @@ def _bids(case: Case) -> Iterator[Happening]:
 def _performance(case: Case) -> Iterator[Happening]:
     for step in case.performing.steps if case.performing else ():
         attached = case.context.session.exec(
-            select(Evidence.file_id).where(Evidence.step_id == step.id)
+            select(Evidence.file_id).where(Evidence.step_id == step.id).order_by(col(Evidence.id))
         ).all()
         yield Happening(
             source=Source.PERFORMANCE,

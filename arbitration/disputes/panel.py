@@ -175,7 +175,7 @@ def _review_seats(tx: Transaction) -> None:
     sitting = select(Dispute).where(
         col(Dispute.state).in_(UNDECIDED), col(Dispute.id).in_(select(Seat.dispute_id))
     )
-    for case in [Case(tx, row) for row in tx.session.exec(sitting).all()]:
+    for case in [Case(tx, row) for row in tx.session.exec(sitting.order_by(col(Dispute.id))).all()]:
         listed = {one.id for one in list_arbitrators(tx)}
         for seat in case.seats:
             if seat.user_id not in listed or is_tied(case, seat.user_id):

@@ -82,7 +82,7 @@ def show_incident(context: Context, incident_id: int) -> IncidentView:
         waiting_deals=[case.row.id for case in deals_hit(context, row)]
         if is_operator and row.days_given is None
         else [],
-        waiting_auctions=list(context.session.exec(stopped)) if is_operator else [],
+        waiting_auctions=list(context.session.exec(stopped.order_by(col(Auction.id)))) if is_operator else [],
     )
 
 

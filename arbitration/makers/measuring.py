@@ -31,7 +31,9 @@ def scores_on(context: Context, day: date) -> Iterator[Score]:
         .where(TradingSession.day == day, TradingSession.state == SessionState.CLOSED)
     )
     for contract in context.session.exec(
-        select(MakerContract).where(MakerContract.first_day <= day, MakerContract.last_day >= day)
+        select(MakerContract)
+        .where(MakerContract.first_day <= day, MakerContract.last_day >= day)
+        .order_by(col(MakerContract.id))
     ).all():
         trading = quoted = 0
         for book, session in context.session.exec(

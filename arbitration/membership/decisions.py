@@ -147,7 +147,9 @@ def follow_days(tx: Transaction, _event: DayEnded) -> None:
 
 def _fulfil_granted(tx: Transaction) -> None:
     for row in tx.session.exec(
-        select(MemberRequest).where(MemberRequest.state == RequestState.GRANTED)
+        select(MemberRequest)
+        .where(MemberRequest.state == RequestState.GRANTED)
+        .order_by(col(MemberRequest.id))
     ).all():
         if not obligations_of(tx, row.member_id):
             row.state = RequestState.DONE

@@ -73,7 +73,10 @@ def _rotations(review: Review) -> Iterator[Finding]:
 
 def _shared_addresses(review: Review) -> Iterator[Finding]:
     for auction_id in review.rows(
-        select(Bid.auction_id).where(Bid.at >= review.starts, Bid.at < review.ends).distinct()
+        select(Bid.auction_id)
+        .where(Bid.at >= review.starts, Bid.at < review.ends)
+        .distinct()
+        .order_by(col(Bid.auction_id))
     ).all():
         rows = review.rows(
             select(Bid, Account.member_id)

@@ -23,7 +23,9 @@ def findings(review: Review) -> Iterator[Finding]:
     markets = reference.all_in_force(review.day)
     least = {one.market: MONEY.units(one.rules.surveillance.large_sum) for one in markets}
     for deal in review.rows(
-        select(Deal).where(Deal.day == review.day, Deal.total_minor >= min(least.values()))
+        select(Deal)
+        .where(Deal.day == review.day, Deal.total_minor >= min(least.values()))
+        .order_by(col(Deal.id))
     ).all():
         if deal.total_minor >= least[market := reference.versions[deal.rulebook_id].market]:
             text = _("A deal for {amount}.", amount=MONEY.decimal(deal.total_minor))
@@ -39,7 +41,7 @@ def findings(review: Review) -> Iterator[Finding]:
         Transfer.asset == reference.currency,
         Transfer.units >= least[strictest],
     )
-    for one in review.rows(select(Transfer).where(*moved)).all():
+    for one in review.rows(select(Transfer).where(*moved).order_by(col(Transfer.at), col(Transfer.id))).all():
         amount = MONEY.decimal(one.units)
         for account_id, text in (
             (one.to_account_id, _("{amount} comes in from outside.", amount=amount)),

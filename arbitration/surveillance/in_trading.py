@@ -25,14 +25,14 @@ def findings(review: Review) -> Iterator[Finding]:
     traded = select(Instrument).where(
         col(Instrument.id).in_(select(Deal.instrument_id).where(Deal.day == review.day))
     )
-    for instrument in review.rows(traded).all():
+    for instrument in review.rows(traded.order_by(col(Instrument.id))).all():
         yield from _wash_trades(review, instrument)
     books = (
         select(BookDay, TradingSession)
         .join(TradingSession)
         .where(TradingSession.day == review.day, col(BookDay.first_order_id).is_not(None))
     )
-    for book, session in review.rows(books).all():
+    for book, session in review.rows(books.order_by(col(BookDay.id))).all():
         instrument = review.context.get(Instrument, book.instrument_id)
         yield from _quick_cancels(review, instrument, book)
         yield from _moved_close(review, instrument, book, session)

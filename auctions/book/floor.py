@@ -109,7 +109,9 @@ class Floor:
         floor = cls()
         open_sessions = select(TradingSession.id).where(TradingSession.state == SessionState.OPEN)
         for day in session.execute(
-            BookDay.__table__.select().where(col(BookDay.session_id).in_(open_sessions))
+            BookDay.__table__.select()
+            .where(col(BookDay.session_id).in_(open_sessions))
+            .order_by(col(BookDay.id))
         ):
             board = floor.add(board_of(session, DayRow(**day._mapping)))
             board.book.halted = day.asleep

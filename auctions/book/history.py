@@ -67,13 +67,17 @@ def _order_lines(orders: list[BookOrder], by_member: bool) -> Iterator[_Line]:
 
 
 def _other_lines(context: Context, day: BookDay, shown: set[int]) -> Iterator[_Line]:
-    for one in context.session.exec(select(Reduction).where(Reduction.day_id == day.id)):
+    for one in context.session.exec(
+        select(Reduction).where(Reduction.day_id == day.id).order_by(col(Reduction.id))
+    ):
         if one.order_id in shown:
             yield (
                 (one.seq, 0),
                 {"order": one.order_id, "action": "reduce", "quantity": quantity_of(one.quantity_units)},
             )
-    for limits in context.session.exec(select(Reopening).where(Reopening.day_id == day.id)):
+    for limits in context.session.exec(
+        select(Reopening).where(Reopening.day_id == day.id).order_by(col(Reopening.id))
+    ):
         yield (
             (limits.seq, 0),
             {"action": "limits", "low": price_of(limits.low_units), "high": price_of(limits.high_units)},

@@ -110,7 +110,9 @@ def idle_securities(context: Context, today: date) -> list[tuple[Security, date]
     placed = select(Placement.security_id).where(col(Placement.state).in_(MOVES))
     found = []
     for security in context.session.exec(
-        select(Security).where(~col(Security.is_state), col(Security.id).not_in(placed))
+        select(Security)
+        .where(~col(Security.is_state), col(Security.id).not_in(placed))
+        .order_by(col(Security.id))
     ).all():
         rules = listing_rules(context, security)
         if rules and security.lives_on(today) and level_of(context, security) is not Level.REMOVED:

@@ -74,13 +74,15 @@ def finish(tx: Transaction, case: Case) -> None:
 def cancel_interrupted(tx: Transaction, outage: Outage) -> None:
     """Nobody gets a share because others could not bid (GEN-3). It can be announced again."""
     running = select(Placement).where(col(Placement.state).in_((State.ANNOUNCED, State.BIDDING)))
-    for row in tx.session.exec(running).all():
+    for row in tx.session.exec(running.order_by(col(Placement.id))).all():
         if outage.taken_from(row.opens_at, row.closes_at) > TOLERATED:
             cancel(tx, Case(tx, row), _("The exchange was down during the bidding."))
 
 
 def cancel_halted(tx: Transaction, event: HaltLasts) -> None:
-    for row in tx.session.exec(select(Placement).where(Placement.state == State.BIDDING)).all():
+    for row in tx.session.exec(
+        select(Placement).where(Placement.state == State.BIDDING).order_by(col(Placement.id))
+    ).all():
         case = Case(tx, row)
         if (
             case.instrument.market == event.market

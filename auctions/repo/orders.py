@@ -154,14 +154,22 @@ class CancelRepoOrder(Command[None]):
 
 def lapse_orders(tx: Transaction, event: SessionClosing) -> None:
     _cancel(
-        tx, tx.session.exec(select(RepoOrder).where(IS_OPEN, RepoOrder.session_id == event.session_id)).all()
+        tx,
+        tx.session.exec(
+            select(RepoOrder)
+            .where(IS_OPEN, RepoOrder.session_id == event.session_id)
+            .order_by(col(RepoOrder.id))
+        ).all(),
     )
 
 
 def remove_orders_of_restricted(tx: Transaction, event: MemberRestricted) -> None:
     if event.ground is not Bar.OVERDUE:
         own = tx.session.exec(
-            select(RepoOrder).join(Account).where(IS_OPEN, Account.member_id == event.member_id)
+            select(RepoOrder)
+            .join(Account)
+            .where(IS_OPEN, Account.member_id == event.member_id)
+            .order_by(col(RepoOrder.id))
         )
         _cancel(tx, [row for row in own.all() if event.covers(tx.get(TradingSession, row.session_id).market)])
 

@@ -94,7 +94,8 @@ class Placer:
             _ENTRIES.c.amount_minor == -line.amount_minor,
             _ENTRIES.c.day <= line.day,
         )
-        rows = self._context.session.execute(query.order_by(_ENTRIES.c.day.desc()).limit(MOST_ORIGINALS))
+        newest = query.order_by(_ENTRIES.c.day.desc(), _ENTRIES.c.id.desc()).limit(MOST_ORIGINALS)
+        rows = self._context.session.execute(newest)
         traits, ranked = Traits.of(line, self.holders), []
         for row in rows:
             if row.state not in (EntryState.REVERSED, EntryState.VOID) and not row.is_reversal:

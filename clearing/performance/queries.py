@@ -9,7 +9,7 @@ from decimal import Decimal
 from enum import StrEnum
 
 from msgspec import Struct
-from sqlmodel import select
+from sqlmodel import col, select
 
 from clearing.deals import DealView, Side, deal_view, show_deal
 from clearing.performance.case import OFFICERS, PARTIES, Case, case_of
@@ -182,7 +182,9 @@ def _answers(case: Case) -> dict[int, list[Move]]:
 
 def _step_views(case: Case) -> Iterator[StepView]:
     context, answers, papers = case.context, _answers(case), dict[int, list[PaperView]]()
-    for one in context.session.exec(select(Evidence).join(Step).where(Step.deal_id == case.row.id)).all():
+    for one in context.session.exec(
+        select(Evidence).join(Step).where(Step.deal_id == case.row.id).order_by(col(Evidence.id))
+    ).all():
         papers.setdefault(one.step_id, []).append(
             PaperView(one.id, files.name_and_size(context, one.file_id)[0])
         )

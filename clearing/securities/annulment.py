@@ -113,4 +113,6 @@ def annul(tx: Transaction, deal: Deal, subject: str) -> None:
 
 def _moved(context: Context, deal: Deal) -> Sequence[Transfer]:
     kinds = col(Transfer.kind).in_((TransferKind.PAYMENT, TransferKind.DELIVERY))
-    return context.session.exec(select(Transfer).where(Transfer.subject == f"deal:{deal.id}", kinds)).all()
+    return context.session.exec(
+        select(Transfer).where(Transfer.subject == f"deal:{deal.id}", kinds).order_by(col(Transfer.id))
+    ).all()

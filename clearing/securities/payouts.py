@@ -46,7 +46,9 @@ class PayHolders(Command[None]):
 def follow_days(tx: Transaction, event: DayEnded) -> None:
     """What falls due on a day off is paid on the next working day, and what fails on each after it."""
     day = event.day + DAY
-    for security in tx.session.exec(select(Security).where(col(Security.matures_on) >= day)).all():
+    for security in tx.session.exec(
+        select(Security).where(col(Security.matures_on) >= day).order_by(col(Security.id))
+    ).all():
         if security.debt and (percent := security.debt.coupons().get(day)):
             _fix(tx, security, day, PayoutKind.COUPON, percent)
         if security.debt and security.matures_on == day:

@@ -75,7 +75,9 @@ class Restrictions:
 
     @classmethod
     def load(cls, session: Session) -> Self:
-        standing = session.exec(select(Restriction).where(col(Restriction.lifted_at).is_(None))).all()
+        standing = session.exec(
+            select(Restriction).where(col(Restriction.lifted_at).is_(None)).order_by(col(Restriction.id))
+        ).all()
         admissions = session.exec(select(Admission).where(col(Admission.ended_at).is_(None)))
         return cls(
             {
@@ -172,7 +174,7 @@ def lift_all(tx: Transaction, member_id: int, ground: Bar, reason: str | None = 
         *([Restriction.reason == reason] if reason else []),
     )
     standing = select(Restriction).where(*imposed, col(Restriction.lifted_at).is_(None))
-    for restriction in tx.session.exec(standing).all():
+    for restriction in tx.session.exec(standing.order_by(col(Restriction.id))).all():
         lift(tx, restriction)
 
 

@@ -40,7 +40,9 @@ class Status:
     def load(cls, session: Session) -> Self:
         sessions = session.exec(select(TradingSession).where(TradingSession.state == SessionState.OPEN))
         latest = select(func.max(Halt.id)).group_by(Halt.market, col(Halt.instrument_id))
-        halts = session.exec(select(Halt).where(col(Halt.id).in_(latest), Halt.halted)).all()
+        halts = session.exec(
+            select(Halt).where(col(Halt.id).in_(latest), Halt.halted).order_by(col(Halt.id))
+        ).all()
         return cls(
             {one.market: OpenSession(one.id, one.day, one.hours, one.rulebook_id or 0) for one in sessions},
             {(halt.market, halt.instrument_id): halt.reason for halt in halts},

@@ -94,5 +94,5 @@ def awaiting_signature(context: Context, most: int) -> list[DealView]:
                 col(Contract.id).not_in(signed.where(ContractSignature.side == side)),
             )
         )
-        found += context.session.exec(query.limit(most))
+        found += context.session.exec(query.order_by(col(Contract.deal_id)).limit(most))
     return [Case.of(context, deal_id).deal for deal_id in sorted(found)[:most]]

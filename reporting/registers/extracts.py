@@ -103,7 +103,7 @@ def extract_to_issue(
 
 
 def _accounts(context: Context, party: Party) -> list[Account]:
-    all_of_member = select(Account).where(Account.member_id == party.member.id)
+    all_of_member = select(Account).where(Account.member_id == party.member.id).order_by(col(Account.id))
     return [party.account] if party.client else list(context.session.exec(all_of_member))
 
 

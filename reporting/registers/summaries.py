@@ -59,7 +59,10 @@ class IssueSummary(Issue):
         traded = select(Specification).where(
             col(Specification.id).in_(select(Deal.specification_id).where(*own))
         )
-        terms = [(one.name, one.payment_terms, one.delivery_terms) for one in context.session.exec(traded)]
+        terms = [
+            (one.name, one.payment_terms, one.delivery_terms)
+            for one in context.session.exec(traded.order_by(col(Specification.id)))
+        ]
         parts: list[Block] = [
             *session_heading(context, self.session_id),
             Facts([(_("Trading participant"), member.name), (_("Exchange identifier"), member.code)]),

@@ -115,7 +115,9 @@ def follow_days(tx: Transaction, event: DayEnded) -> None:
             if last == event.day:
                 _prepare(tx, version.market, first, last, None, periods.due_day(rules.period, last))
     if event.day + DAY == tx.today:
-        for report in tx.session.exec(select(Report).where(col(Report.state).in_(UNFILED))).all():
+        for report in tx.session.exec(
+            select(Report).where(col(Report.state).in_(UNFILED)).order_by(col(Report.id))
+        ).all():
             if periods.is_reminder_day(tx.today, due := report.due_day):
                 late = _("The report to the regulator was due by {day}, and is not filed.", day=due)
                 soon = _("The report to the regulator is due by {day}.", day=due)

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from sqlmodel import select
+from sqlmodel import col, select
 
 from auctions.placement.case import Case
 from auctions.placement.moves import PlacementEnded
@@ -79,7 +79,10 @@ def promise_for_placement(tx: Transaction, event: PlacementEnded) -> None:
 
 def promise_for_netting(tx: Transaction, event: NettingOpened) -> None:
     for deal in tx.session.exec(
-        select(Deal).join(NettedDeal).where(NettedDeal.netting_id == event.netting_id)
+        select(Deal)
+        .join(NettedDeal)
+        .where(NettedDeal.netting_id == event.netting_id)
+        .order_by(col(NettedDeal.deal_id))
     ).all():
         enqueue(tx, *_papers(tx, deal))
 

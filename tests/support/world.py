@@ -10,7 +10,7 @@ from itertools import count
 from zoneinfo import ZoneInfo
 
 import pytest
-from sqlalchemy import text
+from sqlalchemy import event, text
 from sqlmodel import select
 
 from app.exchange import Exchange
@@ -114,6 +114,11 @@ class _WaitAtGate(Command[None]):
         self.gate.opened.wait()
 
 
+def _disorder(connection, *_rest):
+    """SQLite would hide a missing ORDER BY by returning rows by id. PostgreSQL returns them in any order."""
+    connection.execute("PRAGMA reverse_unordered_selects=ON")
+
+
 class World:
     """`who` is a user's login; None is the exchange itself in `do`, and a visitor in `ask`."""
 
@@ -123,6 +128,8 @@ class World:
         self.clock = MovableClock(now)
         self.engine = engine or open_database(folder.database)
         self._owns_engine = engine is None
+        if self.engine.dialect.name == "sqlite" and not event.contains(self.engine, "checkout", _disorder):
+            event.listen(self.engine, "checkout", _disorder)
         if self._owns_engine:
             migrate(self.engine)
         self._ids = {}

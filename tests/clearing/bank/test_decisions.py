@@ -60,7 +60,7 @@ def test_a_wrong_match_is_corrected_by_a_new_transfer_once_the_money_is_free(wor
     world.do(ALPHA.client, CancelWithdrawal(taking_all))
     assert decide(world, 1, Decision.ASSIGN, account=BETA.account)
     assert (world.money(ALPHA)[0], world.money(BETA)[0]) == ("1000000.00", "1000050.00")
-    assert world.sql("SELECT kind FROM transfer WHERE subject = 'entry:1'") == [
+    assert world.sql("SELECT kind FROM transfer WHERE subject = 'entry:1' ORDER BY id") == [
         ("bank_receipt",),
         ("reversal",),
     ]
