@@ -2,7 +2,6 @@ import gc
 import json
 import os
 import shutil
-import sqlite3
 import subprocess
 from contextlib import closing
 from pathlib import Path
@@ -14,6 +13,7 @@ from hypothesis import settings
 
 from app.folder import DataFolder
 from core.store.database import open_database
+from tests.support.databases import edit, settings_of
 from tests.support.postgres import programs, remember_rows, running_cluster
 from tests.support.processes import running, when_ready
 from tests.support.site import served
@@ -22,6 +22,9 @@ from tests.support.world import World
 # The same examples on every run, and no limit on time: speed is for benchmarks.
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+ON_POSTGRES = bool(os.environ.get("BIRZHA_TEST_ON_POSTGRES"))
+"""Set by `make test-postgres`, which leaves out the tests that have `sqlite` in their names."""
 
 # The tests must never reach the database of an exchange that this shell is set up for.
 os.environ.pop("BIRZHA_DATABASE_URL", None)
@@ -114,9 +117,29 @@ def world(request):
 @pytest.fixture
 def one_world(request):
     """For tests that hardly depend on the kind of database. `make test-postgres` runs them on the other."""
-    return request.getfixturevalue(
-        "postgres_world" if os.environ.get("BIRZHA_TEST_ON_POSTGRES") else "sqlite_world"
-    )
+    return request.getfixturevalue("postgres_world" if ON_POSTGRES else "sqlite_world")
+
+
+@pytest.fixture
+def new_database(request):
+    """Returns a function that gives an empty database's address, or None where that is a SQLite file."""
+    if not ON_POSTGRES:
+        yield lambda: None
+        return
+    with request.getfixturevalue("postgres").databases() as create:
+        yield create
+
+
+@pytest.fixture
+def empty_database(new_database, monkeypatch):
+    """The one that `birzha` commands use in this test."""
+    monkeypatch.setenv("BIRZHA_DATABASE_URL", new_database() or "")
+
+
+@pytest.fixture(autouse=ON_POSTGRES)
+def only_postgres(tmp_path):
+    yield
+    assert not list(tmp_path.rglob("birzha.sqlite")), "this test needs `new_database` or `empty_database`"
 
 
 @pytest.fixture
@@ -126,18 +149,28 @@ def site(one_world):
 
 
 @pytest.fixture(scope="session")
-def seeded_sandbox(tmp_path_factory):
+def sandbox_on_sqlite(tmp_path_factory):
     """Made once for all of xdist's workers, by the first that needs it."""
     shared = tmp_path_factory.getbasetemp()
-    folder = (shared.parent if os.environ.get("PYTEST_XDIST_WORKER") else shared) / "sandbox"
-    with FileLock(f"{folder}.lock"):
-        if not folder.exists():
-            with running("demo", "--data", folder, "--no-bots") as address:
-                _await_reports(address, json.loads((folder / "demo.json").read_text())["operator"])
-            # The book's hundreds are put off, or each copy that is served would spend a core on them.
-            with closing(sqlite3.connect(folder / "birzha.sqlite")) as database, database:
-                database.execute("UPDATE outbox SET try_at = '2999-01-01 00:00:00.000000'")
-    return folder
+    path = (shared.parent if os.environ.get("PYTEST_XDIST_WORKER") else shared) / "sandbox"
+    with FileLock(f"{path}.lock"):
+        if not path.exists():
+            _seed(DataFolder(path))
+    return path
+
+
+@pytest.fixture(scope="session")
+def sandbox_on_postgres(tmp_path_factory, postgres):
+    path, name = tmp_path_factory.mktemp("sandbox"), postgres.create()
+    _seed(DataFolder(path, postgres.url(name)))
+    return path, name
+
+
+def _seed(folder):
+    with running("demo", "--data", folder.path, "--no-bots", env=settings_of(folder)) as address:
+        _await_reports(address, json.loads((folder.path / "demo.json").read_text())["operator"])
+    # The book's hundreds are put off, or each copy that is served would spend a core on them.
+    edit(folder, "UPDATE outbox SET try_at = '2999-01-01 00:00:00.000000'")
 
 
 def _await_reports(address, token):
@@ -151,8 +184,14 @@ def _await_reports(address, token):
 
 
 @pytest.fixture
-def sandbox_folder(seeded_sandbox, tmp_path):
-    return shutil.copytree(seeded_sandbox, tmp_path / "sandbox")
+def sandbox_folder(request, new_database, monkeypatch, tmp_path):
+    """A copy of the sandbox. `birzha` commands and `DataFolder.at` find its database."""
+    if ON_POSTGRES:
+        seeded, name = request.getfixturevalue("sandbox_on_postgres")
+        monkeypatch.setenv("BIRZHA_DATABASE_URL", new_database(copy_of=name))
+    else:
+        seeded = request.getfixturevalue("sandbox_on_sqlite")
+    return shutil.copytree(seeded, tmp_path / "sandbox")
 
 
 @pytest.hookimpl(wrapper=True)

@@ -57,6 +57,7 @@ def test_a_git_url_installs_every_file(repository, tmp_path):
 
 
 @pytest.mark.long
+@pytest.mark.usefixtures("empty_database")
 def test_a_wheel_serves_pages_and_signs_reports(repository, tmp_path):
     call(*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, repository)
     shutil.rmtree(repository)

@@ -23,6 +23,7 @@ def fill_in(page, button, fields):
 
 @pytest.mark.rule("MEM-2", "MEM-3", "MEM-8")
 @pytest.mark.long
+@pytest.mark.usefixtures("empty_database")
 def test_an_empty_exchange_comes_to_its_first_deal_by_the_manual(open_page, tmp_path):
     shift = OPENING - datetime.now(UTC)
     settings = os.environ | {

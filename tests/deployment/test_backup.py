@@ -1,10 +1,12 @@
 import os
 import shutil
-import sqlite3
-from contextlib import closing
 
 import pytest
+from sqlalchemy import inspect, select
+from sqlmodel import SQLModel
 
+from app.folder import DataFolder
+from tests.support.databases import connected, edit, settings_of
 from tests.support.nodes import Load
 from tests.support.processes import birzha
 
@@ -17,24 +19,34 @@ def with_keys_of(source, target):
     return target
 
 
-def contents(file):
-    with closing(sqlite3.connect(file)) as database:
-        tables = database.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
-        return {name: sorted(database.execute(f'SELECT * FROM "{name}"'), key=repr) for (name,) in tables}
+def contents(folder):
+    with connected(folder) as connection:
+        return {
+            name: sorted(connection.execute(select(table)), key=repr)
+            for name, table in SQLModel.metadata.tables.items()
+        }
 
 
-@pytest.mark.parametrize("kind", ["alone", "shared"])
-def test_a_backup_taken_while_trading_is_restored(request, kind, tmp_path):
+def restore(folder, file):
+    return birzha("restore", "--data", folder.path, file, env=settings_of(folder))
+
+
+def backup_in(file):
+    return DataFolder(file.parent, f"sqlite:///{file}")
+
+
+@pytest.mark.parametrize("kind", ["alone", "shared"], ids=["sqlite", "postgres"])
+def test_a_backup_taken_while_trading_is_restored(request, kind, new_database, tmp_path):
     deployment, file = request.getfixturevalue(kind), tmp_path / "backup.sqlite"
     [node] = deployment.start()
     with Load([node.address]) as load:
         before = max(load.acknowledged)
         assert deployment.birzha("backup", file).returncode == 0
     assert "never overwritten" in deployment.birzha("backup", file).stderr
-    elsewhere = with_keys_of(deployment.folder.path, tmp_path / "elsewhere")
-    assert birzha("restore", "--data", elsewhere, file).returncode == 0
-    assert before <= len(contents(elsewhere / "birzha.sqlite")["book_order"]) < len(load.acknowledged)
-    assert "never overwritten" in birzha("restore", "--data", elsewhere, file).stderr
+    elsewhere = DataFolder(with_keys_of(deployment.folder.path, tmp_path / "elsewhere"), new_database())
+    assert restore(elsewhere, file).returncode == 0
+    assert before <= len(contents(elsewhere)["book_order"]) < len(load.acknowledged)
+    assert "never overwritten" in restore(elsewhere, file).stderr
 
 
 def test_a_whole_exchange_moves_to_postgres_and_back_unchanged(sandbox_folder, postgres, tmp_path):
@@ -43,18 +55,19 @@ def test_a_whole_exchange_moves_to_postgres_and_back_unchanged(sandbox_folder, p
     for command, file, where in (("backup", first, {}), ("restore", first, moved), ("backup", second, moved)):
         done = birzha(command, "--data", sandbox_folder, file, **where)
         assert (done.returncode, "PASSED" in done.stdout) == (0, True), done
-    before, after = contents(sandbox_folder / "birzha.sqlite"), contents(second)
+    before, after = contents(DataFolder.at(sandbox_folder)), contents(backup_in(second))
     assert [name for name in before if before[name] != after[name]] == []
 
 
-def test_a_damaged_backup_restores_nothing(alone, tmp_path):
-    file, elsewhere = tmp_path / "backup.sqlite", with_keys_of(alone.folder.path, tmp_path / "elsewhere")
-    alone.birzha("backup", file)
-    with closing(sqlite3.connect(file)) as database, database:
-        database.execute("UPDATE transfer SET units = units + 1")
-    assert birzha("restore", "--data", elsewhere, file).returncode == 1
+def test_a_damaged_backup_restores_nothing(one_world, new_database, tmp_path):
+    file, source = tmp_path / "backup.sqlite", one_world.folder
+    elsewhere = DataFolder(with_keys_of(source.path, tmp_path / "elsewhere"), new_database())
+    birzha("backup", "--data", source.path, file, env=settings_of(source))
+    edit(backup_in(file), "UPDATE transfer SET units = units + 1")
+    assert restore(elsewhere, file).returncode == 1
     for content in (file.read_bytes()[:100_000], b"Not a database", b""):
         file.write_bytes(content)
-        refused = birzha("restore", "--data", elsewhere, file)
+        refused = restore(elsewhere, file)
         assert (refused.returncode, str(file) in refused.stderr) == (2, True)
-    assert contents(elsewhere / "birzha.sqlite") == {}
+    with connected(elsewhere) as connection:
+        assert inspect(connection).get_table_names() == []

@@ -8,6 +8,7 @@ import time
 import pytest
 from websockets.sync.client import connect
 
+from tests.support.databases import edit
 from tests.support.nodes import Load, assert_whole, eventually, token_of
 from tests.support.site import file_body
 from tests.support.trading import WHEAT
@@ -78,13 +79,6 @@ def test_a_standby_takes_over_and_the_old_writer_cannot_commit(shared, how, reco
     assert_whole(shared, load)
 
 
-def fill_disk(pid, full=True):
-    """No file of this process can be written to."""
-    resource.prlimit(
-        pid, resource.RLIMIT_FSIZE, (0 if full else resource.RLIM_INFINITY, resource.RLIM_INFINITY)
-    )
-
-
 def test_the_database_crashes_and_restarts_under_load(shared, own_postgres):
     nodes = shared.start(2)
     with Load([node.address for node in nodes]) as load:
@@ -96,7 +90,45 @@ def test_the_database_crashes_and_restarts_under_load(shared, own_postgres):
     assert_whole(shared, load)
 
 
-def test_the_disk_fills_and_is_cleared(alone):
+def test_the_disk_of_postgres_fills_and_is_cleared(shared, own_postgres):
+    """PostgreSQL stops when it cannot write its log, and the operator starts it once there is room."""
+    nodes = shared.start(2)
+    with Load([node.address for node in nodes]) as load:
+        own_postgres.fill_disk()
+        assert [node.order(ALPHA, "buy").status_code for node in nodes] == [503, 503]
+        eventually(lambda: all(node.http.get("/readyz").status_code == 503 for node in nodes))
+        own_postgres.crash()
+        own_postgres.start()
+        load.go_on()
+    assert_whole(shared, load)
+
+
+NO_ROOM = """
+    CREATE FUNCTION no_room() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE disk_full; END $$;
+    CREATE TRIGGER no_room BEFORE INSERT ON journal EXECUTE FUNCTION no_room()"""
+
+
+def test_a_table_of_postgres_cannot_grow_for_a_while(shared):
+    """With its log on another disk, PostgreSQL stays up and refuses what needs room."""
+    nodes = shared.start(2)
+    with Load([node.address for node in nodes]) as load:
+        edit(shared.folder, NO_ROOM)
+        for node in nodes * 3:
+            assert node.order(ALPHA, "buy").status_code == 503
+            assert node.http.get("/api/v1/orders/1", headers=token_of(OPERATOR)).status_code == 200
+        edit(shared.folder, "DROP TRIGGER no_room ON journal")
+        load.go_on()
+    assert_whole(shared, load)
+
+
+def fill_disk(pid, full=True):
+    """No file of this process can be written to."""
+    resource.prlimit(
+        pid, resource.RLIMIT_FSIZE, (0 if full else resource.RLIM_INFINITY, resource.RLIM_INFINITY)
+    )
+
+
+def test_the_disk_of_sqlite_fills_and_is_cleared(alone):
     [node] = alone.start()
     with Load([node.address]) as load:
         fill_disk(node.process.pid)

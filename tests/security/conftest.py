@@ -15,7 +15,7 @@ UNLIMITED = Limits(**dict.fromkeys(vars(Limits()), 10**6))
 @pytest.fixture
 def sandbox_site(sandbox_folder):
     """The sandbox's records, served as a real exchange would serve them."""
-    folder = DataFolder(sandbox_folder)
+    folder = DataFolder.at(sandbox_folder)
     engine = open_database(folder.database)
     with closing(World(folder, last_alive_at(engine), engine)) as world, served(world, UNLIMITED) as site:
         yield site

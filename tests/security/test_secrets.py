@@ -15,6 +15,7 @@ PASSWORD = "an unmistakable password"
 
 @pytest.mark.rule("DOC-5")
 @pytest.mark.long
+@pytest.mark.usefixtures("empty_database")
 def test_keys_are_encrypted_and_open_only_with_their_passphrase(tmp_path):
     data, vault = tmp_path / "data", tmp_path / "vault"
     birzha("init", "--data", data)

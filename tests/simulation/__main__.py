@@ -5,20 +5,29 @@ import sys
 import tempfile
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 
+from app.folder import DataFolder
 from tests.simulation.run import SimulationFailed, simulate
+from tests.support.postgres import running_cluster
 
 
-def run_seed(seed, days, orders):
-    with tempfile.TemporaryDirectory(prefix="birzha-simulation-") as folder:
+def run_seed(seed, days, orders, on_postgres):
+    with (
+        tempfile.TemporaryDirectory(prefix="birzha-simulation-") as path,
+        running_cluster() if on_postgres else nullcontext() as cluster,
+    ):
         try:
-            done = simulate(Path(folder), seed, days, orders)
+            done = simulate(
+                DataFolder(Path(path), cluster and cluster.url(cluster.create())), seed, days, orders
+            )
         except SimulationFailed as failure:
             print(f"seed {seed} FAILED. {failure}", flush=True)
             return Counter(failures=1)
-    print(f"seed {seed}: {len(done.answered):,} commands, {sum(done.regimes.values()):,} deals", flush=True)
+    made = f"{len(done.answered):,} commands, {sum(done.regimes.values()):,} deals"
+    print(f"seed {seed}: {made}, journal {done.last_hash[:16]}", flush=True)
     return Counter(commands=len(done.answered), accepted=done.taken.total(), **done.faults, **done.regimes)
 
 
@@ -32,9 +41,11 @@ if __name__ == "__main__":
         ("--processes", None, "by default one for each core"),
     ):
         parser.add_argument(flag, type=int, default=default, help=meaning)
+    parser.add_argument("--postgres", action="store_true", help="on a throwaway cluster, not on SQLite")
     asked = parser.parse_args()
     with ProcessPoolExecutor(asked.processes) as pool:
         seeds = range(asked.seed, asked.seed + asked.seeds)
-        totals = sum(pool.map(partial(run_seed, days=asked.days, orders=asked.orders), seeds), Counter())
+        run = partial(run_seed, days=asked.days, orders=asked.orders, on_postgres=asked.postgres)
+        totals = sum(pool.map(run, seeds), Counter())
     print(", ".join(f"{name}: {number:,}" for name, number in totals.items()))
     sys.exit(bool(totals["failures"]))

@@ -1,12 +1,12 @@
-"""Checks a database against the rules with nothing but SQL and the standard library."""
+"""Checks a database against the rules with nothing but SQL, which SQLite and PostgreSQL both take."""
 
 import heapq
 import json
-import sqlite3
 from collections import defaultdict
-from contextlib import closing
 from decimal import Decimal
 from hashlib import sha256
+
+from sqlalchemy import text
 
 MUST_BE_EMPTY = {
     "a balance is not the sum of its transfers": """
@@ -14,7 +14,7 @@ MUST_BE_EMPTY = {
             SELECT to_account_id AS account, asset, units FROM transfer
             UNION ALL SELECT from_account_id, asset, -units FROM transfer
             UNION ALL SELECT account_id, asset, -total_units FROM balance
-        ) GROUP BY 1, 2 HAVING sum(units) <> 0""",
+        ) AS parts GROUP BY 1, 2 HAVING sum(units) <> 0""",
     "an asset does not sum to zero": "SELECT asset FROM balance GROUP BY 1 HAVING sum(total_units) <> 0",
     "an account is overdrawn": """
         SELECT code, asset FROM balance JOIN account ON id = account_id
@@ -23,7 +23,7 @@ MUST_BE_EMPTY = {
         SELECT account_id, asset FROM (
             SELECT account_id, asset, remaining_units AS units FROM hold
             UNION ALL SELECT account_id, asset, -held_units FROM balance
-        ) GROUP BY 1, 2 HAVING sum(units) <> 0""",
+        ) AS parts GROUP BY 1, 2 HAVING sum(units) <> 0""",
     "a hold has outlived what it backs": """
         SELECT backs FROM hold WHERE remaining_units > 0 AND backs IN (
             SELECT 'session:' || id FROM trading_session WHERE state = 'closed'
@@ -36,26 +36,27 @@ MUST_BE_EMPTY = {
                 WHERE id NOT IN (SELECT account_id FROM book_order WHERE ending IS NULL))""",
     "an open deal in the book has less than 1 % from each side": """
         SELECT d.id FROM deal d JOIN performance p ON p.id = d.id
-        LEFT JOIN (SELECT backs, sum(remaining_units) AS held FROM hold GROUP BY 1) ON backs = 'deal:' || d.id
+        LEFT JOIN (SELECT backs, sum(remaining_units) AS held FROM hold GROUP BY 1) AS h
+            ON backs = 'deal:' || d.id
         WHERE regime = 'book' AND p.state = 'open' AND 50 * coalesce(held, 0) < total_minor""",
     "an order was filled by other than its deals": """
         SELECT id FROM (
             SELECT id, -filled_units AS units FROM book_order WHERE filled_units > 0
             UNION ALL SELECT buy_order_id, quantity_units FROM deal WHERE regime = 'book'
             UNION ALL SELECT sell_order_id, quantity_units FROM deal WHERE regime = 'book'
-        ) GROUP BY 1 HAVING sum(units) <> 0""",
+        ) AS parts GROUP BY 1 HAVING sum(units) <> 0""",
     "a deal is worse than an order's limit": """
         SELECT d.id FROM deal d JOIN book_order b ON b.id = buy_order_id
             JOIN book_order s ON s.id = sell_order_id
-        WHERE d.price_units > b.price_units OR d.price_units
-            < s.price_units OR b.account_id = s.account_id""",
+        WHERE d.price_units > b.price_units OR d.price_units < s.price_units
+            OR b.account_id = s.account_id""",
     "an auction was not won by its best and earliest bid": """
         SELECT a.id FROM auction a JOIN auction_terms t ON t.id = terms_id
         JOIN auction_bid won ON won.id = winning_bid_id JOIN auction_bid other ON other.auction_id = a.id
         LEFT JOIN deal d ON d.id = deal_id
         WHERE d.total_minor <> won.price_minor
-            OR (iif(direction = 'descending', 1, -1) * (other.price_minor - won.price_minor), other.id)
-                < (0, won.id)""",
+            OR (CASE direction WHEN 'descending' THEN 1 ELSE -1 END * (other.price_minor - won.price_minor),
+                other.id) < (0, won.id)""",
     "a placement passed over a better bid, or placed more than its volume": """
         SELECT p.id FROM placement p JOIN placement_bid b ON b.placement_id = p.id
         LEFT JOIN placement_fill f ON f.bid_id = b.id
@@ -69,10 +70,7 @@ MUST_BE_EMPTY = {
             SELECT 'deal:' || id AS subject, buyer_account_id AS account, 1 AS reports FROM deal
             UNION ALL SELECT 'deal:' || id, seller_account_id, 1 FROM deal
             UNION ALL SELECT subject, account_id, -1 FROM document WHERE kind = 'deal_report'
-        ) GROUP BY 1, 2 HAVING sum(reports) <> 0""",
-    "a past day with deals was not published": """
-        SELECT day FROM deal WHERE day < (SELECT date(max(at), '+5 hours') FROM journal)
-        EXCEPT SELECT day FROM publication""",
+        ) AS parts GROUP BY 1, 2 HAVING sum(reports) <> 0""",
     "long does not equal short": """
         SELECT derivative_id FROM derivative_position GROUP BY 1 HAVING sum(units) <> 0""",
     "a day's variation margin does not sum to zero": """
@@ -86,7 +84,7 @@ MUST_BE_EMPTY = {
             UNION ALL SELECT derivative_id, account_id, units, -units * price_units / 100000
                 FROM derivative_change
             UNION ALL SELECT derivative_id, account_id, 0, -amount_minor FROM derivative_mark
-        ) JOIN derivative c ON c.id = contract
+        ) AS parts JOIN derivative c ON c.id = contract
         WHERE kind = 'future' GROUP BY 1, 2 HAVING sum(units) = 0 AND sum(gain) <> 0""",
     "variation margin was neither paid nor owed": """
         SELECT subject, account FROM (
@@ -96,7 +94,7 @@ MUST_BE_EMPTY = {
             UNION ALL SELECT subject, to_account_id, -units FROM transfer WHERE kind = 'variation_margin'
             UNION ALL SELECT subject, debtor_id, minor FROM debt
             UNION ALL SELECT subject, creditor_id, -minor FROM debt
-        ) WHERE subject LIKE 'margin-day:%' GROUP BY 1, 2 HAVING sum(minor) <> 0""",
+        ) AS parts WHERE subject LIKE 'margin-day:%' GROUP BY 1, 2 HAVING sum(minor) <> 0""",
     "a position or its cover has outlived the contract": """
         SELECT code FROM derivative c WHERE expired AND (
             id IN (SELECT derivative_id FROM derivative_position WHERE units <> 0)
@@ -112,98 +110,89 @@ MUST_BE_EMPTY = {
 }
 
 
-def faults(file, first_entry, answered):
+def faults(connection, today, first_entry, answered):
     """For just after a midnight. `answered` has the user and key of each command since `first_entry`."""
-    with closing(sqlite3.connect(file)) as database:
-        database.row_factory = sqlite3.Row
-        found = [
-            f"{fault}: {tuple(row)}"
-            for fault, query in MUST_BE_EMPTY.items()
-            for row in database.execute(query).fetchmany(2)
-        ]
-        return [
-            *found,
-            *_priority(database),
-            *_published(database),
-            *_once_each(database, first_entry, answered),
-        ]
+
+    def rows(query, **values):
+        return connection.execute(text(query), values).all()
+
+    return [
+        *(f"{fault}: {tuple(row)}" for fault, query in MUST_BE_EMPTY.items() for row in rows(query)[:2]),
+        *_priority(rows),
+        *_published(rows, today),
+        *_once_each(rows, first_entry, answered),
+    ]
 
 
-def _priority(database):
+def _priority(rows):
     """No deal took an order while a better one, or an earlier one at its price, went on waiting."""
-    for (day,) in database.execute("SELECT id FROM book_day WHERE deals > 0").fetchall():
-        span = (
-            "id BETWEEN (SELECT first_order_id FROM book_day WHERE id = :day) AND (SELECT "
-            "last_order_id FROM book_day WHERE id = :day)"
+    for day in rows("SELECT id, first_order_id, last_order_id FROM book_day WHERE deals > 0"):
+        orders = rows(
+            "SELECT * FROM book_order WHERE id BETWEEN :first_order_id AND :last_order_id "
+            "AND day_id = :id AND resting_units <> 0 ORDER BY id",
+            **day._asdict(),
         )
-        rested = {
-            row["id"]: row
-            for row in database.execute(
-                f"SELECT * FROM book_order WHERE {span} AND day_id = :day AND resting_units", {"day": day}
-            )
-        }
+        rested = {order.id: order for order in orders}
         # When a stop came to rest is not stored, so it can be the one taken, but not the one passed over.
-        arriving = [row for row in reversed(rested.values()) if row["stop_units"] is None]
+        arriving = [order for order in reversed(orders) if order.stop_units is None]
         queues = defaultdict(list)
-        deals = (
-            "SELECT d.* FROM deal d JOIN book_order o ON o.id = buy_order_id WHERE regime = 'book' "
-            "AND day_id = ? ORDER BY d.id"
-        )
-        for deal in database.execute(deals, (day,)):
-            while arriving and arriving[-1]["seq"] < deal["seq"]:
+        for deal in rows(
+            "SELECT d.* FROM deal d JOIN book_order o ON o.id = buy_order_id "
+            "WHERE regime = 'book' AND day_id = :day ORDER BY d.id",
+            day=day.id,
+        ):
+            while arriving and arriving[-1].seq < deal.seq:
                 order = arriving.pop()
-                heapq.heappush(queues[order["side"]], (_rank(order), order["id"]))
-            both = (rested[deal[side]] for side in ("buy_order_id", "sell_order_id") if deal[side] in rested)
-            taken = min(both, key=lambda order: order["place"])
-            queue = queues[taken["side"]]
+                heapq.heappush(queues[order.side], (_rank(order), order.id))
+            both = (rested[one] for one in (deal.buy_order_id, deal.sell_order_id) if one in rested)
+            taken = min(both, key=lambda order: order.place)
+            queue = queues[taken.side]
             while queue and _has_gone(rested[queue[0][1]], deal):
                 heapq.heappop(queue)
-            if deal["price_units"] != taken["resting_units"] or (queue and queue[0][0] < _rank(taken)):
-                yield f"a deal broke price-time priority: {deal['id']}"
+            if deal.price_units != taken.resting_units or (queue and queue[0][0] < _rank(taken)):
+                yield f"a deal broke price-time priority: {deal.id}"
 
 
 def _rank(order):
-    return (order["resting_units"] if order["side"] == "sell" else -order["resting_units"], order["place"])
+    return (order.resting_units if order.side == "sell" else -order.resting_units, order.place)
 
 
 def _has_gone(order, deal):
-    ended = order["ended_seq"]
-    return ended is not None and ended <= deal["seq"] and (order["last_deal_id"] or 0) < deal["id"]
+    return order.ended_seq is not None and order.ended_seq <= deal.seq and (order.last_deal_id or 0) < deal.id
 
 
-def _published(database):
-    standing = (
-        "FROM deal WHERE day = ? AND id NOT IN (SELECT deal_id FROM deal_failure WHERE fate = 'annulled')"
-    )
-    for day, text, _version in database.execute(
-        "SELECT day, figures, max(version) FROM publication GROUP BY day"
-    ).fetchall():
-        figures = json.loads(text)
-        deals = database.execute(
-            f"SELECT *, (SELECT code FROM instrument i WHERE i.id = instrument_id) AS code {standing}",
-            (day,),
-        ).fetchall()
-        for part in (figures, *figures["instruments"]):
-            own = [
-                one
-                for one in deals
-                if part is figures or (one["code"], one["regime"]) == (part["instrument"], part["regime"])
-            ]
-            if (
-                part.get("deals" if part is not figures else "deal_count"),
-                100 * Decimal(part["turnover"]),
-            ) != (len(own), sum(one["total_minor"] for one in own)):
-                yield f"the published totals differ from the deals: {day} {part.get('instrument', '')}"
-
-
-def _once_each(database, first_entry, answered):
-    stored = {
-        key for (key,) in database.execute("SELECT key FROM idempotency_key WHERE seq > ?", (first_entry,))
-    }
-    [(entries,)] = database.execute(
-        "SELECT count(*) FROM journal WHERE user_id IS NOT NULL AND id > ?", (first_entry,)
-    )
-    if stored != {sha256(f"{user}:{key}".encode()).hexdigest() for user, key in answered} or entries != len(
-        answered
+def _published(rows, today):
+    for (day,) in rows(
+        "SELECT day FROM deal WHERE day < :today EXCEPT SELECT day FROM publication", today=str(today)
     ):
+        yield f"a past day with deals was not published: {day}"
+    for day, written in dict(
+        rows("SELECT day, CAST(figures AS text) FROM publication ORDER BY version")
+    ).items():
+        figures = json.loads(written)
+        deals = rows(
+            "SELECT total_minor, regime, (SELECT code FROM instrument i WHERE i.id = instrument_id) AS code "
+            "FROM deal WHERE day = :day "
+            "AND id NOT IN (SELECT deal_id FROM deal_failure WHERE fate = 'annulled')",
+            day=day,
+        )
+        if not _add_up_to(deals, figures["deal_count"], figures["turnover"]):
+            yield f"the published totals differ from the deals: {day}"
+        for line in figures["instruments"]:
+            own = [deal for deal in deals if (deal.code, deal.regime) == (line["instrument"], line["regime"])]
+            if not _add_up_to(own, line["deals"], line["turnover"]):
+                yield f"the published totals differ from the deals: {day} {line['instrument']}"
+
+
+def _add_up_to(deals, count, turnover):
+    return (len(deals), sum(deal.total_minor for deal in deals)) == (count, 100 * Decimal(turnover))
+
+
+def _once_each(rows, first_entry, answered):
+    stored = {key for (key,) in rows("SELECT key FROM idempotency_key WHERE seq > :seq", seq=first_entry)}
+    sent = {sha256(f"{user}:{key}".encode()).hexdigest() for user, key in answered}
+    [(entries,)] = rows(
+        "SELECT count(*) FROM journal WHERE user_id IS NOT NULL AND id > :seq", seq=first_entry
+    )
+    if stored != sent or entries != len(answered):
         yield f"a command was lost or doubled: {len(answered)} were answered, and the journal has {entries}"

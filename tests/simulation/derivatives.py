@@ -72,7 +72,7 @@ def answer_a_call(sim):
 def exercise(sim):
     longs = "SELECT code, account_id FROM derivative_position JOIN derivative c ON c.id = derivative_id"
     if found := sim.pick(
-        f"SELECT code || ' ' || account_id FROM ({longs} WHERE units > 0 AND kind <> 'future')"
+        f"SELECT code || ' ' || account_id FROM ({longs} WHERE units > 0 AND kind <> 'future') AS longs"
     ):
         code, account_id = found[0].split()
         firm = sim.firm_of(account_id)

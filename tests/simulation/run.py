@@ -12,7 +12,6 @@ from sqlalchemy import event
 from sqlalchemy.exc import OperationalError
 
 from app.demo.passing import pass_time
-from app.folder import DataFolder
 from app.outbox.printer import Printer
 from app.outbox.surveillance import review
 from app.outbox.worker import Worker, run_errand
@@ -160,13 +159,14 @@ def _errors_noted():
         root.removeHandler(errors)
 
 
-def simulate(path, seed, days, orders_in_a_turn):
+def simulate(folder, seed, days, orders_in_a_turn):
     """Returns the simulation, once the auditor has passed it."""
-    with closing(World(DataFolder(path))) as world, _errors_noted() as errors:
-        # Faults are injected above the disk, so its syncs would only cost time.
-        event.listen(
-            world.engine, "checkout", lambda connection, *_: connection.execute("PRAGMA synchronous=OFF")
-        )
+    with closing(World(folder)) as world, _errors_noted() as errors:
+        if not folder.database_url:
+            # Faults are injected above the disk, so its syncs would only cost time.
+            event.listen(
+                world.engine, "checkout", lambda connection, *_: connection.execute("PRAGMA synchronous=OFF")
+            )
         world.found()
         simulation = Simulation(world, seed, orders_in_a_turn)
         try:
@@ -179,12 +179,14 @@ def simulate(path, seed, days, orders_in_a_turn):
                 simulation.live_a_day()
                 assert errors == [], "something was logged"
                 if day % 7 == 0 or day == days:
-                    found = auditor.faults(world.folder.sqlite_file, first_entry, simulation.answered)
+                    with world.engine.connect() as connection:
+                        found = auditor.faults(connection, simulation.today, first_entry, simulation.answered)
                     assert not found, found[:5]
             found = [fault for fault in world.exchange.audit() if "the signature of" not in fault]
             assert not found, found[:5]
         except Exception as error:
             again = f"python -m tests.simulation --seed {seed} --days {days} --orders {orders_in_a_turn}"
+            again += " --postgres" if folder.database_url else ""
             raise SimulationFailed(
                 f"On {simulation.today}: {error!r}\n{errors[:1]}\nRepeat it with: {again}"
             ) from error

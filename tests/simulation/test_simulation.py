@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from app.folder import DataFolder
 from auctions.book import matching
 from clearing import ledger
 from reporting import deal_reports
@@ -13,10 +14,15 @@ from tests.simulation.run import SimulationFailed, simulate
 pytestmark = pytest.mark.rule("CLR-1", "BOOK-1", "PRO-12", "DOC-1", "PUB-1", "GEN-3", "GEN-9", "DER-2")
 
 
+@pytest.fixture
+def folder(tmp_path, new_database):
+    return DataFolder(tmp_path, new_database())
+
+
 @pytest.mark.long
 @pytest.mark.parametrize("seed", [1, 2])
-def test_weeks_of_the_whole_exchange(tmp_path, seed):
-    done = simulate(tmp_path, seed, days=24, orders_in_a_turn=10)
+def test_weeks_of_the_whole_exchange(folder, seed):
+    done = simulate(folder, seed, days=24, orders_in_a_turn=10)
     assert set(done.regimes) >= {
         "book",
         "addressed",
@@ -33,9 +39,10 @@ def test_weeks_of_the_whole_exchange(tmp_path, seed):
 
 
 @pytest.mark.long
-def test_a_seed_repeats_its_run(tmp_path_factory):
+def test_a_seed_gives_the_same_journal_on_both_databases(tmp_path_factory, postgres):
     first, second = (
-        simulate(tmp_path_factory.mktemp("run"), 3, days=1, orders_in_a_turn=10) for _ in range(2)
+        simulate(DataFolder(tmp_path_factory.mktemp("run"), address), 1, days=4, orders_in_a_turn=10)
+        for address in (None, postgres.url(postgres.create()))
     )
     assert first.last_hash == second.last_hash
 
@@ -77,14 +84,14 @@ def sellers_get_no_report(monkeypatch):
         (sellers_get_no_report, "has no report"),
     ],
 )
-def test_the_auditor_finds_a_planted_bug_and_the_failure_names_its_seed(tmp_path, monkeypatch, plant, fault):
+def test_the_auditor_finds_a_planted_bug_and_the_failure_names_its_seed(folder, monkeypatch, plant, fault):
     plant(monkeypatch)
     with pytest.raises(SimulationFailed, match=f"(?s){fault}.*--seed 4 "):
-        simulate(tmp_path, 4, days=1, orders_in_a_turn=20)
+        simulate(folder, 4, days=1, orders_in_a_turn=20)
 
 
 def test_the_auditor_shares_no_code_with_the_exchange():
     nodes = list(ast.walk(ast.parse(Path(auditor.__file__).read_text())))
     modules = [one.module for one in nodes if isinstance(one, ast.ImportFrom)]
     modules += [name.name for one in nodes if isinstance(one, ast.Import) for name in one.names]
-    assert set(modules) <= sys.stdlib_module_names
+    assert set(modules) <= {*sys.stdlib_module_names, "sqlalchemy"}

@@ -1,7 +1,6 @@
 """Real `birzha serve` processes on an exchange whose book is open, and traders who keep at it."""
 
 import json
-import os
 import re
 import signal
 import subprocess
@@ -18,8 +17,8 @@ import httpx
 from clearing.credits import CreditAccount
 from core.members.credentials import IssueToken
 from core.members.secrets import token_secret
-from core.store.database import open_database
 from tests.support import procurement
+from tests.support.databases import connected, settings_of
 from tests.support.processes import SHIFTED, birzha
 from tests.support.trading import OPENING, WHEAT, open_book
 from tests.support.world import ALPHA, BETA, OPERATOR, World
@@ -93,10 +92,7 @@ class Deployment:
             for who in (OPERATOR, ALPHA.trader, BETA.trader):
                 world.do(who, IssueToken("test", token_secret(f"token-of-{who}")))
         shift = (OPENING - datetime.now(UTC)).total_seconds()
-        self.environment = os.environ | {
-            "SHIFT_SECONDS": str(shift),
-            "BIRZHA_DATABASE_URL": folder.database_url or "",
-        }
+        self.environment = settings_of(folder) | {"SHIFT_SECONDS": str(shift)}
 
     def start(self, how_many=1, **settings):
         """Together. The writer comes first."""
@@ -110,10 +106,8 @@ class Deployment:
         return birzha(command, "--data", self.folder.path, *arguments, env=self.environment | settings)
 
     def order_ids(self):
-        with open_database(self.folder.database).connect() as connection:
-            found = connection.exec_driver_sql("SELECT id FROM book_order ORDER BY id").scalars().all()
-            connection.invalidate()
-        return found
+        with connected(self.folder) as connection:
+            return connection.exec_driver_sql("SELECT id FROM book_order ORDER BY id").scalars().all()
 
     def close(self):
         for node in self.nodes:

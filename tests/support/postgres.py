@@ -36,21 +36,33 @@ class Cluster:
     def crash(self):
         self.call("pg_ctl", "-m", "immediate", "stop", check=False)
 
-    @property
-    def pid(self):
-        return int((self._folder / "data" / "postmaster.pid").read_text().split()[0])
+    def fill_disk(self):
+        """Until it is started again, none of the server's processes can write to a file."""
+        server = (self._folder / "data" / "postmaster.pid").read_text().split()[0]
+        for pid in (server, *Path(f"/proc/{server}/task/{server}/children").read_text().split()):
+            subprocess.run(["prlimit", "--pid", pid, "--fsize=0"], user=self._user)
 
     def url(self, name):
         return f"postgresql://birzha@/{name}?host={self._folder}"
 
-    def create(self):
+    def create(self, copy_of="template0"):
         """The name of a new database."""
         name = f"exchange_{next(self._numbers)}"
-        self._execute(f"CREATE DATABASE {name} TEMPLATE template0")
+        self._execute(f"CREATE DATABASE {name} TEMPLATE {copy_of}")
         return name
 
-    def drop(self, name):
-        self._execute(f"DROP DATABASE {name} WITH (FORCE)")
+    @contextmanager
+    def databases(self):
+        """Yields a function like `create` that returns an address. Its databases are dropped afterwards."""
+        names = []
+
+        def create(**options):
+            names.append(self.create(**options))
+            return self.url(names[-1])
+
+        yield create
+        for name in names:
+            self._execute(f"DROP DATABASE {name} WITH (FORCE)")
 
     def _execute(self, statement):
         with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
@@ -80,7 +92,9 @@ def running_cluster(durable=False):
             shutil.chown(folder, user)
 
         cluster = Cluster(folder, user, durable)
-        cluster.call("initdb", "-U", "birzha", "--auth=trust", "--locale=C.UTF-8", "--no-sync")
+        # Text sorts as in a dictionary, as on most real servers, and not by its bytes as on SQLite.
+        locale = ("--locale=C.UTF-8", "--locale-provider=icu", "--icu-locale=en-US-u-ka-shifted")
+        cluster.call("initdb", "-U", "birzha", "--auth=trust", *locale, "--no-sync")
         cluster.start()
         try:
             yield cluster

@@ -52,13 +52,18 @@ def test_a_real_exchange_is_empty_and_has_nothing_of_the_sandbox(tmp_path, envir
     assert not (tmp_path / "demo.json").exists()
 
 
-def test_a_folder_is_served_only_as_what_it_is(tmp_path, sandbox_folder, capsys):
+def test_a_sandbox_is_not_served_as_a_real_exchange(sandbox_folder, capsys):
+    assert main(["serve", "--data", str(sandbox_folder), "--port", "0"]) == 2
+    assert "this is a sandbox" in capsys.readouterr().err
+
+
+@pytest.mark.usefixtures("empty_database")
+def test_a_folder_is_served_only_as_what_it_is(tmp_path, capsys):
     real = str(tmp_path / "real")
     assert main(["init", "--data", real]) == 0
     for arguments, cause in (
         (["init", "--data", real], "never overwritten"),
         (["demo", "--data", real, "--port", "0"], "this is a real exchange"),
-        (["serve", "--data", str(sandbox_folder), "--port", "0"], "this is a sandbox"),
         (["serve", "--data", str(tmp_path / "nothing"), "--port", "0"], "there is no exchange here"),
     ):
         assert main(arguments) == 2

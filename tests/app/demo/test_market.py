@@ -34,7 +34,7 @@ from tests.support.world import OPERATOR, World
 
 @pytest.fixture
 def sandbox(sandbox_folder):
-    folder = DataFolder(sandbox_folder)
+    folder = DataFolder.at(sandbox_folder)
     engine = open_database(folder.database)
     now = last_alive_at(engine)
     engine.dispose()

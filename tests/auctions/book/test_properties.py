@@ -1,7 +1,6 @@
 """Seeded random trading through the real commands, and the arithmetic beneath it."""
 
 import random
-import shutil
 from collections import Counter
 from contextlib import closing
 from decimal import Decimal
@@ -125,7 +124,7 @@ def test_random_trading_passes_the_audit_and_its_register_gives_the_same_deals(r
 
 
 @pytest.mark.rule("BOOK-8", "GEN-4")
-def test_a_batch_comes_to_the_same_as_its_orders_one_by_one(one_world, founded_sqlite, tmp_path):
+def test_a_batch_comes_to_the_same_as_its_orders_one_by_one(one_world, new_database, tmp_path):
     def together(world, firm, tickets):
         placed = world.do(firm.trader, PlaceOrders(tickets))
         return [one.order or one.refusal for one in placed]
@@ -146,7 +145,9 @@ def test_a_batch_comes_to_the_same_as_its_orders_one_by_one(one_world, founded_s
         money = [world.money(firm) for firm in firms]
         return timeless, money, world.sql(f"{_DEALS} ORDER BY id"), depth(world), world.exchange.audit()
 
-    with closing(World(DataFolder(shutil.copytree(founded_sqlite.path, tmp_path / "twin")))) as twin:
+    (tmp_path / "twin").mkdir()
+    with closing(World(DataFolder(tmp_path / "twin", new_database()))) as twin:
+        twin.found()
         batched = outcome(one_world, together)
         assert batched == outcome(twin, singly)
     assert {one["code"] for one in batched[0] if isinstance(one, dict)} >= {"insufficient_funds", "halted"}

@@ -24,7 +24,7 @@ from tests.support.derivatives import (
     thin_firm,
     trade,
 )
-from tests.support.trading import CLOSING, funded_firm, order, refused_order
+from tests.support.trading import CLOSING, change_rules, funded_firm, order, refused_order
 from tests.support.world import ALPHA, BETA, CLEARING, FIRMS, GAMMA, OPERATOR, at
 
 pytestmark = pytest.mark.rule("DER-2")
@@ -92,6 +92,16 @@ def test_a_shortfall_is_a_call_then_closing_only_then_a_default(market):
     assert market.money(thin) == ("280.00", "0.00")
     assert market.sql("SELECT state FROM margin_call") == [("defaulted",)]
     assert "After another account's default, 20 of the position" in market.notices(ALPHA.trader)[0]
+
+
+def test_a_call_is_due_at_the_hour_of_the_newest_rulebook(market):
+    change_rules(market, ("call_until = 12:00:00", "call_until = 14:00:00"), market="derivatives")
+    market.move_to(at("2026-03-19 10:00"))
+    thin = thin_firm(market, 320)
+    trade(market, thin, ALPHA, 20, 100)
+    next_day(market, 98)
+    [call] = market.ask(thin.trader, queries.list_margin_calls)
+    assert call.due_at == at("2026-03-20 14:00")
 
 
 @pytest.mark.parametrize("way", ["paying in", "closing a part", "a better price"])
