@@ -22,6 +22,7 @@ from reporting.printing.frame import (
     moment,
     print_document,
 )
+from reporting.printing.typesetter import Attached
 from reporting.printing.words import sum_in_words
 
 Cell: TypeAlias = str | int | Decimal | date | datetime | Text | None
@@ -106,7 +107,7 @@ def print_blocks(
     blocks: Sequence[Block],
     *,
     landscape: bool = False,
-    attached: Sequence[Download] = (),
+    attached: Sequence[Attached] = (),
     parties_sign: Sequence[Text] = (),
 ) -> bytes:
     """PDF/A, not yet signed. `parties_sign` labels two boxes for signatures."""

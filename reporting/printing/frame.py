@@ -15,11 +15,10 @@ from zoneinfo import ZoneInfo
 import segno
 from typst import TypstError
 
-from core.files import Download
 from core.i18n import Language, Reader
 from core.text import Text, _
 from reporting.printing.lettering import plain, printable
-from reporting.printing.typesetter import typeset
+from reporting.printing.typesetter import Attached, typeset
 
 # The state language comes first.
 LANGUAGE_ORDER: tuple[Language, ...] = ("kk", "ru", "en")
@@ -68,7 +67,7 @@ def in_one_line(text: Text) -> str:
 
 
 def print_document(
-    template: str, frame: Frame, body: Mapping[str, Data], attached: Sequence[Download] = ()
+    template: str, frame: Frame, body: Mapping[str, Data], attached: Sequence[Attached] = ()
 ) -> bytes:
     data = {"frame": _frame_data(frame), "attached": [file.name for file in attached], **body}
     try:

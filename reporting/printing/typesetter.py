@@ -2,7 +2,8 @@
 
 import json
 import shutil
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
 from importlib.resources import files
@@ -19,13 +20,24 @@ from core.files import Download
 _TEMPLATES = Path(__file__).parent / "templates"
 
 
+@dataclass(frozen=True)
+class LargeFile:
+    """Made piece by piece, so that it is not in memory while Typst holds a copy of its own."""
+
+    name: str
+    pieces: Callable[[], Iterable[bytes]]
+
+
+Attached = Download | LargeFile
+
+
 @cache
 def _fonts() -> typst.Fonts:
     """Noto from a package, and the fonts inside Typst for mathematical signs. Never the machine's own."""
     return typst.Fonts(include_system_fonts=False, font_paths=[str(files("manimgx_fonts"))])
 
 
-def typeset(template: str, data: object, created_at: datetime, attached: Sequence[Download] = ()) -> bytes:
+def typeset(template: str, data: object, created_at: datetime, attached: Sequence[Attached] = ()) -> bytes:
     """`data` reaches the template as JSON, so nothing in it is ever read as markup."""
     if not attached:
         return _compiled(_TEMPLATES / f"{template}.typ", data, created_at, "a-2b")
@@ -34,7 +46,8 @@ def typeset(template: str, data: object, created_at: datetime, attached: Sequenc
         folder = Path(shutil.copytree(_TEMPLATES, scratch, dirs_exist_ok=True))
         folder.chmod(0o700)
         for file in attached:
-            (folder / file.name).write_bytes(file.content)
+            with (folder / file.name).open("wb") as written:
+                written.writelines(file.pieces() if isinstance(file, LargeFile) else [file.content])
         return _compiled(folder / f"{template}.typ", data, created_at, "a-3b")
 
 

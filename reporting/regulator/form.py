@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from functools import partial
-from io import BytesIO
 from itertools import chain, islice
 from typing import Literal
 from zoneinfo import ZoneInfo
@@ -24,7 +23,7 @@ from reporting.issuing import Filing, Issue, Printing, download_issued
 from reporting.printing import blocks
 from reporting.printing.blocks import Block, Cell, Column, Facts, Section, Table
 from reporting.printing.frame import Frame
-from reporting.printing.typesetter import attachment_of
+from reporting.printing.typesetter import LargeFile, attachment_of
 from reporting.regulator.content import Totals, covered
 from reporting.regulator.filing import ReportApproved, send_signed
 from reporting.regulator.queries import ReportDetail, report_detail, visible_report
@@ -98,7 +97,7 @@ def signed_form(context: Context, report_id: int, kind: FormKind) -> Download:
 def _print(frame: Frame, detail: ReportDetail, lines: PackedLines, language: Language) -> bytes:
     report, reader = detail.report, Reader(language, ZoneInfo(frame.zone))
     sheet = Download(f"{frame.number}.xlsx", _sheet(detail, lines, reader))
-    data = Download(f"{frame.number}.json", _json(frame, detail, lines, reader))
+    data = LargeFile(f"{frame.number}.json", partial(_json, frame, detail, lines, reader))
     approval = next(step for step in detail.steps if step.state == "approved")
     printed = _rows(islice(lines, blocks.MOST_PRINTED_ROWS))
     table = Table(COLUMNS, [[reader.say(c) if isinstance(c, Text) else c for c in row] for row in printed])
@@ -174,7 +173,7 @@ def _sheet(detail: ReportDetail, lines: Iterable[DealLine], reader: Reader) -> b
     return write_xlsx(header, ([sheet_cell(cell, reader) for cell in row] for row in rows))
 
 
-def _json(frame: Frame, detail: ReportDetail, lines: Iterable[DealLine], reader: Reader) -> bytes:
+def _json(frame: Frame, detail: ReportDetail, lines: Iterable[DealLine], reader: Reader) -> Iterator[bytes]:
     report = detail.report
     content = {
         "number": report.number,
@@ -184,10 +183,8 @@ def _json(frame: Frame, detail: ReportDetail, lines: Iterable[DealLine], reader:
         **{name: getattr(detail, name) for name in ("currency", "period", "year_to_date")},
         "deals": [],
     }
-    written = BytesIO()
-    written.write(msgspec.json.encode(content, enc_hook=reader.say).removesuffix(b"]}"))
+    yield msgspec.json.encode(content, enc_hook=reader.say).removesuffix(b"]}")
     for place, line in enumerate(lines):
         line.at = line.at.astimezone(reader.zone)
-        written.write(b"," * bool(place) + msgspec.json.encode(line))
-    written.write(b"]}")
-    return written.getvalue()
+        yield b"," * bool(place) + msgspec.json.encode(line)
+    yield b"]}"
