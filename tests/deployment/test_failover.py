@@ -4,12 +4,14 @@ import json
 import resource
 import signal
 import time
+from contextlib import closing
 
 import pytest
 from websockets.sync.client import connect
 
+from app.folder import DataFolder
 from tests.support.databases import edit
-from tests.support.nodes import Load, assert_whole, eventually, token_of
+from tests.support.nodes import Deployment, Load, assert_whole, eventually, token_of
 from tests.support.site import file_body
 from tests.support.trading import WHEAT
 from tests.support.world import ALPHA, BETA, OPERATOR
@@ -88,6 +90,19 @@ def test_the_database_crashes_and_restarts_under_load(shared, own_postgres):
         load.go_on()
         eventually(lambda: {node.role for node in nodes} == {"writer", "standby"})
     assert_whole(shared, load)
+
+
+def test_the_database_is_lost_and_its_replica_is_promoted(own_postgres, tmp_path):
+    with own_postgres.replica() as replica:
+        folder = DataFolder(tmp_path / "data", own_postgres.url_with(replica, own_postgres.create()))
+        with closing(Deployment(folder)) as deployment:
+            nodes = deployment.start(2)
+            with Load([node.address for node in nodes]) as load:
+                own_postgres.crash()
+                replica.call("pg_ctl", "-w", "promote")
+                load.go_on()
+                eventually(lambda: {node.role for node in nodes} == {"writer", "standby"})
+            assert_whole(deployment, load)
 
 
 def test_the_disk_of_postgres_fills_and_is_cleared(shared, own_postgres):

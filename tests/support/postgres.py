@@ -45,6 +45,21 @@ class Cluster:
     def url(self, name):
         return f"postgresql://birzha@/{name}?host={self._folder}"
 
+    def url_with(self, replica, name):
+        """Of whichever of the two takes writes, as docs/deployment.md gives it."""
+        hosts = f"host={self._folder}:5432&host={replica._folder}:5432"
+        return f"postgresql://birzha@/{name}?{hosts}&target_session_attrs=read-write"
+
+    @contextmanager
+    def replica(self):
+        """A second server, which every commit here waits for."""
+        with _cluster(durable=True) as replica:
+            replica.call("pg_basebackup", "-d", self.url("postgres"), "-R", "--checkpoint=fast", "--no-sync")
+            replica.start()
+            self._execute("ALTER SYSTEM SET synchronous_standby_names = '*'")
+            self.call("pg_ctl", "reload")
+            yield replica
+
     def create(self, copy_of="template0"):
         """The name of a new database."""
         name = f"exchange_{next(self._numbers)}"
@@ -84,18 +99,22 @@ def remember_rows(engine):
 
 @contextmanager
 def running_cluster(durable=False):
-    # Not pytest's folder: a socket's path must be short, and the server's own user must reach it.
-    with tempfile.TemporaryDirectory(prefix="birzha-pg-") as name:
-        folder = Path(name)
-        user = "postgres" if os.geteuid() == 0 else None
-        if user:
-            shutil.chown(folder, user)
-
-        cluster = Cluster(folder, user, durable)
+    with _cluster(durable) as cluster:
         # Text sorts as in a dictionary, as on most real servers, and not by its bytes as on SQLite.
         locale = ("--locale=C.UTF-8", "--locale-provider=icu", "--icu-locale=en-US-u-ka-shifted")
         cluster.call("initdb", "-U", "birzha", "--auth=trust", *locale, "--no-sync")
         cluster.start()
+        yield cluster
+
+
+@contextmanager
+def _cluster(durable):
+    # Not pytest's folder: a socket's path must be short, and the server's own user must reach it.
+    with tempfile.TemporaryDirectory(prefix="birzha-pg-") as name:
+        user = "postgres" if os.geteuid() == 0 else None
+        if user:
+            shutil.chown(name, user)
+        cluster = Cluster(Path(name), user, durable)
         try:
             yield cluster
         finally:
