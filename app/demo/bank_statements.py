@@ -6,6 +6,7 @@ from datetime import date
 from app.demo import cast
 from clearing.bank.formats.values import Entry
 from clearing.bank.reconciliation import reconcile
+from clearing.bank.statements import UploadStatement
 from clearing.bank.tables import WithdrawalState
 from clearing.bank.withdrawal_queries import list_withdrawals
 from core.files import Download
@@ -64,6 +65,7 @@ def payment(day: date, document: int, amount: int, payer: Details, purpose: str)
 
 def sample_statement(context: Context) -> Download:
     """It goes on from the last one posted, and pays the orders that have been exported since."""
+    context.actor.require(UploadStatement.roles)
     day = context.today
     opening = next((one.bank_balance for one in reconcile(context) if one.iban == cast.BANK_IBAN), None)
     # Numbers from the clock, so that each sample brings new payments.
