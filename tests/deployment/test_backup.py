@@ -2,7 +2,7 @@ import os
 import shutil
 
 import pytest
-from sqlalchemy import inspect, select
+from sqlalchemy import column, inspect, select, table
 from sqlmodel import SQLModel
 
 from app.folder import DataFolder
@@ -21,10 +21,11 @@ def with_keys_of(source, target):
 
 def contents(folder):
     with connected(folder) as connection:
-        return {
-            name: sorted(connection.execute(select(table)), key=repr)
-            for name, table in SQLModel.metadata.tables.items()
+        tables = {
+            "alembic_version": table("alembic_version", column("version_num")),
+            **SQLModel.metadata.tables,
         }
+        return {name: sorted(connection.execute(select(one)), key=repr) for name, one in tables.items()}
 
 
 def restore(folder, file):

@@ -43,7 +43,6 @@ from core.rulebooks.schema import Method
 from core.store.command import Secret
 from reporting.certificates import RegisterCertificate
 from tests.support import securities
-from tests.support.order_keys import registered
 from tests.support.outsiders import identity
 from tests.support.oversight import PAPER, application
 from tests.support.trading import order, ticket
@@ -182,7 +181,6 @@ def add_records(world):
     _add_payout(world, today)
     order(world, OWNER, "buy", 1, "100000", instrument="TEST")
     own, terms = identity("Trader"), DealTerms(price=Decimal(98_000), quantity=Decimal(70))
-    registered(world, OWNER)
     deposit = custody.RequestDeposit(
         "simple", "A store", "W-9", Decimal(140), PAPER, "WHEAT3", account=account
     )
