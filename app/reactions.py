@@ -19,6 +19,7 @@ from auctions.pledges import sales as pledge_sales
 from auctions.procurement.interruptions import follow_halt, interrupt_auctions
 from auctions.procurement.moves import AuctionMoved
 from auctions.repo import course as repos
+from auctions.repo import income as repo_income
 from auctions.repo import orders as repo_orders
 from auctions.repo.changes import SecondLegChanged
 from clearing import debts
@@ -26,7 +27,7 @@ from clearing.days.closing import DayClosed, DayClosing, close_at_midnight
 from clearing.deals import DealRegistered
 from clearing.fees import charges, invoices
 from clearing.netting import course as nettings
-from clearing.performance import opening
+from clearing.performance import opening, owing
 from clearing.performance.moves import PerformanceEnded, follow_settlement
 from clearing.performance.reminders import remind
 from clearing.receipts.pledges import follow_handover
@@ -75,7 +76,7 @@ REACTIONS: Reactions = {
     ApplicationDecided: [promise_decision],
     CaseDecided: [promise_award],
     SanctionDecided: [promise_sanction],
-    debts.DebtPaid: [repos.follow_debt],
+    debts.DebtPaid: [repos.follow_debt, owing.follow_debt],
     ReferenceChanged: [follow_reference],
     Specified: [days.open_new_book],
     SessionOpened: [days.open_books],
@@ -106,6 +107,8 @@ REACTIONS: Reactions = {
     ],
     DayClosing: [marking.close_day],
     OnlyClosingAllowed: [days.remove_orders_on_margin],
+    payouts.HoldersFixed: [repo_income.note_income],
+    payouts.HoldersPaid: [repo_income.pass_income],
     SecurityAdmitted: [credit_issue],
     DayClosed: [publishing.publish_day],
     PerformanceEnded: [publishing.follow_performance],

@@ -13,6 +13,7 @@ from sqlmodel.sql.expression import SelectOfScalar
 from clearing.tables import REPOS, Deal, Regime
 from core.access import USERS, Role
 from core.instruments.tables import Instrument, Specification
+from core.members.holders import holder_by_id
 from core.members.parties import PartyView, party_of, party_view, visible_accounts
 from core.members.tables import Account
 from core.money import MONEY, PRICE, QUANTITY, RATE, unit_price_units, vat_minor
@@ -23,6 +24,7 @@ from core.store.context import Context
 from core.store.paging import Browse, Page, page_of
 from core.store.transaction import Transaction
 from core.subjects import number_of, numbered
+from core.terms.figures import SettlementTerms, UsualTerms, usual_terms_of
 from core.text import Text, _
 
 REGIME_NAMES: dict[Regime, Text] = {
@@ -88,12 +90,15 @@ class Agreed(Struct, frozen=True, kw_only=True, gc=False):
     description: str | None = None
     payment_terms: str | None = None
     delivery_terms: str | None = None
+    settlement: SettlementTerms | None = None
     instrument_id: int | None = None
     specification_id: int | None = None
     buy_order_id: int | None = None
     sell_order_id: int | None = None
     collateral_minor: int | None = None
     fee_minor: int | None = None
+    vat_rate_units: int | None = None
+    """A rate that the goods have of their own."""
 
 
 class DealRegistered(Struct, gc=False):
@@ -104,6 +109,11 @@ class DealRegistered(Struct, gc=False):
     seller_account_id: int
     total_minor: int
     day: date
+
+
+def goods_vat_rate(context: Context, rulebook_id: int, day: date, own_units: int | None) -> int:
+    """What a registered seller charges (CLR-10, CLR-13)."""
+    return context.reference.vat_rate_units(rulebook_id, day) if own_units is None else own_units
 
 
 def register_deal(
@@ -117,16 +127,18 @@ def register_deal(
     """`taken_id` is one that the caller got from `tx.next_id`. `at` is for a deal that was made by voice."""
     reference, at = tx.reference, at or tx.now
     day = reference.calendar.day_of(at)
-    vat_rate_units = reference.vat_rate_units(vat_rulebook_id or agreed.rulebook_id, day)
+    goods_rate = goods_vat_rate(tx, vat_rulebook_id or agreed.rulebook_id, day, agreed.vat_rate_units)
+    is_exempt = goods_rate > 0 and not holder_by_id(tx, agreed.seller_account_id).vat_registered
+    vat_rate_units = 0 if is_exempt else goods_rate
     deal_id = tx.append(
         Deal,
         taken_id,
         at=at,
         day=day,
         currency=reference.currency,
-        vat_rate_units=vat_rate_units,
         vat_minor=vat_minor(agreed.total_minor, vat_rate_units),
-        **asdict(agreed),
+        vat_exempt=is_exempt or None,
+        **asdict(agreed) | {"vat_rate_units": vat_rate_units},
     )
     buyer, seller = agreed.buyer_account_id, agreed.seller_account_id
     tx.emit(
@@ -172,6 +184,25 @@ class DealView(Struct):
     delivery_terms: str
     collateral: Decimal | None
     fee: Decimal | None
+    vat_exempt: bool = False
+    """The seller is not registered for VAT, and sells without it."""
+    settlement: SettlementTerms | None = None
+    usual_terms: UsualTerms | None = None
+    """A deal in goods has one of these two. Its `payment_terms` and `delivery_terms` are only notes."""
+
+    @property
+    def enforced(self) -> SettlementTerms | UsualTerms | None:
+        return self.settlement or self.usual_terms
+
+    @property
+    def vat_label(self) -> Text:
+        return vat_label(self.vat_percent, self.vat_exempt)
+
+
+def vat_label(percent: Decimal, is_exempt: bool) -> Text:
+    if is_exempt:
+        return _("No VAT: the seller is not registered for it")
+    return _("Including VAT at {percent}%", percent=percent)
 
 
 def deal_view(context: Context, deal: Deal) -> DealView:
@@ -187,6 +218,8 @@ def deal_view(context: Context, deal: Deal) -> DealView:
     usual = context.get(Specification, deal.specification_id) if deal.specification_id else None
     security = security_of(context.session, deal.instrument_id)
     price_units = deal.price_units or unit_price_units(deal.total_minor, deal.quantity_units)
+    rulebooks = usual_terms_of(context.reference.versions[deal.rulebook_id].rules)
+    settlement = (deal.settlement or (usual.settlement if usual else None)) if rulebooks else None
     return DealView(
         id=deal.id,
         number=number_of(f"deal:{deal.id}"),
@@ -208,10 +241,15 @@ def deal_view(context: Context, deal: Deal) -> DealView:
         currency=deal.currency,
         vat_percent=RATE.trimmed(deal.vat_rate_units),
         vat=MONEY.decimal(deal.vat_minor),
-        payment_terms=deal.payment_terms or (usual.payment_terms if usual else ""),
+        payment_terms=usual.payment_terms
+        if usual and deal.payment_terms is None
+        else deal.payment_terms or "",
         delivery_terms=deal.delivery_terms or (usual.delivery_terms if usual else ""),
         collateral=None if deal.collateral_minor is None else MONEY.decimal(deal.collateral_minor),
         fee=None if deal.fee_minor is None else MONEY.decimal(deal.fee_minor),
+        vat_exempt=bool(deal.vat_exempt),
+        settlement=settlement,
+        usual_terms=None if settlement else rulebooks,
     )
 
 

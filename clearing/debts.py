@@ -1,6 +1,9 @@
-"""What one account owes another and could not pay. Its member is overdue until it has (ARB-3, REPO-8)."""
+"""What one account owes another. Its member is overdue while it is due and unpaid (ARB-3, REPO-8, CLR-15)."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
+from enum import StrEnum
+from typing import NamedTuple
 
 from msgspec import Struct
 from sqlmodel import Field, col, select
@@ -11,10 +14,33 @@ from clearing.tables import Transfer, TransferKind
 from core.days import DayEnded
 from core.members.parties import party_of
 from core.members.restrictions import EVERY_MARKET, Bar, lift_all, restrict
-from core.store.columns import Sealed, big, refers
+from core.store.columns import Sealed, big, one_of, refers
 from core.store.context import Context
 from core.store.transaction import Transaction
 from core.subjects import number_of
+from core.text import Text, _
+
+
+class DebtCause(StrEnum):
+    PENALTY = "penalty"
+    UNEARNED = "unearned_prepayment"
+    DELIVERED = "unpaid_delivery"
+    GUARANTEE = "guarantee"
+    REPO_INCOME = "repo_income"
+
+
+CAUSE_NAMES: dict[DebtCause | None, Text] = {
+    None: _("Compensation"),
+    DebtCause.PENALTY: _("Penalty for delay"),
+    DebtCause.UNEARNED: _("Unearned prepayment"),
+    DebtCause.DELIVERED: _("Payment for what was delivered"),
+    DebtCause.GUARANTEE: _("The sum of the letter or guarantee"),
+    DebtCause.REPO_INCOME: _("Income on the securities of a REPO"),
+}
+_OWN_KINDS: dict[DebtCause | None, TransferKind] = {
+    DebtCause.PENALTY: TransferKind.PENALTY,
+    DebtCause.REPO_INCOME: TransferKind.REPO_INCOME,
+}
 
 
 class Debt(Sealed, table=True):
@@ -25,7 +51,10 @@ class Debt(Sealed, table=True):
     debtor_id: int = refers("account")
     creditor_id: int = refers("account")
     minor: int = big()
-    unpaid_minor: int = big()
+    unpaid_minor: int = big(index=True)
+    cause: DebtCause | None = one_of(DebtCause, default=None)
+    due_day: date | None = None
+    """It is collected when this day ends. Null for one that is due at once."""
 
     @property
     def ground(self) -> str:
@@ -33,49 +62,63 @@ class Debt(Sealed, table=True):
         return f"{number_of(self.subject)}/{self.id}"
 
 
+class Owed(NamedTuple):
+    debtor_id: int
+    creditor_id: int
+    minor: int
+    cause: DebtCause | None = None
+    due_day: date | None = None
+
+
 class DebtPaid(Struct):
     """An event, for each part."""
 
     subject: str
     minor: int
+    cause: DebtCause | None = None
 
 
-def owe(tx: Transaction, subject: str, sums: Sequence[tuple[int, int, int]]) -> None:
-    """Each is a debtor, a creditor and a sum. They are paid in this order, as far as money is free."""
+def owe(tx: Transaction, subject: str, sums: Sequence[Owed | tuple[int, int, int]]) -> None:
+    """They are paid in this order, as far as money is free."""
+    stated = (Owed(*one) for one in sums)
     debts = [
-        tx.add(Debt(subject=subject, debtor_id=a, creditor_id=b, minor=minor, unpaid_minor=minor))
-        for a, b, minor in sums
-        if minor
+        tx.add(Debt(subject=subject, unpaid_minor=one.minor, **one._asdict())) for one in stated if one.minor
     ]
-    collect(tx, subject)
+    if debts:
+        collect(tx, subject)
+        _bar_debtors(tx, [debt for debt in debts if debt.due_day is None])
+
+
+def collect(tx: Transaction, subject: str) -> None:
+    """What is due. It goes round twice, since one debtor may be paid by another."""
+    due = [debt for debt in debts_for(tx, subject) if debt.due_day is None or debt.due_day < tx.today]
+    for debt in due * 2:
+        pay(tx, debt)
+
+
+def pay(tx: Transaction, debt: Debt) -> int:
+    """As far as money is free. Returns the sum that moved."""
+    currency = tx.reference.currency
+    if minor := min(debt.unpaid_minor, tx.memory(Ledger).free_units(debt.debtor_id, currency)):
+        kind = _OWN_KINDS.get(debt.cause, TransferKind.COMPENSATION)
+        ledger.transfer(tx, debt.debtor_id, debt.creditor_id, currency, minor, kind, subject=debt.subject)
+        debt.unpaid_minor -= minor
+        if not debt.unpaid_minor:
+            lift_all(tx, party_of(tx, debt.debtor_id).member.id, Bar.OVERDUE, debt.ground)
+        tx.emit(DebtPaid(debt.subject, minor, debt.cause))
+    return minor
+
+
+def _bar_debtors(tx: Transaction, debts: Sequence[Debt]) -> None:
     for debt in (debt for debt in debts if debt.unpaid_minor):
         restrict(tx, party_of(tx, debt.debtor_id).member, EVERY_MARKET, Bar.OVERDUE, debt.ground)
 
 
-def collect(tx: Transaction, subject: str) -> None:
-    currency = tx.reference.currency
-    for debt in debts_for(tx, subject):
-        if minor := min(debt.unpaid_minor, tx.memory(Ledger).free_units(debt.debtor_id, currency)):
-            ledger.transfer(
-                tx,
-                debt.debtor_id,
-                debt.creditor_id,
-                currency,
-                minor,
-                TransferKind.COMPENSATION,
-                subject=subject,
-            )
-            debt.unpaid_minor -= minor
-            if not debt.unpaid_minor:
-                lift_all(tx, party_of(tx, debt.debtor_id).member.id, Bar.OVERDUE, debt.ground)
-            tx.emit(DebtPaid(subject, minor))
-
-
-def follow_days(tx: Transaction, _event: DayEnded) -> None:
-    for subject in dict.fromkeys(
-        tx.session.exec(select(Debt.subject).where(Debt.unpaid_minor > 0).order_by(col(Debt.id)))
-    ):
+def follow_days(tx: Transaction, event: DayEnded) -> None:
+    unpaid = sorted(tx.session.exec(select(Debt).where(Debt.unpaid_minor > 0)), key=lambda debt: debt.id)
+    for subject in dict.fromkeys(debt.subject for debt in unpaid):
         collect(tx, subject)
+    _bar_debtors(tx, [debt for debt in unpaid if debt.due_day == event.day])
 
 
 def debts_for(context: Context, subject: str) -> list[Debt]:
@@ -83,10 +126,9 @@ def debts_for(context: Context, subject: str) -> list[Debt]:
 
 
 def audit_debts(context: Context) -> Iterator[str]:
+    kinds = col(Transfer.kind).in_((TransferKind.COMPENSATION, *_OWN_KINDS.values()))
     for subject in context.session.exec(select(Debt.subject).distinct()).all():
-        moved = select(Transfer.units).where(
-            Transfer.subject == subject, Transfer.kind == TransferKind.COMPENSATION
-        )
+        moved = select(Transfer.units).where(Transfer.subject == subject, kinds)
         if sum(context.session.exec(moved)) != sum(
             debt.minor - debt.unpaid_minor for debt in debts_for(context, subject)
         ):

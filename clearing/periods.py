@@ -28,6 +28,8 @@ TRANSFER_NAMES: dict[TransferKind, Text] = {
     TransferKind.CREDIT: _("Credit"),
     TransferKind.REVERSAL: _("Reversal"),
     TransferKind.COMPENSATION: _("Compensation"),
+    TransferKind.PENALTY: _("Penalty for delay"),
+    TransferKind.REPO_INCOME: _("Income on the securities of a REPO"),
     TransferKind.COUPON: _("Coupon"),
     TransferKind.PREMIUM: _("Premium"),
     TransferKind.VARIATION_MARGIN: _("Variation margin"),

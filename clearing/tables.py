@@ -4,7 +4,8 @@ from enum import StrEnum
 from sqlalchemy import Index, text
 from sqlmodel import Field
 
-from core.store.columns import Record, Sealed, Stored, big, instant, one_of, refers
+from core.store.columns import Record, Sealed, Stored, big, instant, one_of, optional_json, refers
+from core.terms.figures import SettlementTerms
 
 # Spelled as in the partial indexes, which a bound parameter would not match.
 IS_OPEN = text("remaining_units > 0")
@@ -26,6 +27,8 @@ class TransferKind(StrEnum):
     REDEMPTION = "redemption"
     COUPON = "coupon"
     COMPENSATION = "compensation"
+    PENALTY = "penalty"
+    REPO_INCOME = "repo_income"
     PREMIUM = "premium"
     VARIATION_MARGIN = "variation_margin"
     ISSUE = "issue"
@@ -128,7 +131,10 @@ class Deal(Sealed, table=True):
     description: str | None
     payment_terms: str | None
     delivery_terms: str | None
-    """These three are null where the specification's apply."""
+    settlement: SettlementTerms | None = optional_json(SettlementTerms)
+    """These four are null where the specification's apply."""
+    vat_exempt: bool | None = None
+    """True if the seller was not registered for VAT, which the goods would else have borne."""
     instrument_id: int | None = big(index=True)
     specification_id: int | None = big()
     buy_order_id: int | None = big()

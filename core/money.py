@@ -112,6 +112,14 @@ def vat_minor(gross_minor: int, rate_units: int) -> int:
     return divide_half_up(gross_minor * rate_units, 100 * RATE.one + rate_units)
 
 
+def vat_rate_units(percent: Decimal | None) -> int | None:
+    """A rate that goods have of their own (CLR-13)."""
+    units = None if percent is None else RATE.units(percent, "vat_percent")
+    if not 0 <= (units or 0) <= 100 * RATE.one:
+        raise Refusal("out_of_range", _("It must be from 0 to 100 %."), rule="CLR-13", field="vat_percent")
+    return units
+
+
 def share_minor(minor: int, percent: Decimal) -> int:
     """So many percent of a sum, rounded half up."""
     return divide_half_up(minor * RATE.units(percent), 100 * RATE.one)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, TypeAlias
@@ -46,6 +47,12 @@ Value: TypeAlias = str | int | Decimal | date | datetime | Text
 def _(template: str, /, **values: Value) -> Text:
     """Mark a message for translation."""
     return Text(template, values)
+
+
+def joined(values: Sequence[Value], separator: str) -> Text:
+    """Each value is still put in the reader's language and format."""
+    named = {f"v{place}": value for place, value in enumerate(values)}
+    return Text(separator.join(f"{{{name}}}" for name in named), named)
 
 
 def _tagged(value: Value) -> list[Any]:

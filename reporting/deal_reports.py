@@ -30,6 +30,7 @@ from core.store.context import Context
 from core.store.outbox import enqueue
 from core.store.transaction import Transaction
 from core.subjects import number_of
+from core.terms.wording import terms_in_words
 from core.text import Text, _
 from reporting.documents import DocumentKind
 from reporting.issuing import Filing, Issue, Printing, download_issued, issued, not_issued_yet
@@ -130,6 +131,8 @@ def _report(context: Context, job: IssueDealReport, frame: Frame) -> DealReport:
         price_unit=deal.price_unit,
         site=frame.site,
         exchange_tax_id=frame.tax_id,
+        vat_exempt=deal.vat_exempt,
+        enforced=terms_in_words(deal.enforced),
     )
 
 

@@ -158,6 +158,8 @@ def _tender(procedure: Procedure, buyer: Json) -> Json:
         "eligibilityCriteria": terms.qualification,
         "statusDetails": auction.ending and str(ENDING_NAMES[auction.ending]),
         "description": terms.description,
+        "contractPeriod": terms.settlement and {"durationInDays": terms.settlement.delivery_days},
+        "awardCriteriaDetails": terms.net_of_vat and "Prices are net of VAT.",
     }
     quantity = QUANTITY.trimmed(terms.quantity_units)
     return {name: value for name, value in optional.items() if value} | {

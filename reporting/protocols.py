@@ -68,6 +68,7 @@ def _blocks(context: Context, auction_id: int) -> list[Block]:
                 (_("Name of the goods"), terms.lot),
                 (_("Quantity"), measured(QUANTITY.trimmed(terms.quantity_units), terms.unit)),
                 (_("Start price"), measured(outcome.start_price, currency)),
+                (_("VAT"), _("All prices are net of VAT.") if terms.net_of_vat else None),
                 (_("Announced"), procedure.auction.published_at),
                 (_("Opening"), times.opens_at if procedure.was_closed else None),
                 (_("Closing"), times.closes_at if procedure.was_closed else None),

@@ -40,6 +40,7 @@ class Correction(Body):
     address: str
     iban: str = ""
     bank: str = ""
+    vat_registered: bool | None = None
 
 
 @get("/accounts", summary="The accounts that the caller may see")

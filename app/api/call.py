@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextvars import ContextVar
+from dataclasses import replace
 from decimal import Decimal
 from typing import Annotated, Any
 
@@ -15,6 +16,7 @@ from litestar.plugins import OpenAPISchemaPlugin
 from msgspec import Struct
 
 from app.web.caller import Caller, language_of
+from app.web.preconditions import HEADER_VALUE_LENGTH
 from app.web.problems import Trouble
 from core.files import Upload
 from core.i18n import Reader
@@ -40,6 +42,16 @@ class Call(Caller):
 
     def presented_secret(self) -> str | None:
         return bearer_token(self.headers.get("authorization", ""))
+
+    def presented_precondition(self) -> tuple[str, bool]:
+        # A proxy that compresses a reply marks its tag as weak.
+        tag = self.headers.get("if-match", "").strip().removeprefix("W/").strip('"')
+        return "" if tag == "*" else tag, True
+
+    async def tag_the_reply(self) -> None:
+        """Before the record is read for the reply, so that the tag is never newer than the body."""
+        if self.method == "GET":
+            self.scope["state"]["etag"] = await self.seen_at(self.scope["path"], HEADER_VALUE_LENGTH)
 
     async def json(self) -> Any:
         try:
@@ -84,6 +96,9 @@ def to_json(value: object, reader: Reader) -> bytes:
 
 def problem_response(request: Request[Any, Any, Any], trouble: Trouble) -> Response[bytes]:
     reader = Reader(language_of(request), request.app.state.service.zone)
+    if trouble.rule == "GEN-10":
+        # HTTP's own answer to an `If-Match` that fails.
+        trouble = replace(trouble, status=412)
     content = to_json(trouble.problem(reader), reader)
     return Response(
         content, status_code=trouble.status, headers=trouble.headers, media_type="application/problem+json"
@@ -92,12 +107,14 @@ def problem_response(request: Request[Any, Any, Any], trouble: Trouble) -> Respo
 
 async def _as_visitor(request: Any) -> None:
     _reader.set(request.reader)
+    await request.tag_the_reply()
 
 
 async def _as_user(request: Any) -> None:
     _reader.set(request.reader)
     await request.identify()
     request.require_login()
+    await request.tag_the_reply()
 
 
 def api_router(tag: str, routes: Sequence[BaseRouteHandler], *, login: bool = True) -> Router:

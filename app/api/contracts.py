@@ -5,7 +5,7 @@ from litestar.params import FromPath, JSONBody
 
 from app.api.call import Body, Call, FileBody, Reason
 from app.web.downloads import attachment
-from app.web.limits import LARGEST_UPLOAD_BYTES
+from app.web.limits import LARGEST_SIGNED_UPLOAD_BYTES
 from app.web.reports import signed_now
 from app.web.signing import contract_file, sign_contract, upload_contract
 from clearing.deals import Side
@@ -57,7 +57,7 @@ async def sign(request: Call, deal_id: FromPath[int], data: JSONBody[HeldSignatu
     CONTRACT + "/upload",
     summary="Upload the contract, signed with a registered certificate",
     status_code=204,
-    request_max_body_size=LARGEST_UPLOAD_BYTES,
+    request_max_body_size=LARGEST_SIGNED_UPLOAD_BYTES,
 )
 async def upload(request: Call, deal_id: FromPath[int], data: JSONBody[OwnSignature]) -> None:
     await upload_contract(request, deal_id, data.side, data.file.content)

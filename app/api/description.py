@@ -17,6 +17,7 @@ _ERRORS = {
     "403": "The caller may not do this.",
     "404": "There is no such record, or it is somebody else's.",
     "409": "The exchange's state does not allow it.",
+    "412": "The record has changed since the reply whose tag is in `If-Match`. `changes` says how.",
     "413": "The request is too large.",
     "422": "A value is wrong, and `field` names it.",
     "429": "Too many requests. Wait for `Retry-After`.",
@@ -46,6 +47,12 @@ _KEY = {
     "in": "header",
     "description": "Sent again with the same key, the request returns its first outcome.",
     "schema": {"type": "string", "maxLength": LONGEST_KEY},
+}
+_PRECONDITION = {
+    "name": "If-Match",
+    "in": "header",
+    "description": "The record's `ETag`. If it has since changed in a way that matters, nothing is done.",
+    "schema": {"type": "string"},
 }
 
 
@@ -81,7 +88,7 @@ def _complete(path: str, changes: bool, operation: Node) -> None:
         operation["requestBody"] = {"required": True, "content": _READ_BY_HAND[path]}
     errors = sorted(_errors(changes, operation))
     if changes and "security" in operation:
-        operation.setdefault("parameters", []).append(_KEY)
+        operation.setdefault("parameters", []).extend([_KEY, _PRECONDITION])
     status, reply = min(operation["responses"].items())
     reply["description"] = _SUCCESSES[status]
     if reply.get("content", {}).get("application/json", {}).get("schema") in ({"type": "string"}, {}):
@@ -94,7 +101,7 @@ def _complete(path: str, changes: bool, operation: Node) -> None:
 def _errors(changes: bool, operation: Node) -> set[str]:
     found = {"503"}
     if "security" in operation:
-        found |= {"401", "403", "429"}
+        found |= {"401", "403", "429", *(["412"] if changes else [])}
     if changes or "parameters" in operation:
         found |= {"400", "404", "409", "422"}
     if changes:

@@ -41,6 +41,7 @@ from auctions.sides import OrderSide
 from clearing.deals import DealMade
 from core.store.command import Created
 from core.store.paging import PAGE_SIZE, Browse, Page
+from core.terms.figures import SettlementTerms
 
 TAG = "Direct deals"
 NEGOTIATION = "/negotiations/{negotiation_id:int}"
@@ -54,6 +55,7 @@ class NewQuote(Body):
     quantity: Decimal
     note: str = ""
     repo: RepoTerms | None = None
+    settlement: SettlementTerms | None = None
 
 
 class NewOffer(Body):

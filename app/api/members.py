@@ -18,7 +18,15 @@ from core.members.companies import (
 )
 from core.members.second_factor import ForgetSecondFactor
 from core.members.tables import MemberKind
-from core.members.users import CreateUser, ResetPassword, RevokeUser, SetAuthority, UserView, list_users
+from core.members.users import (
+    CreateUser,
+    ResetPassword,
+    RevokeUser,
+    SetAuthority,
+    UserView,
+    list_users,
+    show_user,
+)
 from core.store.command import Created
 from core.store.paging import PAGE_SIZE, Browse, Page
 
@@ -77,6 +85,11 @@ async def users(
     return await request.ask(list_users, Browse(search, before, limit))
 
 
+@get("/users/{user_id:int}", summary="A user")
+async def one_user(request: Call, user_id: FromPath[int]) -> UserView:
+    return await request.ask(show_user, user_id)
+
+
 @post("/users", summary="Create a user")
 async def create_user(request: Call, data: JSONBody[NewUser]) -> Created:
     fields = asdict(data)
@@ -109,6 +122,7 @@ ROUTES = (
     register_member,
     register_client,
     users,
+    one_user,
     create_user,
     set_authority,
     reset_password,

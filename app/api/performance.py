@@ -19,6 +19,7 @@ from clearing.performance.queries import PerformanceView, download_paper, show_p
 from core.files import Upload
 from core.rulebooks.schema import Method
 from core.store.paging import PAGE_SIZE, Browse, Page
+from core.terms.figures import SettlementTerms
 
 TAG = "Performance"
 DEAL = "/performance/{deal_id:int}"
@@ -56,17 +57,20 @@ class Confirmation(Body):
     note: str = ""
 
 
-class Dates(Body):
-    method: Method
-    payment_due: date
-    delivery_due: date
+class Dates(Body, kw_only=True):
+    """A method and dates, of which those that are left out stay; or new figures."""
+
+    method: Method | None = None
+    payment_due: date | None = None
+    delivery_due: date | None = None
+    settlement: SettlementTerms | None = None
 
 
-class ProposedTerms(Dates):
+class ProposedTerms(Dates, kw_only=True):
     note: str = ""
 
 
-class ImposedTerms(Dates):
+class ImposedTerms(Dates, kw_only=True):
     reason: str
 
 
@@ -129,7 +133,7 @@ async def reject(request: Call, deal_id: Id, step_id: Id, data: JSONBody[Reason]
     return await request.send_command(steps.RejectDelivery(deal_id, step_id, data.reason))
 
 
-@post(DEAL + "/propose-terms", summary="Propose another method or other dates")
+@post(DEAL + "/propose-terms", summary="Propose another method, other dates or new figures")
 async def propose_terms(request: Call, deal_id: Id, data: JSONBody[ProposedTerms]) -> Stepped:
     return await request.send_command(agreements.ProposeTerms(deal_id, **asdict(data)))
 
@@ -178,7 +182,13 @@ async def undo(request: Call, deal_id: Id, data: JSONBody[Grounds]) -> Stepped:
     return await request.send_command(endings.UndoByRuling(deal_id, data.reason, data.uploads()))
 
 
+@post(DEAL + "/pay-debt", summary="Pay what an ended deal has left owing", status_code=204)
+async def pay_debt(request: Call, deal_id: Id) -> None:
+    await request.send_command(endings.PayDealDebt(deal_id))
+
+
 ROUTES = (
+    pay_debt,
     *(performances, performance, paper, pay, deliver, commit_receipt, confirm, object_to, reject),
     *(propose_terms, propose_undoing, accept, decline, claim, dismiss, confirm_default, set_terms, undo),
 )

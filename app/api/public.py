@@ -7,7 +7,7 @@ from msgspec import Struct
 from app.api.call import Before, Body, Call, FileBody, Limit, Search
 from app.web.checking import Verdict, check_document
 from app.web.downloads import SheetFormat, attachment, register_of_bids
-from app.web.limits import LARGEST_UPLOAD_BYTES
+from app.web.limits import LARGEST_SIGNED_UPLOAD_BYTES
 from auctions.procurement.queries.detail import AuctionView, show_auction
 from auctions.procurement.queries.listing import AuctionSummary, Phase, list_announcements
 from auctions.procurement.queries.outcome import OutcomeView, show_outcome
@@ -92,7 +92,7 @@ async def rulebooks(request: Call) -> list[RulebookView]:
     "/public/verify",
     summary="Check a signed PDF",
     status_code=200,
-    request_max_body_size=LARGEST_UPLOAD_BYTES,
+    request_max_body_size=LARGEST_SIGNED_UPLOAD_BYTES,
 )
 async def verify(request: Call, data: JSONBody[FileBody]) -> Verdict:
     return await check_document(request, data.content)

@@ -105,6 +105,10 @@ PERSONAS = (
 )
 
 
+SMALL_SUPPLIER = RIVALS[1]
+"""It is not registered for VAT."""
+
+
 def details(name: str, number: int) -> Details:
     stems = (f"2613{attempt}{number:06}" for attempt in count())
     tax_id = next(f"{stem}{digit}" for stem in stems if (digit := bin_check_digit(stem)) is not None)

@@ -2,7 +2,11 @@
 
 from decimal import Decimal
 
+from msgspec.structs import replace
+
 from core.instruments.listing import BookTerms, Commodity
+from core.rulebooks.schema import Method
+from core.terms.figures import SettlementTerms
 
 
 def _standardized(
@@ -12,8 +16,8 @@ def _standardized(
         name=name,
         quality=quality,
         unit=unit,
-        delivery_terms=f"{basis}, within 20 days of the deal.",
-        payment_terms="Bank transfer within 5 working days of the deal.",
+        delivery_terms=basis,
+        settlement=SettlementTerms(method=Method.ESCROW, payment_days=7, delivery_days=30),
         book=BookTerms(
             lot=Decimal(lot),
             tick=Decimal(tick),
@@ -38,12 +42,21 @@ FOR_PROGRAMS = "TEST"
 NOT_STANDARDIZED = "WAGONS"
 ALL = {
     **TRADED,
-    FOR_PROGRAMS: _standardized("Test commodity", "No bot trades it.", "EXW Almaty", 100_000, 10, 1, "pcs"),
+    FOR_PROGRAMS: replace(
+        _standardized("Test commodity", "No bot trades it.", "EXW Almaty", 100_000, 10, 1, "pcs"),
+        settlement=None,
+    ),
     NOT_STANDARDIZED: Commodity(
         name="Used grain wagons",
         quality="Built from 2008 to 2014, as inspected by the buyer.",
         unit="pcs",
-        delivery_terms="At the seller's station, within 30 days.",
-        payment_terms="Half in advance, half on handover.",
+        delivery_terms="At the seller's station",
+        settlement=SettlementTerms(
+            method=Method.DELIVERY_FIRST,
+            advance_percent=Decimal(50),
+            advance_days=7,
+            delivery_days=30,
+            payment_days=3,
+        ),
     ),
 }

@@ -7,15 +7,17 @@ from typing import Any
 
 from auctions.procurement.bidding import Direction
 from auctions.procurement.terms import Security, Terms, Visibility
+from core.rulebooks.schema import Method
+from core.terms.figures import SettlementTerms, Tranche
 
+PENALTY: dict[str, Any] = {"penalty_percent": Decimal("0.1"), "penalty_cap_percent": Decimal(10)}
 _USUAL = {
     "local_content_percent": 30,
-    "payment_terms": "Bank transfer within 15 days of delivery.",
+    "settlement": SettlementTerms(method=Method.DELIVERY_FIRST, delivery_days=30, payment_days=15, **PENALTY),
     "delivery_terms": "DDP, Incoterms 2020; unloading included.",
     "delivery_place": "Central store, 1 Example Street, Almaty",
-    "delivery_time": "Within 30 days of the deal",
-    "liability": "0.1 % of the total for each day of delay, up to 10 %.",
-    "contract": "One delivery, accepted against a quality certificate. The price is fixed.",
+    "liability": "The seller replaces faulty goods at its own cost for 12 months.",
+    "contract": "Goods are accepted against a quality certificate. The price is fixed.",
     "qualification": "Two years of supplying such goods. No tax arrears.",
     "qualification_papers": "A reference from one customer and a tax certificate.",
     "contacts": "Purchasing desk, purchasing@example.com",
@@ -25,8 +27,17 @@ _SALE = {
     **_OPEN_TO_ALL,
     "direction": Direction.ASCENDING,
     "local_content_percent": 0,
-    "payment_terms": "Full prepayment within 5 days of the deal.",
+    "settlement": SettlementTerms(method=Method.PREPAYMENT, delivery_days=20, payment_days=5, **PENALTY),
+    "liability": "The goods are sold as they are, without a warranty.",
     "delivery_terms": "EXW, Incoterms 2020; the buyer loads.",
+}
+_FOR_A_YEAR = {
+    "settlement": SettlementTerms(
+        method=Method.DELIVERY_FIRST,
+        deliveries=tuple(Tranche(30 * month) for month in range(1, 13)),
+        payment_days=30,
+        **PENALTY,
+    )
 }
 
 
@@ -55,7 +66,7 @@ class Lot:
 EXAMPLE = Lot(
     "Water meters, DN 15", "Class C, with a pulse output, verified this year.", 2000, "pcs", 24_000_000
 )
-DIESEL = Lot("Winter diesel fuel", "Class K5, filterable down to −32 °C.", 400, "t", 148_000_000)
+DIESEL = Lot("Winter diesel fuel", "Class K5, filterable down to −32 °C.", 480, "t", 177_600_000, _FOR_A_YEAR)
 SLEEPERS = Lot(
     "Шпалы железобетонные", "Тип Ш1, первый сорт.", 6000, "шт.", 93_600_000, {"visibility": Visibility.NAMES}
 )
@@ -90,7 +101,14 @@ PIPES = Lot(
 CEMENT = Lot(
     "Portland cement", "CEM I 42.5 N, in 50 kg bags.", 500, "t", 19_000_000, {"step": Decimal(10_000)}
 )
-WORKWEAR = Lot("Winter workwear", "Jacket and trousers, with reflective bands.", 650, "sets", 27_300_000)
+WORKWEAR = Lot(
+    "Winter workwear",
+    "Jacket and trousers, with reflective bands.",
+    650,
+    "sets",
+    27_300_000,
+    {"net_of_vat": True},
+)
 LORRIES = Lot("Used tank lorries", "Built in 2012, in working order.", 3, "pcs", 16_500_000, _SALE)
 COVERS = Lot("Manhole covers", "Cast iron, class D400.", 350, "pcs", 20_300_000)
 REAGENT = Lot("Aluminium sulphate", "Purified, in big bags.", 200, "t", 26_000_000, _OPEN_TO_ALL)

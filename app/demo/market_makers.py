@@ -149,6 +149,7 @@ class MarketMakers:
                 quantity=latest.quantity,
                 payment_terms=latest.payment_terms,
                 delivery_terms=latest.delivery_terms,
+                settlement=latest.settlement,
             )
             self._stage.do(firm.trader, CounterOffer(talk.id, latest.id, terms, firm.account))
 

@@ -1,25 +1,26 @@
-"""The sandbox's payments and deliveries: each method at some stage, a claimed default, and two endings."""
+"""The sandbox's payments and deliveries: each method, tranches, a penalty, a claim, and two endings."""
 
 from datetime import date, time
 from decimal import Decimal
 
-from app.demo.cast import BUYER, CLEARING_OFFICER, MINE, RAILWAY, SUPPLIER, Firm
+from app.demo import lots
+from app.demo.cast import BUYER, CLEARING_OFFICER, MINE, RAILWAY, RIVALS, SUPPLIER, Firm
 from app.demo.performers import BOTS, WAYBILL
 from app.demo.stage import Stage
 from app.demo.stories import Story
 from auctions.direct.negotiations import AcceptOffer, MakeOffer
-from auctions.direct.queries import show_negotiation
 from auctions.direct.terms import DealTerms
 from auctions.sides import OrderSide
-from clearing.performance.agreements import AcceptProposal, ProposeTerms, ProposeUndoing
+from clearing.deals import Side, list_deals
+from clearing.performance.agreements import AcceptProposal, ProposeUndoing
 from clearing.performance.endings import ClaimDefault
 from clearing.performance.listing import Selection, list_performances
 from clearing.performance.queries import show_performance
-from clearing.performance.rules import Terms
 from clearing.performance.steps import ConfirmDelivery, Deliver, Pay
 from core.calendar import Calendar
 from core.rulebooks.schema import Method
 from core.store.paging import LARGEST_PAGE, Browse
+from core.terms.figures import SettlementTerms
 
 
 def performance_story(stage: Stage, calendar: Calendar, today: date) -> Story:
@@ -27,7 +28,7 @@ def performance_story(stage: Stage, calendar: Calendar, today: date) -> Story:
         return calendar.add_working_days(today, -days)
 
     yield calendar.moment(ago(8), time(11, 30))
-    unpaid = _deal(stage, MINE, RAILWAY, "DIESEL", 311_000, 60)
+    unpaid = _deal(stage, MINE, RAILWAY, "DIESEL", 311_000, 60, Method.ESCROW)
     done = _deal(stage, BUYER, SUPPLIER, "CEMENT", 31_500, 68, Method.PREPAYMENT)
     stage.do(BUYER.trader, Pay(done, Decimal(31_500 * 68)))
     undone = _deal(stage, RAILWAY, SUPPLIER, "SUGAR", 402_000, 20, Method.DELIVERY_FIRST)
@@ -44,6 +45,8 @@ def performance_story(stage: Stage, calendar: Calendar, today: date) -> Story:
     yield calendar.moment(today, time(9, 20))
     stage.do(SUPPLIER.client, Deliver(in_parts, Decimal(60), [WAYBILL], "The first of two tank cars."))
     stage.do(RAILWAY.trader, ClaimDefault(unpaid, "We have had no payment, and no answer to our letters."))
+    _deliver_and_pay(stage, RAILWAY, lots.DIESEL)
+    _deliver_and_pay(stage, BUYER, lots.CHLORINE, pays=False)
     _pay_for_bots(stage)
 
 
@@ -56,16 +59,24 @@ def _deal(
     quantity: int,
     method: Method | None = None,
 ) -> int:
-    terms = DealTerms(price=Decimal(price), quantity=Decimal(quantity))
-    talk = stage.do(seller.trader, MakeOffer(seller.account, buyer.code, code, OrderSide.SELL, terms)).id
-    offer = stage.ask(buyer.trader, show_negotiation, talk).latest.id
-    deal_id = stage.do(buyer.trader, AcceptOffer(talk, offer, buyer.account)).deal_id or 0
-    if method is not None:
-        usual = stage.ask(buyer.trader, show_performance, deal_id).terms
-        other = Terms.in_turn(method, usual.payment_due, usual.delivery_due)
-        proposal = stage.do(seller.trader, ProposeTerms(deal_id, **vars(other)))
-        stage.do(buyer.trader, AcceptProposal(deal_id, proposal.step_id))
-    return deal_id
+    figures = (
+        SettlementTerms(method=method, payment_days=7, delivery_days=21, **lots.PENALTY) if method else None
+    )
+    terms = DealTerms(price=Decimal(price), quantity=Decimal(quantity), settlement=figures)
+    offer = stage.do(seller.trader, MakeOffer(seller.account, buyer.code, code, OrderSide.SELL, terms))
+    return stage.do(buyer.trader, AcceptOffer(offer.id, offer.offer_id, buyer.account)).deal_id
+
+
+def _deliver_and_pay(stage: Stage, buyer: Firm, lot: lots.Lot, *, pays: bool = True) -> None:
+    """The first delivery of a lot that was bought at an auction."""
+    [deal] = stage.ask(buyer.trader, list_deals, Browse(lot.name)).items
+    case = stage.ask(buyer.trader, show_performance, deal.id)
+    seller = next(firm for firm in (SUPPLIER, *RIVALS) if firm.account == case.seller.account)
+    delivery = stage.do(seller.client, Deliver(deal.id, case.duties[0].left, [WAYBILL]))
+    stage.do(buyer.client, ConfirmDelivery(deal.id, delivery.step_id))
+    if pays:
+        payment = next(one for one in case.schedule if one.side is Side.BUYER)
+        stage.do(buyer.trader, Pay(deal.id, payment.amount))
 
 
 def _pay_for_bots(stage: Stage) -> None:

@@ -22,6 +22,7 @@ from app.demo.stories import Story
 from auctions.book.orders import PlaceOrders
 from auctions.book.tickets import Ticket
 from auctions.direct.negotiations import AcceptOffer, MakeOffer
+from auctions.direct.quotes import PostQuote
 from auctions.direct.terms import DealTerms
 from auctions.placement.announcing import AnnouncePlacement
 from auctions.placement.bids import BidInPlacement, BidStep
@@ -102,6 +103,10 @@ def securities_story(stage: Stage, calendar: Calendar, today: date) -> Story:
         _orders(stage, RIVALS[1], code, _BUY, bid, -1)
     _lend(stage, RIVALS[0], RepoSide.LEND, "1d", "15.10", 30_000)
     _lend(stage, RIVALS[1], RepoSide.BORROW, "1m", "15.40", 10_000)
+    across_a_coupon = RepoTerms(Decimal(16), 190)
+    stage.do(
+        RIVALS[0].trader, PostQuote(BOND, OrderSide.BUY, Decimal(990), Decimal(1000), repo=across_a_coupon)
+    )
     terms = DealTerms(price=Decimal(2460), quantity=Decimal(5000), repo=RepoTerms(Decimal(18), 14))
     stage.do(RIVALS[1].trader, MakeOffer(RIVALS[1].account, BUYER.code, SHARE, _SELL, terms))
 

@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from msgspec.structs import replace
 from sqlalchemy import Engine
 
 from app.demo import cast, commodities
@@ -121,7 +122,8 @@ def _register(stage: Stage, password: Secret, authority_until: date) -> None:
 
 def _founding_of(firm: Firm, number: int, password: Secret, until: date) -> Iterator[Command[Any]]:
     yield RegisterMember(firm.code, firm.kind, cast.details(firm.name, number))
-    yield RegisterClient(firm.code, cast.details(firm.client_name, 100 + number))
+    client = cast.details(firm.client_name, 100 + number)
+    yield RegisterClient(firm.code, replace(client, vat_registered=firm is not cast.SMALL_SUPPLIER))
     yield CreditAccount(firm.account, FUNDS, "Play money")
     if firm is not cast.DEBTOR:
         yield CreditAccount(firm.code, FUNDS, "Play money")

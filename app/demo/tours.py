@@ -60,6 +60,7 @@ def _at(path: str) -> Callable[[Context], Place]:
 
 def _typed_request(context: Context) -> Place:
     terms = asdict(lots.EXAMPLE.terms(lawful_dates(context).earliest))
+    terms |= asdict(terms.pop("settlement"))
     return Place(f"/requests/new?{urlencode({name: value for name, value in terms.items() if value})}")
 
 

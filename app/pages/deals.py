@@ -5,6 +5,7 @@ from litestar.params import FromPath, FromQuery
 
 from app.pages import cases, names
 from app.pages.listing import Column, Listing, show_listing
+from app.pages.performance import words
 from app.pages.performance.words import STATES
 from app.pages.publicity.results import fate_of
 from app.pages.securities.settlement import deal_buttons
@@ -12,7 +13,7 @@ from app.pages.visit import Reply, Visit
 from app.web.downloads import attachment
 from app.web.reports import hasten_reports
 from clearing.deals import DealView, Side, list_deals, show_deal
-from clearing.performance.queries import state_of
+from clearing.performance.queries import show_performance, state_of
 from core.text import _
 from reporting.deal_reports import download_report, download_sheet, list_reports
 from reporting.securities.papers import list_papers
@@ -48,6 +49,8 @@ async def deal(request: Visit, deal_id: FromPath[int]) -> Reply:
         deal=shown,
         reports=reports,
         performance=state and STATES[state],
+        case=await request.ask(show_performance, deal_id) if state else None,
+        words=words,
         papers=papers,
         buttons=[*buttons, *await request.ask(cases.deal_buttons, deal_id)],
         fate=await request.ask(fate_of, deal_id),

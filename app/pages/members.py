@@ -40,6 +40,14 @@ def _changeable_fields(party: PartyView | None = None) -> list[Field]:
         Field("address", _("Address"), initial=party and party.address),
         Field("iban", _("IBAN"), initial=party and party.iban, hint=hint, optional=True, half=True),
         Field("bank", _("Bank"), initial=party and party.bank, optional=True, half=True),
+        Radio(
+            "vat_registered",
+            _("VAT"),
+            {True: _("Registered for VAT"), False: _("Not registered for VAT")},
+            initial=party is None or party.vat_registered,
+            hint=_("A seller that is not registered sells without it."),
+            optional=True,
+        ),
     ]
 
 

@@ -7,7 +7,7 @@ from auctions.procurement.bidding import Direction
 from auctions.procurement.queries.duties import Action
 from auctions.procurement.states import ENDING_NAMES, STATE_NAMES, Move, State, has_ended
 from auctions.procurement.tables import AttachmentKind, Fate, RefusalGround, Standing
-from auctions.procurement.terms import Security, Visibility
+from auctions.procurement.terms import SECURITY_NAMES, Visibility
 from clearing.deals import REGIME_NAMES, Side
 from clearing.periods import TRANSFER_NAMES
 from core.access import Mode, Role
@@ -49,12 +49,7 @@ VISIBILITIES: dict[Visibility, Text] = {
     Visibility.NAMES: _("Prices and names"),
     Visibility.SEALED: _("Nothing: sealed bids"),
 }
-SECURITIES: dict[Security, Text] = {
-    Security.NONE: _("None"),
-    Security.DEPOSIT: _("Deposit"),
-    Security.LETTER: _("Letter of commitment"),
-    Security.GUARANTEE: _("Guarantee"),
-}
+SECURITIES = SECURITY_NAMES
 ATTACHMENTS: dict[AttachmentKind, Text] = {
     AttachmentKind.CONTRACT: _("Draft contract"),
     AttachmentKind.SECURITY: _("Letter of commitment or guarantee"),

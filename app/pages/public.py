@@ -8,13 +8,14 @@ from app.pages.fields import Files
 from app.pages.forms import Entries, Form
 from app.pages.visit import Reply, Visit, form_page
 from app.web.checking import check_document
-from app.web.limits import LARGEST_UPLOAD_BYTES
+from app.web.limits import LARGEST_SIGNED_UPLOAD_BYTES
 from auctions.book.market_data import list_instruments
 from auctions.procurement.queries.listing import Phase, list_announcements
 from core.sessions.queries import show_market
 from core.store.context import Context
 from core.store.paging import Browse
 from core.text import _
+from reporting.contracts.announced import LARGEST_CONTRACT_MB
 from reporting.news import list_news
 from reporting.results.queries import list_publications, procurement_savings
 
@@ -40,11 +41,19 @@ def _front_page(context: Context) -> dict[str, Any]:
     }
 
 
-@form_page("/verify", request_max_body_size=LARGEST_UPLOAD_BYTES)
+@form_page("/verify", request_max_body_size=LARGEST_SIGNED_UPLOAD_BYTES)
 async def verify(request: Visit) -> Reply:
     form = Form(
         _("Check a document"),
-        [Files("file", _("Signed PDF"), many=False, accept=".pdf,application/pdf")],
+        [
+            Files(
+                "file",
+                _("Signed PDF"),
+                many=False,
+                accept=".pdf,application/pdf",
+                largest_mb=LARGEST_CONTRACT_MB,
+            )
+        ],
         submit=_("Check"),
         intro=_(
             "See who signed a file and when, whether it has changed, and whether this exchange issued it."

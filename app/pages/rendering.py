@@ -12,8 +12,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from app.pages import names, trade_names
 from app.paths import path_of
 from auctions.book.market_data import PastDay
+from auctions.repo.income import income_in_words
 from core.i18n import LANGUAGES, Reader
 from core.subjects import number_of
+from core.terms.wording import FIGURES_PREVAIL, terms_in_words
 from core.text import Text, _
 
 _reader: ContextVar[Reader] = ContextVar("reader")
@@ -61,6 +63,9 @@ templates = Environment(
     auto_reload=False,
 )
 templates.globals.update(_=_, names=names, trade=trade_names, languages=LANGUAGES)
+templates.globals.update(
+    terms_in_words=terms_in_words, figures_prevail=FIGURES_PREVAIL, income_in_words=income_in_words
+)
 templates.filters.update(
     seconds=_to_the_second,
     time_of_day=_time_of_day,

@@ -9,16 +9,18 @@ from typing import Any
 from urllib.parse import quote, unquote
 
 from litestar import HttpMethod, MediaType, Response, Router, route
+from litestar.datastructures import FormMultiDict
 from litestar.handlers import BaseRouteHandler
 from litestar.utils.empty import value_or_default
 from litestar.utils.scope.state import ScopeState
 
 from app.pages.fields import texts
-from app.pages.forms import Entries, Form
+from app.pages.forms import Entries, Form, Previewed
 from app.pages.frame import Frame, frame_of
 from app.pages.rendering import render
 from app.web.caller import Caller
 from app.web.limits import TooOften
+from app.web.preconditions import FORM_VALUE_LENGTH, RecordChanged
 from app.web.problems import trouble_of
 from core.access import Mode
 from core.members.credentials import RenewLogin
@@ -46,6 +48,15 @@ class Visit(Caller):
 
     def presented_secret(self) -> str | None:
         return self.cookies.get(self.service.cookie_name("login"))
+
+    def presented_precondition(self) -> tuple[str, bool]:
+        return self.scope["state"].get("form_seen", ""), False
+
+    @property
+    def seen_now(self) -> str:
+        """The record that this page is about, as it was before anything else was read for the page."""
+        seen: str = self.scope["state"].get("seen_now", "")
+        return seen
 
     @property
     def here(self) -> str:
@@ -115,17 +126,30 @@ class Visit(Caller):
 
     async def take(self, form: Form, act: Callable[[Entries], Awaitable[Reply]]) -> Reply | int:
         """What `act` answers to a form that was sent and accepted; else the status to show the form with."""
+        taken = await self._take(form, act)
+        if isinstance(taken, int):
+            await self._work_out_preview(form)
+        return taken
+
+    async def _take(self, form: Form, act: Callable[[Entries], Awaitable[Reply]]) -> Reply | int:
         if self.method == "GET":
-            form.start(self.reader)
+            form.start(self.reader, self.seen_now)
             if form.prefilled_by_link:
                 form.typed |= {name: [value] for name, value in self.query_params.items()}
             return 200
-        sent = await self.form()
-        key = self.scope["state"]["form_key"] = "".join(texts(sent, "_key")[:1]) or form.key
+        sent, state = await self.form(), self.scope["state"]
+        key = state["form_key"] = _first(sent, "_key") or form.key
+        state["form_seen"], form.started_with = _first(sent, "_seen"), _first(sent, "_started_with")
+        form.seen = state["form_seen"] if self.seen_now else ""
         entries = await form.read(sent)
+        if form.preview and _first(sent, "_preview"):
+            form.faults.clear()
+            return 200
         try:
             return 422 if entries is None else await act(entries)
         except Refusal as refusal:
+            if isinstance(refusal, RecordChanged):
+                form.catch_up(self.reader, self.seen_now)
             form.note(refusal)
             return trouble_of(refusal).status
         except (TooOften, Unavailable) as error:
@@ -133,6 +157,17 @@ class Visit(Caller):
             trouble, form.key = trouble_of(error), key
             form.note(Refusal(trouble.code, trouble.text))
             return trouble.status
+
+    async def _work_out_preview(self, form: Form) -> None:
+        if form.preview is None:
+            return
+        entries = await form.readable()
+        if code := entries.get("instrument"):
+            form.previewed_seen = await self.seen_at(f"/instruments/{code}/", FORM_VALUE_LENGTH)
+        try:
+            form.previewed = await self.ask(form.preview.query, entries)
+        except Refusal as refusal:
+            form.previewed = Previewed(problem=refusal)
 
     async def handle(
         self,
@@ -160,12 +195,19 @@ class Visit(Caller):
         return await self.handle(form, act)
 
 
+def _first(sent: FormMultiDict, name: str) -> str:
+    return "".join(texts(sent, name)[:1])
+
+
 async def _as_visitor(request: Any) -> None:
     await request.identify()
+    if request.actor.user_id is not None and {"GET", "POST"} <= request.route_handler.http_methods:
+        seen = await request.seen_at(request.scope["path"].rstrip("/") + "/", FORM_VALUE_LENGTH)
+        request.scope["state"]["seen_now"] = seen
 
 
 async def _as_user(request: Any) -> None:
-    await request.identify()
+    await _as_visitor(request)
     request.require_login()
 
 

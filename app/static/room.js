@@ -13,6 +13,7 @@ function setClock(serverTime) {
 }
 
 function tick() {
+  withdrawStaleClaim();
   const timer = board.querySelector("[data-until]");
   if (!timer) return;
   const now = mark.server + performance.now() - mark.local;
@@ -22,6 +23,14 @@ function tick() {
   const clock = new Date(left * 1000).toISOString().slice(11, 19);
   timer.textContent = days ? `${timer.dataset.days.replace("#", days)} ${clock}` : clock;
   timer.classList.toggle("soon", left < 60);
+}
+
+// A confirmation says what the bid beats, which holds only until the best price moves.
+function withdrawStaleClaim() {
+  const claim = document.querySelector("[data-true-while]");
+  if (!claim || claim.dataset.trueWhile === board.querySelector("[data-best]").dataset.best) return;
+  delete claim.dataset.trueWhile;
+  Object.assign(claim, { className: "note warn", role: "alert", textContent: claim.dataset.otherwise });
 }
 
 // The browser's own retry gives up on an error status and never notices a silent line, so this is ours.

@@ -16,11 +16,13 @@ from app.api import health
 from app.api.call import TextSchema, problem_response
 from app.api.express import LOOPBACK, ExpressOrders
 from app.api.schema import openapi_config
+from app.decisions import BASES
 from app.pages.errors import error_page
 from app.service import Service
 from app.web.caller import Caller
 from app.web.limits import LARGEST_BODY_BYTES
 from app.web.observing import Observed
+from app.web.preconditions import Preconditions
 from app.web.problems import trouble_of
 
 _FOR_PROGRAMS = ("/api/", "/healthz", "/readyz", "/metrics", "/schema/", "/public/")
@@ -44,6 +46,8 @@ async def _add_headers(message: Message, scope: Scope) -> None:
         headers = MutableScopeHeaders.from_message(message)
         for name, value in _HEADERS.items():
             headers.add(name, value)
+        if (tag := scope.get("state", {}).get("etag")) and message["status"] == 200 and "etag" not in headers:
+            headers.add("etag", f'"{tag}"')
         if "cache-control" not in headers:
             headers.add("cache-control", "no-cache" if scope["path"].startswith("/static") else "no-store")
         if scope["scheme"] == "https":
@@ -77,7 +81,7 @@ def _site(service: Service) -> Litestar:
             *routers,
             *(create_static_files_router(at, [str(d)]) for at, d in static.items()),
         ],
-        state=State({"service": service}),
+        state=State({"service": service, "preconditions": Preconditions(BASES, service.secret)}),
         request_class=Caller,
         request_max_body_size=LARGEST_BODY_BYTES,
         # The API takes no cookies, and checking a file changes nothing.

@@ -13,6 +13,7 @@ from app.exchange import Query
 from app.service import Service
 from app.web.answers import answer_to
 from app.web.limits import payer_of
+from app.web.preconditions import Preconditions
 from core.access import SYSTEM, VISITOR, Actor
 from core.i18n import LANGUAGES, Language, Reader
 from core.members.credentials import user_by_login
@@ -50,6 +51,20 @@ class Caller(Request[Any, Any, Any]):
 
     def presented_secret(self) -> str | None:
         raise NotImplementedError
+
+    def presented_precondition(self) -> tuple[str, bool]:
+        """What the sender says it saw, and whether that must be the very record that its command names."""
+        return "", False
+
+    @property
+    def preconditions(self) -> Preconditions:
+        preconditions: Preconditions = self.app.state.preconditions
+        return preconditions
+
+    async def seen_at(self, path: str, longest: int) -> str:
+        """A note of the record at this address, to come back with a decision on it (GEN-10)."""
+        found = self.preconditions.record_at(path)
+        return await self.ask(self.preconditions.note, *found, longest) if found else ""
 
     @property
     def service(self) -> Service:
@@ -103,6 +118,7 @@ class Caller(Request[Any, Any, Any]):
             service.commands.count(user_id)
         else:
             service.orders.count(payer_of(self.actor), orders or 1)
+        command = self.preconditions.attach(command, *self.presented_precondition())
         return await answer_to(service.exchange.writer, command, user_id, self.idempotency_key)
 
     async def send_as_visitor(self, command: Command[Outcome], key: str | None) -> Outcome:

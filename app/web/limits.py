@@ -11,6 +11,8 @@ from core.access import Actor
 
 LARGEST_BODY_BYTES = 2**20
 LARGEST_UPLOAD_BYTES = 32 * 2**20
+LARGEST_SIGNED_UPLOAD_BYTES = 50 * 2**20
+"""The largest contract, in Base64."""
 LARGEST_EXPORT_ROWS = 10_000
 
 

@@ -1,6 +1,7 @@
 """Every way a request can fail, in one shape: an RFC 9457 problem for programs, a page for people."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from http import HTTPStatus
 
@@ -10,6 +11,7 @@ from sqlalchemy.exc import OperationalError
 
 from app.web.caller import NotLoggedIn
 from app.web.limits import TooOften
+from app.web.preconditions import FactChange, RecordChanged
 from core.i18n import Reader
 from core.refusal import Ground, Refusal
 from core.store.writer import Unavailable
@@ -26,6 +28,14 @@ _FROM_FRAMEWORK: dict[int, tuple[str, Text]] = {
 }
 
 
+class ProblemChange(Struct):
+    """In the language of `Accept-Language`."""
+
+    fact: str
+    was: str
+    now: str
+
+
 class Problem(Struct, omit_defaults=True):
     type: str
     title: str
@@ -34,6 +44,7 @@ class Problem(Struct, omit_defaults=True):
     code: str
     rule: str | None = None
     field: str | None = None
+    changes: list[ProblemChange] | None = None
 
 
 @dataclass(frozen=True)
@@ -44,17 +55,24 @@ class Trouble:
     rule: str | None = None
     field_name: str | None = None
     headers: dict[str, str] = field(default_factory=dict)
+    changes: Sequence[FactChange] = ()
 
     def problem(self, reader: Reader) -> Problem:
         title, detail = HTTPStatus(self.status).phrase, reader.say(self.text)
         kind = f"/rules#{self.rule}" if self.rule else "about:blank"
-        return Problem(kind, title, self.status, detail, self.code, self.rule, self.field_name)
+        changes = [ProblemChange(*map(reader.say, (one.label, one.was, one.now))) for one in self.changes]
+        return Problem(
+            kind, title, self.status, detail, self.code, self.rule, self.field_name, changes or None
+        )
 
 
 def trouble_of(error: Exception) -> Trouble:
     match error:
         case Refusal():
-            return Trouble(_STATUS[error.ground], error.code, error.text, error.rule, error.field)
+            changes = error.changes if isinstance(error, RecordChanged) else ()
+            return Trouble(
+                _STATUS[error.ground], error.code, error.text, error.rule, error.field, changes=changes
+            )
         case NotLoggedIn():
             text = _("Log in first. A program needs a valid API token.")
             return Trouble(401, "not_logged_in", text, headers={"WWW-Authenticate": "Bearer"})

@@ -99,8 +99,6 @@ def _annul(tx: Transaction, case: Case) -> None:
         return
     step = endings.undo(tx, performing, in_full=False, note=case.number)
     go_on(tx, performing, step, _("The deal is undone: {reason}", reason=case.number))
-    left = endings.outstanding_minor(performing)
-    _pay(tx, case, Side.SELLER if left > 0 else Side.BUYER, abs(left))
 
 
 def _pay(tx: Transaction, case: Case, payer: Side, minor: int) -> None:

@@ -137,6 +137,9 @@ def _line(case: Case) -> CaseLine:
 def show_case(context: Context, case_id: int) -> CaseView:
     case = case_of(context, case_id)
     row, is_undecided = case.row, case.row.state in UNDECIDED
+    debts = debts_for(context, case.subject)
+    if case.performing and case.ruling and case.ruling.fate is not Fate.RELEASE:
+        debts += debts_for(context, case.performing.subject)
     return CaseView(
         **asdict(_line(case)),
         total=MONEY.decimal(case.deal.total_minor),
@@ -153,7 +156,7 @@ def show_case(context: Context, case_id: int) -> CaseView:
         offer=_ruling(case, case.offer) if case.offer and is_undecided and case.side else None,
         drafts=[_ruling(case, one) for one in case.drafts if is_undecided and case.part is Part.ARBITRATOR],
         decision=_ruling(case, case.ruling) if case.ruling else None,
-        unpaid=MONEY.decimal(sum(debt.unpaid_minor for debt in debts_for(context, case.subject))),
+        unpaid=MONEY.decimal(sum(debt.unpaid_minor for debt in debts)),
     )
 
 

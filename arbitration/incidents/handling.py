@@ -8,8 +8,8 @@ from sqlmodel import select
 from arbitration.incidents.queries import deals_hit
 from clearing.deals import Side
 from clearing.performance.case import Case
+from clearing.performance.changes import Change, postponement
 from clearing.performance.moves import change_terms, go_on
-from clearing.performance.rules import Terms
 from core import inputs
 from core.access import Role
 from core.incidents import Incident
@@ -145,13 +145,10 @@ class GiveTimeBack(Command[int]):
         return len(cases)
 
 
-def _later(tx: Transaction, case: Case, days: int) -> Terms:
+def _later(tx: Transaction, case: Case, days: int) -> Change:
     """The days count from today, or the operator's own delay would use them up."""
-    terms, least = case.terms, tx.calendar.add_working_days(tx.today, days)
-    payment, delivery = (
-        max(terms.due(side), least) if case.progress.left(side) else terms.due(side) for side in Side
-    )
-    return Terms(terms.method, payment, delivery)
+    least = tx.calendar.add_working_days(tx.today, days)
+    return postponement(case, {side: least for side in Side if case.progress.left(side)})
 
 
 def log_outage(tx: Transaction, outage: Outage) -> None:

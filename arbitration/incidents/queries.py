@@ -53,7 +53,8 @@ def deals_hit(context: Context, incident: Incident) -> list[Case]:
         if days
         else ()
     )
-    return [case for case in (Case(context, row) for row in rows) if case.duty and case.duty.due in days]
+    cases = (Case(context, row) for row in rows)
+    return [case for case in cases if any(duty.due in days for duty in case.duties)]
 
 
 def list_incidents(context: Context, browse: Browse) -> Page[IncidentView]:

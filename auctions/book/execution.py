@@ -217,6 +217,7 @@ class Execution:
             sell_order_id=made.sell_order_id,
             collateral_minor=collateral,
             fee_minor=fee,
+            vat_rate_units=board.vat_rate_units,
         )
         register_deal(self._tx, agreed, made.id)
         for account_id in accounts:

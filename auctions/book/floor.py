@@ -40,6 +40,7 @@ class Board:
     backing: Backing | None
     day: DayRow
     book: Book
+    vat_rate_units: int | None = None
     valid_prices: dict[str, int] = field(default_factory=dict)
     valid_quantities: dict[str, int] = field(default_factory=dict)
     """The units of figures that have passed their checks, by their spelling. Most orders repeat some."""
@@ -77,6 +78,7 @@ def board_of(session: Session, day: DayRow) -> Board:
         backing=backing,
         day=day,
         book=Book((day.limit_low_units, day.limit_high_units)),
+        vat_rate_units=specification.vat_rate_units,
     )
 
 

@@ -24,6 +24,7 @@ from core.sessions.status import Status
 from core.sessions.tables import TradingSession
 from core.store.context import Context
 from core.store.paging import Browse, Page, page_of
+from core.terms.figures import UsualTerms, usual_terms_of
 from core.text import Text
 
 
@@ -46,6 +47,8 @@ class Listed(Struct):
     change_percent: Decimal | None
     """Of the last price against the reference."""
     derivative: DerivativeView | None = None
+    usual_terms: UsualTerms | None = None
+    """The rulebook's, which apply if the specification has no `settlement`."""
 
 
 class PastDay(Struct):
@@ -78,6 +81,7 @@ def _listed(context: Context, status: Status, instrument: Instrument) -> Listed:
         security=security_view(context, security) if security else None,
         price_unit="%" if security and security.debt else context.reference.currency,
         commodity=commodity_of(applying),
+        usual_terms=usual_terms_of(context.reference.in_force(instrument.market, context.today).rules),
         revision=None if applying is latest else commodity_of(latest),
         phase=status.phase(instrument.market, instrument.id, context.now)
         if applying.listed

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from auctions.derivatives import calls, positions, rules
-from auctions.derivatives.listing import contract_by_code
+from auctions.derivatives.listing import contract_by_code, goods_of
 from auctions.derivatives.positions import Positions
 from auctions.derivatives.tables import Cause, ContractKind, Derivative
 from auctions.derivatives.trading import too_few_receipts
@@ -101,7 +101,8 @@ def _assign(tx: Transaction, contract: Derivative, holder: int, writer: int, uni
     )
     # The goods bear their own market's VAT.
     vat_from = tx.reference.in_force(tx.get(Instrument, contract.underlying_id).market, tx.today).id
-    subject = f"deal:{(deal_id := register_deal(tx, deal, vat_rulebook_id=vat_from))}"
+    deal_id = register_deal(tx, deal, vat_rulebook_id=vat_from)
+    subject = f"deal:{deal_id}"
     ledger.transfer(
         tx, buyer, seller, tx.reference.currency, deal.total_minor, TransferKind.PAYMENT, subject=subject
     )
@@ -137,7 +138,7 @@ def _deal(
     units: int,
     price_units: int,
 ) -> Agreed:
-    goods = tx.get(Specification, tx.get(Instrument, contract.underlying_id).specification_id)
+    goods = goods_of(tx, contract)
     settled = "DvP" if regime is Regime.EXERCISE else None
     return Agreed(
         rulebook_id=rulebook_id,
@@ -154,4 +155,8 @@ def _deal(
         delivery_terms=settled,
         instrument_id=goods.instrument_id,
         specification_id=goods.id,
+        # A tax is no term of the contract, so the goods bear their rate of today.
+        vat_rate_units=tx.get(
+            Specification, tx.get(Instrument, goods.instrument_id).specification_id
+        ).vat_rate_units,
     )

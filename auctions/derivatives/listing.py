@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 from msgspec import Struct
+from sqlalchemy import func
 from sqlmodel import col, select
 
 from auctions.book.tables import BookDay
@@ -172,3 +173,12 @@ def derivatives_rules(context: Context, contract: Derivative) -> DerivativesRule
     )
     # A later rulebook without the section must not strand open positions.
     return next(one.rules.derivatives for one in versions if one.rules.derivatives)
+
+
+def goods_of(context: Context, contract: Derivative) -> Specification:
+    """As they were specified when the contract was listed, which is what its traders agree to (CLR-12)."""
+    own = select(func.min(Specification.id)).where(Specification.instrument_id == contract.instrument_id)
+    earlier = select(Specification).where(
+        Specification.instrument_id == contract.underlying_id, Specification.id < own.scalar_subquery()
+    )
+    return context.session.exec(earlier.order_by(col(Specification.id).desc()).limit(1)).one()

@@ -3,12 +3,12 @@
 from datetime import date, datetime
 from decimal import Decimal
 
-from msgspec import Struct
+from msgspec import Struct, field
 from sqlmodel import col, or_, select
 
 from auctions.derivatives import positions, rules
 from auctions.derivatives.fund import FUND
-from auctions.derivatives.listing import contract_by_code, price_for
+from auctions.derivatives.listing import contract_by_code, goods_of, price_for
 from auctions.derivatives.tables import (
     OPEN_CALLS,
     CallState,
@@ -28,6 +28,8 @@ from core.members.tables import Account
 from core.money import MONEY, price_of, quantity_of
 from core.store.context import Context
 from core.store.paging import Browse, Page, page_of
+from core.terms.figures import usual_terms_of
+from core.terms.wording import TermLine, terms_in_words
 
 
 class DerivativeView(Struct):
@@ -46,6 +48,8 @@ class DerivativeView(Struct):
     """What today's close would settle at, or has."""
     open_interest: Decimal
     """In the commodity's unit."""
+    terms_in_words: list[TermLine] = field(default_factory=list)
+    """Of the deals that a future ends in, if it is delivered."""
 
 
 class FixingView(Struct):
@@ -120,7 +124,17 @@ def derivative_view(context: Context, row: Derivative) -> DerivativeView:
         strike=price_of(row.strike_units) if row.strike_units else None,
         price=price_of(price_for(context, row, context.today)[0]),
         open_interest=quantity_of(sum(longs)),
+        terms_in_words=_delivery_terms(context, row),
     )
+
+
+def _delivery_terms(context: Context, row: Derivative) -> list[TermLine]:
+    if row.kind is not ContractKind.FUTURE or not row.delivered:
+        return []
+    rulebook = context.reference.in_force(
+        context.get(Instrument, row.underlying_id).market, context.today
+    ).rules
+    return terms_in_words(goods_of(context, row).settlement or usual_terms_of(rulebook))
 
 
 def list_derivatives(context: Context, browse: Browse) -> Page[DerivativeView]:

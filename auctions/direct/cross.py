@@ -36,7 +36,7 @@ class MakeCrossDeal(Command[DealMade]):
         instrument, goods = listed_commodity(tx, self.instrument)
         session = trading_session(tx, instrument, sides[0].member.id)
         check_parties(direct_rules(tx, session.rulebook_id), *sides, "seller")
-        terms = checked_terms(self.terms, goods)
+        terms = checked_terms(self.terms, goods, tx.reference.versions[session.rulebook_id].rules)
         deal = agreed(Regime.CROSS, f"session:{session.id}", session.rulebook_id, goods, sides, terms)
         return tell_parties(tx, conclude(tx, deal), goods.name, sides)
 

@@ -3,7 +3,7 @@
 from datetime import datetime
 from decimal import Decimal
 
-from msgspec import Struct
+from msgspec import Struct, field
 from sqlalchemy import ColumnElement, true
 from sqlmodel import col, or_, select
 
@@ -11,16 +11,20 @@ from auctions.direct.repo_terms import RepoOffer, price_unit, repo_offer, stated
 from auctions.direct.states import MOVES, By, NegotiationState, Reply
 from auctions.direct.tables import Negotiation, NegotiationStep
 from auctions.sides import OrderSide
+from clearing.performance.schedule import DueView, planned_schedule
 from core.access import MEMBER_STAFF, STAFF, USERS, Actor, Mode, Role
 from core.instruments.tables import Instrument, Specification
 from core.members.parties import party_of, visible_accounts
 from core.members.tables import Account, Member, User
-from core.money import MONEY, price_of, quantity_of
+from core.money import MONEY, price_of, quantity_of, total_minor
 from core.refusal import not_found
+from core.rulebooks.schema import Rulebook
 from core.sessions.tables import TradingSession
 from core.store.context import Context
 from core.store.paging import Browse, Page, page_of
 from core.subjects import number_of, numbered
+from core.terms.figures import SettlementTerms, usual_terms_of
+from core.terms.wording import TermLine, terms_in_words
 
 
 class StepView(Struct):
@@ -36,6 +40,8 @@ class StepView(Struct):
     delivery_terms: str
     note: str
     repo: RepoOffer | None
+    settlement: SettlementTerms | None = None
+    terms_in_words: list[TermLine] = field(default_factory=list)
 
 
 class NegotiationView(Struct):
@@ -59,6 +65,8 @@ class NegotiationView(Struct):
     deal_id: int | None
     steps: list[StepView]
     """Oldest first. Empty in a list."""
+    schedule: list[DueView] = field(default_factory=list)
+    """What the latest terms come to. Empty in a list."""
 
 
 def _visible(actor: Actor) -> ColumnElement[bool]:
@@ -73,7 +81,7 @@ def _visible(actor: Actor) -> ColumnElement[bool]:
     )
 
 
-def _step_view(context: Context, instrument_id: int, step: NegotiationStep) -> StepView:
+def _step_view(context: Context, instrument_id: int, rulebook: Rulebook, step: NegotiationStep) -> StepView:
     return StepView(
         id=step.id,
         at=step.at,
@@ -87,6 +95,8 @@ def _step_view(context: Context, instrument_id: int, step: NegotiationStep) -> S
         delivery_terms=step.delivery_terms,
         note=step.note,
         repo=repo_offer(context, instrument_id, step),
+        settlement=step.settlement,
+        terms_in_words=terms_in_words(step.settlement or usual_terms_of(rulebook)),
     )
 
 
@@ -97,6 +107,11 @@ def _view(context: Context, row: Negotiation, steps: list[NegotiationStep]) -> N
     account_id = row.account_on(side) if side else None
     may_move = actor.role is Role.TRADER and actor.mode is Mode.TRADE and row.state is NegotiationState.OPEN
     part = By.AUTHOR if latest.side is side else By.ADDRESSEE
+    session, total = (
+        context.get(TradingSession, row.session_id),
+        total_minor(latest.price_units, latest.quantity_units),
+    )
+    rulebook = context.reference.versions[session.rulebook_id or 0].rules
     return NegotiationView(
         id=row.id,
         number=number_of(f"negotiation:{row.id}"),
@@ -109,15 +124,20 @@ def _view(context: Context, row: Negotiation, steps: list[NegotiationStep]) -> N
         seller=context.get(Member, row.seller_id).name,
         own_side=side,
         own_account=party_of(context, account_id).account.code if account_id else None,
-        latest=_step_view(context, goods.instrument_id, latest),
-        lapses_at=context.get(TradingSession, row.session_id).closes_at,
+        latest=_step_view(context, goods.instrument_id, rulebook, latest),
+        lapses_at=session.closes_at,
         moves=[
             move
             for move, (by, _state) in MOVES.items()
             if may_move and by is part and move is not Reply.OFFER
         ],
         deal_id=row.deal_id,
-        steps=[_step_view(context, goods.instrument_id, step) for step in steps],
+        steps=[_step_view(context, goods.instrument_id, rulebook, step) for step in steps],
+        schedule=planned_schedule(
+            context, rulebook, latest.settlement, session.day, total, latest.quantity_units
+        )
+        if steps
+        else [],
     )
 
 

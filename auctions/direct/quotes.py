@@ -3,7 +3,7 @@
 from datetime import datetime
 from decimal import Decimal
 
-from msgspec import Struct
+from msgspec import Struct, field
 from sqlalchemy import func
 from sqlmodel import col, select
 from sqlmodel.sql.expression import SelectOfScalar
@@ -24,6 +24,8 @@ from core.store.command import Command, Created
 from core.store.context import Context
 from core.store.paging import Browse, Page, page_of
 from core.store.transaction import Transaction
+from core.terms.figures import SettlementTerms
+from core.terms.wording import TermLine, terms_in_words
 from core.text import _
 
 MOST_QUOTES = 200
@@ -45,6 +47,9 @@ class QuoteView(Struct):
     price_unit: str
     note: str
     repo: RepoOffer | None
+    settlement: SettlementTerms | None = None
+    terms_in_words: list[TermLine] = field(default_factory=list)
+    """Empty if it states no figures, and the rulebook's would apply."""
 
 
 def _standing() -> SelectOfScalar[Quote]:
@@ -69,13 +74,16 @@ class PostQuote(Command[Created]):
     quantity: Decimal
     note: str = ""
     repo: RepoTerms | None = None
+    settlement: SettlementTerms | None = None
 
     def run(self, tx: Transaction) -> Created:
         instrument, specification = listed_commodity(tx, self.instrument)
         member_id = tx.actor.member_id or 0
         session = trading_session(tx, instrument, member_id)
         terms = negotiated_terms(
-            tx, DealTerms(price=self.price, quantity=self.quantity, repo=self.repo), specification
+            tx,
+            DealTerms(price=self.price, quantity=self.quantity, repo=self.repo, settlement=self.settlement),
+            specification,
         )
         own = _standing().where(Quote.member_id == member_id).subquery()
         if tx.session.exec(select(func.count()).select_from(own)).one() >= MOST_QUOTES:
@@ -94,6 +102,7 @@ class PostQuote(Command[Created]):
             repo_days=terms.repo_days,
             starts_next_day=terms.starts_next_day,
             haircut_units=terms.haircut_units,
+            settlement=terms.settlement,
         )
         return Created(tx.add(quote).id)
 
@@ -129,6 +138,8 @@ def _view(context: Context, quote: Quote) -> QuoteView:
         price_unit=price_unit(context, instrument.id, quote),
         note=quote.note,
         repo=repo_offer(context, instrument.id, quote),
+        settlement=quote.settlement,
+        terms_in_words=terms_in_words(quote.settlement),
     )
 
 

@@ -4,11 +4,12 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from auctions.direct.tables import NegotiationStep, Quote
-from auctions.direct.terms import DealTerms, StoredTerms, checked_terms
+from auctions.direct.terms import DealTerms, StoredTerms, checked_terms, rulebook_for
 from auctions.repo.eligibility import checked_rate, qualify, repo_rules, rules_for, second_day_of
+from auctions.repo.income import IncomeDue, income_between
 from auctions.repo.opening import Loan, open_repo
 from auctions.repo.sums import first_leg_minor, second_leg_minor
 from clearing.deals import Agreed
@@ -34,13 +35,19 @@ class RepoOffer(Struct):
     first_day: date
     second_day: date
     second_leg: Decimal
+    income: list[IncomeDue] = field(default_factory=list)
+    """Coupons between the legs, which the lender passes to the borrower (REPO-9)."""
 
 
 def negotiated_terms(tx: Transaction, terms: DealTerms, goods: Specification) -> StoredTerms:
     if (repo := terms.repo) is None:
-        return checked_terms(terms, goods)
+        return checked_terms(terms, goods, rulebook_for(tx, goods))
     security = _security(tx, goods.instrument_id)
-    stored = checked_terms(DealTerms(price=terms.price, quantity=terms.quantity), goods)
+    stored = checked_terms(
+        DealTerms(price=terms.price, quantity=terms.quantity, settlement=terms.settlement),
+        goods,
+        rulebook_for(tx, goods),
+    )
     if repo.starts_next_day and security.is_state:
         text = _("Against government securities, the first leg settles on the day of the deal.")
         raise Refusal("settles_today", text, rule="REPO-6", field="starts_next_day")
@@ -108,6 +115,9 @@ def repo_offer(context: Context, instrument_id: int, stated: Stated) -> RepoOffe
         second_day=second_day,
         second_leg=MONEY.decimal(
             second_leg_minor(first, stated.rate_units, (second_day - first_day).days, rules.basis)
+        ),
+        income=income_between(
+            context, _security(context, instrument_id), stated.quantity_units, first_day, second_day
         ),
     )
 

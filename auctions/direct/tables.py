@@ -2,7 +2,8 @@ from datetime import datetime
 
 from auctions.direct.states import NegotiationState, Reply
 from auctions.sides import OrderSide
-from core.store.columns import Record, Sealed, big, instant, one_of, refers
+from core.store.columns import Record, Sealed, big, instant, one_of, optional_json, refers
+from core.terms.figures import SettlementTerms
 
 
 class Quote(Record, table=True):
@@ -25,6 +26,7 @@ class Quote(Record, table=True):
     starts_next_day: bool | None = None
     haircut_units: int | None = big(default=None)
     """These four are a REPO's."""
+    settlement: SettlementTerms | None = optional_json(SettlementTerms)
 
 
 class Negotiation(Record, table=True):
@@ -71,6 +73,7 @@ class NegotiationStep(Sealed, table=True):
     starts_next_day: bool | None = None
     haircut_units: int | None = big(default=None)
     """These four are a REPO's."""
+    settlement: SettlementTerms | None = optional_json(SettlementTerms)
 
 
 class VoiceDeal(Record, table=True):

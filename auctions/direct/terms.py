@@ -21,7 +21,7 @@ from core.members.parties import Party, for_clients_only
 from core.members.restrictions import require_unrestricted
 from core.money import MONEY, PRICE, price_of, total_minor, total_out_of_range
 from core.refusal import Refusal, conflict
-from core.rulebooks.schema import DirectRules
+from core.rulebooks.schema import DirectRules, Rulebook
 from core.rulebooks.section import no_such_regime
 from core.securities.rates import pricing_on
 from core.securities.tables import security_of
@@ -29,6 +29,7 @@ from core.sessions.status import OpenSession, Status
 from core.sessions.tables import SessionState, TradingSession
 from core.store.context import Context
 from core.store.transaction import Transaction
+from core.terms.figures import SettlementTerms, checked_settlement
 from core.text import _
 
 
@@ -39,9 +40,11 @@ class DealTerms(Struct, kw_only=True, forbid_unknown_fields=True):
     quantity: Decimal
     payment_terms: str = ""
     delivery_terms: str = ""
-    """Empty terms are the specification's."""
+    """These two are notes. Empty ones are the specification's."""
     repo: RepoTerms | None = None
     """Makes a negotiation one for a REPO, in which the buyer lends and `price` is money for one security."""
+    settlement: SettlementTerms | None = None
+    """By default the specification's, and without those the rulebook's."""
 
 
 @dataclass(frozen=True)
@@ -55,9 +58,13 @@ class StoredTerms:
     starts_next_day: bool | None = None
     haircut_units: int | None = None
     """These four are a REPO's."""
+    settlement: SettlementTerms | None = None
 
 
-def checked_terms(terms: DealTerms, specification: Specification) -> StoredTerms:
+def checked_terms(
+    terms: DealTerms, specification: Specification, rulebook: Rulebook | None = None
+) -> StoredTerms:
+    """`rulebook` says which figures may be stated."""
     if terms.repo is not None:
         raise Refusal(
             "not_negotiated",
@@ -69,13 +76,25 @@ def checked_terms(terms: DealTerms, specification: Specification) -> StoredTerms
     quantity = whole_lots(terms.quantity, specification.lot_units)
     if not 0 < total_minor(price, quantity) <= MONEY.largest:
         raise total_out_of_range()
+    figures = (
+        checked_settlement(terms.settlement, rulebook) if rulebook else None
+    ) or specification.settlement
+    # The specification's note on payment is about its own figures.
+    usual_note = specification.payment_terms if figures == specification.settlement else ""
     return StoredTerms(
         price,
         quantity,
-        inputs.paragraph(terms.payment_terms, "payment_terms", optional=True) or specification.payment_terms,
+        inputs.paragraph(terms.payment_terms, "payment_terms", optional=True) or usual_note,
         inputs.paragraph(terms.delivery_terms, "delivery_terms", optional=True)
         or specification.delivery_terms,
+        settlement=figures,
     )
+
+
+def rulebook_for(context: Context, goods: Specification) -> Rulebook:
+    return context.reference.in_force(
+        context.get(Instrument, goods.instrument_id).market, context.today
+    ).rules
 
 
 def listed_commodity(context: Context, code: str) -> tuple[Instrument, Specification]:
@@ -142,8 +161,10 @@ def agreed(
         total_minor=total_minor(terms.price_units, terms.quantity_units),
         payment_terms=terms.payment_terms,
         delivery_terms=terms.delivery_terms,
+        settlement=terms.settlement,
         instrument_id=goods.instrument_id,
         specification_id=goods.id,
+        vat_rate_units=goods.vat_rate_units,
     )
 
 

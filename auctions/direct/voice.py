@@ -70,7 +70,8 @@ class EnterVoiceDeal(Command[VoiceDealMade]):
             ),
         )
         subject = f"voice:{tx.add(voice).id}"
-        deal = agreed(Regime.VOICE, subject, rulebook_id, goods, sides, checked_terms(self.terms, goods))
+        terms = checked_terms(self.terms, goods, tx.reference.versions[rulebook_id].rules)
+        deal = agreed(Regime.VOICE, subject, rulebook_id, goods, sides, terms)
         made = tell_parties(tx, conclude(tx, deal, voice.deal_id, at=made_at), goods.name, sides)
         set_deadline(tx, subject, voice.contract_due_at, FlagOverdueContract(voice.id))
         return VoiceDealMade(made.deal_id, made.number, voice.id)

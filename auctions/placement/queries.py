@@ -5,7 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
 
-from msgspec import Struct
+from msgspec import Struct, field
 from sqlmodel import col, or_, select
 
 from auctions.allocation import Allotment
@@ -15,12 +15,13 @@ from auctions.placement.payments import is_payable
 from auctions.placement.register import shown_price
 from auctions.placement.states import MOVES, PLACED, State
 from auctions.placement.tables import Disclosure, Payment, Placement, PlacementBid, Standing
+from auctions.repo.income import IncomeDue, income_between
 from auctions.sides import OrderSide
 from clearing.tables import Regime
 from core.access import MEMBER_STAFF, Role
 from core.members.parties import party_of
 from core.members.tables import Member
-from core.money import MONEY, RATE, price_of, quantity_of
+from core.money import MONEY, QUANTITY, RATE, price_of, quantity_of
 from core.refusal import not_found
 from core.rulebooks.securities import Tie
 from core.securities.queries import SecurityView, security_view
@@ -49,6 +50,8 @@ class RepoFigures(Struct):
     price: Decimal
     haircut_percent: Decimal
     second_day: date
+    income: list[IncomeDue] = field(default_factory=list)
+    """For one security: coupons between the legs, which the lender passes to the borrower (REPO-9)."""
 
 
 class PlacementView(Struct):
@@ -225,7 +228,10 @@ def placement_view(case: Case) -> PlacementView:
         paid_later=rules.later is not None,
         next_at=case.ends_at(row.state),
         repo=RepoFigures(
-            price_of(row.repo_price_units or 0), RATE.trimmed(row.haircut_units or 0), row.second_day
+            price_of(row.repo_price_units or 0),
+            RATE.trimmed(row.haircut_units or 0),
+            row.second_day,
+            income_between(case.context, case.security, QUANTITY.one, row.settles_on, row.second_day),
         )
         if row.second_day
         else None,

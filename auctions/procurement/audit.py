@@ -53,14 +53,17 @@ def _result_faults(procedure: Procedure) -> Iterator[str]:
         yield "its winner is not the one that its bids give"
     elif auction.state is State.CONCLUDED:
         deal = procedure.context.session.get(Deal, auction.deal_id or 0)
+        added = deal.vat_minor if deal and procedure.terms.net_of_vat else 0
         if (
             deal is None
             or best is None
-            or (deal.origin, deal.total_minor) != (procedure.subject, best.price_minor)
+            or (deal.origin, deal.total_minor - added) != (procedure.subject, best.price_minor)
         ):
             yield "its deal is not at the winning bid"
         elif {deal.buyer_account_id, deal.seller_account_id} != {auction.account_id, best.account_id}:
             yield "its deal is not between its initiator and its winner"
+        elif deal.settlement != procedure.terms.settlement:
+            yield "its deal is not on the announced terms"
 
 
 def _deposit_faults(procedure: Procedure) -> Iterator[str]:

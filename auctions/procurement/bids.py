@@ -14,6 +14,7 @@ from auctions.procurement.states import Move, State
 from auctions.procurement.tables import Bid
 from auctions.procurement.terms import Visibility
 from clearing.deals import Agreed, DealMade, register_deal
+from clearing.performance.opening import record_guarantee
 from clearing.tables import Regime
 from core.access import Role
 from core.members.restrictions import require_unrestricted
@@ -177,6 +178,8 @@ class AcceptBid(Command[DealMade]):
             text = _("Only the winning bid of {price} can be accepted.", price=price)
             raise conflict("not_the_winner", text, rule="PRO-12", field="price")
         deal_id = procedure.auction.deal_id = register_deal(tx, _agreed(procedure, bid))
+        if procedure.guaranteed_minor:
+            record_guarantee(tx, deal_id, procedure.initiators_side, procedure.guaranteed_minor)
         number = number_of(f"deal:{deal_id}")
         parties = [procedure.initiator, procedure.party(bid)]
         losers = [procedure.party(a) for a in procedure.live_applications() if a.account_id != bid.account_id]
@@ -200,7 +203,11 @@ def _agreed(procedure: Procedure, bid: Bid) -> Agreed:
         unit=terms.unit,
         quantity_units=terms.quantity_units,
         price_units=None,
-        total_minor=bid.price_minor,
+        total_minor=procedure.payable_minor(bid),
         payment_terms=terms.payment_terms,
-        delivery_terms="\n".join((terms.delivery_terms, terms.delivery_place, terms.delivery_time)),
+        delivery_terms="\n".join(
+            filter(None, (terms.delivery_terms, terms.delivery_place, terms.delivery_time))
+        ),
+        settlement=terms.settlement,
+        vat_rate_units=terms.vat_rate_units,
     )

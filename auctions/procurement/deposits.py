@@ -4,6 +4,7 @@ from auctions.procurement.procedure import Procedure
 from auctions.procurement.states import State
 from auctions.procurement.tables import Deposit, Fate
 from clearing import ledger
+from clearing.debts import DebtCause, Owed, owe
 from core.money import MONEY
 from core.notices import notify, people_of
 from core.store.transaction import Transaction
@@ -20,6 +21,33 @@ def settle_all(tx: Transaction, procedure: Procedure) -> None:
     for deposit in procedure.deposits():
         if deposit.fate is Fate.HELD:
             settle(tx, procedure, deposit, _fate(procedure, deposit))
+    if procedure.state is State.UNACCEPTED and procedure.guaranteed_minor:
+        _call_guarantee(tx, procedure)
+
+
+def _call_guarantee(tx: Transaction, procedure: Procedure) -> None:
+    """A letter or a guarantee is forfeited as the deposit that it stands for would be (CLR-15)."""
+    parties, minor = (
+        (procedure.initiator, procedure.party(procedure.winning_bid())),
+        procedure.guaranteed_minor,
+    )
+    owe(
+        tx,
+        procedure.subject,
+        [Owed(parties[0].account.id, parties[1].account.id, minor, DebtCause.GUARANTEE)],
+    )
+    text = _(
+        "The initiator owes the winner the {amount} that its letter or guarantee stood for. "
+        "It is collected from the initiator's account.",
+        amount=MONEY.decimal(minor),
+    )
+    notify(
+        tx,
+        [user for party in parties for user in people_of(tx, party)],
+        procedure.subject,
+        procedure.terms.lot,
+        text,
+    )
 
 
 def _fate(procedure: Procedure, deposit: Deposit) -> Fate:

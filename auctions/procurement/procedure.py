@@ -7,7 +7,7 @@ from functools import cached_property
 from sqlmodel import col, select
 
 from auctions.procurement import bidding
-from auctions.procurement.bidding import Offer
+from auctions.procurement.bidding import Direction, Offer
 from auctions.procurement.states import Ending, State, require_state
 from auctions.procurement.tables import (
     Application,
@@ -21,12 +21,15 @@ from auctions.procurement.tables import (
     TermsRevision,
     TimetableRevision,
 )
+from auctions.procurement.terms import Security
 from auctions.procurement.timetable import Timetable
+from clearing.deals import Side, goods_vat_rate
 from core.access import Role
 from core.members.parties import Party, party_of
+from core.money import RATE, share_minor
 from core.reference import RulebookVersion
 from core.refusal import conflict, forbidden, not_found
-from core.rulebooks.schema import ProcurementRules
+from core.rulebooks.schema import ProcurementRules, Rulebook
 from core.store.context import Context
 from core.subjects import number_of
 from core.text import _
@@ -61,6 +64,10 @@ class Procedure:
     def rules(self) -> ProcurementRules:
         return rules_of(self.context.reference.versions[self.auction.rulebook_id])
 
+    @property
+    def rulebook(self) -> Rulebook:
+        return self.context.reference.versions[self.auction.rulebook_id].rules
+
     @cached_property
     def terms(self) -> TermsRevision:
         return self.context.get(TermsRevision, self.auction.terms_id)
@@ -74,6 +81,15 @@ class Procedure:
     @property
     def initiator(self) -> Party:
         return party_of(self.context, self.auction.account_id)
+
+    @property
+    def initiators_side(self) -> Side:
+        return Side.BUYER if self.terms.direction is Direction.DESCENDING else Side.SELLER
+
+    @property
+    def guaranteed_minor(self) -> int:
+        """What the initiator's letter or guarantee stands for."""
+        return self.terms.deposit_minor if self.terms.security in (Security.LETTER, Security.GUARANTEE) else 0
 
     @property
     def is_public(self) -> bool:
@@ -179,6 +195,18 @@ class Procedure:
 
     def winning_bid(self) -> Bid:
         return self.context.get(Bid, self.auction.winning_bid_id or 0)
+
+    def vat_rate_units(self) -> int:
+        """Today's, for a seller that is registered."""
+        context = self.context
+        return goods_vat_rate(context, self.auction.rulebook_id, context.today, self.terms.vat_rate_units)
+
+    def payable_minor(self, bid: Bid) -> int:
+        """The total of a deal made today on this bid (CLR-13)."""
+        adds_vat = self.terms.net_of_vat and self.party(bid).company.vat_registered
+        return bid.price_minor + (
+            share_minor(bid.price_minor, RATE.decimal(self.vat_rate_units())) if adds_vat else 0
+        )
 
 
 def procedure_of(context: Context, auction_id: int) -> Procedure:

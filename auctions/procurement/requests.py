@@ -18,11 +18,12 @@ from core.access import Role
 from core.files import Upload
 from core.members.parties import trading_party
 from core.members.restrictions import require_unrestricted
-from core.money import MONEY, QUANTITY
+from core.money import MONEY, QUANTITY, RATE
 from core.refusal import Refusal, conflict
 from core.store.command import Command
 from core.store.context import Context
 from core.store.transaction import Transaction
+from core.terms.figures import checked_settlement
 from core.text import _
 
 DRAFTERS = (Role.CLIENT, Role.TRADER)
@@ -54,6 +55,9 @@ def terms_of(row: TermsRevision) -> Terms:
         start_price=MONEY.decimal(row.start_minor),
         deposit=MONEY.decimal(row.deposit_minor) if row.deposit_minor else None,
         step=MONEY.decimal(row.step_minor) if row.step_minor else None,
+        settlement=row.settlement,
+        vat_percent=None if row.vat_rate_units is None else RATE.trimmed(row.vat_rate_units),
+        net_of_vat=bool(row.net_of_vat),
         **{name: getattr(row, name) for name in SAME_IN_STORE},
     )
 
@@ -118,6 +122,7 @@ class FileRequest(Command[Moved]):
             )
         require_unrestricted(tx, procedure.initiator.member.id, MARKET)
         auction.rulebook_id = tx.reference.in_force(MARKET, tx.today).id
+        checked_settlement(procedure.terms.settlement, procedure.rulebook)
         timetable.check_day(tx.calendar, procedure.terms.day, lawful_dates(tx).earliest)
         if procedure.terms.security is Security.DEPOSIT:
             deposits.take(tx, procedure, auction.account_id)
@@ -181,7 +186,7 @@ def _revise(
     kept: list[Attachment],
     added: Sequence[NewAttachment],
 ) -> Moved:
-    columns = checked_columns(terms) | _parties(procedure)
+    columns = checked_columns(terms, tx.reference.in_force(MARKET, tx.today).rules) | _parties(procedure)
     timetable.check_day(tx.calendar, inputs.coming_day(terms.day, "day", tx.today), lawful_dates(tx).earliest)
     files.check_count(len(kept) + len(added), "attachments")
     attached = [(old.kind, old.file_id) for old in kept]

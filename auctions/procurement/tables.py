@@ -6,7 +6,8 @@ from sqlalchemy import UniqueConstraint
 from auctions.procurement.bidding import Direction
 from auctions.procurement.states import Ending, Move, State
 from auctions.procurement.terms import Security, Visibility
-from core.store.columns import Record, Sealed, big, instant, one_of, refers
+from core.store.columns import Record, Sealed, big, instant, one_of, optional_json, refers
+from core.terms.figures import SettlementTerms
 
 
 class AttachmentKind(StrEnum):
@@ -88,6 +89,9 @@ class TermsRevision(Sealed, table=True):
     step_minor: int = big()
     extension: bool
     contacts: str
+    settlement: SettlementTerms | None = optional_json(SettlementTerms)
+    vat_rate_units: int | None = big(default=None)
+    net_of_vat: bool | None = None
 
 
 class Attachment(Sealed, table=True):

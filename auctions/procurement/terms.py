@@ -9,9 +9,11 @@ from msgspec import Struct
 
 from auctions.procurement.bidding import Direction
 from core import inputs
-from core.money import MONEY, QUANTITY
+from core.money import MONEY, QUANTITY, vat_rate_units
 from core.refusal import Refusal
-from core.text import _
+from core.rulebooks.schema import Rulebook
+from core.terms.figures import SettlementTerms, checked_settlement
+from core.text import Text, _
 
 
 class Visibility(StrEnum):
@@ -31,6 +33,14 @@ class Security(StrEnum):
     GUARANTEE = "guarantee"
 
 
+SECURITY_NAMES: dict[Security, Text] = {
+    Security.NONE: _("None"),
+    Security.DEPOSIT: _("Deposit"),
+    Security.LETTER: _("Letter of commitment"),
+    Security.GUARANTEE: _("Guarantee"),
+}
+
+
 class Terms(Struct, kw_only=True, forbid_unknown_fields=True):
     direction: Direction = Direction.DESCENDING
     lot: str
@@ -38,13 +48,15 @@ class Terms(Struct, kw_only=True, forbid_unknown_fields=True):
     quantity: Decimal
     unit: str
     start_price: Decimal
-    """For the whole lot, with all costs and VAT."""
+    """For the whole lot, with all costs, and with VAT unless `net_of_vat`."""
     local_content_percent: int = 0
-    payment_terms: str
+    payment_terms: str = ""
+    """A note, as `delivery_time` is. `settlement` is what clearing enforces."""
     delivery_terms: str
     delivery_place: str
-    delivery_time: str
-    liability: str
+    delivery_time: str = ""
+    liability: str = ""
+    """May be empty if `settlement` has a penalty."""
     contract: str = ""
     """The draft contract's main terms; may be empty if the draft is attached."""
     day: date
@@ -58,19 +70,27 @@ class Terms(Struct, kw_only=True, forbid_unknown_fields=True):
     step: Decimal | None = None
     extension: bool = False
     contacts: str
+    settlement: SettlementTerms | None = None
+    """Without it, the rulebook's usual terms apply."""
+    vat_percent: Decimal | None = None
+    """The goods' own rate. By default the market's."""
+    net_of_vat: bool = False
+    """The start price and the bids are without VAT, which is added if the winner is registered for it."""
 
 
 _LINES = ("lot", "delivery_place", "delivery_time", "contacts")
-_PARAGRAPHS = ("description", "payment_terms", "delivery_terms", "liability")
-_OPTIONAL_PARAGRAPHS = ("contract", "qualification", "qualification_papers")
+_PARAGRAPHS = ("description", "delivery_terms")
+_OPTIONAL_PARAGRAPHS = ("payment_terms", "liability", "contract", "qualification", "qualification_papers")
 _AS_GIVEN = ("direction", "day", "security", "visibility", "extension")
 SAME_IN_STORE = (*_LINES, *_PARAGRAPHS, *_OPTIONAL_PARAGRAPHS, *_AS_GIVEN, "unit", "local_content_percent")
 
 
-def checked_columns(terms: Terms) -> dict[str, Any]:
+def checked_columns(terms: Terms, rulebook: Rulebook | None = None) -> dict[str, Any]:
     """The terms as they are stored, or a refusal that names the field."""
     columns: dict[str, Any] = {name: getattr(terms, name) for name in _AS_GIVEN}
-    columns |= {name: inputs.line(getattr(terms, name), name) for name in _LINES}
+    columns |= {
+        name: inputs.line(getattr(terms, name), name, optional=name == "delivery_time") for name in _LINES
+    }
     for name in _PARAGRAPHS + _OPTIONAL_PARAGRAPHS:
         columns[name] = inputs.paragraph(getattr(terms, name), name, optional=name in _OPTIONAL_PARAGRAPHS)
     columns |= {
@@ -79,6 +99,9 @@ def checked_columns(terms: Terms) -> dict[str, Any]:
         "start_minor": MONEY.positive_units(terms.start_price, "start_price", rule="PRO-1"),
         "deposit_minor": _optional_minor(terms.deposit, "deposit"),
         "step_minor": _optional_minor(terms.step, "step"),
+        "settlement": checked_settlement(terms.settlement, rulebook) if rulebook else None,
+        "vat_rate_units": vat_rate_units(terms.vat_percent),
+        "net_of_vat": terms.net_of_vat or None,
         "local_content_percent": inputs.within(
             terms.local_content_percent, "local_content_percent", 0, 100, rule="PRO-1"
         ),
@@ -92,6 +115,12 @@ def _optional_minor(amount: Decimal | None, field: str) -> int:
 
 
 def _check_together(columns: dict[str, Any]) -> None:
+    if not (columns["liability"] or (columns["settlement"] and columns["settlement"].penalty_percent)):
+        text = _("State a penalty for delay, or describe the liability here.")
+        raise Refusal("required", text, rule="PRO-1", field="liability")
+    if columns["net_of_vat"] and columns["direction"] is Direction.ASCENDING:
+        text = _("In a sale all bids bear the same VAT, so they are compared as paid.")
+        raise Refusal("only_for_purchases", text, rule="CLR-13", field="net_of_vat")
     if bool(columns["qualification"]) != bool(columns["qualification_papers"]):
         text = _("State both the qualification requirements and the papers that prove them, or neither.")
         missing = "qualification_papers" if columns["qualification"] else "qualification"

@@ -43,7 +43,7 @@ def _moved(case: Case) -> Counter[TransferKind]:
     moved = Counter[TransferKind]()
     for transfer in case.context.session.exec(select(Transfer).where(Transfer.subject == case.row.subject)):
         moved[transfer.kind] += transfer.units
-    del moved[TransferKind.COMPENSATION]
+    del moved[TransferKind.COMPENSATION], moved[TransferKind.REPO_INCOME]
     return moved
 
 

@@ -11,7 +11,7 @@ from auctions.repo.states import MOVES, STATE_NAMES, RepoSide, State
 from auctions.repo.sums import excess_minor
 from auctions.repo.tables import Default, Entry, Repo
 from clearing import ledger
-from clearing.debts import DebtPaid, owe
+from clearing.debts import DebtCause, DebtPaid, owe
 from clearing.ledger import Ledger
 from clearing.securities.failures import cancel_unsettled
 from clearing.settlement.instructions import InstructionEnded, Leg, settle
@@ -117,11 +117,13 @@ def follow_settlement(tx: Transaction, event: InstructionEnded) -> None:
 def follow_debt(tx: Transaction, event: DebtPaid) -> None:
     kind, _colon, key = event.subject.partition(":")
     if kind == "repo":
-        record(
-            tx,
-            Case(tx, tx.get(Repo, int(key))),
-            _("Compensation of {amount} is paid.", amount=MONEY.decimal(event.minor)),
+        amount = MONEY.decimal(event.minor)
+        text = (
+            _("Income of {amount} on the securities is passed to the borrower.", amount=amount)
+            if event.cause is DebtCause.REPO_INCOME
+            else _("Compensation of {amount} is paid.", amount=amount)
         )
+        record(tx, Case(tx, tx.get(Repo, int(key))), text)
 
 
 def record(tx: Transaction, case: Case, text: Text) -> None:

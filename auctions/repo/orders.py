@@ -1,6 +1,7 @@
 """Automatic REPO: the order book with rates for prices, for each government security and term (REPO-3)."""
 
 from collections.abc import Iterable
+from datetime import date
 from decimal import Decimal
 from math import ceil
 
@@ -91,7 +92,7 @@ class PlaceRepoOrder(Command[RepoOrderPlaced]):
             raise conflict(
                 "too_many_orders", _("An account can have at most {most} open REPO orders.", most=MOST_OPEN)
             )
-        second_day = second_day_of(tx, tx.today, term_days(tx.today, self.term), "term")
+        second_day = second_day_for(tx, self.term)
         units = whole_securities(self.quantity, "quantity")
         row = RepoOrder(
             at=tx.now,
@@ -215,3 +216,7 @@ def _cancel(tx: Transaction, rows: Iterable[RepoOrder]) -> None:
     for row in rows:
         ledger.release_pools(tx, row.subject)
         row.state = OrderState.CANCELLED
+
+
+def second_day_for(context: Context, term: str) -> date:
+    return second_day_of(context, context.today, term_days(context.today, term), "term")

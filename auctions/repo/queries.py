@@ -4,23 +4,26 @@ from collections import Counter
 from datetime import date, datetime
 from decimal import Decimal
 
-from msgspec import Struct
+from msgspec import Struct, field
 from sqlmodel import col, or_, select
 
 from auctions.repo.case import Case
 from auctions.repo.changes import Move, early_leg, moves_of
 from auctions.repo.course import Step, step_at
-from auctions.repo.eligibility import barred_until, haircut_of, limit_of, set_price_units
+from auctions.repo.eligibility import LONGEST_DAYS, barred_until, haircut_of, limit_of, set_price_units
+from auctions.repo.income import IncomeDue, income_between
 from auctions.repo.orders import IS_OPEN
 from auctions.repo.states import MOVES, RepoSide, State
 from auctions.repo.tables import Entry, Limit, OrderState, Repo, RepoOrder, SecondLeg
 from clearing.deals import ANONYMOUS
+from clearing.debts import DebtCause
 from clearing.tables import Deal, Regime
 from core.access import ACCOUNT_USERS, MEMBER_STAFF, STAFF, USERS, Role
+from core.calendar import DAY
 from core.instruments.tables import Instrument
 from core.members.parties import party_of, visible_accounts
 from core.members.tables import Account, Member
-from core.money import MONEY, RATE, price_of, quantity_of
+from core.money import MONEY, QUANTITY, RATE, price_of, quantity_of
 from core.securities.tables import Security
 from core.store.context import Context
 from core.store.paging import Browse, Page, page_of
@@ -39,6 +42,7 @@ class DebtView(Struct):
     debtor: RepoSide
     amount: Decimal
     unpaid: Decimal
+    cause: DebtCause | None = None
 
 
 class RepoView(Struct):
@@ -68,6 +72,8 @@ class RepoView(Struct):
     """What repaying early would mean."""
     debts: list[DebtView]
     moves: list[Move]
+    income: list[IncomeDue] = field(default_factory=list)
+    """Coupons between the legs, which the lender passes to the borrower (REPO-9)."""
 
 
 class EntryView(Struct):
@@ -103,6 +109,8 @@ class Eligible(Struct):
     haircut_percent: Decimal
     terms: list[str]
     """Those that have a book."""
+    coupons: list[IncomeDue] = field(default_factory=list)
+    """Those to come, for one security. One between the legs is passed to the borrower (REPO-9)."""
 
 
 class LimitView(Struct):
@@ -173,10 +181,11 @@ def repo_view(case: Case) -> RepoView:
         proposal=leg_view(context.get(SecondLeg, row.proposal_id)) if row.proposal_id else None,
         early=leg_view(early_leg(case)) if Move.REPAY_EARLY in moves else None,
         debts=[
-            DebtView(side, MONEY.decimal(debt.minor), MONEY.decimal(debt.unpaid_minor))
+            DebtView(side, MONEY.decimal(debt.minor), MONEY.decimal(debt.unpaid_minor), debt.cause)
             for side, debt in case.debts
         ],
         moves=moves,
+        income=income_between(context, case.security, row.quantity_units, row.first_day, case.second.day),
     )
 
 
@@ -247,7 +256,13 @@ def list_eligible(context: Context) -> list[Eligible]:
             terms = list(rules.terms) if security.is_state else []
             found.append(
                 Eligible(
-                    security.code, price_of(set_price_units(context, security)), RATE.trimmed(haircut), terms
+                    security.code,
+                    price_of(set_price_units(context, security)),
+                    RATE.trimmed(haircut),
+                    terms,
+                    income_between(
+                        context, security, QUANTITY.one, context.today, context.today + DAY * LONGEST_DAYS
+                    ),
                 )
             )
     return found

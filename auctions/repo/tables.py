@@ -54,6 +54,16 @@ class Entry(Sealed, table=True):
     text: Text = message()
 
 
+class Income(Sealed, table=True):
+    """A coupon whose holders were fixed while the lender had the securities (REPO-9)."""
+
+    __tablename__ = "repo_income"
+
+    repo_id: int = refers("repo", index=True)
+    payout_id: int = refers("payout", index=True)
+    minor: int = big()
+
+
 class Default(Sealed, table=True):
     __tablename__ = "repo_default"
 

@@ -7,7 +7,7 @@ from sqlmodel import select
 from clearing import ledger
 from clearing.deals import DealRegistered
 from clearing.fees.rules import deal_fee_minor
-from clearing.fees.tables import Charge, ChargeKind
+from clearing.fees.tables import FOR_SERVICES, Charge, ChargeKind
 from clearing.ledger import Ledger
 from clearing.tables import Regime, TransferKind
 from core.members.tables import Account, Member
@@ -84,7 +84,7 @@ def charge(
         kind=kind,
         subject=subject,
         amount_minor=minor,
-        vat_rate_units=tx.reference.vat_rate_units(rulebook_id, day),
+        vat_rate_units=tx.reference.vat_rate_units(rulebook_id, day) if kind in FOR_SERVICES else 0,
         taken=taken,
     )
     tx.add(row)

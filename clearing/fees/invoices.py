@@ -157,7 +157,7 @@ def _issue(tx: Transaction, charges: Sequence[Charge], last_day: date) -> Invoic
         last_day=last_day,
         due_day=tx.calendar.add_working_days(tx.today, working_days),
         total_minor=total,
-        vat_minor=sum(vat_by_rate((one.amount_minor, one.vat_rate_units) for one in charges).values()),
+        vat_minor=sum(vat_by_rate(one.taxed for one in charges).values()),
         taken_minor=taken,
         state=State.OPEN if total > taken else State.PAID,
         closed_at=None if total > taken else tx.now,

@@ -161,7 +161,10 @@ def invoice_detail(context: Context, invoice: Invoice) -> InvoiceDetail:
     """The caller decides whether the reader may see it."""
     query = select(Charge).where(Charge.invoice_id == invoice.id).order_by(col(Charge.id))
     charges = context.session.exec(query).all()
-    vat = vat_by_rate((charge.amount_minor, charge.vat_rate_units) for charge in charges)
+    vat = vat_by_rate(charge.taxed for charge in charges)
+    if sum(vat.values()) != invoice.vat_minor:
+        # It was issued with VAT on a fine, and must go on saying what its signed copy says.
+        vat = vat_by_rate((charge.amount_minor, charge.vat_rate_units) for charge in charges)
     return InvoiceDetail(
         _invoice(context, invoice),
         [_charge(context, charge) for charge in charges],

@@ -18,4 +18,4 @@ def vat_by_rate(charges: Iterable[tuple[int, int]]) -> dict[int, int]:
     gross = Counter[int]()
     for amount_minor, rate_units in charges:
         gross[rate_units] += amount_minor
-    return {rate_units: vat_minor(minor, rate_units) for rate_units, minor in sorted(gross.items())}
+    return {rate_units: vat_minor(minor, rate_units) for rate_units, minor in sorted(gross.items()) if minor}

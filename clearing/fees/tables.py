@@ -19,6 +19,10 @@ class ChargeKind(StrEnum):
     REFUSED_REGISTRATION = "refused_registration"
 
 
+FOR_SERVICES = (ChargeKind.DEAL, ChargeKind.SESSION, ChargeKind.MEMBERSHIP)
+"""These bear VAT. The others are fines and penalties, which do not (CLR-13)."""
+
+
 class InvoiceState(StrEnum):
     OPEN = "open"
     OVERDUE = "overdue"
@@ -76,6 +80,11 @@ class Charge(Sealed, table=True):
     invoice_id: int | None = refers("invoice", default=None, index=True)
     dropped_at: datetime | None = instant(default=None)
     """Its deal failed before it was invoiced, and nothing is due (CLR-6)."""
+
+    @property
+    def taxed(self) -> tuple[int, int]:
+        """The amount that bears VAT, and the rate. Fines in older data folders are stored with a rate."""
+        return (self.amount_minor, self.vat_rate_units) if self.kind in FOR_SERVICES else (0, 0)
 
 
 TO_INVOICE = col(Charge.invoice_id).is_(None) & col(Charge.dropped_at).is_(None)

@@ -1,18 +1,19 @@
-"""What the two parties can change together: the method, the dates, or the deal itself (CLR-4, CLR-5)."""
+"""What the two parties can change together: the terms, or the deal itself (CLR-4, CLR-5, CLR-12)."""
 
 from datetime import date
 
 from clearing.deals import Side
 from clearing.performance.case import OFFICERS, PARTIES, Case, open_case
+from clearing.performance.changes import Change, checked_change, postponement
 from clearing.performance.endings import undo
 from clearing.performance.moves import Stepped, change_terms, go_on, record
-from clearing.performance.rules import Terms
 from clearing.performance.tables import Step, StepKind
 from core import inputs
-from core.refusal import Refusal, conflict
+from core.refusal import conflict
 from core.rulebooks.schema import Method
 from core.store.command import Command
 from core.store.transaction import Transaction
+from core.terms.figures import SettlementTerms
 from core.text import _
 
 
@@ -23,16 +24,18 @@ class ProposeTerms(Command[Stepped]):
     roles = PARTIES
 
     deal_id: int
-    method: Method
-    payment_due: date
-    delivery_due: date
+    method: Method | None = None
+    payment_due: date | None = None
+    delivery_due: date | None = None
     note: str = ""
+    settlement: SettlementTerms | None = None
+    """New figures, in place of a method and dates."""
 
     def run(self, tx: Transaction) -> Stepped:
         case = open_case(tx, self.deal_id)
-        terms = _checked(case, Terms(self.method, self.payment_due, self.delivery_due))
+        change = checked_change(case, self.method, self.payment_due, self.delivery_due, self.settlement)
         note = inputs.paragraph(self.note, "note", optional=True)
-        step = _propose(tx, case, StepKind.TERMS_PROPOSED, note=note, **vars(terms))
+        step = _propose(tx, case, StepKind.TERMS_PROPOSED, note=note, **change.columns)
         return go_on(tx, case, step, _("Other terms of performance are proposed."))
 
 
@@ -68,9 +71,8 @@ class AcceptProposal(Command[Stepped]):
         proposal = _standing(case, self.proposal_id)
         side = Side.BUYER if proposal.side is Side.SELLER else Side.SELLER
         case.require_side(side)
-        if proposal.method and proposal.payment_due and proposal.delivery_due:
-            terms = _checked(case, Terms(proposal.method, proposal.payment_due, proposal.delivery_due))
-            step = change_terms(tx, case, terms, side=side, about_id=proposal.id)
+        if proposal.kind is StepKind.TERMS_PROPOSED:
+            step = change_terms(tx, case, _still_valid(case, proposal), side=side, about_id=proposal.id)
             return go_on(tx, case, step, _("The terms of performance have changed."))
         step = undo(tx, case, in_full=True, side=side, about_id=proposal.id)
         return go_on(tx, case, step, _("The deal is undone by agreement."))
@@ -99,15 +101,16 @@ class SetTerms(Command[Stepped]):
     roles = OFFICERS
 
     deal_id: int
-    method: Method
-    payment_due: date
-    delivery_due: date
-    reason: str
+    method: Method | None = None
+    payment_due: date | None = None
+    delivery_due: date | None = None
+    reason: str = ""
+    settlement: SettlementTerms | None = None
 
     def run(self, tx: Transaction) -> Stepped:
         case, reason = open_case(tx, self.deal_id), inputs.paragraph(self.reason, "reason")
-        terms = _checked(case, Terms(self.method, self.payment_due, self.delivery_due))
-        step = change_terms(tx, case, terms, note=reason)
+        change = checked_change(case, self.method, self.payment_due, self.delivery_due, self.settlement)
+        step = change_terms(tx, case, change, note=reason)
         return go_on(tx, case, step, _("The terms of performance have changed."))
 
 
@@ -117,20 +120,10 @@ def _standing(case: Case, proposal_id: int) -> Step:
     return case.proposal
 
 
-def _checked(case: Case, terms: Terms) -> Terms:
-    old = case.terms
-    if terms == old:
-        raise Refusal("nothing_changed", _("These are the terms in force."))
-    if terms.method not in case.rules.methods:
-        text = _("This market's rulebook does not provide for this.")
-        raise conflict("no_such_method", text, rule="CLR-4", field="method")
-    if terms.method is not old.method and case.has_begun:
-        text = _("Performance has begun, so the method cannot change.")
-        raise conflict("method_fixed", text, rule="CLR-4", field="method")
-    for side, field in ((Side.BUYER, "payment_due"), (Side.SELLER, "delivery_due")):
-        if terms.due(side) != old.due(side):
-            inputs.coming_day(terms.due(side), field, case.context.today)
-    if terms.due(terms.first) > terms.due(terms.first.other):
-        text = _("The side that goes first cannot have the later date.")
-        raise Refusal("dates_out_of_order", text, rule="CLR-4", field="delivery_due")
-    return terms
+def _still_valid(case: Case, proposal: Step) -> Change:
+    if proposal.settlement is not None:
+        return checked_change(case, None, None, None, proposal.settlement)
+    if case.row.settlement is None:
+        return checked_change(case, proposal.method, proposal.payment_due, proposal.delivery_due, None)
+    days = zip(Side, (proposal.payments_not_before, proposal.deliveries_not_before), strict=True)
+    return postponement(case, {side: day for side, day in days if day})

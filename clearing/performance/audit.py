@@ -7,6 +7,7 @@ from sqlalchemy import String, cast, literal
 from sqlmodel import col, or_, select
 
 from clearing.assets import is_money
+from clearing.deals import deal_view
 from clearing.performance.case import Case
 from clearing.performance.freezes import frozen_deals
 from clearing.performance.tables import Freeze, Performance, State, Step, StepKind
@@ -34,6 +35,7 @@ def audit_performances(context: Context) -> Iterator[str]:
     touched = or_(
         col(Performance.id).in_(select(Step.deal_id)),
         Performance.state != State.OPEN,
+        col(Performance.settlement).is_not(None),
         Performance.paid_minor != 0,
         Performance.delivered_units != 0,
     )
@@ -58,6 +60,8 @@ def audit_performances(context: Context) -> Iterator[str]:
 def _follows_from_steps(case: Case) -> bool:
     state = next((_ENDINGS[step.kind] for step in case.steps if step.kind in _ENDINGS), State.OPEN)
     changes = [step for step in case.steps if step.kind is StepKind.TERMS_CHANGED]
-    terms = {name: getattr(changes[-1], name) for name in vars(case.terms)} if changes else {}
-    expected = case.summary() | terms | {"state": state}
+    figures = [deal_view(case.context, case.deal).settlement, *(step.settlement for step in changes)]
+    expected = case.summary() | {"state": state, "settlement": next(filter(None, reversed(figures)), None)}
+    if changes and case.row.settlement is None:
+        expected |= {name: getattr(changes[-1], name) for name in vars(case.terms)}
     return all(getattr(case.row, name) == value for name, value in expected.items())

@@ -7,7 +7,9 @@ from functools import cached_property
 from sqlmodel import col, select
 
 from clearing.deals import Side, account_id_of
-from clearing.performance import rules
+from clearing.performance import dues, rules
+from clearing.performance.dues import Due, History
+from clearing.performance.history import history_of
 from clearing.performance.rules import Duty, Progress, Terms
 from clearing.performance.tables import Performance, State, Step, StepKind
 from clearing.tables import Deal
@@ -17,6 +19,7 @@ from core.members.parties import Party, party_of
 from core.refusal import conflict, forbidden, not_found
 from core.rulebooks.schema import PerformanceRules
 from core.store.context import Context
+from core.terms.figures import SettlementTerms
 from core.text import _
 
 PARTIES = (Role.TRADER, Role.CLIENT)
@@ -32,6 +35,8 @@ class Case:
         self.subject = f"deal:{row.id}"
         self.escrow = f"escrow:{row.id}"
         """What the pools back in which money and receipts wait to be passed on."""
+        self._scheduled: dict[int, list[Due]] = {}
+        """By the number of steps that they follow from."""
 
     @cached_property
     def steps(self) -> list[Step]:
@@ -47,7 +52,25 @@ class Case:
 
     @property
     def terms(self) -> Terms:
+        if self.row.settlement is not None:
+            return dues.next_days(self.row.settlement, self.dues)
         return Terms(self.row.method, self.row.payment_due, self.row.delivery_due)
+
+    @property
+    def history(self) -> History:
+        return history_of(self.steps, self.context.calendar)
+
+    @property
+    def dues(self) -> list[Due]:
+        if self.row.settlement is None:
+            return dues.fixed_dues(self.terms, self.progress)
+        if len(self.steps) not in self._scheduled:
+            self._scheduled = {len(self.steps): self.dues_under(self.row.settlement, self.history)}
+        return self._scheduled[len(self.steps)]
+
+    def dues_under(self, figures: SettlementTerms, history: History) -> list[Due]:
+        deal = self.deal
+        return dues.scheduled_dues(figures, deal.day, deal.total_minor, deal.quantity_units, history)
 
     def account_id(self, side: Side) -> int:
         return account_id_of(self.deal, side)
@@ -87,13 +110,27 @@ class Case:
         return bool(self.progress.paid_minor or self.progress.shipped_units)
 
     @property
+    def duties(self) -> list[Duty]:
+        """The next of each side that is bound, earliest first. One that is overdue takes in all that is."""
+        found = []
+        for side in Side if self.row.state is State.OPEN else ():
+            if bound := [due for due in self.dues if due.side is side and due.binds and due.left]:
+                until = max(bound[0].day, self.context.today - DAY)
+                left = sum(due.left for due in bound if due.day <= until)
+                found.append(Duty(side, rules.action_of(self.row.method, side), left, bound[0].day))
+        return sorted(found, key=lambda duty: duty.due)
+
+    @property
     def duty(self) -> Duty | None:
-        return rules.duty(self.terms, self.progress) if self.row.state is State.OPEN else None
+        return next(iter(self.duties), None)
+
+    @property
+    def overdue_duties(self) -> list[Duty]:
+        return [duty for duty in self.duties if duty.due < self.context.today]
 
     @property
     def overdue(self) -> Duty | None:
-        duty = self.duty
-        return duty if duty and duty.due < self.context.today else None
+        return next(iter(self.overdue_duties), None)
 
     @property
     def open_deliveries(self) -> list[Step]:
@@ -117,12 +154,15 @@ class Case:
 
     @property
     def claim(self) -> Step | None:
-        """It stands while the other side is overdue, and until an officer answers."""
-        last, overdue = self._last_of(StepKind.CLAIMED, StepKind.DISMISSED), self.overdue
-        if last is None or overdue is None or last.kind is not StepKind.CLAIMED:
+        return next(filter(None, map(self.claim_over, self.overdue_duties)), None)
+
+    def claim_over(self, overdue: Duty) -> Step | None:
+        """It stands while that side is overdue, and until an officer answers."""
+        claims = (step for step in reversed(self.steps) if step.kind is StepKind.CLAIMED)
+        last = next((step for step in claims if step.side is not overdue.side), None)
+        if last is None or last.id in self._answered_by(StepKind.DISMISSED):
             return None
-        is_about_it = last.side is not overdue.side and self.context.calendar.day_of(last.at) > overdue.due
-        return last if is_about_it else None
+        return last if self.context.calendar.day_of(last.at) > overdue.due else None
 
     def _answered_by(self, *kinds: StepKind) -> set[int | None]:
         return {step.about_id for step in self.steps if step.kind in kinds}
@@ -133,14 +173,15 @@ class Case:
     def summary(self) -> dict[str, object]:
         """The columns of the row that follow from the steps."""
         due: dict[Side, list[date]] = {side: [] for side in Side}
-        if duty := self.duty:
+        for duty in (duties := self.duties):
             due[duty.side].append(duty.due)
         if (proposal := self.proposal) and proposal.side and proposal.answer_due:
             due[proposal.side.other].append(proposal.answer_due)
         waiting = self.open_deliveries
         due[Side.BUYER] += [one.answer_due for one in waiting if one.answer_due and not self.is_objected(one)]
-        for_officer = [*map(self.officer_decides_from, waiting), *([duty.due + DAY] if duty else [])]
+        for_officer = [*map(self.officer_decides_from, waiting), *(duty.due + DAY for duty in duties)]
         return {
+            **vars(self.terms),
             "paid_minor": self.progress.paid_minor,
             "delivered_units": self.progress.delivered_units,
             "buyer_due": min(due[Side.BUYER], default=None),

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 from sqlmodel import col, select
 
+from clearing import debts
 from clearing.deals import Side
 from clearing.ledger import Ledger, shortfall
-from clearing.performance.case import OFFICERS, PARTIES, Case, open_case
+from clearing.performance import owing
+from clearing.performance.case import OFFICERS, PARTIES, Case, case_of, open_case
 from clearing.performance.freezes import require_unfrozen
 from clearing.performance.moves import Stepped, end, free_collateral, go_on, record, tell
 from clearing.performance.rules import Duty
@@ -33,9 +35,10 @@ class ClaimDefault(Command[Stepped]):
 
     def run(self, tx: Transaction) -> Stepped:
         case, reason = open_case(tx, self.deal_id), inputs.paragraph(self.reason, "reason")
-        injured = _overdue(case).side.other
-        case.require_side(injured)
-        if case.claim is not None:
+        theirs = (duty for duty in case.overdue_duties if duty.side.other in case.own_sides)
+        duty = next(theirs, None) or _overdue(case)
+        case.require_side(injured := duty.side.other)
+        if case.claim_over(duty) is not None:
             raise conflict("already_claimed", _("The default has been claimed."), rule="CLR-5")
         step = record(tx, case, StepKind.CLAIMED, self.papers, side=injured, note=reason)
         text = _("A default is claimed: {reason}", reason=reason)
@@ -79,10 +82,12 @@ class ConfirmDefault(Command[Stepped]):
 
 
 def declare_default(tx: Transaction, case: Case, side: Side, reason: str) -> Stepped:
+    owed = owing.left_by_default(case, side)
     minor = end(tx, case, State.DEFAULTED)[side]
     accounts = case.account_id(side), case.account_id(side.other)
     settle(tx, case.subject, [Leg(*accounts, case.deal.currency, minor, TransferKind.FORFEIT)])
     step = record(tx, case, StepKind.DEFAULTED, side=side, amount_minor=minor, note=reason)
+    debts.owe(tx, case.subject, owed)
     text = _(
         "A default is confirmed. Collateral of {amount} goes to the injured party.",
         amount=MONEY.decimal(minor),
@@ -91,8 +96,8 @@ def declare_default(tx: Transaction, case: Case, side: Side, reason: str) -> Ste
 
 
 def _overdue(case: Case, side: Side | None = None) -> Duty:
-    duty = case.overdue
-    if duty is None or side not in (None, duty.side):
+    duty = next((duty for duty in case.overdue_duties if side in (None, duty.side)), None)
+    if duty is None:
         raise conflict("not_overdue", _("That side is not overdue."), rule="CLR-5")
     return duty
 
@@ -118,7 +123,7 @@ class UndoByRuling(Command[Stepped]):
 def undo(
     tx: Transaction, case: Case, papers: Sequence[Upload] = (), *, in_full: bool, **values: object
 ) -> Step:
-    """What was delivered stays, and exactly that is paid for. Unless `in_full`, as far as money is free."""
+    """What was delivered stays, and is paid for. Unless `in_full`, what is short becomes a debt."""
     require_quiet(case)
     end(tx, case, State.UNDONE)
     overpaid, currency = case.progress.overpaid_minor, case.deal.currency
@@ -132,15 +137,38 @@ def undo(
     settle(
         tx, case.subject, [Leg(case.account_id(debtor), case.account_id(debtor.other), currency, minor, kind)]
     )
-    return record(tx, case, StepKind.UNDONE, papers, amount_minor=minor, **values)
+    step = record(tx, case, StepKind.UNDONE, papers, amount_minor=minor, **values)
+    debts.owe(tx, case.subject, [owing.to_square(case, outstanding_minor(case))])
+    return step
+
+
+class PayDealDebt(Command[None]):
+    """What a side owes for a deal that has ended, as far as its money is free. Each midnight tries too."""
+
+    caption = _("Pay what is owed")
+    roles = PARTIES
+
+    deal_id: int
+
+    def run(self, tx: Transaction) -> None:
+        case = case_of(tx, self.deal_id)
+        accounts = set(map(case.account_id, case.own_sides))
+        own = [
+            one for one in debts.debts_for(tx, case.subject) if one.unpaid_minor and one.debtor_id in accounts
+        ]
+        if not own:
+            raise conflict("nothing_owed", _("Your side owes nothing for this deal."), rule="CLR-15")
+        if not sum(debts.pay(tx, debt) for debt in own):
+            raise shortfall(sum(debt.unpaid_minor for debt in own), 0, "CLR-15")
 
 
 def outstanding_minor(case: Case) -> int:
-    """What the seller still owes after an early end, or below zero the buyer. It is a matter for a claim."""
+    """What the seller still owes after an early end for its goods, or below zero the buyer."""
     if case.row.state in (State.OPEN, State.PERFORMED):
         return 0
     overpaid = case.progress.overpaid_minor
     squared = sum(step.amount_minor or 0 for step in case.steps if step.kind is StepKind.UNDONE)
+    squared += owing.paid_to_square_minor(case)
     return overpaid - squared if overpaid > 0 else overpaid + squared
 
 

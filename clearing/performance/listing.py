@@ -33,6 +33,8 @@ class Selection(StrEnum):
     """For the reader: a party's step, or an officer's decision."""
     OPEN = "open"
     OVERDUE = "overdue"
+    WITHOUT_FIGURES = "without_figures"
+    """Open, on the rulebook's dates or agreed ones, which their notes may contradict."""
     ENDED = "ended"
     ALL = "all"
 
@@ -85,6 +87,8 @@ def _selected(context: Context, selection: Selection, own: Any) -> ColumnElement
             return or_(*(due < context.today for _account, due in _COLUMNS))
         case Selection.OPEN:
             return col(Performance.state) == State.OPEN
+        case Selection.WITHOUT_FIGURES:
+            return and_(Performance.state == State.OPEN, col(Performance.settlement).is_(None))
         case Selection.ENDED:
             return col(Performance.state) != State.OPEN
         case Selection.ALL:

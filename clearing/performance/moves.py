@@ -1,6 +1,6 @@
 """What every step goes through: record it, pass on what is earned, and see if the deal is performed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from msgspec import Struct
@@ -8,8 +8,10 @@ from msgspec import Struct
 from clearing import ledger
 from clearing.assets import is_money
 from clearing.deals import Side
-from clearing.performance import rules
+from clearing.debts import owe
+from clearing.performance import owing, rules
 from clearing.performance.case import Case
+from clearing.performance.changes import Change, postponement
 from clearing.performance.freezes import is_frozen
 from clearing.performance.rules import Terms
 from clearing.performance.tables import Evidence, Performance, State, Step, StepKind
@@ -18,6 +20,7 @@ from clearing.tables import TransferKind
 from core import files
 from core.access import Role
 from core.files import Upload
+from core.incidents import awaits_lost_time
 from core.notices import notify, people_of, users_in
 from core.refusal import conflict
 from core.store.transaction import Transaction
@@ -45,30 +48,47 @@ def record(tx: Transaction, case: Case, kind: StepKind, papers: Sequence[Upload]
         text = _("A deal is performed in at most {most} steps. Ask a clearing officer.", most=MOST_STEPS)
         raise conflict("too_many_steps", text)
     files.check_count(len(papers), "papers")
-    was_first_done = rules.is_first_done(case.terms, case.progress)
+    if kind in _PERFORMING:
+        _excuse_lost_time(tx, case)
+    # With figures, the dates that follow from a step are worked out, and not stored.
+    awaits_first = case.row.settlement is None and not rules.is_first_done(case.terms, case.progress)
     step = tx.add(Step(deal_id=case.row.id, at=tx.now, kind=kind, user_id=tx.actor.user_id, **values))
     case.steps.append(step)
     for paper in papers:
         tx.add(Evidence(step_id=step.id, file_id=files.store_file(tx, paper, "papers").id))
-    if not was_first_done and rules.is_first_done(case.terms, case.progress):
+    if awaits_first and rules.is_first_done(case.terms, case.progress):
         moved = rules.after_first(tx.calendar, case.terms, tx.today)
         if moved != case.terms:
             change_terms(tx, case, moved, about_id=step.id)
     return step
 
 
-_OPEN_ENDED = (
-    StepKind.PAID,
-    StepKind.SHIPPED,
-    StepKind.RECEIPT_DEPOSITED,
-    StepKind.TERMS_PROPOSED,
-    StepKind.UNDOING_PROPOSED,
-)
+_PERFORMING = (StepKind.PAID, StepKind.SHIPPED, StepKind.RECEIPT_DEPOSITED)
+_OPEN_ENDED = (*_PERFORMING, StepKind.TERMS_PROPOSED, StepKind.UNDOING_PROPOSED)
 
 
-def change_terms(tx: Transaction, case: Case, terms: Terms, **values: Any) -> Step:
-    case.row.sqlmodel_update(vars(terms))
-    return record(tx, case, StepKind.TERMS_CHANGED, **vars(terms), **values)
+def change_terms(tx: Transaction, case: Case, terms: Terms | Change, **values: Any) -> Step:
+    change = terms if isinstance(terms, Change) else Change(terms)
+    step = record(tx, case, StepKind.TERMS_CHANGED, **change.columns, **values)
+    case.row.sqlmodel_update(vars(change.terms) | {"settlement": change.settlement or case.row.settlement})
+    return step
+
+
+def give_time(tx: Transaction, case: Case, sides: Iterable[Side]) -> None:
+    """As long as an answer may take, for a step that the exchange itself has held up."""
+    least = tx.calendar.add_working_days(tx.today, case.rules.confirmation_working_days)
+    change = postponement(case, dict.fromkeys(sides, least))
+    if change.terms != case.terms:
+        change_terms(tx, case, change)
+
+
+def _excuse_lost_time(tx: Transaction, case: Case) -> None:
+    """No penalty runs from a day that a failure took, while the operator has yet to give it back (ARB-8)."""
+    hit = [
+        duty.side for duty in case.overdue_duties if case.row.settlement and awaits_lost_time(tx, duty.due)
+    ]
+    if hit:
+        change_terms(tx, case, postponement(case, dict.fromkeys(hit, tx.today)))
 
 
 def go_on(tx: Transaction, case: Case, step: Step, news: Text) -> Stepped:
@@ -90,6 +110,7 @@ def _review(tx: Transaction, case: Case) -> None:
         if case.progress.is_complete and not is_unsettled(tx, case.subject):
             record(tx, case, StepKind.PERFORMED)
             end(tx, case, State.PERFORMED)
+            owe(tx, case.subject, owing.penalties_left(case))
             tell(
                 tx,
                 case,
@@ -97,6 +118,8 @@ def _review(tx: Transaction, case: Case) -> None:
                 if is_frozen(tx, case.row.id)
                 else _("The deal is performed, and any collateral is released."),
             )
+        elif case.row.settlement and not is_frozen(tx, case.row.id):
+            owing.take_penalties(tx, case)
     case.row.sqlmodel_update(case.summary())
 
 
@@ -153,18 +176,10 @@ def follow_settlement(tx: Transaction, event: InstructionEnded) -> None:
         [sent] = [step for step in case.steps if step.instruction_id == event.instruction_id]
         amounts = {"amount_minor": sent.amount_minor, "quantity_units": sent.quantity_units}
         record(tx, case, StepKind.RETURNED, (), about_id=sent.id, **amounts)
-        _renew_terms(tx, case)
+        give_time(tx, case, Side)
         tell(
             tx,
             case,
             _("A settlement did not go through. What it was to move is free, and must be given again."),
         )
     _review(tx, case)
-
-
-def _renew_terms(tx: Transaction, case: Case) -> None:
-    """Nobody is overdue through a settlement that failed."""
-    terms, least = case.terms, tx.calendar.add_working_days(tx.today, case.rules.confirmation_working_days)
-    renewed = Terms(terms.method, max(terms.payment_due, least), max(terms.delivery_due, least))
-    if renewed != terms:
-        change_terms(tx, case, renewed)

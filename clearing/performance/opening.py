@@ -1,52 +1,88 @@
 """A deal's performance begins with the deal, or for the book when its session closes."""
 
-from collections.abc import Iterable
+from datetime import date
 from functools import cache
+from typing import Any
 
+from sqlalchemy import ColumnElement
 from sqlmodel import col, select
 
 from clearing.deals import DealRegistered, Side, in_book_of
-from clearing.performance.rules import Terms, usual_terms
+from clearing.performance import dues
+from clearing.performance.case import Case
+from clearing.performance.moves import give_time
+from clearing.performance.rules import usual_terms
 from clearing.performance.tables import Performance, State
 from clearing.tables import Deal, Regime
 from core.calendar import DAY
+from core.instruments.tables import Specification
 from core.sessions.schedule import SessionClosing
 from core.store.transaction import Transaction
+from core.terms.figures import SettlementTerms
+
+_READ = ("id", "day", "rulebook_id", "specification_id", "settlement", "total_minor", "quantity_units")
+_ACCOUNTS = ("buyer_account_id", "seller_account_id")
 
 
 def open_for_deal(tx: Transaction, event: DealRegistered) -> None:
-    if event.regime is not Regime.BOOK:
-        _open(tx, [(event.deal_id, event.rulebook_id, event.buyer_account_id, event.seller_account_id)])
+    if event.regime is not Regime.BOOK and tx.reference.versions[event.rulebook_id].rules.performance:
+        tx.write_rows()
+        _open(tx, col(Deal.id) == event.deal_id)
 
 
 def open_for_session(tx: Transaction, event: SessionClosing) -> None:
-    query = select(Deal.id, Deal.rulebook_id, Deal.buyer_account_id, Deal.seller_account_id)
-    _open(tx, tx.session.exec(query.where(in_book_of(tx, event.session_id)).order_by(col(Deal.id))).all())
+    _open(tx, in_book_of(tx, event.session_id))
 
 
-def _open(tx: Transaction, deals: Iterable[tuple[int, int, int, int]]) -> None:
-    """The days count from now, so neither an outage nor a backdated deal shortens them."""
+def record_guarantee(tx: Transaction, deal_id: int, side: Side, minor: int) -> None:
+    """A side has given a letter or a guarantee for this sum in place of collateral (CLR-15)."""
+    tx.write_rows()
+    if (row := tx.session.get(Performance, deal_id)) is not None:
+        row.guaranteed_side, row.guaranteed_minor = side, minor
 
+
+def _open(tx: Transaction, which: ColumnElement[bool]) -> None:
     @cache
-    def terms_under(rulebook_id: int) -> Terms | None:
-        rules = tx.reference.versions[rulebook_id].rules.performance
-        return usual_terms(tx.calendar, rules, rules.methods[0], tx.today) if rules else None
+    def columns(rulebook_id: int, figures: SettlementTerms | None, *deal: Any) -> dict[str, Any] | None:
+        return _first_columns(tx, rulebook_id, figures, *deal)
 
-    for deal_id, rulebook_id, buyer_account_id, seller_account_id in deals:
-        if terms := terms_under(rulebook_id):
-            due = terms.due(terms.first)
+    query = select(*(getattr(Deal, name) for name in _READ + _ACCOUNTS)).where(which).order_by(col(Deal.id))
+    entered_late = []
+    for deal in tx.session.execute(query).all():
+        figures = deal.settlement or (
+            tx.get(Specification, deal.specification_id).settlement if deal.specification_id else None
+        )
+        particulars = (deal.day, deal.total_minor, deal.quantity_units) if figures else ()
+        if first := columns(deal.rulebook_id, figures, *particulars):
+            accounts = {name: getattr(deal, name) for name in _ACCOUNTS}
             tx.append(
-                Performance,
-                deal_id,
-                buyer_account_id=buyer_account_id,
-                seller_account_id=seller_account_id,
-                state=State.OPEN,
-                method=terms.method,
-                payment_due=terms.payment_due,
-                delivery_due=terms.delivery_due,
-                paid_minor=0,
-                delivered_units=0,
-                buyer_due=due if terms.first is Side.BUYER else None,
-                seller_due=due if terms.first is Side.SELLER else None,
-                officer_from=due + DAY,
+                Performance, deal.id, state=State.OPEN, paid_minor=0, delivered_units=0, **accounts, **first
             )
+            entered_late += [deal.id] if first["officer_from"] <= tx.today else []
+    # Nobody is overdue through an outage, or because a voice deal was entered days after it was made.
+    for deal_id in entered_late:
+        tx.write_rows()
+        case = Case(tx, tx.get(Performance, deal_id))
+        give_time(tx, case, [duty.side for duty in case.duties])
+        case.row.sqlmodel_update(case.summary())
+
+
+def _first_columns(
+    tx: Transaction,
+    rulebook_id: int,
+    figures: SettlementTerms | None,
+    made_on: date = date.min,
+    total_minor: int = 0,
+    quantity_units: int = 0,
+) -> dict[str, Any] | None:
+    """Stated days count from the deal's date, and the rulebook's from now."""
+    if (rules := tx.reference.versions[rulebook_id].rules.performance) is None:
+        return None
+    if figures is None:
+        terms = usual_terms(tx.calendar, rules, rules.methods[0], tx.today)
+        first = terms.first
+    else:
+        planned = dues.scheduled_dues(figures, made_on, total_minor, quantity_units, dues.History())
+        terms, first = dues.next_days(figures, planned), planned[0].side
+    day = terms.due(first)
+    return {**vars(terms), "settlement": figures, f"{first}_due": day, "officer_from": day + DAY}

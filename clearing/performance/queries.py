@@ -8,14 +8,16 @@ from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
 
-from msgspec import Struct
+from msgspec import Struct, field
 from sqlmodel import col, select
 
 from clearing.deals import DealView, Side, deal_view, show_deal
 from clearing.performance.case import OFFICERS, PARTIES, Case, case_of
 from clearing.performance.endings import outstanding_minor
 from clearing.performance.freezes import is_frozen
-from clearing.performance.rules import Action, Terms, action_of
+from clearing.performance.rules import Action, Duty, Terms, action_of
+from clearing.performance.schedule import DueView, due_views
+from clearing.performance.sums import DealDebt, DefaultView, PenaltyView, debts_of, defaults_of, penalties_of
 from clearing.performance.tables import Evidence, Performance, State, Step, StepKind
 from clearing.receipts.fitness import fits
 from clearing.receipts.queries import HoldingView, holdings_of
@@ -29,6 +31,8 @@ from core.money import MONEY, quantity_of
 from core.refusal import not_found
 from core.rulebooks.schema import Method
 from core.store.context import Context
+from core.terms.figures import SettlementTerms
+from core.terms.wording import TermLine, terms_in_words
 
 
 class Move(StrEnum):
@@ -49,6 +53,7 @@ class Move(StrEnum):
     CONFIRM_DEFAULT = "confirm-default"
     SET_TERMS = "set-terms"
     UNDO = "undo"
+    PAY_DEBT = "pay-debt"
 
 
 MOVES_OF_ACTIONS = {
@@ -76,6 +81,8 @@ class StepView(Struct):
     answer_due: date | None
     """Set while it waits for an answer."""
     moves: list[Move]
+    settlement: SettlementTerms | None = None
+    """The figures that it proposes or sets."""
 
 
 class DutyView(Struct):
@@ -83,6 +90,8 @@ class DutyView(Struct):
     action: Action
     due: date
     overdue: bool
+    left: Decimal = Decimal(0)
+    """What is due by then, with all that is overdue: money for the buyer, and a quantity for the seller."""
 
 
 class PerformanceView(Struct):
@@ -91,6 +100,7 @@ class PerformanceView(Struct):
     seller: PartyView
     state: State
     terms: Terms
+    """With each side's next date."""
     methods: list[Method]
     """Those that it can still come under."""
     first: Side
@@ -106,11 +116,29 @@ class PerformanceView(Struct):
     steps: list[StepView]
     moves: list[Move]
     frozen: bool
+    settlement: SettlementTerms | None = None
+    """The figures in force."""
+    terms_in_words: list[TermLine] = field(default_factory=list)
+    words_may_differ: bool = False
+    """It is open and has no figures, so its notes may say other than the dates that are enforced."""
+    schedule: list[DueView] = field(default_factory=list)
+    duties: list[DutyView] = field(default_factory=list)
+    """`duty`, and the other side's if both are bound."""
+    penalties: list[PenaltyView] = field(default_factory=list)
+    debts: list[DealDebt] = field(default_factory=list)
+    defaults: list[DefaultView] = field(default_factory=list)
+    """For each side that is overdue, what confirming its default would move."""
+
+    @property
+    def has_begun(self) -> bool:
+        return bool(self.paid) or self.left_to_deliver != self.deal.quantity
 
 
 def show_performance(context: Context, deal_id: int) -> PerformanceView:
     case = case_of(context, deal_id)
-    progress, duty, is_open = case.progress, case.duty, case.row.state is State.OPEN
+    progress, is_open = case.progress, case.row.state is State.OPEN
+    duties, debts = [_duty_view(case, duty) for duty in case.duties], debts_of(case)
+    may_pay_debt = any(debt.unpaid and debt.debtor in _acting_sides(case) for debt in debts)
     return PerformanceView(
         deal=deal_view(context, case.deal),
         buyer=party_view(case.party(Side.BUYER)),
@@ -124,13 +152,26 @@ def show_performance(context: Context, deal_id: int) -> PerformanceView:
         left_to_pay=MONEY.decimal(progress.left(Side.BUYER)),
         delivered=quantity_of(progress.delivered_units),
         left_to_deliver=quantity_of(progress.left(Side.SELLER)),
-        duty=DutyView(duty.side, duty.action, duty.due, case.overdue is not None) if duty else None,
+        duty=next(iter(duties), None),
         settling=is_unsettled(context, case.subject),
         outstanding=MONEY.decimal(outstanding_minor(case)),
         steps=list(_step_views(case)),
-        moves=list(_moves(case)) if is_open else [],
+        moves=list(_moves(case)) if is_open else [Move.PAY_DEBT] * may_pay_debt,
         frozen=is_frozen(context, deal_id),
+        settlement=case.row.settlement,
+        terms_in_words=terms_in_words(case.row.settlement),
+        words_may_differ=is_open and case.row.settlement is None,
+        schedule=due_views(case.dues, context.today if is_open else None),
+        duties=duties,
+        penalties=penalties_of(case),
+        debts=debts,
+        defaults=defaults_of(case),
     )
+
+
+def _duty_view(case: Case, duty: Duty) -> DutyView:
+    left = MONEY.decimal(duty.left) if duty.side is Side.BUYER else quantity_of(duty.left)
+    return DutyView(duty.side, duty.action, duty.due, duty.due < case.context.today, left)
 
 
 def state_of(context: Context, deal_id: int) -> State | None:
@@ -149,11 +190,15 @@ def _is_officer(case: Case) -> bool:
 
 
 def _moves(case: Case) -> Iterator[Move]:
-    sides, overdue, may_end = _acting_sides(case), case.overdue, not is_frozen(case.context, case.row.id)
+    sides, overdue, may_end = (
+        _acting_sides(case),
+        case.overdue_duties,
+        not is_frozen(case.context, case.row.id),
+    )
     yield from (
         MOVES_OF_ACTIONS[action_of(case.terms.method, side)] for side in sides if case.progress.left(side)
     )
-    if overdue and overdue.side.other in sides and not case.claim:
+    if any(duty.side.other in sides and not case.claim_over(duty) for duty in overdue):
         yield Move.CLAIM
     if sides:
         yield from [Move.PROPOSE_TERMS, Move.PROPOSE_UNDOING] if may_end else [Move.PROPOSE_TERMS]
@@ -203,6 +248,7 @@ def _step_views(case: Case) -> Iterator[StepView]:
             papers=papers.get(step.id, []),
             answer_due=step.answer_due if step.id in answers else None,
             moves=answers.get(step.id, []),
+            settlement=step.settlement,
         )
 
 

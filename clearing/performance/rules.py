@@ -8,14 +8,9 @@ from clearing.deals import Side
 from core.calendar import DAY, Calendar
 from core.money import QUANTITY, divide_half_up
 from core.rulebooks.schema import Method, PerformanceRules
-from core.text import Text, _
+from core.terms import wording
 
-METHOD_NAMES: dict[Method, Text] = {
-    Method.ESCROW: _("Escrow"),
-    Method.AGAINST_RECEIPT: _("Delivery against payment"),
-    Method.PREPAYMENT: _("Prepayment"),
-    Method.DELIVERY_FIRST: _("Delivery first"),
-}
+METHOD_NAMES = wording.METHOD_NAMES
 GOES_FIRST = {
     Method.ESCROW: Side.BUYER,
     Method.AGAINST_RECEIPT: Side.SELLER,

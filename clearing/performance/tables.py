@@ -5,7 +5,8 @@ from sqlmodel import Field
 
 from clearing.deals import Side
 from core.rulebooks.schema import Method
-from core.store.columns import Record, Sealed, big, instant, one_of, refers
+from core.store.columns import Record, Sealed, big, instant, one_of, optional_json, refers
+from core.terms.figures import SettlementTerms
 
 
 class State(StrEnum):
@@ -37,7 +38,10 @@ class StepKind(StrEnum):
 
 
 class Performance(Record, table=True):
-    """It has its deal's id. All but the terms is worked out from the steps, and kept for lists."""
+    """It has its deal's id. All but the terms is worked out from the steps, and kept for lists.
+
+    With a `settlement`, the two dates are each side's next. Without one, they are themselves the terms.
+    """
 
     __tablename__ = "performance"
 
@@ -55,6 +59,10 @@ class Performance(Record, table=True):
     officer_from: date | None = Field(index=True)
     """From when a clearing officer has something to decide, unless a party acts first."""
     ended_at: datetime | None = instant()
+    settlement: SettlementTerms | None = optional_json(SettlementTerms)
+    guaranteed_side: Side | None = one_of(Side, default=None)
+    guaranteed_minor: int | None = big(default=None)
+    """What a letter or a guarantee stands for, in place of that side's collateral."""
 
 
 class Step(Sealed, table=True):
@@ -76,6 +84,9 @@ class Step(Sealed, table=True):
     method: Method | None = one_of(Method, default=None)
     payment_due: date | None = None
     delivery_due: date | None = None
+    settlement: SettlementTerms | None = optional_json(SettlementTerms)
+    payments_not_before: date | None = None
+    deliveries_not_before: date | None = None
     note: str = ""
 
 

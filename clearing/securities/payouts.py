@@ -3,6 +3,7 @@
 from datetime import date
 from fractions import Fraction
 
+from msgspec import Struct
 from sqlmodel import col, select
 
 from clearing import ledger
@@ -20,10 +21,28 @@ from core.securities.rates import par_minor_on
 from core.securities.tables import Security
 from core.securities.valuation import rounded
 from core.store.command import Command
+from core.store.context import Context
 from core.store.transaction import Transaction
 from core.text import _
 
 _TRANSFERS = {PayoutKind.COUPON: TransferKind.COUPON, PayoutKind.REDEMPTION: TransferKind.REDEMPTION}
+
+
+class HoldersFixed(Struct):
+    """An event, as a coupon's or a redemption's date begins."""
+
+    payout_id: int
+
+
+class HoldersPaid(Struct):
+    """An event."""
+
+    payout_id: int
+
+
+def payment_minor(context: Context, security: Security, day: date, percent: Fraction, units: int) -> int:
+    """What so many securities earn on a date, rounded once."""
+    return rounded(par_minor_on(context.session, security, day) * percent / 100 / QUANTITY.one * units)
 
 
 class PayHolders(Command[None]):
@@ -88,9 +107,9 @@ def _holders(tx: Transaction, security: Security) -> dict[int, int]:
 def _fix(tx: Transaction, security: Security, day: date, kind: PayoutKind, percent: Fraction) -> None:
     """Each holder's sum is rounded once. The issuer pays itself nothing."""
     holders = _holders(tx, security)
-    each = par_minor_on(tx.session, security, day) * percent / 100 / QUANTITY.one
     amounts = {
-        a: 0 if a == security.issuer_account_id else rounded(each * units) for a, units in holders.items()
+        a: 0 if a == security.issuer_account_id else payment_minor(tx, security, day, percent, units)
+        for a, units in holders.items()
     }
     payout = tx.add(Payout(security_id=security.id, day=day, kind=kind, total_minor=sum(amounts.values())))
     for account_id, units in sorted(holders.items()):
@@ -99,6 +118,7 @@ def _fix(tx: Transaction, security: Security, day: date, kind: PayoutKind, perce
                 payout_id=payout.id, account_id=account_id, units=units, amount_minor=amounts[account_id]
             )
         )
+    tx.emit(HoldersFixed(payout.id))
 
 
 def _lines(tx: Transaction, payout: Payout) -> list[PayoutLine]:
@@ -141,3 +161,4 @@ def _pay(tx: Transaction, payout: Payout) -> None:
             holder = party_of(tx, line.account_id)
             text = _("The issuer has paid you {amount}.", amount=MONEY.decimal(minor))
             notify(tx, people_of(tx, holder), asset, holder.company.name, text)
+    tx.emit(HoldersPaid(payout.id))

@@ -11,13 +11,14 @@ from core import inputs
 from core.access import Role
 from core.instruments.tables import Instrument, Specification
 from core.members.parties import lookup_code
-from core.money import PRICE, QUANTITY, RATE, total_minor
+from core.money import PRICE, QUANTITY, RATE, total_minor, vat_rate_units
 from core.refusal import Refusal, conflict, not_found
 from core.rulebooks.section import no_such_regime
 from core.sessions.schedule import advance_market
 from core.store.command import Command
 from core.store.context import Context
 from core.store.transaction import Transaction
+from core.terms.figures import SettlementTerms, checked_settlement
 from core.text import _
 
 
@@ -41,10 +42,14 @@ class Commodity(Struct, kw_only=True, forbid_unknown_fields=True):
     unit: str
     delivery_terms: str
     """With the delivery basis."""
-    payment_terms: str
+    payment_terms: str = ""
+    """A note. `settlement`, or without it the rulebook, is what clearing enforces."""
     book: BookTerms | None = None
     listed: bool = True
     """False takes it off the list."""
+    settlement: SettlementTerms | None = None
+    vat_percent: Decimal | None = None
+    """By default the market's."""
 
 
 class Specified(Struct):
@@ -130,6 +135,9 @@ def new_instrument(tx: Transaction, typed_code: str, market: str) -> Instrument:
 
 
 def specify(tx: Transaction, instrument: Instrument, commodity: Commodity) -> Specified:
+    rules = tx.reference.in_force(instrument.market, tx.today).rules
+    if commodity.vat_percent is not None and not rules.is_for_commodities:
+        raise no_such_regime("vat_percent")
     specification = Specification(
         instrument_id=instrument.id,
         published_at=tx.now,
@@ -138,7 +146,9 @@ def specify(tx: Transaction, instrument: Instrument, commodity: Commodity) -> Sp
         quality=inputs.paragraph(commodity.quality, "quality"),
         unit=inputs.line(commodity.unit, "unit", longest=20),
         delivery_terms=inputs.paragraph(commodity.delivery_terms, "delivery_terms"),
-        payment_terms=inputs.paragraph(commodity.payment_terms, "payment_terms"),
+        payment_terms=inputs.paragraph(commodity.payment_terms, "payment_terms", optional=True),
+        settlement=checked_settlement(commodity.settlement, rules),
+        vat_rate_units=vat_rate_units(commodity.vat_percent),
         **(_book_columns(commodity.book) if commodity.book else {}),
     )
     instrument.specification_id = tx.add(specification).id

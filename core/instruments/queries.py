@@ -2,13 +2,15 @@
 
 from datetime import datetime
 
-from msgspec import Struct
+from msgspec import Struct, field
 from sqlmodel import col, select
 
 from core.instruments.listing import BookTerms, Commodity, instrument_by_code
 from core.instruments.tables import Instrument, Specification
 from core.money import RATE, price_of, quantity_of
 from core.store.context import Context
+from core.terms.figures import usual_terms_of
+from core.terms.wording import TermLine, terms_in_words
 
 
 class InstrumentView(Struct):
@@ -16,6 +18,8 @@ class InstrumentView(Struct):
     market: str
     commodity: Commodity
     revised_at: datetime
+    terms_in_words: list[TermLine] = field(default_factory=list)
+    """What its deals are performed on: its own figures, or else the rulebook's."""
 
 
 def commodity_of(row: Specification) -> Commodity:
@@ -36,12 +40,18 @@ def commodity_of(row: Specification) -> Commodity:
         payment_terms=row.payment_terms,
         book=book,
         listed=row.listed,
+        settlement=row.settlement,
+        vat_percent=None if row.vat_rate_units is None else RATE.trimmed(row.vat_rate_units),
     )
 
 
 def instrument_view(context: Context, instrument: Instrument) -> InstrumentView:
     latest = context.get(Specification, instrument.specification_id)
-    return InstrumentView(instrument.code, instrument.market, commodity_of(latest), latest.published_at)
+    usual = usual_terms_of(context.reference.in_force(instrument.market, context.today).rules)
+    words = terms_in_words(latest.settlement or usual)
+    return InstrumentView(
+        instrument.code, instrument.market, commodity_of(latest), latest.published_at, words
+    )
 
 
 def show_instrument(context: Context, code: str) -> InstrumentView:

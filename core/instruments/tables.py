@@ -2,7 +2,8 @@ from datetime import datetime
 
 from sqlmodel import Field
 
-from core.store.columns import Record, Sealed, big, instant, refers
+from core.store.columns import Record, Sealed, big, instant, optional_json, refers
+from core.terms.figures import SettlementTerms
 
 
 class Instrument(Record, table=True):
@@ -15,7 +16,7 @@ class Instrument(Record, table=True):
 
 
 class Specification(Sealed, table=True):
-    """The last five columns are null for a commodity that is not standardized (INS-1)."""
+    """From `lot_units` on, the columns are null for a commodity that is not standardized (INS-1)."""
 
     __tablename__ = "specification"
 
@@ -27,6 +28,9 @@ class Specification(Sealed, table=True):
     unit: str
     delivery_terms: str
     payment_terms: str
+    settlement: SettlementTerms | None = optional_json(SettlementTerms)
+    vat_rate_units: int | None = big(default=None)
+    """Null where the market's rate applies."""
     lot_units: int | None = big()
     tick_units: int | None = big()
     opening_units: int | None = big()

@@ -72,6 +72,7 @@ class MembershipApplication(Sealed, table=True):
     address: str
     iban: str
     bank: str
+    vat_registered: bool | None = None
     contact: str
     admin_name: str
     login: str

@@ -15,7 +15,7 @@ from core.store.transaction import Transaction
 from core.text import Text, _
 
 MOST_CLIENTS = 500
-COLUMNS = ("name", "tax_id", "address", "iban", "bank", "country")
+COLUMNS = ("name", "tax_id", "address", "iban", "bank", "country", "vat_registered")
 _ALIASES = {
     "name": ("company", "company name", "client", "наименование", "название", "клиент", "атауы"),
     "tax_id": (
@@ -35,7 +35,19 @@ _ALIASES = {
     "iban": ("иик", "жск"),
     "bank": ("банк",),
     "country": ("страна", "ел"),
+    "vat_registered": (
+        "vat",
+        "vat payer",
+        "registered for vat",
+        "ндс",
+        "плательщик ндс",
+        "ққс",
+        "ққс төлеуші",
+    ),
 }
+_ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "да", "истина", "иә"), True) | dict.fromkeys(
+    ("no", "n", "false", "0", "нет", "ложь", "жоқ"), False
+)
 _DIGITS = {"KZ": 12, "UA": 8}
 _MOST_LOST_ZEROS = 3
 
@@ -98,7 +110,7 @@ def check_clients(context: Context, member_code: str, lines: list[Line]) -> list
 
 
 def _details(row: Row, home_country: str) -> Details:
-    optional = {column: row.text(column) for column in COLUMNS[3:] if row.has(column)}
+    optional = {column: row.text(column) for column in COLUMNS[3:-1] if row.has(column)}
     name, typed = row.text("name"), row.text("tax_id")
     if re.fullmatch(r"[0-9][.,][0-9]+E\+?[0-9]+", typed, re.IGNORECASE):
         text = _(
@@ -111,8 +123,20 @@ def _details(row: Row, home_country: str) -> Details:
     width = _DIGITS.get(optional.get("country", home_country).upper(), 0)
     is_short = digits.isascii() and digits.isdigit() and len(digits) >= width - _MOST_LOST_ZEROS
     return Details(
-        name=name, tax_id=digits.zfill(width) if is_short else typed, address=row.text("address"), **optional
+        name=name,
+        tax_id=digits.zfill(width) if is_short else typed,
+        address=row.text("address"),
+        vat_registered=_is_registered(row),
+        **optional,
     )
+
+
+def _is_registered(row: Row) -> bool | None:
+    if not row.has("vat_registered"):
+        return None
+    if (answer := _ANSWERS.get(row.text("vat_registered").casefold())) is None:
+        raise row.refusal("vat_registered", Refusal("not_yes_or_no", _("Write yes or no."), rule="CLR-13"))
+    return answer
 
 
 def _check_count(count: int) -> None:

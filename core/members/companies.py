@@ -12,6 +12,7 @@ from core import inputs
 from core.access import MEMBER_STAFF, STAFF, USERS, Role
 from core.identifiers import checked_iban, checked_tax_id
 from core.members.admissions import AdmissionTerms, checked_admission, open_markets
+from core.members.holders import Holders
 from core.members.parties import lookup_code, visible_party
 from core.members.tables import Account, Client, Member, MemberKind
 from core.refusal import Refusal, conflict, not_found
@@ -30,6 +31,8 @@ class Details(Struct, kw_only=True, forbid_unknown_fields=True):
     bank: str = ""
     country: str | None = None
     """Two letters; by default the exchange's country."""
+    vat_registered: bool | None = None
+    """By default it is. One that is not sells without VAT (CLR-13)."""
 
 
 class AdmissionsChanged(Struct):
@@ -97,6 +100,8 @@ class CorrectDetails(Command[None]):
     address: str
     iban: str = ""
     bank: str = ""
+    vat_registered: bool | None = None
+    """By default it stays as it is."""
 
     def run(self, tx: Transaction) -> None:
         party = visible_party(tx, self.account)
@@ -110,8 +115,10 @@ class CorrectDetails(Command[None]):
             iban=self.iban,
             bank=self.bank,
             country=company.country,
+            vat_registered=company.vat_registered if self.vat_registered is None else self.vat_registered,
         )
         company.sqlmodel_update(checked_details(tx, details))
+        tx.forget(Holders)
 
 
 def register_member(tx: Transaction, typed_code: str, kind: MemberKind, details: Details) -> Member:
@@ -164,6 +171,7 @@ def checked_details(context: Context, details: Details) -> dict[str, Any]:
         "address": inputs.line(details.address, "address"),
         "iban": checked_iban(details.iban, "iban") if details.iban.strip() else "",
         "bank": inputs.line(details.bank, "bank", optional=True),
+        "vat_registered": details.vat_registered is not False,
     }
 
 

@@ -6,7 +6,7 @@ from typing import Any, Self
 from sqlmodel import Session, col, select
 
 from core.members.parties import lookup_code
-from core.members.tables import Account, Member, MemberKind
+from core.members.tables import Account, Client, Member, MemberKind
 from core.store.transaction import Transaction
 
 
@@ -17,6 +17,7 @@ class Holder:
     member_id: int
     client_id: int | None
     may_trade: bool
+    vat_registered: bool = True
 
 
 @dataclass
@@ -42,12 +43,15 @@ def holder_by_id(tx: Transaction, account_id: int) -> Holder:
 
 
 def _find(tx: Transaction, condition: Any) -> Holder | None:
-    query = select(Account, Member).join(Member, col(Member.id) == Account.member_id).where(condition)
-    for account, member in tx.session.exec(query):
+    query = select(Account, Member, Client).join(Member, col(Member.id) == Account.member_id).where(condition)
+    for account, member, client in tx.session.exec(
+        query.outerjoin(Client, col(Client.id) == Account.client_id)
+    ):
         may_trade = (
             account.client_id is not None or member.kind is MemberKind.DEALER
         ) and not account.closed_at
-        holder = Holder(account.id, account.code, member.id, account.client_id, may_trade)
+        has_vat = (client or member).vat_registered
+        holder = Holder(account.id, account.code, member.id, account.client_id, may_trade, has_vat)
         tx.memory(Holders).known.update({holder.id: holder, holder.code: holder})
         return holder
     return None

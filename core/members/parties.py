@@ -50,6 +50,7 @@ class PartyView(Struct):
     iban: str
     bank: str
     closed: bool = False
+    vat_registered: bool = True
 
 
 def party_view(party: Party) -> PartyView:
@@ -66,6 +67,7 @@ def party_view(party: Party) -> PartyView:
         iban=company.iban,
         bank=company.bank,
         closed=party.account.closed_at is not None,
+        vat_registered=company.vat_registered,
     )
 
 

@@ -41,6 +41,7 @@ class Company(Record):
     address: str
     iban: str
     bank: str
+    vat_registered: bool = True
 
 
 class Member(Company, table=True):

@@ -16,7 +16,7 @@ from core.members.directory import actor_for
 from core.refusal import Refusal, conflict, forbidden
 from core.store import command as commands
 from core.store import journal
-from core.store.command import Command
+from core.store.command import Command, Conditional
 from core.store.deadlines import Agenda, DeferDeadline, clear_deadline
 from core.store.rows import row_type
 from core.store.tables import Deadline, IdempotencyKey, JournalEntry, JournalHead
@@ -105,10 +105,12 @@ class Batch:
 
     def run(self, command: Command[Any], user_id: int | None, key: str | None, now: datetime) -> object:
         """The command's outcome, or the `Refusal` or `CommandFailed` that it ended in."""
-        earlier = self._earlier.get(key) if key else None
+        earlier, check = self._earlier.get(key) if key else None, None
+        if isinstance(command, Conditional):
+            check, command = command.check, command.command
         try:
             if earlier is None:
-                return self._attempt(command, user_id, now, key)
+                return self._attempt(command, user_id, now, key, check=check)
             if earlier.fingerprint == commands.fingerprint(command):
                 return _first_outcome(command, earlier)
         except CommandFailed as failure:
@@ -131,6 +133,7 @@ class Batch:
         now: datetime,
         key: str | None = None,
         deadline: Deadline | None = None,
+        check: Callable[[Transaction, Command[Any]], None] | None = None,
     ) -> object:
         tx = self._begin(now)
         try:
@@ -138,6 +141,8 @@ class Batch:
             _authorise(tx, command, user_id)
             if deadline is not None:
                 clear_deadline(tx, deadline.subject)
+            if check is not None:
+                check(tx, command)
             outcome = command.run(tx)
             encoded = msgspec.json.encode(outcome).decode()
             seals = tx.keep()

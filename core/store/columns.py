@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from enum import StrEnum
 from typing import Any, ClassVar
 
+import msgspec
 from sqlalchemy import BigInteger, DateTime, Dialect, Enum, Integer, String, Table, TypeDecorator
 from sqlmodel import Field, SQLModel
 from sqlmodel.main import SQLModelConfig  # type: ignore[attr-defined]
@@ -48,6 +49,23 @@ class Message(TypeDecorator[Text]):
         return None if value is None else Text.from_builtins(json.loads(value))
 
 
+class Json(TypeDecorator[Any]):
+    """A frozen struct, stored as its JSON."""
+
+    impl = String
+    cache_ok = True
+
+    def __init__(self, kind: type) -> None:
+        super().__init__()
+        self.kind = kind
+
+    def process_bind_param(self, value: object, dialect: Dialect) -> str | None:
+        return None if value is None else msgspec.json.encode(value).decode()
+
+    def process_result_value(self, value: str | None, dialect: Dialect) -> Any:
+        return None if value is None else msgspec.json.decode(value, type=self.kind)
+
+
 class Huge(TypeDecorator[int]):
     """A running sum that may pass 64 bits, stored as its digits."""
 
@@ -84,6 +102,10 @@ def instant(**options: Any) -> Any:
 
 def message(**options: Any) -> Any:
     return _column(Message, **options)
+
+
+def optional_json(kind: type) -> Any:
+    return _column(Json(kind), default=None, nullable=True)
 
 
 def one_of(words: type[StrEnum], **options: Any) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Callable, Collection
 from functools import cache
 from hashlib import sha256
@@ -20,6 +21,10 @@ if TYPE_CHECKING:
 Outcome = TypeVar("Outcome")
 
 _BY_NAME: dict[str, type[Command[Any]]] = {}
+
+# Inputs that were added after keys had been stored. Left out, they must not change a fingerprint (GEN-9).
+# Inside a JSON string a quote is escaped, so this matches keys alone.
+_UNUSED_LATER_INPUTS = re.compile(rb',"(?:settlement|vat_percent|vat_registered)":null|,"net_of_vat":false')
 
 
 class Command(Struct, Generic[Outcome]):
@@ -41,6 +46,13 @@ class Command(Struct, Generic[Outcome]):
     def run(self, tx: Transaction) -> Outcome:
         """Make the change or raise `Refusal`. Whatever it did before raising is undone."""
         raise NotImplementedError
+
+
+class Conditional(Command[Outcome]):
+    """A command with a check that may refuse it just before it runs. The journal gets the command alone."""
+
+    command: Command[Outcome]
+    check: Callable[[Transaction, Command[Any]], None]
 
 
 class Created(Struct):
@@ -99,7 +111,7 @@ def confidential_names() -> list[str]:
 
 
 def fingerprint(command: Command[Any]) -> str:
-    content = _as_json(command, lambda value: value.identity())
+    content = _UNUSED_LATER_INPUTS.sub(b"", _as_json(command, lambda value: value.identity()))
     return sha256(type(command).__name__.encode() + content).hexdigest()
 
 

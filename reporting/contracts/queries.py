@@ -2,20 +2,25 @@
 
 from datetime import datetime
 
-from msgspec import Struct
+import msgspec
+from msgspec import Struct, field
 from sqlmodel import col, select
 
 from clearing.deals import DealView, Side
-from clearing.performance.tables import Performance, State
+from clearing.performance.schedule import DueView
+from clearing.performance.tables import Performance, State, Step, StepKind
 from core import files
 from core.access import Mode
 from core.files import Download
 from core.members.parties import visible_accounts
 from core.members.tables import Account, User
+from core.store.columns import LARGEST_INTEGER
 from core.store.context import Context
-from core.text import Text
+from core.terms.wording import TermLine, method_in_words, terms_in_words
+from core.text import Text, _
 from reporting.certificates import UserCertificate
 from reporting.contracts.case import PARTIES, Case, number_of_contract
+from reporting.contracts.content import Agreement, agreement_of
 from reporting.contracts.tables import Contract, ContractSignature
 
 
@@ -44,6 +49,37 @@ class ContractView(Struct):
     may_sign: list[Side]
     hindrance: Text | None
     duplicates: list[DuplicateView]
+    terms_in_words: list[TermLine] = field(default_factory=list)
+    schedule: list[DueView] = field(default_factory=list)
+    """These two are what it says, or would say if it were drawn up now."""
+    terms_changed: bool = False
+    """Since it was drawn up."""
+
+
+def _agreement(case: Case) -> Agreement | None:
+    if case.contract is not None:
+        return msgspec.json.decode(case.contract.terms, type=Agreement)
+    return None if case.hindrance else agreement_of(case.context, case.deal.id)
+
+
+def _in_words(agreement: Agreement) -> list[TermLine]:
+    terms = agreement.performance
+    return terms_in_words(agreement.settlement) or [
+        TermLine(_("Method"), method_in_words(terms.method)),
+        TermLine(_("Payment"), _("by the end of {day}", day=terms.payment_due)),
+        TermLine(_("Delivery"), _("by the end of {day}", day=terms.delivery_due)),
+    ]
+
+
+def _have_terms_changed(case: Case) -> bool:
+    later = (
+        Step.kind == StepKind.TERMS_CHANGED,
+        Step.seq > (case.contract.seq if case.contract else LARGEST_INTEGER),
+    )
+    return (
+        case.context.session.exec(select(Step.id).where(Step.deal_id == case.deal.id, *later)).first()
+        is not None
+    )
 
 
 def show_contract(context: Context, deal_id: int) -> ContractView:
@@ -55,6 +91,7 @@ def show_contract(context: Context, deal_id: int) -> ContractView:
     case, actor = Case.of(context, deal_id), context.actor
     hindrance = case.hindrance if case.unsigned else None
     can_act = actor.role in PARTIES and actor.mode is Mode.TRADE and not hindrance
+    agreement = _agreement(case)
     return ContractView(
         number=number_of_contract(deal_id),
         deal=case.deal,
@@ -64,6 +101,9 @@ def show_contract(context: Context, deal_id: int) -> ContractView:
         may_sign=[side for side in case.deal.own_sides if side in case.unsigned and can_act],
         hindrance=hindrance.text if hindrance else None,
         duplicates=[DuplicateView(row.id, row.at, row.reason) for row in case.duplicates],
+        terms_in_words=_in_words(agreement) if agreement else terms_in_words(case.deal.enforced),
+        schedule=(agreement.schedule if agreement else None) or [],
+        terms_changed=_have_terms_changed(case),
     )
 
 

@@ -14,6 +14,7 @@ from core.store.command import Command, Created, Opaque
 from core.store.transaction import Transaction
 from core.text import Text, _
 from reporting.certificates import own_certificate
+from reporting.contracts.announced import LARGEST_CONTRACT_MB
 from reporting.contracts.case import PARTIES, Case
 from reporting.contracts.tables import Contract, ContractSignature, Duplicate
 
@@ -60,7 +61,7 @@ class StoreContract(Command[None]):
 
     def run(self, tx: Transaction) -> None:
         if Case.of(tx, self.deal_id).contract is None:
-            file_id = files.store_file(tx, self.pdf, "pdf").id
+            file_id = files.store_file(tx, self.pdf, "pdf", LARGEST_CONTRACT_MB).id
             tx.add(Contract(deal_id=self.deal_id, drawn_up_at=tx.now, terms=self.terms, file_id=file_id))
 
 
@@ -83,7 +84,7 @@ class SignContract(Command[None]):
             side=side,
             at=tx.now,
             certificate_id=own_certificate(tx, signed.fingerprint).id,
-            file_id=files.store_file(tx, signed.pdf, "file").id,
+            file_id=files.store_file(tx, signed.pdf, "file", LARGEST_CONTRACT_MB).id,
         )
         case.signatures.append(tx.add(signature))
         if case.unsigned:

@@ -1,13 +1,24 @@
 """The report on a deal that each side gets (DOC-1)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from typing import Literal
 
+from clearing.deals import vat_label
+from core.terms.wording import FIGURES_PREVAIL, TermLine
 from core.text import Text, _
-from reporting.printing.frame import LANGUAGE_ORDER, Data, Frame, figure, in_one_line, moment, print_document
+from reporting.printing.frame import (
+    LANGUAGE_ORDER,
+    Data,
+    Frame,
+    figure,
+    in_one_line,
+    in_three_lines,
+    moment,
+    print_document,
+)
 from reporting.printing.words import sum_in_words
 
 
@@ -54,6 +65,8 @@ class DealReport:
     priced_by_rate: bool = False
     site: str = ""
     exchange_tax_id: str = ""
+    vat_exempt: bool = False
+    enforced: Sequence[TermLine] = ()  # with these, `payment_terms` and `delivery_terms` are notes
 
 
 _LINE_TO_SIGN = "\n" + "_" * 28
@@ -128,7 +141,7 @@ def _goods(report: DealReport) -> Data:
 
 def _sums(report: DealReport) -> Data:
     currency = report.currency
-    vat = _("Including VAT at {percent}%", percent=report.vat_percent.normalize())
+    vat = vat_label(report.vat_percent.normalize(), report.vat_exempt)
     notes = [_("In figures, a comma marks the decimals.")]
     if report.priced_per_lot:
         notes.insert(0, per_lot_note())
@@ -160,7 +173,14 @@ def per_lot_note() -> Text:
 
 def _terms(report: DealReport) -> Data:
     rows = [(_("Payment terms"), report.payment_terms), (_("Delivery terms"), report.delivery_terms)]
-    return {"heading": _("Terms"), "rows": rows}
+    if report.enforced:
+        rows = [(line.label, in_three_lines(line.text)) for line in report.enforced]
+        rows += [(_("Delivery basis"), report.delivery_terms), (_("Note on payment"), report.payment_terms)]
+    return {
+        "heading": _("Terms"),
+        "rows": _filled(*rows),
+        "notes": [FIGURES_PREVAIL] if report.enforced else [],
+    }
 
 
 def _filled(*rows: tuple[Text, str]) -> list[Data]:

@@ -66,15 +66,25 @@ def in_one_line(text: Text) -> str:
     return " / ".join(dict.fromkeys(_translations(text)))
 
 
+def in_three_lines(text: Text) -> str:
+    """For a value that is a whole sentence."""
+    return "\n".join(dict.fromkeys(_translations(text)))
+
+
 def print_document(
     template: str, frame: Frame, body: Mapping[str, Data], attached: Sequence[Attached] = ()
 ) -> bytes:
-    data = {"frame": _frame_data(frame), "attached": [file.name for file in attached], **body}
+    def lettered(letter: Callable[[str], str]) -> Data:
+        parts = {"frame": _frame_data(frame), **body}
+        return {"attached": [file.name for file in attached]} | {
+            name: _lettered(part, letter) for name, part in parts.items()
+        }
+
     try:
-        return typeset(template, _lettered(data, printable), frame.issued_at, attached)
+        return typeset(template, lettered(printable), frame.issued_at, attached)
     except TypstError:
         # Characters that can each be drawn may still fail side by side, when they come from different fonts.
-        return typeset(template, _lettered(data, plain), frame.issued_at, attached)
+        return typeset(template, lettered(plain), frame.issued_at, attached)
 
 
 def print_stamp(name: str, company: str, at: datetime, zone: str) -> bytes:

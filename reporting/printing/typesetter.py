@@ -45,8 +45,8 @@ def typeset(template: str, data: object, created_at: datetime, attached: Sequenc
     with TemporaryDirectory() as scratch:
         folder = Path(shutil.copytree(_TEMPLATES, scratch, dirs_exist_ok=True))
         folder.chmod(0o700)
-        for file in attached:
-            with (folder / file.name).open("wb") as written:
+        for place, file in enumerate(attached):
+            with (folder / f"attached-{place}").open("wb") as written:
                 written.writelines(file.pieces() if isinstance(file, LargeFile) else [file.content])
         return _compiled(folder / f"{template}.typ", data, created_at, "a-3b")
 

@@ -16,16 +16,22 @@ from core.store.command import Command
 from core.store.context import Context
 from core.store.transaction import Transaction
 from core.subjects import number_of
-from core.text import Text, _
+from core.terms.figures import usual_terms_of
+from core.terms.wording import FIGURES_PREVAIL, terms_in_words
+from core.text import Text, _, joined
 from reporting.deal_lines import deal_lines, deals_where
 from reporting.documents import DocumentKind
 from reporting.issuing import Filing, Issue, Printing
 from reporting.printing.blocks import Block, Column, Facts, Note, Section, Table, print_blocks
-from reporting.printing.frame import Frame
+from reporting.printing.frame import Frame, in_three_lines
 from reporting.registers.own_deals import own_table, touching
 from reporting.registers.tables import ReportChoice
 
-_TERMS = (Column(_("Goods"), 20), Column(_("Payment terms"), 40), Column(_("Delivery terms"), 40))
+_TERMS = (
+    Column(_("Goods"), 15),
+    Column(_("Payment and delivery"), 55),
+    Column(_("Notes and other terms"), 30),
+)
 
 
 class ChooseReports(Command[None]):
@@ -59,8 +65,16 @@ class IssueSummary(Issue):
         traded = select(Specification).where(
             col(Specification.id).in_(select(Deal.specification_id).where(*own))
         )
+        rulebook = context.reference.versions[
+            context.get(TradingSession, self.session_id).rulebook_id or 0
+        ].rules
+        usual = usual_terms_of(rulebook)
         terms = [
-            (one.name, one.payment_terms, one.delivery_terms)
+            (
+                one.name,
+                in_three_lines(joined([line.text for line in terms_in_words(one.settlement or usual)], " ")),
+                "\n".join(filter(None, (one.delivery_terms, one.payment_terms))),
+            )
             for one in context.session.exec(traded.order_by(col(Specification.id)))
         ]
         parts: list[Block] = [
@@ -71,7 +85,7 @@ class IssueSummary(Issue):
             Note(_("Sums are in {currency}, with VAT.", currency=context.reference.currency)),
         ]
         if terms:
-            parts += [Section(_("Terms")), Table(_TERMS, terms)]
+            parts += [Section(_("Terms")), Table(_TERMS, terms), *([Note(FIGURES_PREVAIL)] if usual else [])]
         return partial(print_blocks, frame, parts, landscape=True)
 
     def filing(self, context: Context) -> Filing:

@@ -22,6 +22,7 @@ from core.money import MONEY, divide_half_up, price_of, quantity_of
 from core.sessions.tables import TradingSession
 from core.store.context import Context
 from core.subjects import number_of
+from core.text import Text, _, joined
 from reporting.results.tables import Failure, Fate
 
 
@@ -40,6 +41,14 @@ class PublicDeal(Struct):
     total: Decimal
     currency: str
     delivery_terms: str
+    delivery_days: int | None = None
+    """After the deal, for all the goods. Null for a deal that states no figures."""
+
+    @property
+    def delivery(self) -> Text | str:
+        if self.delivery_days is None:
+            return self.delivery_terms
+        return joined([self.delivery_terms, _("Days to deliver: {days}", days=self.delivery_days)], "\n")
 
 
 class InstrumentTotals(Struct):
@@ -182,4 +191,5 @@ def public_deal(context: Context, deal: Deal) -> PublicDeal:
         total=whole.total,
         currency=whole.currency,
         delivery_terms=whole.delivery_terms,
+        delivery_days=whole.settlement.delivery_days if whole.settlement else None,
     )

@@ -105,7 +105,7 @@ def sheet_rows(results: DayResults) -> Iterator[tuple[Value | None, ...]]:
         )
     for deal in results.deals:
         single = (None, deal.goods, REGIME_NAMES[deal.regime], 1, deal.quantity, deal.unit, *[deal.price] * 5)
-        made = (deal.number, deal.at, deal.buyer_broker, deal.seller_broker, deal.delivery_terms)
+        made = (deal.number, deal.at, deal.buyer_broker, deal.seller_broker, deal.delivery)
         yield *start, *single, deal.total, currency, *made
     for fixed in results.contracts:
         yield (
@@ -189,7 +189,7 @@ def _tables(results: DayResults) -> Iterator[Block]:
                         one.price,
                         one.total,
                     ),
-                    *(one.buyer_broker, one.seller_broker, one.delivery_terms, REGIME_NAMES[one.regime]),
+                    *(one.buyer_broker, one.seller_broker, one.delivery, REGIME_NAMES[one.regime]),
                 )
                 for one in results.deals
             ],

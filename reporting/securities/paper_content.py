@@ -9,6 +9,7 @@ from auctions.direct.tables import NegotiationStep
 from auctions.placement.case import Case
 from auctions.placement.register import shown_price
 from auctions.placement.tables import Fill, PlacementBid
+from auctions.repo.income import INCOME_RULE, income_between, income_in_words
 from auctions.repo.queries import leg_view, repo_of_deal
 from auctions.repo.tables import Repo, SecondLeg
 from auctions.sides import OrderSide
@@ -202,3 +203,7 @@ def _repo_terms(context: Context, deal: DealView, repo: Repo, terms_id: int | No
         ]
     )
     yield Clause(_("In the second leg the buyer sells the same securities back to the seller."))
+    security = context.get(Security, repo.security_id)
+    if income := income_between(context, security, repo.quantity_units, repo.first_day, second.day):
+        yield Clause(income_in_words(income))
+    yield Clause(INCOME_RULE)

@@ -53,7 +53,10 @@ async def show_auctions(
         lambda context, browse: query(context, phase, browse),
         _COLUMNS,
         _("There are no auctions here yet."),
-        intro=_("Prices are for the whole lot, in {currency}, with VAT.", currency=request.currency),
+        intro=_(
+            "Prices are for the whole lot, in {currency}, with VAT unless the terms say otherwise.",
+            currency=request.currency,
+        ),
         buttons=[(_("New request"), "/requests/new")] if request.may(DraftRequest) else [],
         tabs=_PHASES,
     )

@@ -86,7 +86,9 @@ async def file_request(request: Visit, auction_id: FromPath[int]) -> Reply:
     terms = auction.terms
     facts: list[tuple[Text, Value]] = [
         (_("Initiator"), auction.initiator.name),
+        (_("Quantity"), _("{quantity} {unit}", quantity=terms.quantity, unit=terms.unit)),
         (_("Start price"), request.money(terms.start_price)),
+        *((line.label, line.text) for line in auction.terms_in_words),
         (_("Proposed date"), terms.day),
     ]
     if terms.security is Security.DEPOSIT and terms.deposit:
@@ -110,7 +112,16 @@ async def accept(request: Visit, auction_id: FromPath[int]) -> Reply:
     form = step_form(
         auction,
         Action.ACCEPT,
-        facts=[*((_("Winner"), place.name) for place in best), (_("Winning price"), request.money(price))],
+        facts=[
+            *((_("Winner"), place.name) for place in best),
+            (_("Winning price"), request.money(price)),
+            *(
+                [(_("Total of the deal"), request.money(auction.payable or price))]
+                if auction.terms.net_of_vat
+                else []
+            ),
+            *((line.label, line.text) for line in auction.terms_in_words),
+        ],
         warning=_("Your counter order makes a binding deal. It cannot be undone."),
     )
     return await request.offer(

@@ -1,5 +1,7 @@
 """The bidding room. A bid takes two steps: it is typed and checked, then confirmed and sent."""
 
+from decimal import Decimal
+
 from litestar import get
 from litestar.params import FromPath
 from litestar.response import ServerSentEvent
@@ -9,6 +11,8 @@ from app.pages.fields import Check, Hidden, Number
 from app.pages.forms import Entries, Form
 from app.pages.rendering import render
 from app.pages.visit import Reply, Visit, form_page
+from app.web.preconditions import RecordChanged
+from app.web.problems import trouble_of
 from app.web.room_feed import room_feed
 from auctions.procurement.bids import BidPreview, Origin, PlaceBid, preview_bid
 from auctions.procurement.queries.detail import show_auction
@@ -38,14 +42,24 @@ async def room(request: Visit, auction_id: FromPath[int]) -> Reply:
     async def act(entries: Entries) -> Reply:
         price = entries["price"]
         if entries["confirmed"] and (entries["confirmed"] != "far" or entries["checked"]):
-            placed = await request.send_command(PlaceBid(auction_id, price, Origin(request.address)))
+            try:
+                placed = await request.send_command(PlaceBid(auction_id, price, Origin(request.address)))
+            except RecordChanged as changed:
+                form.note(changed)
+                return await confirmation(price, trouble_of(changed).status)
             return request.go(
                 form.back, _("Your bid of {price} is placed.", price=request.money(placed.price))
             )
-        preview = await request.ask(preview_bid, auction_id, price)
         if entries["confirmed"]:
             form.note(Refusal("not_checked", _("Tick the box to place this bid."), field="checked"))
-        return await _show(request, auction_id, form, preview, 200)
+        return await confirmation(price, 200)
+
+    async def confirmation(price: Decimal, status: int) -> Reply:
+        """The bid rests on what this shows, and not on the room as it was when the price was typed."""
+        form.seen = request.seen_now
+        return await _show(
+            request, auction_id, form, await request.ask(preview_bid, auction_id, price), status
+        )
 
     taken = await request.take(form, act)
     return await _show(request, auction_id, form, None, taken) if isinstance(taken, int) else taken

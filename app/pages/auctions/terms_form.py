@@ -5,7 +5,7 @@ from typing import Any
 
 from msgspec.structs import asdict
 
-from app.pages import names
+from app.pages import names, timelines
 from app.pages.fields import (
     Check,
     Checks,
@@ -19,7 +19,8 @@ from app.pages.fields import (
     Radio,
     Whole,
 )
-from app.pages.forms import Entries
+from app.pages.forms import Entries, Item, Preview
+from app.pages.settlement_form import entered_settlement, settlement_fields, vat_rate_field
 from auctions.procurement.bidding import Direction
 from auctions.procurement.queries.papers import FileView
 from auctions.procurement.requests import LawfulDates, NewAttachment
@@ -27,7 +28,7 @@ from auctions.procurement.tables import AttachmentKind
 from auctions.procurement.terms import Security, Terms, Visibility
 from core.text import _
 
-Items = list[Field | Heading]
+Items = list[Item]
 
 
 def terms_fields(
@@ -41,14 +42,19 @@ def terms_fields(
         "visibility": Visibility.BEST_PRICE,
     }
     initial: dict[str, Any] = asdict(old) if old else usual
-    items = [
-        *_lot(currency),
-        *_contract(),
-        *_participants(currency),
-        *_bidding(currency, dates),
-        *_files(files),
+
+    def filled(*items: Item) -> Items:
+        return [
+            item.starting_at(initial.get(item.name)) if isinstance(item, Field) else item for item in items
+        ]
+
+    return [
+        *filled(*_lot(currency)),
+        Heading(_("Payment and delivery")),
+        *settlement_fields(old.settlement if old else None, _("The rulebook's usual terms")),
+        Preview(timelines.of_request),
+        *filled(*_contract(), *_participants(currency), *_bidding(currency, dates), *_files(files)),
     ]
-    return [item.starting_at(initial.get(item.name)) if isinstance(item, Field) else item for item in items]
 
 
 def _lot(currency: str) -> Items:
@@ -63,21 +69,36 @@ def _lot(currency: str) -> Items:
             "start_price",
             _("Start price"),
             currency,
-            hint=_("For the whole lot, with all costs and VAT."),
+            hint=_("For the whole lot, with all costs, and with VAT unless prices are net of it."),
             half=True,
         ),
         Whole("local_content_percent", _("Least local content"), "%", half=True),
+        vat_rate_field(),
+        Check(
+            "net_of_vat",
+            _("Prices are net of VAT"),
+            hint=_("Bids are compared without VAT, and it is added if the winner is registered for it."),
+        ),
     ]
 
 
 def _contract() -> Items:
+    only_a_note = _("Only a note: the figures above prevail.")
     return [
         Heading(_("Terms of the contract")),
-        Paragraph("payment_terms", _("Payment terms"), 2, half=True),
-        Paragraph("delivery_terms", _("Delivery terms"), 2, half=True),
+        Paragraph(
+            "delivery_terms", _("Delivery basis"), 2, hint=_("Such as DDP, and who unloads."), half=True
+        ),
         Field("delivery_place", _("Place of delivery"), half=True),
-        Field("delivery_time", _("Time of delivery"), half=True),
-        Paragraph("liability", _("Liability"), 2),
+        Paragraph("payment_terms", _("Note on payment"), 2, hint=only_a_note, optional=True, half=True),
+        Field("delivery_time", _("Note on delivery"), hint=only_a_note, optional=True, half=True),
+        Paragraph(
+            "liability",
+            _("Liability"),
+            2,
+            hint=_("Such as a warranty. It is needed if no penalty is stated above."),
+            optional=True,
+        ),
         Paragraph(
             "contract",
             _("Main terms of the draft contract"),
@@ -134,7 +155,8 @@ def _files(files: Sequence[FileView]) -> Items:
 
 
 def entered_terms(entries: Entries) -> Terms:
-    return Terms(**{name: entries[name] for name in Terms.__struct_fields__})
+    stated: Entries = entries | {"settlement": entered_settlement(entries)}
+    return Terms(**{name: stated[name] for name in Terms.__struct_fields__})
 
 
 def entered_files(entries: Entries) -> list[NewAttachment]:

@@ -84,6 +84,8 @@ async def decide(request: Visit, entry_id: FromPath[int], kind: FromPath[str]) -
         (_("Amount"), request.money(shown.amount)),
         (_("Payer or payee"), " · ".join(filter(None, (shown.counterparty, shown.counterparty_account)))),
         (_("Purpose of payment"), shown.purpose),
+        (_("Status"), words.ENTRIES[shown.state][0]),
+        (_("Account"), shown.account or ""),
     )
     form = Form(
         title,

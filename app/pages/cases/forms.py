@@ -63,7 +63,16 @@ def _number(typed: str) -> int:
 def _remedy_fields(currency: str) -> list[Field]:
     return [
         Paragraph("reasons", _("Reasons"), 8),
-        Radio("fate", _("Decision"), words.FATES, initial=Fate.RELEASE),
+        Radio(
+            "fate",
+            _("Decision"),
+            words.FATES,
+            initial=Fate.RELEASE,
+            hint=_(
+                "A forfeit ends an open deal as a default does: an unearned prepayment, unpaid deliveries "
+                "and penalties are collected besides the sum below."
+            ),
+        ),
         Choice("payer", _("Who pays the other side"), names.SIDES, optional=True, half=True),
         Number("amount", _("Amount"), currency, hint=_("Beyond any collateral."), optional=True, half=True),
     ]

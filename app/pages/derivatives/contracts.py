@@ -81,6 +81,7 @@ async def contract(request: Visit, code: FromPath[str]) -> Reply:
         Fact(_("Strike"), view.strike and request.money(view.strike)),
         Fact(_("Expiry"), view.expires_on),
         Fact(_("At expiry"), _ending(view)),
+        *(Fact(line.label, line.text) for line in view.terms_in_words),
         Fact(_("Settlement price"), request.money(view.price)),
         Fact(_("Open interest"), measured(request, view.open_interest, view.unit)),
     ]

@@ -12,11 +12,12 @@ from app.pages.profile import YOUR_PASSWORD
 from app.pages.task import MOST_OF_A_KIND, Task
 from app.pages.visit import Reply, Visit, form_page
 from app.web.downloads import attachment
-from app.web.limits import LARGEST_UPLOAD_BYTES
+from app.web.limits import LARGEST_SIGNED_UPLOAD_BYTES
 from app.web.reports import signed_now
 from app.web.signing import contract_file, sign_contract, upload_contract
 from core.store.context import Context
 from core.text import Text, _
+from reporting.contracts.announced import LARGEST_CONTRACT_MB
 from reporting.contracts.document import duplicate_to_issue
 from reporting.contracts.queries import awaiting_signature, show_contract
 from reporting.contracts.signing import AskForDuplicate, SignContract
@@ -60,14 +61,16 @@ async def sign(request: Visit, deal_id: FromPath[int]) -> Reply:
     return await request.handle(form, act)
 
 
-@form_page("/contracts/{deal_id:int}/upload", request_max_body_size=LARGEST_UPLOAD_BYTES)
+@form_page("/contracts/{deal_id:int}/upload", request_max_body_size=LARGEST_SIGNED_UPLOAD_BYTES)
 async def upload(request: Visit, deal_id: FromPath[int]) -> Reply:
     intro = _(
         "Register your certificate in your profile. Then download the contract, sign it in your side's "
         "box with "
         "your own program, and change nothing else."
     )
-    field = Files("file", _("Signed PDF"), many=False, accept=".pdf,application/pdf")
+    field = Files(
+        "file", _("Signed PDF"), many=False, accept=".pdf,application/pdf", largest_mb=LARGEST_CONTRACT_MB
+    )
     form = await _signing_form(request, deal_id, _("Upload the signed file"), intro, field)
 
     async def act(entries: Entries) -> Reply:

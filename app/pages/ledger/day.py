@@ -17,7 +17,7 @@ from clearing.days.standing import Waiting
 from core.store.context import Context
 from core.text import Text, _
 
-_WAITING: dict[Waiting, tuple[Text, str]] = {
+WAITING: dict[Waiting, tuple[Text, str]] = {
     Waiting.BANK_ENTRIES: (_("Bank entries to place"), "/bank/entries"),
     Waiting.WITHDRAWALS: (_("Withdrawals to approve or send"), "/withdrawals"),
     Waiting.PERFORMANCES: (_("Deals that are overdue or disputed"), "/performance"),
@@ -44,14 +44,14 @@ async def today(request: Visit) -> Reply:
         _("No day is closed yet."),
         searchable=False,
     )
-    values = {"today": shown, "banks": banks, "kinds": _WAITING, "may_close": request.may(CloseDay)}
+    values = {"today": shown, "banks": banks, "kinds": WAITING, "may_close": request.may(CloseDay)}
     return await show_listing(request, listing, "ledger/today.html", **values)
 
 
 @get("/clearing/{day:date}")
 async def closed(request: Visit, day: FromPath[date]) -> Reply:
     return await request.page(
-        "ledger/closed.html", closed=await request.ask(show_closed_day, day), kinds=_WAITING
+        "ledger/closed.html", closed=await request.ask(show_closed_day, day), kinds=WAITING
     )
 
 
@@ -61,7 +61,7 @@ async def close(request: Visit, day: FromPath[date]) -> Reply:
     waiting = (await request.ask(show_today)).figures.waiting
     form = Form(
         _("Close the day"),
-        facts=[(_("Date"), day), *((_WAITING[kind][0], count) for kind, count in waiting.items() if count)],
+        facts=[(_("Date"), day), *((WAITING[kind][0], count) for kind, count in waiting.items() if count)],
         warning=_(
             "A close cannot be undone. What still waits, and money that moves later, go with the next day."
         ),

@@ -49,6 +49,7 @@ def facts_of(request: Visit, view: ApplicationView) -> list[Fact]:
         Fact(_("Tax number"), view.details.tax_id),
         Fact(_("Address"), view.details.address),
         Fact(_("IBAN"), view.details.iban),
+        Fact(_("VAT"), _("Not registered for VAT") if view.details.vat_registered is False else None),
         Fact(_("Depository account"), view.depository_account),
         Fact(_("Contacts"), view.contact),
         Fact(_("Member's administrator"), f"{view.admin_name} ({view.login})"),

@@ -51,7 +51,11 @@ async def upload(request: Visit) -> Reply:
         )
 
     return await request.handle(
-        form, act, "table_upload.html", columns=COLUMNS, hint=_("The last three may be left out.")
+        form,
+        act,
+        "table_upload.html",
+        columns=COLUMNS,
+        hint=_("The last four may be left out. The very last is yes or no."),
     )
 
 

@@ -1,22 +1,29 @@
 """The form of each move in a performance. Its fields are named as its command's."""
 
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import partial
 from typing import Any
 
-from litestar.params import FromPath
+from litestar.params import FromPath, FromQuery
 
-from app.pages import names
+from app.pages import names, timelines
 from app.pages.fields import Choice, Day, Field, Files, Number, Paragraph, Radio
-from app.pages.forms import Form
+from app.pages.forms import Entries, Form, Item, Preview
 from app.pages.performance import words
+from app.pages.performance.facts import default_facts, enforced_facts
+from app.pages.settlement_form import entered_settlement, settlement_fields
 from app.pages.visit import Reply, Visit, form_page
 from app.web.limits import LARGEST_UPLOAD_BYTES
 from clearing.accounts import show_account
 from clearing.deals import Side
 from clearing.performance.queries import Move, PerformanceView, StepView, fitting_receipts, show_performance
 from core.refusal import not_found
+from core.terms.wording import method_in_words, terms_in_words
 from core.text import Text, Value, _
 
 _ANSWERS = (Move.CONFIRM, Move.OBJECT, Move.REJECT, Move.ACCEPT, Move.DECLINE)
+_CHANGES = (Move.PROPOSE_TERMS, Move.SET_TERMS)
 _REASON = Paragraph("reason", _("Reason"))
 _PAPERS = Files("papers", _("Papers"), optional=True)
 _UNDOING = _(
@@ -25,22 +32,39 @@ _UNDOING = _(
 _WARNINGS = {
     Move.PAY: _("A payment cannot be taken back."),
     Move.CONFIRM: _("This cannot be undone. Money in escrow for this delivery goes to the seller."),
-    Move.CONFIRM_DEFAULT: _("This ends the deal, and gives the defaulter's collateral to the other side."),
+    Move.CONFIRM_DEFAULT: _(
+        "This ends the deal, and moves the sums above. What an account lacks becomes an overdue debt."
+    ),
     Move.PROPOSE_UNDOING: _UNDOING,
     Move.UNDO: _UNDOING,
 }
 
 
 @form_page("/performance/{deal_id:int}/{move:str}", request_max_body_size=LARGEST_UPLOAD_BYTES)
-async def make_move(request: Visit, deal_id: FromPath[int], move: FromPath[Move]) -> Reply:
+async def make_move(
+    request: Visit, deal_id: FromPath[int], move: FromPath[Move], figures: FromQuery[bool] = False
+) -> Reply:
+    """With `figures`, the two forms that change the terms ask for new figures rather than dates."""
     if move in _ANSWERS:
         raise not_found()
     case = await request.ask(show_performance, deal_id)
-    facts: list[tuple[Text, Value]] = [(words.METHODS[case.terms.method], words.EXPLAINED[case.terms.method])]
+    facts = enforced_facts(request, case)
+    if move in (Move.CLAIM, Move.CONFIRM_DEFAULT):
+        facts += default_facts(request, case)
     if move is Move.PAY and Side.BUYER in case.deal.own_sides:
         facts.append((_("Free"), request.money((await request.ask(show_account, case.buyer.account)).free)))
-    fields = await _fields(request, case, move)
-    return await _offer(request, case, move, (), fields, facts=facts, warning=_WARNINGS.get(move))
+    fields: list[Item] = [*await _fields(request, case, move)]
+    if figures and move in _CHANGES:
+        timeline = Preview(partial(timelines.of_new_figures, deal_id=deal_id))
+        fields = [*settlement_fields(case.settlement, None, case.methods), timeline, fields[-1]]
+    intro = (
+        words.WORDS_MAY_DIFFER
+        if case.words_may_differ and move in (Move.CLAIM, Move.CONFIRM_DEFAULT)
+        else None
+    )
+    return await _offer(
+        request, case, move, (), fields, facts=facts, intro=intro, warning=_WARNINGS.get(move)
+    )
 
 
 @form_page(
@@ -59,7 +83,12 @@ async def answer(
 
 
 async def _offer(
-    request: Visit, case: PerformanceView, move: Move, ids: tuple[int, ...], fields: list[Field], **more: Any
+    request: Visit,
+    case: PerformanceView,
+    move: Move,
+    ids: tuple[int, ...],
+    fields: Sequence[Item],
+    **more: Any,
 ) -> Reply:
     command: Any = words.COMMANDS[move]
     request.expect(command)
@@ -67,8 +96,15 @@ async def _offer(
     about, back = f"{deal.number} · {deal.goods}", f"/performance/{deal.id}"
     form = Form(words.MOVES[move], fields, about=about, back=back, dangerous=dangerous, **more)
     return await request.offer(
-        form, lambda entries: command(deal.id, *ids, **entries), _("The step is recorded.")
+        form, lambda entries: command(deal.id, *ids, **_inputs(entries)), _("The step is recorded.")
     )
+
+
+def _inputs(entries: Entries) -> Entries:
+    if "payment_days" not in entries:
+        return entries
+    written = {name: entries[name] for name in ("note", "reason") if name in entries}
+    return written | {"settlement": entered_settlement(entries)}
 
 
 def _facts(case: PerformanceView, step: StepView) -> list[tuple[Text, Value]]:
@@ -79,7 +115,9 @@ def _facts(case: PerformanceView, step: StepView) -> list[tuple[Text, Value]]:
             step.quantity and _("{quantity} {unit}", quantity=step.quantity, unit=case.deal.unit),
         ),
     ]
-    if step.terms:
+    if step.settlement:
+        facts += [(line.label, line.text) for line in terms_in_words(step.settlement)]
+    elif step.terms:
         facts += [
             (_("Method"), words.METHODS[step.terms.method]),
             (_("Payment by"), step.terms.payment_due),
@@ -90,11 +128,19 @@ def _facts(case: PerformanceView, step: StepView) -> list[tuple[Text, Value]]:
 
 
 async def _fields(request: Visit, case: PerformanceView, move: Move) -> list[Field]:
-    in_parts = _("All that is left, or a part of it.")
-    quantity = Number("quantity", _("Quantity"), case.deal.unit, initial=case.left_to_deliver, hint=in_parts)
+    in_parts = _("What is due next is filled in. It can be more, or less.")
+    due = {duty.side: duty.left for duty in case.duties}
+    quantity = Number(
+        "quantity",
+        _("Quantity"),
+        case.deal.unit,
+        initial=due.get(Side.SELLER) or _next(case, Side.SELLER),
+        hint=in_parts,
+    )
     match move:
         case Move.PAY:
-            return [Number("amount", _("Amount"), request.currency, initial=case.left_to_pay, hint=in_parts)]
+            amount = due.get(Side.BUYER) or _next(case, Side.BUYER)
+            return [Number("amount", _("Amount"), request.currency, initial=amount, hint=in_parts)]
         case Move.DELIVER:
             return [
                 quantity,
@@ -118,19 +164,30 @@ async def _fields(request: Visit, case: PerformanceView, move: Move) -> list[Fie
             return [_REASON, Files("papers", _("The court's ruling"))]
         case Move.REJECT | Move.DISMISS | Move.PROPOSE_UNDOING:
             return [_REASON]
-        case Move.ACCEPT | Move.DECLINE:
+        case Move.ACCEPT | Move.DECLINE | Move.PAY_DEBT:
             return []
 
 
+def _next(case: PerformanceView, side: Side) -> Decimal | None:
+    return next((due.left for due in case.schedule if due.side is side and due.left), None)
+
+
 def _terms_fields(case: PerformanceView) -> list[Field]:
-    methods = {
-        method: _("{title}. {explanation}", title=words.METHODS[method], explanation=words.EXPLAINED[method])
-        for method in case.methods
-    }
+    if case.settlement is None:
+        return [
+            Radio(
+                "method",
+                _("Method"),
+                {one: method_in_words(one) for one in case.methods},
+                initial=case.terms.method,
+            ),
+            Day("payment_due", _("Payment by"), initial=case.terms.payment_due, half=True),
+            Day("delivery_due", _("Delivery by"), initial=case.terms.delivery_due, half=True),
+        ]
+    hint = _("Nothing that this side has yet to do falls due sooner, and no penalty runs for it until then.")
     return [
-        Radio("method", _("Method"), methods, initial=case.terms.method),
-        Day("payment_due", _("Payment by"), initial=case.terms.payment_due, half=True),
-        Day("delivery_due", _("Delivery by"), initial=case.terms.delivery_due, half=True),
+        Day("payment_due", _("Next payment by"), initial=case.terms.payment_due, hint=hint, half=True),
+        Day("delivery_due", _("Next delivery by"), initial=case.terms.delivery_due, hint=hint, half=True),
     ]
 
 

@@ -55,6 +55,7 @@ async def performances(request: Visit, show: FromQuery[Selection] = Selection.OP
             Selection.OPEN: _("Under way"),
             Selection.WAITING: _("Waiting for you"),
             Selection.OVERDUE: _("Overdue"),
+            Selection.WITHOUT_FIGURES: _("Words and dates may differ"),
             Selection.ENDED: _("Ended"),
         },
     )
@@ -74,7 +75,12 @@ async def paper(request: Visit, deal_id: FromPath[int], paper_id: FromPath[int])
 
 def _main_move(case: PerformanceView) -> Move | None:
     """The one that the reader is expected to make, if any."""
-    expected = (MOVES_OF_ACTIONS[case.duty.action], Move.CONFIRM_DEFAULT, Move.CLAIM) if case.duty else ()
+    expected = (
+        *(MOVES_OF_ACTIONS[duty.action] for duty in case.duties),
+        Move.CONFIRM_DEFAULT,
+        Move.CLAIM,
+        Move.PAY_DEBT,
+    )
     return next((move for move in expected if move in case.moves), None)
 
 
@@ -86,7 +92,9 @@ def tasks(context: Context) -> Iterator[Task]:
         case, page = show_performance(context, line.deal_id), f"/performance/{line.deal_id}"
         answers = [step.moves[0] for step in case.steps if step.moves[:1] in ([Move.CONFIRM], [Move.ACCEPT])]
         move = next(iter(answers), _main_move(case))
-        due_at = context.calendar.end_of(line.due) if line.due else None
+        own = [duty.due for duty in case.duties if duty.side in case.deal.own_sides and not answers]
+        due = next(iter(own), line.due)
+        due_at = context.calendar.end_of(due) if due else None
         yield Task(
             line.goods, line.number, page, words.MOVES[move] if move else _("Performance"), page, due_at
         )

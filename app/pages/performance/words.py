@@ -2,21 +2,18 @@
 
 from typing import Any
 
+from clearing.debts import CAUSE_NAMES
 from clearing.performance import agreements, endings, steps
 from clearing.performance.queries import Move
-from clearing.performance.rules import METHOD_NAMES, Action
+from clearing.performance.rules import Action
 from clearing.performance.tables import State, StepKind
-from core.rulebooks.schema import Method
 from core.store.command import Command
+from core.terms.wording import METHOD_NAMES, METHODS_EXPLAINED
 from core.text import Text, _
 
 METHODS = METHOD_NAMES
-EXPLAINED: dict[Method, Text] = {
-    Method.ESCROW: _("The exchange holds the buyer's money, and passes it on as deliveries are confirmed."),
-    Method.AGAINST_RECEIPT: _("The seller puts up a warehouse receipt, which goes to the buyer as it pays."),
-    Method.PREPAYMENT: _("The buyer's money goes to the seller at once, and the goods follow."),
-    Method.DELIVERY_FIRST: _("The seller delivers, and then the buyer pays."),
-}
+EXPLAINED = METHODS_EXPLAINED
+CAUSES = CAUSE_NAMES
 STATES: dict[State, tuple[Text, str]] = {
     State.OPEN: (_("Being performed"), "info"),
     State.PERFORMED: (_("Performed"), "good"),
@@ -63,5 +60,10 @@ COMMANDS: dict[Move, type[Command[Any]]] = {
     Move.DISMISS: endings.DismissClaim,
     Move.CONFIRM_DEFAULT: endings.ConfirmDefault,
     Move.UNDO: endings.UndoByRuling,
+    Move.PAY_DEBT: endings.PayDealDebt,
 }
 MOVES: dict[Move, Text] = {move: command.caption for move, command in COMMANDS.items() if command.caption}
+WORDS_MAY_DIFFER = _(
+    "This deal has no terms as figures. The exchange enforces its method and two dates, and its notes may "
+    "say something else. If they do, the sides can agree on other terms, or a clearing officer can set them."
+)

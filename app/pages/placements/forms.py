@@ -21,6 +21,7 @@ from auctions.placement.payments import PayForAllotment
 from auctions.placement.queries import PlacementView, show_placement
 from auctions.placement.tables import Disclosure
 from auctions.placement.terms import PlacementTerms, earliest_day
+from auctions.repo.income import INCOME_RULE, income_in_words
 from auctions.sides import OrderSide
 from clearing.deals import show_deal
 from core import inputs
@@ -28,7 +29,7 @@ from core.rulebooks.schema import Rulebook
 from core.rulebooks.securities import SecurityKind
 from core.securities.queries import SecurityView, show_security
 from core.store.context import Context
-from core.text import Text, _
+from core.text import Text, _, joined
 
 PLACEMENT = "/placements/{placement_id:int}"
 _STEPS = ("", "2", "3", "4")
@@ -74,7 +75,13 @@ async def _term_fields(visit: Visit, security: SecurityView) -> list[Field | Hea
                 "repo_days",
                 _("Term of the REPO, days"),
                 optional=True,
-                hint=_("Only for a REPO auction, where bids name a yearly rate and the seller borrows."),
+                hint=joined(
+                    [
+                        _("Only for a REPO auction, where bids name a yearly rate and the seller borrows."),
+                        INCOME_RULE,
+                    ],
+                    " ",
+                ),
             ),
         ),
         (True, Number("volume", _("Volume"), half=True)),
@@ -175,6 +182,7 @@ async def bid(request: Visit, placement_id: FromPath[int]) -> Reply:
         (title, _("From {low} to {high}", low=view.lowest_price, high=view.highest_price)),
         (_("Lot"), view.lot),
         (_("Closing"), view.closes_at),
+        *([(_("Income on one security"), income_in_words(view.repo.income))] if view.repo else []),
     ]
     form.items = [
         *await party_picker(request),

@@ -15,6 +15,7 @@ from auctions.placement.bids import BidInPlacement
 from auctions.placement.queries import BidView, PlacementView, list_placements, show_placement
 from auctions.placement.states import MOVES, State
 from auctions.placement.tables import Standing
+from auctions.repo.income import income_in_words
 from core.rulebooks.securities import Tie
 from core.text import Text, _
 
@@ -155,6 +156,7 @@ def _facts(visit: Visit, view: PlacementView) -> list[Fact]:
         Fact(_("Price of one security, with accrued interest"), visit.money(repo.price) if repo else None),
         Fact(_("Haircut, %"), repo.haircut_percent if repo else None),
         Fact(_("Day of the second leg"), repo.second_day if repo else None),
+        Fact(_("Income on one security"), income_in_words(repo.income) if repo else None),
     ]
 
 

@@ -15,11 +15,17 @@ from core.calendar import DAY
 from core.dates import parse_day
 from core.refusal import not_found
 from core.store.context import Context
-from core.text import Text, _
+from core.text import Text, _, joined
 from reporting.results import queries
 from reporting.results.figures import InstrumentTotals, PublicDeal
 from reporting.results.queries import FailedDeal
 from reporting.results.tables import Fate
+
+
+def _delivery(deal: PublicDeal) -> Text:
+    days = [] if deal.delivery_days is None else [_("Days to deliver: {days}", days=deal.delivery_days)]
+    return joined([*deal.delivery_terms.splitlines(), *days], " · ")
+
 
 _YEARS = range(1900, 3000)
 _FATES: dict[Fate, Text] = {
@@ -49,7 +55,7 @@ _DEAL_COLUMNS: list[Column[PublicDeal]] = [
     Column(_("Total"), lambda deal: deal.total, style="figure"),
     Column(_("Buyer's broker"), lambda deal: deal.buyer_broker),
     Column(_("Seller's broker"), lambda deal: deal.seller_broker),
-    Column(_("Delivery terms"), lambda deal: " · ".join(deal.delivery_terms.splitlines()), style="beneath"),
+    Column(_("Delivery terms"), _delivery, style="beneath"),
     Column(_("Trading regime"), lambda deal: names.REGIMES[deal.regime]),
 ]
 _TOTAL_COLUMNS: list[Column[InstrumentTotals]] = [

@@ -4,8 +4,9 @@ from urllib.parse import urlencode
 
 from litestar.params import FromPath
 
+from app.pages import timelines
 from app.pages.fields import Choice, Number, Radio
-from app.pages.forms import Entries, Form
+from app.pages.forms import Entries, Form, Item, Preview
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import party_picker, picker
 from app.pages.visit import Reply, Visit, form_page
@@ -80,13 +81,14 @@ def _order_columns(may_trade: bool) -> list[Column[OrderView]]:
 async def _ticket(visit: Visit) -> Form:
     books = [one for one in await visit.ask(list_eligible) if one.terms]
     lent = {one.security: f"{one.security} · {visit.money(one.price)}" for one in books}
-    fields = [
+    fields: list[Item] = [
         *await party_picker(visit),
         picker("security", _("Security"), lent),
         Radio("side", _("Side"), _SIDES),
         Choice("term", _("Term"), {term: _term(term) for one in books for term in one.terms}),
         Number("rate_percent", _("Rate, % a year"), half=True),
         Number("quantity", _("Quantity"), half=True),
+        Preview(timelines.of_repo),
     ]
     return Form(PlaceRepoOrder.caption, fields, back="/repo-book", prefilled_by_link=True)
 

@@ -13,9 +13,11 @@ from app.pages.record import TEMPLATE, Fact, RecordPage
 from app.pages.visit import Reply, Visit, form_page
 from auctions.repo import changes
 from auctions.repo.changes import Move
+from auctions.repo.income import INCOME_RULE, income_in_words
 from auctions.repo.orders import PlaceRepoOrder
 from auctions.repo.queries import DebtView, EntryView, LegView, RepoView, list_repos, repo_history, show_repo
 from auctions.repo.states import MOVES, SIDE_NAMES, STATE_NAMES, RepoSide, State
+from clearing.debts import CAUSE_NAMES
 from core.numbers import parse_number
 from core.refusal import conflict, not_found
 from core.subjects import number_of
@@ -71,6 +73,7 @@ _HISTORY: list[Column[EntryView]] = [
 ]
 _DEBTS: list[Column[DebtView]] = [
     Column(_("Who pays"), lambda one: SIDE_NAMES[one.debtor]),
+    Column(_("What for"), lambda one: CAUSE_NAMES[one.cause]),
     Column(_("Sum of money"), lambda one: one.amount, style="figure"),
     Column(_("Overdue"), lambda one: one.unpaid, style="figure"),
 ]
@@ -117,6 +120,7 @@ async def repo(request: Visit, repo_id: FromPath[int]) -> Reply:
             _("First leg"), _("{amount} on {day}", amount=request.money(view.first_leg), day=view.first_day)
         ),
         Fact(_("Second leg"), _terms(request, view.second_leg)),
+        Fact(_("Income on the securities"), income_in_words(view.income)),
         Fact(_("Proposed change"), _terms(request, view.proposal) if view.proposal else None),
         Fact(_("Penalty if repaid today"), view.penalty and request.money(view.penalty)),
     ]
@@ -129,7 +133,7 @@ async def repo(request: Visit, repo_id: FromPath[int]) -> Reply:
         note=_duty(view),
         buttons=[(_COMMANDS[move].caption, f"/repos/{repo_id}/{move}") for move in view.moves],
         tables=[
-            (_("Compensation"), _DEBTS, view.debts),
+            (_("Payments besides the legs"), _DEBTS, view.debts),
             (_("History"), _HISTORY, await request.ask(repo_history, repo_id)),
         ],
     )
@@ -164,6 +168,8 @@ async def make_move(request: Visit, repo_id: FromPath[int], move: FromPath[str])
         raise conflict("not_offered", _("You cannot do this now."), rule="REPO-7")
     fields, facts = _asked(request, view, move)
     facts = [(_("Second leg"), _terms(request, view.second_leg)), *facts]
+    if move in (Move.PROPOSE, Move.ACCEPT):
+        facts.append((_("Income on the securities"), INCOME_RULE))
     form = Form(
         command.caption,
         fields,

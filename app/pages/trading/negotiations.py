@@ -11,13 +11,16 @@ from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import party_picker, picker
 from app.pages.record import measured
+from app.pages.settlement_form import entered_settlement
 from app.pages.trading.pickers import (
     SIDE,
     account_pickers,
     entered_repo,
     entered_terms,
+    income_preview,
     instrument_picker,
     repo_fields,
+    settlement_items,
     terms_fields,
 )
 from app.pages.visit import Reply, Visit, form_page
@@ -33,6 +36,7 @@ from auctions.direct.negotiations import (
 from auctions.direct.queries import NegotiationView, list_counterparties, list_negotiations, show_negotiation
 from auctions.direct.quotes import PostQuote, WithdrawQuote, list_quotes, show_quote
 from auctions.direct.states import Reply as Move
+from auctions.repo.income import income_in_words
 from auctions.repo.queries import list_eligible
 from clearing.deals import DealMade
 from core.access import Role
@@ -121,12 +125,17 @@ async def _subject_fields(request: Visit, is_repo: bool) -> list[Field]:
 async def post_quote(request: Visit, repo: FromQuery[bool] = False) -> Reply:
     request.expect(PostQuote)
     terms = repo_fields(request.currency) if repo else terms_fields("")[:2]
-    fields = [*await _subject_fields(request, repo), *terms, Field("note", _("Note"), optional=True)]
+    fields = [
+        *await _subject_fields(request, repo),
+        *terms,
+        *(income_preview() if repo else settlement_items()),
+        Field("note", _("Note"), optional=True),
+    ]
     intro = _("All members see it, with your member's name. It binds nobody.")
 
     def command(entries: Entries) -> PostQuote:
         named = {name: entries[name] for name in ("instrument", "side", "price", "quantity", "note")}
-        return PostQuote(**named, repo=entered_repo(entries))
+        return PostQuote(**named, repo=entered_repo(entries), settlement=entered_settlement(entries))
 
     return await request.offer(
         Form(_("Show a quote"), fields, intro=intro, back="/negotiations"), command, _("The quote is shown.")
@@ -152,7 +161,6 @@ async def make_offer(
         Choice("to_member", _("To the member"), members),
         *await _subject_fields(request, repo),
         *(repo_fields(request.currency, stated) if repo else terms_fields("")),
-        _NOTE,
     ]
     if one:
         answer = {
@@ -169,8 +177,13 @@ async def make_offer(
         return MakeOffer(terms=entered_terms(entries), quote_id=quote, **named)
 
     warning = _("If the other member accepts it, the deal is made.")
+    items = [
+        *fields,
+        *(income_preview() if repo else settlement_items(one.settlement if one else None)),
+        _NOTE,
+    ]
     form = Form(
-        _("Offer a REPO") if repo else _("Make an offer"), fields, warning=warning, back="/negotiations"
+        _("Offer a REPO") if repo else _("Make an offer"), items, warning=warning, back="/negotiations"
     )
     return await request.offer(form, command, _("The offer is sent."), _its_page)
 
@@ -197,14 +210,19 @@ def _facts(request: Visit, talk: NegotiationView) -> list[tuple[Text, Value]]:
         (_("Quantity"), f"{request.reader.number(latest.quantity)} {talk.unit}"),
     ]
     if (repo := latest.repo) is None:
-        terms = [(_("Payment terms"), latest.payment_terms), (_("Delivery terms"), latest.delivery_terms)]
-        return [*facts, (_("Total"), request.money(latest.total)), *terms]
+        facts += [
+            (_("Total"), request.money(latest.total)),
+            *((one.label, one.text) for one in latest.terms_in_words),
+        ]
+        notes = [(_("Delivery basis"), latest.delivery_terms), (_("Note on payment"), latest.payment_terms)]
+        return facts + [note for note in notes if note[1]]
     return [
         *facts,
         (_("Haircut, %"), repo.haircut_percent),
         (_("Rate, % a year"), repo.rate_percent),
         (_("First leg"), _("{amount} on {day}", amount=request.money(latest.total), day=repo.first_day)),
         (_("Second leg"), _("{amount} on {day}", amount=request.money(repo.second_leg), day=repo.second_day)),
+        (_("Income on the securities"), income_in_words(repo.income)),
     ]
 
 
@@ -230,6 +248,8 @@ async def counter(request: Visit, negotiation_id: FromPath[int]) -> Reply:
             if repo
             else terms_fields(talk.price_unit, stated, talk.unit)
         ),
+        *(income_preview(talk.instrument) if repo else []),
+        *(settlement_items(talk.latest.settlement, talk.instrument) if talk.latest.terms_in_words else []),
         _NOTE,
     ]
 
@@ -280,6 +300,7 @@ async def cross(request: Visit) -> Reply:
         *await account_pickers(request, ("buyer", _("Buyer")), ("seller", _("Seller"))),
         await instrument_picker(request),
         *terms_fields(""),
+        *settlement_items(),
     ]
     intro = _("Between two of your clients, or between a dealer and its client.")
     return await request.offer(

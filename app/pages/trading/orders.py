@@ -98,6 +98,7 @@ async def amend(request: Visit, order_id: FromPath[int]) -> Reply:
     form = Form(
         _("Amend the order"),
         fields,
+        facts=[(_("Filled"), old.filled), (_("Remaining"), old.remaining)],
         about=f"{old.id} · {old.instrument} · {request.reader.say(trade_names.SIDES[old.side])}",
         intro=_("Only a lower quantity keeps the order's place. If the change is refused, the order stays."),
         back=f"/terminal/{old.instrument}",

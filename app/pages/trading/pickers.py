@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import partial
 
-from app.pages import trade_names
+from app.pages import timelines, trade_names
 from app.pages.fields import Check, Choice, Field, Number, Paragraph, Radio, Whole
-from app.pages.forms import Entries
+from app.pages.forms import Entries, Fold, Item, Preview
 from app.pages.names import market_name
 from app.pages.pickers import picker
+from app.pages.settlement_form import entered_settlement, settlement_fields
 from app.pages.visit import Visit
 from auctions.book.matching import PRICED_KINDS, STOP_KINDS, Kind
 from auctions.book.tickets import Ticket
@@ -17,6 +19,7 @@ from auctions.repo.eligibility import RepoTerms
 from core.instruments.queries import listed_instruments
 from core.members.parties import visible_parties
 from core.sessions.queries import list_markets
+from core.terms.figures import SettlementTerms
 from core.text import Text, _
 
 SIDE = Radio("side", _("Side"), trade_names.SIDES)
@@ -66,14 +69,27 @@ def terms_fields(
     currency: str, initial: Sequence[Decimal | str | None] = (None,) * 4, unit: str = ""
 ) -> list[Field]:
     """`initial` has a value for each field, in their order."""
-    usual = _("If empty, as in the specification.")
+    usual, only_a_note = _("If empty, as in the specification."), _("Only a note: the figures prevail.")
     fields = [
         Number("price", _("Unit price"), currency, half=True, hint=None if currency else price_hint()),
         Number("quantity", _("Quantity"), unit, half=True),
-        Paragraph("payment_terms", _("Payment terms"), 2, hint=usual, optional=True, half=True),
-        Paragraph("delivery_terms", _("Delivery terms"), 2, hint=usual, optional=True, half=True),
+        Paragraph("payment_terms", _("Note on payment"), 2, hint=only_a_note, optional=True, half=True),
+        Paragraph("delivery_terms", _("Delivery basis"), 2, hint=usual, optional=True, half=True),
     ]
     return [field.starting_at(value) for field, value in zip(fields, initial, strict=True)]
+
+
+def settlement_items(stated: SettlementTerms | None = None, instrument: str | None = None) -> list[Item]:
+    """`instrument` is for a form that has no field for it."""
+    fields = settlement_fields(stated, _("As in the specification"))
+    return [
+        Fold(_("Other terms of payment and delivery, for goods"), fields),
+        Preview(partial(timelines.of_direct_deal, code=instrument)),
+    ]
+
+
+def income_preview(instrument: str | None = None) -> list[Item]:
+    return [Preview(partial(timelines.of_repo, code=instrument))]
 
 
 def price_hint() -> Text:
@@ -113,4 +129,5 @@ def entered_terms(entries: Entries) -> DealTerms:
     return DealTerms(
         **{name: entries[name] for name in DealTerms.__struct_fields__ if name in entries},
         repo=entered_repo(entries),
+        settlement=entered_settlement(entries),
     )

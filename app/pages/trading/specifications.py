@@ -1,10 +1,14 @@
 """The operator lists commodities and revises their specifications."""
 
+from functools import partial
+
 from litestar.params import FromPath
 from msgspec.structs import asdict
 
+from app.pages import timelines
 from app.pages.fields import Check, Field, Heading, Number, Paragraph
-from app.pages.forms import Entries, Form
+from app.pages.forms import Entries, Form, Item, Preview
+from app.pages.settlement_form import entered_settlement, settlement_fields, vat_rate_field
 from app.pages.visit import Reply, Visit, form_page
 from core import inputs
 from core.instruments.listing import BookTerms, Commodity, ListInstrument, ReviseInstrument, Specified
@@ -12,14 +16,23 @@ from core.instruments.queries import show_instrument
 from core.text import _
 
 
-def _fields(currency: str, old: Commodity | None) -> list[Field | Heading]:
+def _fields(currency: str, old: Commodity | None, market: str | None) -> list[Item]:
+    """`market` is given for goods, which alone have terms of payment and delivery."""
     order_book = _("Fill in all five for a standardized commodity. Without them it is for direct deals only.")
     items: list[Field | Heading] = [
         Field("name", _("Name of the goods")),
         Paragraph("quality", _("Quality")),
-        Paragraph("delivery_terms", _("Delivery basis and terms"), 2, half=True),
-        Paragraph("payment_terms", _("Payment terms"), 2, half=True),
+        Paragraph("delivery_terms", _("Delivery basis"), 2, half=True),
+        Paragraph(
+            "payment_terms",
+            _("Note on payment"),
+            2,
+            hint=_("Only a note: the figures prevail."),
+            optional=True,
+            half=True,
+        ),
         Field("unit", _("Unit"), hint=_("Such as t, m³ or pcs."), half=True),
+        *([vat_rate_field()] if market else []),
         Check("listed", _("On the list")),
         Heading(_("The order book")),
         Number("lot", _("Smallest delivery lot"), hint=order_book, optional=True),
@@ -50,7 +63,17 @@ def _fields(currency: str, old: Commodity | None) -> list[Field | Heading]:
         ),
     ]
     initial = asdict(old) | (asdict(old.book) if old.book else {}) if old else {"listed": True}
-    return [item.starting_at(initial.get(item.name)) if isinstance(item, Field) else item for item in items]
+    filled: list[Item] = [
+        item.starting_at(initial.get(item.name)) if isinstance(item, Field) else item for item in items
+    ]
+    if market is None:
+        return filled
+    return [
+        *filled,
+        Heading(_("Payment and delivery")),
+        *settlement_fields(old.settlement if old else None, _("The rulebook's usual terms")),
+        Preview(partial(timelines.of_specification, market=market)),
+    ]
 
 
 def _commodity(entries: Entries) -> Commodity:
@@ -58,8 +81,10 @@ def _commodity(entries: Entries) -> Commodity:
     missing = [name for name, value in book.items() if value is None]
     if 0 < len(missing) < len(book):
         raise inputs.required(missing[0])
-    plain = {name: entries[name] for name in Commodity.__struct_fields__ if name != "book"}
-    return Commodity(book=None if missing else BookTerms(**book), **plain)
+    plain = {name: entries[name] for name in Commodity.__struct_fields__ if name in entries}
+    return Commodity(
+        book=None if missing else BookTerms(**book), settlement=entered_settlement(entries), **plain
+    )
 
 
 def _its_page(specified: Specified) -> str:
@@ -70,7 +95,9 @@ def _its_page(specified: Specified) -> str:
 async def list_instrument(request: Visit) -> Reply:
     request.expect(ListInstrument)
     code = Field("code", _("Code"), hint=_("One for each quality and delivery basis, such as WHEAT3-AST."))
-    form = Form(_("List a commodity"), [code, *_fields(request.currency, None)], back="/console")
+    form = Form(
+        _("List a commodity"), [code, *_fields(request.currency, None, "commodities")], back="/console"
+    )
     return await request.offer(
         form,
         lambda entries: ListInstrument(entries["code"], _commodity(entries)),
@@ -85,7 +112,7 @@ async def revise(request: Visit, code: FromPath[str]) -> Reply:
     old = await request.ask(show_instrument, code)
     form = Form(
         _("Revise the specification"),
-        _fields(request.currency, old.commodity),
+        _fields(request.currency, old.commodity, old.market if old.terms_in_words else None),
         submit=_("Save"),
         about=old.code,
         intro=_("A book that is open keeps its specification until the session ends."),

@@ -11,7 +11,13 @@ from app.pages import trade_names
 from app.pages.fields import Day, Field, Files, Time
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
-from app.pages.trading.pickers import account_pickers, entered_terms, instrument_picker, terms_fields
+from app.pages.trading.pickers import (
+    account_pickers,
+    entered_terms,
+    instrument_picker,
+    settlement_items,
+    terms_fields,
+)
 from app.pages.visit import Reply, Visit, form_page
 from app.web.downloads import attachment
 from app.web.limits import LARGEST_UPLOAD_BYTES
@@ -74,6 +80,7 @@ async def enter(request: Visit) -> Reply:
         *terms_fields(""),
         Day("made_at", _("Date of the deal"), initial=now.astimezone(zone).date(), half=True),
         Time("time", _("Time"), initial=now.astimezone(zone), hint=hint, half=True),
+        *settlement_items(),
     ]
 
     def command(entries: Entries) -> EnterVoiceDeal:

@@ -3,9 +3,10 @@
 from datetime import date, datetime, time
 from decimal import Decimal
 
-from msgspec import Struct
+from msgspec import Struct, field
 from sqlmodel import col, select
 
+from auctions.procurement.bidding import Direction
 from auctions.procurement.decisions import earliest_new_day
 from auctions.procurement.procedure import Procedure, procedure_of
 from auctions.procurement.queries import papers
@@ -20,9 +21,13 @@ from auctions.procurement.states import Ending, Move, State
 from auctions.procurement.tables import Auction, Standing, Step
 from auctions.procurement.terms import Terms, Visibility
 from auctions.procurement.timetable import Timetable
-from core.money import MONEY
+from clearing.performance.schedule import DueView, planned_schedule
+from core.money import MONEY, RATE
 from core.rulebooks.schema import ExtensionRules
 from core.store.context import Context
+from core.terms.figures import usual_terms_of
+from core.terms.wording import TermLine, terms_in_words
+from core.text import _
 
 _NOTABLE = (Move.REFUSE, Move.POSTPONE, Move.CANCEL, Move.INTERRUPT, Move.RESUME)
 
@@ -83,6 +88,12 @@ class AuctionView(Struct):
     has_outcome: bool
     actions: list[Action]
     scheduling: Scheduling | None
+    terms_in_words: list[TermLine] = field(default_factory=list)
+    """What the deal is performed on: the request's figures, or else the rulebook's."""
+    schedule: list[DueView] = field(default_factory=list)
+    """What they come to, at the start price and for a deal on the day of bidding."""
+    payable: Decimal | None = None
+    """While the winning bid awaits acceptance, the total of the deal that it would make."""
 
 
 def show_auction(context: Context, auction_id: int) -> AuctionView:
@@ -94,6 +105,8 @@ def show_auction(context: Context, auction_id: int) -> AuctionView:
     winning = procedure.winning_bid() if auction.winning_bid_id else None
     has_won = winning is not None and procedure.party(winning).is_own(context.actor)
     repeated = Procedure(context, context.get(Auction, auction.repeats_id)) if auction.repeats_id else None
+    terms, is_awaited = procedure.terms, auction.state in (State.REVIEW, State.ACCEPTANCE)
+    day = context.calendar.day_of(procedure.timetable.opens_at) if procedure.is_public else terms.day
     return AuctionView(
         id=auction.id,
         number=procedure.number,
@@ -122,7 +135,35 @@ def show_auction(context: Context, auction_id: int) -> AuctionView:
         has_outcome=has_outcome(procedure),
         actions=actions,
         scheduling=_scheduling(procedure) if {Action.ANNOUNCE, Action.POSTPONE} & set(actions) else None,
+        terms_in_words=[
+            *terms_in_words(terms.settlement or usual_terms_of(procedure.rulebook)),
+            _vat(procedure),
+        ],
+        schedule=planned_schedule(
+            context, procedure.rulebook, terms.settlement, day, terms.start_minor, terms.quantity_units
+        ),
+        payable=MONEY.decimal(procedure.payable_minor(winning))
+        if winning and reported and is_awaited
+        else None,
     )
+
+
+def _vat(procedure: Procedure) -> TermLine:
+    """CLR-13."""
+    percent = RATE.trimmed(procedure.vat_rate_units())
+    text = _(
+        "Bids are compared as paid. A seller that is registered for VAT includes it, at {percent} %.",
+        percent=percent,
+    )
+    if procedure.terms.net_of_vat:
+        text = _(
+            "The start price and the bids are net of VAT. "
+            "If the winner is registered for it, {percent} % is added.",
+            percent=percent,
+        )
+    elif procedure.terms.direction is Direction.ASCENDING and not procedure.initiator.company.vat_registered:
+        text = _("No VAT: the seller is not registered for it")
+    return TermLine(_("VAT"), text)
 
 
 def _initiator(procedure: Procedure) -> Initiator:

@@ -16,3 +16,4 @@
 
 #section(data.terms.heading)
 #facts(data.terms.rows)
+#for label in data.terms.notes { note(stacked(label)) }

@@ -113,7 +113,10 @@
 
 #let media-types = (
   csv: "text/csv",
+  docx: "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
   json: "application/json",
+  pdf: "application/pdf",
+  txt: "text/plain",
   xlsx: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 )
 
@@ -141,7 +144,9 @@
   body
   signature-block(frame.signature)
   if data.at("parties_sign", default: ()).len() > 0 { party-boxes(data.parties_sign) }
-  for name in data.attached {
-    pdf.attach(name, relationship: "data", mime-type: media-types.at(name.split(".").last()), description: name)
+  for (place, name) in data.attached.enumerate() {
+    let media-type = media-types.at(lower(name.split(".").last()), default: "application/octet-stream")
+    let content = read("attached-" + str(place), encoding: none)
+    pdf.attach(name, content, relationship: "data", mime-type: media-type, description: name)
   }
 }

@@ -1,0 +1,114 @@
+"""What an auction's contract takes over from the announcement, with its files (DOC-6)."""
+
+import re
+from collections.abc import Iterator
+from datetime import datetime
+from decimal import Decimal
+from pathlib import PurePosixPath
+
+from msgspec import Struct
+from sqlmodel import select
+
+from auctions.procurement.procedure import procedure_of
+from auctions.procurement.requests import terms_of
+from auctions.procurement.tables import AttachmentKind
+from auctions.procurement.terms import SECURITY_NAMES, Terms
+from clearing.deals import DealView
+from core import files
+from core.files import Download, StoredFile
+from core.money import MONEY
+from core.store.context import Context
+from core.text import _
+from reporting.printing.blocks import Block, Clause, Column, Facts, Prose, Section, Table, measured
+
+MOST_ATTACHED_MB = 32
+"""A contract must stay small enough to be uploaded, for signing and for checking."""
+LARGEST_CONTRACT_MB = MOST_ATTACHED_MB + 4
+_FILES = (Column(_("File"), 35), Column(_("Bytes"), 12, figures=True), Column(_("SHA-256 of the file"), 53))
+
+
+class AnnouncedFile(Struct):
+    id: int
+    name: str
+    """Its number among the files, and its own name as far as every system can store that."""
+    size: int
+    sha256: str
+    is_attached: bool
+
+
+class Announced(Struct):
+    number: str
+    published_at: datetime | None
+    terms: Terms
+    winning_price: Decimal
+    files: list[AnnouncedFile]
+
+
+def announced_for(context: Context, deal: DealView) -> Announced | None:
+    kind, _colon, key = deal.origin.partition(":")
+    if kind != "auction":
+        return None
+    procedure, found, room = procedure_of(context, int(key)), [], MOST_ATTACHED_MB * 2**20
+    draft_first = sorted(procedure.attachments(), key=lambda one: one.kind is not AttachmentKind.CONTRACT)
+    for place, one in enumerate(draft_first, 1):
+        query = select(StoredFile.name, StoredFile.size, StoredFile.sha256).where(
+            StoredFile.id == one.file_id
+        )
+        name, size, digest = context.session.exec(query).one()
+        found.append(AnnouncedFile(one.file_id, _numbered(place, name), size, digest, fits := size <= room))
+        room -= size if fits else 0
+    price = MONEY.decimal(procedure.winning_bid().price_minor)
+    return Announced(
+        procedure.number, procedure.auction.published_at, terms_of(procedure.terms), price, found
+    )
+
+
+def _numbered(place: int, name: str) -> str:
+    path = PurePosixPath(re.sub(r"[^\w.,()№ -]", "_", name))
+    return f"{place}-{path.stem[:80]}{path.suffix[:10]}"
+
+
+def attached_files(context: Context, auction: Announced | None) -> list[Download]:
+    attached = (one for one in (auction.files if auction else ()) if one.is_attached)
+    return [Download(one.name, files.download(context, one.id).content) for one in attached]
+
+
+def announced_blocks(auction: Announced, deal: DealView) -> Iterator[Block]:
+    terms = auction.terms
+    yield Facts(
+        [
+            (_("Delivery basis"), terms.delivery_terms),
+            (_("Place of delivery"), terms.delivery_place),
+            (_("Note on delivery"), terms.delivery_time),
+            (_("Note on payment"), terms.payment_terms),
+            (_("Liability"), terms.liability),
+            (_("Least local content"), f"{terms.local_content_percent} %"),
+            (_("Qualification requirements"), terms.qualification),
+            (_("Deposit"), terms.deposit and measured(terms.deposit, deal.currency)),
+            (_("The initiator's own security"), SECURITY_NAMES[terms.security] if terms.deposit else None),
+            (
+                _("Winning price, net of VAT"),
+                measured(auction.winning_price, deal.currency) if terms.net_of_vat else None,
+            ),
+        ]
+    )
+    if terms.contract:
+        yield from (Section(_("Main terms of the draft contract")), Prose(terms.contract))
+    if not auction.files:
+        return
+    yield Section(_("Attachments"))
+    yield Clause(
+        _(
+            "These files were announced, and are a part of this contract. "
+            "They are inside this PDF, under its signatures."
+        )
+    )
+    yield Table(_FILES, [(one.name, Decimal(one.size), one.sha256) for one in auction.files])
+    if left_out := [one.name for one in auction.files if not one.is_attached]:
+        yield Clause(
+            _(
+                "These did not fit inside. They stay with the announcement, "
+                "and their digests bind the parties: {names}.",
+                names=", ".join(left_out),
+            )
+        )

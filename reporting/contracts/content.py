@@ -1,0 +1,150 @@
+"""What a contract says (DOC-3, DOC-6). It is fixed when it is drawn up, and duplicates repeat it."""
+
+from collections.abc import Iterator
+
+from msgspec import Struct
+
+from clearing.deals import REGIME_NAMES, DealView, Side
+from clearing.performance.case import case_of
+from clearing.performance.dues import History
+from clearing.performance.rules import Terms
+from clearing.performance.schedule import DueView, due_views
+from core.store.context import Context
+from core.terms.figures import SettlementTerms
+from core.terms.wording import FIGURES_PREVAIL, METHOD_NAMES, NO_PENALTY, method_in_words, terms_in_words
+from core.text import _
+from reporting.contracts.announced import Announced, announced_blocks, announced_for
+from reporting.contracts.case import Case
+from reporting.printing.blocks import (
+    Block,
+    Clause,
+    Column,
+    Facts,
+    Figure,
+    Figures,
+    Note,
+    Section,
+    Table,
+    in_words,
+    measured,
+)
+from reporting.printing.deal_report import per_lot_note
+
+SIDES = (_("Buyer"), _("Seller"))
+_CLAUSES = (
+    _(
+        "1. The Seller shall deliver the goods, and the Buyer shall take and pay for them, on the terms "
+        "of the exchange deal that are repeated above."
+    ),
+    _(
+        "2. Performance, collateral, default and disputes follow the exchange's rulebook. The dates may "
+        "change only as it provides."
+    ),
+    _(
+        "3. The deal binds the parties from the time it was made, whether or not this contract is "
+        "signed. The exchange registers the contract, and is not a party to it."
+    ),
+)
+_PARTY_ROWS = {
+    _("Name"): "name",
+    _("Tax number"): "tax_id",
+    _("Address"): "address",
+    _("Bank"): "bank",
+    _("IBAN"): "iban",
+    _("Trading participant"): "member_name",
+}
+_SCHEDULE = (Column(_("Step"), 60), Column(_("Quantity or sum"), 25, figures=True), Column(_("Due by"), 15))
+
+
+class Agreement(Struct):
+    deal: DealView
+    performance: Terms
+    settlement: SettlementTerms | None = None
+    schedule: list[DueView] | None = None
+    """Null in a contract from before terms had figures."""
+    auction: Announced | None = None
+
+
+def agreement_of(context: Context, deal_id: int) -> Agreement:
+    """With the terms in force, and the dates as they are planned, whatever has been done so far."""
+    deal, performing = Case.of(context, deal_id).deal, case_of(context, deal_id)
+    figures, unperformed = performing.row.settlement, History(postponements=performing.history.postponements)
+    planned = performing.dues_under(figures, unperformed) if figures else []
+    return Agreement(deal, performing.terms, figures, due_views(planned), announced_for(context, deal))
+
+
+def blocks_of(agreement: Agreement) -> list[Block]:
+    deal, auction, currency = agreement.deal, agreement.auction, agreement.deal.currency
+    parties = [
+        (label, getattr(deal.buyer, name), getattr(deal.seller, name)) for label, name in _PARTY_ROWS.items()
+    ]
+    return [
+        Section(_("Deal")),
+        Facts(
+            [
+                (_("Deal number"), deal.number),
+                (_("Date and time of the deal"), deal.at),
+                (_("Trading regime"), REGIME_NAMES[deal.regime]),
+                (_("Auction"), auction.number if auction else None),
+                (_("Announced"), auction.published_at if auction else None),
+            ]
+        ),
+        Section(_("Parties")),
+        Facts(parties, SIDES),
+        Section(_("Goods and price")),
+        Facts([(_("Name of the goods"), deal.goods), (_("Description"), deal.description)]),
+        Figures(
+            [
+                Figure(_("Quantity"), deal.quantity, deal.unit),
+                Figure(_("Unit price"), deal.price, currency),
+                Figure(_("Total of the deal"), deal.total, currency, main=True),
+                Figure(deal.vat_label, deal.vat, currency),
+            ]
+        ),
+        in_words(deal.total, currency),
+        *([Note(per_lot_note())] if deal.priced_per_lot else []),
+        *(_terms_before_figures(agreement) if agreement.schedule is None else _terms(agreement)),
+        *map(Clause, _CLAUSES),
+    ]
+
+
+def _terms(agreement: Agreement) -> Iterator[Block]:
+    deal, terms = agreement.deal, agreement.performance
+    yield Section(_("Payment and delivery"))
+    if agreement.settlement is None:
+        yield Clause(method_in_words(terms.method))
+        yield Facts([(_("Payment by"), terms.payment_due), (_("Delivery by"), terms.delivery_due)])
+        yield Clause(NO_PENALTY)
+    else:
+        yield from (Clause(line.text) for line in terms_in_words(agreement.settlement))
+        units = {Side.BUYER: deal.currency, Side.SELLER: deal.unit}
+        rows = [
+            (one.title, measured(one.amount, units[one.side]), one.due) for one in agreement.schedule or ()
+        ]
+        yield Table(_SCHEDULE, rows)
+        yield Clause(
+            _(
+                "These dates hold if every step is taken on its last day. A step that waits for the other "
+                "side keeps its full time, counted as stated above."
+            )
+        )
+    yield Section(_("Notes and other terms"))
+    yield Clause(FIGURES_PREVAIL)
+    if agreement.auction is not None:
+        yield from announced_blocks(agreement.auction, deal)
+    else:
+        yield Facts([(_("Delivery basis"), deal.delivery_terms), (_("Note on payment"), deal.payment_terms)])
+
+
+def _terms_before_figures(agreement: Agreement) -> Iterator[Block]:
+    deal, terms = agreement.deal, agreement.performance
+    yield Section(_("Terms"))
+    yield Facts(
+        [
+            (_("Payment terms"), deal.payment_terms),
+            (_("Delivery terms"), deal.delivery_terms),
+            (_("Method"), METHOD_NAMES[terms.method]),
+            (_("Payment by"), terms.payment_due),
+            (_("Delivery by"), terms.delivery_due),
+        ]
+    )
