@@ -7,6 +7,7 @@ from app.pages.performance.facts import movements_in_words
 from app.pages.performance.words import STEPS
 from app.web.preconditions import Bases, Basis, Facts, Record, id_in
 from clearing.bank import withdrawals
+from clearing.bank.accounts import SetBankAccount, list_bank_accounts
 from clearing.bank.batches import ExportWithdrawals
 from clearing.bank.decisions import DecideEntry
 from clearing.bank.entry_queries import show_entry
@@ -68,6 +69,16 @@ def bank_entry(context: Context, key: str) -> Facts:
         "state": (_("Status"), bank_words.ENTRIES[entry.state][0]),
         "account": (_("Account"), entry.account),
         "debtor": (_("Who pays"), entry.debtor),
+    }
+
+
+def bank_accounts(context: Context, _key: str) -> Facts:
+    return {
+        one.iban: (
+            joined([one.iban], ""),
+            joined([one.bank, one.bic, _("Yes") if one.in_use else _("No")], " · "),
+        )
+        for one in list_bank_accounts(context)
     }
 
 
@@ -134,6 +145,7 @@ BASES: Bases = {
     endings.UndoByRuling: _deal("paid", "delivered"),
     SignContract: Basis(Record(contract, ["/contracts/*"], ["/deals/*/contract"]), "deal_id"),
     DecideEntry: Basis(Record(bank_entry, ["/bank/entries/*"], ["/bank/entries/*"]), "entry_id"),
+    SetBankAccount: Basis(Record(bank_accounts, ["/bank/accounts/set"], ["/bank/accounts"])),
     withdrawals.ApproveWithdrawal: _WITHDRAWAL,
     withdrawals.RefuseWithdrawal: _WITHDRAWAL,
     withdrawals.CancelWithdrawal: _WITHDRAWAL,

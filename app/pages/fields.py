@@ -33,6 +33,8 @@ class Field:
     initial: Any = None
     hint: Text | None = None
     optional: bool = False
+    depends: bool = False
+    """With `optional`: another field decides whether it is needed, so its label does not call it optional."""
     half: bool = False
     """Whether it shares its row with another."""
 

@@ -63,17 +63,23 @@ def settlement_fields(
     fields = [
         Radio("method", _("Method"), options, optional=bool(usual)),
         Whole(
-            "delivery_days", _("Deliver all within"), days, hint=_("Calendar days after the deal."), **half
+            "delivery_days",
+            _("Deliver all within"),
+            days,
+            hint=_("Calendar days after the deal."),
+            depends=True,
+            **half,
         ),
         Whole(
             "payment_days",
             _("Pay within"),
             days,
             hint=_("After each delivery. Under prepayment and escrow, after the deal."),
+            depends=True,
             **half,
         ),
         Number("advance_percent", _("Advance"), "%", hint=_("Only where delivery comes first."), **half),
-        Whole("advance_days", _("Pay the advance within"), days, **half),
+        Whole("advance_days", _("Pay the advance within"), days, depends=True, **half),
         Number(
             "penalty_percent",
             _("Penalty for each day of delay"),

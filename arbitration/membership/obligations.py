@@ -1,5 +1,6 @@
 """What a member or any of its clients has yet to do or to pay (MEM-5)."""
 
+from collections import Counter
 from typing import Any
 
 from sqlalchemy import func
@@ -71,6 +72,7 @@ def obligations_of_accounts(context: Context, own: SelectOfScalar[int]) -> list[
 
 
 def late_payments(context: Context) -> dict[int, int]:
-    """By member: how many invoices and debts have fallen overdue."""
-    late = select(Restriction.member_id, func.count()).where(Restriction.ground == Bar.OVERDUE)
-    return dict(context.session.exec(late.group_by(col(Restriction.member_id))).all())
+    """By member: how many invoices, deals and cases have left it overdue. One may leave several debts."""
+    late = select(Restriction.member_id, Restriction.reason).where(Restriction.ground == Bar.OVERDUE)
+    occasions = {(member_id, reason.partition("/")[0]) for member_id, reason in context.session.exec(late)}
+    return dict(Counter(member_id for member_id, _number in sorted(occasions)))

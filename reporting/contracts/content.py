@@ -53,7 +53,7 @@ _PARTY_ROWS = {
     _("IBAN"): "iban",
     _("Trading participant"): "member_name",
 }
-_SCHEDULE = (Column(_("Step"), 60), Column(_("Quantity or sum"), 25, figures=True), Column(_("Due by"), 15))
+_SCHEDULE = (Column(_("Step"), 60), Column(_("Quantity or sum"), 25, figures=True), Column(_("Due date"), 15))
 
 
 class Agreement(Struct):

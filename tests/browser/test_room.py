@@ -52,3 +52,16 @@ def test_the_room_says_when_it_is_cut_off_and_is_right_afterwards(site, room):
     site.service.feeds.closing = False
     expect(page.locator("#rank")).to_have_text("2")
     expect(page.locator("#offline")).to_be_hidden()
+
+
+@pytest.mark.rule("GEN-10")
+def test_a_confirmation_stops_saying_what_it_beats_once_a_rival_has_gone_lower(site, room):
+    auction, page = room
+    page.get_by_label("Your price for the whole lot").fill("950")
+    page.get_by_role("button", name="Review the bid").click()
+    expect(page.locator("#ticket")).to_contain_text("This beats")
+    bid(site.world, auction, BETA, "900.00")
+    expect(page.locator("#ticket")).to_contain_text("The best price has changed.")
+    page.get_by_role("button", name="Confirm the bid").click()
+    expect(page.locator("#ticket .changes")).to_contain_text("900.00")
+    assert site.world.count("auction_bid") == 1

@@ -26,6 +26,7 @@ from clearing.fees.invoices import InvoiceMember
 from clearing.performance.agreements import ProposeTerms
 from clearing.performance.endings import ConfirmDefault
 from clearing.receipts import custody, pledges
+from core.access import Role
 from core.files import Upload
 from core.members.companies import RegisterClient
 from core.rulebooks.schema import Method
@@ -63,6 +64,8 @@ def _fine(world, firm):
     charge = world.do(OPERATOR, proceedings.OpenProceeding(firm.member, "A breach")).id
     world.do(firm.admin, proceedings.AnswerCharge(charge, "We deny it"))
     world.do(OPERATOR, proceedings.ImposeSanction(charge, Kind.FINE, "Proven", fine=Decimal(1160)))
+    world.do(firm.admin, proceedings.AppealSanction(charge, "It is too much"))
+    world.do("operator2", proceedings.DecideAppeal(charge, False, "It stands"))
 
 
 def _sign(site, deal_id, *people):
@@ -95,6 +98,7 @@ def under_way(world):
     world.do(BUYER.trader, bids.AcceptBid(auctions[0], Decimal(850)))
     order(world, ALPHA, "sell", 5, "100")
     order(world, BUYER, "buy", 3, "100")
+    world.add_user("operator2", Role.OPERATOR)
     _fine(world, BETA)
     world.do(CLEARING, InvoiceMember(BETA.member))
     _fine(world, GAMMA)

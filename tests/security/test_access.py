@@ -8,11 +8,13 @@ from pathlib import Path
 import pytest
 from websockets.sync.client import connect
 
+from app.decisions import BASES
 from app.outbox.link import Link
 from app.web.application import create_app
+from app.web.preconditions import Preconditions
 from core.refusal import Ground, Refusal
 from core.store import batch
-from core.store.command import Command
+from core.store.command import Command, Conditional
 from tests.security.bodies import form_for, json_for
 from tests.security.papers import add_signed_papers
 from tests.security.records import OWNER, STRANGER, UNSHOWN_FORMS, add_records, filled
@@ -57,13 +59,19 @@ class Walk:
         self.programs = {who: site.api(login) for who, login in LOGINS.items()}
         self.browsers = {who: site.reader(login) for who, login in LOGINS.items()}
         self.tokens = {who: one.hidden_fields("/login")["_csrf_token"] for who, one in self.browsers.items()}
+        self.sent, self.guarded, self.tagged = set(), set(), set()
         writer = site.world.exchange.writer
         self._send, writer.send = writer.send, self._try_out
 
     def _try_out(self, work, answer, user_id, key=None):
         def look(tx):
-            batch._authorise(tx, work, user_id)
-            return work.run(tx)
+            command = work.command if isinstance(work, Conditional) else work
+            batch._authorise(tx, command, user_id)
+            if command is not work:
+                work.check(tx, command)
+                self.guarded.add(type(command))
+            self.sent.add(type(command))
+            return command.run(tx)
 
         def note(outcome):
             self.outcomes.append(outcome)
@@ -121,6 +129,8 @@ class Walk:
         for cookie in cookies:
             client.cookies.jar.set_cookie(cookie)
         assert reply.status_code < 500, (who, method, path)
+        if "etag" in reply.headers or 'name="_seen"' in text:
+            self.tagged.add(path)
         if who.startswith("other-") and method == "GET" and OWNER.account not in path:
             assert OWNER.account not in text, (who, path)
         if reply.status_code == 200 and method == "GET" and "<main" in text:
@@ -158,3 +168,7 @@ def test_a_route_lets_in_those_of_the_table_and_nobody_else(sandbox_site, of_api
         if found != MAY[route]:
             wrong[route] = sorted(found)
     assert wrong == {}
+    # Each record that is decided on has its tag in the API and its note in the forms (GEN-10).
+    found = (Preconditions(BASES, "").record_at(path if of_api else f"{path}/") for path in walk.tagged)
+    assert {one[0].read for one in found if one} == {basis.record.read for basis in BASES.values()}
+    assert of_api or (walk.sent & set(BASES)) - walk.guarded == set()

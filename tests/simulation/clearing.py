@@ -1,6 +1,6 @@
 """What people do after a deal: pay, deliver, default, go to the arbitration, and take their money out."""
 
-from datetime import time
+from datetime import time, timedelta
 from decimal import Decimal
 
 from arbitration.disputes import claims, panel, rulings
@@ -37,9 +37,17 @@ def perform(sim):
     if found := _a_deal(sim, "state = 'open' AND id % 3 > 0"):
         (deal, buyer, seller), share = found, sim.dice.choice((1, 1, 1, 2))
         view = sim.world.ask(CLEARING, show_performance, deal)
-        sim.do(buyer.trader, steps.Pay(deal, round(view.left_to_pay / share, 2)))
-        if sim.dice.random() < 0.8 and (
-            sent := sim.do(seller.trader, steps.Deliver(deal, view.left_to_deliver / share, [PAPER]))
+        # Mostly what is due next, and sometimes all at once.
+        due = {duty.side: duty.left for duty in view.duties} if sim.dice.random() < 0.7 else None
+        amount, quantity = (
+            (view.left_to_pay, view.left_to_deliver) if due is None else (due.get(side, 0) for side in Side)
+        )
+        if amount and sim.dice.random() < 0.8:
+            sim.do(buyer.trader, steps.Pay(deal, round(amount / share, 2)))
+        if (
+            quantity
+            and sim.dice.random() < 0.8
+            and (sent := sim.do(seller.trader, steps.Deliver(deal, round(quantity / share, 3), [PAPER])))
         ):
             is_good = sim.dice.random() < 0.85
             sim.do(
@@ -57,6 +65,27 @@ def end_badly(sim):
             sim.do_all([(CLEARING, endings.ConfirmDefault(deal, side, "Late")) for side in Side])
         elif proposed := sim.do(seller.trader, agreements.ProposeUndoing(deal, "Let us forget it")):
             sim.do(buyer.trader, agreements.AcceptProposal(deal, proposed.step_id))
+
+
+def attend_to_a_late_deal(sim):
+    """So that penalties are collected while deals go on, and dates move by agreement."""
+    if found := _a_deal(sim, f"state = 'open' AND settlement IS NOT NULL AND officer_from <= '{sim.today}'"):
+        deal, buyer, seller = found
+        for duty in sim.world.ask(CLEARING, show_performance, deal).duties:
+            if sim.dice.random() < 0.15:
+                later = {
+                    "payment_due" if duty.side is Side.BUYER else "delivery_due": sim.today
+                    + timedelta(days=2)
+                }
+                if proposed := sim.do(seller.trader, agreements.ProposeTerms(deal, **later)):
+                    sim.do(buyer.trader, agreements.AcceptProposal(deal, proposed.step_id))
+            elif duty.side is Side.BUYER:
+                sim.do(buyer.trader, steps.Pay(deal, duty.left))
+            elif sent := sim.do(seller.trader, steps.Deliver(deal, duty.left, [PAPER])):
+                if sim.dice.random() < 0.85:
+                    sim.do(buyer.trader, steps.ConfirmDelivery(deal, sent.step_id))
+                else:
+                    sim.do(seller.trader, steps.RejectDelivery(deal, sent.step_id, "A mistake"))
 
 
 def annul(sim):
@@ -136,6 +165,7 @@ def close_the_day(sim):
 
 MOVES = {
     perform: 6,
+    attend_to_a_late_deal: 2,
     end_badly: 3,
     annul: 0.5,
     give_notice: 0.5,

@@ -2,6 +2,9 @@
 
 from datetime import time
 from decimal import Decimal
+from itertools import accumulate, pairwise
+
+from msgspec.structs import replace
 
 from auctions.book.orders import AmendOrder, CancelOrder, PlaceOrder
 from auctions.direct.cross import MakeCrossDeal
@@ -21,6 +24,7 @@ from core.instruments.listing import ListInstrument
 from core.sessions.halts import HaltTrading, ResumeTrading
 from tests.support import procurement, securities
 from tests.support.oversight import PAPER
+from tests.support.terms import figures
 from tests.support.trading import WHEAT, commodity, funded_firm, second_client, ticket
 from tests.support.world import ALPHA, BUYER, FIRMS, OPERATOR, REGISTRAR
 
@@ -31,7 +35,7 @@ _RARE_KINDS = ("ioc", "fok", "market", "market_ioc", "market_fok", "market_one_p
 def set_up(sim):
     world = sim.world
     sim.firms += [second_client(world, ALPHA), funded_firm(world, "POOR", 3000)]
-    world.do(OPERATOR, ListInstrument(WHEAT, commodity(tick="0.05")))
+    world.do(OPERATOR, ListInstrument(WHEAT, replace(commodity(tick="0.05"), settlement=draw_figures(sim))))
     holders = dict.fromkeys(FIRMS, 2000) | {BUYER: 40_000}
     securities.admit(world, code=BILL, holders=holders)
     securities.admit(world, "share", securities.PRIVATE, SHARE, holders=holders)
@@ -98,22 +102,48 @@ def halt_or_resume(sim):
         sim.do_all([(OPERATOR, ResumeTrading("Done", one)) for one in dict.fromkeys(sim.books)])
 
 
-def _terms(sim):
+def draw_figures(sim):
+    """Short periods, so that much falls due within a run. Now and then there are none."""
+    dice = sim.dice
+    if dice.random() < 0.1:
+        return None
+    method = dice.choice(("escrow", "prepayment", "delivery_first", "delivery_first"))
+    days = list(accumulate(dice.randint(2, 4) for _ in range(dice.choice((1, 1, 2, 3, 5)))))
+    cuts = [0, *sorted(dice.sample(range(1, 1000), len(days) - 1)), 1000]
+    is_equal = dice.random() < 0.5
+    shares = [None if is_equal else Decimal(later - earlier) / 10 for earlier, later in pairwise(cuts)]
+    stated = {
+        "deliveries": [{"days": day, "share_percent": share} for day, share in zip(days, shares, strict=True)]
+    }
+    if method == "delivery_first" and dice.random() < 0.5:
+        stated |= {"advance_percent": Decimal(dice.randint(1, 999)) / 10, "advance_days": dice.randint(0, 2)}
+    if dice.random() < 0.9:
+        stated["penalty_percent"] = Decimal(dice.randint(1, 500)) / 100
+        stated["penalty_cap_percent"] = dice.choice((None, Decimal("0.5"), Decimal(2), Decimal("7.5")))
+    return figures(method, dice.randint(0, 2), **stated)
+
+
+def _terms(sim, code):
     return DealTerms(
-        price=Decimal(sim.dice.randint(9700, 10_100)) / 100, quantity=Decimal(sim.dice.randint(1, 9))
+        price=Decimal(sim.dice.randint(9700, 10_100)) / 100,
+        quantity=Decimal(sim.dice.randint(1, 9)),
+        settlement=draw_figures(sim) if code == WHEAT else None,
     )
 
 
 def deal_directly(sim):
-    (buyer, seller), code = sim.dice.sample(sim.firms, 2), sim.dice.choice(sim.books)
+    (buyer, seller), code = sim.dice.sample(sim.firms, 2), sim.dice.choice([*sim.books, *[WHEAT] * 4])
     match sim.dice.randrange(4):
         case 0:
-            sim.do(REGISTRAR, EnterVoiceDeal(buyer.account, seller.account, code, _terms(sim)))
+            sim.do(REGISTRAR, EnterVoiceDeal(buyer.account, seller.account, code, _terms(sim, code)))
         case 1:
-            sim.do(ALPHA.trader, MakeCrossDeal(ALPHA.account, f"{ALPHA.member}-0002", code, _terms(sim)))
+            sim.do(
+                ALPHA.trader, MakeCrossDeal(ALPHA.account, f"{ALPHA.member}-0002", code, _terms(sim, code))
+            )
         case _:
             if offer := sim.do(
-                seller.trader, MakeOffer(seller.account, buyer.member, code, OrderSide.SELL, _terms(sim))
+                seller.trader,
+                MakeOffer(seller.account, buyer.member, code, OrderSide.SELL, _terms(sim, code)),
             ):
                 sim.do(buyer.trader, AcceptOffer(offer.id, offer.offer_id, buyer.account))
 
@@ -125,6 +155,7 @@ def start_an_auction(sim):
         "qualification": "",
         "qualification_papers": "",
         "extension": dice.random() < 0.5,
+        "settlement": draw_figures(sim),
     }
     terms = procurement.terms(sim.world, deposit=dice.choice((None, Decimal(100))), **varied)
     if (drafted := sim.do(BUYER.client, requests.DraftRequest(terms))) and sim.do(

@@ -18,7 +18,7 @@ from app.outbox.worker import Worker, run_errand
 from core.refusal import Refusal
 from core.store.outbox import Lane
 from core.store.writer import Unavailable
-from tests.simulation import auditor, clearing, derivatives, markets
+from tests.simulation import auditor, clearing, derivatives, markets, terms_auditor
 from tests.support.world import ALMATY, FIRMS, World, at
 
 MOVES = markets.MOVES | clearing.MOVES | derivatives.MOVES
@@ -181,6 +181,7 @@ def simulate(folder, seed, days, orders_in_a_turn):
                 if day % 7 == 0 or day == days:
                     with world.engine.connect() as connection:
                         found = auditor.faults(connection, simulation.today, first_entry, simulation.answered)
+                        found += terms_auditor.faults(connection, ALMATY)
                     assert not found, found[:5]
             found = [fault for fault in world.exchange.audit() if "the signature of" not in fault]
             assert not found, found[:5]
@@ -193,4 +194,5 @@ def simulate(folder, seed, days, orders_in_a_turn):
         simulation.entries, simulation.last_hash = world.sql("SELECT seq, hash FROM journal_head")[0]
         simulation.endings = {cause for (cause,) in world.sql("SELECT cause FROM derivative_change")}
         simulation.regimes = dict(world.sql("SELECT regime, count(*) FROM deal GROUP BY regime"))
+        simulation.debts = {cause for (cause,) in world.sql("SELECT cause FROM debt")}
         return simulation

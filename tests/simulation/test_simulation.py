@@ -7,8 +7,9 @@ import pytest
 from app.folder import DataFolder
 from auctions.book import matching
 from clearing import ledger
+from clearing.performance import dues
 from reporting import deal_reports
-from tests.simulation import auditor
+from tests.simulation import auditor, terms_auditor
 from tests.simulation.run import SimulationFailed, simulate
 
 pytestmark = pytest.mark.rule("CLR-1", "BOOK-1", "PRO-12", "DOC-1", "PUB-1", "GEN-3", "GEN-9", "DER-2")
@@ -35,6 +36,7 @@ def test_weeks_of_the_whole_exchange(folder, seed):
     }
     assert set(+done.taken) >= {"AcceptBid", "ConfirmDefault", "ConfirmDelivery", "BringClaim"}
     assert done.endings == {"default", "expiry", "exercise", "assignment"}
+    assert done.debts >= {"penalty", "unearned_prepayment", "unpaid_delivery"}
     assert len(done.faults) == 6
 
 
@@ -90,8 +92,30 @@ def test_the_auditor_finds_a_planted_bug_and_the_failure_names_its_seed(folder, 
         simulate(folder, 4, days=1, orders_in_a_turn=20)
 
 
-def test_the_auditor_shares_no_code_with_the_exchange():
-    nodes = list(ast.walk(ast.parse(Path(auditor.__file__).read_text())))
+def the_second_step_loses_its_days(monkeypatch):
+    monkeypatch.setattr(
+        dues, "_after", lambda awaited, _awaited_planned, planned: (planned, not awaited.left)
+    )
+
+
+def a_penalty_has_no_cap(monkeypatch):
+    monkeypatch.setattr(dues, "share_minor", lambda total, _percent: total)
+
+
+@pytest.mark.long
+@pytest.mark.rule("CLR-12")
+@pytest.mark.parametrize(
+    ("plant", "fault"), [(the_second_step_loses_its_days, "dates"), (a_penalty_has_no_cap, "penalt")]
+)
+def test_the_auditor_works_out_dates_and_penalties_by_itself(folder, monkeypatch, plant, fault):
+    plant(monkeypatch)
+    with pytest.raises(SimulationFailed, match=fault):
+        simulate(folder, 1, days=14, orders_in_a_turn=2)
+
+
+@pytest.mark.parametrize("module", [auditor, terms_auditor])
+def test_the_auditor_shares_no_code_with_the_exchange(module):
+    nodes = list(ast.walk(ast.parse(Path(module.__file__).read_text())))
     modules = [one.module for one in nodes if isinstance(one, ast.ImportFrom)]
     modules += [name.name for one in nodes if isinstance(one, ast.Import) for name in one.names]
     assert set(modules) <= {*sys.stdlib_module_names, "sqlalchemy"}

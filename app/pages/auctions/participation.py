@@ -19,6 +19,7 @@ from auctions.procurement.applications import (
     RefuseApplicant,
     WithdrawApplication,
 )
+from auctions.procurement.bidding import FEWEST_BIDDERS
 from auctions.procurement.queries.detail import AuctionView
 from auctions.procurement.queries.duties import Action
 from auctions.procurement.questions import AnswerQuestion, AskQuestion
@@ -134,11 +135,14 @@ async def refuse(request: Visit, auction_id: FromPath[int], application_id: From
 @form_page(AUCTION + "/list")
 async def file_list(request: Visit, auction_id: FromPath[int]) -> Reply:
     auction = await open_for(request, auction_id, Action.FILE_LIST)
-    admitted = "\n".join(one.name for one in auction.applications if one.standing is Standing.ADMITTED)
-    warning = _("Filing the list closes applications. This cannot be undone.")
-    form = step_form(
-        auction, Action.FILE_LIST, facts=[(_("Admitted participants"), admitted)], warning=warning
-    )
+    admitted = [one.name for one in auction.applications if one.standing is Standing.ADMITTED]
+    form = step_form(auction, Action.FILE_LIST, facts=[(_("Admitted participants"), "\n".join(admitted))])
+    form.warning = _("Filing the list closes applications. This cannot be undone.")
+    if len(admitted) < FEWEST_BIDDERS:
+        form.warning = _(
+            "With fewer than two admitted, filing the list fails the auction. This cannot be undone."
+        )
+        form.dangerous = True
     return await request.offer(form, lambda _entries: FileList(auction_id), _("The admitted list is filed."))
 
 
