@@ -1,5 +1,6 @@
 """Decisions on a deal's performance and contract, on money at the bank, and on custody."""
 
+from app.decisions.terms import term_facts
 from app.pages.bank import words as bank_words
 from app.pages.custody import words as custody_words
 from app.pages.ledger.day import WAITING
@@ -26,7 +27,7 @@ from clearing.settlement.answers import CancelInstruction, ResendInstruction
 from clearing.settlement.queries import show_instruction
 from core.store.context import Context
 from core.store.paging import LARGEST_PAGE, Browse
-from core.terms.wording import METHOD_NAMES
+from core.terms.wording import TermLine, method_in_words
 from core.text import Text, _, joined
 from reporting.contracts.queries import show_contract
 from reporting.contracts.signing import SignContract
@@ -36,11 +37,11 @@ _PROPOSALS = (StepKind.TERMS_PROPOSED, StepKind.UNDOING_PROPOSED)
 
 def performance(context: Context, key: str) -> Facts:
     case = show_performance(context, id_in(key))
-    figures = [line.text for line in case.terms_in_words]
     moved = [movements_in_words(default) for default in case.defaults]
     return {
-        "terms.method": (_("Method"), METHOD_NAMES[case.terms.method]),
-        "terms.figures": (_("Payment and delivery"), joined(figures, " ")),
+        **term_facts(
+            "terms", case.terms_in_words or [TermLine(_("Method"), method_in_words(case.terms.method))]
+        ),
         "dates.payment": (_("Payment by"), case.terms.payment_due),
         "dates.delivery": (_("Delivery by"), case.terms.delivery_due),
         "paid": (_("Paid"), case.paid),
@@ -59,8 +60,7 @@ def _last(case: PerformanceView, *kinds: StepKind) -> Text | None:
 
 
 def contract(context: Context, key: str) -> Facts:
-    words = [line.text for line in show_contract(context, id_in(key)).terms_in_words]
-    return {"terms": (_("Payment and delivery"), joined(words, " "))}
+    return term_facts("terms", show_contract(context, id_in(key)).terms_in_words)
 
 
 def bank_entry(context: Context, key: str) -> Facts:

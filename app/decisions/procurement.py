@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from app.decisions.terms import term_facts
 from app.pages import names
 from app.web.preconditions import Bases, Basis, Facts, Record, Values, id_in
 from auctions.procurement import applications, bids, decisions, interruptions, requests
@@ -11,8 +12,7 @@ from auctions.procurement.queries.room import show_room
 from auctions.procurement.states import STATE_NAMES, State
 from auctions.procurement.tables import Standing
 from core.store.context import Context
-from core.terms.wording import terms_in_words
-from core.text import _, joined
+from core.text import _
 
 _AS_TYPED = {
     "lot": _("Name of the lot"),
@@ -58,13 +58,9 @@ def auction(context: Context, key: str) -> Facts:
 
 def _draft(view: AuctionView) -> Facts:
     terms, answers = view.terms, {True: _("Yes"), False: _("No")}
-    words = [line.text for line in terms_in_words(terms.settlement)]
     facts: Facts = {name: (label, getattr(terms, name)) for name, label in _AS_TYPED.items()} | {
         "direction": (_("Kind"), names.DIRECTIONS[terms.direction]),
-        "settlement": (
-            _("Payment and delivery"),
-            joined(words, " ") if words else _("The rulebook's usual terms"),
-        ),
+        **term_facts("terms", view.terms_in_words),
         "net_of_vat": (_("Prices are net of VAT"), answers[terms.net_of_vat]),
         "security": (_("The initiator's own security"), names.SECURITIES[terms.security]),
         "visibility": (_("What bidders see"), names.VISIBILITIES[terms.visibility]),

@@ -1,5 +1,6 @@
 """Edits of reference data, whose forms start from the present values and would undo another person's edit."""
 
+from app.decisions.terms import term_facts
 from app.pages import names
 from app.web.preconditions import Bases, Basis, Facts, Record, id_in
 from auctions.listing.levels import LEVEL_NAMES, SetLevel
@@ -25,13 +26,13 @@ _BOOK = {
 def instrument(context: Context, key: str) -> Facts:
     """Those under `deal` pass into a deal that is made outside the book."""
     view = show_instrument(context, key)
-    goods, words = view.commodity, [line.text for line in view.terms_in_words]
+    goods = view.commodity
     return {
         "deal.name": (_("Name of the goods"), goods.name),
         "deal.quality": (_("Quality"), goods.quality),
         "deal.delivery_terms": (_("Delivery basis"), goods.delivery_terms),
         "deal.payment_terms": (_("Note on payment"), goods.payment_terms),
-        "deal.settlement": (_("Payment and delivery"), joined(words, " ")),
+        **term_facts("deal", view.terms_in_words),
         "deal.vat": (_("VAT rate"), goods.vat_percent),
         "listed": (_("On the list"), _("Yes") if goods.listed else _("No")),
         **{name: (label, getattr(goods.book, name, None)) for name, label in _BOOK.items()},

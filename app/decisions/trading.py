@@ -1,6 +1,7 @@
 """Decisions on orders, offers, REPOs, placements and halts."""
 
 from app.decisions.reference import INSTRUMENT
+from app.decisions.terms import term_facts
 from app.pages.names import market_name
 from app.web.preconditions import Bases, Basis, Facts, Record, id_in
 from auctions.book.orders import AmendOrder
@@ -22,7 +23,7 @@ from core.members.parties import lookup_code
 from core.sessions.halts import ResumeTrading
 from core.sessions.status import Status
 from core.store.context import Context
-from core.text import Text, _, joined
+from core.text import Text, _
 
 
 def order(context: Context, key: str) -> Facts:
@@ -36,11 +37,11 @@ def order(context: Context, key: str) -> Facts:
 
 def negotiation(context: Context, key: str) -> Facts:
     latest = show_negotiation(context, id_in(key)).latest
-    words, repo = [line.text for line in latest.terms_in_words], latest.repo
+    repo = latest.repo
     return {
         "price": (_("Unit price"), latest.price),
         "quantity": (_("Quantity"), latest.quantity),
-        "settlement": (_("Payment and delivery"), joined(words, " ")),
+        **term_facts("terms", latest.terms_in_words),
         "payment_terms": (_("Note on payment"), latest.payment_terms),
         "delivery_terms": (_("Delivery basis"), latest.delivery_terms),
         "rate": (_("Rate, % a year"), repo.rate_percent if repo else None),

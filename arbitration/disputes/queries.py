@@ -3,7 +3,7 @@
 from datetime import datetime
 from decimal import Decimal
 
-from msgspec import Struct
+from msgspec import Struct, field
 from msgspec.structs import asdict
 from sqlmodel import and_, col, false, or_, select
 
@@ -26,6 +26,7 @@ from core.refusal import not_found
 from core.store.context import Context
 from core.store.paging import Browse, Page, page_of
 from core.subjects import number_of, numbered
+from core.terms.wording import TermLine, terms_in_words
 from core.text import Text, _
 
 FATE_NAMES: dict[Fate, Text] = {
@@ -89,6 +90,8 @@ class CaseView(CaseLine):
     drafts: list[RulingView]
     decision: RulingView | None
     unpaid: Decimal
+    terms_in_words: list[TermLine] = field(default_factory=list)
+    """The deal's figures in force, if it has any."""
 
 
 def list_cases(
@@ -157,6 +160,7 @@ def show_case(context: Context, case_id: int) -> CaseView:
         drafts=[_ruling(case, one) for one in case.drafts if is_undecided and case.part is Part.ARBITRATOR],
         decision=_ruling(case, case.ruling) if case.ruling else None,
         unpaid=MONEY.decimal(sum(debt.unpaid_minor for debt in debts)),
+        terms_in_words=terms_in_words(case.performing.row.settlement if case.performing else None),
     )
 
 

@@ -40,10 +40,10 @@ class Board:
     backing: Backing | None
     day: DayRow
     book: Book
-    vat_rate_units: int | None = None
     valid_prices: dict[str, int] = field(default_factory=dict)
     valid_quantities: dict[str, int] = field(default_factory=dict)
     """The units of figures that have passed their checks, by their spelling. Most orders repeat some."""
+    vat_rate_units: int | None = None
 
     def entry(self, row: OrderRow) -> Order:
         """An order as the book sees it. Whom it may not trade with is the rulebook's to say (BOOK-7)."""

@@ -88,6 +88,15 @@ def declare_default(tx: Transaction, case: Case, side: Side, reason: str) -> Ste
     settle(tx, case.subject, [Leg(*accounts, case.deal.currency, minor, TransferKind.FORFEIT)])
     step = record(tx, case, StepKind.DEFAULTED, side=side, amount_minor=minor, note=reason)
     debts.owe(tx, case.subject, owed)
+    if unpaid := sum(debt.unpaid_minor for debt in debts.debts_for(tx, case.subject)):
+        tell(
+            tx,
+            case,
+            _(
+                "The default leaves {amount} owing. It is collected as money comes in.",
+                amount=MONEY.decimal(unpaid),
+            ),
+        )
     text = _(
         "A default is confirmed. Collateral of {amount} goes to the injured party.",
         amount=MONEY.decimal(minor),

@@ -11,6 +11,7 @@ from core.rulebooks.schema import Method, PerformanceRules
 from core.terms import wording
 
 METHOD_NAMES = wording.METHOD_NAMES
+"""Programs import it from here."""
 GOES_FIRST = {
     Method.ESCROW: Side.BUYER,
     Method.AGAINST_RECEIPT: Side.SELLER,
@@ -102,7 +103,7 @@ def is_first_done(terms: Terms, progress: Progress) -> bool:
 
 
 def duty(terms: Terms, progress: Progress) -> Duty | None:
-    """Only one side is bound at a time. The other may act early, at its own risk."""
+    """Of a deal without figures. Only one side is bound at a time; the other may act early."""
     side = terms.first.other if is_first_done(terms, progress) else terms.first
     if not progress.left(side):
         return None

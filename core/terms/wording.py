@@ -38,6 +38,7 @@ def terms_in_words(terms: SettlementTerms | UsualTerms | None) -> list[TermLine]
     """In the order in which the steps come."""
     if terms is None:
         return []
+    method = method_in_words(terms.method)
     if isinstance(terms, UsualTerms):
         advance, (delivery, payment), penalty = [], _usual_steps(terms), NO_PENALTY
     else:
@@ -47,9 +48,11 @@ def terms_in_words(terms: SettlementTerms | UsualTerms | None) -> list[TermLine]
             _payment(terms),
             _penalty(terms),
         )
+    if advance:
+        method = _("An advance, then delivery, then the rest of the price.")
     steps = [TermLine(_("Delivery"), delivery), TermLine(_("Payment"), payment)]
     return [
-        TermLine(_("Method"), method_in_words(terms.method)),
+        TermLine(_("Method"), method),
         *advance,
         *(reversed(steps) if terms.method in PAID_BEFOREHAND else steps),
         TermLine(_("Penalty for delay"), penalty),

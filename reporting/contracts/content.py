@@ -134,6 +134,7 @@ def _terms(agreement: Agreement) -> Iterator[Block]:
         yield from announced_blocks(agreement.auction, deal)
     else:
         yield Facts([(_("Delivery basis"), deal.delivery_terms), (_("Note on payment"), deal.payment_terms)])
+    yield Section(_("General terms"))
 
 
 def _terms_before_figures(agreement: Agreement) -> Iterator[Block]:

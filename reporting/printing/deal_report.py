@@ -15,7 +15,6 @@ from reporting.printing.frame import (
     Frame,
     figure,
     in_one_line,
-    in_three_lines,
     moment,
     print_document,
 )
@@ -174,13 +173,9 @@ def per_lot_note() -> Text:
 def _terms(report: DealReport) -> Data:
     rows = [(_("Payment terms"), report.payment_terms), (_("Delivery terms"), report.delivery_terms)]
     if report.enforced:
-        rows = [(line.label, in_three_lines(line.text)) for line in report.enforced]
-        rows += [(_("Delivery basis"), report.delivery_terms), (_("Note on payment"), report.payment_terms)]
-    return {
-        "heading": _("Terms"),
-        "rows": _filled(*rows),
-        "notes": [FIGURES_PREVAIL] if report.enforced else [],
-    }
+        rows = [(_("Delivery basis"), report.delivery_terms), (_("Note on payment"), report.payment_terms)]
+    clauses = [*(line.text for line in report.enforced), FIGURES_PREVAIL] if report.enforced else []
+    return {"heading": _("Terms"), "clauses": clauses, "rows": _filled(*rows)}
 
 
 def _filled(*rows: tuple[Text, str]) -> list[Data]:

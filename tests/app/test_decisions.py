@@ -7,14 +7,15 @@ import pytest
 
 from app.decisions import BASES
 from app.web.preconditions import FactChange, Preconditions, RecordChanged
+from arbitration.disputes import panel
 from auctions.book.orders import AmendOrder
 from auctions.procurement.applications import AdmitApplicant, WithdrawApplication
 from auctions.procurement.terms import Visibility
 from core.access import Role
 from core.store.command import _BY_NAME
 from core.text import _
-from tests.support import bank, procurement
-from tests.support.performance import view
+from tests.support import bank, oversight, procurement
+from tests.support.performance import book_deal, view
 from tests.support.site import plain
 from tests.support.terms import PENALTY, deal_on, figures, go_to
 from tests.support.trading import current, depth, open_book, order
@@ -238,3 +239,15 @@ def test_a_tranche_is_not_paid_twice_and_a_default_moves_only_the_sums_that_were
     go_to(world, 3, "00:10")
     [(was, now)] = changes(officer.client.post("/performance/1/confirm-default", data=form)).values()
     assert ("70.00" in was, "140.00" in now, view(world, deal).state) == (True, True, "open")
+
+
+def test_a_party_does_not_accept_a_panel_that_was_changed_behind_its_form(site):
+    world = site.world
+    case = oversight.seated(world, book_deal(world))
+    party, path = site.reader(BUYER.client), f"/cases/{case}/accept_panel"
+    form = party.hidden_fields(path)
+    world.do(oversight.JUDGES[0], panel.StepDown(case, "I know the seller"))
+    world.do(oversight.SECRETARY, panel.AppointPanel(case, [world.id_of(oversight.JUDGES[1])]))
+    assert changes(party.client.post(path, data=form)) == {
+        "Panel": tuple(f"User {one}" for one in oversight.JUDGES[:2])
+    }

@@ -49,6 +49,7 @@ from tests.support.trading import order, ticket
 from tests.support.world import CLEARING, OPERATOR, REGISTRAR, Firm, details
 
 OWNER, STRANGER = Firm("ALFA", ""), Firm("OTHER", "Other Works")
+_UNANSWERED = "kind = 'shipped' AND id NOT IN (SELECT about_id FROM performance_step WHERE about_id > 0)"
 _OWN = "(SELECT id FROM account WHERE code = 'ALFA-0001')"
 _NEWEST = {
     "order_id": "book_order",
@@ -63,9 +64,9 @@ _NEWEST = {
     "voice_id": "voice_deal",
     "deal_id": (
         f"performance WHERE buyer_account_id = {_OWN} AND id IN (SELECT deal_id FROM "
-        f"performance_step WHERE kind = 'shipped')"
+        f"performance_step WHERE {_UNANSWERED})"
     ),
-    "step_id": "performance_step WHERE kind = 'shipped'",
+    "step_id": f"performance_step WHERE {_UNANSWERED}",
     "paper_id": "performance_evidence",
     "auction_id": f"auction WHERE account_id = {_OWN} AND state = 'concluded'",
     "withdrawal_id": "withdrawal",

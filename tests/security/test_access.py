@@ -170,5 +170,7 @@ def test_a_route_lets_in_those_of_the_table_and_nobody_else(sandbox_site, of_api
     assert wrong == {}
     # Each record that is decided on has its tag in the API and its note in the forms (GEN-10).
     found = (Preconditions(BASES, "").record_at(path if of_api else f"{path}/") for path in walk.tagged)
-    assert {one[0].read for one in found if one} == {basis.record.read for basis in BASES.values()}
+    untagged = {basis.record.read for basis in BASES.values()} - {one[0].read for one in found if one}
+    # The walk's auction and case are past the stages at which these two have forms.
+    assert {read.__name__ for read in untagged} == (set() if of_api else {"room", "dispute"})
     assert of_api or (walk.sent & set(BASES)) - walk.guarded == set()

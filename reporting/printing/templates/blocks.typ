@@ -1,4 +1,4 @@
-#import "frame.typ": data, facts, figures, framed, note, section, small, stacked, wash
+#import "frame.typ": clause, data, facts, figures, framed, note, section, small, stacked, wash
 #import "lettering.typ": typed
 
 #show: framed
@@ -28,8 +28,7 @@
   } else if part.kind == "table" {
     grid-of(part)
   } else if part.kind == "clause" {
-    set text(size: 7.5pt)
-    table(columns: (1fr,) * 3, ..part.text.map(words => typed(words)))
+    clause(part.text)
   } else if part.kind == "prose" {
     block(inset: 4pt, typed(part.text, room: 170mm))
   } else {

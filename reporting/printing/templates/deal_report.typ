@@ -1,4 +1,4 @@
-#import "frame.typ": data, facts, figures, framed, note, section, stacked
+#import "frame.typ": clause, data, facts, figures, framed, note, section, stacked
 
 #show: framed
 
@@ -15,5 +15,5 @@
 #for label in data.sums.notes { note(stacked(label)) }
 
 #section(data.terms.heading)
+#for words in data.terms.clauses { clause(words) }
 #facts(data.terms.rows)
-#for label in data.terms.notes { note(stacked(label)) }

@@ -111,6 +111,12 @@
   ..labels.map(_ => rect(width: 100%, height: 46pt, stroke: 0.7pt + navy)),
 ))
 
+// A sentence in its three languages, side by side.
+#let clause(translations) = {
+  set text(size: 7.5pt)
+  table(columns: (1fr,) * 3, ..translations.map(words => typed(words)))
+}
+
 #let media-types = (
   csv: "text/csv",
   docx: "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
