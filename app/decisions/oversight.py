@@ -1,4 +1,4 @@
-"""Decisions on a dispute, a member, a charge, a failure, and the regulator's report."""
+"""Decisions on a dispute, a member, a charge or a failure."""
 
 from app.pages import names
 from app.pages.membership.words import STATUSES
@@ -14,8 +14,6 @@ from arbitration.sanctions import proceedings
 from arbitration.sanctions.queries import show_proceeding
 from core.store.context import Context
 from core.text import _, joined
-from reporting.regulator.filing import ApproveReport
-from reporting.regulator.queries import show_filing
 
 _PLEADINGS = (Move.CLAIM, Move.RESPOND, Move.SUBMIT)
 
@@ -53,11 +51,6 @@ def incident(context: Context, key: str) -> Facts:
     return {"deals": (_("Deals"), len(show_incident(context, id_in(key)).waiting_deals))}
 
 
-def report(context: Context, key: str) -> Facts:
-    period = show_filing(context, id_in(key)).period
-    return {"deals": (_("Deals"), period.all.deals), "total": (_("Total"), period.all.total)}
-
-
 DISPUTE = Record(dispute, ["/cases/*"], ["/cases/*"])
 
 
@@ -84,5 +77,4 @@ BASES: Bases = {
     proceedings.DropCharge: _PROCEEDING,
     proceedings.ImposeSanction: _PROCEEDING,
     GiveTimeBack: Basis(Record(incident, ["/incidents/*"], ["/incidents/*"]), "incident_id"),
-    ApproveReport: Basis(Record(report, ["/filings/*"], ["/filings/*"]), "report_id"),
 }

@@ -73,6 +73,7 @@ def obligations_of_accounts(context: Context, own: SelectOfScalar[int]) -> list[
 
 def late_payments(context: Context) -> dict[int, int]:
     """By member: how many invoices, deals and cases have left it overdue. One may leave several debts."""
-    late = select(Restriction.member_id, Restriction.reason).where(Restriction.ground == Bar.OVERDUE)
-    occasions = {(member_id, reason.partition("/")[0]) for member_id, reason in context.session.exec(late)}
+    late = context.session.exec(select(Restriction).where(Restriction.ground == Bar.OVERDUE))
+    # A debt's reason is its record's number, a slash and its own id.
+    occasions = {(one.member_id, one.reason.rpartition("/")[0] or str(one.id)) for one in late}
     return dict(Counter(member_id for member_id, _number in sorted(occasions)))

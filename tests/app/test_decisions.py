@@ -41,7 +41,8 @@ UNCONDITIONAL = {
         LiftRestriction MarkFiled MarkReported NameDefaulter ObjectToDelivery PayForAllotment PayHolders
         PaySellers PostStatement RecordRejection RefuseMembership RefuseReceiptRequest RefuseRequest
         ReleaseSecurityPledge RepeatRequest ResolveIncident Respond ReverseCredit ReviewAnswer RevokeUser
-        RevokeUsersToken SignRegister StepDown WithdrawPlacementBid WithdrawQuote WithdrawReceiptRequest""",
+        RevokeUsersToken SignRegister StepDown WithdrawPlacementBid WithdrawQuote WithdrawReceiptRequest
+        ApproveReport""",
     "It is meant for whatever is left or owed by then": """
         CancelOrder CancelOrders CancelRepoOrder InvoiceMember MeetMarginCall PayDealDebt PayRepoDebt
         RemoveMembersOrders""",

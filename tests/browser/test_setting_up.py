@@ -88,7 +88,7 @@ def test_an_empty_exchange_comes_to_its_first_deal_by_the_manual(open_page, tmp_
         page.goto("/desk")
         page.get_by_role("link", name="List a commodity").click()
         goods = {"Code": "WHEAT", "Name of the goods": "Wheat", "Quality": "Class 3", "Unit": "t"}
-        terms = {"Delivery basis": "EXW", "Payment terms": "Prepaid"}
+        terms = {"Delivery basis": "EXW", "Note on payment": "Prepaid"}
         book = {
             "Smallest delivery lot": "1",
             "Tick": "1",

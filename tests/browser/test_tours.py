@@ -92,8 +92,10 @@ def test_the_quarter_is_filed_and_the_results_are_checked_on_a_phone(start):
     press(page, "Approve and sign")
     page.get_by_role("link", name="Mark as filed").click(timeout=60_000)
     page.locator("#note").fill("By hand")
-    for button in ("Mark as filed", "Next step"):
-        press(page, button)
+    press(page, "Mark as filed")
+    # A script sends that form, and its own navigation would overtake the next one.
+    expect(page.locator("#note")).to_have_count(0)
+    press(page, "Next step")
     expect(page.locator("tbody").first).to_contain_text("Filed")
 
     page = start("Read the results", viewport={"width": 360, "height": 700})

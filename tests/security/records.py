@@ -50,6 +50,7 @@ from tests.support.world import CLEARING, OPERATOR, REGISTRAR, Firm, details
 
 OWNER, STRANGER = Firm("ALFA", ""), Firm("OTHER", "Other Works")
 _UNANSWERED = "kind = 'shipped' AND id NOT IN (SELECT about_id FROM performance_step WHERE about_id > 0)"
+_OPEN_DELIVERIES = f"performance_step WHERE {_UNANSWERED}"
 _OWN = "(SELECT id FROM account WHERE code = 'ALFA-0001')"
 _NEWEST = {
     "order_id": "book_order",
@@ -66,8 +67,8 @@ _NEWEST = {
         f"performance WHERE buyer_account_id = {_OWN} AND id IN (SELECT deal_id FROM "
         f"performance_step WHERE {_UNANSWERED})"
     ),
-    "step_id": f"performance_step WHERE {_UNANSWERED}",
-    "paper_id": "performance_evidence",
+    "step_id": _OPEN_DELIVERIES,
+    "paper_id": f"performance_evidence WHERE step_id IN (SELECT id FROM {_OPEN_DELIVERIES})",
     "auction_id": f"auction WHERE account_id = {_OWN} AND state = 'concluded'",
     "withdrawal_id": "withdrawal",
     "receipt_id": "receipt",
