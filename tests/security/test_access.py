@@ -59,7 +59,7 @@ class Walk:
         self.programs = {who: site.api(login) for who, login in LOGINS.items()}
         self.browsers = {who: site.reader(login) for who, login in LOGINS.items()}
         self.tokens = {who: one.hidden_fields("/login")["_csrf_token"] for who, one in self.browsers.items()}
-        self.sent, self.guarded, self.tagged = set(), set(), set()
+        self.sent, self.tagged, self.path = set(), set(), ""
         writer = site.world.exchange.writer
         self._send, writer.send = writer.send, self._try_out
 
@@ -69,8 +69,7 @@ class Walk:
             batch._authorise(tx, command, user_id)
             if command is not work:
                 work.check(tx, command)
-                self.guarded.add(type(command))
-            self.sent.add(type(command))
+            self.sent.add((type(command), self.path))
             return command.run(tx)
 
         def note(outcome):
@@ -118,6 +117,7 @@ class Walk:
 
     def _passes(self, who, client, method, path, **content):
         self.outcomes.clear()
+        self.path = path
         cookies = list(client.cookies.jar)
         with client.stream(method, self.site.address + path, **content) as reply:
             text = (
@@ -169,8 +169,16 @@ def test_a_route_lets_in_those_of_the_table_and_nobody_else(sandbox_site, of_api
             wrong[route] = sorted(found)
     assert wrong == {}
     # Each record that is decided on has its tag in the API and its note in the forms (GEN-10).
-    found = (Preconditions(BASES, "").record_at(path if of_api else f"{path}/") for path in walk.tagged)
+    preconditions = Preconditions(BASES, "")
+    found = (preconditions.record_at(path if of_api else f"{path}/") for path in walk.tagged)
     untagged = {basis.record.read for basis in BASES.values()} - {one[0].read for one in found if one}
     # The walk's auction and case are past the stages at which these two have forms.
     assert {read.__name__ for read in untagged} == (set() if of_api else {"room", "dispute"})
-    assert of_api or (walk.sent & set(BASES)) - walk.guarded == set()
+    # A form's note is of the record that its command rests on. For picked goods, it is in the preview.
+    misplaced = {
+        command.__name__
+        for command, path in (() if of_api else walk.sent)
+        if command in BASES and BASES[command].key != "instrument"
+        if (preconditions.record_at(f"{path}/") or [None])[0] != BASES[command].record
+    }
+    assert misplaced == set()
