@@ -20,8 +20,8 @@ from core.sessions.schedule import SessionClosing
 from core.store.transaction import Transaction
 from core.terms.figures import SettlementTerms
 
-_READ = ("id", "day", "rulebook_id", "specification_id", "settlement", "total_minor", "quantity_units")
-_ACCOUNTS = ("buyer_account_id", "seller_account_id")
+_READ = ("id", "buyer_account_id", "seller_account_id", "rulebook_id", "specification_id", "settlement")
+_PARTICULARS = ("day", "total_minor", "quantity_units")
 
 
 def open_for_deal(tx: Transaction, event: DealRegistered) -> None:
@@ -46,19 +46,20 @@ def _open(tx: Transaction, which: ColumnElement[bool]) -> None:
     def columns(rulebook_id: int, figures: SettlementTerms | None, *deal: Any) -> dict[str, Any] | None:
         return _first_columns(tx, rulebook_id, figures, *deal)
 
-    query = select(*(getattr(Deal, name) for name in _READ + _ACCOUNTS)).where(which).order_by(col(Deal.id))
-    entered_late = []
-    for deal in tx.session.execute(query).all():
-        figures = deal.settlement or (
-            tx.get(Specification, deal.specification_id).settlement if deal.specification_id else None
-        )
-        particulars = (deal.day, deal.total_minor, deal.quantity_units) if figures else ()
-        if first := columns(deal.rulebook_id, figures, *particulars):
-            accounts = {name: getattr(deal, name) for name in _ACCOUNTS}
-            tx.append(
-                Performance, deal.id, state=State.OPEN, paid_minor=0, delivered_units=0, **accounts, **first
-            )
-            entered_late += [deal.id] if first["officer_from"] <= tx.today else []
+    @cache
+    def specified(specification_id: int | None) -> SettlementTerms | None:
+        return tx.get(Specification, specification_id).settlement if specification_id else None
+
+    query = (
+        select(*(getattr(Deal, name) for name in _READ + _PARTICULARS)).where(which).order_by(col(Deal.id))
+    )
+    entered_late, today = [], tx.today
+    for deal_id, buyer, seller, rulebook_id, specification_id, own, *deal in tx.session.execute(query).all():
+        figures = own or specified(specification_id)
+        if first := columns(rulebook_id, figures, *(deal if figures else ())):
+            tx.append(Performance, deal_id, buyer_account_id=buyer, seller_account_id=seller, **first)
+            if first["officer_from"] <= today:
+                entered_late.append(deal_id)
     # Nobody is overdue through an outage, or because a voice deal was entered days after it was made.
     for deal_id in entered_late:
         tx.write_rows()
@@ -85,4 +86,5 @@ def _first_columns(
         planned = dues.scheduled_dues(figures, made_on, total_minor, quantity_units, dues.History())
         terms, first = dues.next_days(figures, planned), planned[0].side
     day = terms.due(first)
-    return {**vars(terms), "settlement": figures, f"{first}_due": day, "officer_from": day + DAY}
+    untouched = {"state": State.OPEN, "paid_minor": 0, "delivered_units": 0}
+    return untouched | {**vars(terms), "settlement": figures, f"{first}_due": day, "officer_from": day + DAY}
