@@ -19,6 +19,7 @@ from core.members import second_factor  # noqa: F401  Its table is copied with t
 from core.reference import Profile
 from core.store.command import Command, Outcome
 from core.store.context import Context, Reading
+from core.store.exchange_time import ClockBounds, ExchangeTime
 from core.store.sequencer import Sequencer
 from core.store.tables import JournalHead
 from core.store.transaction import Transaction
@@ -38,21 +39,25 @@ class Exchange:
         clock: Clock,
         longest_silence: timedelta | None = None,
         relayed: Collection[type] | None = None,
+        clock_bounds: ClockBounds | None = None,
     ) -> None:
         """With the kinds of event that are `relayed` to standbys, it shares PostgreSQL with other
-        processes.
+        processes. With a `longest_silence` the clock is a real one, and is watched for jumps.
         """
         self.folder = folder
         self.engine = engine
         self.clock = clock
-        sequencer = partial(Sequencer, engine, clock, REACTIONS, longest_silence=longest_silence)
+        time = ExchangeTime(clock, clock_bounds or (None if longest_silence is None else ClockBounds()))
+        sequencer = partial(
+            Sequencer, engine, clock, REACTIONS, longest_silence=longest_silence, exchange_time=time
+        )
         if relayed is None:
             self.writer: Writer = sequencer()
         else:
             # Imported only here: PostgreSQL's driver takes 9 MB in every process that loads it.
             from core.store.shared import SharedWriter
 
-            self.writer = SharedWriter(engine, sequencer, folder.site_secret(), relayed)
+            self.writer = SharedWriter(engine, sequencer, folder.site_secret(), relayed, time)
 
     def __enter__(self) -> Self:
         self.writer.start()
@@ -68,6 +73,10 @@ class Exchange:
     def profile(self) -> Profile:
         return self.read(SYSTEM, lambda context: context.reference.profile)
 
+    def now(self) -> datetime:
+        """The exchange's time, which unlike the machine's neither jumps nor runs backwards."""
+        return self.writer.time.now()
+
     def execute(
         self, command: Command[Outcome] | Look[Outcome], user_id: int | None = None, key: str | None = None
     ) -> Outcome:
@@ -76,7 +85,7 @@ class Exchange:
 
     def read(self, actor: Actor, query: Query[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
         with Session(self.engine, autoflush=False) as session:
-            return query(Reading(session, actor, self.clock.now()), *args, **kwargs)
+            return query(Reading(session, actor, self.now()), *args, **kwargs)
 
     def audit(self) -> list[str]:
         """Every fault found in one snapshot of the database. It works while the exchange is trading."""

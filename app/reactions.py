@@ -81,7 +81,7 @@ REACTIONS: Reactions = {
     Specified: [days.open_new_book],
     SessionOpened: [days.open_books],
     SessionClosing: [
-        days.close_books,
+        days.cancel_orders,
         charges.take_session_fees,
         lapse_offers,
         repo_orders.lapse_orders,
@@ -89,6 +89,7 @@ REACTIONS: Reactions = {
         opening.open_for_session,
         promise_session_reports,
         publishing.follow_session,
+        days.close_books,
     ],
     StatusChanged: [days.wake_books, announce_states],
     LimitWidened: [days.widen_limit],

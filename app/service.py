@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import asyncio
 from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import suppress
 from datetime import UTC
 from functools import partial
 from hashlib import sha256
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ParamSpec, TypeVar
 from zoneinfo import ZoneInfo
 
 from apscheduler.schedulers.background import BackgroundScheduler
 
-from app.exchange import Exchange
+from app.exchange import Exchange, Query
 from app.metrics import Metrics
 from app.outbox.addresses import Addresses
 from app.outbox.courier import Courier
@@ -28,13 +29,19 @@ from app.web.feeds import Feeds
 from app.web.limits import Limits, Throttle
 from app.web.market_hub import HEARD, MarketHub
 from app.web.passes import Passes
+from app.web.queues import Queues
 from auctions.procurement.moves import AuctionChanged
+from auctions.procurement.queries.room import read_room
+from core.access import SYSTEM, Actor
 from core.store.database import checkpoint
 from core.store.outbox import Lane
 from core.store.writer import Unavailable
 
 if TYPE_CHECKING:
     from app.demo.sandbox import Sandbox
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 RELAYED = HEARD | {AuctionChanged}
 """The events that a standby's feeds and logins depend on."""
@@ -66,16 +73,20 @@ class Service:
         self.passes = Passes(exchange)
         self.market = MarketHub()
         self.orders = Throttle(limits.orders_per_second, 1)
-        self.feeds = Feeds(limits.feeds_per_user)
+        self.feeds = Feeds(
+            limits.feeds_per_user, lambda auction_id, before: self.ask(SYSTEM, read_room, auction_id, before)
+        )
         self.commands = Throttle(limits.commands_per_second, 1)
         self.logins = Throttle(limits.logins_per_minute, 60)
         self.guesses = Throttle(10 * limits.logins_per_minute, 60)
         self.codes = Throttle(limits.logins_per_minute, 600)
         self.requests = Throttle(limits.requests_per_second, 1)
-        self.metrics = Metrics(exchange, lambda: len(self.feeds) + len(self.market.subscribers))
+        self.queues = Queues()
+        self.metrics = Metrics(exchange, lambda: len(self.feeds) + len(self.market.subscribers), self.queues)
         self.checks = Throttle(limits.checks_per_minute, 60)
-        # Strangers' files are read in a process of their own, where they cannot hold up a report.
+        # Strangers' PDFs and members' tables each have a process, where they cannot hold up a report.
         self.checking = Workshop(make_executor)
+        self.reading = Workshop(make_executor)
         self._printing = Workshop(make_executor)
         self.printer = Printer(exchange, self._printing, addresses.site)
         handlers: dict[Lane, Handler] = {
@@ -88,7 +99,9 @@ class Service:
         if addresses.regulator:
             handlers[Lane.REGULATOR] = partial(send_to_regulator, exchange, addresses)
         if addresses.smtp:
-            handlers[Lane.MAIL] = partial(mail_notice, exchange, addresses)
+            handlers[Lane.MAIL] = partial(
+                mail_notice, exchange, addresses, note_drop=self.metrics.note_dropped_mail
+            )
         self.workers = {
             lane: Worker(exchange, lane, handle, _WIDTHS.get(lane, 1)) for lane, handle in handlers.items()
         }
@@ -100,6 +113,9 @@ class Service:
     def cookie_name(self, purpose: str) -> str:
         """Cookies ignore ports, so two exchanges on one host must not share their names."""
         return f"{purpose}_{self._cookie_suffix}"
+
+    async def ask(self, actor: Actor, query: Query[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+        return await asyncio.to_thread(partial(self.exchange.read, actor, query, *args, **kwargs))
 
     def start(self) -> None:
         for worker in self.workers.values():
@@ -116,6 +132,9 @@ class Service:
             worker.stop()
         self._printing.close()
         self.checking.close()
+        self.reading.close()
+        for queue in self.queues.all():
+            queue.close()
 
     def _wake_writer(self) -> None:
         # A writer that is too busy to be woken runs the deadlines anyway, before its next command.

@@ -52,6 +52,7 @@ ANONYMOUS = (
 )
 """In these a side is not told who the other is."""
 
+DEALS_IN_A_STEP = 400
 _FEW_ACCOUNTS = 10
 
 
@@ -72,6 +73,18 @@ def in_book_of(context: Context, session_id: int) -> ColumnElement[bool]:
     """The deals that a session's books made. The day adds nothing but an index."""
     first_day = context.get(TradingSession, session_id).day
     return and_(Deal.day >= first_day, Deal.origin == f"session:{session_id}", Deal.regime == Regime.BOOK)
+
+
+def next_in_book_of(context: Context, session_id: int, after: int) -> tuple[ColumnElement[bool], int | None]:
+    """A step's worth of them, and the id to go on after, unless they are the last."""
+    of_day = and_(Deal.day == context.get(TradingSession, session_id).day, Deal.id > after)
+    ids = select(Deal.id).where(of_day).order_by(col(Deal.id))
+    # Other markets' deals are passed over in larger strides.
+    stride_end = context.session.exec(ids.offset(10 * DEALS_IN_A_STEP).limit(1)).first()
+    within = and_(of_day, Deal.origin == f"session:{session_id}", Deal.regime == Regime.BOOK)
+    within = within if stride_end is None else and_(within, Deal.id <= stride_end)
+    last = context.session.exec(ids.where(within).offset(DEALS_IN_A_STEP - 1).limit(1)).first()
+    return (within, stride_end) if last is None else (and_(within, Deal.id <= last), last)
 
 
 class Agreed(Struct, frozen=True, kw_only=True, gc=False):

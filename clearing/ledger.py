@@ -136,9 +136,9 @@ def pools_for(tx: Transaction, backs: str) -> list[OpenHold]:
     return sorted(pools, key=lambda pool: pool.id)
 
 
-def release_pools(tx: Transaction, backs: str) -> list[OpenHold]:
+def release_pools(tx: Transaction, backs: str, most: int | None = None) -> list[OpenHold]:
     """Returns them as they were."""
-    pools = pools_for(tx, backs)
+    pools = pools_for(tx, backs)[:most]
     for pool in pools:
         change_pool(tx, pool.account_id, pool.asset, backs, -pool.remaining_units)
     return pools

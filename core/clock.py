@@ -1,4 +1,4 @@
-"""Where the time comes from. Only the sequencer and the start of a query read a clock (GEN-3)."""
+"""Where the time comes from. Commands and queries get theirs through `ExchangeTime` (GEN-3)."""
 
 import time
 from datetime import UTC, datetime, timedelta

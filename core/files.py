@@ -43,6 +43,10 @@ class Upload(Opaque):
         return {"name": self.name, "size": len(self.content), "sha256": self.sha256}
 
 
+class DamagedFile(Exception):
+    """Its content is not what was stored."""
+
+
 @dataclass(frozen=True)
 class Download:
     name: str
@@ -78,6 +82,8 @@ def name_and_size(context: Context, file_id: int) -> tuple[str, int]:
 def download(context: Context, file_id: int) -> Download:
     """The caller has checked that the actor may see the record that the file belongs to."""
     stored = context.get(StoredFile, file_id)
+    if sha256(stored.content).hexdigest() != stored.sha256:
+        raise DamagedFile(f"the content of file {file_id} does not match its digest")
     return Download(stored.name, stored.content)
 
 

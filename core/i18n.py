@@ -63,6 +63,12 @@ class Reader:
         clock = f"{local:%H:%M:%S}" if seconds else f"{local:%H:%M}"
         return f"{self.say(local.date())}, {clock}\N{NO-BREAK SPACE}{self.zone_name(value)}"
 
+    def instant(self, value: datetime) -> str:
+        """To the millisecond."""
+        local = value.astimezone(self.zone)
+        clock = local.time().isoformat("milliseconds")
+        return f"{self.say(local.date())}, {clock}\N{NO-BREAK SPACE}{self.zone_name(value)}"
+
     def zone_name(self, at: datetime) -> str:
         """The offset then in force, such as `UTC+5`."""
         offset = at.astimezone(self.zone).utcoffset() or timedelta()

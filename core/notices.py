@@ -1,24 +1,29 @@
 """Each user's inbox."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import datetime
+from typing import Any
 
 from msgspec import Struct
 from sqlalchemy import bindparam, func
 from sqlmodel import and_, col, or_, select, update
+from sqlmodel.sql.expression import SelectOfScalar
 
 from core import inputs
 from core.access import USERS, Role
 from core.mailboxes import Mailboxes, MailNotice
 from core.members.parties import Party
-from core.members.tables import User
+from core.members.tables import Account, User
 from core.store.columns import LARGEST_INTEGER, Record, instant, message, refers
 from core.store.command import Command
 from core.store.context import Context
 from core.store.outbox import enqueue
 from core.store.paging import Browse, Page, page_of
+from core.store.steps import WorkStep, add_step
 from core.store.transaction import Transaction
 from core.text import Text, _
+
+NOTICES_IN_A_STEP = 300
 
 
 class Notice(Record, table=True):
@@ -57,6 +62,17 @@ def people_of(context: Context, party: Party) -> list[int]:
     return list(context.session.exec(_PEOPLE, params=owners))
 
 
+def people_of_all(context: Context, account_ids: Collection[int] | SelectOfScalar[int]) -> list[int]:
+    """`people_of` for many accounts, or for a query of them."""
+    accounts = col(Account.id).in_(account_ids)
+    traders = select(User.id).where(
+        User.role == Role.TRADER, col(User.member_id).in_(select(Account.member_id).where(accounts))
+    )
+    own = select(User.id).where(col(User.client_id).in_(select(Account.client_id).where(accounts)))
+    present = col(User.revoked_at).is_(None)
+    return [*context.session.exec(traders.where(present)), *context.session.exec(own.where(present))]
+
+
 def users_in(context: Context, role: Role, member_id: int | None = None) -> list[int]:
     """Of one member, or of all."""
     query = select(User.id).where(User.role == role, col(User.revoked_at).is_(None)).order_by(col(User.id))
@@ -73,11 +89,29 @@ def operators(context: Context) -> list[int]:
 
 def notify(tx: Transaction, user_ids: Iterable[int], subject: str, title: str, text: Text) -> None:
     """Nobody is told what they have just done themselves."""
-    for user_id in sorted(set(user_ids)):
-        if user_id != tx.actor.user_id:
-            notice_id = tx.append(Notice, user_id=user_id, at=tx.now, text=text, subject=subject, title=title)
-            if user_id in tx.memory(Mailboxes).user_ids:
-                enqueue(tx, MailNotice(notice_id))
+    readers = sorted(set(user_ids) - {tx.actor.user_id or 0})
+    _store(tx, readers[:NOTICES_IN_A_STEP], subject, title, text)
+    if rest := readers[NOTICES_IN_A_STEP:]:
+        add_step(tx, "notices", SendNotices(rest, subject, title, text.to_builtins()))
+
+
+class SendNotices(WorkStep):
+    confidential = True
+
+    user_ids: list[int]
+    subject: str
+    title: str
+    text: list[Any]
+
+    def run(self, tx: Transaction) -> None:
+        notify(tx, self.user_ids, self.subject, self.title, Text.from_builtins(self.text))
+
+
+def _store(tx: Transaction, user_ids: list[int], subject: str, title: str, text: Text) -> None:
+    for user_id in user_ids:
+        notice_id = tx.append(Notice, user_id=user_id, at=tx.now, text=text, subject=subject, title=title)
+        if user_id in tx.memory(Mailboxes).user_ids:
+            enqueue(tx, MailNotice(notice_id))
 
 
 class ReadNotices(Command[None]):

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 
 from msgspec import Struct
-from sqlmodel import select
+from sqlmodel import col, select
 
 from core.access import Role
 from core.store.columns import Sealed, instant
@@ -30,6 +30,11 @@ class Outage(Struct, frozen=True):
         """How much of a window it cost."""
         return max(min(closes_at, self.ended_at) - max(opens_at, self.began_at), timedelta())
 
+    def cuts_short(self, opens_at: datetime, closes_at: datetime, tolerated: timedelta) -> bool:
+        """Whether a window lost more than is tolerated, or at least as much as it has left."""
+        lost = self.taken_from(opens_at, closes_at)
+        return bool(lost) and (lost > tolerated or lost >= closes_at - self.ended_at)
+
 
 class HaltLasts(Struct, frozen=True):
     """An event: a whole market has been halted for this long. Its auctions treat
@@ -48,6 +53,13 @@ class RecordOutage(Command[None]):
     def run(self, tx: Transaction) -> None:
         tx.add(OutageEntry(began_at=self.began_at, ended_at=self.ended_at))
         tx.emit(Outage(self.began_at, self.ended_at))
+
+
+def is_within_outage(context: Context, began_at: datetime) -> bool:
+    """Whether this command arrived during the outage that began then, and has waited for the writer."""
+    latest = select(OutageEntry).order_by(col(OutageEntry.id).desc()).limit(1)
+    outage = context.session.exec(latest).first()
+    return outage is not None and outage.began_at == began_at and context.now < outage.ended_at
 
 
 def was_down_before(context: Context, due_at: datetime) -> bool:

@@ -1,5 +1,6 @@
 """How the exchange says no."""
 
+from datetime import datetime
 from enum import StrEnum
 from typing import Any, Self
 
@@ -20,6 +21,9 @@ class Refusal(Exception):
     input at fault.
     """
 
+    arrived_at: datetime | None = None
+    """Of the bid that it refuses (GEN-11)."""
+
     def __init__(
         self,
         code: str,
@@ -38,7 +42,12 @@ class Refusal(Exception):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """An exception that cannot be unpickled breaks the pool of processes that it was raised in."""
-        return Refusal.from_builtins, (self.to_builtins(),)
+        return Refusal.from_builtins, (self.to_builtins(),), self.arrival
+
+    @property
+    def arrival(self) -> dict[str, datetime]:
+        """As the state of a pickle."""
+        return {"arrived_at": self.arrived_at} if self.arrived_at else {}
 
     def to_builtins(self) -> dict[str, Any]:
         return {

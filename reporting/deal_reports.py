@@ -16,7 +16,7 @@ from clearing.deals import (
     Side,
     account_id_of,
     deal_view,
-    in_book_of,
+    next_in_book_of,
     show_deal,
 )
 from clearing.tables import REPOS, Deal, Regime
@@ -84,16 +84,23 @@ def promise_reports(tx: Transaction, event: DealRegistered) -> None:
         enqueue(tx, *(IssueDealReport(event.deal_id, side) for side in sides))
 
 
-def promise_session_reports(tx: Transaction, event: SessionClosing) -> None:
-    """A member that has chosen so gets one summary instead (DOC-2)."""
-    query = select(Deal.id, Deal.buyer_account_id, Deal.seller_account_id).where(
-        in_book_of(tx, event.session_id)
+def promise_session_reports(tx: Transaction, event: SessionClosing) -> tuple[int, list[str]] | None:
+    """A member that has chosen so gets one summary instead (DOC-2). That is promised after the last deal."""
+    after_id, members = event.after or (0, [])
+    some, last_id = next_in_book_of(tx, event.session_id, after_id)
+    deals = sorted(
+        tx.session.exec(select(Deal.id, Deal.buyer_account_id, Deal.seller_account_id).where(some))
     )
-    deals, takers = sorted(tx.session.exec(query).all()), summary_takers(tx)
     sides = [(deal_id, *pair) for deal_id, *accounts in deals for pair in zip(Side, accounts, strict=True)]
-    members = sorted({takers[account] for _deal, _side, account in sides if account in takers})
-    reports = (IssueDealReport(deal_id, side) for deal_id, side, account in sides if account not in takers)
-    enqueue(tx, *reports, *(IssueSummary(event.session_id, member) for member in members))
+    takers = summary_takers(tx, {account for _deal, _side, account in sides})
+    members = sorted({*members, *takers.values()})
+    enqueue(
+        tx, *(IssueDealReport(deal_id, side) for deal_id, side, account in sides if account not in takers)
+    )
+    if last_id is not None:
+        return last_id, members
+    enqueue(tx, *(IssueSummary(event.session_id, member) for member in members))
+    return None
 
 
 def _report(context: Context, job: IssueDealReport, frame: Frame) -> DealReport:

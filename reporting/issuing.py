@@ -14,7 +14,7 @@ from core.files import Download, Upload
 from core.refusal import Ground, Refusal
 from core.store.command import Command
 from core.store.context import Context
-from core.store.outbox import Job, Lane, finish_job
+from core.store.outbox import Job, Lane, enqueue, finish_job
 from core.store.transaction import Transaction
 from core.text import Text, _
 from reporting.documents import Document, DocumentKind
@@ -148,6 +148,15 @@ class StoreDocument(Command[None]):
             )
             tx.add(document)
             self.job.announce(tx)
+
+
+class PromiseDocument(Command[None]):
+    roles = (Role.SYSTEM,)
+
+    job: Issue
+
+    def run(self, tx: Transaction) -> None:
+        enqueue(tx, self.job)
 
 
 def issued(context: Context, number: str) -> Document | None:

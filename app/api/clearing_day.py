@@ -51,7 +51,7 @@ async def trial_balance_as_file(
     last_day: Day = None,
     format: FromQuery[SheetFormat] = SheetFormat.CSV,
 ) -> Response[bytes]:
-    return attachment(await request.ask(trial_balance_file, first_day, last_day, format, request.reader))
+    return attachment(await request.export(trial_balance_file, first_day, last_day, format, request.reader))
 
 
 ROUTES = (today, days, closed, close, trial_balance, trial_balance_as_file)

@@ -53,7 +53,11 @@ async def preview(request: Call, code: FromPath[str], data: JSONBody[ClientTable
     return ClientPreview(lines, read.warnings)
 
 
-@post(CLIENTS + "/batch", summary="Register clients, all or none; the reply lists their accounts")
+@post(
+    CLIENTS + "/batch",
+    summary="Register up to 5,000 clients, all or none; the reply lists their accounts",
+    request_max_body_size=LARGEST_UPLOAD_BYTES,
+)
 async def register_all(request: Call, code: FromPath[str], data: JSONBody[ClientBatch]) -> list[str]:
     return await request.send_command(ImportClients(code, data.clients))
 

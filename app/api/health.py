@@ -10,6 +10,7 @@ from app.api.call import Call
 from app.web.downloads import attachment
 from core.files import Download
 from core.store.context import Context
+from core.store.database import is_disk_full
 from core.store.tables import JournalHead
 from core.store.writer import Unavailable
 from reporting.signing.keys import ca_certificate
@@ -27,12 +28,14 @@ async def health(request: Call) -> dict[str, str]:
     return {"status": "ok"}
 
 
-@get("/readyz", summary="Whether it can read the database and reach the writer")
+@get("/readyz", summary="Whether it can read the database and reach a writer that can store")
 async def ready(request: Call) -> Readiness:
     exchange = request.service.exchange
     await request.ask(_journal_head)
     if not exchange.writer.is_running:
         raise Unavailable("no writer can be reached")
+    if not exchange.writer.can_store or is_disk_full(exchange.engine):
+        raise Unavailable("commands cannot be stored")
     return Readiness("writer" if exchange.writer.is_here else "standby")
 
 

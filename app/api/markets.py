@@ -85,7 +85,7 @@ async def tape(
 async def register(
     request: Call, day_id: FromPath[int], format: FromQuery[SheetFormat] = SheetFormat.CSV
 ) -> Response[bytes]:
-    return attachment(await request.ask(register_of_orders, day_id, format))
+    return attachment(await request.export(register_of_orders, day_id, format))
 
 
 @post("/sessions", summary="Announce a special session")

@@ -7,7 +7,7 @@ from litestar.params import FromPath, FromQuery, JSONBody
 
 from app.api.call import Before, Body, Call, Limit, Reason, Search
 from auctions.placement.announcing import AnnouncePlacement
-from auctions.placement.bids import BidInPlacement, BidStep, WithdrawPlacementBid
+from auctions.placement.bids import BidInPlacement, BidStep, BidTaken, WithdrawPlacementBid
 from auctions.placement.decisions import CancelPlacement, DecidePlacement
 from auctions.placement.payments import PayForAllotment
 from auctions.placement.queries import PlacementDetail, Preview, preview_decision, show_placement
@@ -48,7 +48,7 @@ async def placement(request: Call, placement_id: FromPath[int]) -> PlacementDeta
 
 
 @post(PLACEMENT + "/bids", summary="Bid, in one step or several; returns the bid's `group`")
-async def bid(request: Call, placement_id: FromPath[int], data: JSONBody[NewPlacementBid]) -> Created:
+async def bid(request: Call, placement_id: FromPath[int], data: JSONBody[NewPlacementBid]) -> BidTaken:
     return await request.send_command(BidInPlacement(placement_id, data.account, data.steps))
 
 

@@ -70,7 +70,7 @@ async def outcome(request: Call, auction_id: FromPath[int]) -> OutcomeView:
 async def register(
     request: Call, auction_id: FromPath[int], format: FromQuery[SheetFormat] = SheetFormat.CSV
 ) -> Response[bytes]:
-    return attachment(await request.ask(register_of_bids, auction_id, format))
+    return attachment(await request.export(register_of_bids, auction_id, format))
 
 
 @get("/public/auction-dates", summary="The earliest lawful date for a request filed today")

@@ -1,6 +1,5 @@
 """What needs no token: results, news and open data."""
 
-import asyncio
 from datetime import date
 from typing import Literal
 
@@ -58,7 +57,9 @@ async def results_file(
         rows = ([sheet_cell(value, reader) for value in row] for row in sheet_rows(shown))
         header = [reader.say(title) for title in SHEET_HEADER]
         reply = attachment(
-            await asyncio.to_thread(sheet, f"results-{day}", SheetFormat(format), header, rows)
+            await request.wait_for(
+                request.service.queues.exports, sheet, f"results-{day}", SheetFormat(format), header, rows
+            )
         )
     return cacheable(request, reply, final=version is not None)
 

@@ -85,7 +85,7 @@ async def placement(request: Call, placement_id: FromPath[int]) -> PlacementDeta
 async def register(
     request: Call, placement_id: FromPath[int], format: FromQuery[SheetFormat] = SheetFormat.CSV
 ) -> Response[bytes]:
-    return attachment(await request.ask(register_of_placement, placement_id, format))
+    return attachment(await request.export(register_of_placement, placement_id, format))
 
 
 ROUTES = (

@@ -1,6 +1,6 @@
 """Alerts, market makers, the failure log and the journal."""
 
-from datetime import date
+from datetime import date, datetime
 
 from litestar import get, post
 from litestar.params import FromPath, FromQuery, JSONBody
@@ -14,7 +14,10 @@ from arbitration.makers.contracts import AppointMaker, EndMakerContract, MakerTe
 from arbitration.makers.queries import MakerView, ScoreView, list_makers, list_scores, show_maker
 from arbitration.surveillance.alerts import CloseAlert, EscalateAlert
 from arbitration.surveillance.queries import AlertView, list_alerts, show_alert
+from core.clock_doubts import ConfirmTime
 from core.store.command import Created
+from core.store.condition import ServiceCondition, show_condition
+from core.store.deadlines import RetryDeadlines
 from core.store.journal_queries import JournalDetail, search_journal, show_entry
 from core.store.paging import PAGE_SIZE, Browse, Page
 
@@ -50,6 +53,26 @@ class LostTime(Body):
 
 class Extended(Struct):
     deals: int
+
+
+class StatedTime(Body):
+    now: datetime
+    """By a clock other than the machine's, with its offset."""
+
+
+@get("/service", summary="A doubted clock, and scheduled or outgoing work that keeps failing")
+async def service(request: Call) -> ServiceCondition:
+    return await request.ask(show_condition)
+
+
+@post("/service/time", summary="Confirm the time after a jump of the machine's clock", status_code=204)
+async def confirm_time(request: Call, data: JSONBody[StatedTime]) -> None:
+    await request.send_command(ConfirmTime(data.now))
+
+
+@post("/service/retry", summary="Try the failing scheduled steps again now", status_code=204)
+async def retry(request: Call) -> None:
+    await request.send_command(RetryDeadlines())
 
 
 @get("/alerts", summary="Surveillance alerts")
@@ -150,6 +173,9 @@ async def entry(request: Call, seq: FromPath[int]) -> JournalDetail:
 
 
 ROUTES = (
+    service,
+    confirm_time,
+    retry,
     *(alerts, alert, close, escalate, makers, appoint, maker, scores, end),
     *(incidents, declare, incident, resolve, give_time, journal, entry),
 )

@@ -23,6 +23,7 @@ def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser])
 
 def run(arguments: argparse.Namespace) -> int:
     from app.cli import opening
+    from app.cli.serving import clock_bounds_from_environment
     from app.exchange import Exchange
     from app.folder import DataFolder
     from core.clock import SystemClock
@@ -35,7 +36,9 @@ def run(arguments: argparse.Namespace) -> int:
     with opening.writing(folder) as engine:
         if opening.require_current(folder, engine).sandbox:
             raise BadInput(f"{folder.path}: this is a sandbox, where a click logs you in")
-        with Exchange(folder, engine, SystemClock()) as exchange:
+        with Exchange(
+            folder, engine, SystemClock(), clock_bounds=clock_bounds_from_environment()
+        ) as exchange:
             try:
                 exchange.execute(ResetLogin(arguments.login, password_secret(password)))
             except Refusal:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from datetime import timedelta
 
 from app.cli import options
@@ -10,6 +11,9 @@ from app.cli.failure import BadInput
 
 LONGEST_SILENCE = timedelta(seconds=30)
 """The writer is woken twice a second, so a pause this long means that the process was frozen."""
+CLOCK_IN_DOUBT = (
+    "The machine's clock has jumped. Nothing runs until an operator confirms the time at /service."
+)
 
 
 def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
@@ -34,7 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
     from core.clock import SystemClock
 
     folder, limits = DataFolder.at(arguments.data), serving.limits_from_environment(Limits())
-    link = serving.link_from_environment()
+    link, bounds = serving.link_from_environment(), serving.clock_bounds_from_environment()
     opening.require_keys(folder)
     serving.check_signing_key(folder)
     serving.start_logging()
@@ -46,7 +50,9 @@ def run(arguments: argparse.Namespace) -> int:
         if opening.founded_profile(folder, engine).sandbox:
             raise BadInput(f"{folder.path}: this is a sandbox; `birzha demo` serves it")
         with Exchange(
-            folder, engine, SystemClock(), LONGEST_SILENCE, RELAYED if is_shared else None
+            folder, engine, SystemClock(), LONGEST_SILENCE, RELAYED if is_shared else None, bounds
         ) as exchange:
+            if exchange.writer.time.in_doubt:
+                print(CLOCK_IN_DOUBT, file=sys.stderr, flush=True)
             serving.record_link(exchange, link)
             return serving.serve(Service(exchange, limits, link=link, addresses=addresses), listener)

@@ -3,9 +3,11 @@
 import gc
 import os
 import socket
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from datetime import timedelta
 
 from app import logs
 from app.cli.failure import BadInput
@@ -20,8 +22,12 @@ from clearing.settlement.instructions import is_linked
 from clearing.settlement.link import SetLink
 from core.access import SYSTEM
 from core.refusal import Refusal
+from core.store.exchange_time import ClockBounds
+from core.store.writer import ClockInDoubt
 from reporting.signing.keys import SIGNER
 from reporting.signing.signers import opened
+
+SWITCH_SECONDS = 0.001
 
 
 @contextmanager
@@ -41,6 +47,19 @@ def limits_from_environment(defaults: Limits) -> Limits:
         return defaults.with_environment()
     except ValueError as error:
         raise BadInput(str(error)) from None
+
+
+def clock_bounds_from_environment() -> ClockBounds:
+    def bound(variable: str, default: timedelta, unit: timedelta) -> timedelta:
+        typed = os.environ.get(variable, str(default // unit))
+        if not (typed.isascii() and typed.isdigit() and len(typed) < 8 and int(typed) > 0):
+            raise BadInput(f"{variable} must be a whole number above zero, of up to 7 digits, not {typed!r}")
+        return int(typed) * unit
+
+    return ClockBounds(
+        bound("BIRZHA_LONGEST_CLOCK_JUMP_SECONDS", ClockBounds.jump, timedelta(seconds=1)),
+        bound("BIRZHA_LONGEST_STOP_HOURS", ClockBounds.stop, timedelta(hours=1)),
+    )
 
 
 def link_from_environment() -> Link | None:
@@ -78,6 +97,8 @@ def record_link(exchange: Exchange, link: Link | None) -> None:
         return
     try:
         exchange.execute(SetLink(linked))
+    except ClockInDoubt:
+        raise BadInput(f"Confirm the time first, with {URL_VARIABLE} as it was before.") from None
     except Refusal as refusal:
         raise BadInput(f"{refusal} Set {URL_VARIABLE} and {SECRET_VARIABLE} again.") from None
     print(f"From now on deals settle {'through the link' if linked else 'in the own ledger'}.", flush=True)
@@ -94,6 +115,8 @@ def serve(service: Service, listener: socket.socket) -> int:
     # What is loaded by now stays for good, and the collector need not pause orders to go over it again.
     gc.collect()
     gc.freeze()
+    # An order changes threads some twenty times, and each time waits this long if another thread is busy.
+    sys.setswitchinterval(SWITCH_SECONDS)
     service.start()
     try:
         # A signal that follows the announcement at once must find its handler in place.

@@ -8,7 +8,7 @@ from app.web.preconditions import Bases, Basis, Facts, Record, Values, id_in
 from auctions.procurement import applications, bids, decisions, interruptions, requests
 from auctions.procurement.bidding import Direction
 from auctions.procurement.queries.detail import AuctionView, show_auction
-from auctions.procurement.queries.room import show_room
+from auctions.procurement.queries.room import own_standing
 from auctions.procurement.states import STATE_NAMES, State
 from auctions.procurement.tables import Standing
 from core.store.context import Context
@@ -72,10 +72,10 @@ def _draft(view: AuctionView) -> Facts:
 
 def room(context: Context, key: str) -> Facts:
     """A sealed auction's best price is not among them, so a refusal tells nothing of it."""
-    view = show_room(context, id_in(key))
+    view = own_standing(context, id_in(key))
     return {
         "best": (_("Best price"), view.best_price),
-        "own": (_("Your last bid"), view.own_bids[0].price if view.own_bids else None),
+        "own": (_("Your last bid"), view.last_own_price),
         "direction": (_("Kind"), view.direction.value),
     }
 

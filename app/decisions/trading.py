@@ -12,8 +12,8 @@ from auctions.direct.queries import show_negotiation
 from auctions.direct.quotes import PostQuote
 from auctions.direct.voice_queries import show_voice_deal
 from auctions.placement.decisions import CancelPlacement
-from auctions.placement.queries import show_placement
 from auctions.placement.states import STATE_NAMES
+from auctions.placement.tables import Placement
 from auctions.pledges.queries import show_security_pledge
 from auctions.pledges.sales import SellPledge
 from auctions.repo import changes
@@ -69,7 +69,7 @@ def repo(context: Context, key: str) -> Facts:
 
 
 def placement(context: Context, key: str) -> Facts:
-    return {"stage": (_("Stage"), STATE_NAMES[show_placement(context, id_in(key)).placement.state])}
+    return {"stage": (_("Stage"), STATE_NAMES[context.get(Placement, id_in(key)).state])}
 
 
 def security_pledge(context: Context, key: str) -> Facts:

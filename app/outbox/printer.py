@@ -1,16 +1,29 @@
 """Issues documents: reads what they say, prints and signs them in another process, and stores them."""
 
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 
 from app.exchange import Exchange
 from app.outbox.calls import ask_time_stamp
 from app.outbox.workshop import Workshop
 from core.access import SYSTEM
-from core.files import Upload
-from core.store.outbox import FinishJob
-from reporting.issuing import Issue, Letterhead, StoreDocument, draw_up, print_and_sign
+from core.files import DamagedFile, Upload
+from core.refusal import Refusal
+from core.store.outbox import FinishJob, waiting_job
+from core.store.writer import Unavailable
+from reporting.issuing import Issue, Letterhead, PromiseDocument, StoreDocument, draw_up, print_and_sign
 from reporting.signing.keys import officer_name
 from reporting.signing.stamps import service_address
+
+log = logging.getLogger(__name__)
+
+_KEYS_RULE = "DOC-5"
+
+
+class CannotSign(Unavailable):
+    """A document that somebody waits for could not be made, through a fault of ours such as a damaged key."""
 
 
 class Printer:
@@ -33,3 +46,27 @@ class Printer:
             self._exchange.execute(StoreDocument(job_id, job, draft.issued_at, pdf))
         elif job_id is not None:
             self._exchange.execute(FinishJob(job_id))
+
+    def issue_now(self, job: Issue) -> None:
+        """One that fails is left to the outbox, which keeps trying it and shows the fault to the operator."""
+        try:
+            with using_keys():
+                self.issue(job)
+        except CannotSign:
+            if self._exchange.read(SYSTEM, waiting_job, job) is None:
+                self._exchange.execute(PromiseDocument(job))
+            raise
+
+
+@contextmanager
+def using_keys() -> Iterator[None]:
+    """Around printing and signing. A fault there is never the reader's."""
+    try:
+        yield
+    except (Unavailable, DamagedFile):
+        raise
+    except Exception as error:
+        if isinstance(error, Refusal) and error.rule != _KEYS_RULE:
+            raise
+        log.exception("A document could not be printed or signed")
+        raise CannotSign from error

@@ -63,7 +63,8 @@ class Worker:
             while not self._stopping:
                 self._woken.clear()
                 try:
-                    if self._exchange.writer.is_here and self.run_due(hands.map) == JOBS_AT_A_TIME:
+                    is_free = self._exchange.writer.is_here and not self._exchange.writer.time.in_doubt
+                    if is_free and self.run_due(hands.map) == JOBS_AT_A_TIME:
                         continue
                 except Exception:
                     log.exception("The outbox could not be reached")

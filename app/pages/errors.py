@@ -16,7 +16,7 @@ def error_page(request: Request[Any, Any, Any], trouble: Trouble) -> Reply:
     if trouble.code == "not_logged_in":
         return visit.go(f"/login?{urlencode({'next': visit.here})}")
     exchange = visit.service.exchange
-    frame = Frame(exchange.profile, exchange.clock.now(), visit.actor)
+    frame = Frame(exchange.profile, exchange.now(), visit.actor)
     reply = visit.framed("error.html", trouble.status, frame, guide=None, trouble=trouble)
     reply.headers.update(trouble.headers)
     return reply

@@ -115,6 +115,7 @@ _OWN_MENU = (
             Link(_("Sanctions"), "/proceedings", _OVERSEERS | MEMBER_STAFF),
             Link(_("Market makers"), "/makers", _OVERSEERS | MEMBER_STAFF),
             Link(_("Failure log"), "/incidents", _OVERSEERS | MEMBER_STAFF),
+            Link(_("State of the service"), "/service", {Role.OPERATOR}),
             Link(_("Journal"), "/journal", _OVERSEERS),
         ],
     ),

@@ -61,7 +61,7 @@ async def show_listing(
     search, before = asked.get("search", ""), asked.get("before", "")
     if asked.get("format") in tuple(SheetFormat):
         return attachment(
-            await visit.ask(_export, listing, search, SheetFormat(asked["format"]), visit.reader)
+            await visit.export(_export, listing, search, SheetFormat(asked["format"]), visit.reader)
         )
     browse = Browse(search, int(before) if before.isdecimal() and len(before) < 19 else None)
 

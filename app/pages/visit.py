@@ -35,6 +35,8 @@ Reply = Response[Any]
 
 form_page = partial(route, http_method=[HttpMethod.GET, HttpMethod.POST], status_code=200)
 """A page that shows a form and takes it back."""
+HURRIED = "hurried"
+"""An option of a form whose command goes to the writer before any query is run. It sets `seen` itself."""
 
 
 def local_path(wanted: str | None, otherwise: str = "/") -> str:
@@ -201,6 +203,8 @@ def _first(sent: FormMultiDict, name: str) -> str:
 
 async def _as_visitor(request: Any) -> None:
     await request.identify()
+    if request.method == "POST" and request.route_handler.opt.get(HURRIED):
+        return
     if request.actor.user_id is not None and {"GET", "POST"} <= request.route_handler.http_methods:
         seen = await request.seen_at(request.scope["path"].rstrip("/") + "/", FORM_VALUE_LENGTH)
         request.scope["state"]["seen_now"] = seen

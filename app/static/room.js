@@ -6,7 +6,7 @@ const SILENCE_MS = 10_000;
 const board = document.getElementById("board");
 const offline = document.getElementById("offline");
 const reconnectAfter = watchdog(offline, connect);
-let mark, source;
+let mark, socket;
 
 function setClock(serverTime) {
   mark = { server: Date.parse(serverTime), local: performance.now() };
@@ -33,26 +33,30 @@ function withdrawStaleClaim() {
   Object.assign(claim, { className: "note warn", role: "alert", textContent: claim.dataset.otherwise });
 }
 
-// The browser's own retry gives up on an error status and never notices a silent line, so this is ours.
-function connect() {
-  source?.close();
-  source = new EventSource(board.dataset.feed);
-  reconnectAfter(SILENCE_MS);
-  source.addEventListener("clock", ({ data }) => {
-    setClock(data);
-    reconnectAfter(SILENCE_MS);
-  });
-  source.addEventListener("room", ({ data }) => {
-    board.innerHTML = data;
+const EVENTS = {
+  clock: setClock,
+  room(html) {
+    board.innerHTML = html;
     offline.hidden = true;
     tick();
-  });
-  source.addEventListener("closed", () => location.reload());
-  source.addEventListener("error", () => {
-    source.close();
+  },
+  closed: () => location.reload(),
+};
+
+// A socket, since a browser lets only six tabs hold an ordinary connection, and the next bid would hang.
+function connect() {
+  if (socket) Object.assign(socket, { onmessage: null, onclose: null }).close();
+  socket = new WebSocket(location.origin.replace(/^http/, "ws") + board.dataset.socket);
+  reconnectAfter(SILENCE_MS);
+  socket.onmessage = ({ data }) => {
+    const end = data.indexOf("\n");
+    reconnectAfter(SILENCE_MS);
+    EVENTS[data.slice(0, end)](data.slice(end + 1));
+  };
+  socket.onclose = () => {
     offline.hidden = false;
     reconnectAfter(RETRY_MS);
-  });
+  };
 }
 
 setClock(board.dataset.now);

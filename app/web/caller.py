@@ -3,6 +3,7 @@
 import asyncio
 import hmac
 import secrets
+from collections.abc import Callable
 from functools import partial
 from typing import Any, ClassVar, ParamSpec, TypeVar
 
@@ -14,6 +15,7 @@ from app.service import Service
 from app.web.answers import answer_to
 from app.web.limits import payer_of
 from app.web.preconditions import Preconditions
+from app.web.queues import WorkQueue
 from core.access import SYSTEM, VISITOR, Actor
 from core.i18n import LANGUAGES, Language, Reader
 from core.members.credentials import user_by_login
@@ -21,7 +23,7 @@ from core.members.secrets import password_matches, password_secret
 from core.members.tables import CredentialKind, User
 from core.members.users import show_self
 from core.refusal import Refusal
-from core.store.command import Command, Outcome, Secret
+from core.store.command import Command, Outcome, Prepared, Secret
 from core.store.writer import Look
 from core.text import _
 
@@ -105,9 +107,18 @@ class Caller(Request[Any, Any, Any]):
             raise NotLoggedIn
 
     async def ask(self, query: Query[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
-        return await asyncio.to_thread(
-            partial(self.service.exchange.read, self.actor, query, *args, **kwargs)
-        )
+        return await self.service.ask(self.actor, query, *args, **kwargs)
+
+    async def wait_for(
+        self, queue: WorkQueue, work: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs
+    ) -> T:
+        """Slow work, within this caller's share of its queue."""
+        return await queue.run(payer_of(self.actor) or self.address, work, *args, **kwargs)
+
+    async def export(self, query: Query[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """Like `ask`, for a query that writes a file."""
+        read = partial(self.service.exchange.read, self.actor, query, *args, **kwargs)
+        return await self.wait_for(self.service.queues.exports, read)
 
     async def send_command(self, command: Command[Outcome], orders: int | None = None) -> Outcome:
         """A command to the book counts as so many `orders`, against a limit of their own."""
@@ -118,7 +129,13 @@ class Caller(Request[Any, Any, Any]):
             service.commands.count(user_id)
         else:
             service.orders.count(payer_of(self.actor), orders or 1)
+        preparation = command.preparation() if self.actor.role in command.roles else None
         command = self.preconditions.attach(command, *self.presented_precondition())
+        if preparation is not None:
+            result = await self.wait_for(
+                service.queues.batches, service.exchange.read, self.actor, preparation
+            )
+            command = Prepared(command, result)
         return await answer_to(service.exchange.writer, command, user_id, self.idempotency_key)
 
     async def send_as_visitor(self, command: Command[Outcome], key: str | None) -> Outcome:
@@ -137,7 +154,9 @@ class Caller(Request[Any, Any, Any]):
         for guesser in (("address", self.address), ("login", login.strip().lower())):
             self.service.guesses.count(guesser)
         user = await self.user_named(login)
-        matches = await asyncio.to_thread(password_matches, password, user.password_hash if user else None)
+        matches = await self.wait_for(
+            self.service.queues.passwords, password_matches, password, user.password_hash if user else None
+        )
         if user is None or not matches:
             raise Refusal("wrong_password", _("The login or the password is wrong."), field=field)
         self.become(user.actor())
@@ -150,7 +169,9 @@ class Caller(Request[Any, Any, Any]):
         await self.prove_password((await self.ask(show_self)).login, password, field)
 
     async def hash_password(self, password: str, owner: str = "") -> Secret:
-        return await asyncio.to_thread(password_secret, password, self._randomness(f"salt{owner}")[:16])
+        return await self.wait_for(
+            self.service.queues.passwords, password_secret, password, self._randomness(f"salt{owner}")[:16]
+        )
 
     def new_token(self, purpose: str = "token") -> str:
         return "bz_" + self._randomness(purpose).hex()

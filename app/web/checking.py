@@ -1,6 +1,5 @@
 """The public check of a signed file (DOC-5), for the page and the API."""
 
-import asyncio
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -31,7 +30,9 @@ async def check_document(caller: Caller, pdf: bytes) -> Verdict:
     service.checks.count(caller.address)
     trusted_pem = ca_certificate(service.exchange.folder.keys)
     issued = await caller.ask(find_issued, pdf)
-    check = await asyncio.to_thread(service.checking.call, check_pdf, pdf, trusted_pem, issued is not None)
+    check = await caller.wait_for(
+        service.queues.checks, service.checking.call, check_pdf, pdf, trusted_pem, issued is not None
+    )
     return Verdict(check.passed, list(check.problems), list(check.signatures), issued)
 
 
@@ -42,4 +43,8 @@ async def read_apart(caller: Caller, read: Callable[..., T], content: bytes, *ar
         raise Refusal(
             "file_too_large", _("A file can be at most {limit} MB.", limit=LARGEST_FILE_MB), field="file"
         )
-    return await asyncio.to_thread(caller.service.checking.call, read, content, *arguments)
+    return await read_upload(caller, read, content, *arguments)
+
+
+async def read_upload(caller: Caller, read: Callable[..., T], *arguments: object) -> T:
+    return await caller.wait_for(caller.service.queues.uploads, caller.service.reading.call, read, *arguments)

@@ -1,14 +1,59 @@
-"""Wakes open feeds after a commit. A feed then reads its own snapshot, so a wake-up carries no data."""
+"""The open bidding rooms. After a commit a room is read once, and each of its feeds takes its own view."""
 
 import asyncio
-from collections.abc import Iterator, Sequence
+import logging
+from collections.abc import Awaitable, Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
 from app.web.limits import TooOften
 from auctions.procurement.moves import AuctionChanged
+from auctions.procurement.queries.room import Room
 from core.members.directory import AccessChanged
 from core.store.writer import EventsMissed
+
+log = logging.getLogger(__name__)
+
+PAUSE_SECONDS = 0.04
+"""Between two readings of one room, so that a burst of bids costs only a few."""
+
+ReadRoom = Callable[[int, Room | None], Awaitable[Room]]
+"""Gets an auction's id, and the room as it was last read."""
+
+
+@dataclass(eq=False)
+class _Watch:
+    """One auction's room. Only the event loop uses it."""
+
+    auction_id: int
+    read: ReadRoom | None
+    subscriptions: set["Subscription"] = field(default_factory=set)
+    room: Room | None = None
+    """Null if the last reading failed."""
+    read_at: float = 0
+    asked: int = 0
+    answered: int = 0
+    loop: asyncio.AbstractEventLoop = field(default_factory=asyncio.get_running_loop)
+    _reading: asyncio.Task[None] | None = None
+
+    def ask(self) -> int:
+        """`room` is as new as this call once `answered` has reached the number that it returns."""
+        self.asked, self.read_at = self.asked + 1, self.loop.time()
+        if self._reading is None or self._reading.done():
+            self._reading = self.loop.create_task(self._catch_up())
+        return self.asked
+
+    async def _catch_up(self) -> None:
+        while self.subscriptions and (asked := self.asked) > self.answered:
+            try:
+                self.room = await self.read(self.auction_id, self.room) if self.read else None
+            except Exception:
+                log.exception("The room of auction %d could not be read", self.auction_id)
+                self.room = None
+            self.answered = asked
+            for subscription in self.subscriptions:
+                subscription.woken.set()
+            await asyncio.sleep(PAUSE_SECONDS)
 
 
 @dataclass(eq=False)
@@ -17,6 +62,8 @@ class Subscription:
     user_id: int | None
     loop: asyncio.AbstractEventLoop = field(default_factory=asyncio.get_running_loop)
     woken: asyncio.Event = field(default_factory=asyncio.Event)
+    watch: _Watch | None = None
+    _first_asked: int = 0
 
     def wake(self) -> None:
         """From any thread."""
@@ -24,16 +71,31 @@ class Subscription:
             self.loop.call_soon_threadsafe(self.woken.set)
 
     async def wait(self, seconds: float) -> None:
-        with suppress(TimeoutError):
-            await asyncio.wait_for(self.woken.wait(), seconds)
+        timer = self.loop.call_later(seconds, self.woken.set)
+        try:
+            await self.woken.wait()
+        finally:
+            timer.cancel()
         self.woken.clear()
+
+    async def room(self, oldest_seconds: float) -> Room | None:
+        """Never older than the subscription. An old one is read again, for what no event tells of."""
+        if (watch := self.watch) is None:
+            return None
+        self._first_asked = self._first_asked or watch.ask()
+        if self.loop.time() - watch.read_at > oldest_seconds:
+            watch.ask()
+        while watch.answered < self._first_asked:
+            await self.wait(oldest_seconds)
+        return watch.room
 
 
 class Feeds:
-    def __init__(self, most_per_user: int) -> None:
+    def __init__(self, most_per_user: int, read_room: ReadRoom | None = None) -> None:
         self.closing = False
-        self._most_per_user = most_per_user
+        self._most_per_user, self._read_room = most_per_user, read_room
         self._subscriptions: set[Subscription] = set()
+        self._watches: dict[int, _Watch] = {}
 
     def __len__(self) -> int:
         return len(self._subscriptions)
@@ -44,22 +106,31 @@ class Feeds:
 
     @contextmanager
     def subscribe(self, auction_id: int, user_id: int | None) -> Iterator[Subscription]:
-        subscription = Subscription(auction_id, user_id)
+        watch = self._watches.setdefault(auction_id, _Watch(auction_id, self._read_room))
+        subscription = Subscription(auction_id, user_id, watch=watch)
         self._subscriptions.add(subscription)
+        watch.subscriptions.add(subscription)
         try:
             yield subscription
         finally:
             self._subscriptions.discard(subscription)
+            watch.subscriptions.discard(subscription)
+            if not watch.subscriptions:
+                del self._watches[auction_id]
 
     def hear(self, events: Sequence[object]) -> None:
         if not self._subscriptions:
             return
-        if EventsMissed in map(type, events):
-            self.wake_all()
         auctions = {event.auction_id for event in events if isinstance(event, AuctionChanged)}
         users = {event.user_id for event in events if isinstance(event, AccessChanged)}
-        for subscription in list(self._subscriptions) if auctions or users else ():
-            if subscription.auction_id in auctions or subscription.user_id in users:
+        for watch in map(
+            self._watches.get, list(self._watches) if EventsMissed in map(type, events) else auctions
+        ):
+            if watch is not None:
+                with suppress(RuntimeError):
+                    watch.loop.call_soon_threadsafe(watch.ask)
+        for subscription in list(self._subscriptions) if users else ():
+            if subscription.user_id in users:
                 subscription.wake()
 
     def wake_all(self) -> None:

@@ -31,7 +31,7 @@ async def statement_file(
     if kind is FileFormat.PDF:
         return await signed_now(caller, await caller.ask(statement_to_issue, code, first_day, last_day))
     return attachment(
-        await caller.ask(_statement, code, first_day, last_day, SheetFormat(kind), caller.reader)
+        await caller.export(_statement, code, first_day, last_day, SheetFormat(kind), caller.reader)
     )
 
 

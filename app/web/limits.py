@@ -26,7 +26,7 @@ class Limits:
     """Password checks for one login from one address."""
     checks_per_minute: int = 20
     """Uploads to the document check from one address, and baskets from one user."""
-    feeds_per_user: int = 20
+    feeds_per_user: int = 40
     requests_per_second: int = 3000
     """For one member with its clients, queries included."""
 

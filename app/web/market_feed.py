@@ -1,13 +1,9 @@
 """One WebSocket connection to the market feed. docs/trading-api.md describes its messages."""
 
 import asyncio
-from contextlib import suppress
 from functools import partial
-from typing import Any
 
 import msgspec
-from litestar import WebSocket
-from litestar.exceptions import WebSocketDisconnect
 
 from app.service import Service
 from app.web.answers import answer_to
@@ -15,6 +11,7 @@ from app.web.caller import NotLoggedIn, language_of
 from app.web.limits import TooOften
 from app.web.market_hub import Subscriber, announce_snapshot
 from app.web.problems import trouble_of
+from app.web.sockets import Socket, serve_socket
 from core.i18n import Reader
 from core.members.parties import lookup_code
 from core.members.tables import CredentialKind
@@ -24,8 +21,6 @@ from core.text import _
 
 MOST_INSTRUMENTS = 20
 HEARTBEAT_SECONDS = 5
-
-Socket = WebSocket[Any, Any, Any]
 
 
 class _Connection:
@@ -101,21 +96,4 @@ class _Connection:
 
 
 async def serve_market_feed(socket: Socket, kind: CredentialKind, secret: str | None) -> None:
-    await socket.accept()
-    tasks = [
-        asyncio.create_task(work) for work in (_Connection(socket, kind, secret).run(), _until_gone(socket))
-    ]
-    try:
-        done, _running = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-        with suppress(WebSocketDisconnect, OSError):
-            for task in done:
-                task.result()
-    finally:
-        for task in tasks:
-            task.cancel()
-
-
-async def _until_gone(socket: Socket) -> None:
-    """What a client sends is ignored."""
-    while (await socket.receive())["type"] != "websocket.disconnect":
-        pass
+    await serve_socket(socket, _Connection(socket, kind, secret).run())

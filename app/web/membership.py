@@ -1,5 +1,7 @@
 """Applying for membership and previewing a file of clients, for the page and the API."""
 
+from functools import partial
+
 from app.web.caller import Caller
 from app.web.checking import read_apart
 from core.files import Upload
@@ -29,4 +31,5 @@ async def preview_clients(caller: Caller, member: str, content: bytes) -> Client
     await caller.ask(visible_member, member, "member")
     home = caller.service.exchange.profile.country
     read = await read_apart(caller, read_clients, content, home)
-    return ClientFile(await caller.ask(check_clients, member, read.lines), read.warnings)
+    check = partial(caller.service.exchange.read, caller.actor, check_clients, member, read.lines)
+    return ClientFile(await caller.wait_for(caller.service.queues.uploads, check), read.warnings)

@@ -79,7 +79,7 @@ class RecordChanged(Refusal):
         self.changes = changes
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return RecordChanged, (self.changes,)
+        return RecordChanged, (self.changes,), self.arrival
 
 
 class _Seen(Struct, array_like=True):

@@ -3,18 +3,21 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from http import HTTPStatus
 
 from litestar.exceptions import HTTPException, SerializationException, ValidationException
 from msgspec import Struct
 from sqlalchemy.exc import OperationalError
 
+from app.outbox.printer import CannotSign
 from app.web.caller import NotLoggedIn
 from app.web.limits import TooOften
 from app.web.preconditions import FactChange, RecordChanged
+from core.files import DamagedFile
 from core.i18n import Reader
 from core.refusal import Ground, Refusal
-from core.store.writer import Unavailable
+from core.store.writer import ClockInDoubt, Unavailable
 from core.text import Text, _
 
 log = logging.getLogger(__name__)
@@ -45,6 +48,8 @@ class Problem(Struct, omit_defaults=True):
     rule: str | None = None
     field: str | None = None
     changes: list[ProblemChange] | None = None
+    arrived_at: datetime | None = None
+    """When the bid that was refused arrived (GEN-11)."""
 
 
 @dataclass(frozen=True)
@@ -56,13 +61,22 @@ class Trouble:
     field_name: str | None = None
     headers: dict[str, str] = field(default_factory=dict)
     changes: Sequence[FactChange] = ()
+    arrived_at: datetime | None = None
 
     def problem(self, reader: Reader) -> Problem:
         title, detail = HTTPStatus(self.status).phrase, reader.say(self.text)
         kind = f"/rules#{self.rule}" if self.rule else "about:blank"
         changes = [ProblemChange(*map(reader.say, (one.label, one.was, one.now))) for one in self.changes]
         return Problem(
-            kind, title, self.status, detail, self.code, self.rule, self.field_name, changes or None
+            kind,
+            title,
+            self.status,
+            detail,
+            self.code,
+            self.rule,
+            self.field_name,
+            changes or None,
+            self.arrived_at,
         )
 
 
@@ -71,7 +85,13 @@ def trouble_of(error: Exception) -> Trouble:
         case Refusal():
             changes = error.changes if isinstance(error, RecordChanged) else ()
             return Trouble(
-                _STATUS[error.ground], error.code, error.text, error.rule, error.field, changes=changes
+                _STATUS[error.ground],
+                error.code,
+                error.text,
+                error.rule,
+                error.field,
+                changes=changes,
+                arrived_at=error.arrived_at,
             )
         case NotLoggedIn():
             text = _("Log in first. A program needs a valid API token.")
@@ -79,6 +99,16 @@ def trouble_of(error: Exception) -> Trouble:
         case TooOften(retry_after_seconds=seconds):
             text = _("Too many requests. Try again in {seconds} s.", seconds=seconds)
             return Trouble(429, "too_often", text, headers={"Retry-After": str(seconds)})
+        case ClockInDoubt():
+            text = _("The exchange stands still until its operator has confirmed the time.")
+            return Trouble(503, "clock_in_doubt", text, "GEN-12", headers={"Retry-After": "30"})
+        case CannotSign():
+            text = _("The exchange cannot sign documents at present. Try again later.")
+            return Trouble(503, "cannot_sign", text, headers={"Retry-After": "60"})
+        case DamagedFile():
+            log.error("%s", error)
+            text = _("The stored copy of this file is damaged. Ask the exchange to restore it from a backup.")
+            return Trouble(500, "file_damaged", text)
         case Unavailable() | OperationalError():
             text = _("The exchange cannot take this right now. Send it again.")
             return Trouble(503, "unavailable", text, headers={"Retry-After": "1"})

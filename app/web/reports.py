@@ -1,7 +1,5 @@
 """Fetching signed documents, for the page and the API."""
 
-import asyncio
-
 from litestar import Response
 
 from app.web.caller import Caller
@@ -21,5 +19,5 @@ async def signed_now(caller: Caller, job: Issue) -> Response[bytes]:
     """The document, issued first if need be. `job` comes from a query that has checked the reader."""
     if await caller.ask(issued, job.number) is None:
         caller.service.checks.count(caller.actor.user_id or caller.address)
-        await asyncio.to_thread(caller.service.printer.issue, job)
+        await caller.wait_for(caller.service.queues.documents, caller.service.printer.issue_now, job)
     return attachment(await caller.ask(download_issued, job))

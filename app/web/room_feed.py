@@ -1,48 +1,91 @@
-"""The bidding room as server-sent events.
+"""The bidding room, pushed: as server-sent events for programs, and over a WebSocket for pages.
 
 Each `room` event is the whole room, so a client that reconnects or misses one is right after the next.
+A browser opens only six HTTP/1.1 connections to a site, and WebSockets do not count among them.
 """
 
 import time
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncGenerator, AsyncIterator, Awaitable, Callable
+from contextlib import aclosing
 from datetime import timedelta
+from functools import partial
 
 from litestar.response import ServerSentEvent, ServerSentEventMessage
 
-from app.web.caller import Caller
-from auctions.procurement.queries.room import RoomView, show_room
+from app.service import Service
+from app.web.caller import Caller, NotLoggedIn
+from app.web.limits import TooOften, payer_of
+from app.web.problems import trouble_of
+from app.web.sockets import Socket, serve_socket
+from auctions.procurement.queries.room import RoomView, show_room, view_of
+from core.access import Actor
+from core.members.tables import CredentialKind
+from core.refusal import Refusal
 
 HEARTBEAT_SECONDS = 3
 RECONNECT_MILLISECONDS = 1000
 
+Show = Callable[[RoomView], str]
 
-async def room_feed(caller: Caller, auction_id: int, show: Callable[[RoomView], str]) -> ServerSentEvent:
+
+async def room_feed(caller: Caller, auction_id: int, show: Show) -> ServerSentEvent:
     # A refusal must come before the stream starts, while it can still be a status code.
     await caller.ask(show_room, auction_id)
-    caller.service.feeds.check_room_for(caller.actor.user_id)
-    return ServerSentEvent(_events(caller, auction_id, show))
+    service = caller.service
+    service.feeds.check_room_for(caller.actor.user_id)
+    identify = partial(service.passes.identify, caller.credential_kind, caller.presented_secret())
+    return ServerSentEvent(_as_messages(_events(service, identify, auction_id, show)))
+
+
+async def _as_messages(
+    events: AsyncGenerator[tuple[str, str], None],
+) -> AsyncIterator[ServerSentEventMessage]:
+    async with aclosing(events):
+        async for name, data in events:
+            retry = RECONNECT_MILLISECONDS if name == "clock" else None
+            yield ServerSentEventMessage(data, event=name, retry=retry)
+
+
+async def serve_room_socket(socket: Socket, login: str | None, auction_id: int, show: Show) -> None:
+    """A message is an event's name, a line end, and its data. A refusal closes with 4000 plus its status."""
+    service: Service = socket.app.state.service
+    identify = partial(service.passes.identify, CredentialKind.LOGIN, login)
+
+    async def relay() -> None:
+        try:
+            if (actor := await identify()).user_id is None:
+                raise NotLoggedIn
+            service.requests.count(payer_of(actor))
+            await service.ask(actor, show_room, auction_id)
+            service.feeds.check_room_for(actor.user_id)
+        except (Refusal, NotLoggedIn, TooOften) as error:
+            await socket.close(4000 + trouble_of(error).status)
+            return
+        async with aclosing(_events(service, identify, auction_id, show)) as events:
+            async for name, data in events:
+                await socket.send({"type": "websocket.send", "text": f"{name}\n{data}", "bytes": None})
+        await socket.close()
+
+    await serve_socket(socket, relay())
 
 
 async def _events(
-    caller: Caller, auction_id: int, show: Callable[[RoomView], str]
-) -> AsyncIterator[ServerSentEventMessage]:
-    feeds, clock = caller.service.feeds, caller.service.exchange.clock
-    shown, beat_at, beat_time = None, 0.0, clock.now()
-    with feeds.subscribe(auction_id, caller.actor.user_id) as subscription:
-        while not feeds.closing:
-            await caller.identify()
-            if caller.actor.user_id is None:
-                yield ServerSentEventMessage("authority_ended", event="closed")
+    service: Service, identify: Callable[[], Awaitable[Actor]], auction_id: int, show: Show
+) -> AsyncGenerator[tuple[str, str], None]:
+    feeds, exchange = service.feeds, service.exchange
+    shown, beat_at, beat_time = None, 0.0, exchange.now()
+    with feeds.subscribe(auction_id, (await identify()).user_id) as subscription:
+        while not feeds.closing and (room := await subscription.room(HEARTBEAT_SECONDS)) is not None:
+            actor = await identify()
+            if actor.user_id is None or (view := view_of(room, actor)) is None:
+                yield "closed", "authority_ended"
                 return
-            room = await caller.ask(show_room, auction_id)
+            now = exchange.now()
+            if now - beat_time > timedelta(seconds=2 * HEARTBEAT_SECONDS) or time.monotonic() >= beat_at:
+                beat_at, beat_time = time.monotonic() + HEARTBEAT_SECONDS, now
+                yield "clock", now.isoformat()
             # Only a change that this reader may see is sent: in a sealed auction, even a ping would tell.
-            jumped = clock.now() - beat_time > timedelta(seconds=2 * HEARTBEAT_SECONDS)
-            if room != shown or jumped or time.monotonic() >= beat_at:
-                beat_at, beat_time = time.monotonic() + HEARTBEAT_SECONDS, clock.now()
-                yield ServerSentEventMessage(
-                    beat_time.isoformat(), event="clock", retry=RECONNECT_MILLISECONDS
-                )
-            if room != shown:
-                shown = room
-                yield ServerSentEventMessage(show(room), event="room")
+            if view != shown:
+                shown = view
+                yield "room", show(view)
             await subscription.wait(beat_at - time.monotonic())

@@ -1,9 +1,11 @@
 """A user's signatures, for the page and the API. The slow parts run in other processes."""
 
-import asyncio
+from collections.abc import Callable
 from functools import partial
+from typing import TypeVar
 
 from app.exchange import Exchange
+from app.outbox.printer import using_keys
 from app.web.caller import Caller
 from arbitration.disputes.course import Moved
 from arbitration.disputes.rulings import SignAward
@@ -22,12 +24,14 @@ from reporting.printing.frame import print_stamp
 from reporting.registers.session_registers import SignRegister
 from reporting.signing.parties import Stamp, make_held_key, sign_with_held_key, signer_of_upload
 
+T = TypeVar("T")
+
 
 async def contract_file(caller: Caller, deal_id: int) -> tuple[int, Download]:
     """The latest, with its id. The first to ask has the contract drawn up."""
     while (found := await caller.ask(latest_file, deal_id)) is None:
         caller.service.checks.count(caller.actor.user_id)
-        await asyncio.to_thread(_draw_up, caller, deal_id)
+        await _print(caller, _draw_up, caller, deal_id)
     return found
 
 
@@ -40,11 +44,11 @@ async def sign_contract(caller: Caller, deal_id: int, side: Side | None, passwor
         exchange = caller.service.exchange
         work = caller.service.printer.workshop
         picture = partial(
-            print_stamp, user.name, user.company or "", exchange.clock.now(), exchange.profile.timezone
+            print_stamp, user.name, user.company or "", exchange.now(), exchange.profile.timezone
         )
-        stamp = Stamp(FIELDS[own], await asyncio.to_thread(work.call, picture))
-        pdf = await asyncio.to_thread(
-            work.call, sign_with_held_key, file.content, exchange.folder.keys, fingerprint, stamp
+        stamp = Stamp(FIELDS[own], await _print(caller, work.call, picture))
+        pdf = await _print(
+            caller, work.call, sign_with_held_key, file.content, exchange.folder.keys, fingerprint, stamp
         )
         signed = Signed(Upload(file.name, pdf), fingerprint, file_id)
     await caller.send_command(SignContract(deal_id, side, signed))
@@ -55,8 +59,8 @@ async def upload_contract(caller: Caller, deal_id: int, side: Side | None, pdf: 
     if own := await caller.ask(_side_to_sign, deal_id, side):
         service.checks.count(caller.actor.user_id)
         file_id, file = await contract_file(caller, deal_id)
-        fingerprint = await asyncio.to_thread(
-            service.checking.call, signer_of_upload, file.content, pdf, FIELDS[own]
+        fingerprint = await caller.wait_for(
+            service.queues.checks, service.checking.call, signer_of_upload, file.content, pdf, FIELDS[own]
         )
         signed = Signed(Upload(file.name, pdf), fingerprint, file_id)
     await caller.send_command(SignContract(deal_id, side, signed))
@@ -73,6 +77,14 @@ async def sign_award(caller: Caller, case_id: int, ruling_id: int, password: str
     caller.actor.require(SignAward.roles)
     await caller.confirm_password(password)
     return await caller.send_command(SignAward(case_id, ruling_id, await _held_key(caller)))
+
+
+async def _print(caller: Caller, work: Callable[..., T], *arguments: object) -> T:
+    def guarded() -> T:
+        with using_keys():
+            return work(*arguments)
+
+    return await caller.wait_for(caller.service.queues.documents, guarded)
 
 
 def _side_to_sign(context: Context, deal_id: int, side: Side | None) -> Side | None:
@@ -94,7 +106,7 @@ async def _held_key(caller: Caller) -> str:
     """Its fingerprint. It is made when the user first signs."""
     while (fingerprint := await caller.ask(held_fingerprint)) is None:
         user = await caller.ask(show_self)
-        await asyncio.to_thread(give_held_key, caller.service.exchange, user)
+        await _print(caller, give_held_key, caller.service.exchange, user)
     return fingerprint
 
 

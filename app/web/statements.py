@@ -1,8 +1,7 @@
 """The upload of a bank statement, for the page and the API."""
 
-import asyncio
-
 from app.web.caller import Caller
+from app.web.checking import read_upload
 from clearing.bank.accounts import list_bank_accounts
 from clearing.bank.formats.reading import LARGEST_BANK_FILE_MB
 from clearing.bank.preparing import prepare
@@ -16,5 +15,5 @@ async def upload_statement(caller: Caller, name: str, content: bytes, iban: str)
     caller.service.checks.count(caller.actor.user_id)
     accounts = await caller.ask(list_bank_accounts)
     # In another process, which hands back packed bytes: even unpickling 50,000 objects would stall orders.
-    prepared = await asyncio.to_thread(caller.service.checking.call, prepare, name, content, accounts, iban)
+    prepared = await read_upload(caller, prepare, name, content, accounts, iban)
     return (await caller.send_command(UploadStatement(prepared))).id

@@ -14,7 +14,7 @@ from auctions.book.tables import BookDay, BookOrder, Ending, Reduction, Reopenin
 from auctions.sides import OrderSide
 from clearing.assets import is_money
 from clearing.performance.audit import ENDED
-from clearing.tables import IS_OPEN, Deal, Hold, Regime
+from clearing.tables import IS_OPEN, Deal, Hold, Regime, Transfer, TransferKind
 from core.members.tables import Account
 
 
@@ -109,6 +109,12 @@ def _deal_and_hold_faults(session: Session, floor: Floor) -> Iterator[str]:
         totals[deal.origin, deal.instrument_id, "turnover"] += deal.total_minor
         totals[deal.origin, deal.instrument_id, "quantity"] += deal.quantity_units
         totals[deal.origin, deal.instrument_id, "weighted"] += deal.quantity_units * deal.price_units
+    # A session takes its fees in steps, before it is shown as closed.
+    taken = select(Transfer).where(
+        col(Transfer.subject).in_(open_sessions), Transfer.kind == TransferKind.FEE
+    )
+    for fee in session.exec(taken):
+        expected[fee.subject or "", fee.from_account_id] -= fee.units
     for purpose, asset, account_id, units in session.exec(
         select(Hold.backs, Hold.asset, Hold.account_id, Hold.remaining_units).where(IS_OPEN)
     ):

@@ -1,13 +1,15 @@
 """How the books follow the sessions, the list of instruments, halts and restrictions."""
 
+from collections.abc import Iterator
 from datetime import date
+from itertools import islice
 
 from msgspec.structs import replace
 from sqlmodel import col, select
 
 from auctions.book.execution import Execution, cancel_many
 from auctions.book.floor import Floor, board_of
-from auctions.book.tables import BookDay, DayRow, Ending, Reopening
+from auctions.book.tables import BookDay, DayRow, Ending, OrderRow, Reopening
 from auctions.book.views import average_units
 from auctions.derivatives.calls import OnlyClosingAllowed
 from auctions.derivatives.listing import last_price_units
@@ -25,6 +27,8 @@ from core.sessions.schedule import SessionClosing, SessionOpened
 from core.sessions.status import OpenSession, Status, StatusChanged, market_closed
 from core.store.context import Context
 from core.store.transaction import Transaction
+
+ORDERS_IN_A_STEP = 250
 
 
 def reference_units(context: Context, specification: Specification) -> int:
@@ -82,15 +86,24 @@ def _open_book(tx: Transaction, instrument: Instrument, session: OpenSession) ->
         _note_limits(tx, day)
 
 
-def close_books(tx: Transaction, event: SessionClosing) -> None:
+def cancel_orders(tx: Transaction, event: SessionClosing) -> bool | None:
     """Every open order is cancelled (BOOK-10)."""
+    some = islice(_orders_of(tx.memory(Floor), event.session_id), ORDERS_IN_A_STEP)
+    return cancel_many(tx, some, Ending.SESSION_ENDED) == ORDERS_IN_A_STEP or None
+
+
+def close_books(tx: Transaction, event: SessionClosing) -> None:
+    """In the step that closes the session, since the books of an open one are loaded again after a fault."""
     floor = tx.memory(Floor)
     tx.changing(Floor)
-    boards = [board for board in floor.boards.values() if board.day.session_id == event.session_id]
-    days = {board.day.id for board in boards}
-    cancel_many(tx, (row for row in floor.orders.values() if row.day_id in days), Ending.SESSION_ENDED)
-    for board in boards:
+    cancel_many(tx, _orders_of(floor, event.session_id), Ending.SESSION_ENDED)
+    for board in [board for board in floor.boards.values() if board.day.session_id == event.session_id]:
         del floor.boards[board.code], floor.by_day[board.day.id]
+
+
+def _orders_of(floor: Floor, session_id: int) -> Iterator[OrderRow]:
+    days = {board.day.id for board in floor.boards.values() if board.day.session_id == session_id}
+    return (row for row in floor.orders.values() if row.day_id in days)
 
 
 def widen_limit(tx: Transaction, event: LimitWidened) -> None:

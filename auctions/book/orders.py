@@ -1,6 +1,8 @@
 """A trader's commands to the book: place, amend and cancel (BOOK-3 to BOOK-6)."""
 
+from collections.abc import Callable
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from msgspec import Struct
@@ -9,11 +11,18 @@ from auctions.book.execution import Execution, cancel_many
 from auctions.book.floor import Board, Floor
 from auctions.book.matching import Kind
 from auctions.book.queries import deals_of_order, show_order
-from auctions.book.signatures import checked_signature, keep_signature
-from auctions.book.tables import Ending, OrderRow, OrderSignature, StopState
+from auctions.book.signatures import (
+    Signed,
+    checked_signature,
+    find_signing_keys,
+    keep_signature,
+    look_up_nonces,
+)
+from auctions.book.tables import Ending, OrderRow, StopState
 from auctions.book.tickets import Checked, Ticket, check_cover, check_ticket
 from auctions.book.views import OrderView, deals_of, order_view
 from auctions.sides import OrderSide
+from clearing.ledger import Ledger
 from core.access import Role
 from core.instruments.listing import instrument_by_code
 from core.instruments.prices import whole_lots
@@ -21,6 +30,7 @@ from core.members.holders import holder_by_code, holder_by_id
 from core.money import price_of, quantity_of
 from core.refusal import Refusal, conflict, not_found
 from core.store.command import Command
+from core.store.context import Context
 from core.store.transaction import Transaction
 from core.text import _
 
@@ -73,8 +83,13 @@ class PlaceOrders(Command[list[Placed]]):
 
     tickets: list[Ticket]
 
+    def preparation(self) -> Callable[[Context], object] | None:
+        signed = [ticket for ticket in self.tickets[:LARGEST_BATCH] if ticket.signature is not None]
+        return partial(find_signing_keys, tickets=signed) if signed else None
+
     def run(self, tx: Transaction) -> list[Placed]:
         check_batch_size(len(self.tickets))
+        look_up_nonces(tx, self.tickets)
         run, results = _Run(tx), []
         for ticket in self.tickets:
             checked = run.check(ticket)
@@ -97,7 +112,7 @@ class _Run:
     def __init__(self, tx: Transaction) -> None:
         self._tx = tx
         self._execution: Execution | None = None
-        self._signature: OrderSignature | None = None
+        self._signature: Signed | None = None
         self._surely_free: dict[int, int] = {}
 
     def check(self, ticket: Ticket) -> Checked | Refusal:
@@ -108,15 +123,22 @@ class _Run:
             self._signature = checked_signature(tx, ticket, checked.board)
         except Refusal as refusal:
             return refusal
-        account_id = checked.holder.id
-        is_same_book = self._execution and self._execution.board is checked.board
-        if not is_same_book or self._surely_free.get(account_id, -1) < checked.needed_minor:
+        if self._execution and self._execution.board is not checked.board:
+            self.finish()
+        if self._execution is None or self._free_before(checked.holder.id) < checked.needed_minor:
             self.finish()
             try:
-                self._surely_free[account_id] = check_cover(tx, checked)
+                self._surely_free[checked.holder.id] = check_cover(tx, checked)
             except Refusal as refusal:
                 return refusal
         return checked
+
+    def _free_before(self, account_id: int) -> int:
+        """Deals on its resting orders take no more than those held, so only an account's own orders count."""
+        if account_id not in self._surely_free:
+            free = self._tx.memory(Ledger).free_units(account_id, self._tx.reference.currency)
+            self._surely_free[account_id] = free
+        return self._surely_free[account_id]
 
     def enter(self, checked: Checked) -> OrderView:
         self._execution = self._execution or Execution(self._tx, checked.board)
@@ -132,6 +154,7 @@ class _Run:
         if self._execution is not None:
             self._execution.finish()
         self._execution = None
+        self._surely_free.clear()
 
 
 def check_batch_size(count: int) -> None:

@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import cast
 
 from msgspec import Struct
-from sqlmodel import select
+from msgspec.structs import asdict
+from sqlmodel import col, select
 
 from auctions.book.floor import Board
 from auctions.book.queries import show_order
@@ -17,6 +20,29 @@ from core.store.transaction import Transaction
 from core.text import _
 
 _LONGEST_SIGNATURE = 120
+_NONCE = re.compile(r"[A-Za-z0-9_-]{8,64}")
+
+SigningKeys = dict[tuple[str, str], int | None]
+"""For a text and its signature, the id of the key that made it."""
+
+
+class Signed(Struct, gc=False):
+    """Not yet stored: it lacks its order."""
+
+    key_id: int
+    nonce: str
+    text: str
+    signature: str
+
+
+@dataclass
+class _Signer:
+    """What one command knows of its sender."""
+
+    keys: dict[int, str]
+    looked_up: set[str] = field(default_factory=set)
+    used: set[tuple[int, str]] = field(default_factory=set)
+    """Keys' ids with nonces."""
 
 
 class SignatureView(Struct):
@@ -41,8 +67,7 @@ def text_to_sign(ticket: Ticket) -> str:
     )
 
 
-def checked_signature(tx: Transaction, ticket: Ticket, board: Board) -> OrderSignature | None:
-    """Not yet stored: it lacks its order."""
+def checked_signature(tx: Transaction, ticket: Ticket, board: Board) -> Signed | None:
     if ticket.signature is None:
         if board.rules.signed_orders:
             text = _(
@@ -51,37 +76,64 @@ def checked_signature(tx: Transaction, ticket: Ticket, board: Board) -> OrderSig
             )
             raise forbidden(text, code="signature_required", rule="MEM-3")
         return None
-    if not re.fullmatch(r"[A-Za-z0-9_-]{8,64}", nonce := ticket.nonce or ""):
+    if not _NONCE.fullmatch(nonce := ticket.nonce or ""):
         raise Refusal(
             "bad_nonce",
             _("A nonce has 8 to 64 Latin letters, digits, hyphens or underscores."),
             rule="MEM-3",
             field="nonce",
         )
-    text_signed, signature = text_to_sign(ticket), ticket.signature[:_LONGEST_SIGNATURE]
-    key = next(
-        (one for one in standing_keys(tx, tx.user_id) if is_signed(one.public_key, text_signed, signature)),
-        None,
-    )
-    if key is None:
+    signed, signer, found = _text_and_signature(ticket), _signer(tx), cast(SigningKeys, tx.prepared or {})
+    key_id = found[signed] if signed in found else _key_of(signer.keys, *signed)
+    if key_id is None or key_id not in signer.keys:
         raise forbidden(
             _("The signature does not fit this order and any key of yours."),
             code="bad_signature",
             rule="MEM-3",
         )
-    if tx.session.exec(
-        select(OrderSignature.id).where(OrderSignature.key_id == key.id, OrderSignature.nonce == nonce)
-    ).first():
+    look_up_nonces(tx, [ticket])
+    if (key_id, nonce) in signer.used:
         raise conflict(
             "nonce_used", _("This signed order has been taken before."), rule="MEM-3", field="nonce"
         )
-    return OrderSignature(order_id=0, key_id=key.id, nonce=nonce, text=text_signed, signature=signature)
+    return Signed(key_id, nonce, *signed)
 
 
-def keep_signature(tx: Transaction, signature: OrderSignature | None, order_id: int) -> None:
+def keep_signature(tx: Transaction, signature: Signed | None, order_id: int) -> None:
     if signature is not None:
-        signature.order_id = order_id
-        tx.add(signature)
+        _signer(tx).used.add((signature.key_id, signature.nonce))
+        tx.append(OrderSignature, order_id=order_id, **asdict(signature))
+
+
+def find_signing_keys(context: Context, tickets: list[Ticket]) -> SigningKeys:
+    """A query, so that a batch's signatures are checked outside the writer."""
+    keys = _signer(context).keys
+    return {signed: _key_of(keys, *signed) for signed in map(_text_and_signature, tickets)}
+
+
+def look_up_nonces(tx: Transaction, tickets: list[Ticket]) -> None:
+    nonces = {one.nonce for one in tickets if one.signature and one.nonce and _NONCE.fullmatch(one.nonce)}
+    if nonces and (nonces := nonces - (signer := _signer(tx)).looked_up):
+        query = select(OrderSignature.key_id, OrderSignature.nonce).where(
+            col(OrderSignature.key_id).in_(signer.keys), col(OrderSignature.nonce).in_(nonces)
+        )
+        signer.used |= {(key_id, nonce) for key_id, nonce in tx.session.exec(query)}
+        signer.looked_up |= nonces
+
+
+def _signer(context: Context) -> _Signer:
+    known: dict[str, _Signer] = context.session.info
+    if "signer" not in known:
+        known["signer"] = _Signer({key.id: key.public_key for key in standing_keys(context, context.user_id)})
+    return known["signer"]
+
+
+def _text_and_signature(ticket: Ticket) -> tuple[str, str]:
+    return text_to_sign(ticket), (ticket.signature or "")[:_LONGEST_SIGNATURE]
+
+
+def _key_of(keys: dict[int, str], text: str, signature: str) -> int | None:
+    return next((key_id for key_id, key in keys.items() if is_signed(key, text, signature)), None)
 
 
 def signature_of(context: Context, order_id: int) -> SignatureView | None:

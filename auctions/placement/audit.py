@@ -10,18 +10,28 @@ from auctions.placement.tables import Placement
 from clearing.holds import hold_faults
 from clearing.tables import Deal
 from core.store.context import Context
+from core.store.steps import has_steps
 
 
 def audit_placements(context: Context) -> Iterator[str]:
     cases = [Case(context, row) for row in context.session.exec(select(Placement)).all()]
     for case in cases:
-        if (case.decision is not None) != (case.row.state in PLACED) or _expected_fills(
-            case
-        ) != _stored_fills(case):
+        expected, stored = _expected_fills(case), _stored_fills(case)
+        is_allotting = case.row.state is State.ALLOTTING
+        is_decided = is_allotting or case.row.state in PLACED
+        if (case.decision is not None) != is_decided or expected[
+            : len(stored) if is_allotting else None
+        ] != stored:
             yield f"placement: the allotment of {case.subject} does not follow from its bids"
-    yield from hold_faults(
-        context, "placement", ((case.subject, *need) for case in cases for need in _needed(case))
+    # Between two steps, a part of the holds is as it was before the stage, and a part as it will be.
+    under_way = {case.subject for case in cases if has_steps(context, case.subject)}
+    yield from (
+        f"placement: {case.subject} is half allotted, and has no next step"
+        for case in cases
+        if case.row.state is State.ALLOTTING and case.subject not in under_way
     )
+    needs = ((case.subject, *need) for case in cases for need in _needed(case))
+    yield from hold_faults(context, "placement", needs, under_way)
 
 
 def _expected_fills(case: Case) -> list[tuple[int, int, int]]:

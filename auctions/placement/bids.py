@@ -1,9 +1,11 @@
 """Making and withdrawing bids in a placement (PLC-2, PLC-3)."""
 
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
 from msgspec import Struct
+from sqlmodel import func, select
 
 from auctions.allocation import Bid
 from auctions.placement.case import Case
@@ -18,6 +20,7 @@ from core.members.parties import party_of, trading_party
 from core.members.restrictions import require_unrestricted
 from core.refusal import Refusal, conflict, forbidden, not_found
 from core.sessions.halts import require_unhalted
+from core.store.columns import LARGEST_INTEGER
 from core.store.command import Command, Created
 from core.store.transaction import Transaction
 from core.text import _
@@ -34,17 +37,25 @@ class BidStep(Struct, forbid_unknown_fields=True):
     amount: Decimal | None = None
 
 
-class BidInPlacement(Command[Created]):
+class BidTaken(Created):
+    """Its `id` is the bid's group."""
+
+    at: datetime | None = None
+    """When it arrived (GEN-11). Null only in the stored answer to a request that is older than this field."""
+
+
+class BidInPlacement(Command[BidTaken]):
     """Several steps are one bid: they are taken, refused and withdrawn together."""
 
     caption = _("Place a bid")
     roles = (Role.TRADER,)
+    is_bid = True
 
     placement_id: int
     account: str
     steps: list[BidStep]
 
-    def run(self, tx: Transaction) -> Created:
+    def run(self, tx: Transaction) -> BidTaken:
         case, party = Case.of(tx, self.placement_id), trading_party(tx, self.account)
         case.require_state(State.BIDDING, "PLC-2")
         if case.row.members and party.member.code not in case.row.members.split():
@@ -67,14 +78,14 @@ class BidInPlacement(Command[Created]):
         require_unhalted(tx, case.instrument.market, case.instrument.id)
         inputs.within(len(self.steps), "steps", 1, MOST_STEPS, rule="PLC-3")
         if (
-            sum(bid.account_id == party.account.id for bid in case.bids) + len(self.steps)
+            _count_bids(case, PlacementBid.account_id == party.account.id) + len(self.steps)
             > MOST_OF_AN_ACCOUNT
         ):
             raise conflict(
                 "too_many_bids",
                 _("An account can make at most {most} bids in one auction.", most=MOST_OF_AN_ACCOUNT),
             )
-        group = len(case.bids) + 1
+        group = _next_group(case)
         for bid in [_checked(case, step, len(self.steps)) for step in self.steps]:
             held = 0 if case.rules.funds_minutes or case.rules.later else case.needed_units(bid)
             if held:
@@ -94,7 +105,7 @@ class BidInPlacement(Command[Created]):
                     **bid._asdict(),
                 )
             )
-        return Created(group)
+        return BidTaken(group, tx.now)
 
 
 class WithdrawPlacementBid(Command[None]):
@@ -106,7 +117,8 @@ class WithdrawPlacementBid(Command[None]):
 
     def run(self, tx: Transaction) -> None:
         case = Case.of(tx, self.placement_id)
-        steps = [bid for bid in case.standing_bids if bid.group == self.group]
+        of_group = select(PlacementBid).where(case.is_standing, PlacementBid.group == self.group)
+        steps = tx.session.exec(of_group).all() if 0 < self.group <= LARGEST_INTEGER else []
         if not (steps and party_of(tx, steps[0].account_id).is_own(tx.actor)):
             raise not_found()
         case.require_state(State.BIDDING, "PLC-2")
@@ -114,6 +126,18 @@ class WithdrawPlacementBid(Command[None]):
             if bid.held_units:
                 ledger.change_pool(tx, bid.account_id, case.bidders_asset, case.subject, -bid.held_units)
             bid.standing, bid.held_units = Standing.WITHDRAWN, 0
+
+
+def _count_bids(case: Case, which: Any) -> int:
+    query = select(func.count()).where(PlacementBid.placement_id == case.row.id, which)
+    return case.context.session.exec(query).one()
+
+
+def _next_group(case: Case) -> int:
+    """A group's number is the place of its first step among all the placement's."""
+    query = select(func.max(PlacementBid.group)).where(PlacementBid.placement_id == case.row.id)
+    last = case.context.session.exec(query).one()
+    return last + _count_bids(case, PlacementBid.group == last) if last else 1
 
 
 def _checked(case: Case, step: BidStep, steps: int) -> Bid:

@@ -5,8 +5,10 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import cached_property
 from math import ceil
+from typing import NamedTuple
 
-from sqlmodel import col, select
+from sqlalchemy import ColumnElement
+from sqlmodel import and_, col, select
 
 from auctions.allocation import BID_PRICE, Allotment, Bid, Method, allot
 from auctions.placement.register import lots_for
@@ -35,6 +37,13 @@ def placement_rules(rulebook: Rulebook) -> PlacementRules:
     if rulebook.placement is None:
         raise no_such_regime()
     return rulebook.placement
+
+
+class StandingBid(NamedTuple):
+    id: int
+    account_id: int
+    held_units: int
+    bid: Bid
 
 
 @dataclass
@@ -113,6 +122,19 @@ class Case:
     def standing_bids(self) -> list[PlacementBid]:
         return [bid for bid in self.bids if bid.standing is Standing.STANDS]
 
+    @property
+    def is_standing(self) -> ColumnElement[bool]:
+        return and_(PlacementBid.placement_id == self.row.id, PlacementBid.standing == Standing.STANDS)
+
+    @cached_property
+    def standing_figures(self) -> list[StandingBid]:
+        """`standing_bids` at a fifth of the cost."""
+        names = ("id", "account_id", "held_units", "price", "lots", "money_minor")
+        query = select(*(PlacementBid.__table__.c[name] for name in names)).where(self.is_standing)
+        self.context.session.flush()
+        rows = self.context.session.connection().execute(query.order_by(col(PlacementBid.id)))
+        return [StandingBid(key, account_id, held, Bid(*bid)) for key, account_id, held, *bid in rows]
+
     @cached_property
     def fills(self) -> dict[int, Fill]:
         """By the ids of their bids."""
@@ -174,10 +196,7 @@ class Case:
 
     def allotment(self, volume_lots: int, cut_off: int | None) -> Allotment:
         """For each of `standing_bids`."""
-        return allot(
-            [Bid(bid.price, bid.lots, bid.money_minor) for bid in self.standing_bids],
-            self.method(volume_lots, cut_off),
-        )
+        return allot([one.bid for one in self.standing_figures], self.method(volume_lots, cut_off))
 
     def total_minor(self, lots: int, price: int) -> int:
         row, units = self.row, lots * self.row.lot_units

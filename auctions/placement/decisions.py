@@ -19,6 +19,7 @@ class DecidePlacement(Command[None]):
 
     caption = _("Allot the bids")
     roles = (Role.ISSUER, Role.CLIENT, Role.TRADER)
+    in_steps = True
 
     placement_id: int
     cut_off: Decimal | None = None
@@ -39,6 +40,7 @@ class CancelPlacement(Command[None]):
 
     caption = _("Cancel the auction")
     roles = (Role.ISSUER, Role.CLIENT, Role.TRADER, Role.OPERATOR)
+    in_steps = True
 
     placement_id: int
     reason: str

@@ -7,17 +7,20 @@ from sqlmodel import col, select
 
 from auctions.placement.case import Case
 from auctions.placement.states import MOVES, STATE_NAMES, State
-from auctions.placement.tables import Placement
+from auctions.placement.tables import Placement, PlacementBid
 from clearing import ledger
+from clearing.ledger import Ledger
 from core.access import Role
-from core.members.parties import party_of
-from core.notices import notify, people_of
+from core.notices import notify, people_of, people_of_all
 from core.outages import TOLERATED, HaltLasts, Outage
 from core.refusal import conflict
 from core.store.command import Command
 from core.store.deadlines import clear_deadline, set_deadline
+from core.store.steps import WorkStep, add_step
 from core.store.transaction import Transaction
 from core.text import Text, _
+
+POOLS_IN_A_STEP = 300
 
 
 class PlacementEnded(Struct):
@@ -31,15 +34,37 @@ class PlacementDue(Struct):
     """An event: the present stage has run out."""
 
     placement_id: int
+    after: int = 0
+    """The last bid or fill that earlier steps have dealt with."""
 
 
 class AdvancePlacement(Command[None]):
     roles = (Role.SYSTEM,)
+    yields = True
 
     placement_id: int
 
     def run(self, tx: Transaction) -> None:
         tx.emit(PlacementDue(self.placement_id))
+
+
+class ContinuePlacement(WorkStep):
+    placement_id: int
+    state: State
+    after: int
+
+    def run(self, tx: Transaction) -> None:
+        if tx.get(Placement, self.placement_id).state is self.state:
+            tx.emit(PlacementDue(self.placement_id, self.after))
+
+
+class ReleaseBidders(WorkStep):
+    placement_id: int
+
+    def run(self, tx: Transaction) -> None:
+        subject = f"placement:{self.placement_id}"
+        if len(ledger.release_pools(tx, subject, POOLS_IN_A_STEP)) == POOLS_IN_A_STEP:
+            add_step(tx, subject, self)
 
 
 def move(tx: Transaction, case: Case, to: State) -> None:
@@ -75,7 +100,7 @@ def cancel_interrupted(tx: Transaction, outage: Outage) -> None:
     """Nobody gets a share because others could not bid (GEN-3). It can be announced again."""
     running = select(Placement).where(col(Placement.state).in_((State.ANNOUNCED, State.BIDDING)))
     for row in tx.session.exec(running.order_by(col(Placement.id))).all():
-        if outage.taken_from(row.opens_at, row.closes_at) > TOLERATED:
+        if outage.cuts_short(row.opens_at, row.closes_at, TOLERATED):
             cancel(tx, Case(tx, row), _("The exchange was down during the bidding."))
 
 
@@ -92,17 +117,24 @@ def cancel_halted(tx: Transaction, event: HaltLasts) -> None:
 
 
 def tell_all(tx: Transaction, case: Case, text: Text) -> None:
-    tell(tx, case, {case.row.account_id, *(bid.account_id for bid in case.standing_bids)}, text)
-
-
-def tell(tx: Transaction, case: Case, account_ids: Iterable[int], text: Text) -> None:
-    people = [user for account_id in account_ids for user in people_of(tx, party_of(tx, account_id))]
+    bidders = people_of_all(tx, select(PlacementBid.account_id).where(case.is_standing))
+    people = people_of(tx, case.initiator) + bidders
     notify(tx, people, case.subject, case.specification.name, text)
 
 
+def tell(tx: Transaction, case: Case, account_ids: Iterable[int], text: Text) -> None:
+    notify(tx, people_of_all(tx, list(account_ids)), case.subject, case.specification.name, text)
+
+
+def set_pool(tx: Transaction, case: Case, account_id: int, asset: str, units: int) -> int:
+    """Returns what the account had held for the placement."""
+    pool = tx.memory(Ledger).pools.get((account_id, asset, case.subject))
+    if (was := pool.remaining_units if pool else 0) != units:
+        ledger.change_pool(tx, account_id, asset, case.subject, units - was)
+    return was
+
+
 def _let_go(tx: Transaction, case: Case) -> None:
-    own = (case.row.account_id, case.security.asset)
-    pools = ledger.release_pools(tx, case.subject)
-    tx.emit(
-        PlacementEnded(case.row.id, sum(p.remaining_units for p in pools if (p.account_id, p.asset) == own))
-    )
+    unsold_units = set_pool(tx, case, case.row.account_id, case.security.asset, 0)
+    ReleaseBidders(case.row.id).run(tx)
+    tx.emit(PlacementEnded(case.row.id, unsold_units))

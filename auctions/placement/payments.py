@@ -3,11 +3,12 @@
 from bisect import bisect_left
 
 from msgspec import Struct
-from sqlmodel import select
+from sqlmodel import col, select
 
 from auctions.allocation import BID_PRICE
+from auctions.placement import stepping
 from auctions.placement.case import Case
-from auctions.placement.moves import await_deadline, finish, move, tell_all
+from auctions.placement.moves import await_deadline, finish, move, set_pool, tell_all
 from auctions.placement.states import State
 from auctions.placement.tables import Fill, Payment
 from clearing import ledger
@@ -63,15 +64,17 @@ class PayForAllotment(Command[None]):
 def is_payable(case: Case, fill: Fill) -> bool:
     return (
         fill.payment is Payment.DUE
+        and case.row.state is State.ALLOTTED
         and not _rules(case).delivery_working_days
         and case.context.now < case.row.settles_at
     )
 
 
-def collect(tx: Transaction, case: Case) -> None:
+def collect(tx: Transaction, case: Case, after: int = 0) -> None:
     """At the time to pay, oldest deal first."""
     rules, was_down = _rules(case), was_down_before(tx, case.row.settles_at)
-    for fill in (fill for fill in case.fills.values() if fill.payment is Payment.DUE):
+    fills = stepping.next_fills(case, after)
+    for fill in (fill for fill in fills if fill.payment is Payment.DUE):
         deal = tx.get(Deal, fill.deal_id)
         lots = _affordable_lots(tx, case, fill, deal)
         if lots < fill.lots and was_down:
@@ -84,7 +87,10 @@ def collect(tx: Transaction, case: Case) -> None:
             _prepay(tx, case, fill, deal, lots)
         elif lots:
             _exchange(tx, case, fill, deal)
-    if any(fill.payment is Payment.DUE for fill in case.fills.values()):
+    if stepping.goes_on(tx, case, fills):
+        _keep_for_fee(tx, case)
+    elif _has_fill(case, Payment.DUE):
+        set_pool(tx, case, case.row.account_id, tx.reference.currency, 0)
         case.row.settles_at = tx.calendar.moment(
             tx.calendar.add_working_days(tx.today, 1), case.row.settles_at.astimezone(tx.calendar.zone).time()
         )
@@ -95,14 +101,8 @@ def collect(tx: Transaction, case: Case) -> None:
             _("The exchange was down. The winners must pay before {moment}.", moment=case.row.settles_at),
         )
     elif rules.delivery_working_days:
-        paid = sum(fill.paid_minor or 0 for fill in case.fills.values())
-        take_fee(
-            tx,
-            case.row.account_id,
-            case.row.rulebook_id,
-            case.subject,
-            share_minor(paid, rules.issuer_fee_percent),
-        )
+        set_pool(tx, case, case.row.account_id, tx.reference.currency, 0)
+        take_fee(tx, case.row.account_id, case.row.rulebook_id, case.subject, _issuers_fee_minor(case))
         case.row.settles_at = tx.calendar.moment(
             tx.calendar.add_working_days(tx.calendar.day_of(case.row.settles_at), rules.delivery_working_days)
         )
@@ -112,12 +112,26 @@ def collect(tx: Transaction, case: Case) -> None:
         _finish_if_done(tx, case)
 
 
-def deliver(tx: Transaction, case: Case) -> None:
+def _issuers_fee_minor(case: Case) -> int:
+    paid = case.context.session.exec(select(Fill.paid_minor).where(Fill.placement_id == case.row.id))
+    return share_minor(sum(filter(None, paid)), _rules(case).issuer_fee_percent)
+
+
+def _keep_for_fee(tx: Transaction, case: Case) -> None:
+    """The issuer could otherwise spend all that it has got before the last step takes the fee."""
+    if _rules(case).delivery_working_days:
+        issuer_id, currency = case.row.account_id, tx.reference.currency
+        set_pool(tx, case, issuer_id, currency, 0)
+        free = tx.memory(Ledger).free_units(issuer_id, currency)
+        set_pool(tx, case, issuer_id, currency, min(free, _issuers_fee_minor(case)))
+
+
+def deliver(tx: Transaction, case: Case, after: int = 0) -> None:
     """What was paid for beforehand. The cut-off becomes the tranche's rate."""
-    ledger.release_pools(tx, case.subject)
-    security = case.security
-    for fill in (fill for fill in case.fills.values() if fill.paid_lots):
+    security, fills = case.security, stepping.next_fills(case, after)
+    for fill in (fill for fill in fills if fill.paid_lots):
         buyer, units = tx.get(Deal, fill.deal_id).buyer_account_id, (fill.paid_lots or 0) * case.row.lot_units
+        ledger.change_pool(tx, case.row.account_id, security.asset, case.subject, -units)
         ledger.transfer(
             tx,
             case.row.account_id,
@@ -129,7 +143,8 @@ def deliver(tx: Transaction, case: Case) -> None:
         )
         if security.awaits_placement:
             security.placed_rate_units = RATE.units(BID_PRICE.decimal(fill.price))
-    finish(tx, case)
+    if not stepping.goes_on(tx, case, fills):
+        finish(tx, case)
 
 
 def follow_settlement(tx: Transaction, event: InstructionEnded) -> None:
@@ -199,5 +214,10 @@ def _paid(tx: Transaction, fill: Fill) -> None:
 
 
 def _finish_if_done(tx: Transaction, case: Case) -> None:
-    if all(fill.payment in (Payment.MADE, Payment.LOST) for fill in case.fills.values()):
+    if not _has_fill(case, Payment.DUE, Payment.SENT):
         finish(tx, case)
+
+
+def _has_fill(case: Case, *payments: Payment) -> bool:
+    query = select(Fill.id).where(Fill.placement_id == case.row.id, col(Fill.payment).in_(payments))
+    return case.context.session.exec(query.limit(1)).first() is not None

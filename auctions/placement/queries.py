@@ -4,6 +4,7 @@ from collections import Counter
 from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 
 from msgspec import Struct, field
 from sqlmodel import col, or_, select
@@ -279,7 +280,7 @@ def _outcome(case: Case, allotment: Allotment) -> Outcome:
         weighted_average=shown_price(allotment.average) if allotment.average else None,
         cut_off_yield=yield_at(case, allotment.cut_off),
         average_yield=yield_at(case, allotment.average),
-        total=MONEY.decimal(sum(map(case.total_minor, allotment.lots, allotment.prices))),
+        total=MONEY.decimal(sum(map(cache(case.total_minor), allotment.lots, allotment.prices))),
     )
 
 

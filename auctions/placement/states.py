@@ -10,6 +10,8 @@ class State(StrEnum):
     BIDDING = "bidding"
     FUNDING = "funding"
     DECIDING = "deciding"
+    ALLOTTING = "allotting"
+    """Decided for good, while the deals of many winners are being registered."""
     ALLOTTED = "allotted"
     PAID = "paid"
     SETTLED = "settled"
@@ -21,7 +23,8 @@ MOVES: dict[State, tuple[State, ...]] = {
     S.ANNOUNCED: (S.BIDDING, S.CANCELLED),
     S.BIDDING: (S.FUNDING, S.DECIDING, S.CANCELLED),
     S.FUNDING: (S.DECIDING, S.CANCELLED),
-    S.DECIDING: (S.ALLOTTED, S.CANCELLED),
+    S.DECIDING: (S.ALLOTTING, S.CANCELLED),
+    S.ALLOTTING: (S.ALLOTTED,),
     S.ALLOTTED: (S.PAID, S.SETTLED),
     S.PAID: (S.SETTLED,),
 }
@@ -32,6 +35,7 @@ STATE_NAMES: dict[State, Text] = {
     S.BIDDING: _("Bidding"),
     S.FUNDING: _("Confirming funds"),
     S.DECIDING: _("Awaiting the initiator's decision"),
+    S.ALLOTTING: _("Registering the deals"),
     S.ALLOTTED: _("Awaiting settlement"),
     S.PAID: _("Awaiting delivery"),
     S.SETTLED: _("Settled"),

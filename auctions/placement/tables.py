@@ -1,6 +1,8 @@
 from datetime import date, datetime
 from enum import StrEnum
 
+from sqlalchemy import Index
+
 from auctions.placement.states import State
 from auctions.sides import OrderSide
 from clearing.tables import Regime
@@ -74,6 +76,7 @@ class Placement(Sealed, table=True):
 
 class PlacementBid(Sealed, table=True):
     __tablename__ = "placement_bid"
+    __table_args__ = (Index(None, "placement_id", "account_id"), Index(None, "placement_id", "group"))
     unsealed = frozenset({"standing", "held_units"})
 
     placement_id: int = refers("placement", index=True)

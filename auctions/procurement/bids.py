@@ -19,6 +19,7 @@ from clearing.tables import Regime
 from core.access import Role
 from core.members.restrictions import require_unrestricted
 from core.money import MONEY, percent_of
+from core.outages import is_within_outage
 from core.refusal import conflict, forbidden
 from core.sessions.halts import require_unhalted
 from core.store.command import Command, Opaque
@@ -27,11 +28,14 @@ from core.store.transaction import Transaction
 from core.subjects import number_of
 from core.text import _
 
+NO_DEPOSIT = _("The deposit was not placed, so no bid can be made.")
+
 
 class BidPlaced(Struct):
     bidder: str
     price: Decimal
     at: datetime
+    """When it arrived, however long it then waited (GEN-11)."""
     closes_at: datetime
     leads: bool | None
     """Null in a sealed auction."""
@@ -52,7 +56,6 @@ class _Checked:
     account_id: int
     bidder: str
     price_minor: int
-    ranked: list[Bid]
 
 
 def eligible_bidder(procedure: Procedure) -> tuple[int, str]:
@@ -61,21 +64,23 @@ def eligible_bidder(procedure: Procedure) -> tuple[int, str]:
     if application is None or application.bidder is None:
         raise forbidden(_("You have no client on the admitted list."), code="not_listed", rule="PRO-7")
     if procedure.owes_deposit(application):
-        raise conflict("no_deposit", _("The deposit was not placed, so no bid can be made."), rule="PRO-8")
+        raise conflict("no_deposit", NO_DEPOSIT, rule="PRO-8")
     return application.account_id, application.bidder
 
 
 def _check_bid(procedure: Procedure, price: Decimal) -> _Checked:
-    procedure.require_uninterrupted()
+    stopped_at = procedure.auction.interrupted_at
+    if stopped_at is not None and not is_within_outage(procedure.context, stopped_at):
+        procedure.require_uninterrupted()
     if procedure.state in states.RUNNING or procedure.was_closed:
         bidding.check_time(procedure.context.now, procedure.timetable.opens_at, procedure.timetable.closes_at)
     states.require_state(procedure.state, procedure.state in (State.LISTED, State.BIDDING), "PRO-9")
     account_id, bidder = eligible_bidder(procedure)
-    terms, price_minor, bids = procedure.terms, MONEY.units(price, "price"), procedure.bids()
-    own_last = next((bid.price_minor for bid in reversed(bids) if bid.bidder == bidder), None)
+    terms, price_minor = procedure.terms, MONEY.units(price, "price")
+    own_last = procedure.last_price_minor(account_id) if terms.step_minor else None
     bidding.check_price(terms.direction, terms.start_minor, price_minor)
     bidding.check_step(terms.direction, terms.step_minor, own_last, price_minor)
-    return _Checked(account_id, bidder, price_minor, procedure.ranked(bids))
+    return _Checked(account_id, bidder, price_minor)
 
 
 def preview_bid(context: Context, auction_id: int, price: Decimal) -> BidPreview:
@@ -83,9 +88,8 @@ def preview_bid(context: Context, auction_id: int, price: Decimal) -> BidPreview
     context.actor.require(PlaceBid.roles)
     procedure = procedure_of(context, auction_id)
     checked, terms = _check_bid(procedure, price), procedure.terms
-    known = (
-        b for b in checked.ranked if terms.visibility is not Visibility.SEALED or b.bidder == checked.bidder
-    )
+    is_sealed = terms.visibility is Visibility.SEALED
+    known = (b for b in procedure.ranked(procedure.bids()) if not is_sealed or b.bidder == checked.bidder)
     reference = next((bid.price_minor for bid in known), terms.start_minor)
     gain_minor = terms.direction.gain(reference, checked.price_minor)
     return BidPreview(
@@ -115,6 +119,7 @@ class PlaceBid(Command[BidPlaced]):
 
     caption = _("Place a bid")
     roles = (Role.TRADER,)
+    is_bid = True
 
     auction_id: int
     price: Decimal
@@ -134,12 +139,14 @@ class PlaceBid(Command[BidPlaced]):
             at=tx.now,
             price_minor=checked.price_minor,
         )
-        best_minor = checked.ranked[0].price_minor if checked.ranked else None
-        if bidding.takes_lead(terms.direction, best_minor, bid.price_minor) and terms.extension:
+        best = procedure.best_bid()
+        takes_lead = bidding.takes_lead(terms.direction, best.price_minor if best else None, bid.price_minor)
+        if takes_lead and terms.extension:
             _extend(tx, procedure)
-        leader = procedure.ranked([*checked.ranked, tx.add(bid)])[0]
+        tx.add(bid)
         tx.emit(AuctionChanged(self.auction_id))
-        leads = None if terms.visibility is Visibility.SEALED else leader.bidder == bid.bidder
+        keeps_lead = best is not None and best.bidder == bid.bidder
+        leads = None if terms.visibility is Visibility.SEALED else takes_lead or keeps_lead
         return BidPlaced(
             bid.bidder, MONEY.decimal(bid.price_minor), bid.at, procedure.timetable.closes_at, leads
         )
@@ -162,6 +169,7 @@ class AcceptBid(Command[DealMade]):
 
     caption = _("Accept the winning bid")
     roles = (Role.TRADER,)
+    is_bid = True
 
     auction_id: int
     price: Decimal

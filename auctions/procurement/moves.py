@@ -4,16 +4,17 @@ from collections.abc import Iterable
 from dataclasses import asdict
 
 from msgspec import Struct
+from sqlmodel import select
 
 from auctions.procurement import bidding, deposits, states
-from auctions.procurement.procedure import MARKET, Procedure, procedure_of
+from auctions.procurement.procedure import IS_LIVE, MARKET, Procedure, procedure_of
 from auctions.procurement.states import ENDING_NAMES, MOVES, Ending, Move, State
-from auctions.procurement.tables import Standing, Step, TimetableRevision
+from auctions.procurement.tables import Application, Standing, Step, TimetableRevision
 from auctions.procurement.timetable import Timetable
 from core.access import Role
 from core.members.parties import Party
 from core.money import MONEY
-from core.notices import notify, operators, people_of
+from core.notices import notify, operators, people_of_all
 from core.sessions.halts import count_halt
 from core.store.command import Command
 from core.store.deadlines import clear_deadline, set_deadline
@@ -83,12 +84,14 @@ def reschedule(tx: Transaction, procedure: Procedure) -> None:
 
 
 def tell(tx: Transaction, procedure: Procedure, parties: Iterable[Party], text: Text) -> None:
-    people = [user_id for party in parties for user_id in people_of(tx, party)]
+    people = people_of_all(tx, [party.account.id for party in parties])
     notify(tx, people, procedure.subject, procedure.terms.lot, text)
 
 
 def tell_all(tx: Transaction, procedure: Procedure, text: Text) -> None:
-    tell(tx, procedure, [procedure.initiator, *map(procedure.party, procedure.live_applications())], text)
+    live = select(Application.account_id).where(Application.auction_id == procedure.auction.id, IS_LIVE)
+    people = people_of_all(tx, [procedure.auction.account_id, *tx.session.exec(live)])
+    notify(tx, people, procedure.subject, procedure.terms.lot, text)
 
 
 def tell_operators(tx: Transaction, procedure: Procedure, text: Text) -> None:
@@ -119,6 +122,7 @@ class AdvanceAuction(Command[None]):
     """The deadline of an auction's present state has come."""
 
     roles = (Role.SYSTEM,)
+    yields = True
 
     auction_id: int
 
@@ -157,8 +161,8 @@ class AdvanceAuction(Command[None]):
 
 def _close(tx: Transaction, procedure: Procedure) -> None:
     """PRO-11."""
-    best = bidding.winner(procedure.ranked(procedure.bids()))
-    if best is None:
+    best = procedure.best_bid()
+    if best is None or not procedure.has_rival(best):
         fail(tx, procedure, Ending.TOO_FEW_BIDDERS)
         return
     procedure.auction.winning_bid_id = best.id

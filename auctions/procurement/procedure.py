@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 from datetime import datetime
 from functools import cached_property
 
-from sqlmodel import col, select
+from sqlmodel import col, func, select
 
 from auctions.procurement import bidding
 from auctions.procurement.bidding import Direction, Offer
@@ -25,7 +25,8 @@ from auctions.procurement.terms import Security
 from auctions.procurement.timetable import Timetable
 from clearing.deals import Side, goods_vat_rate
 from core.access import Role
-from core.members.parties import Party, party_of
+from core.members.parties import Party, own_rows, party_of
+from core.members.tables import Account
 from core.money import RATE, share_minor
 from core.reference import RulebookVersion
 from core.refusal import conflict, forbidden, not_found
@@ -35,6 +36,7 @@ from core.subjects import number_of
 from core.text import _
 
 MARKET = "commodities"
+IS_LIVE = col(Application.standing).in_((Standing.PENDING, Standing.ADMITTED))
 
 
 def rules_of(version: RulebookVersion) -> ProcurementRules:
@@ -172,14 +174,19 @@ class Procedure:
 
     def own_application(self) -> Application | None:
         """A broker has at most one client in an auction (PRO-6), so the actor has at most one."""
-        return next((a for a in self.live_applications() if self.party(a).is_own(self.context.actor)), None)
+        own = own_rows(self.context.actor, Account.member_id, Account.client_id)
+        query = (
+            select(Application).join(Account).where(Application.auction_id == self.auction.id, IS_LIVE, own)
+        )
+        return self.context.session.exec(query.order_by(col(Application.id))).first()
 
     def deposits(self) -> list[Deposit]:
         query = select(Deposit).where(Deposit.auction_id == self.auction.id)
         return list(self.context.session.exec(query.order_by(col(Deposit.id))))
 
     def held_deposit(self, account_id: int) -> Deposit | None:
-        return next((d for d in self.deposits() if d.account_id == account_id and d.fate is Fate.HELD), None)
+        own = (Deposit.auction_id == self.auction.id, Deposit.account_id == account_id)
+        return self.context.session.exec(select(Deposit).where(*own, Deposit.fate == Fate.HELD)).first()
 
     def owes_deposit(self, application: Application) -> bool:
         return bool(self.terms.deposit_minor) and self.held_deposit(application.account_id) is None
@@ -187,6 +194,23 @@ class Procedure:
     def bids(self) -> list[Bid]:
         query = select(Bid).where(Bid.auction_id == self.auction.id)
         return list(self.context.session.exec(query.order_by(col(Bid.id))))
+
+    def best_bid(self) -> Bid | None:
+        """The first of `ranked`, without reading the others (PRO-12)."""
+        best = func.min if self.terms.direction is Direction.DESCENDING else func.max
+        of_auction = Bid.auction_id == self.auction.id
+        price = select(best(Bid.price_minor)).where(of_auction).correlate(None).scalar_subquery()
+        query = select(Bid).where(of_auction, Bid.price_minor == price)
+        return self.context.session.exec(query.order_by(col(Bid.id)).limit(1)).first()
+
+    def last_price_minor(self, account_id: int) -> int | None:
+        query = select(Bid.price_minor).where(Bid.auction_id == self.auction.id, Bid.account_id == account_id)
+        return self.context.session.exec(query.order_by(col(Bid.id).desc()).limit(1)).first()
+
+    def has_rival(self, bid: Bid) -> bool:
+        """Whether anybody else has bid."""
+        query = select(Bid.id).where(Bid.auction_id == self.auction.id, Bid.account_id != bid.account_id)
+        return self.context.session.exec(query.limit(1)).first() is not None
 
     def ranked(self, bids: list[Bid]) -> list[Bid]:
         """Each bidder's best bid, best first."""

@@ -1,7 +1,7 @@
 from datetime import date, datetime
 from enum import StrEnum
 
-from sqlalchemy import UniqueConstraint
+from sqlalchemy import Index, UniqueConstraint
 
 from auctions.procurement.bidding import Direction
 from auctions.procurement.states import Ending, Move, State
@@ -173,6 +173,7 @@ class Deposit(Record, table=True):
 
 class Bid(Sealed, table=True):
     __tablename__ = "auction_bid"
+    __table_args__ = (Index(None, "auction_id", "price_minor"), Index(None, "auction_id", "account_id"))
 
     auction_id: int = refers("auction", index=True)
     account_id: int = refers("account")

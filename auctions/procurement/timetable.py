@@ -87,6 +87,4 @@ def resumed(timetable: Timetable, stopped_at: datetime, resumes_at: datetime) ->
 
 
 def is_cut_short(outage: Outage, opens_at: datetime, closes_at: datetime, tolerated: timedelta) -> bool:
-    """Whether a window lost more than is tolerated, or at least as much as it has left."""
-    lost = outage.taken_from(opens_at, closes_at)
-    return bool(lost) and (lost > tolerated or lost >= closes_at - outage.ended_at)
+    return outage.cuts_short(opens_at, closes_at, tolerated)

@@ -36,8 +36,11 @@ class Loan(Struct, kw_only=True):
     second_day: date
 
 
-def open_repo(tx: Transaction, security: Security, loan: Loan) -> Repo:
-    """A first leg that is due today settles now, or the REPO is refused."""
+def open_repo(tx: Transaction, security: Security, loan: Loan, *, has_access: bool = False) -> Repo:
+    """A first leg that is due today settles now, or the REPO is refused.
+
+    With `has_access`, the caller has checked both sides' limits.
+    """
     first_minor = first_leg_minor(loan.quantity_units, loan.price_units, loan.haircut_units)
     row = Repo(
         deal_id=tx.next_id(Deal),
@@ -55,7 +58,7 @@ def open_repo(tx: Transaction, security: Security, loan: Loan) -> Repo:
     )
     case = Case(tx, row)
     second = checked_leg(case, None, loan.rate_units, loan.second_day)
-    for side in RepoSide if not security.is_state else ():
+    for side in RepoSide if not (security.is_state or has_access) else ():
         require_access(tx, repo_rules(tx, loan.rulebook_id), row.account_on(side), side, first_minor)
     second.repo_id = tx.add(row).id
     row.terms_id = tx.add(second).id

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from sqlmodel import select
+from sqlmodel import col, select
 
 from clearing import ledger
 from clearing.deals import DealRegistered
@@ -16,6 +16,8 @@ from core.sessions.schedule import SessionClosing
 from core.sessions.tables import TradingSession
 from core.store.transaction import Transaction
 
+FEES_IN_A_STEP = 30
+
 
 def charge_for_deal(tx: Transaction, event: DealRegistered) -> None:
     """Each side, by the tariff that the deal was made under. The book holds its own fees."""
@@ -28,15 +30,17 @@ def charge_for_deal(tx: Transaction, event: DealRegistered) -> None:
             charge(tx, account, event.rulebook_id, ChargeKind.DEAL, f"deal:{event.deal_id}", minor)
 
 
-def take_session_fees(tx: Transaction, event: SessionClosing) -> None:
+def take_session_fees(tx: Transaction, event: SessionClosing) -> bool | None:
     subject, session = f"session:{event.session_id}", tx.get(TradingSession, event.session_id)
     rulebook_id = tx.reference.in_force(session.market, session.day).id
-    ours = tx.memory(Ledger).fees_account_id
-    for pool in ledger.release_pools(tx, subject):
-        minor = pool.remaining_units
-        ledger.transfer(tx, pool.account_id, ours, pool.asset, minor, TransferKind.FEE, subject=subject)
-        account = tx.get(Account, pool.account_id)
+    ours, pools = tx.memory(Ledger).fees_account_id, ledger.release_pools(tx, subject, FEES_IN_A_STEP)
+    payers = select(Account).where(col(Account.id).in_([pool.account_id for pool in pools]))
+    accounts = {account.id: account for account in tx.session.exec(payers)}
+    for pool in pools:
+        account, minor = accounts[pool.account_id], pool.remaining_units
+        ledger.transfer(tx, account.id, ours, pool.asset, minor, TransferKind.FEE, subject=subject)
         charge(tx, account, rulebook_id, ChargeKind.SESSION, subject, minor, day=session.day, taken=True)
+    return len(pools) == FEES_IN_A_STEP or None
 
 
 def charge_memberships(tx: Transaction, last_day: date) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import ColumnElement
 from sqlmodel import col, select
 
-from clearing.deals import DealRegistered, Side, in_book_of
+from clearing.deals import DealRegistered, Side, next_in_book_of
 from clearing.performance import dues
 from clearing.performance.case import Case
 from clearing.performance.moves import give_time
@@ -30,8 +30,10 @@ def open_for_deal(tx: Transaction, event: DealRegistered) -> None:
         _open(tx, col(Deal.id) == event.deal_id)
 
 
-def open_for_session(tx: Transaction, event: SessionClosing) -> None:
-    _open(tx, in_book_of(tx, event.session_id))
+def open_for_session(tx: Transaction, event: SessionClosing) -> int | None:
+    deals, last_id = next_in_book_of(tx, event.session_id, event.after or 0)
+    _open(tx, deals)
+    return last_id
 
 
 def record_guarantee(tx: Transaction, deal_id: int, side: Side, minor: int) -> None:

@@ -98,7 +98,10 @@ def follow_settlement(tx: Transaction, event: InstructionEnded) -> None:
 
 
 class RefundFee(Command[None]):
+    """It yields, and so keeps its place behind the steps in which the session takes its fees."""
+
     roles = (Role.SYSTEM,)
+    yields = True
 
     deal_id: int
 

@@ -1,20 +1,27 @@
-"""Importing a member's clients from a table."""
+"""Reading and checking a table of a member's clients."""
 
 import re
 from dataclasses import dataclass
 
 from core.access import Role
-from core.members.companies import Details, RegisterClient, checked_client, visible_member
+from core.members.companies import Details, visible_member
+from core.members.importing import (
+    MOST_CLIENTS,
+    ImportClients,
+    against_register,
+    check_count,
+    company_of,
+    each_by_itself,
+)
 from core.refusal import Refusal, conflict
 from core.sheets.places import LineRefusal
 from core.sheets.reading import read_table
 from core.sheets.row import Row
-from core.store.command import Command
 from core.store.context import Context
-from core.store.transaction import Transaction
 from core.text import Text, _
 
-MOST_CLIENTS = 500
+__all__ = ["COLUMNS", "MOST_CLIENTS", "ClientFile", "ImportClients", "Line", "check_clients", "read_clients"]
+
 COLUMNS = ("name", "tax_id", "address", "iban", "bank", "country", "vat_registered")
 _ALIASES = {
     "name": ("company", "company name", "client", "наименование", "название", "клиент", "атауы"),
@@ -61,24 +68,10 @@ class ClientFile:
     warnings: list[Text]
 
 
-class ImportClients(Command[list[str]]):
-    """All or none. Returns their accounts."""
-
-    caption = _("Import clients")
-    roles = RegisterClient.roles
-
-    member: str
-    clients: list[Details]
-
-    def run(self, tx: Transaction) -> list[str]:
-        _check_count(len(self.clients))
-        return [RegisterClient(self.member, details).run(tx).account for details in self.clients]
-
-
 def read_clients(data: bytes, home_country: str) -> ClientFile:
     """It blocks: keep it off the event loop."""
     table, lines = read_table(data, COLUMNS[:3], COLUMNS[3:], aliases=_ALIASES), list[Line]()
-    _check_count(len(table.rows))
+    check_count(len(table.rows))
     for row in table.rows:
         try:
             lines.append((row.line, _details(row, home_country)))
@@ -91,21 +84,20 @@ def check_clients(context: Context, member_code: str, lines: list[Line]) -> list
     """As registering each would, and stores nothing."""
     context.actor.require({Role.OPERATOR, Role.MEMBER_ADMIN})
     member = visible_member(context, member_code, "member")
-    seen = dict[tuple[str, str], int]()
-    checked = list[Line]()
+    read = [details for _number, details in lines if isinstance(details, Details)]
+    clients = iter(against_register(context, member, each_by_itself(context, read)))
+    seen, checked = dict[tuple[str, str], int](), list[Line]()
     for number, details in lines:
-        try:
-            if isinstance(details, Details):
-                client = checked_client(context, member, details)
-                if (first := seen.setdefault((client.country, client.tax_id), number)) != number:
-                    raise conflict(
-                        "already_registered",
-                        _("The same company is at line {line}.", line=first),
-                        field="tax_id",
-                    )
-            checked.append((number, details))
-        except Refusal as cause:
-            checked.append((number, LineRefusal(cause, number, cause.field)))
+        client = details if isinstance(details, Refusal) else next(clients)
+        if (
+            not isinstance(client, Refusal)
+            and (first := seen.setdefault(company_of(client), number)) != number
+        ):
+            text = _("The same company is at line {line}.", line=first)
+            client = conflict("already_registered", text, field="tax_id")
+        if isinstance(client, Refusal) and client is not details:
+            details = LineRefusal(client, number, client.field)
+        checked.append((number, details))
     return checked
 
 
@@ -137,8 +129,3 @@ def _is_registered(row: Row) -> bool | None:
     if (answer := _ANSWERS.get(row.text("vat_registered").casefold())) is None:
         raise row.refusal("vat_registered", Refusal("not_yes_or_no", _("Write yes or no."), rule="CLR-13"))
     return answer
-
-
-def _check_count(count: int) -> None:
-    if not 0 < count <= MOST_CLIENTS:
-        raise Refusal("out_of_range", _("An import has from 1 to {most} clients.", most=MOST_CLIENTS))

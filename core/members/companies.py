@@ -19,8 +19,11 @@ from core.refusal import Refusal, conflict, not_found
 from core.store.command import Command
 from core.store.context import Context
 from core.store.paging import Browse, Page, page_of
+from core.store.steps import has_steps
 from core.store.transaction import Transaction
 from core.text import _
+
+_COUNTRIES = frozenset(Locale("en").territories)
 
 
 class Details(Struct, kw_only=True, forbid_unknown_fields=True):
@@ -82,10 +85,10 @@ class RegisterClient(Command[Registered]):
 
     def run(self, tx: Transaction) -> Registered:
         member = visible_member(tx, self.member, "member")
-        client, of_member = checked_client(tx, member, self.details), Client.member_id == member.id
-        tx.add(client)
-        number = tx.session.exec(select(func.count()).select_from(Client).where(of_member)).one()
-        account = Account(code=f"{member.code}-{number:04}", member_id=member.id, client_id=client.id)
+        require_no_import(tx, member)
+        client = tx.add(checked_client(tx, member, self.details))
+        code = account_code(member, count_clients(tx, member))
+        account = Account(code=code, member_id=member.id, client_id=client.id)
         return Registered(tx.add(account).code)
 
 
@@ -148,17 +151,45 @@ def checked_client(context: Context, member: Member, details: Details) -> Client
     of_member = Client.member_id == member.id
     twins = select(Client).where(of_member, Client.country == client.country, Client.tax_id == client.tax_id)
     if (client.country, client.tax_id) == (member.country, member.tax_id):
-        raise conflict("own_client", _("A member cannot be its own client."), rule="MEM-2", field="tax_id")
+        raise own_client()
     if context.session.exec(twins).first():
-        text = _("This company is already a client of this member.")
-        raise conflict("already_registered", text, field="tax_id")
+        raise already_a_client()
     return client
+
+
+def own_client() -> Refusal:
+    return conflict("own_client", _("A member cannot be its own client."), rule="MEM-2", field="tax_id")
+
+
+def already_a_client() -> Refusal:
+    text = _("This company is already a client of this member.")
+    return conflict("already_registered", text, field="tax_id")
+
+
+def count_clients(context: Context, member: Member) -> int:
+    query = select(func.count()).select_from(Client).where(Client.member_id == member.id)
+    return context.session.exec(query).one()
+
+
+def account_code(member: Member, number: int) -> str:
+    return f"{member.code}-{number:04}"
+
+
+def import_of(member: Member) -> str:
+    return f"import:{member.id}"
+
+
+def require_no_import(context: Context, member: Member) -> None:
+    """An import in steps has taken its companies and its account numbers, and has not stored them all."""
+    if has_steps(context, import_of(member)):
+        text = _("An import of this member's clients is under way. Send this again in a few seconds.")
+        raise conflict("import_under_way", text)
 
 
 def checked_details(context: Context, details: Details) -> dict[str, Any]:
     profile = context.reference.profile
     country = lookup_code(details.country or profile.country)
-    if not country.isalpha() or country not in Locale("en").territories:
+    if not country.isalpha() or country not in _COUNTRIES:
         raise Refusal("unknown_country", _("There is no such country."), field="country")
     name, tax_id = inputs.line(details.name, "name"), checked_tax_id(country, details.tax_id)
     if (country, tax_id) == (profile.country, profile.tax_id):

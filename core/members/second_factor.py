@@ -66,6 +66,7 @@ class ResetLogin(Command[None]):
     """From the command line."""
 
     roles = (Role.SYSTEM,)
+    despite_clock = True
 
     login: str
     password: Secret

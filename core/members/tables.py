@@ -94,7 +94,7 @@ class User(Record, table=True):
     name: str
     role: Role = one_of(Role)
     member_id: int | None = refers("member", default=None, index=True)
-    client_id: int | None = refers("client", default=None)
+    client_id: int | None = refers("client", default=None, index=True)
     mode: Mode = one_of(Mode, default=Mode.TRADE)
     authority_until: date | None = None
     password_hash: str | None = None

@@ -75,13 +75,14 @@ class EndSession(Command[None]):
 
     caption = _("End the session")
     roles = (Role.OPERATOR,)
+    in_steps = True
 
     session_id: int
     reason: str
 
     def run(self, tx: Transaction) -> None:
         session = tx.get(TradingSession, self.session_id)
-        if session.state is SessionState.OPEN:
+        if session.state is SessionState.OPEN and tx.now < session.closes_at:
             session.closes_at, text = tx.now, _("The session has ended early.")
         elif session.state is SessionState.PLANNED:
             session.state = SessionState.CANCELLED

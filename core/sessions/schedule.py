@@ -1,5 +1,7 @@
 """Sessions open and close by themselves, on working days and when specially announced (BOOK-10)."""
 
+from typing import Any
+
 from msgspec import Struct
 from msgspec.structs import asdict
 from sqlmodel import col, select
@@ -14,6 +16,7 @@ from core.sessions.tables import SessionState, TradingSession
 from core.store.command import Command
 from core.store.context import Context
 from core.store.deadlines import clear_deadline, set_deadline
+from core.store.steps import WorkStep, add_step, has_steps
 from core.store.transaction import Transaction
 
 _DAYS_AHEAD = 400
@@ -25,10 +28,14 @@ class SessionOpened(Struct):
 
 
 class SessionClosing(Struct):
-    """An event. The tables still show the session as open, so that its books can be loaded."""
+    """An event. Trading has stopped, and the tables show the session as open until all have reacted.
+
+    A reaction that has done only a part returns where it stopped. It gets that as `after` in a later step.
+    """
 
     market: str
     session_id: int
+    after: Any = None
 
 
 class AdvanceMarket(Command[None]):
@@ -40,13 +47,26 @@ class AdvanceMarket(Command[None]):
         advance_market(tx, self.market)
 
 
+class ContinueClosing(WorkStep):
+    session_id: int
+    reaction: str
+    after: Any
+
+    def run(self, tx: Transaction) -> None:
+        session = tx.get(TradingSession, self.session_id)
+        if _close(tx, session, self):
+            advance_market(tx, session.market)
+
+
 def advance_market(tx: Transaction, market: str) -> None:
     """Bring the market to where the clock says it is. Sessions that were missed whole are not made up."""
     session = next(iter(sessions_in(tx, market, SessionState.OPEN)), None)
     if session is not None and session.closes_at <= tx.now:
-        tx.emit(SessionClosing(market, session.id))
-        session.state = SessionState.CLOSED
         tx.forget(Status)
+        if has_steps(tx, f"session:{session.id}") or not _close(tx, session):
+            clear_deadline(tx, f"market:{market}")
+            tx.emit(StatusChanged(market))
+            return
     for planned in sessions_in(tx, market, SessionState.PLANNED):
         if planned.closes_at <= tx.now:
             planned.state = SessionState.MISSED
@@ -59,6 +79,20 @@ def advance_market(tx: Transaction, market: str) -> None:
     else:
         set_deadline(tx, f"market:{market}", session.hours.next_change(tx.now), AdvanceMarket(market))
     tx.emit(StatusChanged(market))
+
+
+def _close(tx: Transaction, session: TradingSession, step: ContinueClosing | None = None) -> bool:
+    """False if it has left a step."""
+    reactions = tx.reactions_to(SessionClosing)
+    names, after = list(reactions), step.after if step else None
+    for name in names[names.index(step.reaction) if step else 0 :]:
+        if (after := reactions[name](tx, SessionClosing(session.market, session.id, after))) is not None:
+            add_step(tx, f"session:{session.id}", ContinueClosing(session.id, name, after))
+            return False
+    tx.events.append(SessionClosing(session.market, session.id))
+    session.state = SessionState.CLOSED
+    tx.forget(Status)
+    return True
 
 
 def follow_reference(tx: Transaction, _event: ReferenceChanged) -> None:

@@ -3,24 +3,25 @@
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from hashlib import sha256
-from typing import Any
+from time import perf_counter
+from typing import Any, TypeVar
 
 import msgspec
 from sqlalchemy import bindparam, select, update
-from sqlalchemy.exc import InterfaceError, OperationalError
 
 from core.access import Mode
 from core.members.directory import actor_for
 from core.refusal import Refusal, conflict, forbidden
 from core.store import command as commands
 from core.store import journal
-from core.store.command import Command, Conditional
-from core.store.deadlines import Agenda, DeferDeadline, clear_deadline
+from core.store.command import Command, Conditional, Prepared
+from core.store.database import is_storage_fault
+from core.store.deadlines import clear_deadline
 from core.store.rows import row_type
 from core.store.tables import Deadline, IdempotencyKey, JournalEntry, JournalHead
-from core.store.transaction import BatchLost, Transaction, Workspace
+from core.store.transaction import BatchLost, C, Transaction, Workspace
 from core.text import _
 
 log = logging.getLogger(__name__)
@@ -30,10 +31,17 @@ _KEYS = IdempotencyKey.__table__
 _JournalRow, _KeyRow = row_type(JournalEntry), row_type(IdempotencyKey)
 _MOVE_HEAD = update(_HEAD).where(_HEAD.c.seq == bindparam("was"))
 _FIND_KEYS = (
-    select(_KEYS.c.key, _KEYS.c.fingerprint, _JOURNAL.c.refused, _JOURNAL.c.outcome)
+    select(_KEYS.c.key, _KEYS.c.fingerprint, _JOURNAL.c.refused, _JOURNAL.c.outcome, _JOURNAL.c.at)
     .join(_JOURNAL, _JOURNAL.c.id == _KEYS.c.seq)
     .where(_KEYS.c.key.in_(bindparam("keys", expanding=True)))
 )
+_BEFORE_ALL = datetime.min.replace(tzinfo=UTC)
+_UNREADABLE = {
+    False: _("This request was carried out before, and is not repeated. Its answer can no longer be read."),
+    True: _("This request was refused before, and is not repeated. The reason can no longer be read."),
+}
+
+T = TypeVar("T")
 
 
 class CommandFailed(Exception):
@@ -56,6 +64,7 @@ class _Earlier:
     fingerprint: str
     refused: bool
     outcome: str
+    at: datetime
 
 
 def scoped_key(user_id: int | None, key: str) -> str:
@@ -71,46 +80,62 @@ class Batch:
     def __init__(self, workspace: Workspace, head: Head, keys: list[str]) -> None:
         self.head = head
         self.events: list[object] = []
+        self.machine_time: datetime | None = None
+        """Set while the clock is in doubt."""
         self._workspace = workspace
         self._first_seq = head.seq
         self._is_first_batch = head.alive_at is None
-        self._earlier = self._look_up(keys) if keys else {}
+        self._earlier: dict[str, _Earlier] = {}
+        self.look_up(keys)
 
     @property
     def has_entries(self) -> bool:
         return self.head.seq > self._first_seq
 
-    def _look_up(self, keys: list[str]) -> dict[str, _Earlier]:
-        found = self._workspace.connection.execute(_FIND_KEYS, {"keys": keys})
-        return {key: _Earlier(*rest) for key, *rest in found}
+    @property
+    def now(self) -> datetime:
+        """The time of the latest request."""
+        return self.head.alive_at or _BEFORE_ALL
+
+    def look_up(self, keys: list[str]) -> None:
+        """The idempotency keys of the commands that are to run."""
+        found = self._workspace.connection.execute(_FIND_KEYS, {"keys": keys}) if keys else ()
+        self._earlier |= {key: _Earlier(*rest) for key, *rest in found}
+
+    def memory(self, cache: type[C]) -> C:
+        """Between two commands."""
+        loaded: C | None = self._workspace.memory.get(cache)
+        return self.read(lambda tx: tx.memory(cache)) if loaded is None else loaded
+
+    def read(self, query: Callable[[Transaction], T]) -> T:
+        tx = self._begin(self.now)
+        found = query(tx)
+        tx.keep()
+        return found
 
     def run_due(self, now: datetime) -> None:
-        """Run the deadlines that have come, oldest first. Each one either goes or is put off."""
-        while (deadline := self._agenda(now).first) is not None and deadline.due_at <= now:
-            try:
-                self._attempt(
-                    commands.decode(deadline.command, deadline.content), None, now, deadline=deadline
-                )
-            except (Refusal, CommandFailed, KeyError, msgspec.DecodeError):
-                log.exception("The deadline of %s failed and is put off", deadline.subject)
-                self._attempt(DeferDeadline(deadline.id), None, now)
+        """Run all the deadlines that have come, oldest first. Each one either goes or is put off."""
+        # Imported here, as it stands on this module.
+        from core.store.due_work import DueWork
 
-    def _agenda(self, now: datetime) -> Agenda:
-        agenda: Agenda | None = self._workspace.memory.get(Agenda)
-        if agenda is None:
-            tx = self._begin(now)
-            agenda = tx.memory(Agenda)
-            tx.keep()
-        return agenda
+        self.head.alive_at, due = max(now, self.now), DueWork(self)
+        while due.run_next():
+            pass
+
+    def run_deadline(self, command: Command[Any], deadline: Deadline | None) -> None:
+        """In the place of the deadline's row. It raises `Refusal` or `CommandFailed`."""
+        self._attempt(command, None, self.now, deadline=deadline)
 
     def run(self, command: Command[Any], user_id: int | None, key: str | None, now: datetime) -> object:
         """The command's outcome, or the `Refusal` or `CommandFailed` that it ended in."""
-        earlier, check = self._earlier.get(key) if key else None, None
+        earlier, check, prepared = self._earlier.get(key) if key else None, None, None
+        if isinstance(command, Prepared):
+            prepared, command = command.result, command.command
         if isinstance(command, Conditional):
             check, command = command.check, command.command
         try:
             if earlier is None:
-                return self._attempt(command, user_id, now, key, check=check)
+                return self._attempt(command, user_id, now, key, check=check, prepared=prepared)
             if earlier.fingerprint == commands.fingerprint(command):
                 return _first_outcome(command, earlier)
         except CommandFailed as failure:
@@ -134,12 +159,15 @@ class Batch:
         key: str | None = None,
         deadline: Deadline | None = None,
         check: Callable[[Transaction, Command[Any]], None] | None = None,
+        prepared: object = None,
     ) -> object:
-        tx = self._begin(now)
+        tx, began = self._begin(now), perf_counter()
+        tx.prepared, tx.machine_time = prepared, self.machine_time or now
         try:
             content = commands.encode(command)
             _authorise(tx, command, user_id)
             if deadline is not None:
+                tx.due_at = deadline.due_at
                 clear_deadline(tx, deadline.subject)
             if check is not None:
                 check(tx, command)
@@ -149,12 +177,15 @@ class Batch:
         except Refusal:
             tx.undo()
             raise
-        except (OperationalError, InterfaceError) as error:
-            raise BatchLost from error
         except Exception as error:
+            # A deadline is tried again by itself, so it must never take every batch with it.
+            if deadline is None and is_storage_fault(error):
+                raise BatchLost from error
             log.exception("%s failed", type(command).__name__)
             self._recover(tx)
             raise CommandFailed(type(command).__name__) from error
+        finally:
+            self._workspace.note_duration(type(command).__name__, began)
         self._journal(tx, command, content, key, False, encoded, seals)
         return outcome
 
@@ -171,6 +202,8 @@ class Batch:
         self, refusal: Refusal, command: Command[Any], user_id: int | None, now: datetime, key: str | None
     ) -> None:
         tx = self._begin(now)
+        if command.is_bid:
+            refusal.arrived_at = now
         if user_id is not None:
             tx.actor = actor_for(tx, user_id)
             tx.register_refusal(command, refusal)
@@ -203,12 +236,12 @@ class Batch:
         self.events += tx.events
         if key is not None:
             fingerprint = commands.fingerprint(command)
-            self._earlier[key] = _Earlier(fingerprint, refused, outcome)
+            self._earlier[key] = _Earlier(fingerprint, refused, outcome, tx.now)
             self._workspace.rows.append(_KeyRow(key=key, fingerprint=fingerprint, seq=tx.seq))
 
     def look(self, query: Callable[[Transaction], object], user_id: int | None, now: datetime) -> object:
         """What a query finds in memory at this point among the commands, or the exception that it ends in."""
-        tx = self._begin(now)
+        tx, began = self._begin(now), perf_counter()
         try:
             if user_id is not None:
                 tx.actor = actor_for(tx, user_id)
@@ -221,6 +254,7 @@ class Batch:
             log.exception("A look at memory failed")
             found = CommandFailed(repr(error))
         tx.undo()
+        self._workspace.note_duration("(look)", began)
         return found
 
     def write(self) -> None:
@@ -243,6 +277,14 @@ def _authorise(tx: Transaction, command: Command[Any], user_id: int | None) -> N
 
 
 def _first_outcome(command: Command[Any], earlier: _Earlier) -> object:
-    if earlier.refused:
-        return Refusal.from_builtins(msgspec.json.decode(earlier.outcome))
-    return msgspec.json.decode(earlier.outcome, type=commands.outcome_type(type(command).__name__))
+    name = type(command).__name__
+    try:
+        if not earlier.refused:
+            return msgspec.json.decode(earlier.outcome, type=commands.outcome_type(name))
+        refusal = Refusal.from_builtins(msgspec.json.decode(earlier.outcome))
+    except Exception:
+        log.exception("The stored outcome of a repeated %s cannot be read", name)
+        refusal = conflict("outcome_unreadable", _UNREADABLE[earlier.refused], rule="GEN-9")
+    if command.is_bid:
+        refusal.arrived_at = earlier.at
+    return refusal

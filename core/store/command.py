@@ -16,11 +16,14 @@ from core.access import Role
 from core.text import Text
 
 if TYPE_CHECKING:
+    from core.store.context import Context
     from core.store.transaction import Transaction
 
 Outcome = TypeVar("Outcome")
 
 _BY_NAME: dict[str, type[Command[Any]]] = {}
+YIELDING: list[str] = []
+"""The names of the commands that yield."""
 
 # Inputs that were added after keys had been stored. Left out, they must not change a fingerprint (GEN-9).
 # Inside a JSON string a quote is escaped, so this matches keys alone.
@@ -38,14 +41,39 @@ class Command(Struct, Generic[Outcome]):
     """True if it concerns only the sender's own login or inbox, so that view mode allows it."""
     confidential: ClassVar[bool] = False
     """True if those who read the journal must not read what it says."""
+    yields: ClassVar[bool] = False
+    """True for a deadline that commands may overtake, unless they name its subject."""
+    in_steps: ClassVar[bool] = False
+    """True if it may leave steps. It is then answered when they are done."""
+    is_bid: ClassVar[bool] = False
+    """True if a refusal of it says when it arrived (GEN-11)."""
+    despite_clock: ClassVar[bool] = False
+    """True if it is taken while the clock is in doubt, as personal commands are (GEN-12)."""
 
     def __init_subclass__(cls) -> None:
         if _BY_NAME.setdefault(cls.__name__, cls).__module__ != cls.__module__:
             raise TypeError(f"the journal could not tell two commands named {cls.__name__} apart")
+        if cls.yields:
+            YIELDING.append(cls.__name__)
 
     def run(self, tx: Transaction) -> Outcome:
         """Make the change or raise `Refusal`. Whatever it did before raising is undone."""
         raise NotImplementedError
+
+    def preparation(self) -> Callable[[Context], object] | None:
+        """Slow checks, as a query to run outside the writer. `run` finds its result in `tx.prepared`."""
+        return None
+
+    def fallback(self) -> Command[Any] | None:
+        """For a deadline: what takes its place if it fails."""
+        return None
+
+
+class Prepared(Command[Outcome]):
+    """A command with the result of its `preparation`. The journal gets the command alone."""
+
+    command: Command[Outcome]
+    result: object
 
 
 class Conditional(Command[Outcome]):
@@ -53,6 +81,23 @@ class Conditional(Command[Outcome]):
 
     command: Command[Outcome]
     check: Callable[[Transaction, Command[Any]], None]
+
+
+def unwrapped(command: Command[Outcome]) -> Command[Outcome]:
+    while isinstance(command, Prepared | Conditional):
+        command = command.command
+    return command
+
+
+def subjects_of(command: Command[Any]) -> list[str]:
+    """A command with `auction_id` 12 names `auction:12`."""
+    inner = unwrapped(command)
+    ids = (name for name in inner.__struct_fields__ if name.endswith("_id"))
+    return [f"{name.removesuffix('_id')}:{getattr(inner, name)}" for name in ids]
+
+
+def yields(name: str) -> bool:
+    return name in _BY_NAME and _BY_NAME[name].yields
 
 
 class Created(Struct):

@@ -1,5 +1,6 @@
 """Opening the database and bringing its tables up to date."""
 
+import shutil
 import sqlite3
 import time
 from contextlib import closing
@@ -12,9 +13,11 @@ from alembic.config import Config
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
 
 WRITER_LOCK, _MIGRATION_LOCK = 0x427A5752, 0x427A4D47
 """PostgreSQL's advisory locks. Each database has its own."""
+LEAST_FREE_BYTES = 16 * 2**20
 CONNECTING: dict[str, Any] = {
     "connect_timeout": 5,
     "keepalives_idle": 5,
@@ -23,7 +26,19 @@ CONNECTING: dict[str, Any] = {
 }
 """A server that has vanished is noticed in seconds, and not after the system's two hours."""
 # An error's message goes into the log, and must not bring a statement's values along.
-_ENGINE = {"pool_size": 8, "max_overflow": 8, "hide_parameters": True}
+_ENGINE = {"pool_size": 8, "max_overflow": 16, "hide_parameters": True}
+_SQLITE_STORAGE_FAULTS = (
+    sqlite3.SQLITE_BUSY,
+    sqlite3.SQLITE_LOCKED,
+    sqlite3.SQLITE_NOMEM,
+    sqlite3.SQLITE_READONLY,
+    sqlite3.SQLITE_IOERR,
+    sqlite3.SQLITE_CORRUPT,
+    sqlite3.SQLITE_FULL,
+    sqlite3.SQLITE_CANTOPEN,
+)
+_POSTGRES_STORAGE_FAULTS = ("08", "25", "40", "53", "57", "58")
+"""Classes of SQLSTATE: connection, transaction state, rollback, resources, intervention and system."""
 
 
 class LockTaken(Exception):
@@ -82,6 +97,22 @@ def writers_connection(engine: Engine, patience_seconds: float = 1) -> Connectio
         time.sleep(0.01)
     connection.commit()
     return connection
+
+
+def is_storage_fault(error: Exception) -> bool:
+    """Whether the disk, the connection or another writer is at fault, rather than the statement."""
+    cause = error.orig if isinstance(error, DBAPIError) else error
+    if code := getattr(cause, "sqlite_errorcode", None):
+        return code & 0xFF in _SQLITE_STORAGE_FAULTS
+    if state := getattr(cause, "sqlstate", None):
+        return state[:2] in _POSTGRES_STORAGE_FAULTS
+    return isinstance(error, OperationalError | InterfaceError)
+
+
+def is_disk_full(engine: Engine) -> bool:
+    """SQLite's. A small commit still fits into the log's old pages, so a failed one tells too late."""
+    path = engine.url.database if engine.dialect.name == "sqlite" else None
+    return path is not None and shutil.disk_usage(path).free < LEAST_FREE_BYTES
 
 
 def checkpoint(engine: Engine) -> None:

@@ -1,4 +1,4 @@
-"""Deadlines are rows. The sequencer runs those that are due before any other command (GEN-3)."""
+"""Deadlines are rows. `due_work` says when the sequencer runs them (GEN-3)."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -12,8 +12,12 @@ from core.store.command import Command
 from core.store.context import Context
 from core.store.tables import Deadline
 from core.store.transaction import Transaction
+from core.text import _
 
 RETRY_AFTER = timedelta(minutes=1)
+LONGEST_RETRY = timedelta(minutes=15)
+_LONGEST_ERROR = 300
+_IN_ORDER = select(Deadline).order_by(col(Deadline.due_at), col(Deadline.id)).limit(1)
 
 
 @dataclass(frozen=True)
@@ -21,13 +25,18 @@ class Agenda:
     """The earliest deadline, kept in memory so that no command has to query for it."""
 
     first: Deadline | None
+    first_urgent: Deadline | None = None
+    """Of those that do not yield."""
 
     @classmethod
     def load(cls, session: Session) -> Self:
-        first = session.exec(select(Deadline).order_by(col(Deadline.due_at), col(Deadline.id))).first()
-        if first is not None:
-            session.expunge(first)
-        return cls(first)
+        first = urgent = session.exec(_IN_ORDER).first()
+        if first is not None and commands.yields(first.command):
+            urgent = session.exec(_IN_ORDER.where(col(Deadline.command).not_in(commands.YIELDING))).first()
+        for found in (first, urgent):
+            if found is not None and found in session:
+                session.expunge(found)
+        return cls(first, urgent)
 
 
 def set_deadline(tx: Transaction, subject: str, due_at: datetime, command: Command[Any]) -> None:
@@ -53,7 +62,31 @@ class DeferDeadline(Command[None]):
     roles = (Role.SYSTEM,)
 
     deadline_id: int
+    error: str = ""
 
     def run(self, tx: Transaction) -> None:
-        tx.get(Deadline, self.deadline_id).due_at = tx.now + RETRY_AFTER
+        deadline = tx.get(Deadline, self.deadline_id)
+        deadline.failing_since = deadline.failing_since or deadline.due_at
+        deadline.due_at = tx.now + min(RETRY_AFTER * 2 ** min(deadline.failures, 16), LONGEST_RETRY)
+        deadline.failures += 1
+        first_line = self.error.partition("\n")[0][:_LONGEST_ERROR]
+        deadline.last_error = "".join(filter(str.isprintable, first_line))
         tx.forget(Agenda)
+
+
+class RetryDeadlines(Command[None]):
+    """Those that are failing, without waiting for their next try."""
+
+    caption = _("Try again now")
+    roles = (Role.OPERATOR,)
+    in_steps = True
+
+    def run(self, tx: Transaction) -> None:
+        for deadline in failing_deadlines(tx):
+            deadline.due_at = deadline.failing_since or tx.now
+        tx.forget(Agenda)
+
+
+def failing_deadlines(context: Context) -> list[Deadline]:
+    query = select(Deadline).where(Deadline.failures > 0)
+    return list(context.session.exec(query.order_by(col(Deadline.failing_since), col(Deadline.id))))

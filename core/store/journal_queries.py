@@ -1,10 +1,13 @@
 """The journal, for the operator and the regulator."""
 
 from datetime import date, datetime
+from typing import Any
 
 from msgspec import Struct
+from msgspec.structs import asdict
 from sqlalchemy import false
-from sqlmodel import and_, col, or_, select
+from sqlalchemy.orm import defer
+from sqlmodel import and_, col, func, or_, select
 
 from core.access import Role
 from core.members.tables import User
@@ -16,6 +19,7 @@ from core.text import Text
 
 READERS = (Role.OPERATOR, Role.REGULATOR)
 _LONGEST_NUMBER = 15
+LONGEST_IN_A_LIST = 2000
 
 
 class JournalLine(Struct):
@@ -34,6 +38,8 @@ class JournalDetail(JournalLine):
     content: str | None
     outcome: str | None
     """JSON. Both are null where only those in a case, or the author of a draft, may read them."""
+    abridged: bool = False
+    """In a list, both are also null if they are long. The entry itself has them."""
 
 
 def search_journal(
@@ -55,12 +61,19 @@ def search_journal(
         query = query.where(
             JournalEntry.at >= context.calendar.moment(day), JournalEntry.at < context.calendar.end_of(day)
         )
-    return page_of(context, JournalEntry, query, browse, lambda row: _detail(context, row))
+    unread: list[Any] = [JournalEntry.content, JournalEntry.outcome]
+    page = page_of(context, JournalEntry, query.options(*map(defer, unread)), browse, lambda row: row)
+    is_short = func.length(JournalEntry.content) + func.length(JournalEntry.outcome) <= LONGEST_IN_A_LIST
+    listed = col(JournalEntry.id).in_([row.id for row in page.items])
+    short = select(JournalEntry.id, JournalEntry.content, JournalEntry.outcome).where(listed, is_short)
+    told = {seq: (content, outcome) for seq, content, outcome in context.session.exec(short)}
+    return Page([_detail(context, row, told.get(row.id)) for row in page.items], page.next)
 
 
 def show_entry(context: Context, seq: int) -> JournalDetail:
     context.actor.require(READERS)
-    return _detail(context, context.get(JournalEntry, seq))
+    row = context.get(JournalEntry, seq)
+    return _detail(context, row, (row.content, row.outcome))
 
 
 def journal_line(context: Context, row: JournalEntry) -> JournalLine:
@@ -78,9 +91,10 @@ def journal_line(context: Context, row: JournalEntry) -> JournalLine:
     )
 
 
-def _detail(context: Context, row: JournalEntry) -> JournalDetail:
-    line = journal_line(context, row)
-    told = (None, None) if row.command in confidential_names() else (row.content, row.outcome)
+def _detail(context: Context, row: JournalEntry, told: tuple[str, str] | None) -> JournalDetail:
+    is_confidential = row.command in confidential_names()
+    content, outcome = (None, None) if is_confidential or told is None else told
+    line = asdict(journal_line(context, row))
     return JournalDetail(
-        line.id, line.at, line.user, line.command, line.caption, line.refused, line.hash, *told
+        **line, content=content, outcome=outcome, abridged=told is None and not is_confidential
     )

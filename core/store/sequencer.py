@@ -1,43 +1,47 @@
-"""The single writer: take all waiting commands, run each to its end, commit once, and only then answer."""
+"""The single writer: take all waiting commands, run each to its end, commit once, and only then answer.
+
+Between two batches it does a little of the work that yields: deadlines that concern one record, and steps.
+"""
 
 import logging
-import queue
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
 from sqlalchemy import Connection, Engine
 
 from core.clock import Clock
-from core.outages import RecordOutage
 from core.store.batch import Batch, CommandFailed, Head, read_head, scoped_key
-from core.store.command import Command
+from core.store.command import Command, unwrapped
 from core.store.database import writers_connection
+from core.store.due_work import DueWork
+from core.store.exchange_time import ExchangeTime
+from core.store.intake import BATCH_LIMIT, BUSY_BATCH, MOST_NAPS, NAP_SECONDS, Intake, Queued
+from core.store.timekeeper import Timekeeper
 from core.store.transaction import BatchLost, Reactions, Workspace
-from core.store.writer import QUEUE_LIMIT, Answer, EventsMissed, Look, Unavailable, Writer, deliver
+from core.store.writer import (
+    QUEUE_LIMIT,
+    Answer,
+    ClockInDoubt,
+    EventsMissed,
+    Look,
+    Unavailable,
+    Writer,
+    deliver,
+)
 
-__all__ = ["Look", "Sequencer", "Unavailable"]
+__all__ = ["BATCH_LIMIT", "BUSY_BATCH", "MOST_NAPS", "NAP_SECONDS", "Look", "Sequencer", "Unavailable"]
 
 log = logging.getLogger(__name__)
 
-BATCH_LIMIT = 1_000
-BUSY_BATCH, NAP_SECONDS, MOST_NAPS = 12, 0.001, 10
 HEARTBEAT = timedelta(seconds=5)
 """An idle writer stores the time this often, so that an unclean stop can be dated."""
-
-
-@dataclass(slots=True)
-class _Request:
-    work: Command[Any] | Look[Any] | None
-    """None only asks the writer to run what is due."""
-    answer: Answer
-    user_id: int | None = None
-    key: str | None = None
+STEPS_SECONDS = 0.02
+"""While no command waits, steps share a commit for so long."""
 
 
 class Sequencer(Writer):
@@ -50,31 +54,32 @@ class Sequencer(Writer):
         longest_silence: timedelta | None = None,
         queue_limit: int = QUEUE_LIMIT,
         connection: Connection | None = None,
+        exchange_time: ExchangeTime | None = None,
     ) -> None:
         """A pause in the writer's work counts as an outage at start-up, or if it passes `longest_silence`.
 
         Given a `connection` that holds the writer's lock, it never makes another.
         """
-        super().__init__()
+        super().__init__(exchange_time or ExchangeTime(clock))
+        self.await_standbys: Callable[[], None] | None = None
+        """Returns when all that has arrived at other processes so far is in the queue."""
         self._engine = engine
-        self._clock = clock
         self._reactions = reactions
-        self._longest_silence = longest_silence
-        self._queue_limit = queue_limit
-        self._queue: queue.SimpleQueue[_Request] = queue.SimpleQueue()
+        self._intake = Intake(self.time, queue_limit)
+        self._timekeeper = Timekeeper(self.time, longest_silence)
         self._thread = threading.Thread(target=self._work, name="writer", daemon=True)
-        self._intake = threading.Lock()
-        self._last_request: _Request | None = None
         self._memory: dict[type, Any] = {}
         self._last_ids: dict[type, int] = {}
         self._connection = connection
         self._may_reconnect = connection is None
         self._head: Head | None = None
         self._stored_alive_at: datetime | None = None
+        self._has_backlog = False
+        self._after_backlog: list[tuple[Answer, object]] = []
 
     @property
     def is_running(self) -> bool:
-        return self._thread.is_alive() and self._last_request is None
+        return self._thread.is_alive() and self._intake.closing is None
 
     @property
     def is_connected(self) -> bool:
@@ -82,7 +87,7 @@ class Sequencer(Writer):
 
     @property
     def waiting(self) -> int:
-        return self._queue.qsize()
+        return len(self._intake)
 
     def start(self) -> None:
         """Returns when the deadlines that passed while the exchange was down have taken effect."""
@@ -94,11 +99,8 @@ class Sequencer(Writer):
         return self.wake()
 
     def stop(self) -> None:
-        """Finishes the commands that are waiting."""
-        with self._intake:
-            if self._last_request is None:
-                self._last_request = _Request(None, lambda _outcome: None)
-                self._queue.put(self._last_request)
+        """Finishes the commands that are waiting, and their steps."""
+        self._intake.close()
         if self._thread.is_alive():
             self._thread.join()
 
@@ -108,53 +110,48 @@ class Sequencer(Writer):
         answer: Answer,
         user_id: int | None,
         key: str | None = None,
+        arrived_at: datetime | None = None,
     ) -> None:
-        request = _Request(work, answer, user_id, None if key is None else scoped_key(user_id, key))
-        with self._intake:
-            if self._last_request is not None:
-                raise Unavailable("the exchange is stopping")
-            if self._queue.qsize() >= self._queue_limit:
-                raise Unavailable("too many commands are waiting")
-            self._queue.put(request)
+        """`arrived_at` is a standby's stamp."""
+        self._intake.put(work, answer, user_id, None if key is None else scoped_key(user_id, key), arrived_at)
 
     def _work(self) -> None:
-        requests: list[_Request] = []
-        while True:
-            is_busy, requests = len(requests) >= BUSY_BATCH, [self._queue.get()]
-            if is_busy:
-                self._let_queue_fill()
-            while len(requests) < BATCH_LIMIT and not self._queue.empty():
-                requests.append(self._queue.get())
+        is_closed = False
+        while not is_closed:
+            requests = self._intake.take()
+            is_closed = requests[-1] is self._intake.closing
             self._serve(requests)
-            if requests[-1] is self._last_request:
-                self._disconnect()
-                return
+            while self._has_backlog:
+                self._serve([])
+                if self._intake:
+                    break
+        self._disconnect()
 
-    def _let_queue_fill(self) -> None:
-        """Under load, wait while commands keep coming. A commit costs nearly the same for many as for few."""
-        for _nap in range(MOST_NAPS):
-            waiting = self._queue.qsize()
-            time.sleep(NAP_SECONDS)
-            if not waiting < self._queue.qsize() < BATCH_LIMIT:
-                return
-
-    def _serve(self, requests: list[_Request]) -> None:
+    def _serve(self, requests: list[Queued]) -> None:
+        """Without requests, it works on the backlog."""
+        began_at = self.time.now()
         try:
-            outcomes, events = self._commit(requests)
+            answered, events = self._commit(requests)
+            self._timekeeper.note_stored(self._head.alive_at if self._head else None, began_at)
         except (Exception, BatchLost) as error:
             if not isinstance(error, Unavailable):
                 log.exception(
                     "A batch of %d was not stored; memory is rebuilt from the tables", len(requests)
                 )
-            self._memory.clear()
-            self._last_ids.clear()
-            self._head = None
+            self._forget(min([began_at, *(request.arrived_at for request in requests)]))
+            unanswered = [request.answer for request in requests] + [one for one, _ in self._after_backlog]
             # A commit can fail here and have succeeded in the database.
-            outcomes = [Unavailable("the database did not take the change") for _ in requests]
-            events = [EventsMissed()]
+            answered = [(one, Unavailable("the database did not take the change")) for one in unanswered]
+            events, self._after_backlog = [EventsMissed()], []
         self._tell(events)
-        for request, outcome in zip(requests, outcomes, strict=True):
-            deliver(request.answer, outcome)
+        for answer, outcome in answered:
+            deliver(answer, outcome)
+
+    def _forget(self, failed_at: datetime) -> None:
+        self._memory.clear()
+        self._last_ids.clear()
+        self._head, self._has_backlog, self.can_store = None, False, False
+        self._timekeeper.note_failure(max(failed_at, self.time.last or failed_at))
 
     @contextmanager
     def _transaction(self) -> Iterator[Connection]:
@@ -178,38 +175,86 @@ class Sequencer(Writer):
             self._connection.close()
         self._connection = None
 
-    def _commit(self, requests: list[_Request]) -> tuple[list[object], list[object]]:
+    def _commit(self, requests: list[Queued]) -> tuple[list[tuple[Answer, object]], list[object]]:
+        """Returns the answers that can go out, and the events. Stragglers are added to `requests`."""
         with self._transaction() as connection:
-            workspace = Workspace(connection, self._reactions, self._memory, self._last_ids)
+            workspace = Workspace(
+                connection,
+                self._reactions,
+                self._memory,
+                self._last_ids,
+                longest_seconds=self.longest_seconds,
+            )
             self._head = head = self._head or read_head(workspace)
-            batch = Batch(workspace, head, [request.key for request in requests if request.key])
-            outcomes = [self._run(batch, request) for request in requests]
+            due = DueWork(batch := Batch(workspace, head, []))
+            if requests:
+                self._gather(due, requests)
+                batch.look_up([request.key for request in requests if request.key])
+            else:
+                self._take_steps(due)
+            outcomes = [self._run(batch, due, request) for request in requests]
+            is_awaited = not requests or bool(self._after_backlog)
+            is_awaited = is_awaited or any(map(_awaits_steps, (one.work for one in requests), outcomes))
+            self._has_backlog = not self.time.in_doubt and due.has_backlog(is_awaited=is_awaited)
             # Writing checks the head, and so finds out if a fault came from another writer's rows.
             faulted = any(isinstance(outcome, CommandFailed) for outcome in outcomes)
-            is_last = requests[-1] is self._last_request
-            if batch.has_entries or faulted or is_last or self._heartbeat_is_due(head):
+            is_last = bool(requests) and requests[-1] is self._intake.closing
+            if batch.has_entries or faulted or is_last or not self.can_store or self._heartbeat_is_due(head):
+                began = time.perf_counter()
                 batch.write()
                 connection.commit()
-                self._stored_alive_at = head.alive_at
-            return outcomes, batch.events
+                workspace.note_duration("(commit)", began)
+                self._stored_alive_at, self.can_store = head.alive_at, True
+            return self._ready_answers(requests, outcomes), batch.events
 
-    def _run(self, batch: Batch, request: _Request) -> object:
-        last = batch.head.alive_at
-        now = batch.head.alive_at = max(self._clock.now(), last) if last else self._clock.now()
-        if last is not None and self._was_down(now - last):
-            failure = batch.run(RecordOutage(last, now), None, None, now)
-            if isinstance(failure, Exception):
-                raise BatchLost("deadlines must not run before an outage is accounted for") from failure
-        batch.run_due(now)
-        if isinstance(request.work, Command):
-            return batch.run(request.work, request.user_id, request.key, now)
-        return request.work and batch.look(request.work, request.user_id, now)
+    def _gather(self, due: DueWork, requests: list[Queued]) -> None:
+        """The time passes a deadline only after all that arrived before it, at any process (GEN-11)."""
+        if self.await_standbys and due.comes_by(max(request.arrived_at for request in requests)):
+            self.await_standbys()
+            requests[:] = self._intake.with_stragglers(requests)
 
-    def _was_down(self, silence: timedelta) -> bool:
-        if self._stored_alive_at is None:
-            return silence >= timedelta(seconds=1)
-        return self._longest_silence is not None and silence > self._longest_silence
+    def _take_steps(self, due: DueWork) -> None:
+        until = time.monotonic() + STEPS_SECONDS
+        while due.run_next() and not self._intake and time.monotonic() < until:
+            pass
+
+    def _run(self, batch: Batch, due: DueWork, request: Queued) -> object:
+        now, work = self._timekeeper.time_for(batch, request.arrived_at, request.reading), request.work
+        command = work if isinstance(work, Command) else None
+        if not self.time.in_doubt:
+            due.run_before(command)
+        elif command is not None:
+            return self._run_in_doubt(batch, command, request, now)
+        if isinstance(work, Command):
+            return batch.run(work, request.user_id, request.key, now)
+        return work and batch.look(work, request.user_id, now)
+
+    def _run_in_doubt(self, batch: Batch, command: Command[Any], request: Queued, now: datetime) -> object:
+        inner = unwrapped(command)
+        if not (inner.personal or inner.despite_clock):
+            return ClockInDoubt("the machine's clock has jumped")
+        batch.machine_time = request.reading.machine
+        outcome = batch.run(command, request.user_id, request.key, now)
+        batch.machine_time = None
+        self._timekeeper.follow_confirmation(batch, request.reading)
+        return outcome
+
+    def _ready_answers(self, requests: list[Queued], outcomes: list[object]) -> list[tuple[Answer, object]]:
+        answered = [(request.answer, outcome) for request, outcome in zip(requests, outcomes, strict=True)]
+        if not self._has_backlog:
+            waited, self._after_backlog = self._after_backlog, []
+            return waited + answered
+        ready: list[tuple[Answer, object]] = []
+        for request, one in zip(requests, answered, strict=True):
+            (self._after_backlog if _awaits_steps(request.work, one[1]) else ready).append(one)
+        return ready
 
     def _heartbeat_is_due(self, head: Head) -> bool:
         stored, alive = self._stored_alive_at, head.alive_at
         return stored is None or alive is None or alive - stored >= HEARTBEAT
+
+
+def _awaits_steps(work: object, outcome: object) -> bool:
+    if isinstance(work, Command):
+        return unwrapped(work).in_steps and not isinstance(outcome, Exception)
+    return work is None

@@ -10,6 +10,7 @@ import threading
 import time
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
+from datetime import datetime
 from functools import partial
 from itertools import count
 from typing import Any
@@ -22,6 +23,7 @@ from sqlalchemy.exc import DBAPIError
 from core.store.bus import Bus
 from core.store.command import Command
 from core.store.database import WRITER_LOCK, LockTaken, writers_connection
+from core.store.exchange_time import ExchangeTime
 from core.store.sequencer import Sequencer
 from core.store.writer import QUEUE_LIMIT, Answer, EventsMissed, Look, Unavailable, Writer, deliver
 
@@ -30,6 +32,8 @@ log = logging.getLogger(__name__)
 TICK_SECONDS = 0.5
 SILENT_TICKS = 8
 """After so many, a writer that still has the lock is taken to be frozen, and its connections are cut."""
+ROLL_CALL_SECONDS = 1
+"""How long a deadline waits for a standby to say that it has passed on all that it had."""
 _REMEMBER_STANDBYS_SECONDS = 10
 _CUT_OFF = """
     SELECT pg_terminate_backend(same.pid) FROM pg_locks
@@ -41,7 +45,10 @@ _CUT_OFF = """
 
 
 class _Hello(Struct):
-    """From a standby, each tick."""
+    """From a standby, each tick, and in answer to a roll call."""
+
+    name: str
+    roll_call: int = 0
 
 
 class _Asked(Struct):
@@ -50,6 +57,7 @@ class _Asked(Struct):
     work: Any
     user_id: int | None
     key: str | None
+    arrived_at: datetime
 
 
 class _Said(Struct):
@@ -57,6 +65,11 @@ class _Said(Struct):
 
     term: int
     number: int
+    last_time: datetime | None
+    trusted: datetime | None
+    """The time by the writer's clock, unless that is in doubt."""
+    can_store: bool
+    roll_call: int = 0
     events: Sequence[object] = ()
     ticket: tuple[str, int] | None = None
     outcome: object = None
@@ -69,9 +82,10 @@ class SharedWriter(Writer):
         make_sequencer: Callable[..., Sequencer],
         secret: str,
         relayed: Collection[type],
+        exchange_time: ExchangeTime | None = None,
     ) -> None:
         """Standbys' listeners hear only the `relayed` kinds of event."""
-        super().__init__()
+        super().__init__(exchange_time)
         self._engine, self._make_sequencer, self._relayed = engine, make_sequencer, {*relayed, EventsMissed}
         self._bus = Bus(engine, secret, self._lose_track)
         self._own: Sequencer | None = None
@@ -80,6 +94,9 @@ class SharedWriter(Writer):
         self._silent_ticks = 1
         self._is_in_touch = False
         self._standby_heard_at = float("-inf")
+        self._standbys: dict[str, tuple[float, int]] = {}
+        """By name: when it was last heard, and the last roll call that it has answered."""
+        self._roll_calls, self._standby_heard = count(1), threading.Condition()
         self._pending: dict[int, Answer] = {}
         self._tickets = count()
         self._turn = threading.RLock()
@@ -123,8 +140,8 @@ class SharedWriter(Writer):
         with self._turn:
             if not self._is_in_touch or len(self._pending) >= QUEUE_LIMIT:
                 raise Unavailable("no writer can be reached")
-            ticket = next(self._tickets)
-            self._bus.publish(_Asked(self._term, (self._bus.name, ticket), work, user_id, key))
+            ticket, arrived_at = next(self._tickets), self.time.now()
+            self._bus.publish(_Asked(self._term, (self._bus.name, ticket), work, user_id, key, arrived_at))
             self._pending[ticket] = answer
 
     def _watch(self) -> None:
@@ -147,10 +164,15 @@ class SharedWriter(Writer):
                 self._hear_writer(message)
             return
         self._standby_heard_at = time.monotonic()
-        if isinstance(message, _Asked) and message.term == self._term and self._own:
+        if isinstance(message, _Hello):
+            with self._standby_heard:
+                answered = message.roll_call or self._standbys.get(message.name, (0, 0))[1]
+                self._standbys[message.name] = (self._standby_heard_at, answered)
+                self._standby_heard.notify()
+        elif isinstance(message, _Asked) and message.term == self._term and self._own:
             answer = partial(self._answer, message.ticket)
             try:
-                self._own.send(message.work, answer, message.user_id, message.key)
+                self._own.send(message.work, answer, message.user_id, message.key, message.arrived_at)
             except Unavailable as refused:
                 answer(refused)
 
@@ -168,6 +190,9 @@ class SharedWriter(Writer):
         connection.commit()
         sequencer = self._make_sequencer(connection=connection)
         sequencer.listeners += [self._tell, self._relay]
+        sequencer.await_standbys, self.longest_seconds = self._call_roll, sequencer.longest_seconds
+        with self._standby_heard:
+            self._standbys = {name: (heard_at, 0) for name, (heard_at, _call) in self._standbys.items()}
         with self._turn:
             self._lose_track()
             self._own, self._term, self._number = sequencer, term, 0
@@ -185,6 +210,23 @@ class SharedWriter(Writer):
         self._own, self._silent_ticks = None, -1
         self._lose_track()
 
+    def _call_roll(self) -> None:
+        """The bus keeps a sender's order, so a standby's answer comes after all that it stamped before."""
+        call, since = next(self._roll_calls), time.monotonic() - _REMEMBER_STANDBYS_SECONDS
+
+        def absent() -> list[str]:
+            return [
+                name for name, (at, answered) in self._standbys.items() if at > since and answered != call
+            ]
+
+        with self._standby_heard:
+            if absent():
+                self._say(roll_call=call)
+                self._standby_heard.wait_for(lambda: not absent(), ROLL_CALL_SECONDS)
+            for name in absent():
+                log.warning("The standby %s did not answer before a deadline", name)
+            self._standbys = {name: one for name, one in self._standbys.items() if one[1] == call}
+
     def _relay(self, events: Sequence[object]) -> None:
         if time.monotonic() - self._standby_heard_at > _REMEMBER_STANDBYS_SECONDS:
             self._lose_track()
@@ -197,7 +239,9 @@ class SharedWriter(Writer):
     def _say(self, **content: Any) -> None:
         with self._turn:
             self._number += 1
-            self._bus.publish(_Said(self._term, self._number, **content))
+            self.can_store = self._own.can_store if self._own else self.can_store
+            state = (self.time.last, self.time.trusted_time(), self.can_store)
+            self._bus.publish(_Said(self._term, self._number, *state, **content))
 
     # As a standby
 
@@ -207,6 +251,7 @@ class SharedWriter(Writer):
             if not is_in_step:
                 self._lose_track()
             self._term, self._number, self._silent_ticks, self._is_in_touch = said.term, said.number, 0, True
+            self._follow(said)
             is_mine = said.ticket is not None and said.ticket[0] == self._bus.name
             answer = self._pending.pop(said.ticket[1], None) if said.ticket and is_mine else None
         self._tell(said.events if is_in_step else [EventsMissed()])
@@ -214,8 +259,17 @@ class SharedWriter(Writer):
         if answer is not None:
             deliver(answer, said.outcome)
 
+    def _follow(self, said: _Said) -> None:
+        self.time.last, self.can_store = said.last_time, said.can_store
+        self.time.in_doubt = said.trusted is None
+        if said.trusted is not None:
+            # A standby whose own clock jumps then goes by the writer's last time.
+            self.time.trusted = self.time.read_clock()._replace(machine=said.trusted)
+        if said.roll_call:
+            self._bus.publish(_Hello(self._bus.name, said.roll_call))
+
     def _stand_by(self) -> None:
-        self._bus.publish(_Hello())
+        self._bus.publish(_Hello(self._bus.name))
         # Ticks are counted, not seconds: a standby that was frozen itself has heard no silence.
         self._silent_ticks += 1
         if self._silent_ticks > SILENT_TICKS and self._settled.is_set():

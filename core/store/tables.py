@@ -2,11 +2,14 @@
 
 from datetime import datetime
 
-from sqlalchemy import Index
+from sqlalchemy import Index, text
 from sqlmodel import Field
 
 from core.store.columns import Record, Sealed, Stored, big, instant, message
 from core.text import Text
+
+# Spelled as in the partial index, which a bound parameter would not match.
+IS_FAILING = text("failures > 0 AND done_at IS NULL")
 
 
 class JournalEntry(Record, table=True):
@@ -68,13 +71,19 @@ class Deadline(Record, table=True):
     subject: str = Field(unique=True)
     command: str
     content: str
+    failures: int = 0
+    failing_since: datetime | None = instant(default=None)
+    last_error: str | None = None
 
 
 class OutboxJob(Record, table=True):
     """Slow work, done outside the writer and tried until it succeeds."""
 
     __tablename__ = "outbox"
-    __table_args__ = (Index("ix_outbox_waiting", "lane", "done_at", "try_at"),)
+    __table_args__ = (
+        Index("ix_outbox_waiting", "lane", "done_at", "try_at"),
+        Index("ix_outbox_failing", "lane", sqlite_where=IS_FAILING, postgresql_where=IS_FAILING),
+    )
 
     lane: str
     kind: str

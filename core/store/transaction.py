@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from time import perf_counter
 from typing import Any, Protocol, Self, TypeVar
 
 from sqlalchemy import Connection, func
@@ -21,7 +22,7 @@ from core.store.rows import Row, row_type
 from core.store.seals import Sealer, sealer_of
 from core.store.tables import RefusalEntry
 
-Reactions = Mapping[type, Sequence[Callable[["Transaction", Any], None]]]
+Reactions = Mapping[type, Sequence[Callable[["Transaction", Any], object]]]
 """For each kind of event, what higher packages do about it inside the same command."""
 
 
@@ -51,6 +52,12 @@ class Workspace:
     memory: dict[type, Any]
     last_ids: dict[type, int]
     rows: RowBuffer = field(default_factory=RowBuffer)
+    longest_seconds: dict[str, float] = field(default_factory=dict)
+
+    def note_duration(self, name: str, began: float) -> None:
+        """`began` is by `time.perf_counter`."""
+        if (seconds := perf_counter() - began) > self.longest_seconds.get(name, 0):
+            self.longest_seconds[name] = seconds
 
     def flush(self) -> None:
         try:
@@ -69,9 +76,16 @@ class Transaction(Context):
     database call of its own.
     """
 
+    prepared: object = None
+    """The result of the command's `preparation`, if its sender ran that."""
+    due_at: datetime | None = None
+    """Of the deadline that is running."""
+
     def __init__(self, workspace: Workspace, seq: int, now: datetime) -> None:
         self.actor = SYSTEM
         self.now = now
+        self.machine_time = now
+        """It differs from `now` only while the clock is in doubt (GEN-12)."""
         self.seq = seq
         self.events: list[object] = []
         self._workspace = workspace
@@ -182,6 +196,11 @@ class Transaction(Context):
         self.events.append(event)
         for react in self._workspace.reactions.get(type(event), ()):
             react(self, event)
+
+    def reactions_to(self, kind: type) -> dict[str, Callable[[Transaction, Any], object]]:
+        """In order and by name, for an event whose reactions may run in commands of their own."""
+        reactions = self._workspace.reactions.get(kind, ())
+        return {f"{react.__module__}.{react.__qualname__}": react for react in reactions}
 
     def write_rows(self) -> None:
         """Let this command's queries see what it has appended and saved so far."""

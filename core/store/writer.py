@@ -9,7 +9,9 @@ from typing import Any
 
 from msgspec import Struct
 
+from core.clock import SystemClock
 from core.store.command import Command, Outcome
+from core.store.exchange_time import ExchangeTime
 from core.store.transaction import Transaction
 
 log = logging.getLogger(__name__)
@@ -30,12 +32,21 @@ class Unavailable(Exception):
     """The writer is full or stopped, or its commit failed. Sending the same key again is safe."""
 
 
+class ClockInDoubt(Unavailable):
+    """The machine's clock has jumped, and the operator has not confirmed the time (GEN-12)."""
+
+
 class EventsMissed(Struct):
     """An event for listeners: something may have been committed that they have not heard of."""
 
 
 class Writer(ABC):
-    def __init__(self) -> None:
+    def __init__(self, exchange_time: ExchangeTime | None = None) -> None:
+        self.time = exchange_time or ExchangeTime(SystemClock())
+        self.can_store = True
+        """False from a failed commit until the next that succeeds."""
+        self.longest_seconds: dict[str, float] = {}
+        """By the names of the commands that this process has run."""
         self.listeners: list[Callable[[Sequence[object]], None]] = []
         """Called with the events of each commit, before its answers. They must not block."""
 
@@ -84,7 +95,7 @@ class Writer(ABC):
         return future
 
     def wake(self) -> Future[None]:
-        """Has the deadlines that are due run."""
+        """It is answered when no deadline is due and no step is left."""
         return self.submit(None)
 
     def _tell(self, events: Sequence[object]) -> None:

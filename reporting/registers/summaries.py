@@ -1,5 +1,6 @@
 """One signed summary of a member's deals in a session's books."""
 
+from collections.abc import Collection
 from functools import partial
 
 from sqlmodel import col, select
@@ -115,9 +116,10 @@ def summary_to_issue(context: Context, session_id: int, member: str = "") -> Iss
     return IssueSummary(closed_session(context, session_id).id, code)
 
 
-def summary_takers(context: Context) -> dict[int, str]:
+def summary_takers(context: Context, among: Collection[int] | None = None) -> dict[int, str]:
     """Their codes, by the ids of their accounts."""
     query = select(Account.id, Member.code).join(Member).join(ReportChoice).where(col(ReportChoice.summary))
+    query = query if among is None else query.where(col(Account.id).in_(among))
     return dict(context.session.exec(query).all())
 
 

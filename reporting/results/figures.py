@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 import msgspec
 from msgspec import Struct
 from sqlalchemy import ColumnElement
-from sqlmodel import and_, col, or_, select
+from sqlmodel import and_, col, func, or_, select
 from sqlmodel.sql.expression import SelectOfScalar
 
 from auctions.book.tables import BookDay
@@ -92,11 +93,14 @@ def shown_one_by_one() -> ColumnElement[bool]:
 
 
 def figures_of(context: Context, day: date) -> Figures:
+    @cache
+    def code_of(specification_id: int) -> str:
+        return context.get(Instrument, context.get(Specification, specification_id).instrument_id).code
+
     annulled = sorted(context.session.exec(annulled_deals().where(Failure.deal_day == day)))
     groups: defaultdict[tuple[str, Regime], list[_Part]] = defaultdict(list)
     for part in _parts(context, day, annulled):
-        instrument_id = context.get(Specification, part.specification_id).instrument_id
-        groups[context.get(Instrument, instrument_id).code, part.regime].append(part)
+        groups[code_of(part.specification_id), part.regime].append(part)
     instruments = [_summed(context, day, code, parts) for (code, _regime), parts in sorted(groups.items())]
     singles = select(Deal).where(Deal.day == day, shown_one_by_one()).order_by(col(Deal.id))
     deals = [public_deal(context, deal) for deal in context.session.exec(singles).all()]
@@ -128,24 +132,59 @@ class _Part(NamedTuple):
 
 
 def _parts(context: Context, day: date, annulled: list[int]) -> Iterator[_Part]:
-    """The book keeps running totals, so its deals are read only where one of them was annulled."""
-    deals = (context.get(Deal, deal_id) for deal_id in annulled)
-    touched = {deal.instrument_id for deal in deals if deal.regime is Regime.BOOK}
+    """The book keeps running totals, from which its annulled deals are taken."""
+    columns = (Deal.specification_id, Deal.regime, Deal.price_units, Deal.quantity_units, Deal.total_minor)
+    gone = context.session.exec(select(Deal).where(col(Deal.id).in_(annulled))).all()
     books = select(BookDay).join(TradingSession).where(TradingSession.day == day, BookDay.deals > 0)
     for row in context.session.exec(books.order_by(col(BookDay.id))).all():
-        if row.instrument_id not in touched:
-            prices = tuple(p or 0 for p in (row.open_units, row.high_units, row.low_units, row.last_units))
-            sums = (row.deals, row.quantity_units, row.weighted_units, row.turnover_minor)
-            yield _Part(row.specification_id, Regime.BOOK, *sums, prices)
+        book = (Regime.BOOK, row.instrument_id, f"session:{row.session_id}")
+        own = [deal for deal in gone if (deal.regime, deal.instrument_id, deal.origin) == book]
+        if len(own) < row.deals:
+            yield _Part(
+                row.specification_id,
+                Regime.BOOK,
+                row.deals - len(own),
+                row.quantity_units - sum(deal.quantity_units for deal in own),
+                row.weighted_units - sum((deal.price_units or 0) * deal.quantity_units for deal in own),
+                row.turnover_minor - sum(deal.total_minor for deal in own),
+                _book_prices(context, day, row, own),
+            )
     standardized = select(Specification.id).where(col(Specification.lot_units) > 0)
-    columns = (Deal.specification_id, Deal.regime, Deal.price_units, Deal.quantity_units, Deal.total_minor)
     query = select(*columns).where(Deal.day == day, col(Deal.id).not_in(annulled))  # type: ignore[call-overload]
-    scopes = [and_(NOT_IN_BOOK, col(Deal.specification_id).in_(standardized))]
-    scopes += [and_(Deal.regime == Regime.BOOK, col(Deal.instrument_id).in_(touched))] if touched else []
-    for scope in scopes:
-        found = context.session.exec(query.where(scope).order_by(col(Deal.at), col(Deal.id)))
-        for specification_id, regime, price, quantity, total in found.all():
-            yield _Part(specification_id, regime, 1, quantity, price * quantity, total, (price,))
+    query = query.where(NOT_IN_BOOK, col(Deal.specification_id).in_(standardized))
+    found = context.session.connection().execute(query.order_by(col(Deal.at), col(Deal.id)))
+    for specification_id, regime, price, quantity, total in found:
+        yield _Part(specification_id, regime, 1, quantity, price * quantity, total, (price,))
+
+
+def _book_prices(context: Context, day: date, row: BookDay, annulled: list[Deal]) -> tuple[int, ...]:
+    """A price is looked for among the deals only if an annulled one had it."""
+    kept = select(Deal.price_units).where(
+        Deal.day == day,
+        Deal.instrument_id == row.instrument_id,
+        Deal.origin == f"session:{row.session_id}",
+        Deal.regime == Regime.BOOK,
+        col(Deal.id).not_in([deal.id for deal in annulled]),
+    )
+    price, doubted = col(Deal.price_units), {deal.price_units for deal in annulled}
+
+    def first(query: Any) -> int:
+        return context.session.exec(query.limit(1)).first() or 0
+
+    def end(was: int | None, order: Any) -> int:
+        return first(kept.order_by(order)) if was in doubted else was or 0
+
+    def extreme(was: int | None, best: Any) -> int:
+        if was not in doubted:
+            return was or 0
+        return first(kept.with_only_columns(best(price)))
+
+    return (
+        end(row.open_units, col(Deal.id)),
+        extreme(row.high_units, func.max),
+        extreme(row.low_units, func.min),
+        end(row.last_units, col(Deal.id).desc()),
+    )
 
 
 def _summed(context: Context, day: date, code: str, parts: list[_Part]) -> InstrumentTotals:

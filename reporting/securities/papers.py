@@ -4,6 +4,7 @@ from functools import partial
 
 from sqlmodel import col, select
 
+from auctions.placement import stepping
 from auctions.placement.case import Case
 from auctions.placement.moves import PlacementEnded
 from auctions.placement.states import State
@@ -24,6 +25,7 @@ from core.refusal import not_found
 from core.rulebooks.schema import Rulebook
 from core.store.context import Context
 from core.store.outbox import enqueue
+from core.store.steps import WorkStep, add_step
 from core.store.transaction import Transaction
 from core.subjects import number_of
 from core.text import Text, _
@@ -73,8 +75,20 @@ def promise_for_deal(tx: Transaction, event: DealRegistered) -> None:
 def promise_for_placement(tx: Transaction, event: PlacementEnded) -> None:
     case = Case.of(tx, event.placement_id)
     if _follows_settlement(tx.reference.versions[case.row.rulebook_id].rules, case.row.regime):
-        for fill in case.fills.values():
+        PromisePapers(case.row.id, 0).run(tx)
+
+
+class PromisePapers(WorkStep):
+    placement_id: int
+    after: int
+
+    def run(self, tx: Transaction) -> None:
+        case = Case.of(tx, self.placement_id)
+        fills = stepping.next_fills(case, self.after)
+        for fill in fills:
             enqueue(tx, *_papers(tx, tx.get(Deal, fill.deal_id)))
+        if len(fills) == stepping.DEALS_IN_A_STEP:
+            add_step(tx, f"papers:{case.row.id}", PromisePapers(case.row.id, fills[-1].id))
 
 
 def promise_for_netting(tx: Transaction, event: NettingOpened) -> None:

@@ -12,11 +12,12 @@ import sys
 import tempfile
 import time
 from datetime import date
+from functools import cached_property
 from itertools import count
 from pathlib import Path
 from statistics import median
 
-from tests.bench import cluster, reporting, servers
+from tests.bench import cluster, reporting, rooms, servers, stalls
 from tests.bench.allotment import BIDS, allotment_seconds
 from tests.bench.load import closed_loop, open_loop, request
 from tests.bench.servers import sandbox
@@ -53,7 +54,10 @@ def single_orders(port, requests):
 class Bench:
     def __init__(self, peers, scratch):
         self._peers, self._scratch, self._copies = peers, scratch, count()
-        with sandbox(scratch / "fresh") as fresh:
+
+    @cached_property
+    def _seeded(self):
+        with sandbox(self._scratch / "fresh") as fresh:
             report(
                 "A new sandbox answers after",
                 f"{fresh.start_seconds:.1f} s",
@@ -62,9 +66,10 @@ class Bench:
             )
             while fresh.unsigned_reports():
                 time.sleep(1)
+        return fresh.folder
 
     def _fresh(self):
-        return shutil.copytree(self._scratch / "fresh", self._scratch / f"copy-{next(self._copies)}")
+        return shutil.copytree(self._seeded, self._scratch / f"copy-{next(self._copies)}")
 
     def throughput(self):
         with sandbox(self._fresh()) as ours, servers.peer(self._peers, self._scratch / "peer") as peer:
@@ -227,6 +232,12 @@ class Bench:
         seconds = allotment_seconds()
         report(f"{BIDS:,} bids allotted", f"{seconds:.2f} s", "under 2 s", seconds < 2)
 
+    def stalls(self):
+        stalls.measure(self._scratch / "stalls", report)
+
+    def rooms(self):
+        rooms.measure(self._scratch / "rooms", report)
+
     def public(self):
         with sandbox(self._fresh()) as ours:
             reporting.make_deals(ours, 1_000_000)
@@ -252,6 +263,8 @@ def main(peers, *parts):
             "filing",
             "public",
             "allotment",
+            "stalls",
+            "rooms",
             "postgres",
         ):
             print(part.capitalize(), flush=True)

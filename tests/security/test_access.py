@@ -6,6 +6,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
 from app.decisions import BASES
@@ -14,7 +15,7 @@ from app.web.application import create_app
 from app.web.preconditions import Preconditions
 from core.refusal import Ground, Refusal
 from core.store import batch
-from core.store.command import Command, Conditional
+from core.store.command import Command, Conditional, unwrapped
 from tests.security.bodies import form_for, json_for
 from tests.security.papers import add_signed_papers
 from tests.security.records import OWNER, STRANGER, UNSHOWN_FORMS, add_records, filled
@@ -65,9 +66,9 @@ class Walk:
 
     def _try_out(self, work, answer, user_id, key=None):
         def look(tx):
-            command = work.command if isinstance(work, Conditional) else work
+            command = unwrapped(work)
             batch._authorise(tx, command, user_id)
-            if command is not work:
+            if isinstance(work, Conditional):
                 work.check(tx, command)
             self.sent.add((type(command), self.path))
             return command.run(tx)
@@ -152,7 +153,11 @@ class Walk:
             additional_headers=headers,
             proxy=None,
         ) as feed:
-            return json.loads(feed.recv(timeout=30))["type"] == "snapshot"
+            try:
+                first = feed.recv(timeout=30)
+            except ConnectionClosed:
+                return False
+            return first.startswith("clock") or json.loads(first)["type"] == "snapshot"
 
 
 def test_the_table_has_every_route_and_no_other(site):

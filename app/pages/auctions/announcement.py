@@ -95,7 +95,7 @@ async def outcome(request: Visit, auction_id: FromPath[int]) -> Reply:
 async def register(
     request: Visit, auction_id: FromPath[int], format: FromQuery[SheetFormat] = SheetFormat.CSV
 ) -> Reply:
-    return attachment(await request.ask(register_of_bids, auction_id, format))
+    return attachment(await request.export(register_of_bids, auction_id, format))
 
 
 @get("/auctions/{auction_id:int}/files/{file_id:int}")

@@ -20,7 +20,7 @@ _PUBLIC_REASON = Paragraph("reason", _("Reason"), hint=_("It is published."))
 
 def _date_fields(request: Visit, auction: AuctionView, wished: date) -> list[Field]:
     day = Day("day", _("Date of the auction"), half=True)
-    zone = request.reader.zone_name(request.service.exchange.clock.now())
+    zone = request.reader.zone_name(request.service.exchange.now())
     opens = Time("opens", _("Bidding opens"), hint=_("The exchange's time, {zone}.", zone=zone), half=True)
     if (offered := auction.scheduling) is None:
         return [day, opens]

@@ -1,22 +1,27 @@
 """The bidding room. A bid takes two steps: it is typed and checked, then confirmed and sent."""
 
 from decimal import Decimal
+from typing import Any
 
-from litestar import get
+from litestar import WebSocket, get, websocket
 from litestar.params import FromPath
 from litestar.response import ServerSentEvent
 
+from app.pages.auctions.board import Board
 from app.pages.auctions.steps import AUCTION
 from app.pages.fields import Check, Hidden, Number
 from app.pages.forms import Entries, Form
-from app.pages.rendering import render
-from app.pages.visit import Reply, Visit, form_page
-from app.web.preconditions import RecordChanged
+from app.pages.visit import HURRIED, Reply, Visit, form_page
+from app.service import Service
+from app.web.caller import language_of
+from app.web.preconditions import FORM_VALUE_LENGTH, RecordChanged
 from app.web.problems import trouble_of
-from app.web.room_feed import room_feed
+from app.web.room_feed import room_feed, serve_room_socket
+from app.web.sockets import login_of
 from auctions.procurement.bids import BidPreview, Origin, PlaceBid, preview_bid
 from auctions.procurement.queries.detail import show_auction
-from auctions.procurement.queries.room import RoomView, show_room
+from auctions.procurement.queries.room import show_room
+from core.i18n import Reader
 from core.refusal import Refusal
 from core.text import _
 
@@ -25,12 +30,13 @@ async def _show(
     request: Visit, auction_id: int, form: Form, preview: BidPreview | None, status: int
 ) -> Reply:
     room, auction = await request.ask(show_room, auction_id), await request.ask(show_auction, auction_id)
+    board = Board(request.reader, request.currency).draw(room)
     return await request.page(
-        "auctions/room.html", status, room=room, auction=auction, form=form, preview=preview
+        "auctions/room.html", status, room=room, board=board, auction=auction, form=form, preview=preview
     )
 
 
-@form_page(AUCTION + "/room")
+@form_page(AUCTION + "/room", opt={HURRIED: True})
 async def room(request: Visit, auction_id: FromPath[int]) -> Reply:
     fields = [
         Number("price", _("Your price for the whole lot"), request.currency),
@@ -47,16 +53,15 @@ async def room(request: Visit, auction_id: FromPath[int]) -> Reply:
             except RecordChanged as changed:
                 form.note(changed)
                 return await confirmation(price, trouble_of(changed).status)
-            return request.go(
-                form.back, _("Your bid of {price} is placed.", price=request.money(placed.price))
-            )
+            said = {"price": request.money(placed.price), "moment": request.reader.instant(placed.at)}
+            return request.go(form.back, _("Your bid of {price} is placed. It arrived on {moment}.", **said))
         if entries["confirmed"]:
             form.note(Refusal("not_checked", _("Tick the box to place this bid."), field="checked"))
         return await confirmation(price, 200)
 
     async def confirmation(price: Decimal, status: int) -> Reply:
         """The bid rests on what this shows, and not on the room as it was when the price was typed."""
-        form.seen = request.seen_now
+        form.seen = await request.seen_at(form.back + "/", FORM_VALUE_LENGTH)
         return await _show(
             request, auction_id, form, await request.ask(preview_bid, auction_id, price), status
         )
@@ -67,10 +72,14 @@ async def room(request: Visit, auction_id: FromPath[int]) -> Reply:
 
 @get(AUCTION + "/room/feed")
 async def feed(request: Visit, auction_id: FromPath[int]) -> ServerSentEvent:
-    def show(view: RoomView) -> str:
-        return render("auctions/board.html", request.reader, room=view, currency=request.currency)
-
-    return await room_feed(request, auction_id, show)
+    return await room_feed(request, auction_id, Board(request.reader, request.currency).draw)
 
 
-ROUTES = (room, feed)
+@websocket(AUCTION + "/room/socket")
+async def live(socket: WebSocket[Any, Any, Any], auction_id: FromPath[int]) -> None:
+    service: Service = socket.app.state.service
+    board = Board(Reader(language_of(socket), service.zone), service.exchange.profile.currency)
+    await serve_room_socket(socket, login_of(socket), auction_id, board.draw)
+
+
+ROUTES = (room, feed, live)

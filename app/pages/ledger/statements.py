@@ -64,7 +64,7 @@ async def holds(request: Visit, code: FromPath[str]) -> Reply:
 async def trial_balance(request: Visit, format: FromQuery[SheetFormat | None] = None) -> Reply:
     if format is not None:
         return attachment(
-            await request.ask(trial_balance_file, *asked_period(request), format, request.reader)
+            await request.export(trial_balance_file, *asked_period(request), format, request.reader)
         )
     shown = await request.ask(show_trial_balance, *asked_period(request))
     return await request.page("ledger/trial_balance.html", trial=shown, asset_name=asset_name)

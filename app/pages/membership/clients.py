@@ -59,7 +59,7 @@ async def upload(request: Visit) -> Reply:
     )
 
 
-@post("/clients/import/send", status_code=200)
+@post("/clients/import/send", status_code=200, request_max_body_size=LARGEST_UPLOAD_BYTES)
 async def send(request: Visit) -> Reply:
     async def act(entries: Entries) -> Reply:
         made = await request.send_command(

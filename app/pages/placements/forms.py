@@ -214,11 +214,13 @@ async def bid(request: Visit, placement_id: FromPath[int]) -> Reply:
             for name, label in (("price", title), ("quantity", _("Quantity")))
         ),
     ]
-    return await request.offer(
-        form,
-        lambda entries: BidInPlacement(placement_id, entries["account"], _steps(entries)),
-        _("The bid is placed."),
-    )
+
+    async def act(entries: Entries) -> Reply:
+        taken = await request.send_command(BidInPlacement(placement_id, entries["account"], _steps(entries)))
+        moment = request.reader.instant(taken.at or request.service.exchange.now())
+        return request.go(form.back, _("The bid is placed. It arrived on {moment}.", moment=moment))
+
+    return await request.handle(form, act)
 
 
 @form_page(PLACEMENT + "/bids/{group:int}/withdraw")

@@ -68,7 +68,7 @@ async def placement(request: Visit, placement_id: FromPath[int]) -> Reply:
 async def register(
     request: Visit, placement_id: FromPath[int], format: FromQuery[SheetFormat] = SheetFormat.CSV
 ) -> Reply:
-    return attachment(await request.ask(register_of_placement, placement_id, format))
+    return attachment(await request.export(register_of_placement, placement_id, format))
 
 
 def _buttons(visit: Visit, view: PlacementView) -> list[tuple[Text, str]]:
@@ -105,7 +105,7 @@ def _timeline(view: PlacementView) -> list[tuple[Text, Text, datetime | date, st
             paying or view.settles_on,
         ),
     ]
-    now = _ORDER.index(State.ALLOTTED if view.state is State.PAID else view.state)
+    now = _ORDER.index(State.ALLOTTED if view.state in (State.ALLOTTING, State.PAID) else view.state)
     return [
         (
             title,

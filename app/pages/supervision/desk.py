@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime
 
+from app.pages.supervision import condition
 from app.pages.supervision.alerts import PATTERNS
 from app.pages.task import MOST_OF_A_KIND, Task
 from arbitration.incidents.handling import GiveTimeBack, ResolveIncident
@@ -20,6 +21,7 @@ from core.text import Text, _
 def tasks(context: Context) -> Iterator[Task]:
     role = context.actor.role
     if role is Role.OPERATOR:
+        yield from condition.tasks(context)
         yield from _in_incidents(context)
         for alert in list_alerts(context, Browse(limit=MOST_OF_A_KIND), only_open=True).items:
             page = f"/alerts/{alert.id}"

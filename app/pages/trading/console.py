@@ -87,9 +87,7 @@ async def resume(
 @form_page("/sessions/new")
 async def announce_session(request: Visit) -> Reply:
     request.expect(AnnounceSession)
-    zone = _(
-        "The exchange's time, {zone}.", zone=request.reader.zone_name(request.service.exchange.clock.now())
-    )
+    zone = _("The exchange's time, {zone}.", zone=request.reader.zone_name(request.service.exchange.now()))
     fields = [
         *await market_picker(request),
         Day("day", _("Date")),

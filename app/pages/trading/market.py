@@ -140,7 +140,7 @@ async def instrument(request: Visit, code: FromPath[str]) -> Reply:
 @get("/book-days/{day_id:int}/register")
 async def register(request: Visit, day_id: FromPath[int]) -> Reply:
     request.require_login()
-    return attachment(await request.ask(register_of_orders, day_id, SheetFormat.CSV))
+    return attachment(await request.export(register_of_orders, day_id, SheetFormat.CSV))
 
 
 @get("/sessions")

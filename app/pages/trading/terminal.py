@@ -4,7 +4,7 @@ from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from typing import Any
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import urlencode
 
 from litestar import WebSocket, get, post, websocket
 from litestar.params import FromPath, FromQuery
@@ -18,6 +18,7 @@ from app.pages.pickers import party_picker
 from app.pages.trading.pickers import entered_ticket, order_fields
 from app.pages.visit import Reply, Visit, form_page
 from app.web.market_feed import serve_market_feed
+from app.web.sockets import login_of
 from auctions.book.looks import estimate, show_depth
 from auctions.book.market_data import Listed, list_days, list_instruments, show_listed
 from auctions.book.orders import PlaceOrder
@@ -185,10 +186,7 @@ async def yields(
 
 @websocket("/terminal-feed")
 async def feed(socket: WebSocket[Any, Any, Any]) -> None:
-    # A browser sends its cookie with a socket that any site opens, so the site must be this one.
-    is_ours = urlsplit(socket.headers.get("origin", "")).netloc == socket.headers.get("host")
-    login = socket.cookies.get(socket.app.state.service.cookie_name("login"))
-    await serve_market_feed(socket, CredentialKind.LOGIN, login if is_ours else None)
+    await serve_market_feed(socket, CredentialKind.LOGIN, login_of(socket))
 
 
 ROUTES = (first_terminal, terminal, own, estimate_ticket, text_of_ticket, yields, feed)

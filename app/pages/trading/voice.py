@@ -72,7 +72,7 @@ async def contract(request: Visit, voice_id: FromPath[int]) -> Reply:
 @form_page("/voice-deals/new")
 async def enter(request: Visit) -> Reply:
     request.expect(EnterVoiceDeal)
-    zone, now = request.reader.zone, request.service.exchange.clock.now()
+    zone, now = request.reader.zone, request.service.exchange.now()
     hint = _("The exchange's time, {zone}.", zone=request.reader.zone_name(now))
     fields = [
         *await account_pickers(request, ("buyer", _("Buyer")), ("seller", _("Seller"))),

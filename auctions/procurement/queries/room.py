@@ -1,21 +1,40 @@
 """The bidding room, as one participant, the initiator or the exchange sees it."""
 
+from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from typing import NamedTuple
 
+import sqlalchemy
 from msgspec import Struct
+from msgspec.structs import replace
+from sqlmodel import col, select
 
 from auctions.procurement.bidding import Direction
-from auctions.procurement.bids import eligible_bidder
-from auctions.procurement.procedure import Procedure, procedure_of
+from auctions.procurement.bids import NO_DEPOSIT
+from auctions.procurement.procedure import IS_LIVE, Procedure, procedure_of
 from auctions.procurement.states import State
-from auctions.procurement.tables import Bid
+from auctions.procurement.tables import Application, Bid, Deposit, Fate
 from auctions.procurement.terms import Visibility
-from core.access import Mode, Role
+from core.access import Actor, Mode, Role
+from core.members.tables import Account, Client, Member
 from core.money import MONEY
 from core.refusal import Refusal, forbidden, not_found
 from core.store.context import Context
 from core.text import Text, _
+
+_WATCHING = _("You are watching this auction.")
+_NOT_A_TRADER = _("Bids are placed by the broker's trader. You can watch them here.")
+_APPLICANTS = (
+    sqlalchemy.select(col(Account.id), col(Account.member_id), col(Account.client_id))
+    .add_columns(col(Application.bidder), IS_LIVE, col(Client.name), col(Member.name))
+    .select_from(Application)
+    .join(Account)
+    .join(Member, col(Member.id) == Account.member_id)
+    .outerjoin(Client, col(Client.id) == Account.client_id)
+    .where(col(Application.auction_id) == sqlalchemy.bindparam("auction_id"))
+    .order_by(col(Application.id))
+)
 
 
 class OwnBid(Struct):
@@ -56,6 +75,37 @@ class RoomView(Struct):
     """Why the reader cannot bid even while bidding is open."""
 
 
+class Entrant(NamedTuple):
+    """An applicant that has neither withdrawn nor been refused."""
+
+    client_id: int | None
+    bidder: str | None
+    owes_deposit: bool
+
+
+@dataclass(frozen=True)
+class Room:
+    """All that anybody sees in a room, read once for all who watch it. `view_of` decides who sees what."""
+
+    whole: RoomView
+    """With every place, and nothing of a reader's own."""
+    initiator: tuple[int | None, int | None]
+    """The ids of its member and its client."""
+    entrants: dict[int | None, Entrant]
+    """By member: a broker has at most one client in an auction (PRO-6)."""
+    ranks: dict[str, int]
+    best: list[Bid]
+    """Each bidder's, best first."""
+    bids: dict[str, list[OwnBid]]
+    last_bid_id: int
+
+
+class OwnStanding(NamedTuple):
+    direction: Direction
+    best_price: Decimal | None
+    last_own_price: Decimal | None
+
+
 def may_enter(procedure: Procedure) -> bool:
     if not procedure.is_public:
         return False
@@ -66,47 +116,117 @@ def may_enter(procedure: Procedure) -> bool:
 
 def show_room(context: Context, auction_id: int) -> RoomView:
     procedure = procedure_of(context, auction_id)
+    view = view_of(_read(procedure, None), context.actor) if procedure.is_public else None
+    if view is None:
+        raise _not_admitted()
+    return view
+
+
+def own_standing(context: Context, auction_id: int) -> OwnStanding:
+    """The part of `show_room` that a bid rests on (GEN-10). It reads no other bids, so the writer can ask."""
+    procedure = procedure_of(context, auction_id)
     if not may_enter(procedure):
-        raise forbidden(
-            _("The bidding room is for the admitted participants and the initiator."), rule="GEN-7"
-        )
-    terms, application, bids = procedure.terms, procedure.own_application(), procedure.bids()
-    visibility = Visibility.NAMES if context.actor.is_staff else terms.visibility
-    bidder = application.bidder if application else None
-    ranked = [] if visibility is Visibility.SEALED else procedure.ranked(bids)
-    return RoomView(
-        auction_id=auction_id,
-        state=procedure.state,
-        interrupted=procedure.is_interrupted,
-        direction=terms.direction,
-        visibility=visibility,
-        opens_at=procedure.timetable.opens_at,
-        closes_at=procedure.timetable.closes_at,
-        extensions=procedure.auction.extensions,
-        start_price=MONEY.decimal(terms.start_minor),
-        step=MONEY.decimal(terms.step_minor) if terms.step_minor else None,
-        best_price=MONEY.decimal(ranked[0].price_minor) if ranked else None,
-        places=_places(procedure, ranked) if visibility is Visibility.NAMES else [],
-        bidder=bidder,
-        rank=next((rank for rank, bid in enumerate(ranked, 1) if bid.bidder == bidder), None),
-        own_bids=[
-            OwnBid(bid.at, MONEY.decimal(bid.price_minor)) for bid in reversed(bids) if bid.bidder == bidder
-        ],
-        hindrance=_hindrance(procedure) if bidder else _("You are watching this auction."),
+        raise _not_admitted()
+    terms, own = procedure.terms, procedure.own_application()
+    best = (
+        procedure.best_bid() if context.actor.is_staff or terms.visibility is not Visibility.SEALED else None
+    )
+    last_minor = procedure.last_price_minor(own.account_id) if own else None
+    return OwnStanding(
+        terms.direction,
+        MONEY.decimal(best.price_minor) if best else None,
+        MONEY.decimal(last_minor) if last_minor else None,
     )
 
 
-def _hindrance(procedure: Procedure) -> Text | None:
-    actor = procedure.context.actor
+def _not_admitted() -> Refusal:
+    return forbidden(_("The bidding room is for the admitted participants and the initiator."), rule="GEN-7")
+
+
+def read_room(context: Context, auction_id: int, before: Room | None) -> Room:
+    """Of the bids, it reads only those that came after `before`."""
+    context.actor.require({Role.SYSTEM})
+    return _read(procedure_of(context, auction_id), before)
+
+
+def _read(procedure: Procedure, before: Room | None) -> Room:
+    terms, auction, initiator = procedure.terms, procedure.auction, procedure.initiator.account
+    last_id, bids = (before.last_bid_id, dict(before.bids)) if before else (0, {})
+    query = select(Bid).where(Bid.auction_id == auction.id, Bid.id > last_id).order_by(col(Bid.id))
+    new = procedure.context.session.exec(query).all()
+    for bid in new:
+        bids[bid.bidder] = [OwnBid(bid.at, MONEY.decimal(bid.price_minor)), *bids.get(bid.bidder, ())]
+    best = procedure.ranked([*sorted(before.best if before else (), key=lambda bid: bid.id), *new])
+    entrants, names = _entrants(procedure)
+    places = [
+        Place(rank, bid.bidder, *names[bid.account_id], MONEY.decimal(bid.price_minor), bid.at)
+        for rank, bid in enumerate(best, 1)
+    ]
+    whole = RoomView(
+        auction_id=auction.id,
+        state=procedure.state,
+        interrupted=procedure.is_interrupted,
+        direction=terms.direction,
+        visibility=terms.visibility,
+        opens_at=procedure.timetable.opens_at,
+        closes_at=procedure.timetable.closes_at,
+        extensions=auction.extensions,
+        start_price=MONEY.decimal(terms.start_minor),
+        step=MONEY.decimal(terms.step_minor) if terms.step_minor else None,
+        best_price=places[0].price if places else None,
+        places=places,
+        bidder=None,
+        rank=None,
+        own_bids=[],
+        hindrance=_WATCHING,
+    )
+    owners, ranks = (initiator.member_id, initiator.client_id), {one.bidder: one.rank for one in places}
+    return Room(whole, owners, entrants, ranks, best, bids, new[-1].id if new else last_id)
+
+
+def _entrants(procedure: Procedure) -> tuple[dict[int | None, Entrant], dict[int, tuple[str, str]]]:
+    """With every applicant's name and its broker's, by account."""
+    session, auction_id = procedure.context.session, procedure.auction.id
+    held = select(Deposit.account_id).where(Deposit.auction_id == auction_id, Deposit.fate == Fate.HELD)
+    paid = set(session.exec(held)) if procedure.terms.deposit_minor else None
+    entrants, names = dict[int | None, Entrant](), dict[int, tuple[str, str]]()
+    for row in session.connection().execute(_APPLICANTS, {"auction_id": auction_id}):
+        account_id, member_id, client_id, bidder, is_live, client, member = row
+        names[account_id] = (client or member, member)
+        if is_live:
+            entrants.setdefault(
+                member_id, Entrant(client_id, bidder, paid is not None and account_id not in paid)
+            )
+    return entrants, names
+
+
+def view_of(room: Room, actor: Actor) -> RoomView | None:
+    """None for a reader that may not enter."""
+    whole, entrant = room.whole, room.entrants.get(actor.member_id)
+    if entrant is None or entrant.bidder is None or not actor.stands_for(actor.member_id, entrant.client_id):
+        if actor.is_staff:
+            return replace(whole, visibility=Visibility.NAMES)
+        return _as_shown(whole) if actor.stands_for(*room.initiator) else None
+    view = _as_shown(whole)
+    view.bidder, view.own_bids = entrant.bidder, room.bids.get(entrant.bidder, [])
+    view.rank = None if whole.visibility is Visibility.SEALED else room.ranks.get(entrant.bidder)
+    view.hindrance = _hindrance(actor, whole.state, entrant)
+    return view
+
+
+def _as_shown(whole: RoomView) -> RoomView:
+    """As far as the terms let participants see (PRO-9)."""
+    return replace(
+        whole,
+        best_price=None if whole.visibility is Visibility.SEALED else whole.best_price,
+        places=whole.places if whole.visibility is Visibility.NAMES else [],
+    )
+
+
+def _hindrance(actor: Actor, state: State, entrant: Entrant) -> Text | None:
     if actor.role is not Role.TRADER or actor.mode is Mode.VIEW:
-        return _("Bids are placed by the broker's trader. You can watch them here.")
-    if procedure.state not in (State.LISTED, State.BIDDING):
-        return None
-    try:
-        eligible_bidder(procedure)
-    except Refusal as refusal:
-        return refusal.text
-    return None
+        return _NOT_A_TRADER
+    return NO_DEPOSIT if entrant.owes_deposit and state in (State.LISTED, State.BIDDING) else None
 
 
 def has_bid_report(procedure: Procedure) -> bool:

@@ -37,5 +37,5 @@ def test_an_import_is_whole_or_nothing_and_for_ones_own_member(world):
     ]
 
 
-def test_a_file_has_at_most_500_clients():
-    assert refusal_of(read_clients, b"name,tax_id,address\n" + b"A,1,B\n" * 501, "KZ").code == "out_of_range"
+def test_a_file_has_at_most_5000_clients():
+    assert refusal_of(read_clients, b"name,tax_id,address\n" + b"A,1,B\n" * 5001, "KZ").code == "out_of_range"

@@ -1,0 +1,29 @@
+"""A placement's long stages go a few bids or deals at a time."""
+
+from sqlmodel import col, select
+
+from auctions.placement.case import Case
+from auctions.placement.moves import ContinuePlacement
+from auctions.placement.tables import Fill
+from core.store.steps import add_step
+from core.store.transaction import Transaction
+
+DEALS_IN_A_STEP = 20
+
+
+def next_fills(case: Case, after: int) -> list[Fill]:
+    """Oldest first, from the one after that id."""
+    query = select(Fill).where(Fill.placement_id == case.row.id, Fill.id > after)
+    return list(case.context.session.exec(query.order_by(col(Fill.id)).limit(DEALS_IN_A_STEP)))
+
+
+def goes_on(tx: Transaction, case: Case, fills: list[Fill]) -> bool:
+    """Leaves a step for the fills after these, unless they are the last."""
+    if len(fills) < DEALS_IN_A_STEP:
+        return False
+    continue_after(tx, case, fills[-1].id)
+    return True
+
+
+def continue_after(tx: Transaction, case: Case, after: int) -> None:
+    add_step(tx, case.subject, ContinuePlacement(case.row.id, case.row.state, after))
