@@ -20,6 +20,7 @@ _PAGES = {
     "repo-order": "/repo-book",
     "rulebook": "/rulebooks#version-{}",
     "day": "/clearing/{}",
+    "payout": "/holdings",
     "clock": "/service",
 }
 

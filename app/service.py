@@ -47,8 +47,8 @@ RELAYED = HEARD | {AuctionChanged}
 """The events that a standby's feeds and logins depend on."""
 WAKE_SECONDS = 0.5
 CHECKPOINT_SECONDS = 0.5
-# One document is read and another stored while a third is signed.
-_WIDTHS = {Lane.DOCUMENTS: 3}
+# One document is stored while the next is made.
+_WIDTHS = {Lane.DOCUMENTS: 2}
 
 
 class Service:
@@ -92,7 +92,7 @@ class Service:
         handlers: dict[Lane, Handler] = {
             Lane.DOCUMENTS: self.printer.issue,
             Lane.ERRANDS: partial(run_errand, exchange),
-            Lane.SURVEILLANCE: partial(review, exchange),
+            Lane.SURVEILLANCE: partial(review, exchange, workshop=self._printing),
         }
         if link is not None:
             handlers[Lane.SETTLEMENT] = Courier(exchange, link).deliver

@@ -52,7 +52,7 @@ ANONYMOUS = (
 )
 """In these a side is not told who the other is."""
 
-DEALS_IN_A_STEP = 400
+DEALS_IN_A_STEP = 300
 _FEW_ACCOUNTS = 10
 
 

@@ -89,7 +89,7 @@ class Hold(Record, table=True):
 
     __tablename__ = "hold"
     __table_args__ = (
-        Index("ix_hold_open", "account_id", sqlite_where=IS_OPEN, postgresql_where=IS_OPEN),
+        Index("ix_hold_open", "account_id", "backs", sqlite_where=IS_OPEN, postgresql_where=IS_OPEN),
         Index("ix_hold_pool", "id", sqlite_where=IS_OPEN_POOL, postgresql_where=IS_OPEN_POOL),
     )
 
@@ -107,6 +107,7 @@ class Hold(Record, table=True):
 class Deal(Sealed, table=True):
     __tablename__ = "deal"
     __table_args__ = (
+        Index(None, "instrument_id", "day", "price_units"),
         Index("ix_deal_outside_book", "id", sqlite_where=NOT_IN_BOOK, postgresql_where=NOT_IN_BOOK),
         Index("ix_deal_outside_book_day", "day", sqlite_where=NOT_IN_BOOK, postgresql_where=NOT_IN_BOOK),
     )

@@ -122,6 +122,17 @@ def print_and_sign(draft: Draft, keys: Path, stamping: Asking | None = None) -> 
     return signed
 
 
+def make_document(
+    context: Context, job: Issue, head: Letterhead, keys: Path, stamping: Asking | None
+) -> bytes | None:
+    """The signed PDF. None if it has been issued."""
+    if (draft := draw_up(context, job, head)) is None:
+        return None
+    # A snapshot that stayed open while a long report is printed would let SQLite's log grow.
+    context.session.close()
+    return print_and_sign(draft, keys, stamping)
+
+
 class StoreDocument(Command[None]):
     """One that was made twice, around a crash or because somebody asked for it early, is stored once."""
 

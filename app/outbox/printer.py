@@ -1,4 +1,4 @@
-"""Issues documents: reads what they say, prints and signs them in another process, and stores them."""
+"""Issues documents: another process draws them up, prints and signs them, and the writer stores them."""
 
 import logging
 from collections.abc import Iterator
@@ -7,13 +7,20 @@ from functools import partial
 
 from app.exchange import Exchange
 from app.outbox.calls import ask_time_stamp
+from app.outbox.long_queries import run_query
 from app.outbox.workshop import Workshop
 from core.access import SYSTEM
 from core.files import DamagedFile, Upload
 from core.refusal import Refusal
 from core.store.outbox import FinishJob, waiting_job
 from core.store.writer import Unavailable
-from reporting.issuing import Issue, Letterhead, PromiseDocument, StoreDocument, draw_up, print_and_sign
+from reporting.issuing import (
+    Issue,
+    Letterhead,
+    PromiseDocument,
+    StoreDocument,
+    make_document,
+)
 from reporting.signing.keys import officer_name
 from reporting.signing.stamps import service_address
 
@@ -39,11 +46,10 @@ class Printer:
     def issue(self, job: Issue, job_id: int | None = None) -> None:
         """From any thread but an event loop's. The caller has checked who may have the document."""
         keys = self._exchange.folder.keys
-        draft = self._exchange.read(SYSTEM, draw_up, job, self.letterhead)
-        if draft is not None:
-            stamping = partial(ask_time_stamp, address) if (address := service_address(keys)) else None
-            pdf = Upload(f"{job.number}.pdf", self.workshop.call(print_and_sign, draft, keys, stamping))
-            self._exchange.execute(StoreDocument(job_id, job, draft.issued_at, pdf))
+        stamping = partial(ask_time_stamp, address) if (address := service_address(keys)) else None
+        making, now = (make_document, job, self.letterhead, keys, stamping), self._exchange.now()
+        if pdf := run_query(self._exchange, self.workshop, SYSTEM, *making, now=now):
+            self._exchange.execute(StoreDocument(job_id, job, now, Upload(f"{job.number}.pdf", pdf)))
         elif job_id is not None:
             self._exchange.execute(FinishJob(job_id))
 

@@ -1,9 +1,14 @@
 """Looks over a day that has ended, on a snapshot, so that no order waits for it."""
 
+from functools import partial
+
 from app.exchange import Exchange
+from app.outbox.long_queries import run_query
+from app.outbox.workshop import Workshop
 from arbitration.surveillance.alerts import KeepReview, ReviewDay, review_day
 from core.access import SYSTEM
 
 
-def review(exchange: Exchange, job: ReviewDay, job_id: int | None) -> None:
-    exchange.execute(KeepReview(job_id or 0, job.day, exchange.read(SYSTEM, review_day, job.day)))
+def review(exchange: Exchange, job: ReviewDay, job_id: int | None, workshop: Workshop | None = None) -> None:
+    read = partial(run_query, exchange, workshop) if workshop else exchange.read
+    exchange.execute(KeepReview(job_id or 0, job.day, read(SYSTEM, review_day, job.day)))

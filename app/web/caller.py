@@ -4,6 +4,7 @@ import asyncio
 import hmac
 import secrets
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any, ClassVar, ParamSpec, TypeVar
 
@@ -11,6 +12,7 @@ from litestar import Request
 from litestar.connection import ASGIConnection
 
 from app.exchange import Query
+from app.outbox.long_queries import run_query
 from app.service import Service
 from app.web.answers import answer_to
 from app.web.limits import payer_of
@@ -23,7 +25,8 @@ from core.members.secrets import password_matches, password_secret
 from core.members.tables import CredentialKind, User
 from core.members.users import show_self
 from core.refusal import Refusal
-from core.store.command import Command, Outcome, Prepared, Secret
+from core.store.command import Command, Outcome, Prepared, Secret, unwrapped
+from core.store.context import Context
 from core.store.writer import Look
 from core.text import _
 
@@ -132,11 +135,21 @@ class Caller(Request[Any, Any, Any]):
         preparation = command.preparation() if self.actor.role in command.roles else None
         command = self.preconditions.attach(command, *self.presented_precondition())
         if preparation is not None:
-            result = await self.wait_for(
-                service.queues.batches, service.exchange.read, self.actor, preparation
-            )
-            command = Prepared(command, result)
+            # The writer then comes to the same refusal, and records it.
+            with suppress(Refusal):
+                command = Prepared(
+                    command, await self._prepare(preparation, is_long=unwrapped(command).in_steps)
+                )
         return await answer_to(service.exchange.writer, command, user_id, self.idempotency_key)
+
+    async def _prepare(self, query: Callable[[Context], object], *, is_long: bool) -> object:
+        """Signatures of orders must not wait behind somebody's upload, and do not hold the GIL."""
+        service = self.service
+        if is_long:
+            return await self.wait_for(
+                service.queues.batches, run_query, service.exchange, service.reading, self.actor, query
+            )
+        return await self.wait_for(service.queues.signatures, service.exchange.read, self.actor, query)
 
     async def send_as_visitor(self, command: Command[Outcome], key: str | None) -> Outcome:
         """The exchange sends it in its own name. The caller has counted it against the visitor's address."""

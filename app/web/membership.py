@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from app.outbox.long_queries import run_query
 from app.web.caller import Caller
 from app.web.checking import read_apart
 from core.files import Upload
@@ -31,5 +32,13 @@ async def preview_clients(caller: Caller, member: str, content: bytes) -> Client
     await caller.ask(visible_member, member, "member")
     home = caller.service.exchange.profile.country
     read = await read_apart(caller, read_clients, content, home)
-    check = partial(caller.service.exchange.read, caller.actor, check_clients, member, read.lines)
+    check = partial(
+        run_query,
+        caller.service.exchange,
+        caller.service.reading,
+        caller.actor,
+        check_clients,
+        member,
+        read.lines,
+    )
     return ClientFile(await caller.wait_for(caller.service.queues.uploads, check), read.warnings)

@@ -59,8 +59,9 @@ class Queues:
         self.documents = WorkQueue("documents", threads=2, most=32, most_of_one=8)
         self.exports = WorkQueue("exports", threads=1, most=16, most_of_one=4)
         self.passwords = WorkQueue("passwords", threads=2, most=200, most_of_one=50)
-        self.batches = WorkQueue("batches", threads=2, most=256, most_of_one=64)
-        """Signatures of orders, and imports of clients, are checked here before they go to the writer."""
+        self.batches = WorkQueue("batches", threads=1, most=64, most_of_one=16)
+        """Long work, such as an import of clients, is checked here before it goes to the writer."""
+        self.signatures = WorkQueue("signatures", threads=2, most=256, most_of_one=64)
 
     def all(self) -> list[WorkQueue]:
         return list(vars(self).values())

@@ -1,11 +1,12 @@
 """Logging a failure, halting for it, telling everybody, and making up for the time."""
 
+from collections.abc import Callable
 from datetime import timedelta
 from enum import StrEnum
 
 from sqlmodel import select
 
-from arbitration.incidents.queries import deals_hit
+from arbitration.incidents.queries import deals_hit, next_deals_hit
 from clearing.deals import Side
 from clearing.performance.case import Case
 from clearing.performance.changes import Change, postponement
@@ -24,11 +25,14 @@ from core.sessions.halts import halted_by_whom, record_halt
 from core.sessions.schedule import sessions_in
 from core.sessions.tables import SessionState, TradingSession
 from core.store.command import Command, Created
+from core.store.context import Context
+from core.store.steps import WorkStep, add_step, has_steps
 from core.store.transaction import Transaction
 from core.subjects import number_of
 from core.text import Text, _
 
 MOST_DAYS_GIVEN = 30
+DEALS_IN_A_STEP = 4
 _LONGEST_UNLOGGED = timedelta(days=7)
 
 
@@ -95,6 +99,7 @@ class ResolveIncident(Command[None]):
 
     caption = _("Record the end of the failure")
     roles = (Role.OPERATOR,)
+    in_steps = True
 
     incident_id: int
     resolution: str
@@ -127,22 +132,47 @@ class GiveTimeBack(Command[int]):
 
     caption = _("Give the lost time back")
     roles = (Role.OPERATOR,)
+    in_steps = True
 
     incident_id: int
     working_days: int
 
+    def preparation(self) -> Callable[[Context], object]:
+        return self._count_deals
+
+    def _count_deals(self, context: Context) -> int:
+        row = context.get(Incident, self.incident_id)
+        return len(deals_hit(context, row)) if self.working_days and row.days_given is None else 0
+
     def run(self, tx: Transaction) -> int:
         row = tx.get(Incident, self.incident_id)
-        if row.ended_at is None or row.days_given is not None:
+        if row.ended_at is None or row.days_given is not None or has_steps(tx, f"incident:{row.id}"):
             raise conflict(
                 "wrong_stage", _("Time is given back once, after the failure has ended."), rule="ARB-8"
             )
-        days = row.days_given = inputs.within(self.working_days, "working_days", 0, MOST_DAYS_GIVEN)
-        cases = deals_hit(tx, row) if days else []
+        days = inputs.within(self.working_days, "working_days", 0, MOST_DAYS_GIVEN)
+        count = tx.prepared if isinstance(tx.prepared, int) else self._count_deals(tx)
+        PostponeNextDeals(row.id, days, 0).run(tx)
+        return count
+
+
+class PostponeNextDeals(WorkStep):
+    """The failure stays undecided until the last step, so that nobody defaults meanwhile."""
+
+    incident_id: int
+    working_days: int
+    after_deal_id: int
+
+    def run(self, tx: Transaction) -> None:
+        row, days = tx.get(Incident, self.incident_id), self.working_days
+        cases, last_id = next_deals_hit(tx, row, self.after_deal_id, DEALS_IN_A_STEP) if days else ([], None)
+        if last_id is None:
+            row.days_given = days
+        else:
+            add_step(tx, f"incident:{row.id}", PostponeNextDeals(row.id, days, last_id))
         for case in cases:
             step = change_terms(tx, case, _later(tx, case, days), note=number_of(f"incident:{row.id}"))
             go_on(tx, case, step, _("The terms of performance have changed."))
-        return len(cases)
 
 
 def _later(tx: Transaction, case: Case, days: int) -> Change:

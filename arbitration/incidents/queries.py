@@ -37,6 +37,13 @@ class IncidentView(Struct):
 
 def deals_hit(context: Context, incident: Incident) -> list[Case]:
     """Those in which a step fell due on a day that it took."""
+    return next_deals_hit(context, incident, 0, None)[0]
+
+
+def next_deals_hit(
+    context: Context, incident: Incident, after: int, most: int | None
+) -> tuple[list[Case], int | None]:
+    """Among so many deals after that id. With the id to go on after, unless these were the last."""
     first, last = (
         context.calendar.day_of(at) for at in (incident.began_at, incident.ended_at or context.now)
     )
@@ -46,15 +53,11 @@ def deals_hit(context: Context, incident: Incident) -> list[Case]:
         if has_hit(context, incident, day)
     ]
     near = or_(col(Performance.payment_due).in_(days), col(Performance.delivery_due).in_(days))
-    rows = (
-        context.session.exec(
-            select(Performance).where(Performance.state == State.OPEN, near).order_by(col(Performance.id))
-        ).all()
-        if days
-        else ()
-    )
+    query = select(Performance).where(Performance.state == State.OPEN, near, Performance.id > after)
+    rows = context.session.exec(query.order_by(col(Performance.id)).limit(most)).all() if days else ()
     cases = (Case(context, row) for row in rows)
-    return [case for case in cases if any(duty.due in days for duty in case.duties)]
+    hit = [case for case in cases if any(duty.due in days for duty in case.duties)]
+    return hit, rows[-1].id if len(rows) == most else None
 
 
 def list_incidents(context: Context, browse: Browse) -> Page[IncidentView]:

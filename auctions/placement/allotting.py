@@ -75,17 +75,24 @@ def decide(tx: Transaction, case: Case, volume_lots: int, cut_off: int | None) -
         set_pool(tx, case, row.account_id, _initiators_asset(case), given)
     move(tx, case, State.ALLOTTING)
     tx.remember(tx.memory(_Shares).of, row.id, shares)
-    register_deals(tx, case, 0)
+    if len(shares) > stepping.DEALS_IN_A_STEP:
+        stepping.continue_after(tx, case, 0)
+    else:
+        register_deals(tx, case, 0)
 
 
 def register_deals(tx: Transaction, case: Case, after: int) -> None:
     """Those of the next bids after that id."""
     known, row = tx.memory(_Shares).of, case.row
-    if row.id not in known and (decision := case.decision) is not None:
+    if (decision := case.decision) is None:
+        raise ValueError("deals follow a decision")
+    if row.id not in known:
         tx.remember(known, row.id, _shares(case, decision.volume_lots, decision.cut_off))
+    tx.begun_by = decision.user_id
     shares = known[row.id]
     first = bisect_right(shares, after, key=lambda share: share.bid.id)
     some = shares[first : first + stepping.DEALS_IN_A_STEP]
+    tx.get_all(Account, [share.bid.account_id for share in some])
     for share in some:
         _carry_out(tx, case, share)
     if some[-1] is not shares[-1]:
@@ -94,11 +101,10 @@ def register_deals(tx: Transaction, case: Case, after: int) -> None:
     tx.remember(known, row.id, None)
     move(tx, case, State.ALLOTTED)
     if case.rules.later:
-        tell_all(
-            tx, case, _("The bids are allotted. The winners must pay before {moment}.", moment=row.settles_at)
-        )
+        text = _("The bids are allotted. The winners must pay before {moment}.", moment=row.settles_at)
     else:
-        tell_all(tx, case, _("The bids are allotted. Settlement is on {day}.", day=row.settles_on))
+        text = _("The bids are allotted. Settlement is on {day}.", day=row.settles_on)
+    tell_all(tx, case, text)
     if case.is_repo:
         finish(tx, case)
 

@@ -133,7 +133,7 @@ class Case:
         query = select(*(PlacementBid.__table__.c[name] for name in names)).where(self.is_standing)
         self.context.session.flush()
         rows = self.context.session.connection().execute(query.order_by(col(PlacementBid.id)))
-        return [StandingBid(key, account_id, held, Bid(*bid)) for key, account_id, held, *bid in rows]
+        return [StandingBid(row[0], row[1], row[2], Bid(row[3], row[4], row[5])) for row in rows.all()]
 
     @cached_property
     def fills(self) -> dict[int, Fill]:
@@ -196,7 +196,13 @@ class Case:
 
     def allotment(self, volume_lots: int, cut_off: int | None) -> Allotment:
         """For each of `standing_bids`."""
-        return allot([one.bid for one in self.standing_figures], self.method(volume_lots, cut_off))
+        if (choice := (volume_lots, cut_off)) not in self._allotments:
+            self._allotments[choice] = allot([one.bid for one in self.standing_figures], self.method(*choice))
+        return self._allotments[choice]
+
+    @cached_property
+    def _allotments(self) -> dict[tuple[int, int | None], Allotment]:
+        return {}
 
     def total_minor(self, lots: int, price: int) -> int:
         row, units = self.row, lots * self.row.lot_units

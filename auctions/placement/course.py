@@ -19,7 +19,7 @@ from core.store.columns import LARGEST_INTEGER
 from core.store.transaction import Transaction
 from core.text import _
 
-BIDS_IN_A_STEP = 100
+BIDS_IN_A_STEP = 60
 
 
 def advance(tx: Transaction, event: PlacementDue) -> None:

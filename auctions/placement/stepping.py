@@ -5,6 +5,7 @@ from sqlmodel import col, select
 from auctions.placement.case import Case
 from auctions.placement.moves import ContinuePlacement
 from auctions.placement.tables import Fill
+from clearing.tables import Deal
 from core.store.steps import add_step
 from core.store.transaction import Transaction
 
@@ -12,9 +13,11 @@ DEALS_IN_A_STEP = 20
 
 
 def next_fills(case: Case, after: int) -> list[Fill]:
-    """Oldest first, from the one after that id."""
+    """Oldest first, from the one after that id. Their deals are read with them."""
     query = select(Fill).where(Fill.placement_id == case.row.id, Fill.id > after)
-    return list(case.context.session.exec(query.order_by(col(Fill.id)).limit(DEALS_IN_A_STEP)))
+    fills = list(case.context.session.exec(query.order_by(col(Fill.id)).limit(DEALS_IN_A_STEP)))
+    case.context.get_all(Deal, [fill.deal_id for fill in fills])
+    return fills
 
 
 def goes_on(tx: Transaction, case: Case, fills: list[Fill]) -> bool:

@@ -11,7 +11,7 @@ from auctions.procurement import timetable
 from auctions.procurement.moves import Moved, check_move, make_move, set_timetable, tell_all, tell_operators
 from auctions.procurement.procedure import MARKET, Procedure, procedure_of
 from auctions.procurement.states import RUNNING, Move, State
-from auctions.procurement.tables import Auction
+from auctions.procurement.tables import Auction, TimetableRevision
 from core import inputs
 from core.access import Role
 from core.outages import HaltLasts, Outage
@@ -31,10 +31,13 @@ def follow_halt(tx: Transaction, event: HaltLasts) -> None:
 def interrupt_auctions(tx: Transaction, outage: Outage, *, only_trading: bool = False) -> None:
     """A halt stops bids and acceptance, and not applications or deposits."""
     running = select(Auction).where(col(Auction.state).in_(RUNNING), col(Auction.interrupted_at).is_(None))
-    for auction in tx.session.exec(running.order_by(col(Auction.id))).all():
+    auctions = tx.session.exec(running.order_by(col(Auction.id))).all()
+    tx.get_all(TimetableRevision, [auction.timetable_id or 0 for auction in auctions])
+    for auction in auctions:
         procedure = Procedure(tx, auction)
-        windows = _windows(procedure, outage)[: 2 if only_trading else None]
-        if any(timetable.is_cut_short(outage, *window) for window in windows):
+        if _has_lost_trading(procedure, outage) or (
+            not only_trading and _has_lost_a_last_day(procedure, outage)
+        ):
             auction.interrupted_at = outage.began_at
             text = _("The auction lost time to an outage or a halt, and waits for the operator.")
             tell_all(tx, procedure, text)
@@ -42,19 +45,23 @@ def interrupt_auctions(tx: Transaction, outage: Outage, *, only_trading: bool = 
             make_move(tx, procedure, Move.INTERRUPT)
 
 
-def _windows(procedure: Procedure, outage: Outage) -> list[tuple[datetime, datetime, timedelta]]:
-    """The times in which somebody must act, each with the loss that it can bear."""
+def _has_lost_trading(procedure: Procedure, outage: Outage) -> bool:
     times, tolerated = procedure.timetable, timedelta(seconds=procedure.rules.tolerated_outage_seconds)
-    windows = [
-        (times.opens_at, times.closes_at, tolerated),
-        (times.review_ends_at, times.acceptance_ends_at, tolerated),
-    ]
-    # A window of days bears any loss, as long as more than that is left afterwards.
-    if procedure.state is State.ANNOUNCED:
-        windows.append((outage.began_at, times.list_due_at, timedelta.max))
-    if any(map(procedure.owes_deposit, procedure.live_applications())):
-        windows.append((outage.began_at, times.deposits_due_at, timedelta.max))
-    return windows
+    windows = ((times.opens_at, times.closes_at), (times.review_ends_at, times.acceptance_ends_at))
+    return any(timetable.is_cut_short(outage, *window, tolerated) for window in windows)
+
+
+def _has_lost_a_last_day(procedure: Procedure, outage: Outage) -> bool:
+    """A window of days bears any loss, as long as more than that is left afterwards."""
+
+    def is_cut_short(due_at: datetime) -> bool:
+        return timetable.is_cut_short(outage, outage.began_at, due_at, timedelta.max)
+
+    if procedure.state is State.ANNOUNCED and is_cut_short(procedure.timetable.list_due_at):
+        return True
+    return is_cut_short(procedure.timetable.deposits_due_at) and any(
+        map(procedure.owes_deposit, procedure.live_applications())
+    )
 
 
 def can_resume(procedure: Procedure) -> bool:

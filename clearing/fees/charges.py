@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from sqlmodel import col, select
+from sqlmodel import select
 
 from clearing import ledger
 from clearing.deals import DealRegistered
@@ -16,7 +16,7 @@ from core.sessions.schedule import SessionClosing
 from core.sessions.tables import TradingSession
 from core.store.transaction import Transaction
 
-FEES_IN_A_STEP = 30
+FEES_IN_A_STEP = 100
 
 
 def charge_for_deal(tx: Transaction, event: DealRegistered) -> None:
@@ -27,19 +27,17 @@ def charge_for_deal(tx: Transaction, event: DealRegistered) -> None:
     if fee and (minor := deal_fee_minor(fee, event.total_minor)):
         for account_id in (event.buyer_account_id, event.seller_account_id):
             account = tx.get(Account, account_id)
-            charge(tx, account, event.rulebook_id, ChargeKind.DEAL, f"deal:{event.deal_id}", minor)
+            _buffer(tx, account, event.rulebook_id, ChargeKind.DEAL, f"deal:{event.deal_id}", minor)
 
 
 def take_session_fees(tx: Transaction, event: SessionClosing) -> bool | None:
     subject, session = f"session:{event.session_id}", tx.get(TradingSession, event.session_id)
     rulebook_id = tx.reference.in_force(session.market, session.day).id
     ours, pools = tx.memory(Ledger).fees_account_id, ledger.release_pools(tx, subject, FEES_IN_A_STEP)
-    payers = select(Account).where(col(Account.id).in_([pool.account_id for pool in pools]))
-    accounts = {account.id: account for account in tx.session.exec(payers)}
-    for pool in pools:
-        account, minor = accounts[pool.account_id], pool.remaining_units
+    for pool, account in zip(pools, tx.get_all(Account, [pool.account_id for pool in pools]), strict=True):
+        minor = pool.remaining_units
         ledger.transfer(tx, account.id, ours, pool.asset, minor, TransferKind.FEE, subject=subject)
-        charge(tx, account, rulebook_id, ChargeKind.SESSION, subject, minor, day=session.day, taken=True)
+        _buffer(tx, account, rulebook_id, ChargeKind.SESSION, subject, minor, session.day, taken=True)
     return len(pools) == FEES_IN_A_STEP or None
 
 
@@ -49,7 +47,8 @@ def charge_memberships(tx: Transaction, last_day: date) -> None:
     for version in tx.reference.all_in_force(last_day):
         if minor := MONEY.units(version.rules.tariff.monthly_membership):
             for account in tx.session.exec(own).all():
-                charge(tx, account, version.id, ChargeKind.MEMBERSHIP, None, minor, day=last_day)
+                _buffer(tx, account, version.id, ChargeKind.MEMBERSHIP, None, minor, last_day)
+    tx.write_rows()
 
 
 def take_fee(
@@ -65,7 +64,7 @@ def take_fee(
     if minor:
         ours, currency = tx.memory(Ledger).fees_account_id, tx.reference.currency
         ledger.transfer(tx, through or account_id, ours, currency, minor, TransferKind.FEE, subject=subject)
-        charge(tx, tx.get(Account, account_id), rulebook_id, ChargeKind.DEAL, subject, minor, taken=True)
+        _buffer(tx, tx.get(Account, account_id), rulebook_id, ChargeKind.DEAL, subject, minor, taken=True)
 
 
 def charge(
@@ -79,8 +78,25 @@ def charge(
     day: date | None = None,
     taken: bool = False,
 ) -> None:
+    _buffer(tx, account, rulebook_id, kind, subject, minor, day, taken=taken)
+    tx.write_rows()
+
+
+def _buffer(
+    tx: Transaction,
+    account: Account,
+    rulebook_id: int,
+    kind: ChargeKind,
+    subject: str | None,
+    minor: int,
+    day: date | None = None,
+    *,
+    taken: bool = False,
+) -> None:
+    """This command's own queries do not see it."""
     day = day or tx.today
-    row = Charge(
+    tx.append(
+        Charge,
         day=day,
         member_id=account.member_id or 0,
         account_id=account.id,
@@ -91,4 +107,3 @@ def charge(
         vat_rate_units=tx.reference.vat_rate_units(rulebook_id, day) if kind in FOR_SERVICES else 0,
         taken=taken,
     )
-    tx.add(row)

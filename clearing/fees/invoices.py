@@ -1,16 +1,15 @@
 """Invoices, their payment, and the block on a member that is late with one (CLR-9)."""
 
-from collections import defaultdict
-from collections.abc import Sequence
 from datetime import date
+from itertools import compress
 
 from msgspec import Struct
-from sqlmodel import col, select
+from sqlmodel import col, func, select, update
 
 from clearing import ledger
 from clearing.fees.charges import charge_memberships
 from clearing.fees.rules import vat_by_rate
-from clearing.fees.tables import TO_INVOICE, UNPAID, Charge, Invoice
+from clearing.fees.tables import FOR_SERVICES, TO_INVOICE, UNPAID, Charge, Invoice
 from clearing.fees.tables import InvoiceState as State
 from clearing.ledger import Ledger
 from clearing.tables import TransferKind
@@ -26,6 +25,7 @@ from core.notices import notify, staff_of, users_in
 from core.refusal import conflict, not_found
 from core.store.command import Command, Created
 from core.store.context import Context
+from core.store.steps import WorkStep, add_step
 from core.store.transaction import Transaction
 from core.subjects import number_of
 from core.text import Text, _
@@ -49,11 +49,10 @@ class InvoiceMember(Command[Created]):
     member: str
 
     def run(self, tx: Transaction) -> Created:
-        charges = _not_invoiced(tx, tx.today).get(visible_member(tx, self.member, "member").id)
-        if not charges:
+        if (invoice := _issue(tx, visible_member(tx, self.member, "member").id, tx.today)) is None:
             text = _("This member has no charge that is not on an invoice.")
             raise conflict("nothing_to_invoice", text, rule="CLR-9", field="member")
-        return Created(_issue(tx, charges, tx.today).id)
+        return Created(invoice.id)
 
 
 class PayInvoice(Command[None]):
@@ -92,8 +91,22 @@ def follow_days(tx: Transaction, event: DayEnded) -> None:
             _become_overdue(tx, invoice)
     if (event.day + DAY).day == 1:
         charge_memberships(tx, event.day)
-        for charges in _not_invoiced(tx, event.day).values():
-            _issue(tx, charges, event.day)
+        add_step(tx, "invoices", InvoiceMonth(event.day, 0))
+
+
+class InvoiceMonth(WorkStep):
+    """One member at a time."""
+
+    last_day: date
+    after_member_id: int
+
+    def run(self, tx: Transaction) -> None:
+        owing = select(func.min(Charge.member_id)).where(
+            TO_INVOICE, Charge.day <= self.last_day, Charge.member_id > self.after_member_id
+        )
+        if member_id := tx.session.exec(owing).one():
+            _issue(tx, member_id, self.last_day)
+            add_step(tx, "invoices", InvoiceMonth(self.last_day, member_id))
 
 
 def overdue_invoices(context: Context, member_id: int) -> list[Invoice]:
@@ -136,35 +149,31 @@ def _unpaid(tx: Transaction, invoice_id: int) -> Invoice:
     return invoice
 
 
-def _not_invoiced(tx: Transaction, last_day: date) -> dict[int, list[Charge]]:
-    """By member."""
-    query = select(Charge).where(TO_INVOICE, Charge.day <= last_day)
-    found = defaultdict(list)
-    for charge in tx.session.exec(query.order_by(col(Charge.id))):
-        found[charge.member_id].append(charge)
-    return found
-
-
-def _issue(tx: Transaction, charges: Sequence[Charge], last_day: date) -> Invoice:
-    versions = (tx.reference.versions[charge.rulebook_id] for charge in charges)
-    working_days = max(version.rules.tariff.invoice_working_days for version in versions)
-    total = sum(charge.amount_minor for charge in charges)
-    taken = sum(charge.amount_minor for charge in charges if charge.taken)
+def _issue(tx: Transaction, member_id: int, last_day: date) -> Invoice | None:
+    """None if the member has nothing to be invoiced."""
+    own = (TO_INVOICE, col(Charge.day) <= last_day, col(Charge.member_id) == member_id)
+    names = ("rulebook_id", "amount_minor", "taken", "day", "kind", "vat_rate_units")
+    charges = tx.session.execute(select(*(Charge.__table__.c[name] for name in names)).where(*own)).all()
+    if not charges:
+        return None
+    rulebooks, amounts, are_taken, days, kinds, vat_rates = zip(*charges, strict=True)
+    working_days = max(tx.reference.versions[one].rules.tariff.invoice_working_days for one in set(rulebooks))
+    total, taken = sum(amounts), sum(compress(amounts, are_taken))
+    taxed = compress(zip(amounts, vat_rates, strict=True), (kind in FOR_SERVICES for kind in kinds))
     invoice = Invoice(
-        member_id=charges[0].member_id,
+        member_id=member_id,
         issued_at=tx.now,
-        first_day=min(charge.day for charge in charges),
+        first_day=min(days),
         last_day=last_day,
         due_day=tx.calendar.add_working_days(tx.today, working_days),
         total_minor=total,
-        vat_minor=sum(vat_by_rate(one.taxed for one in charges).values()),
+        vat_minor=sum(vat_by_rate(taxed).values()),
         taken_minor=taken,
         state=State.OPEN if total > taken else State.PAID,
         closed_at=None if total > taken else tx.now,
     )
     tx.add(invoice)
-    for charge in charges:
-        charge.invoice_id = invoice.id
+    tx.session.exec(update(Charge).where(*own).values(invoice_id=invoice.id))
     if invoice.payable_minor:
         amount = MONEY.decimal(invoice.payable_minor)
         _tell(tx, invoice, _("An invoice for {amount} is due by {day}.", amount=amount, day=invoice.due_day))

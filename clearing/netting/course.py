@@ -20,7 +20,7 @@ from core.access import Role
 from core.members.parties import party_of
 from core.members.tables import Account
 from core.money import QUANTITY, RATE
-from core.notices import notify, people_of
+from core.notices import notify, people_of_all
 from core.outages import was_down_before
 from core.refusal import conflict, not_found
 from core.rulebooks.section import no_such_regime
@@ -95,14 +95,16 @@ def open_for_session(tx: Transaction, event: SessionClosing) -> None:
         tx.add(netting)
         for deal, security in deals:
             fee = RATE.units(netted_fee_percent(tx, rules, security))
-            tx.add(
-                NettedDeal(
-                    netting_id=netting.id,
-                    deal_id=deal.id,
-                    fee_rate_units=fee,
-                    standing=deal.quantity_units // QUANTITY.one,
-                )
+            figures = {"fee_rate_units": fee, "standing": deal.quantity_units // QUANTITY.one}
+            tx.append(
+                NettedDeal,
+                netting_id=netting.id,
+                deal_id=deal.id,
+                buyer_short=False,
+                seller_short=False,
+                **figures,
             )
+        tx.write_rows()
         set_deadline(tx, netting.subject, due_at, AdvanceNetting(netting.id))
         text = _("The net statement is ready. Money is due before {moment}.", moment=due_at)
         _tell(tx, netting, {issuer_id, *(account for account, _asset in positions_of(tx, netting))}, text)
@@ -236,10 +238,5 @@ def _move(tx: Transaction, netting: Netting, account_id: int, asset: str, units:
 
 
 def _tell(tx: Transaction, netting: Netting, account_ids: Iterable[int], text: Text) -> None:
-    people = [
-        user
-        for account_id in account_ids
-        if account_id != FEES
-        for user in people_of(tx, party_of(tx, account_id))
-    ]
+    people = people_of_all(tx, [account_id for account_id in account_ids if account_id != FEES])
     notify(tx, people, netting.subject, party_of(tx, netting.issuer_account_id).company.name, text)

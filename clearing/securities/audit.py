@@ -6,7 +6,7 @@ from sqlmodel import col, select
 
 from clearing.holds import hold_faults
 from clearing.securities.tables import Block, Payout, SecurityPledge
-from clearing.tables import Balance, Transfer, TransferKind
+from clearing.tables import IS_OPEN, Balance, Hold, Transfer, TransferKind
 from core.rulebooks.securities import SecurityKind
 from core.securities.tables import Security
 from core.store.context import Context
@@ -31,7 +31,11 @@ def audit_securities(context: Context) -> Iterator[str]:
         moved = select(Transfer.units).where(
             Transfer.subject == security.asset, Transfer.asset != security.asset, kinds
         )
-        if sum(session.exec(paid)) != sum(session.exec(moved)):
+        payouts = session.exec(select(Payout.id).where(Payout.security_id == security.id))
+        on_its_way = select(Hold.remaining_units).where(
+            IS_OPEN, col(Hold.backs).in_([f"payout:{one}" for one in payouts])
+        )
+        if sum(session.exec(paid)) != sum(session.exec(moved)) + sum(session.exec(on_its_way)):
             yield f"payout: what the holders of {security.code} were paid differs from the ledger"
     blocks = session.exec(select(Block, Security).join(Security).where(col(Block.lifted_at).is_(None)))
     yield from hold_faults(

@@ -1,7 +1,9 @@
 """Coupons and redemption. Holders are fixed as the date begins, and paid from the issuer's account."""
 
+from collections.abc import Sequence
 from datetime import date
 from fractions import Fraction
+from functools import cache, partial
 
 from msgspec import Struct
 from sqlmodel import col, select
@@ -22,9 +24,11 @@ from core.securities.tables import Security
 from core.securities.valuation import rounded
 from core.store.command import Command
 from core.store.context import Context
+from core.store.steps import WorkStep, add_step
 from core.store.transaction import Transaction
 from core.text import _
 
+HOLDERS_IN_A_STEP = 20
 _TRANSFERS = {PayoutKind.COUPON: TransferKind.COUPON, PayoutKind.REDEMPTION: TransferKind.REDEMPTION}
 
 
@@ -50,6 +54,7 @@ class PayHolders(Command[None]):
 
     caption = _("Pay the holders")
     roles = (Role.CLEARING_OFFICER,)
+    in_steps = True
 
     payout_id: int
 
@@ -107,35 +112,35 @@ def _holders(tx: Transaction, security: Security) -> dict[int, int]:
 def _fix(tx: Transaction, security: Security, day: date, kind: PayoutKind, percent: Fraction) -> None:
     """Each holder's sum is rounded once. The issuer pays itself nothing."""
     holders = _holders(tx, security)
-    amounts = {
-        a: 0 if a == security.issuer_account_id else payment_minor(tx, security, day, percent, units)
-        for a, units in holders.items()
-    }
+    earned = cache(partial(payment_minor, tx, security, day, percent))
+    amounts = {a: 0 if a == security.issuer_account_id else earned(units) for a, units in holders.items()}
     payout = tx.add(Payout(security_id=security.id, day=day, kind=kind, total_minor=sum(amounts.values())))
     for account_id, units in sorted(holders.items()):
-        tx.add(
-            PayoutLine(
-                payout_id=payout.id, account_id=account_id, units=units, amount_minor=amounts[account_id]
-            )
+        tx.append(
+            PayoutLine,
+            payout_id=payout.id,
+            account_id=account_id,
+            units=units,
+            amount_minor=amounts[account_id],
         )
+    tx.write_rows()
     tx.emit(HoldersFixed(payout.id))
 
 
-def _lines(tx: Transaction, payout: Payout) -> list[PayoutLine]:
-    return list(
-        tx.session.exec(
-            select(PayoutLine).where(PayoutLine.payout_id == payout.id).order_by(col(PayoutLine.id))
-        )
-    )
+def _holdings(tx: Transaction, payout: Payout) -> Sequence[tuple[int, int]]:
+    """Accounts and their units."""
+    query = select(PayoutLine.account_id, PayoutLine.units).where(PayoutLine.payout_id == payout.id)
+    return tx.session.exec(query.order_by(col(PayoutLine.id))).all()
 
 
 def _hindrance(tx: Transaction, payout: Payout) -> Refusal | None:
     """All holders are paid or none."""
     security, book = tx.get(Security, payout.security_id), tx.memory(Ledger)
+    asset = security.asset
     if (free := book.free_units(security.issuer_account_id, tx.reference.currency)) < payout.total_minor:
         return shortfall(payout.total_minor, free, "INS-3")
     if payout.kind is PayoutKind.REDEMPTION and any(
-        book.free_units(line.account_id, security.asset) < line.units for line in _lines(tx, payout)
+        book.free_units(account_id, asset) < units for account_id, units in _holdings(tx, payout)
     ):
         text = _("Some of the securities are blocked, or on their way to a buyer.")
         return conflict("securities_held", text, rule="INS-3")
@@ -143,22 +148,41 @@ def _hindrance(tx: Transaction, payout: Payout) -> Refusal | None:
 
 
 def _pay(tx: Transaction, payout: Payout) -> None:
+    """Redeemed securities are taken and the money is held at once, so no later step can fall short."""
     security, payout.paid_at = tx.get(Security, payout.security_id), tx.now
-    asset, kind, outside = security.asset, _TRANSFERS[payout.kind], tx.memory(Ledger).bank_account_id
-    for line in _lines(tx, payout):
-        if payout.kind is PayoutKind.REDEMPTION:
-            ledger.transfer(tx, line.account_id, outside, asset, line.units, kind, subject=asset)
-        if minor := line.amount_minor:
-            ledger.transfer(
-                tx,
-                security.issuer_account_id,
-                line.account_id,
-                tx.reference.currency,
-                minor,
-                kind,
-                subject=asset,
-            )
+    asset, outside = security.asset, tx.memory(Ledger).bank_account_id
+    for account_id, units in _holdings(tx, payout) if payout.kind is PayoutKind.REDEMPTION else ():
+        ledger.transfer(tx, account_id, outside, asset, units, TransferKind.REDEMPTION, subject=asset)
+    if minor := payout.total_minor:
+        ledger.change_pool(
+            tx, security.issuer_account_id, tx.reference.currency, f"payout:{payout.id}", minor
+        )
+    PayNextHolders(payout.id, 0).run(tx)
+
+
+class PayNextHolders(WorkStep):
+    payout_id: int
+    after_line_id: int
+
+    def run(self, tx: Transaction) -> None:
+        payout, subject, currency = (
+            tx.get(Payout, self.payout_id),
+            f"payout:{self.payout_id}",
+            tx.reference.currency,
+        )
+        security, kind = tx.get(Security, payout.security_id), _TRANSFERS[payout.kind]
+        issuer_id, asset = security.issuer_account_id, security.asset
+        query = select(PayoutLine).where(
+            PayoutLine.payout_id == payout.id, PayoutLine.id > self.after_line_id
+        )
+        lines = tx.session.exec(query.order_by(col(PayoutLine.id)).limit(HOLDERS_IN_A_STEP)).all()
+        for line in (line for line in lines if line.amount_minor):
+            ledger.change_pool(tx, issuer_id, currency, subject, -line.amount_minor)
+            ledger.transfer(tx, issuer_id, line.account_id, currency, line.amount_minor, kind, subject=asset)
             holder = party_of(tx, line.account_id)
-            text = _("The issuer has paid you {amount}.", amount=MONEY.decimal(minor))
+            text = _("The issuer has paid you {amount}.", amount=MONEY.decimal(line.amount_minor))
             notify(tx, people_of(tx, holder), asset, holder.company.name, text)
-    tx.emit(HoldersPaid(payout.id))
+        if len(lines) == HOLDERS_IN_A_STEP:
+            add_step(tx, subject, PayNextHolders(payout.id, lines[-1].id))
+        else:
+            tx.emit(HoldersPaid(payout.id))

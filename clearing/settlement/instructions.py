@@ -1,10 +1,12 @@
 """`settle` moves all legs or none: at once, or when the outside party confirms."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Self
 
 from msgspec import Struct
 from msgspec.structs import asdict
-from sqlmodel import col, select
+from sqlmodel import Session, col, select
 
 from clearing import ledger
 from clearing.settlement.tables import (
@@ -43,9 +45,21 @@ class InstructionEnded(Struct):
     settled: bool
 
 
+@dataclass(frozen=True)
+class Linking:
+    """The writer keeps one, so that a deal in the book costs no query."""
+
+    is_linked: bool
+
+    @classmethod
+    def load(cls, session: Session) -> Self:
+        latest = select(LinkChange.linked).order_by(col(LinkChange.id).desc()).limit(1)
+        return cls(bool(session.exec(latest).first()))
+
+
 def is_linked(context: Context) -> bool:
-    latest = select(LinkChange.linked).order_by(col(LinkChange.id).desc()).limit(1)
-    return bool(context.session.exec(latest).first())
+    known = context.memory(Linking) if isinstance(context, Transaction) else Linking.load(context.session)
+    return known.is_linked
 
 
 def settle(tx: Transaction, subject: str, legs: Iterable[Leg]) -> int | None:

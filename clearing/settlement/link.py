@@ -3,7 +3,7 @@
 from sqlalchemy import func
 from sqlmodel import col, select
 
-from clearing.settlement.instructions import SendInstruction, is_linked
+from clearing.settlement.instructions import Linking, SendInstruction, is_linked
 from clearing.settlement.tables import UNSETTLED, LinkChange, SettlementInstruction
 from core.access import Role
 from core.refusal import conflict
@@ -25,6 +25,7 @@ class SetLink(Command[None]):
             raise conflict("instructions_unsettled", text, rule="CLR-11")
         if self.linked != is_linked(tx):
             tx.add(LinkChange(at=tx.now, linked=self.linked))
+            tx.forget(Linking)
 
 
 class RecordDelivery(Command[None]):

@@ -8,10 +8,9 @@ from core.members.companies import Details, visible_member
 from core.members.importing import (
     MOST_CLIENTS,
     ImportClients,
-    against_register,
+    check_all,
     check_count,
     company_of,
-    each_by_itself,
 )
 from core.refusal import Refusal, conflict
 from core.sheets.places import LineRefusal
@@ -85,7 +84,7 @@ def check_clients(context: Context, member_code: str, lines: list[Line]) -> list
     context.actor.require({Role.OPERATOR, Role.MEMBER_ADMIN})
     member = visible_member(context, member_code, "member")
     read = [details for _number, details in lines if isinstance(details, Details)]
-    clients = iter(against_register(context, member, each_by_itself(context, read)))
+    clients = iter(check_all(context, member, read))
     seen, checked = dict[tuple[str, str], int](), list[Line]()
     for number, details in lines:
         client = details if isinstance(details, Refusal) else next(clients)

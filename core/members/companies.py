@@ -87,7 +87,7 @@ class RegisterClient(Command[Registered]):
         member = visible_member(tx, self.member, "member")
         require_no_import(tx, member)
         client = tx.add(checked_client(tx, member, self.details))
-        code = account_code(member, count_clients(tx, member))
+        code = account_code(member.code, count_clients(tx, member))
         account = Account(code=code, member_id=member.id, client_id=client.id)
         return Registered(tx.add(account).code)
 
@@ -171,8 +171,8 @@ def count_clients(context: Context, member: Member) -> int:
     return context.session.exec(query).one()
 
 
-def account_code(member: Member, number: int) -> str:
-    return f"{member.code}-{number:04}"
+def account_code(member_code: str, number: int) -> str:
+    return f"{member_code}-{number:04}"
 
 
 def import_of(member: Member) -> str:

@@ -1,10 +1,10 @@
 """Registering many clients of one member, all or none."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
-from typing import Any, cast
+from typing import Any
 
-from sqlmodel import col, select
+from msgspec import Struct
+from sqlmodel import func, select
 
 from core.members.companies import (
     Details,
@@ -33,6 +33,14 @@ Checked = dict[str, Any] | Refusal
 """A client's columns, or what is wrong with it."""
 
 
+class _Verdict(Struct):
+    clients: list[dict[str, Any]]
+    refusal: Refusal | None
+    """The first."""
+    last_client_id: int
+    """In the register that it rests on."""
+
+
 class ImportClients(Command[list[str]]):
     """All or none. Returns their accounts."""
 
@@ -44,29 +52,40 @@ class ImportClients(Command[list[str]]):
     clients: list[Details]
 
     def preparation(self) -> Callable[[Context], object] | None:
-        return partial(each_by_itself, clients=self.clients) if len(self.clients) <= MOST_CLIENTS else None
+        return self._judge
+
+    def _judge(self, context: Context) -> _Verdict:
+        last_id = context.session.exec(select(func.max(Client.id))).one() or 0
+        clients = dict[tuple[str, str], dict[str, Any]]()
+        try:
+            check_count(len(self.clients))
+            for client in check_all(context, visible_member(context, self.member, "member"), self.clients):
+                if isinstance(client, Refusal):
+                    raise client
+                if clients.setdefault(company_of(client), client) is not client:
+                    raise already_a_client()
+        except Refusal as refusal:
+            return _Verdict([], refusal, last_id)
+        return _Verdict(list(clients.values()), None, last_id)
 
     def run(self, tx: Transaction) -> list[str]:
-        check_count(len(self.clients))
-        member = visible_member(tx, self.member, "member")
+        verdict = tx.prepared if isinstance(tx.prepared, _Verdict) else self._judge(tx)
+        if verdict.refusal is not None:
+            raise verdict.refusal
+        member, clients = visible_member(tx, self.member, "member"), verdict.clients
         require_no_import(tx, member)
-        checked = cast(list[Checked], tx.prepared) or each_by_itself(tx, self.clients)
-        clients, seen = [], set()
-        for client in against_register(tx, member, checked):
-            if isinstance(client, Refusal):
-                raise client
-            if company_of(client) in seen:
-                raise already_a_client()
-            seen.add(company_of(client))
-            clients.append(client)
-        first = count_clients(tx, member) + 1
-        steps = [
-            AddClients(member.id, first + at, clients[at : at + CLIENTS_IN_A_STEP])
-            for at in range(0, len(clients), CLIENTS_IN_A_STEP)
-        ]
-        for step in steps:
-            add_step(tx, import_of(member), step) if steps[1:] else step.run(tx)
-        return [account_code(member, first + at) for at in range(len(clients))]
+        newer = (Client.id > verdict.last_client_id, Client.member_id == member.id)
+        since = tx.session.exec(select(Client.country, Client.tax_id).where(*newer)).all()
+        if since and not set(map(tuple, since)).isdisjoint(map(company_of, clients)):
+            raise already_a_client()
+        first, code = count_clients(tx, member) + 1, member.code
+        if len(clients) <= CLIENTS_IN_A_STEP:
+            AddClients(member.id, first, clients).run(tx)
+        else:
+            for at in range(0, len(clients), CLIENTS_IN_A_STEP):
+                step = AddClients(member.id, first + at, clients[at : at + CLIENTS_IN_A_STEP])
+                add_step(tx, import_of(member), step)
+        return [account_code(code, number) for number in range(first, first + len(clients))]
 
 
 class AddClients(WorkStep):
@@ -75,40 +94,27 @@ class AddClients(WorkStep):
     clients: list[dict[str, Any]]
 
     def run(self, tx: Transaction) -> None:
-        member = tx.get(Member, self.member_id)
+        member_id, code = self.member_id, tx.get(Member, self.member_id).code
         for number, columns in enumerate(self.clients, self.first_number):
-            client_id = tx.append(Client, member_id=member.id, **columns)
-            tx.append(Account, code=account_code(member, number), member_id=member.id, client_id=client_id)
+            client_id = tx.append(Client, member_id=member_id, **columns)
+            tx.append(Account, code=account_code(code, number), member_id=member_id, client_id=client_id)
 
 
-def each_by_itself(context: Context, clients: Sequence[Details]) -> list[Checked]:
-    """The slow part of the check. It rests on nothing that can change."""
-    checked = list[Checked]()
-    for details in clients:
+def check_all(context: Context, member: Member, clients: Sequence[Details]) -> list[Checked]:
+    """Each as registering it alone would."""
+    known = select(Client.country, Client.tax_id).where(Client.member_id == member.id)
+    taken, own = set(map(tuple, context.session.exec(known))), (member.country, member.tax_id)
+
+    def checked(details: Details) -> Checked:
         try:
-            checked.append(checked_details(context, details))
+            client = checked_details(context, details)
         except Refusal as refusal:
-            checked.append(refusal)
-    return checked
-
-
-def against_register(context: Context, member: Member, clients: list[Checked]) -> list[Checked]:
-    """Refuses the member itself, and those that are its clients already."""
-    tax_ids = [client["tax_id"] for client in clients if not isinstance(client, Refusal)]
-    countries = {client["country"] for client in clients if not isinstance(client, Refusal)}
-    twins = select(Client.country, Client.tax_id).where(
-        Client.member_id == member.id, col(Client.country).in_(countries), col(Client.tax_id).in_(tax_ids)
-    )
-    taken, own = set(map(tuple, context.session.exec(twins))), (member.country, member.tax_id)
-
-    def checked(client: Checked) -> Checked:
-        if isinstance(client, Refusal):
-            return client
+            return refusal
         if company_of(client) == own:
             return own_client()
         return already_a_client() if company_of(client) in taken else client
 
-    return [checked(client) for client in clients]
+    return [checked(details) for details in clients]
 
 
 def company_of(client: dict[str, Any]) -> tuple[str, str]:

@@ -1,11 +1,12 @@
 """What commands and queries both stand on: one actor, one instant and one view of the tables."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from datetime import date, datetime
 from functools import cached_property
-from typing import TypeVar
+from typing import TypeVar, cast
 
-from sqlmodel import Session
+from sqlmodel import Session, select
 
 from core.access import Actor
 from core.calendar import Calendar
@@ -45,12 +46,24 @@ class Context(ABC):
         return self.actor.user_id
 
     def get(self, table: type[R], row_id: int, field: str | None = None) -> R:
-        row = self.session.get(table, row_id) if 0 < row_id <= LARGEST_INTEGER else None
-        if row is None:
-            raise not_found(field=field)
-        # The session holds its rows weakly, and would read this one again for the next that asks.
-        self.session.info.setdefault("rows", {})[table, row_id] = row
-        return row
+        known = self._rows_read()
+        if (row := known.get((table, row_id))) is None:
+            row = self.session.get(table, row_id) if 0 < row_id <= LARGEST_INTEGER else None
+            if row is None:
+                raise not_found(field=field)
+            known[table, row_id] = row
+        return cast(R, row)
+
+    def get_all(self, table: type[R], row_ids: Sequence[int]) -> list[R]:
+        """In that order, with one query. `get` then needs none for them."""
+        query = select(table).where(table.__table__.c.id.in_(set(row_ids)))
+        self._rows_read().update({(table, row.id): row for row in self.session.exec(query)})
+        return [self.get(table, row_id) for row_id in row_ids]
+
+    def _rows_read(self) -> dict[tuple[type, int], Record]:
+        """The session holds its rows weakly, and would read one again for the next that asks."""
+        known: dict[tuple[type, int], Record] = self.session.info.setdefault("rows", {})
+        return known
 
     def check_access(self) -> None:
         if self.actor.user_id is not None and not self.actor.has_access(self.today):

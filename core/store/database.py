@@ -95,7 +95,12 @@ def writers_connection(engine: Engine, patience_seconds: float = 1) -> Connectio
             connection.close()
             raise LockTaken
         time.sleep(0.01)
-    connection.commit()
+    try:
+        connection.commit()
+    except BaseException:
+        # It would otherwise keep the lock, from this process too.
+        connection.invalidate()
+        raise
     return connection
 
 

@@ -78,6 +78,8 @@ class Transaction(Context):
 
     prepared: object = None
     """The result of the command's `preparation`, if its sender ran that."""
+    begun_by: int | None = None
+    """In a step: the user whose command it carries on."""
     due_at: datetime | None = None
     """Of the deadline that is running."""
 

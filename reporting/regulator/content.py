@@ -6,7 +6,7 @@ from typing import Any
 
 from msgspec import Struct
 from sqlalchemy import func
-from sqlmodel import col, or_, select
+from sqlmodel import col, select
 
 from clearing.tables import Deal, Regime
 from core.money import MONEY, divide_half_up
@@ -39,9 +39,10 @@ def covered(context: Context, report: Report, first_day: date | None = None) -> 
 
 def has_changed(context: Context, report: Report) -> bool:
     newly_annulled = annulled_deals().where(Failure.id > report.last_failure_id)
-    is_new = or_(Deal.id > report.last_deal_id, col(Deal.id).in_(newly_annulled))
-    query = select(Deal.id).where(*_in_scope(context, report, report.first_day), is_new)
-    return context.session.exec(query.limit(1)).first() is not None
+    in_scope = select(Deal.id).where(*_in_scope(context, report, report.first_day))
+    # Apart, so that each has an index to go by.
+    changes = (col(Deal.id).in_(newly_annulled), col(Deal.id) > report.last_deal_id)
+    return any(context.session.exec(in_scope.where(one).limit(1)).first() is not None for one in changes)
 
 
 def totals_of(context: Context, report: Report, first_day: date | None = None) -> Totals:

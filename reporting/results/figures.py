@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
-from functools import cache
-from typing import Any, NamedTuple
+from itertools import groupby
+from operator import itemgetter, mul
+from typing import NamedTuple
 
 import msgspec
 from msgspec import Struct
@@ -93,14 +94,11 @@ def shown_one_by_one() -> ColumnElement[bool]:
 
 
 def figures_of(context: Context, day: date) -> Figures:
-    @cache
-    def code_of(specification_id: int) -> str:
-        return context.get(Instrument, context.get(Specification, specification_id).instrument_id).code
-
     annulled = sorted(context.session.exec(annulled_deals().where(Failure.deal_day == day)))
     groups: defaultdict[tuple[str, Regime], list[_Part]] = defaultdict(list)
     for part in _parts(context, day, annulled):
-        groups[code_of(part.specification_id), part.regime].append(part)
+        instrument_id = context.get(Specification, part.specification_id).instrument_id
+        groups[context.get(Instrument, instrument_id).code, part.regime].append(part)
     instruments = [_summed(context, day, code, parts) for (code, _regime), parts in sorted(groups.items())]
     singles = select(Deal).where(Deal.day == day, shown_one_by_one()).order_by(col(Deal.id))
     deals = [public_deal(context, deal) for deal in context.session.exec(singles).all()]
@@ -152,39 +150,34 @@ def _parts(context: Context, day: date, annulled: list[int]) -> Iterator[_Part]:
     standardized = select(Specification.id).where(col(Specification.lot_units) > 0)
     query = select(*columns).where(Deal.day == day, col(Deal.id).not_in(annulled))  # type: ignore[call-overload]
     query = query.where(NOT_IN_BOOK, col(Deal.specification_id).in_(standardized))
-    found = context.session.connection().execute(query.order_by(col(Deal.at), col(Deal.id)))
-    for specification_id, regime, price, quantity, total in found:
-        yield _Part(specification_id, regime, 1, quantity, price * quantity, total, (price,))
+    found = context.session.connection().execute(query.order_by(col(Deal.at), col(Deal.id))).all()
+    for (specification_id, regime), deals in groupby(found, itemgetter(0, 1)):
+        prices, quantities, totals = list(zip(*deals, strict=True))[2:]
+        sums = (len(prices), sum(quantities), sum(map(mul, prices, quantities)), sum(totals))
+        yield _Part(specification_id, regime, *sums, (prices[0], max(prices), min(prices), prices[-1]))
 
 
 def _book_prices(context: Context, day: date, row: BookDay, annulled: list[Deal]) -> tuple[int, ...]:
-    """A price is looked for among the deals only if an annulled one had it."""
+    """The first, the highest, the lowest and the last of those that stand. Each is found along an index."""
+    if not annulled:
+        return tuple(price or 0 for price in (row.open_units, row.high_units, row.low_units, row.last_units))
+    key, price, of_day = col(Deal.id), col(Deal.price_units), Deal.day == day
     kept = select(Deal.price_units).where(
-        Deal.day == day,
         Deal.instrument_id == row.instrument_id,
         Deal.origin == f"session:{row.session_id}",
         Deal.regime == Regime.BOOK,
-        col(Deal.id).not_in([deal.id for deal in annulled]),
+        key.not_in([deal.id for deal in annulled]),
     )
-    price, doubted = col(Deal.price_units), {deal.price_units for deal in annulled}
-
-    def first(query: Any) -> int:
-        return context.session.exec(query.limit(1)).first() or 0
-
-    def end(was: int | None, order: Any) -> int:
-        return first(kept.order_by(order)) if was in doubted else was or 0
-
-    def extreme(was: int | None, best: Any) -> int:
-        if was not in doubted:
-            return was or 0
-        return first(kept.with_only_columns(best(price)))
-
-    return (
-        end(row.open_units, col(Deal.id)),
-        extreme(row.high_units, func.max),
-        extreme(row.low_units, func.min),
-        end(row.last_units, col(Deal.id).desc()),
+    first_id, last_id = (
+        context.session.exec(select(end(key)).where(of_day)).one() for end in (func.min, func.max)
     )
+    queries = (
+        kept.where(key >= first_id).order_by(key),
+        kept.where(of_day).order_by(price.desc()),
+        kept.where(of_day).order_by(price),
+        kept.where(key <= last_id).order_by(key.desc()),
+    )
+    return tuple(context.session.exec(query.limit(1)).one() or 0 for query in queries)
 
 
 def _summed(context: Context, day: date, code: str, parts: list[_Part]) -> InstrumentTotals:

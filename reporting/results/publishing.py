@@ -42,6 +42,7 @@ class DealAnnulled(Struct):
 
 class CorrectResults(Command[None]):
     roles = (Role.SYSTEM,)
+    yields = True
 
     day: date
 
@@ -102,6 +103,10 @@ def last_ids(context: Context) -> tuple[int, int]:
 
 def _review(tx: Transaction, day: date) -> None:
     """In a command of its own, which sees this one's rows."""
+    reviewed: set[date] = tx.session.info.setdefault("reviewed", set())
+    if day in reviewed:
+        return
+    reviewed.add(day)
     if day < tx.today or latest_publication(tx, day):
         set_deadline(tx, f"results:{day}", tx.now, CorrectResults(day))
 

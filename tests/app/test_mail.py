@@ -1,13 +1,21 @@
+import re
 import socket
+import ssl
+from contextlib import contextmanager
+from decimal import Decimal
 from email import message_from_bytes, policy
 
 import pytest
 from aiosmtpd.controller import Controller
+from aiosmtpd.smtp import AuthResult
 
+from app.outbox import mail
 from app.outbox.addresses import addresses_from
+from clearing.credits import CreditAccount
 from core.mailboxes import SetMailbox
 from core.sessions.halts import HaltTrading, ResumeTrading
 from core.store.outbox import Lane
+from tests.support.processes import self_signed
 from tests.support.site import PUBLIC_URL, served
 from tests.support.trading import open_book
 from tests.support.world import ALPHA, BETA, OPERATOR
@@ -15,9 +23,10 @@ from tests.support.world import ALPHA, BETA, OPERATOR
 
 class Postbox:
     def __init__(self):
-        self.refusals, self.received = [], []
+        self.refusals, self.received, self.greetings = [], [], []
 
-    async def handle_RCPT(self, _server, _session, envelope, address, _options):  # noqa: N802
+    async def handle_RCPT(self, _server, session, envelope, address, _options):  # noqa: N802
+        self.greetings.append(session.host_name)
         envelope.rcpt_tos.append(address)
         return self.refusals.pop(0) if self.refusals else "250 OK"
 
@@ -26,15 +35,94 @@ class Postbox:
         return "250 OK"
 
 
-@pytest.fixture
-def postbox():
+@contextmanager
+def mail_server(scheme="smtp", login="", **options):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    server = Controller(Postbox(), "127.0.0.1", port, server_hostname="localhost")
+    server = Controller(Postbox(), "127.0.0.1", port, server_hostname="localhost", **options)
     server.start()
-    server.handler.url = f"smtp://127.0.0.1:{port}"
-    yield server.handler
-    server.stop()
+    server.handler.url = f"{scheme}://{login}127.0.0.1:{port}"
+    try:
+        yield server.handler
+    finally:
+        server.stop()
+
+
+@pytest.fixture
+def postbox():
+    with mail_server() as box:
+        yield box
+
+
+@contextmanager
+def one_mail_waiting(world, box):
+    """Gives a function that tries to send it, and returns the metrics of mail that are not zero."""
+    world.do(ALPHA.client, SetMailbox("a@alpha.example"))
+    world.do(OPERATOR, CreditAccount(ALPHA.account, Decimal(1), "A payment"))
+    with served(world, smtp=box.url, mail_from="exchange@mail.exchange.example") as site:
+
+        def send():
+            site.service.workers[Lane.MAIL].run_due()
+            lines = site.api(OPERATOR).get(f"{site.address}/metrics").text.splitlines()
+            return [
+                line[:-4]
+                for line in lines
+                if re.match(r"birzha_(outbox_failing|mail_dropped_total).* 1.0", line)
+            ]
+
+        yield send
+
+
+FAILING = ['birzha_outbox_failing{lane="mail"}']
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        "530 5.7.0 Must issue a STARTTLS command first",
+        "554 5.7.1 Relay access denied",
+        "504 5.5.2 Helo command rejected: need fully-qualified hostname",
+        "550 5.7.1 Unable to relay",
+        "550 relay not permitted",
+        "553 5.1.8 Domain of sender address does not exist",
+    ],
+)
+def test_a_refusal_that_is_our_fault_is_shown_and_tried_again(one_world, postbox, reply):
+    with one_mail_waiting(one_world, postbox) as send:
+        postbox.refusals.append(reply)
+        assert (send(), postbox.received) == (FAILING, [])
+        one_world.wait(seconds=5)
+        assert (send(), len(postbox.received), postbox.greetings[-1]) == ([], 1, "exchange.example")
+
+
+@pytest.mark.parametrize(("reply", "cause"), [("550 5.1.1 No such user", "recipient"), ("554 No", "too_old")])
+def test_an_e_mail_that_is_given_up_is_counted(one_world, postbox, reply, cause):
+    with one_mail_waiting(one_world, postbox) as send:
+        postbox.refusals.append(reply)
+        send()
+        one_world.wait(days=3, seconds=1)
+        assert (send(), postbox.received) == ([f'birzha_mail_dropped_total{{cause="{cause}"}}'], [])
+
+
+@pytest.mark.parametrize("scheme", ["smtp", "smtps"])
+def test_mail_goes_over_tls_with_a_login_and_only_to_a_server_that_is_trusted(
+    one_world, tmp_path, monkeypatch, scheme
+):
+    certificate, key = self_signed(tmp_path)
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    context.load_cert_chain(certificate, key)
+    tls = {"tls_context": context, "require_starttls": True} if scheme == "smtp" else {"ssl_context": context}
+
+    def authenticator(_server, _session, _envelope, _mechanism, given):
+        return AuthResult(success=given == (b"exchange", b"p@ss"))
+
+    monkeypatch.setattr(mail, "is_loopback", lambda _host: False)
+    options = tls | {"authenticator": authenticator, "auth_require_tls": scheme == "smtp"}
+    with mail_server(scheme, "exchange:p%40ss@", **options) as box, one_mail_waiting(one_world, box) as send:
+        assert (send(), box.received) == (FAILING, [])
+        monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+        one_world.wait(seconds=5)
+        assert (send(), len(box.received), box.greetings) == ([], 1, ["exchange.example"])
 
 
 def test_a_notice_is_mailed_once_in_its_readers_language_to_those_who_asked(one_world, postbox):

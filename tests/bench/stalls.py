@@ -66,9 +66,10 @@ def _set_up(world):
     )
     world.move_to(at(f"{day} 10:00"))
     crowds.bid_for_each(world, placement, GAMMA, accounts)
-    for _round in range(DEALS // 1000):
+    # The first deal alone has the day's highest price, so undoing it makes the exchange look for the next.
+    for price, count in [(101, 1), (100, 999), *[(100, 1000)] * (DEALS // 1000 - 1)]:
         for firm, side in ((ALPHA, "sell"), (BETA, "buy")):
-            world.do(firm.trader, PlaceOrders([ticket(firm, side, 1, 100)] * 1000))
+            world.do(firm.trader, PlaceOrders([ticket(firm, side, 1, price)] * count))
     for _round in range(RESTING // 1000):
         world.do(BETA.trader, PlaceOrders([ticket(BETA, "buy", 1, 95)] * 1000))
     key, _key_id = order_keys.registered(world, BETA)

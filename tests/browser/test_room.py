@@ -3,6 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.nodes import eventually
 from tests.support.procurement import bid, opened
 from tests.support.world import ALPHA, BETA
 
@@ -65,3 +66,18 @@ def test_a_confirmation_stops_saying_what_it_beats_once_a_rival_has_gone_lower(s
     page.get_by_role("button", name="Confirm the bid").click()
     expect(page.locator("#ticket .changes")).to_contain_text("900.00")
     assert site.world.count("auction_bid") == 1
+
+
+@pytest.mark.rule("GEN-11")
+def test_with_twenty_rooms_open_in_one_browser_a_bid_goes_through_and_all_show_it(site, room):
+    _auction, page = room
+    tabs = [page, *(page.context.new_page() for _tab in range(19))]
+    for tab in tabs[1:]:
+        tab.goto(page.url)
+    eventually(lambda: len(site.service.feeds) == 20)
+    tabs[-1].get_by_label("Your price for the whole lot").fill("950")
+    tabs[-1].get_by_role("button", name="Review the bid").click()
+    tabs[-1].get_by_role("button", name="Confirm the bid").click()
+    expect(tabs[-1].locator("#flash")).to_contain_text("It arrived on")
+    for tab in tabs:
+        expect(tab.locator("#best")).to_contain_text("950.00")

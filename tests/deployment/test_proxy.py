@@ -8,13 +8,14 @@ import signal
 import socket
 import ssl
 import subprocess
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import httpx
 import pytest
 from websockets.sync.client import connect
 
 from tests.support.nodes import ROOT, Load, assert_whole, eventually, token_of
+from tests.support.processes import self_signed
 from tests.support.trading import WHEAT
 from tests.support.world import BETA, OPERATOR
 
@@ -31,13 +32,7 @@ def nginx(folder, nodes):
     """Its address, and a context that trusts its certificate."""
     if (program := shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin")) is None:
         pytest.skip("nginx is not installed")
-    naming = "-subj /CN=127.0.0.1 -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out certificate.pem"
-    subprocess.run(
-        ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", *naming.split()],
-        cwd=folder,
-        check=True,
-        capture_output=True,
-    )
+    self_signed(folder)
     site, port = (ROOT / "deploy" / "nginx.conf").read_text(), free_port()
     local = {
         "birzha-1:8000": nodes[0].address.removeprefix("http://"),
@@ -74,6 +69,14 @@ def test_two_processes_behind_nginx(shared, tmp_path):
         assert client.get("/apply/bz_a-secret").status_code == 404
         assert client.get("/metrics", headers=token_of(OPERATOR)).status_code == 404
 
+        trust.set_alpn_protocols(["h2"])
+        with (
+            socket.create_connection(("127.0.0.1", client.base_url.port)) as plain,
+            trust.wrap_socket(plain, server_hostname="127.0.0.1") as secure,
+        ):
+            assert secure.selected_alpn_protocol() == "h2"
+        trust.set_alpn_protocols(["http/1.1"])
+
         def follow():
             url = f"{address.replace('http', 'ws')}/api/v1/feed?instrument={WHEAT}"
             with connect(url, ssl=trust, additional_headers=token_of(BETA.trader), proxy=None) as feed:
@@ -85,6 +88,14 @@ def test_two_processes_behind_nginx(shared, tmp_path):
                 "GET", f"/api/v1/auctions/{shared.auction}/room/feed", headers=token_of(OPERATOR)
             ) as room:
                 assert "event: room" in room.iter_lines()
+            with ExitStack() as rooms:
+                url = f"{address.replace('http', 'ws')}/auctions/{shared.auction}/room/socket"
+                cookie = {
+                    "Cookie": f"{next(iter(login.cookies)).replace('csrf', 'login')}=login-of-{BETA.trader}"
+                }
+                for _room in range(20):
+                    room = connect(url, ssl=trust, origin=address, additional_headers=cookie, proxy=None)
+                    assert rooms.enter_context(room).recv(timeout=30).startswith("clock")
             _status, log = writer.stop(signal.SIGKILL)
             load.go_on()
             assert follow() == ["snapshot", "update"]

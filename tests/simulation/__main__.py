@@ -28,6 +28,8 @@ def run_seed(seed, days, orders, on_postgres):
             return Counter(failures=1)
     made = f"{len(done.answered):,} commands, {sum(done.regimes.values()):,} deals"
     print(f"seed {seed}: {made}, journal {done.last_hash[:16]}", flush=True)
+    longest = (f"{name} {1000 * seconds:.0f} ms" for name, seconds in done.longest_seconds.most_common(8))
+    print(f"  the longest commands: {', '.join(longest)}", flush=True)
     return Counter(commands=len(done.answered), accepted=done.taken.total(), **done.faults, **done.regimes)
 
 

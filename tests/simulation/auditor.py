@@ -3,6 +3,7 @@
 import heapq
 import json
 from collections import defaultdict
+from datetime import UTC, datetime
 from decimal import Decimal
 from hashlib import sha256
 
@@ -122,6 +123,32 @@ def faults(connection, today, first_entry, answered):
         *_published(rows, today),
         *_once_each(rows, first_entry, answered),
     ]
+
+
+_CLOSES = {
+    "auction": "SELECT closes_at FROM auction_timetable WHERE auction_id = :id AND seq < :seq ORDER BY id DESC",
+    "session": "SELECT closes_at FROM trading_session WHERE id = :id",
+}
+_ANSWER = """
+    SELECT j.id, j.at, refused, CAST(outcome AS text) AS outcome
+    FROM idempotency_key k JOIN journal j ON j.id = k.seq WHERE k.key = :key"""
+
+
+def unfair_timing(connection, sent):
+    """`sent` has the user, key, subject and moment of each bid or order that was sent to a stalled writer."""
+    for user, key, (kind, subject_id), sent_at in sent:
+        entry = connection.execute(text(_ANSWER), {"key": sha256(f"{user}:{key}".encode()).hexdigest()}).one()
+        closes_at = connection.execute(text(_CLOSES[kind]), {"id": subject_id, "seq": entry.id}).first()[0]
+        code = json.loads(entry.outcome)["code"] if entry.refused else None
+        if code in (None, "bid_late", "market_closed") and (code is None) != (sent_at < _instant(closes_at)):
+            yield f"a command was not judged by its arrival: {kind} {subject_id}, sent at {sent_at}"
+        elif _instant(entry.at) != sent_at:
+            yield f"a command was not timed by its arrival: {kind} {subject_id}, sent at {sent_at}"
+
+
+def _instant(stored):
+    """SQLite gives text, in UTC."""
+    return datetime.fromisoformat(stored).replace(tzinfo=UTC) if isinstance(stored, str) else stored
 
 
 def _priority(rows):

@@ -18,13 +18,17 @@ from app.outbox.worker import Worker, run_errand
 from core.refusal import Refusal
 from core.store.outbox import Lane
 from core.store.writer import Unavailable
-from tests.simulation import auditor, clearing, derivatives, markets, terms_auditor
+from reporting.issuing import draw_up
+from tests.simulation import auditor, clearing, derivatives, markets, stalls, terms_auditor
+from tests.support.steps import steps_of
 from tests.support.world import ALMATY, FIRMS, World, at
 
 MOVES = markets.MOVES | clearing.MOVES | derivatives.MOVES
 """What somebody may do in a turn, with how often."""
 TURNS_IN_A_DAY = 60
 FAULT_CHANCE = 0.03
+STEP_SIZES = (3, 10, 30)
+"""So that even a small exchange does its long work in steps."""
 
 
 class SimulationFailed(AssertionError):
@@ -34,8 +38,8 @@ class SimulationFailed(AssertionError):
 class _BlankPaper:
     """In place of printing and signing, which would take nearly all of the time."""
 
-    def call(self, *_work):
-        return b"%PDF-"
+    def call(self, read, database, actor, now, _make_document, job, head, *_keys):
+        return read(database, actor, now, draw_up, job, head) and b"%PDF-"
 
 
 class _Errors(logging.Handler):
@@ -54,7 +58,8 @@ class Simulation:
     def __init__(self, world, seed, orders_in_a_turn):
         self.world, self.dice, self.orders_in_a_turn = world, random.Random(seed), orders_in_a_turn
         self.firms, self.answered, self.taken, self.faults = list(FIRMS), [], Counter(), Counter()
-        self.others, self._keys = [], count()
+        self.others, self._keys, self.stalled = [], count(), []
+        self.longest_seconds = Counter()
 
     @property
     def today(self):
@@ -82,16 +87,34 @@ class Simulation:
             self.faults["repeated request"] += 1
             assert self._send(keyed) == outcomes, f"a repeat of {keyed[0]} was answered otherwise"
         for (who, command, key), outcome in zip(keyed, outcomes, strict=True):
-            self.answered.append((self.world.id_of(who), key))
-            self.taken[type(command).__name__] += not isinstance(outcome, str)
+            self._note(who, command, key, outcome)
         return [None if isinstance(outcome, str) else outcome for outcome in outcomes]
 
     def _send(self, keyed):
         """A refusal is given as its code. Any other exception fails the run."""
         answers = [self.world.send(*one) for one in keyed]
+        self.world.exchange.writer.wake().result()
         return [
             one.exception().code if isinstance(one.exception(), Refusal) else one.result() for one in answers
         ]
+
+    def stall(self, timed, until):
+        """The writer stands still until then, while each command arrives at its time. Returns the keys."""
+        keyed = [(who, command, str(next(self._keys))) for _at, who, command in timed]
+        self.faults["stall"] += 1
+        with self.world.one_batch():
+            for (moment, *_rest), one in zip(timed, keyed, strict=True):
+                self.world.clock.move_to(moment)
+                self.world.send(*one)
+            self.world.clock.move_to(until)
+        # Sent again under their keys, they give their first answers.
+        for (who, command, key), outcome in zip(keyed, self._send(keyed), strict=True):
+            self._note(who, command, key, outcome)
+        return [(self.world.id_of(who), key) for who, _command, key in keyed]
+
+    def _note(self, who, command, key, outcome):
+        self.answered.append((self.world.id_of(who), key))
+        self.taken[type(command).__name__] += not isinstance(outcome, str)
 
     def _send_into_a_fault(self, keyed):
         """The commit fails, or succeeds and is not acknowledged. The process may die of it."""
@@ -121,6 +144,7 @@ class Simulation:
         turns = TURNS_IN_A_DAY if is_working else 3
         for minute in sorted(self.dice.randrange(9 * 60 + 30, 17 * 60 + 30) for _ in range(turns)):
             self._pass_time(at(f"{day} 00:00") + timedelta(minutes=minute))
+            self.longest_seconds |= Counter(self.world.exchange.writer.longest_seconds)
             if self.dice.random() < FAULT_CHANCE:
                 self.faults["clock set back"] += 1
                 self.world.clock.move_to(self.world.clock.now() - timedelta(minutes=30))
@@ -132,6 +156,7 @@ class Simulation:
 
     def _pass_time(self, until):
         """Mostly deadline by deadline, and now and then in one jump."""
+        stalls.send_across_a_close(self, until)
         if self.dice.random() < FAULT_CHANCE:
             self.faults["clock jump"] += 1
         else:
@@ -161,7 +186,11 @@ def _errors_noted():
 
 def simulate(folder, seed, days, orders_in_a_turn):
     """Returns the simulation, once the auditor has passed it."""
-    with closing(World(folder)) as world, _errors_noted() as errors:
+    with (
+        closing(World(folder)) as world,
+        _errors_noted() as errors,
+        steps_of(random.Random(seed).choice(STEP_SIZES)),
+    ):
         if not folder.database_url:
             # Faults are injected above the disk, so its syncs would only cost time.
             event.listen(
@@ -181,6 +210,7 @@ def simulate(folder, seed, days, orders_in_a_turn):
                 if day % 7 == 0 or day == days:
                     with world.engine.connect() as connection:
                         found = auditor.faults(connection, simulation.today, first_entry, simulation.answered)
+                        found += auditor.unfair_timing(connection, simulation.stalled)
                         found += terms_auditor.faults(connection, ALMATY)
                     assert not found, found[:5]
             found = [fault for fault in world.exchange.audit() if "the signature of" not in fault]

@@ -8,6 +8,7 @@ from app.folder import DataFolder
 from auctions.book import matching
 from clearing import ledger
 from clearing.performance import dues
+from core.store.timekeeper import Timekeeper
 from reporting import deal_reports
 from tests.simulation import auditor, terms_auditor
 from tests.simulation.run import SimulationFailed, simulate
@@ -37,7 +38,7 @@ def test_weeks_of_the_whole_exchange(folder, seed):
     assert set(+done.taken) >= {"AcceptBid", "ConfirmDefault", "ConfirmDelivery", "BringClaim"}
     assert done.endings == {"default", "expiry", "exercise", "assignment"}
     assert done.debts >= {"penalty", "unearned_prepayment", "unpaid_delivery"}
-    assert len(done.faults) == 6
+    assert len(done.faults) == 7
 
 
 @pytest.mark.long
@@ -111,6 +112,19 @@ def test_the_auditor_works_out_dates_and_penalties_by_itself(folder, monkeypatch
     plant(monkeypatch)
     with pytest.raises(SimulationFailed, match=fault):
         simulate(folder, 1, days=14, orders_in_a_turn=2)
+
+
+@pytest.mark.long
+@pytest.mark.rule("GEN-11")
+def test_the_auditor_notices_commands_that_are_timed_when_they_leave_the_queue(folder, monkeypatch):
+    time_for = Timekeeper.time_for
+    monkeypatch.setattr(
+        Timekeeper,
+        "time_for",
+        lambda keeper, batch, _arrived_at, reading: time_for(keeper, batch, keeper._time.now(), reading),
+    )
+    with pytest.raises(SimulationFailed, match="not judged by its arrival"):
+        simulate(folder, 1, days=1, orders_in_a_turn=1)
 
 
 @pytest.mark.parametrize("module", [auditor, terms_auditor])

@@ -27,7 +27,7 @@ def companies(count, first=10_000):
 
 def funded_clients(world, firm, count, first=10_000, amount=100_000):
     """Returns their accounts."""
-    accounts = world.do(firm.admin, ImportClients(firm.member, companies(count, first)))
+    accounts = world.do(OPERATOR, ImportClients(firm.member, companies(count, first)))
     do_all(world, [(OPERATOR, CreditAccount(account, Decimal(amount), "Paid in")) for account in accounts])
     return accounts
 

@@ -15,7 +15,7 @@ from pathlib import Path
 import httpx
 
 from clearing.credits import CreditAccount
-from core.members.credentials import IssueToken
+from core.members.credentials import IssueToken, LogIn
 from core.members.secrets import token_secret
 from tests.support import procurement
 from tests.support.databases import connected, settings_of
@@ -91,6 +91,7 @@ class Deployment:
                 world.do(OPERATOR, CreditAccount(firm.account, money, "For orders"))
             for who in (OPERATOR, ALPHA.trader, BETA.trader):
                 world.do(who, IssueToken("test", token_secret(f"token-of-{who}")))
+            world.do(BETA.trader, LogIn(token_secret(f"login-of-{BETA.trader}")))
         shift = (OPENING - datetime.now(UTC)).total_seconds()
         self.environment = settings_of(folder) | {"SHIFT_SECONDS": str(shift)}
 

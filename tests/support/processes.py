@@ -43,3 +43,11 @@ def when_ready(client, path):
             return reply
         time.sleep(0.1)
     raise AssertionError(f"{path} was never ready: {reply.text}")
+
+
+def self_signed(folder):
+    """The paths of a certificate for 127.0.0.1 and of its key."""
+    naming = "-subj /CN=127.0.0.1 -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out certificate.pem"
+    command = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", *naming.split()]
+    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    return folder / "certificate.pem", folder / "key.pem"

@@ -135,8 +135,8 @@ class World:
         self._ids = {}
         self._start()
 
-    def _start(self):
-        self.exchange = Exchange(self.folder, self.engine, self.clock)
+    def _start(self, **options):
+        self.exchange = Exchange(self.folder, self.engine, self.clock, **options)
         self.exchange.writer.start()
 
     def close(self):
@@ -144,12 +144,12 @@ class World:
         if self._owns_engine:
             self.engine.dispose()
 
-    def restart(self, down_until=None):
+    def restart(self, down_until=None, **options):
         """A new writer with nothing in memory. With `down_until`, the time between is an outage."""
         self.exchange.writer.stop()
         if down_until is not None:
             self.clock.move_to(down_until)
-        self._start()
+        self._start(**options)
 
     def user(self, who):
         query = select(User).where(User.login == who)

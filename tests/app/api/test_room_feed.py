@@ -1,7 +1,9 @@
 import json
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from unittest.mock import patch
 
 import pytest
+from sqlalchemy import event
 
 from app.web.limits import Limits
 from auctions.procurement.terms import Visibility
@@ -71,3 +73,24 @@ def test_feeds_are_for_participants_and_limited_in_number(one_world):
         next(feed)
         assert site.api(ALPHA.trader).get(f"/auctions/{auction}/room/feed").status_code == 429
         assert site.api(GAMMA.trader).get(f"/auctions/{auction}/room/feed").status_code == 403
+
+
+def test_a_bid_costs_as_many_queries_with_twenty_rooms_open_as_with_one(site):
+    auction, counts, sent = opened(world := site.world), [], []
+
+    def note(_connection, _cursor, statement, *_rest):
+        sent.extend([statement] * ("auction_bid" in statement))
+
+    with ExitStack() as rooms, patch("app.web.room_feed.HEARTBEAT_SECONDS", 600):
+        feeds = []
+        event.listen(world.engine, "before_cursor_execute", note)
+        rooms.callback(event.remove, world.engine, "before_cursor_execute", note)
+        for more, price in ((1, "900.00"), (19, "800.00")):
+            for _room in range(more):
+                feeds.append(rooms.enter_context(listening(site, ALPHA.trader, auction)))
+                next(feeds[-1])
+            sent.clear()
+            bid(world, auction, BETA, price)
+            assert {next(feed)["best_price"] for feed in feeds} == {price}
+            counts.append(len(sent))
+    assert 0 < counts[1] <= counts[0] <= 4

@@ -7,6 +7,7 @@ from msgspec import structs
 from auctions.book.orders import AmendOrder, PlaceOrder, PlaceOrders
 from auctions.book.signatures import show_signature
 from core.members.order_keys import RevokeOrderKey
+from core.store.command import Prepared
 from tests.support.order_keys import registered, with_signature
 from tests.support.trading import change_rules, open_book, refused_order, ticket, trade_from_ten
 from tests.support.world import ALPHA, BETA, refusal_of
@@ -56,3 +57,15 @@ def test_a_signature_serves_one_order_of_its_own_trader(one_world):
         "bad_nonce",
     ]
     assert refusal_of(registered, world, ALPHA, ec.SECP384R1).code == "bad_key"
+
+
+@pytest.mark.rule("MEM-3")
+def test_in_a_batch_that_was_checked_beforehand_a_nonce_serves_once_and_a_revoked_key_not_at_all(one_world):
+    open_book(world := one_world)
+    (key, _), (old_key, old_id) = registered(world, ALPHA), registered(world, ALPHA)
+    good, revoked = (with_signature(ticket(ALPHA, "buy", 1, 99), one) for one in (key, old_key))
+    batch = PlaceOrders([good, good, structs.replace(good, quantity=Decimal(2), nonce="nonce-002"), revoked])
+    checked = Prepared(batch, world.ask(ALPHA.trader, batch.preparation()))
+    world.do(ALPHA.trader, RevokeOrderKey(old_id))
+    codes = [one.refusal and one.refusal["code"] for one in world.do(ALPHA.trader, checked)]
+    assert (codes, world.exchange.audit()) == ([None, "nonce_used", "bad_signature", "bad_signature"], [])

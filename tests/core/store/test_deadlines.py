@@ -7,6 +7,7 @@ from sqlmodel import select
 from app.reactions import REACTIONS
 from core.access import Role
 from core.outages import OutageEntry
+from core.store.batch import CommandFailed
 from core.store.command import Command
 from core.store.deadlines import next_due, set_deadline
 from core.store.sequencer import Sequencer
@@ -23,7 +24,7 @@ class Ring(Command[datetime]):
 
     def run(self, tx) -> datetime:
         if self.broken_until and tx.now < self.broken_until:
-            raise ZeroDivisionError
+            tx.session.connection().exec_driver_sql("SELECT * FROM no_such_table")
         return tx.now
 
 
@@ -91,6 +92,24 @@ def test_a_failing_deadline_blocks_no_other_and_is_tried_again(world):
     world.wait(minutes=1)
     assert rung(world) == ["sound", "broken"]
     assert world.exchange.audit() == []
+
+
+def test_an_sql_error_in_a_deadline_fails_no_command_and_no_start_and_is_tried_ever_less_often(world):
+    set_alarm(world, "broken", "10:00", broken_until=at("2026-03-17 00:00"))
+    world.restart(down_until=at("2026-03-16 10:00"))
+    waits = []
+    for _try in range(6):
+        due_at = world.ask(None, next_due, "alarm:broken")
+        waits.append((due_at - world.clock.now()) // timedelta(minutes=1))
+        world.clock.move_to(due_at)
+        assert world.do(None, Ring()) == due_at
+    assert waits == [1, 2, 4, 8, 15, 15]
+
+
+def test_an_sql_error_in_a_command_fails_no_other_in_its_batch(world):
+    with world.one_batch():
+        broken, sound = world.send(None, Ring("", at("2026-03-17 00:00"))), world.send(None, Ring())
+    assert (type(broken.exception()), sound.result()) == (CommandFailed, START)
 
 
 @pytest.mark.rule("ARB-8")

@@ -55,3 +55,16 @@ def test_secrets_and_files_are_part_of_the_content(one_world):
         key = type(make("one")).__name__
         assert world.do(ALPHA.client, make("one"), key) == world.do(ALPHA.client, make("one"), key)
         assert world.refused(ALPHA.client, make("two"), key).code == "idempotency_key_reused"
+
+
+@pytest.mark.rule("GEN-9")
+@pytest.mark.parametrize("amount", [1, -1], ids=["accepted", "refused"])
+def test_a_stored_outcome_that_no_longer_reads_is_not_done_again_and_spoils_no_other_command(world, amount):
+    first, other = (CreditAccount(ALPHA.account, Decimal(one), "A payment") for one in (amount, 10))
+    world.send(OPERATOR, first, "old").exception()
+    world.sql("UPDATE journal SET outcome = '[]' WHERE id = (SELECT max(seq) FROM idempotency_key)")
+    before = Decimal(world.money(ALPHA)[0])
+    with world.one_batch():
+        repeated, innocent = world.send(OPERATOR, first, "old"), world.send(OPERATOR, other, "new")
+    assert (repeated.exception().code, innocent.exception()) == ("outcome_unreadable", None)
+    assert Decimal(world.money(ALPHA)[0]) == before + 10

@@ -1,4 +1,4 @@
-"""Doubts about the clock, the faults of deadlines, and indexes by which a bid reads no earlier bids."""
+"""Doubts about the clock, the faults of deadlines, and indexes that keep commands short."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -11,6 +11,7 @@ INSTANT = sa.DateTime(timezone=True)
 
 INDEXES: dict[str, list[tuple[str, ...]]] = {
     "auction_bid": [("auction_id", "price_minor"), ("auction_id", "account_id")],
+    "deal": [("instrument_id", "day", "price_units")],
     "placement_bid": [("placement_id", "account_id"), ("placement_id", "group")],
     "users": [("client_id",)],
 }
@@ -32,6 +33,11 @@ def upgrade() -> None:
     )
     failing = sa.text("failures > 0 AND done_at IS NULL")
     op.create_index("ix_outbox_failing", "outbox", ["lane"], sqlite_where=failing, postgresql_where=failing)
+    is_open = sa.text("remaining_units > 0")
+    op.drop_index("ix_hold_open", "hold")
+    op.create_index(
+        "ix_hold_open", "hold", ["account_id", "backs"], sqlite_where=is_open, postgresql_where=is_open
+    )
     for table, indexes in INDEXES.items():
         for columns in indexes:
             op.create_index(f"ix_{table}_{'_'.join(columns)}", table, list(columns))
