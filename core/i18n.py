@@ -27,6 +27,11 @@ def catalog(language: Language) -> dict[str, str]:
         return {str(entry.id): str(entry.string) for entry in read_po(source) if entry.id and entry.string}
 
 
+@cache
+def _marks(language: Language) -> tuple[str, str]:
+    return get_group_symbol(language), get_decimal_symbol(language)
+
+
 @dataclass(frozen=True)
 class Reader:
     """Somebody who reads in one language and sees times in the exchange's zone."""
@@ -51,7 +56,7 @@ class Reader:
     @property
     def marks(self) -> tuple[str, str]:
         """What stands between thousands, and before the decimals."""
-        return get_group_symbol(self.language), get_decimal_symbol(self.language)
+        return _marks(self.language)
 
     def number(self, value: Decimal) -> str:
         """Every digit that the value has: Babel's own formatter would round."""

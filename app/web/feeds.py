@@ -1,4 +1,4 @@
-"""The open bidding rooms. After a commit a room is read once, and each of its feeds takes its own view."""
+"""The open bidding rooms. A change to a room is worked out once, and each of its feeds takes its own view."""
 
 import asyncio
 import logging
@@ -7,15 +7,17 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
 from app.web.limits import TooOften
-from auctions.procurement.moves import AuctionChanged
-from auctions.procurement.queries.room import Room
+from auctions.procurement.moves import AuctionChanged, NewBid
+from auctions.procurement.queries.room import Room, with_bids
 from core.members.directory import AccessChanged
 from core.store.writer import EventsMissed
 
 log = logging.getLogger(__name__)
 
 PAUSE_SECONDS = 0.04
-"""Between two readings of one room, so that a burst of bids costs only a few."""
+"""Between two changes of one room on the screens, so that a burst of bids costs only a few."""
+REREAD_SECONDS = 15
+"""For what no event tells of, such as a corrected name."""
 
 ReadRoom = Callable[[int, Room | None], Awaitable[Room]]
 """Gets an auction's id, and the room as it was last read."""
@@ -34,19 +36,27 @@ class _Watch:
     asked: int = 0
     answered: int = 0
     loop: asyncio.AbstractEventLoop = field(default_factory=asyncio.get_running_loop)
+    _changes: list[NewBid | None] = field(default_factory=list)
     _reading: asyncio.Task[None] | None = None
 
-    def ask(self) -> int:
+    def ask(self, bid: NewBid | None = None) -> int:
         """`room` is as new as this call once `answered` has reached the number that it returns."""
-        self.asked, self.read_at = self.asked + 1, self.loop.time()
+        self.asked += 1
+        self._changes.append(bid)
+        if bid is None:
+            self.read_at = self.loop.time()
         if self._reading is None or self._reading.done():
             self._reading = self.loop.create_task(self._catch_up())
         return self.asked
 
     async def _catch_up(self) -> None:
         while self.subscriptions and (asked := self.asked) > self.answered:
+            changes, self._changes = self._changes, []
             try:
-                self.room = await self.read(self.auction_id, self.room) if self.read else None
+                if self.room is not None and None not in changes:
+                    self.room = with_bids(self.room, list(filter(None, changes)))
+                else:
+                    self.room = await self.read(self.auction_id, self.room) if self.read else None
             except Exception:
                 log.exception("The room of auction %d could not be read", self.auction_id)
                 self.room = None
@@ -63,10 +73,13 @@ class Subscription:
     loop: asyncio.AbstractEventLoop = field(default_factory=asyncio.get_running_loop)
     woken: asyncio.Event = field(default_factory=asyncio.Event)
     watch: _Watch | None = None
+    doubted: bool = True
+    """Whether its user's access may have changed."""
     _first_asked: int = 0
 
     def wake(self) -> None:
         """From any thread."""
+        self.doubted = True
         with suppress(RuntimeError):
             self.loop.call_soon_threadsafe(self.woken.set)
 
@@ -78,15 +91,15 @@ class Subscription:
             timer.cancel()
         self.woken.clear()
 
-    async def room(self, oldest_seconds: float) -> Room | None:
-        """Never older than the subscription. An old one is read again, for what no event tells of."""
+    async def room(self) -> Room | None:
+        """Never older than the subscription."""
         if (watch := self.watch) is None:
             return None
         self._first_asked = self._first_asked or watch.ask()
-        if self.loop.time() - watch.read_at > oldest_seconds:
+        if self.loop.time() - watch.read_at > REREAD_SECONDS:
             watch.ask()
         while watch.answered < self._first_asked:
-            await self.wait(oldest_seconds)
+            await self.wait(REREAD_SECONDS)
         return watch.room
 
 
@@ -121,14 +134,15 @@ class Feeds:
     def hear(self, events: Sequence[object]) -> None:
         if not self._subscriptions:
             return
-        auctions = {event.auction_id for event in events if isinstance(event, AuctionChanged)}
-        users = {event.user_id for event in events if isinstance(event, AccessChanged)}
-        for watch in map(
-            self._watches.get, list(self._watches) if EventsMissed in map(type, events) else auctions
-        ):
-            if watch is not None:
+        changes = [event for event in events if isinstance(event, AuctionChanged)]
+        if EventsMissed in map(type, events):
+            self.wake_all()
+            changes = list(map(AuctionChanged, list(self._watches)))
+        for change in changes:
+            if (watch := self._watches.get(change.auction_id)) is not None:
                 with suppress(RuntimeError):
-                    watch.loop.call_soon_threadsafe(watch.ask)
+                    watch.loop.call_soon_threadsafe(watch.ask, change.bid)
+        users = {event.user_id for event in events if isinstance(event, AccessChanged)}
         for subscription in list(self._subscriptions) if users else ():
             if subscription.user_id in users:
                 subscription.wake()

@@ -1,6 +1,6 @@
 """The bidding room, pushed: as server-sent events for programs, and over a WebSocket for pages.
 
-Each `room` event is the whole room, so a client that reconnects or misses one is right after the next.
+The first `room` event is the whole room, so a client that reconnects is right at once.
 A browser opens only six HTTP/1.1 connections to a site, and WebSockets do not count among them.
 """
 
@@ -17,20 +17,21 @@ from app.web.caller import Caller, NotLoggedIn
 from app.web.limits import TooOften, payer_of
 from app.web.problems import trouble_of
 from app.web.sockets import Socket, serve_socket
-from auctions.procurement.queries.room import RoomView, show_room, view_of
+from auctions.procurement.queries.room import RoomView, enter_room, view_of
 from core.access import Actor
 from core.members.tables import CredentialKind
 from core.refusal import Refusal
 
 HEARTBEAT_SECONDS = 3
 RECONNECT_MILLISECONDS = 1000
+_TWO_BEATS = timedelta(seconds=2 * HEARTBEAT_SECONDS)
 
 Show = Callable[[RoomView], str]
 
 
 async def room_feed(caller: Caller, auction_id: int, show: Show) -> ServerSentEvent:
     # A refusal must come before the stream starts, while it can still be a status code.
-    await caller.ask(show_room, auction_id)
+    await caller.ask(enter_room, auction_id)
     service = caller.service
     service.feeds.check_room_for(caller.actor.user_id)
     identify = partial(service.passes.identify, caller.credential_kind, caller.presented_secret())
@@ -56,7 +57,7 @@ async def serve_room_socket(socket: Socket, login: str | None, auction_id: int, 
             if (actor := await identify()).user_id is None:
                 raise NotLoggedIn
             service.requests.count(payer_of(actor))
-            await service.ask(actor, show_room, auction_id)
+            await service.ask(actor, enter_room, auction_id)
             service.feeds.check_room_for(actor.user_id)
         except (Refusal, NotLoggedIn, TooOften) as error:
             await socket.close(4000 + trouble_of(error).status)
@@ -73,19 +74,23 @@ async def _events(
     service: Service, identify: Callable[[], Awaitable[Actor]], auction_id: int, show: Show
 ) -> AsyncGenerator[tuple[str, str], None]:
     feeds, exchange = service.feeds, service.exchange
-    shown, beat_at, beat_time = None, 0.0, exchange.now()
-    with feeds.subscribe(auction_id, (await identify()).user_id) as subscription:
-        while not feeds.closing and (room := await subscription.room(HEARTBEAT_SECONDS)) is not None:
-            actor = await identify()
+    shown, beat_at, beat_time, actor = None, 0.0, exchange.now(), await identify()
+    with feeds.subscribe(auction_id, actor.user_id) as subscription:
+        while not feeds.closing and (room := await subscription.room()) is not None:
+            now = exchange.now()
+            is_beat = now - beat_time > _TWO_BEATS or time.monotonic() >= beat_at
+            # An authority can also run out by the clock, of which no event tells.
+            if subscription.doubted or is_beat:
+                subscription.doubted = False
+                actor = await identify()
             if actor.user_id is None or (view := view_of(room, actor)) is None:
                 yield "closed", "authority_ended"
                 return
-            now = exchange.now()
-            if now - beat_time > timedelta(seconds=2 * HEARTBEAT_SECONDS) or time.monotonic() >= beat_at:
+            if is_beat:
                 beat_at, beat_time = time.monotonic() + HEARTBEAT_SECONDS, now
                 yield "clock", now.isoformat()
             # Only a change that this reader may see is sent: in a sealed auction, even a ping would tell.
-            if view != shown:
-                shown = view
+            has_changed, shown = view != shown, view
+            if has_changed:
                 yield "room", show(view)
             await subscription.wait(beat_at - time.monotonic())

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from sqlmodel import col, select
 
 from auctions.procurement import deposits
-from auctions.procurement.moves import Moved, check_move, publish_list, tell
+from auctions.procurement.moves import AuctionChanged, Moved, check_move, publish_list, tell
 from auctions.procurement.procedure import Procedure, procedure_of
 from auctions.procurement.states import BEFORE_BIDDING, Move, State
 from auctions.procurement.tables import Application, Fate, Paper, RefusalGround, Standing
@@ -183,6 +183,7 @@ class PlaceDeposit(Command[None]):
                 "deposit_late", _("Deposits were due before {moment}.", moment=due_at), rule="PRO-8"
             )
         deposits.take(tx, procedure, application.account_id)
+        tx.emit(AuctionChanged(self.auction_id))
         text = _("Your deposit of {amount} is held.", amount=MONEY.decimal(procedure.terms.deposit_minor))
         tell(tx, procedure, [procedure.party(application)], text)
 

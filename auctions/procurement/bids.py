@@ -8,7 +8,15 @@ from msgspec import Struct
 
 from auctions.procurement import bidding, states, timetable
 from auctions.procurement.bidding import Direction, Extension
-from auctions.procurement.moves import AuctionChanged, check_move, make_move, reschedule, set_timetable, tell
+from auctions.procurement.moves import (
+    AuctionChanged,
+    NewBid,
+    check_move,
+    make_move,
+    reschedule,
+    set_timetable,
+    tell,
+)
 from auctions.procurement.procedure import MARKET, Procedure, procedure_of
 from auctions.procurement.states import Move, State
 from auctions.procurement.tables import Bid
@@ -130,21 +138,23 @@ class PlaceBid(Command[BidPlaced]):
         checked, terms = _check_bid(procedure, self.price), procedure.terms
         require_unrestricted(tx, tx.actor.member_id or 0, MARKET)
         require_unhalted(tx, MARKET)
-        bid = Bid(
-            origin=self.origin.address if self.origin else None,
-            auction_id=self.auction_id,
-            account_id=checked.account_id,
-            user_id=tx.user_id,
-            bidder=checked.bidder,
-            at=tx.now,
-            price_minor=checked.price_minor,
-        )
+        bid = NewBid(tx.next_id(Bid), checked.account_id, checked.bidder, tx.now, checked.price_minor)
         best = procedure.best_bid()
         takes_lead = bidding.takes_lead(terms.direction, best.price_minor if best else None, bid.price_minor)
         if takes_lead and terms.extension:
             _extend(tx, procedure)
-        tx.add(bid)
-        tx.emit(AuctionChanged(self.auction_id))
+        tx.append(
+            Bid,
+            bid.id,
+            origin=self.origin.address if self.origin else None,
+            auction_id=self.auction_id,
+            account_id=bid.account_id,
+            user_id=tx.user_id,
+            bidder=bid.bidder,
+            at=bid.at,
+            price_minor=bid.price_minor,
+        )
+        tx.emit(AuctionChanged(self.auction_id, bid))
         keeps_lead = best is not None and best.bidder == bid.bidder
         leads = None if terms.visibility is Visibility.SEALED else takes_lead or keeps_lead
         return BidPlaced(

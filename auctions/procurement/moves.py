@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict
+from datetime import datetime
 
 from msgspec import Struct
 from sqlmodel import select
@@ -24,10 +25,20 @@ from core.text import Text, _
 _DESPITE_INTERRUPTION = (Move.CANCEL, Move.POSTPONE, Move.RESUME)
 
 
+class NewBid(Struct, frozen=True):
+    id: int
+    account_id: int
+    bidder: str
+    at: datetime
+    price_minor: int
+
+
 class AuctionChanged(Struct):
     """An event on which the bidding room's feeds look again."""
 
     auction_id: int
+    bid: NewBid | None = None
+    """If this is all that has changed, they need no query."""
 
 
 class AuctionMoved(Struct):

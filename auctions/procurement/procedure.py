@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields
 from datetime import datetime
 from functools import cached_property
 
+from sqlalchemy import bindparam
 from sqlmodel import col, func, select
 
 from auctions.procurement import bidding
@@ -25,7 +26,7 @@ from auctions.procurement.terms import Security
 from auctions.procurement.timetable import Timetable
 from clearing.deals import Side, goods_vat_rate
 from core.access import Role
-from core.members.parties import Party, own_rows, party_of
+from core.members.parties import Party, party_of
 from core.members.tables import Account
 from core.money import RATE, share_minor
 from core.reference import RulebookVersion
@@ -37,6 +38,29 @@ from core.text import _
 
 MARKET = "commodities"
 IS_LIVE = col(Application.standing).in_((Standing.PENDING, Standing.ADMITTED))
+
+# Built once: for a bid, building a query costs more than running it.
+_APPLICATIONS_OF_MEMBER = (
+    select(Application, Account.client_id)
+    .join(Account)
+    .where(
+        Application.auction_id == bindparam("auction_id"),
+        Account.member_id == bindparam("member_id"),
+        IS_LIVE,
+    )
+    .order_by(col(Application.id))
+)
+_OF_AUCTION = Bid.auction_id == bindparam("auction_id")
+_BEST_BID = {
+    direction: select(Bid)
+    .where(
+        _OF_AUCTION,
+        Bid.price_minor == select(best(Bid.price_minor)).where(_OF_AUCTION).correlate(None).scalar_subquery(),
+    )
+    .order_by(col(Bid.id))
+    .limit(1)
+    for direction, best in ((Direction.DESCENDING, func.min), (Direction.ASCENDING, func.max))
+}
 
 
 def rules_of(version: RulebookVersion) -> ProcurementRules:
@@ -174,11 +198,10 @@ class Procedure:
 
     def own_application(self) -> Application | None:
         """A broker has at most one client in an auction (PRO-6), so the actor has at most one."""
-        own = own_rows(self.context.actor, Account.member_id, Account.client_id)
-        query = (
-            select(Application).join(Account).where(Application.auction_id == self.auction.id, IS_LIVE, own)
-        )
-        return self.context.session.exec(query.order_by(col(Application.id))).first()
+        actor = self.context.actor
+        of_member = {"auction_id": self.auction.id, "member_id": actor.member_id}
+        found = self.context.session.exec(_APPLICATIONS_OF_MEMBER, params=of_member).all()
+        return next((one for one, client_id in found if actor.stands_for(actor.member_id, client_id)), None)
 
     def deposits(self) -> list[Deposit]:
         query = select(Deposit).where(Deposit.auction_id == self.auction.id)
@@ -197,11 +220,8 @@ class Procedure:
 
     def best_bid(self) -> Bid | None:
         """The first of `ranked`, without reading the others (PRO-12)."""
-        best = func.min if self.terms.direction is Direction.DESCENDING else func.max
-        of_auction = Bid.auction_id == self.auction.id
-        price = select(best(Bid.price_minor)).where(of_auction).correlate(None).scalar_subquery()
-        query = select(Bid).where(of_auction, Bid.price_minor == price)
-        return self.context.session.exec(query.order_by(col(Bid.id)).limit(1)).first()
+        query = _BEST_BID[self.terms.direction]
+        return self.context.session.exec(query, params={"auction_id": self.auction.id}).first()
 
     def last_price_minor(self, account_id: int) -> int | None:
         query = select(Bid.price_minor).where(Bid.auction_id == self.auction.id, Bid.account_id == account_id)

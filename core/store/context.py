@@ -3,10 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from datetime import date, datetime
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TypeVar, cast
 
+from sqlalchemy import bindparam
 from sqlmodel import Session, select
+from sqlmodel.sql.expression import SelectOfScalar
 
 from core.access import Actor
 from core.calendar import Calendar
@@ -16,6 +18,12 @@ from core.store.columns import LARGEST_INTEGER, Record
 from core.text import _
 
 R = TypeVar("R", bound=Record)
+
+
+@cache
+def _by_id(table: type[Record]) -> SelectOfScalar[Record]:
+    """Built once. `Session.get` builds its query each time, which costs more than running it."""
+    return select(table).where(table.__table__.c.id == bindparam("id"))
 
 
 class Context(ABC):
@@ -48,7 +56,8 @@ class Context(ABC):
     def get(self, table: type[R], row_id: int, field: str | None = None) -> R:
         known = self._rows_read()
         if (row := known.get((table, row_id))) is None:
-            row = self.session.get(table, row_id) if 0 < row_id <= LARGEST_INTEGER else None
+            if 0 < row_id <= LARGEST_INTEGER:
+                row = self.session.exec(_by_id(table), params={"id": row_id}).first()
             if row is None:
                 raise not_found(field=field)
             known[table, row_id] = row

@@ -102,7 +102,9 @@ class Transaction(Context):
     def session(self) -> Session:
         if self._session is None:
             self._workspace.flush()
-            self._session = Session(self._workspace.connection, join_transaction_mode="create_savepoint")
+            self._session = Session(
+                self._workspace.connection, join_transaction_mode="create_savepoint", expire_on_commit=False
+            )
             self._session.connection()
         return self._session
 
@@ -143,6 +145,7 @@ class Transaction(Context):
             self.seal(type(row), row)
         self.session.add(row)
         self.session.flush()
+        self._rows_read()[type(row), row.id] = row
         return row
 
     def append(self, table: type[Record], taken_id: int | None = None, /, **values: Any) -> int:

@@ -24,7 +24,7 @@ from tests.support import crowds, procurement
 from tests.support.world import OPERATOR, World
 
 BIDDERS, AUCTIONS, BIDS_EACH, WATCHED_BY = 500, 20, 3, 195
-START_PRICE = 1_000_000
+START_PRICE, BIDS_TIMED = 1_000_000, 40
 _BEST = re.compile(r'data-best="(\d+)')
 
 
@@ -62,6 +62,8 @@ class _Screens:
                 proxy=None,
                 max_size=None,
             )
+            while not (await socket.recv()).startswith("room"):
+                pass
             self.shown.append((auction, prices := []))
             self._tasks.append(asyncio.create_task(self._watch(socket, prices)))
 
@@ -107,12 +109,12 @@ async def _cost_of_a_bid(bidding, process, auction, firms):
     """In ms of the server's processor time, less what it uses meanwhile anyway. No two share a reading."""
     await asyncio.sleep(1)
     used, began = _cpu_seconds(process), time.perf_counter()
-    for number, firm in enumerate(firms[:60]):
+    for number, firm in enumerate(firms[:BIDS_TIMED]):
         await bidding.bid(auction, firm, began + number * 0.2)
     await asyncio.sleep(0.2)
     busy, seconds = _cpu_seconds(process) - used, time.perf_counter() - began
     await asyncio.sleep(seconds)
-    return 1000 * (2 * busy - (_cpu_seconds(process) - used)) / 60
+    return 1000 * (2 * busy - (_cpu_seconds(process) - used)) / BIDS_TIMED
 
 
 def _p99(seconds):
@@ -141,6 +143,9 @@ async def _run(served, process, rooms, crowded, closes_at, report):
     cookie, bidding = next(iter(cookies)).replace("csrf", "login"), _Bidding(served)
     for firm in crowded[1]:
         await bidding.bid(crowded[0], firm)
+    # As each has logged in before the last minute.
+    for firm in (firm for firms in rooms.values() for firm in firms):
+        served.call(firm.trader, "GET", "/api/v1/me")
     alone = await _cost_of_a_bid(bidding, process, *crowded)
     report("A bid with no room open", f"{alone:.1f} ms of processor time")
     for count in (50, WATCHED_BY):

@@ -1,10 +1,16 @@
+import random
 import re
+from decimal import Decimal
 
 import pytest
 from playwright.sync_api import expect
 
+from auctions.procurement.bids import PlaceBid
+from auctions.procurement.queries.room import show_room
+from auctions.procurement.terms import Visibility
+from tests.support import crowds
 from tests.support.nodes import eventually
-from tests.support.procurement import bid, opened
+from tests.support.procurement import bid, opened, view
 from tests.support.world import ALPHA, BETA
 
 
@@ -81,3 +87,24 @@ def test_with_twenty_rooms_open_in_one_browser_a_bid_goes_through_and_all_show_i
     expect(tabs[-1].locator("#flash")).to_contain_text("It arrived on")
     for tab in tabs:
         expect(tab.locator("#best")).to_contain_text("950.00")
+
+
+@pytest.mark.rule("PRO-9")
+def test_the_places_on_a_screen_that_has_followed_the_bids_are_those_of_a_fresh_page(site, open_page):
+    firms, dice = crowds.brokers(world := site.world, 6), random.Random(9)
+    auction = crowds.auction_of(world, firms, visibility=Visibility.NAMES)
+    world.move_to(view(world, auction).timetable.opens_at)
+    page = open_page(site.address, site.login_cookie(firms[0].trader))
+    page.goto(f"/auctions/{auction}/room")
+    eventually(lambda: len(site.service.feeds))
+    for burst in range(8):
+        bids = [
+            (one.trader, PlaceBid(auction, Decimal(dice.randint(90, 95) - burst)))
+            for one in dice.sample(firms, 3)
+        ]
+        crowds.do_all(world, bids)
+        places = world.ask(firms[0].trader, show_room, auction).places
+        rows = [
+            re.compile(rf"^\s*{one.rank}\s.*{one.bidder}\s.*\s{one.price}\s", re.DOTALL) for one in places
+        ]
+        expect(page.locator("#places tbody tr")).to_have_text(rows)

@@ -126,7 +126,8 @@ def faults(connection, today, first_entry, answered):
 
 
 _CLOSES = {
-    "auction": "SELECT closes_at FROM auction_timetable WHERE auction_id = :id AND seq < :seq ORDER BY id DESC",
+    "auction": """
+        SELECT closes_at FROM auction_timetable WHERE auction_id = :id AND seq < :seq ORDER BY id DESC""",
     "session": "SELECT closes_at FROM trading_session WHERE id = :id",
 }
 _ANSWER = """

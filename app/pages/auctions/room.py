@@ -79,7 +79,7 @@ async def feed(request: Visit, auction_id: FromPath[int]) -> ServerSentEvent:
 async def live(socket: WebSocket[Any, Any, Any], auction_id: FromPath[int]) -> None:
     service: Service = socket.app.state.service
     board = Board(Reader(language_of(socket), service.zone), service.exchange.profile.currency)
-    await serve_room_socket(socket, login_of(socket), auction_id, board.draw)
+    await serve_room_socket(socket, login_of(socket), auction_id, board.draw_next)
 
 
 ROUTES = (room, feed, live)

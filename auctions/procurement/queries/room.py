@@ -1,6 +1,8 @@
 """The bidding room, as one participant, the initiator or the exchange sees it."""
 
-from dataclasses import dataclass
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
@@ -10,8 +12,9 @@ from msgspec import Struct
 from msgspec.structs import replace
 from sqlmodel import col, select
 
-from auctions.procurement.bidding import Direction
+from auctions.procurement.bidding import Direction, Offer, ranking
 from auctions.procurement.bids import NO_DEPOSIT
+from auctions.procurement.moves import NewBid
 from auctions.procurement.procedure import IS_LIVE, Procedure, procedure_of
 from auctions.procurement.states import State
 from auctions.procurement.tables import Application, Bid, Deposit, Fate
@@ -93,11 +96,13 @@ class Room:
     """The ids of its member and its client."""
     entrants: dict[int | None, Entrant]
     """By member: a broker has at most one client in an auction (PRO-6)."""
-    ranks: dict[str, int]
-    best: list[Bid]
-    """Each bidder's, best first."""
-    bids: dict[str, list[OwnBid]]
-    last_bid_id: int
+    names: dict[int, tuple[str, str]]
+    """Of each applicant and its broker, by account."""
+    ranks: dict[str, int] = field(default_factory=dict)
+    best: Sequence[NewBid] = ()
+    """Each bidder's."""
+    bids: dict[str, list[OwnBid]] = field(default_factory=dict)
+    last_bid_id: int = 0
 
 
 class OwnStanding(NamedTuple):
@@ -122,11 +127,15 @@ def show_room(context: Context, auction_id: int) -> RoomView:
     return view
 
 
+def enter_room(context: Context, auction_id: int) -> Procedure:
+    if not may_enter(procedure := procedure_of(context, auction_id)):
+        raise _not_admitted()
+    return procedure
+
+
 def own_standing(context: Context, auction_id: int) -> OwnStanding:
     """The part of `show_room` that a bid rests on (GEN-10). It reads no other bids, so the writer can ask."""
-    procedure = procedure_of(context, auction_id)
-    if not may_enter(procedure):
-        raise _not_admitted()
+    procedure = enter_room(context, auction_id)
     terms, own = procedure.terms, procedure.own_application()
     best = (
         procedure.best_bid() if context.actor.is_staff or terms.visibility is not Visibility.SEALED else None
@@ -151,17 +160,6 @@ def read_room(context: Context, auction_id: int, before: Room | None) -> Room:
 
 def _read(procedure: Procedure, before: Room | None) -> Room:
     terms, auction, initiator = procedure.terms, procedure.auction, procedure.initiator.account
-    last_id, bids = (before.last_bid_id, dict(before.bids)) if before else (0, {})
-    query = select(Bid).where(Bid.auction_id == auction.id, Bid.id > last_id).order_by(col(Bid.id))
-    new = procedure.context.session.exec(query).all()
-    for bid in new:
-        bids[bid.bidder] = [OwnBid(bid.at, MONEY.decimal(bid.price_minor)), *bids.get(bid.bidder, ())]
-    best = procedure.ranked([*sorted(before.best if before else (), key=lambda bid: bid.id), *new])
-    entrants, names = _entrants(procedure)
-    places = [
-        Place(rank, bid.bidder, *names[bid.account_id], MONEY.decimal(bid.price_minor), bid.at)
-        for rank, bid in enumerate(best, 1)
-    ]
     whole = RoomView(
         auction_id=auction.id,
         state=procedure.state,
@@ -173,15 +171,44 @@ def _read(procedure: Procedure, before: Room | None) -> Room:
         extensions=auction.extensions,
         start_price=MONEY.decimal(terms.start_minor),
         step=MONEY.decimal(terms.step_minor) if terms.step_minor else None,
-        best_price=places[0].price if places else None,
-        places=places,
+        best_price=None,
+        places=[],
         bidder=None,
         rank=None,
         own_bids=[],
         hindrance=_WATCHING,
     )
-    owners, ranks = (initiator.member_id, initiator.client_id), {one.bidder: one.rank for one in places}
-    return Room(whole, owners, entrants, ranks, best, bids, new[-1].id if new else last_id)
+    room = Room(whole, (initiator.member_id, initiator.client_id), *_entrants(procedure))
+    if before is not None:
+        room = dataclasses.replace(room, best=before.best, bids=before.bids, last_bid_id=before.last_bid_id)
+    columns = (Bid.__table__.c[name] for name in NewBid.__struct_fields__)
+    newer = sqlalchemy.select(*columns).where(
+        col(Bid.auction_id) == auction.id, col(Bid.id) > room.last_bid_id
+    )
+    found = procedure.context.session.connection().execute(newer.order_by(col(Bid.id)))
+    return with_bids(room, [NewBid(*row) for row in found])
+
+
+def with_bids(room: Room, bids: Sequence[NewBid]) -> Room:
+    """They are in order of arrival. Those that the room has already are passed over."""
+    new, own = [bid for bid in bids if bid.id > room.last_bid_id], dict(room.bids)
+    for bid in new:
+        own[bid.bidder] = [OwnBid(bid.at, MONEY.decimal(bid.price_minor)), *own.get(bid.bidder, ())]
+    known = {bid.id: bid for bid in (*room.best, *new)}
+    offers = (Offer(bid.bidder, bid.price_minor, bid.id) for bid in known.values())
+    best = [known[offer.arrival] for offer in ranking(room.whole.direction, offers)]
+    places = [
+        Place(rank, bid.bidder, *room.names[bid.account_id], MONEY.decimal(bid.price_minor), bid.at)
+        for rank, bid in enumerate(best, 1)
+    ]
+    return dataclasses.replace(
+        room,
+        whole=replace(room.whole, best_price=places[0].price if places else None, places=places),
+        ranks={place.bidder: place.rank for place in places},
+        best=best,
+        bids=own,
+        last_bid_id=new[-1].id if new else room.last_bid_id,
+    )
 
 
 def _entrants(procedure: Procedure) -> tuple[dict[int | None, Entrant], dict[int, tuple[str, str]]]:
