@@ -121,7 +121,7 @@ class Service:
         for worker in self.workers.values():
             worker.start()
         self._scheduler.add_job(self._wake_writer, "interval", seconds=WAKE_SECONDS)
-        self._scheduler.add_job(checkpoint, "interval", [self.exchange.engine], seconds=CHECKPOINT_SECONDS)
+        self._scheduler.add_job(self._checkpoint, "interval", seconds=CHECKPOINT_SECONDS)
         if self.sandbox is not None and self.sandbox.has_bots:
             self._scheduler.add_job(self.sandbox.let_bots_act, "interval", seconds=2)
         self._scheduler.start()
@@ -135,6 +135,9 @@ class Service:
         self.reading.close()
         for queue in self.queues.all():
             queue.close()
+
+    def _checkpoint(self) -> None:
+        self.exchange.writer.may_checkpoint = checkpoint(self.exchange.engine)
 
     def _wake_writer(self) -> None:
         # A writer that is too busy to be woken runs the deadlines anyway, before its next command.

@@ -17,6 +17,7 @@ from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
 
 WRITER_LOCK, _MIGRATION_LOCK = 0x427A5752, 0x427A4D47
 """PostgreSQL's advisory locks. Each database has its own."""
+_FAR_BEHIND_PAGES = 1000
 LEAST_FREE_BYTES = 16 * 2**20
 CONNECTING: dict[str, Any] = {
     "connect_timeout": 5,
@@ -84,9 +85,9 @@ def writers_connection(engine: Engine, patience_seconds: float = 1) -> Connectio
     """On PostgreSQL it holds the writer's lock, and must be invalidated rather than go back to the pool."""
     connection = engine.connect()
     if engine.dialect.name == "sqlite":
-        # 32 MB of pages. The writer checkpoints only if `checkpoint` has fallen 40 MB behind.
-        for pragma in ("cache_size=-32000", "wal_autocheckpoint=10000"):
-            connection.connection.cursor().execute(f"PRAGMA {pragma}")
+        # 32 MB of pages.
+        connection.connection.cursor().execute("PRAGMA cache_size=-32000")
+        allow_checkpoints(connection, is_allowed=True)
         return connection
     # The server takes a moment to notice that the last holder has gone.
     give_up_at = time.monotonic() + patience_seconds
@@ -120,11 +121,26 @@ def is_disk_full(engine: Engine) -> bool:
     return path is not None and shutil.disk_usage(path).free < LEAST_FREE_BYTES
 
 
-def checkpoint(engine: Engine) -> None:
-    """Copy SQLite's log into the database, which would otherwise pause the writer. It blocks nobody."""
-    if engine.dialect.name == "sqlite":
-        with closing(engine.raw_connection()) as connection, closing(connection.cursor()) as cursor:
-            cursor.execute("PRAGMA wal_checkpoint(PASSIVE)")
+def checkpoint(engine: Engine) -> bool:
+    """Copy SQLite's log into the database, which would otherwise pause the writer. It blocks nobody.
+
+    False if a long query has kept it far behind.
+    """
+    if engine.dialect.name != "sqlite":
+        return True
+    with closing(engine.raw_connection()) as connection, closing(connection.cursor()) as cursor:
+        cursor.execute("PRAGMA wal_checkpoint(PASSIVE)")
+        _is_busy, pages, copied = cursor.fetchone() or (0, 0, 0)
+    return pages - copied < _FAR_BEHIND_PAGES
+
+
+def allow_checkpoints(connection: Connection, *, is_allowed: bool) -> None:
+    """Under steady load only the writer can copy the log's last pages, and so let it start anew at 40 MB.
+
+    It must not while `checkpoint` is far behind, or one commit would copy all of that.
+    """
+    if connection.dialect.name == "sqlite":
+        connection.connection.cursor().execute(f"PRAGMA wal_autocheckpoint={10_000 * is_allowed}")
 
 
 def migration_config(connection: Connection | None = None) -> Config:

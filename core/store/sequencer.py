@@ -17,7 +17,7 @@ from sqlalchemy import Connection, Engine
 from core.clock import Clock
 from core.store.batch import Batch, CommandFailed, Head, read_head, scoped_key
 from core.store.command import Command, unwrapped
-from core.store.database import writers_connection
+from core.store.database import allow_checkpoints, writers_connection
 from core.store.due_work import DueWork
 from core.store.exchange_time import ExchangeTime
 from core.store.intake import BATCH_LIMIT, BUSY_BATCH, MOST_NAPS, NAP_SECONDS, Intake, Queued
@@ -74,6 +74,7 @@ class Sequencer(Writer):
         self._may_reconnect = connection is None
         self._head: Head | None = None
         self._stored_alive_at: datetime | None = None
+        self._checkpointing: tuple[Connection, bool] | None = None
         self._has_backlog = False
         self._after_backlog: list[tuple[Answer, object]] = []
 
@@ -160,6 +161,9 @@ class Sequencer(Writer):
             raise Unavailable("this process has lost the writer's lock")
         connection = self._connection = self._connection or writers_connection(self._engine)
         try:
+            if (wanted := (connection, self.may_checkpoint)) != self._checkpointing:
+                allow_checkpoints(connection, is_allowed=wanted[1])
+                self._checkpointing = wanted
             # Otherwise the first command's session would begin the transaction, and so commit it too.
             connection.begin()
             yield connection

@@ -45,6 +45,7 @@ class Writer(ABC):
         self.time = exchange_time or ExchangeTime(SystemClock())
         self.can_store = True
         """False from a failed commit until the next that succeeds."""
+        self.may_checkpoint = True
         self.longest_seconds: dict[str, float] = {}
         """By the names of the commands that this process has run."""
         self.listeners: list[Callable[[Sequence[object]], None]] = []
