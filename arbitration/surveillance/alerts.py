@@ -1,5 +1,6 @@
 """Raising alerts once a day has ended, and what an officer does with one."""
 
+from dataclasses import replace
 from datetime import date
 
 from sqlmodel import select
@@ -49,6 +50,8 @@ def review_day(context: Context, day: date) -> Reviewed:
     context.actor.require({Role.SYSTEM})
     review = Review(context, day)
     found = [*in_trading.findings(review), *in_auctions.findings(review), *in_money.findings(review)]
+    # Cut here, as unpickling a line for each of a day's deals would hold the GIL in the writer's process.
+    found = [replace(one, evidence=one.evidence[:MOST_EVIDENCE]) for one in found]
     return Reviewed(found, list(scores_on(context, day)))
 
 
@@ -84,7 +87,7 @@ class KeepReview(Command[None]):
                 state=State.OPEN,
             )
         )
-        for at, subject, text in found.evidence[:MOST_EVIDENCE]:
+        for at, subject, text in found.evidence:
             tx.append(AlertEvidence, alert_id=alert.id, at=at, subject=subject, text=text)
         return alert
 

@@ -121,8 +121,10 @@ class Sequencer(Writer):
         while not is_closed:
             requests = self._intake.take()
             is_closed = requests[-1] is self._intake.closing
+            had_backlog = self._has_backlog
             self._serve(requests)
-            while self._has_backlog:
+            # Nobody waits both for the command that began long work and for its first step.
+            while self._has_backlog and (had_backlog or not self._intake):
                 self._serve([])
                 if self._intake:
                     break

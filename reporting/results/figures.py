@@ -148,8 +148,7 @@ def _parts(context: Context, day: date, annulled: list[int]) -> Iterator[_Part]:
                 _book_prices(context, day, row, own),
             )
     standardized = select(Specification.id).where(col(Specification.lot_units) > 0)
-    outside_book = select(Deal.id).where(Deal.day == day, NOT_IN_BOOK).correlate(None)
-    query = select(*columns).where(col(Deal.id).in_(outside_book), col(Deal.id).not_in(annulled))  # type: ignore[call-overload]
+    query = select(*columns).where(Deal.day == day, NOT_IN_BOOK, col(Deal.id).not_in(annulled))  # type: ignore[call-overload]
     query = query.where(col(Deal.specification_id).in_(standardized))
     found = context.session.connection().execute(query.order_by(col(Deal.at), col(Deal.id))).all()
     for (specification_id, regime), deals in groupby(found, itemgetter(0, 1)):

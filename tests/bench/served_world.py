@@ -3,6 +3,7 @@
 Usage: python -m tests.bench.served_world FOLDER --port PORT
 """
 
+import gc
 import sys
 from contextlib import contextmanager
 from pathlib import Path
@@ -52,6 +53,9 @@ class Served:
 @contextmanager
 def served_world(folder):
     """Gives the process too."""
+    # Or the load generator's own pauses, over what the set-up has left, would count as the server's.
+    gc.collect()
+    gc.freeze()
     with _serving([sys.executable, "-m", __name__, folder], "/healthz") as (process, port, _seconds):
         yield Served(port), process
 

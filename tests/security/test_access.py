@@ -44,7 +44,7 @@ def routes_of(site):
     """A page that shows a form and takes it back is one route."""
     for route in create_app(site.service).site.routes:
         path = re.sub(r":\w+\}", "}", route.path)
-        methods = sorted(getattr(route, "methods", {"SOCKET"}) - {"OPTIONS", "HEAD"})
+        methods = sorted((route.methods or {"SOCKET"}) - {"OPTIONS", "HEAD"})
         is_form = methods == ["GET", "POST"] and not path.startswith("/api/")
         yield from (f"{method} {path}" for method in (["FORM"] if is_form else methods))
 

@@ -71,6 +71,7 @@ def test_a_refusal_is_a_problem_document_in_the_callers_language(site):
     reply = site.api(ALPHA.trader).post(f"/auctions/{auction}/bids", json={"price": "1000.00"})
     assert reply.headers["content-type"] == "application/problem+json"
     assert reply.json() == {
+        "arrived_at": "2026-03-31T05:00:00Z",
         "type": "/rules#PRO-9",
         "title": "Unprocessable Entity" if "Entity" in reply.json()["title"] else "Unprocessable Content",
         "status": 422,
