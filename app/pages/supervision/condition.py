@@ -63,6 +63,7 @@ def tasks(context: Context) -> Iterator[Task]:
 async def condition(request: Visit) -> Reply:
     view, exchange = await request.ask(show_condition), request.service.exchange
     forms = [(ConfirmTime, f"{PAGE}/time")] if view.clock else []
+    can_retry = view.deadlines and not view.clock
     is_failing = view.clock or view.deadlines or view.outbox
     record = RecordPage(
         _TITLE,
@@ -70,7 +71,7 @@ async def condition(request: Visit) -> Reply:
         [Fact(label, value) for label, value in _clocks(request)],
         state=(_("Needs attention"), "bad") if is_failing else (_("In order"), "good"),
         note=_STANDS_STILL if exchange.writer.time.in_doubt else None,
-        buttons=offered(request, *forms, *([(RetryDeadlines, f"{PAGE}/retry")] if view.deadlines else [])),
+        buttons=offered(request, *forms, *([(RetryDeadlines, f"{PAGE}/retry")] if can_retry else [])),
         tables=[
             (_("Scheduled steps that keep failing"), _DEADLINES, view.deadlines),
             (_("Outgoing work that keeps failing"), _OUTBOX, view.outbox),
