@@ -1,6 +1,5 @@
 """How the day stands now. Closing it records the same figures."""
 
-from collections import Counter
 from enum import StrEnum
 from typing import Any
 
@@ -18,6 +17,7 @@ from core.members.tables import FEES_ACCOUNT, UNMATCHED_ACCOUNT, Account
 from core.sessions.schedule import next_session, sessions_in
 from core.sessions.tables import SessionState
 from core.store.context import Context
+from core.store.sums import whole, wide_sum
 
 
 class Waiting(StrEnum):
@@ -57,25 +57,24 @@ def last_closed(context: Context) -> ClosedDay | None:
 
 def money_totals(context: Context) -> dict[str, int]:
     """By the columns of `ClosedDay`."""
-    totals = dict.fromkeys(("members_minor", "held_minor", "unmatched_minor", "fees_minor"), 0)
-    own = {UNMATCHED_ACCOUNT: "unmatched_minor", FEES_ACCOUNT: "fees_minor"}
-    query = select(Account.code, Account.member_id, Balance.total_units, Balance.held_units).join(Balance)
-    for code, member_id, total, held in context.session.exec(
-        query.where(Balance.asset == context.reference.currency)
-    ):
-        if member_id is not None:
-            totals["members_minor"] += total
-            totals["held_minor"] += held
-        elif code in own:
-            totals[own[code]] += total
-    return totals
+    money = select(Account.code).join(Balance).where(Balance.asset == context.reference.currency)
+
+    def total(units: Any, whose: Any) -> int:
+        return whole(*context.session.execute(money.with_only_columns(*wide_sum(units)).where(whose)).one())
+
+    of_members = col(Account.member_id).is_not(None)
+    return {
+        "members_minor": total(Balance.total_units, of_members),
+        "held_minor": total(Balance.held_units, of_members),
+        "unmatched_minor": total(Balance.total_units, ~of_members & (Account.code == UNMATCHED_ACCOUNT)),
+        "fees_minor": total(Balance.total_units, ~of_members & (Account.code == FEES_ACCOUNT)),
+    }
 
 
 def turnover(context: Context, after_id: int, last_id: int) -> dict[TransferKind, tuple[int, int]]:
-    """The number and the sum of the transfers of each kind. It is added up here, where no sum overflows."""
-    counts, sums = Counter[TransferKind](), Counter[TransferKind]()
+    """The number and the sum of the transfers of each kind."""
     within = (Transfer.id > after_id, Transfer.id <= last_id, Transfer.asset == context.reference.currency)
-    for kind, minor in context.session.exec(select(Transfer.kind, Transfer.units).where(*within)):
-        counts[TransferKind(kind)] += 1
-        sums[TransferKind(kind)] += minor
-    return {kind: (counts[kind], sums[kind]) for kind in TransferKind if counts[kind]}
+    query = select(Transfer.kind, func.count(), *wide_sum(Transfer.units)).where(*within)
+    rows = context.session.exec(query.group_by(Transfer.kind))
+    found = {TransferKind(kind): (count, whole(high, low)) for kind, count, high, low in rows}
+    return {kind: found[kind] for kind in TransferKind if kind in found}

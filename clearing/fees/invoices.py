@@ -2,14 +2,16 @@
 
 from datetime import date
 from itertools import compress
+from typing import Any
 
 from msgspec import Struct
+from sqlalchemy import Select
 from sqlmodel import col, func, select, update
 
 from clearing import ledger
 from clearing.fees.charges import charge_memberships
 from clearing.fees.rules import vat_by_rate
-from clearing.fees.tables import FOR_SERVICES, TO_INVOICE, UNPAID, Charge, Invoice
+from clearing.fees.tables import TO_INVOICE, UNPAID, Charge, Invoice, taxed_part
 from clearing.fees.tables import InvoiceState as State
 from clearing.ledger import Ledger
 from clearing.tables import TransferKind
@@ -26,6 +28,7 @@ from core.refusal import conflict, not_found
 from core.store.command import Command, Created
 from core.store.context import Context
 from core.store.steps import WorkStep, add_step
+from core.store.sums import whole, wide_sum
 from core.store.transaction import Transaction
 from core.subjects import number_of
 from core.text import Text, _
@@ -152,14 +155,15 @@ def _unpaid(tx: Transaction, invoice_id: int) -> Invoice:
 def _issue(tx: Transaction, member_id: int, last_day: date) -> Invoice | None:
     """None if the member has nothing to be invoiced."""
     own = (TO_INVOICE, col(Charge.day) <= last_day, col(Charge.member_id) == member_id)
-    names = ("rulebook_id", "amount_minor", "taken", "day", "kind", "vat_rate_units")
-    charges = tx.session.execute(select(*(Charge.__table__.c[name] for name in names)).where(*own)).all()
-    if not charges:
+    keys = (col(Charge.rulebook_id), col(Charge.taken), col(Charge.kind), col(Charge.vat_rate_units))
+    query = Select[Any](*keys, func.min(Charge.day), *wide_sum(Charge.amount_minor)).where(*own)
+    if not (groups := tx.session.execute(query.group_by(*keys)).all()):
         return None
-    rulebooks, amounts, are_taken, days, kinds, vat_rates = zip(*charges, strict=True)
+    rulebooks, are_taken, kinds, vat_rates, days, highs, lows = zip(*groups, strict=True)
+    amounts = list(map(whole, highs, lows))
     working_days = max(tx.reference.versions[one].rules.tariff.invoice_working_days for one in set(rulebooks))
     total, taken = sum(amounts), sum(compress(amounts, are_taken))
-    taxed = compress(zip(amounts, vat_rates, strict=True), (kind in FOR_SERVICES for kind in kinds))
+    taxed = map(taxed_part, kinds, amounts, vat_rates)
     invoice = Invoice(
         member_id=member_id,
         issued_at=tx.now,

@@ -83,8 +83,12 @@ class Charge(Sealed, table=True):
 
     @property
     def taxed(self) -> tuple[int, int]:
-        """The amount that bears VAT, and the rate. Fines in older data folders are stored with a rate."""
-        return (self.amount_minor, self.vat_rate_units) if self.kind in FOR_SERVICES else (0, 0)
+        return taxed_part(self.kind, self.amount_minor, self.vat_rate_units)
+
+
+def taxed_part(kind: ChargeKind, amount_minor: int, vat_rate_units: int) -> tuple[int, int]:
+    """The amount that bears VAT, and the rate. Fines in older data folders are stored with a rate."""
+    return (amount_minor, vat_rate_units) if kind in FOR_SERVICES else (0, 0)
 
 
 TO_INVOICE = col(Charge.invoice_id).is_(None) & col(Charge.dropped_at).is_(None)

@@ -4,8 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
-from itertools import groupby
-from operator import itemgetter, mul
 from typing import NamedTuple
 
 import msgspec
@@ -23,6 +21,7 @@ from core.members.parties import party_of
 from core.money import MONEY, divide_half_up, price_of, quantity_of
 from core.sessions.tables import TradingSession
 from core.store.context import Context
+from core.store.sums import whole, wide_sum
 from core.subjects import number_of
 from core.text import Text, _, joined
 from reporting.results.tables import Failure, Fate
@@ -131,7 +130,6 @@ class _Part(NamedTuple):
 
 def _parts(context: Context, day: date, annulled: list[int]) -> Iterator[_Part]:
     """The book keeps running totals, from which its annulled deals are taken."""
-    columns = (Deal.specification_id, Deal.regime, Deal.price_units, Deal.quantity_units, Deal.total_minor)
     gone = context.session.exec(select(Deal).where(col(Deal.id).in_(annulled))).all()
     books = select(BookDay).join(TradingSession).where(TradingSession.day == day, BookDay.deals > 0)
     for row in context.session.exec(books.order_by(col(BookDay.id))).all():
@@ -147,14 +145,35 @@ def _parts(context: Context, day: date, annulled: list[int]) -> Iterator[_Part]:
                 row.turnover_minor - sum(deal.total_minor for deal in own),
                 _book_prices(context, day, row, own),
             )
-    standardized = select(Specification.id).where(col(Specification.lot_units) > 0)
-    query = select(*columns).where(Deal.day == day, NOT_IN_BOOK, col(Deal.id).not_in(annulled))  # type: ignore[call-overload]
-    query = query.where(col(Deal.specification_id).in_(standardized))
-    found = context.session.connection().execute(query.order_by(col(Deal.at), col(Deal.id))).all()
-    for (specification_id, regime), deals in groupby(found, itemgetter(0, 1)):
-        prices, quantities, totals = list(zip(*deals, strict=True))[2:]
-        sums = (len(prices), sum(quantities), sum(map(mul, prices, quantities)), sum(totals))
-        yield _Part(specification_id, regime, *sums, (prices[0], max(prices), min(prices), prices[-1]))
+    yield from _parts_outside_book(context, day, annulled)
+
+
+def _parts_outside_book(context: Context, day: date, annulled: list[int]) -> Iterator[_Part]:
+    """The database adds up the deals at each price, so that a placement's thousands come as a few rows."""
+    counted = (
+        select(Deal.specification_id, Deal.price_units)
+        .join(Specification, col(Specification.id) == Deal.specification_id)
+        .where(Deal.day == day, NOT_IN_BOOK, col(Deal.id).not_in(annulled), col(Specification.lot_units) > 0)
+    )
+    keys = (col(Specification.instrument_id), col(Deal.regime), col(Deal.price_units))
+    sums = (func.count(), *wide_sum(Deal.quantity_units), *wide_sum(Deal.total_minor))
+    levels: defaultdict[tuple[int, Regime], list[tuple[int, int, int, int]]] = defaultdict(list)
+    for row in context.session.execute(counted.with_only_columns(*keys, *sums).group_by(*keys)):
+        levels[row[0], row[1]].append((row[2], row[3], whole(*row[4:6]), whole(*row[6:8])))
+    for (instrument_id, regime), own in levels.items():
+        deals = counted.where(Specification.instrument_id == instrument_id, Deal.regime == regime).limit(1)
+        specification_id, first = context.session.exec(deals.order_by(col(Deal.at), col(Deal.id))).one()
+        _id, last = context.session.exec(deals.order_by(col(Deal.at).desc(), col(Deal.id).desc())).one()
+        prices, counts, quantities, totals = zip(*own, strict=True)
+        yield _Part(
+            specification_id or 0,
+            regime,
+            sum(counts),
+            sum(quantities),
+            sum(price * quantity for price, quantity in zip(prices, quantities, strict=True)),
+            sum(totals),
+            (first or 0, max(prices), min(prices), last or 0),
+        )
 
 
 def _book_prices(context: Context, day: date, row: BookDay, annulled: list[Deal]) -> tuple[int, ...]:
@@ -207,21 +226,21 @@ def _summed(context: Context, day: date, code: str, parts: list[_Part]) -> Instr
 
 
 def public_deal(context: Context, deal: Deal) -> PublicDeal:
-    whole = deal_view(context, deal)
+    view = deal_view(context, deal)
     return PublicDeal(
-        number=whole.number,
+        number=view.number,
         day=deal.day,
-        at=whole.at,
-        regime=whole.regime,
-        origin=whole.origin,
+        at=view.at,
+        regime=view.regime,
+        origin=view.origin,
         buyer_broker=party_of(context, deal.buyer_account_id).member.name,
         seller_broker=party_of(context, deal.seller_account_id).member.name,
-        goods=whole.goods,
-        quantity=whole.quantity,
-        unit=whole.unit,
-        price=whole.price,
-        total=whole.total,
-        currency=whole.currency,
-        delivery_terms=whole.delivery_terms,
-        delivery_days=whole.settlement.delivery_days if whole.settlement else None,
+        goods=view.goods,
+        quantity=view.quantity,
+        unit=view.unit,
+        price=view.price,
+        total=view.total,
+        currency=view.currency,
+        delivery_terms=view.delivery_terms,
+        delivery_days=view.settlement.delivery_days if view.settlement else None,
     )
