@@ -121,7 +121,9 @@ class ResolveIncident(Command[None]):
         instrument = tx.get(Instrument, row.instrument_id) if row.instrument_id else None
         for market in row.halted.split():
             for session in sessions_in(tx, market, SessionState.OPEN) if self.end_day else ():
-                EndSession(session.id, row.resolution).run(tx)
+                # Past its hour, it is in the steps of its close already.
+                if tx.now < session.closes_at:
+                    EndSession(session.id, row.resolution).run(tx)
             if halted_by_whom(tx, market, instrument) is Role.OPERATOR:
                 record_halt(tx, market, instrument, False, text, tx.user_id, is_told=True)
         _tell_all(tx, row, text)

@@ -109,10 +109,8 @@ def cancel_halted(tx: Transaction, event: HaltLasts) -> None:
         select(Placement).where(Placement.state == State.BIDDING).order_by(col(Placement.id))
     ).all():
         case = Case(tx, row)
-        if (
-            case.instrument.market == event.market
-            and event.so_far.taken_from(row.opens_at, row.closes_at) > TOLERATED
-        ):
+        is_cut_short = event.so_far.cuts_short(row.opens_at, row.closes_at, TOLERATED)
+        if is_cut_short and case.instrument.market == event.market:
             cancel(tx, case, _("The market was halted during the bidding."))
 
 

@@ -48,14 +48,14 @@ def interrupt_auctions(tx: Transaction, outage: Outage, *, only_trading: bool = 
 def _has_lost_trading(procedure: Procedure, outage: Outage) -> bool:
     times, tolerated = procedure.timetable, timedelta(seconds=procedure.rules.tolerated_outage_seconds)
     windows = ((times.opens_at, times.closes_at), (times.review_ends_at, times.acceptance_ends_at))
-    return any(timetable.is_cut_short(outage, *window, tolerated) for window in windows)
+    return any(outage.cuts_short(*window, tolerated) for window in windows)
 
 
 def _has_lost_a_last_day(procedure: Procedure, outage: Outage) -> bool:
     """A window of days bears any loss, as long as more than that is left afterwards."""
 
     def is_cut_short(due_at: datetime) -> bool:
-        return timetable.is_cut_short(outage, outage.began_at, due_at, timedelta.max)
+        return outage.cuts_short(outage.began_at, due_at, timedelta.max)
 
     if procedure.state is State.ANNOUNCED and is_cut_short(procedure.timetable.list_due_at):
         return True

@@ -172,8 +172,7 @@ class AdvanceAuction(Command[None]):
 
 def _close(tx: Transaction, procedure: Procedure) -> None:
     """PRO-11."""
-    best = procedure.best_bid()
-    if best is None or not procedure.has_rival(best):
+    if (best := bidding.winner(procedure.best_and_rival())) is None:
         fail(tx, procedure, Ending.TOO_FEW_BIDDERS)
         return
     procedure.auction.winning_bid_id = best.id

@@ -227,10 +227,16 @@ class Procedure:
         query = select(Bid.price_minor).where(Bid.auction_id == self.auction.id, Bid.account_id == account_id)
         return self.context.session.exec(query.order_by(col(Bid.id).desc()).limit(1)).first()
 
+    def best_and_rival(self) -> list[Bid]:
+        """The best bid and one of another bidder, as far as there are such. That decides who wins."""
+        if (best := self.best_bid()) is None:
+            return []
+        query = select(Bid).where(Bid.auction_id == self.auction.id, Bid.account_id != best.account_id)
+        return [best, *self.context.session.exec(query.limit(1))]
+
     def has_rival(self, bid: Bid) -> bool:
         """Whether anybody else has bid."""
-        query = select(Bid.id).where(Bid.auction_id == self.auction.id, Bid.account_id != bid.account_id)
-        return self.context.session.exec(query.limit(1)).first() is not None
+        return any(one.account_id != bid.account_id for one in self.best_and_rival())
 
     def ranked(self, bids: list[Bid]) -> list[Bid]:
         """Each bidder's best bid, best first."""

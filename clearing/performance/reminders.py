@@ -12,8 +12,11 @@ from core.calendar import DAY
 from core.days import DayEnded
 from core.members.parties import party_of
 from core.notices import notify, people_of, users_in
+from core.store.steps import WorkStep, add_step
 from core.store.transaction import Transaction
-from core.text import _
+from core.text import Text, _
+
+ACCOUNTS_IN_A_STEP = 20
 
 
 def remind(tx: Transaction, event: DayEnded) -> None:
@@ -21,16 +24,33 @@ def remind(tx: Transaction, event: DayEnded) -> None:
     if today != tx.today or not tx.calendar.is_working(today):
         return
     last, soon = (tx.calendar.add_working_days(today, days) for days in (-1, 1))
-    for account_id, count in _due_between(tx, today, soon).items():
-        party = party_of(tx, account_id)
-        text = _("Deals that need your step by the end of {day} or sooner: {count}.", day=soon, count=count)
-        notify(tx, people_of(tx, party), f"duties:{party.account.code}", party.company.name, text)
-    late = _due_between(tx, last, event.day)
-    for account_id, count in late.items():
-        party = party_of(tx, account_id)
-        text = _("Deals in which a step has become overdue: {count}.", count=count)
-        people = people_of(tx, party) + users_in(tx, Role.CLEARING_OFFICER)
-        notify(tx, people, f"duties:{party.account.code}", party.company.name, text)
+    SendReminders(list(_due_between(tx, today, soon).items()), soon).run(tx)
+    SendReminders(list(_due_between(tx, last, event.day).items()), None).run(tx)
+
+
+class SendReminders(WorkStep):
+    counts: list[tuple[int, int]]
+    """Accounts' ids, each with its number of deals."""
+    due_by: date | None
+    """Null for the deals that are overdue."""
+
+    def run(self, tx: Transaction) -> None:
+        if len(self.counts) > ACCOUNTS_IN_A_STEP:
+            # In halves: a step that carried all the rest would write them into the journal again and again.
+            middle = len(self.counts) // 2
+            for half in (self.counts[:middle], self.counts[middle:]):
+                add_step(tx, "reminders", SendReminders(half, self.due_by))
+            return
+        officers = users_in(tx, Role.CLEARING_OFFICER) if self.counts and self.due_by is None else []
+        for account_id, count in self.counts:
+            party = party_of(tx, account_id)
+            people = people_of(tx, party) + officers
+            notify(tx, people, f"duties:{party.account.code}", party.company.name, self._text(count))
+
+    def _text(self, count: int) -> Text:
+        if (day := self.due_by) is None:
+            return _("Deals in which a step has become overdue: {count}.", count=count)
+        return _("Deals that need your step by the end of {day} or sooner: {count}.", day=day, count=count)
 
 
 def _due_between(tx: Transaction, first: date, last: date) -> Counter[int]:

@@ -1,3 +1,4 @@
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
@@ -12,8 +13,9 @@ from core.sessions.halts import HaltTrading
 from tests.support import procurement, securities
 from tests.support.oversight import REGULATOR
 from tests.support.performance import book_deal, view
-from tests.support.trading import open_book, order, refused_order
-from tests.support.world import ALPHA, BETA, BUYER, CLEARING, OPERATOR, at
+from tests.support.steps import before_each_step, steps_of
+from tests.support.trading import CLOSING, open_book, order, refused_order
+from tests.support.world import ALPHA, BETA, BUYER, CLEARING, GAMMA, OPERATOR, at
 
 
 @pytest.mark.rule("ARB-8")
@@ -47,6 +49,40 @@ def test_the_day_can_end_early_and_the_regulators_halt_stays(one_world):
     ]
     world.move_to(at("2026-03-17 10:00"))
     assert refused_order(world, BETA, "buy", 1, "100").code == "halted"
+
+
+@pytest.mark.rule("ARB-8")
+def test_the_day_can_be_ended_while_its_session_is_in_the_steps_of_its_close(one_world):
+    open_book(world := one_world)
+    for _order in range(5):
+        order(world, ALPHA, "sell", 1, "100")
+    failure = world.do(OPERATOR, DeclareIncident("The power", Reach.MARKET, "commodities")).id
+    ending, operator, answers = ResolveIncident(failure, "Over", end_day=True), world.id_of(OPERATOR), []
+
+    def resolve():
+        answers[:] = answers or [world.exchange.writer.submit(ending, operator)]
+
+    with steps_of(1), before_each_step(resolve):
+        world.move_to(CLOSING)
+    assert (answers[0].result(), world.ask(OPERATOR, open_incidents)) == (None, [])
+
+
+@pytest.mark.rule("ARB-8")
+@pytest.mark.parametrize(("seconds_left", "state"), [(61, "deciding"), (60, "cancelled")])
+def test_a_short_halt_cancels_a_placement_that_lost_as_much_time_as_it_has_left(
+    one_world, seconds_left, state
+):
+    securities.admit(world := one_world, holders={BUYER: 100})
+    securities.add_issuer(world)
+    placement = securities.announce(world, "SEC", volume=9)
+    world.do(GAMMA.trader, securities.bid_of(placement, GAMMA, (99, 2)))
+    closes_at = at("2026-03-19 10:30")
+    world.move_to(closes_at - timedelta(seconds=seconds_left))
+    failure = world.do(OPERATOR, DeclareIncident("A fault", Reach.EVERYTHING)).id
+    world.wait(seconds=30)
+    world.do(OPERATOR, ResolveIncident(failure, "Repaired"))
+    world.move_to(closes_at)
+    assert world.sql("SELECT state FROM placement") == [(state,)]
 
 
 @pytest.mark.rule("ARB-8")

@@ -19,6 +19,7 @@ _SIZES = (
     "auctions.placement.stepping.DEALS_IN_A_STEP",
     "clearing.deals.DEALS_IN_A_STEP",
     "clearing.fees.charges.FEES_IN_A_STEP",
+    "clearing.performance.reminders.ACCOUNTS_IN_A_STEP",
     "clearing.securities.payouts.HOLDERS_IN_A_STEP",
     "core.members.importing.CLIENTS_IN_A_STEP",
     "core.notices.NOTICES_IN_A_STEP",

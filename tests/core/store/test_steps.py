@@ -124,6 +124,13 @@ def redeeming(world):
     return lambda: world.do(CLEARING, PayHolders(1))
 
 
+def reminding(world):
+    closing_a_session(world)()
+    [(due,)] = world.sql("SELECT min(buyer_due) FROM performance")
+    world.move_to(at(f"{due} 23:00"))
+    return lambda: world.wait(hours=1)
+
+
 def giving_time_back(world):
     closing_a_session(world)()
     world.move_to(at("2026-03-26 23:50"))
@@ -143,6 +150,7 @@ WORK = [
     collecting,
     delivering,
     redeeming,
+    reminding,
     giving_time_back,
 ]
 
