@@ -5,11 +5,12 @@ from functools import partial
 
 from app.web.caller import Caller
 from app.web.checking import read_apart
-from auctions.book.basket import read_basket
+from auctions.book.basket import column_at_fault, read_basket
 from auctions.book.looks import Estimate, estimate_all
 from auctions.book.orders import PlaceOrders
 from auctions.book.tickets import Ticket
 from core.refusal import Refusal
+from core.sheets.places import LineRefusal
 from core.text import Text
 
 
@@ -30,6 +31,8 @@ async def preview_basket(
     results, lines = iter(await caller.look(partial(estimate_all, tickets=tickets))), []
     for line, read in basket.lines:
         ticket, result = (read, next(results)) if isinstance(read, Ticket) else (None, read)
+        if ticket is not None and isinstance(result, Refusal):
+            result = LineRefusal(result, line, column_at_fault(result))
         found = (None, result) if isinstance(result, Refusal) else (result, None)
         lines.append(PreviewedLine(line, ticket, *found))
     return lines, basket.warnings

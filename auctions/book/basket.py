@@ -10,7 +10,7 @@ from auctions.book.orders import check_batch_size
 from auctions.book.tickets import Ticket
 from auctions.sides import OrderSide
 from core.numbers import excerpt
-from core.refusal import Refusal
+from core.refusal import Ground, Refusal
 from core.sheets.reading import read_table
 from core.sheets.row import Row
 from core.text import Text, _
@@ -38,6 +38,11 @@ _KINDS = {
     "стоп": Kind.STOP,
     "стоп_лимит": Kind.STOP_LIMIT,
 }
+_COLUMNS_AT_FAULT = {
+    "insufficient_funds": "quantity",
+    "insufficient_holding": "quantity",
+    "no_counterpart": "type",
+}
 
 
 @dataclass(frozen=True)
@@ -64,6 +69,13 @@ def read_basket(data: bytes, account: str | None = None, decimal_mark: str | Non
         except Refusal as refusal:
             lines.append((row.line, refusal))
     return Basket(lines, table.warnings)
+
+
+def column_at_fault(refusal: Refusal) -> str:
+    """For an order that reads well, and that the exchange would refuse."""
+    return refusal.field or _COLUMNS_AT_FAULT.get(
+        refusal.code, "account" if refusal.ground is Ground.FORBIDDEN else "instrument"
+    )
 
 
 def _ticket(row: Row, account: str | None) -> Ticket:

@@ -12,7 +12,6 @@ from auctions.book.floor import Board, Floor
 from auctions.book.matching import BUY, SELL
 from auctions.book.orders import PlaceOrder, check_batch_size
 from auctions.book.tickets import Ticket, check_cover, check_ticket
-from clearing.ledger import Ledger
 from core.access import USERS
 from core.instruments.listing import instrument_by_code
 from core.members.parties import lookup_code
@@ -63,19 +62,27 @@ def show_depth(tx: Transaction, code: str, most_levels: int) -> Depth:
     return depth_of(board_by_code(tx, code), most_levels)
 
 
-def estimate(tx: Transaction, ticket: Ticket, spent: Counter[int] | None = None) -> Estimate:
-    """Refuses as the order itself would. `spent` is what the orders before it need, by account."""
+def estimate(
+    tx: Transaction, ticket: Ticket, spent: Counter[int] | None = None, *, reserves: bool = False
+) -> Estimate:
+    """Refuses as the order itself would. `spent` is what the orders before it need, by account.
+
+    If it `reserves`, its securities or its place in a position are not free for the rest of the look.
+    """
     tx.actor.require(PlaceOrder.roles)
     spent = Counter() if spent is None else spent
     checked = check_ticket(tx, ticket, tx.actor.member_id)
     account_id, price = checked.holder.id, checked.price_units
-    check_cover(tx, checked, -spent[account_id])
-    free = tx.memory(Ledger).free_units(account_id, tx.reference.currency) - spent[account_id]
-    backing = checked.board.backing
-    needed = checked.needed_minor + (
-        backing.check(tx, checked.holder, checked.side, checked.quantity_units) if backing else 0
-    )
+    free = check_cover(tx, checked, -spent[account_id])
+    needed = checked.needed_minor
     spent[account_id] += needed
+    if backing := checked.board.backing:
+        needed += (margin := backing.check(tx, checked.holder, checked.side, checked.quantity_units))
+        if reserves:
+            backing.follow_order(tx, account_id, checked.side, checked.quantity_units)
+            backing.settle(tx, [], [account_id])
+        else:
+            spent[account_id] += margin
     value = MONEY.decimal(checked.board.cover.total_minor(price, checked.quantity_units)) if price else None
     found = Estimate(value, MONEY.decimal(needed), MONEY.decimal(free))
     cover = checked.board.cover
@@ -98,7 +105,7 @@ def estimate_all(tx: Transaction, tickets: Sequence[Ticket]) -> list[Estimate | 
     results: list[Estimate | Refusal] = []
     for ticket in tickets:
         try:
-            results.append(estimate(tx, ticket, spent))
+            results.append(estimate(tx, ticket, spent, reserves=True))
         except Refusal as refusal:
             results.append(refusal)
     return results

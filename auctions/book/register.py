@@ -87,13 +87,13 @@ class _Replay:
         self._owners: dict[str, int] = {}
 
     def new(self, row: Row) -> None:
-        name, side = row.text("order"), _word(row, "side", _SIDES)
+        name, side = row.name("order"), _word(row, "side", _SIDES)
         kind = _word(row, "type", _KINDS) if row.has("type") else Kind.LIMIT
         price = _price(row, "price", wanted=kind in PRICED_KINDS)
         stop = _price(row, "stop_price", wanted=kind in STOP_KINDS)
         quantity = _units(row, "quantity", QUANTITY)
         self._check_entry(name, side, kind)
-        owner = self._owners.setdefault(row.text("account"), row.line) if row.has("account") else row.line
+        owner = self._owners.setdefault(row.name("account"), row.line) if row.has("account") else row.line
         self._ids[name], self._entered[row.line] = row.line, (name, side)
         self._record(self._book.place(Order(row.line, side, kind, price, quantity, owner, stop)))
 
@@ -120,7 +120,7 @@ class _Replay:
             raise _AgainstTheRules("no_counterpart", _("There is nothing to trade against."), rule="BOOK-4")
 
     def _open_order(self, row: Row) -> Order:
-        name = row.text("order")
+        name = row.name("order")
         if name not in self._ids:
             text = _("No order {order} has been entered.", order=excerpt(name))
             raise _AgainstTheRules("unknown_order", text, rule="BOOK-6", field="order")

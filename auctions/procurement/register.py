@@ -81,7 +81,7 @@ def recompute(
 
 def _auction_of(row: Row, auctions: dict[str, _Auction], asked: Direction | None) -> _Auction:
     """Every row repeats its auction's terms, and they must agree."""
-    name, start_minor, stated = row.text("auction"), _start_minor(row), _stated_direction(row, asked)
+    name, start_minor, stated = row.name("auction"), _start_minor(row), _stated_direction(row, asked)
     if name not in auctions:
         auctions[name] = _Auction(row.line, stated or asked or Direction.DESCENDING, start_minor)
     auction = auctions[name]
@@ -130,7 +130,7 @@ def _stated_direction(row: Row, asked: Direction | None) -> Direction | None:
 
 def _take_bid(row: Row, auction: _Auction) -> list[Refusal]:
     """Adds the bid to the auction's offers, or returns why the rules refuse it."""
-    bidder, price = row.text("bidder"), row.number("price")
+    bidder, price = row.name("bidder"), row.number("price")
     try:
         price_minor = MONEY.units(price)
         check_price(auction.direction, auction.start_minor, price_minor)

@@ -9,27 +9,44 @@ from core.sheets import limits
 from core.sheets.cells import from_csv, trimmed
 from core.sheets.grid import RawCell, Record, is_blank
 from core.sheets.header import Header
+from core.sheets.headings import is_numbering
 from core.sheets.places import LineRefusal
 from core.text import _
 
 _SPLIT_NUMBER = re.compile(r"[^,]*[0-9],[0-9][^,]*")
 
 
-def body(header: Header, numbers: Collection[str]) -> Iterator[tuple[int, dict[str, RawCell]]]:
-    """Each row's line and its cells by column name."""
-    _check_width(header.record)
-    headings = _wanted(header, header.record)
-    named_width = max(at for at, cell in enumerate(header.record.cells, start=1) if not is_blank([cell]))
+def body(
+    header: Header, numbers: Collection[str], unused: set[int] | None = None
+) -> Iterator[tuple[int, dict[str, RawCell]]]:
+    """Each row's line and its cells by column name. `unused` gets the other columns that hold anything."""
+    cutter = Cutter(header, numbers)
+    headings, wanted = _wanted(header, header.record), set(header.positions.values())
     for count, record in enumerate(header.grid.records, start=1):
         if count > limits.MOST_ROWS:
             raise limits.too_many_rows()
-        if len(record.cells) > named_width:
-            _check_width(record)
-            _check_overhang(header, record, named_width, numbers)
-        cells = _wanted(header, record)
         # Files that were joined, or printed in pages, repeat their header.
-        if cells != headings:
-            yield record.line, cells
+        if (cells := cutter.cut(record)) == headings or (count == 1 and is_numbering(record)):
+            continue
+        if unused is not None and len(record.cells) > len(wanted):
+            others = set(range(min(len(record.cells), limits.MOST_COLUMNS))) - wanted - unused
+            unused.update(position for position in others if not is_blank([record.cells[position]]))
+        yield record.line, cells
+
+
+class Cutter:
+    """Gives a row's cells by column name, and refuses a row that does not fit under its header."""
+
+    def __init__(self, header: Header, numbers: Collection[str]) -> None:
+        _check_width(header.record)
+        self._header, self._numbers = header, numbers
+        self._named_width = max(at for at, cell in enumerate(header.record.cells, 1) if not is_blank([cell]))
+
+    def cut(self, record: Record) -> dict[str, RawCell]:
+        if len(record.cells) > self._named_width:
+            _check_width(record)
+            _check_overhang(self._header, record, self._named_width, self._numbers)
+        return _wanted(self._header, record)
 
 
 def _wanted(header: Header, record: Record) -> dict[str, RawCell]:

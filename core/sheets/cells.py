@@ -9,7 +9,8 @@ from core.sheets.formulas import unguard
 from core.sheets.grid import RawCell
 from core.text import _
 
-_INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
+_OTHER_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 # How programs keep Excel from dropping the leading zeros of a code.
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 _ERROR = re.compile(
@@ -22,7 +23,7 @@ _LARGE_DIGITS = 13
 def trimmed(text: str) -> str:
     if text.isascii():
         return text.strip()
-    text = unicodedata.normalize("NFC", text).strip().strip(_INVISIBLE).strip()
+    text = _OTHER_SPACE.sub(" ", _INVISIBLE.sub("", unicodedata.normalize("NFC", text))).strip()
     # A code in full-width digits is the same code.
     return unicodedata.normalize("NFKC", text) if text.isdecimal() else text
 

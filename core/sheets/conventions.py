@@ -21,11 +21,13 @@ class Conventions:
         numbers: Collection[str],
         separator: str | None,
         stated_mark: str | None,
+        month_first: bool | None = None,
     ) -> None:
         self._rows = rows
         self._numbers = numbers
         self._separator = separator
         self._stated_mark = stated_mark
+        self._stated_month_first = month_first
         self._marks: dict[str, set[str]] = {}
         self._month_first: dict[str, bool] = {}
 
@@ -54,6 +56,8 @@ class Conventions:
         return [text]
 
     def is_month_first(self, column: str) -> bool:
+        if self._stated_month_first is not None:
+            return self._stated_month_first
         if column not in self._month_first:
             proofs = set(map(proves_month_first, self._texts(column)))
             self._month_first[column] = True in proofs and False not in proofs

@@ -1,14 +1,16 @@
 """Finds the row that names the columns."""
 
+import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 from core.numbers import excerpt
 from core.refusal import Refusal
 from core.sheets import limits
 from core.sheets.grid import Grid, RawCell, Record
+from core.sheets.headings import has_only_words, stacked
 from core.sheets.places import LineRefusal
 from core.text import _
 
@@ -34,12 +36,12 @@ class Columns:
     ) -> None:
         self._required = [(one,) if isinstance(one, str) else one for one in required]
         self.names = (*chain.from_iterable(self._required), *optional)
-        self._by_key = {
-            _key(heading): name for name in self.names for heading in (name, *aliases.get(name, ()))
-        }
+        headings = [(heading, name) for name in self.names for heading in (name, *aliases.get(name, ()))]
+        self._by_key = {key(heading): name for key in (_key_in_any_order, _key) for heading, name in headings}
 
     def named_by(self, record: Record) -> list[str | None]:
-        return [self._by_key.get(_key(cell)) for cell in record.cells[: limits.MOST_COLUMNS]]
+        cells = record.cells[: limits.MOST_COLUMNS]
+        return [self._by_key.get(_key(cell)) or self._by_key.get(_key_in_any_order(cell)) for cell in cells]
 
     def missing_from(self, header: Header) -> list[str]:
         return [" / ".join(names) for names in self._required if header.positions.keys().isdisjoint(names)]
@@ -76,16 +78,57 @@ def check_no_column_twice(header: Header, columns: Columns) -> None:
 
 
 def _candidates(grid: Grid, columns: Columns) -> Iterator[Header]:
+    records = islice(grid.records, limits.MOST_ROWS_ABOVE_HEADER + 1)
     above: tuple[Record, ...] = ()
-    for record in islice(grid.records, limits.MOST_ROWS_ABOVE_HEADER + 1):
-        named = enumerate(columns.named_by(record))
-        yield Header(grid, record, {name: position for position, name in named if name}, above)
-        above += (record,)
+    record = next(records, None)
+    while record is not None:
+        header = _header(grid, record, columns, above)
+        try:
+            below = next(records, None)
+        except Refusal as failure:
+            # The fault is the body's, if this is the header.
+            yield replace(header, grid=replace(grid, records=_failing(failure)))
+            raise
+        if below is not None and header.positions and has_only_words(below):
+            both = _header(grid, _two_rows(record, below, columns), columns, above)
+            if both.positions.keys() > header.positions.keys():
+                yield both
+        yield replace(header, grid=replace(grid, records=chain([below] if below else [], grid.records)))
+        above, record = (*above, record), below
+
+
+def _failing(failure: Refusal) -> Iterator[Record]:
+    yield from ()
+    raise failure
+
+
+def _header(grid: Grid, record: Record, columns: Columns, above: tuple[Record, ...]) -> Header:
+    named = enumerate(columns.named_by(record))
+    return Header(grid, record, {name: position for position, name in named if name}, above)
+
+
+def _two_rows(top: Record, bottom: Record, columns: Columns) -> Record:
+    """A lower heading that is known by itself needs nothing of the one that groups it."""
+    both = stacked(top, bottom)
+    cells, is_known = list(both.cells), columns.named_by(both)
+    for position, name in enumerate(columns.named_by(bottom)):
+        if name and not is_known[position]:
+            cells[position] = bottom.cells[position]
+    return Record(both.line, cells)
+
+
+def _words(heading: RawCell) -> list[str]:
+    return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", str(heading)[:200]).casefold())
 
 
 def _key(heading: RawCell) -> str:
     """`Start price`, `START_PRICE` and `start-price, ₸` are one heading."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", str(heading)[:200]).casefold()))
+    return "".join(_words(heading))
+
+
+def _key_in_any_order(heading: RawCell) -> str:
+    """So are `БИН/ИИН` and `ИИН/БИН`."""
+    return " ".join(sorted(_words(heading)))
 
 
 def _not_found(near: Sequence[Header], columns: Columns) -> Refusal:

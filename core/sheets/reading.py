@@ -11,9 +11,13 @@ from core.sheets.decoding import decode
 from core.sheets.delimited import text_grids
 from core.sheets.grid import Grid
 from core.sheets.header import Columns, Header, check_no_column_twice, find_headers
+from core.sheets.headings import column_name
+from core.sheets.markup import is_markup, markup_grids
 from core.sheets.row import Row
 from core.sheets.workbook import is_workbook, workbook_grids
 from core.text import Text, _
+
+_MOST_NAMED = 20
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,7 @@ def read_table(
     another column proves nothing. `aliases` gives other headings for a column. `decimal_mark` and
     `encoding` are the sender's word on what the file itself leaves open.
     """
-    grids, warnings = _grids(data, encoding)
+    grids, warnings = read_grids(data, encoding)
     columns = Columns(required, optional, aliases or {})
     header, *others = find_headers(grids, columns)
     if header.grid.separator:
@@ -52,20 +56,31 @@ def read_table(
     else:
         warnings += [_worksheet_left_out(header, other) for other in others]
     check_no_column_twice(header, columns)
-    lines = dict(body(header, numbers or columns.names))
+    unused: set[int] = set()
+    lines = dict(body(header, numbers or columns.names, unused))
+    warnings += unused_columns([column_name(header.record, position) for position in sorted(unused)])
     conventions = Conventions(list(lines.values()), numbers, header.grid.separator, decimal_mark)
     rows = [Row(line, cells, conventions) for line, cells in lines.items()]
     title = "\n".join("  ".join(map(str, record.cells)) for record in (*header.above, header.record))
     return Table(frozenset(header.positions), rows, warnings + conventions.warnings(), title)
 
 
-def _grids(data: bytes, encoding: str | None) -> tuple[list[Grid], list[Text]]:
+def read_grids(data: bytes, encoding: str | None = None) -> tuple[list[Grid], list[Text]]:
+    """A workbook's worksheets, or a text split at each separator that it may have."""
     if len(data) > limits.MOST_BYTES:
         raise limits.too_many_bytes()
     if is_workbook(data):
         return workbook_grids(data), []
     text, warnings = decode(data, encoding)
-    return text_grids(text), warnings
+    return markup_grids(text) if is_markup(text) else text_grids(text), warnings
+
+
+def unused_columns(names: Sequence[str]) -> list[Text]:
+    """A warning, if there are any."""
+    listed = ", ".join(f"“{excerpt(name)}”" for name in names[:_MOST_NAMED]) + ", …" * (
+        len(names) > _MOST_NAMED
+    )
+    return [_("These columns were not used: {columns}.", columns=listed)] if names else []
 
 
 def _worksheet_left_out(read: Header, other: Header) -> Text:

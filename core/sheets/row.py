@@ -35,6 +35,10 @@ class Row:
         except Refusal as cause:
             raise self.refusal(column, cause) from None
 
+    def name(self, column: str) -> str:
+        """A text that ties rows together. How its words are spaced makes no difference."""
+        return " ".join(self.text(column).split())
+
     def number(self, column: str) -> Decimal:
         text = self.text(column)
         if not isinstance(self._cells[column], str):

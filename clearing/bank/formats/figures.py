@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from datetime import date, datetime, time, tzinfo
 from decimal import Decimal
 
 from clearing.bank.formats.values import Entry, Statement
@@ -101,14 +102,26 @@ def turnover_warnings(statement: Statement, in_minor: int | None, out_minor: int
     amounts = [entry.amount_minor for entry in statement.entries]
     found = (sum(one for one in amounts if one > 0), -sum(one for one in amounts if one < 0))
     return [
-        _(
-            "The totals do not add up: the file states a turnover of {stated}, and its entries give {found}.",
-            stated=MONEY.decimal(stated),
-            found=MONEY.decimal(summed),
-        )
+        turnover_warning(stated, summed)
         for stated, summed in zip((in_minor, out_minor), found, strict=True)
         if stated is not None and stated != summed
     ]
+
+
+def turnover_warning(stated_minor: int, found_minor: int) -> Text:
+    return _(
+        "The totals do not add up: the file states a turnover of {stated}, and its entries give {found}.",
+        stated=MONEY.decimal(stated_minor),
+        found=MONEY.decimal(found_minor),
+    )
+
+
+def local_day(moment: datetime, zone: tzinfo | None) -> date:
+    """A bank that has only a day to give writes its first or last second, in whatever zone."""
+    is_whole_day = moment.time().replace(microsecond=0) in (time.min, time(23, 59, 59))
+    if moment.tzinfo is None or zone is None or is_whole_day or not 1 < moment.year < 9999:
+        return moment.date()
+    return moment.astimezone(zone).date()
 
 
 def cut_short() -> Text:
