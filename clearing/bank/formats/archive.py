@@ -43,7 +43,9 @@ def unpacked(content: bytes) -> tuple[list[tuple[str, bytes]], list[Text]]:
                 room -= len(files[-1][1])
     if not files:
         raise _unfit(_("The ZIP holds no statement."))
-    return files, [_("“{name}” in the ZIP is no statement, and was not read.", name=_name(one)) for one in others]
+    return files, [
+        _("“{name}” in the ZIP is no statement, and was not read.", name=_name(one)) for one in others
+    ]
 
 
 def _is_file(member: ZipInfo) -> bool:

@@ -4,19 +4,23 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime, tzinfo
 from io import BytesIO
 from typing import Any
 
 from lxml import etree
+from msgspec.structs import replace
 
 from clearing.bank.formats import figures
 from clearing.bank.formats.figures import account_of, at_line, damaged, lacks, minor_of, one_line, unreadable
+from clearing.bank.formats.options import Options
 from clearing.bank.formats.values import BankFile, Entry, Format, Statement
 from core.refusal import Refusal
 from core.text import _
 
 _DECLARATION = re.compile(r"<\?xml[^>]*\?>", re.IGNORECASE)
+_ZONED_TIME = re.compile(r"T(?!24)[0-9:.]+(?:Z|[+-][0-9:]+)$")
+_COUNT = re.compile(r"[0-9]{1,15}")
 _SIGNS = {"CRDT": 1, "DBIT": -1}
 _REPEATED = frozenset({"TxDtls", "Bal"})
 _AMOUNTS = ("Amt", "AmtDtls/TxAmt/Amt", "AmtDtls/InstdAmt/Amt")
@@ -55,9 +59,11 @@ class _Node:
     def all(self, *paths: str) -> list[str]:
         return [text for path in paths for text in self.texts.get(path, ())]
 
-    def day(self, *paths: str) -> date | None:
+    def day(self, *paths: str, zone: tzinfo | None) -> date | None:
         typed = self.first(*paths)
         try:
+            if _ZONED_TIME.search(typed):
+                return figures.local_day(datetime.fromisoformat(typed), zone)
             return date.fromisoformat(typed[:10]) if typed else None
         except ValueError:
             raise unreadable(typed) from None
@@ -69,7 +75,7 @@ class _Node:
         return sign * abs(minor_of(amount))
 
 
-def read_camt(text: str) -> BankFile:
+def read_camt(text: str, options: Options | None = None) -> BankFile:
     if found := re.search(r"<!(DOCTYPE|ENTITY)", text):
         line = text.count("\n", 0, found.start()) + 1
         raise damaged(_("An XML file with a document type or entities is not accepted."), line)
@@ -78,7 +84,7 @@ def read_camt(text: str) -> BankFile:
     # The text is decoded already, whatever its declaration says.
     content = BytesIO(_DECLARATION.sub("", text, count=1).encode())
     try:
-        statements = list(_statements(content))
+        statements = list(_statements(content, options or Options()))
     except etree.XMLSyntaxError as error:
         raise damaged(_("The XML is damaged or was cut short."), error.lineno or 1) from None
     if not statements:
@@ -86,45 +92,64 @@ def read_camt(text: str) -> BankFile:
     return BankFile(format=Format.CAMT053, statements=statements)
 
 
-def _statements(content: BytesIO) -> Iterator[Statement]:
+def _statements(content: BytesIO, options: Options) -> Iterator[Statement]:
     """Each entry is dropped from the tree once it is read, so that a long file takes little memory."""
     entries: defaultdict[str, list[Entry]] = defaultdict(list)
-    options = {"resolve_entities": False, "no_network": True, "remove_comments": True, "remove_pis": True}
-    for _event, element in etree.iterparse(content, tag=("{*}Ntry", "{*}Stmt"), **options):
+    safely = {"resolve_entities": False, "no_network": True, "remove_comments": True, "remove_pis": True}
+    for _event, element in etree.iterparse(content, tag=("{*}Ntry", "{*}Stmt"), **safely):
         node = _Node.of(element)
         with at_line(node.line):
             if element.tag.endswith("Stmt"):
-                yield from figures.by_currency(_statement(node), entries)
+                yield from figures.by_currency(_statement(node, options), entries)
                 entries = defaultdict(list)
             elif node.first("Sts", "Sts/Cd", "Sts/Prtry").upper() in ("BOOK", ""):
-                entries[node.first("Amt@")] += (entry for entry in _entries(node) if entry.amount_minor)
+                found = _entries(node, options.zone_for(node.first("Amt@")))
+                entries[node.first("Amt@")] += (entry for entry in found if entry.amount_minor)
         element.clear()
 
 
-def _statement(node: _Node) -> Statement:
+def _statement(node: _Node, options: Options) -> Statement:
     balances = {part.first("Tp/CdOrPrtry/Cd", "Tp/Cd"): part for part in node.parts}
     opening, closing = balances.get("OPBD") or balances.get("PRCD"), balances.get("CLBD")
     currency = node.first("Acct/Ccy") or (closing.first("Amt@") if closing else "")
+    zone = options.zone_for(currency)
+    first_day, last_day = (
+        one.day("Dt/Dt", "Dt/DtTm", zone=zone) if one else None for one in (opening, closing)
+    )
     return Statement(
         account=account_of(node.first("Acct/Id/IBAN", "Acct/Id/Othr/Id")),
         currency=figures.currency_of(currency),
-        first_day=node.day("FrToDt/FrDtTm") or (opening.day("Dt/Dt", "Dt/DtTm") if opening else None),
-        last_day=(closing.day("Dt/Dt", "Dt/DtTm") if closing else None) or node.day("FrToDt/ToDtTm"),
+        first_day=node.day("FrToDt/FrDtTm", zone=zone) or first_day,
+        last_day=last_day or node.day("FrToDt/ToDtTm", zone=zone),
         opening_minor=opening.signed_minor() if opening else None,
         closing_minor=closing.signed_minor() if closing else None,
     )
 
 
-def _entries(node: _Node) -> Iterator[Entry]:
-    """A batch is split if its parts add up to it. Otherwise it is nobody's in particular."""
+def _entries(node: _Node, zone: tzinfo | None) -> Iterator[Entry]:
+    """A batch is split if its parts add up to it. Otherwise it is nobody's in particular (CLR-14)."""
     minor, reference = node.signed_minor(), node.first("AcctSvcrRef")
-    amounts = [_part_minor(part, node, minor) for part in node.parts] if node.parts[1:] else []
-    if amounts and all(amounts) and sum(amounts) == minor:
+    day = node.day("BookgDt/Dt", "BookgDt/DtTm", "ValDt/Dt", "ValDt/DtTm", zone=zone)
+    if day is None:
+        raise lacks("BookgDt")
+    amounts = [_part_minor(part, node, minor) for part in node.parts]
+    counted = sum(int(count) for count in node.all("NtryDtls/Btch/NbOfTxs") if _COUNT.fullmatch(count))
+    if amounts[1:] and all(amounts) and sum(amounts) == minor:
         for place, (part, amount) in enumerate(zip(node.parts, amounts, strict=True), 1):
-            yield _entry(node, part, amount, reference and f"{reference}/{place}")
+            yield _entry(node, part, day, amount, reference and f"{reference}/{place}")
+    elif amounts[1:] or (counted > 1 and amounts != [minor]) or _is_only_a_part(node, amounts, minor):
+        yield replace(_entry(node, _Node(node.line), day, minor, reference), is_batch=True)
     else:
-        only = node.parts[0] if len(node.parts) == 1 else _Node(node.line)
-        yield _entry(node, only, minor, reference or only.first("Refs/AcctSvcrRef"))
+        only = node.parts[0] if node.parts else _Node(node.line)
+        yield _entry(node, only, day, minor, reference or only.first("Refs/AcctSvcrRef"))
+
+
+def _is_only_a_part(node: _Node, amounts: list[int], minor: int) -> bool:
+    """A bank's charges make an entry less than the payment if it comes in, and more if it goes out."""
+    if not amounts or amounts[0] == 0 or abs(amounts[0]) >= abs(minor):
+        return False
+    has_charges = any(path.startswith("Chrgs/") for one in (node, *node.parts) for path in one.texts)
+    return minor > 0 or not has_charges
 
 
 def _part_minor(part: _Node, whole: _Node, whole_minor: int) -> int:
@@ -137,10 +162,7 @@ def _part_minor(part: _Node, whole: _Node, whole_minor: int) -> int:
         return 0
 
 
-def _entry(node: _Node, part: _Node, minor: int, reference: str) -> Entry:
-    day = node.day("BookgDt/Dt", "BookgDt/DtTm", "ValDt/Dt", "ValDt/DtTm")
-    if day is None:
-        raise lacks("BookgDt")
+def _entry(node: _Node, part: _Node, day: date, minor: int, reference: str) -> Entry:
     is_reversal = node.first("RvslInd").lower() in ("true", "1")
     # A reversal keeps the roles of the payment that it takes back.
     other = "RltdPties/Dbtr" if (minor > 0) != is_reversal else "RltdPties/Cdtr"

@@ -1,7 +1,7 @@
 """What all the readers share: amounts, accounts, and the check of a statement's totals."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime, time, tzinfo
 from decimal import Decimal
@@ -126,3 +126,11 @@ def local_day(moment: datetime, zone: tzinfo | None) -> date:
 
 def cut_short() -> Text:
     return _("The file lacks its ending, and may have been cut short.")
+
+
+def not_booked(lines: Sequence[int]) -> Text:
+    return _(
+        "Entries that the file does not show as booked were left out: {count}, the first at line {line}.",
+        count=Decimal(len(lines)),
+        line=min(lines),
+    )

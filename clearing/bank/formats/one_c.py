@@ -1,10 +1,12 @@
 """1CClientBankExchange, with the keys of Russia's banks and of Kazakhstan's, in any letter case."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from functools import lru_cache
+from typing import NamedTuple
 
 from clearing.bank.formats import figures
 from clearing.bank.formats.figures import account_of, at_line, damaged, lacks, minor_of, one_line
@@ -18,6 +20,9 @@ MARK = "1CClientBankExchange"
 _PAYER, _PAYEE = "плательщик", "получатель"
 _BOOKED = {1: "датапоступило", -1: "датасписано"}
 _SIGNED_SUMS = {1: "суммаприход", -1: "суммарасход"}
+_REFUSED = re.compile(
+    r"отказ|отклон|отмен|отозван|не исполн|не принят|ошибк|reject|refus|fail", re.IGNORECASE
+)
 _ENDS = {"секциядокумент": "конецдокумента", "секциярасчсчет": "конецрасчсчет"}
 
 
@@ -47,6 +52,12 @@ class _File:
     is_whole: bool = False
 
 
+class _Found(NamedTuple):
+    entry: Entry
+    currency: str
+    is_sure: bool
+
+
 @lru_cache(maxsize=1024)
 def _day(typed: str) -> date:
     return parse_moment(typed).date()
@@ -71,20 +82,46 @@ def read_one_c(lines: list[str]) -> BankFile:
     if not (parts or documents):
         raise damaged(_("The file names no account and has no entries."), 1)
     statements = {account: _statement(account, own or [file.head]) for account, own in parts.items()}
-    entries: defaultdict[str, dict[str, list[Entry]]] = defaultdict(dict)
+    found: defaultdict[str, list[_Found]] = defaultdict(list)
     for document in documents:
         with at_line(document.line):
-            for account, entry in _entries(document, statements):
-                entries[account].setdefault(document.first("валюта"), []).append(entry)
-    filled = [
-        one for account, own in statements.items() for one in figures.by_currency(own, entries[account])
-    ]
-    warnings = [] if file.is_whole else [figures.cut_short()]
-    for account, own in parts.items():
-        if own and not figures.balance_warnings(statements[account]):
-            totals = (_total(own, key) for key in ("всегопоступило", "всегосписано"))
-            warnings += figures.turnover_warnings(statements[account], *totals)
+            for account, entry, is_sure in _entries(document, statements):
+                found[account].append(_Found(entry, document.first("валюта"), is_sure))
+    filled, warnings = list[Statement](), [] if file.is_whole else [figures.cut_short()]
+    for account, statement in statements.items():
+        own = parts.get(account, [])
+        totals = [_total(own, key) if own else None for key in ("всегопоступило", "всегосписано")]
+        counted = _counted(found[account], statement, *totals)
+        if left_out := [
+            one.entry.line for one in found[account] if not one.is_sure and counted is not found[account]
+        ]:
+            warnings.append(figures.not_booked(left_out))
+        entries: dict[str, list[Entry]] = {}
+        for one in counted:
+            entries.setdefault(one.currency, []).append(one.entry)
+        filled += figures.by_currency(statement, entries)
+        if not figures.balance_warnings(statement):
+            warnings += figures.turnover_warnings(statement, *totals)
     return BankFile(format=Format.ONE_C, statements=filled, warnings=warnings)
+
+
+def _counted(
+    found: list[_Found], statement: Statement, in_minor: int | None, out_minor: int | None
+) -> list[_Found]:
+    """A document that the bank has not marked as booked counts only if the totals need it (CLR-14)."""
+    sure = [one for one in found if one.is_sure]
+
+    def agrees(some: list[_Found]) -> bool:
+        amounts = [one.entry.amount_minor for one in some]
+        if statement.opening_minor is not None and statement.closing_minor is not None:
+            return statement.opening_minor + sum(amounts) == statement.closing_minor
+        came = sum(amount for amount in amounts if amount > 0)
+        return (in_minor, out_minor) != (None, None) and (in_minor or 0, out_minor or 0) == (
+            came,
+            came - sum(amounts),
+        )
+
+    return found if agrees(found) and not agrees(sure) else sure
 
 
 def _parse(lines: list[str]) -> _File:
@@ -142,13 +179,16 @@ def _total(sections: list[_Section], key: str) -> int | None:
     return sum(stated) if stated else None
 
 
-def _entries(document: _Section, statements: dict[str, Statement]) -> Iterator[tuple[str, Entry]]:
-    """Each with its account."""
+def _entries(document: _Section, statements: dict[str, Statement]) -> Iterator[tuple[str, Entry, bool]]:
+    """Each with its account, and whether the document shows that it was booked there."""
     for sign in _directions(document, statements):
         own, other = (_PAYEE, _PAYER) if sign > 0 else (_PAYER, _PAYEE)
         account = document.account(own)
+        is_sure = bool(document.first(_BOOKED[sign], "датаоперации") or document.minor(_SIGNED_SUMS[sign]))
+        is_sure &= not _REFUSED.search(document.first("квитанциясодержание", "статус", "состояние"))
         # A bank's own documents may name one of its inner accounts in place of the client's.
         if account not in statements and len(statements) == 1:
+            is_sure &= not account or sign < 0
             account = next(iter(statements))
         statements.setdefault(account, Statement(account=account))
         minor = document.minor(_SIGNED_SUMS[sign]) or document.minor("сумма")
@@ -158,7 +198,7 @@ def _entries(document: _Section, statements: dict[str, Statement]) -> Iterator[t
         if minor is None or day is None:
             raise lacks("Сумма" if minor is None else "Дата")
         if minor:
-            yield account, _entry(document, day, sign * minor, other)
+            yield account, _entry(document, day, sign * minor, other), is_sure
 
 
 def _directions(document: _Section, statements: dict[str, Statement]) -> Iterator[int]:

@@ -60,7 +60,9 @@ def _study_archive(content: bytes, options: Options) -> Study:
             raise in_file(name, refusal) from None
     # One booking would be read once in each format.
     if len({file and (file.format, file.is_payment_orders) for file in files}) > 1:
-        raise Refusal("bad_archive", _("The ZIP holds files of different formats. Upload each format by itself."))
+        raise Refusal(
+            "bad_archive", _("The ZIP holds files of different formats. Upload each format by itself.")
+        )
     first, *others = files
     study = Study(first) if first else study_tables(members, options)
     for other in filter(None, others):

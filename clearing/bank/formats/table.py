@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from hashlib import sha256
 from itertools import islice
 
+from clearing.bank.formats import figures
 from clearing.bank.formats.layout import words
 from clearing.bank.formats.layout.columns import Columns
 from clearing.bank.formats.layout.doubts import Doubts, ask_direction
@@ -99,7 +99,9 @@ def _studied(tables: Sequence["_Table"], key: str, inquiry: Inquiry) -> Study:
         raise Refusal("bad_mapping", text, rule="CLR-14", field="mapping")
     proof = min(table.proof for table in tables)
     left = list(questions.values())
-    layout = layout_of(key, columns, sections, left, proof, inquiry.mapping, is_remembered=not inquiry.is_fresh)
+    layout = layout_of(
+        key, columns, sections, left, proof, inquiry.mapping, is_remembered=not inquiry.is_fresh
+    )
     return Study(file, layout, fault)
 
 
@@ -111,7 +113,9 @@ def in_file(name: str, refusal: Refusal) -> Refusal:
 class _Table:
     """All the worksheets of one file."""
 
-    def __init__(self, name: str, sheets: _Sheets, warnings: list[Text], inquiry: Inquiry, options: Options) -> None:
+    def __init__(
+        self, name: str, sheets: _Sheets, warnings: list[Text], inquiry: Inquiry, options: Options
+    ) -> None:
         self.name, self.proof = name or options.name, Proof.NONE
         self._inquiry, self._options, self._warnings = inquiry, options, list(warnings)
         self._grid = sheets[0][0]
@@ -169,7 +173,9 @@ class _Table:
             )
             self._inquiry.ask(Question(text, section=section.name), Proof.BALANCES)
         elif len(section.currencies) > 1 and section.account not in self._options.ibans:
-            text = _("The file names several currencies: {currencies}.", currencies=", ".join(section.currencies))
+            text = _(
+                "The file names several currencies: {currencies}.", currencies=", ".join(section.currencies)
+            )
             self._inquiry.ask(Question(text, section=section.name), None)
 
     def _read(
@@ -202,12 +208,20 @@ class _Table:
     def _ask_directions(self, doubts: Doubts, proved: Proved) -> None:
         """An amount with no sign is money in, as long as nothing suggests otherwise."""
         inquiry, by_name = self._inquiry, hint_in_name(self.name)
-        is_one_of_many = len({key_of(one.name) for one in self.sections if one.effect is not Effect.SKIPPED}) > 1
+        is_one_of_many = (
+            len({key_of(one.name) for one in self.sections if one.effect is not Effect.SKIPPED}) > 1
+        )
         for one in doubts.unsigned():
             section, stated = one.section, inquiry.section(one.section.name)
             is_new = stated is None and (doubts.may_hold_money_out or is_one_of_many)
-            is_odd = proved.is_belied or section.is_joined or by_name not in (None, Effect.BOOKED, one.way or Effect.IN)
-            is_odd |= bool(one.entry and one.entry.amount_minor > 0 and words.begins_as_money_out(one.entry.purpose))
+            is_odd = (
+                proved.is_belied
+                or section.is_joined
+                or by_name not in (None, Effect.BOOKED, one.way or Effect.IN)
+            )
+            is_odd |= bool(
+                one.entry and one.entry.amount_minor > 0 and words.begins_as_money_out(one.entry.purpose)
+            )
             if is_new or (is_odd and not (stated and inquiry.is_fresh)):
                 ask_direction(inquiry, section, one.source, Proof.TURNOVER)
         if proved.is_upside_down and not (inquiry.is_fresh and inquiry.section(self.main.name)):
@@ -227,11 +241,4 @@ class _Table:
             for one in some
             if one.is_skipped and section.effect is not Effect.SKIPPED
         )
-        if not lines:
-            return []
-        text = _(
-            "Rows that the bank has not booked were left out: {count}, the first at line {line}.",
-            count=Decimal(len(lines)),
-            line=min(lines),
-        )
-        return [text]
+        return [figures.not_booked(lines)] if lines else []

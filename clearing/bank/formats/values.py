@@ -31,6 +31,8 @@ class Entry(Struct, frozen=True, kw_only=True, gc=False):
     counterparty_account: str = ""
     is_reversal: bool = False
     """The bank takes back an earlier entry of the opposite sign."""
+    is_batch: bool = False
+    """Several payments, which the file does not tell apart."""
 
 
 class Statement(Struct, kw_only=True):

@@ -68,7 +68,9 @@ class Columns:
     def meaning(self, *meanings: Meaning) -> list[Column]:
         """The best first."""
         found = (column for column in self.all if column.meaning in meanings)
-        return sorted(found, key=lambda one: (meanings.index(one.meaning), not one.is_stated, one.heading.rank))
+        return sorted(
+            found, key=lambda one: (meanings.index(one.meaning), not one.is_stated, one.heading.rank)
+        )
 
     @property
     def can_be_read(self) -> bool:
@@ -177,7 +179,9 @@ class Columns:
         column.meaning = Meaning.DEBIT_WITH_MINUS
         negatives = sum(value < 0 for value in values)
         if max(values) > 0 or (storno and negatives < 3):
-            text = _("A minus in the column “{column}” may mean money out, or its return.", column=column.name)
+            text = _(
+                "A minus in the column “{column}” may mean money out, or its return.", column=column.name
+            )
             self._ask(column, text, Proof.TURNOVER)
 
     def _give_effects(self, column: Column) -> None:
@@ -202,9 +206,9 @@ class Columns:
         if column.meaning is Meaning.STATUS:
             # As a status, a dash is an empty cell, and one letter could stand for anything.
             effect = effect if len(word) > 1 else None
-        elif effect is None and (not word or words.is_kind_of_payment(word)):
-            return Effect.BOOKED
-        elif "type" in column.heading.ideas and not word.strip(_DASHES) and "+" not in column.texts:
+        elif (effect is None and (not word or words.is_kind_of_payment(word))) or (
+            "type" in column.heading.ideas and not word.strip(_DASHES) and "+" not in column.texts
+        ):
             return Effect.BOOKED
         if effect is None:
             self.ask_word(column, word, Proof.TURNOVER)
@@ -214,6 +218,8 @@ class Columns:
         text = (
             _("“{word}” in the column “{column}” is not understood.", word=word, column=column.name)
             if word
-            else _("The column “{column}” is empty in some rows, which may not be booked.", column=column.name)
+            else _(
+                "The column “{column}” is empty in some rows, which may not be booked.", column=column.name
+            )
         )
         self._ask(column, text, settled_by, word)

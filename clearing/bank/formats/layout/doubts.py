@@ -59,7 +59,7 @@ class Doubts:
             stated = words.currency_in_cell(words_of(accounts[0].cells[at])) if accounts else ""
             if one.entry and one.currency not in ("", stated or self._expected(one) or one.currency):
                 text = _(
-                    "The column “{column}” has {currency}, and the file gives no amount in the account's currency.",
+                    "The column “{column}” has {currency}, and no column has the sum that was booked.",
                     column=column.name,
                     currency=one.currency[:10],
                 )
@@ -119,7 +119,9 @@ class Doubts:
         ]
         source = outgoing[0].source if outgoing else None
         if source and len({one.written > 0 for one in outgoing}) > 1 and not source.is_stated:
-            text = _("A minus in the column “{column}” may mean money out, or its return.", column=source.name)
+            text = _(
+                "A minus in the column “{column}” may mean money out, or its return.", column=source.name
+            )
             self._inquiry.ask(Question(text, column=source.name), Proof.TURNOVER)
 
     def unsigned(self) -> list[Reading]:
@@ -137,7 +139,9 @@ class Doubts:
         )
 
 
-def ask_direction(inquiry: Inquiry, section: Section, column: Column | None, settled_by: Proof | None) -> None:
+def ask_direction(
+    inquiry: Inquiry, section: Section, column: Column | None, settled_by: Proof | None
+) -> None:
     text = _(
         "The column “{column}” does not show whether money came in or went out, from line {line} on.",
         column=column.name if column else "",

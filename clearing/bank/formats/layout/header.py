@@ -54,7 +54,7 @@ class TableHeader:
 
 
 def header_at(records: Sequence[Record], at: int) -> TableHeader | None:
-    """One with known headings for a date and a sum, or else words that stand over what looks like an entry."""
+    """Known headings for a date and a sum, or else words that stand over what looks like an entry."""
     record = records[at]
     if not has_only_words(record) or _filled(record) < 2:
         return None
@@ -85,7 +85,10 @@ def _groups(top: Record, bottom: Record) -> bool:
     """The lower row would do as a header, and the upper one has headings that it lacks."""
     if not has_only_words(bottom) or TableHeader(bottom).missing or not TableHeader(top).known:
         return False
-    return not any(":" in words_of(cell) for cell in top.cells) and TableHeader(top).key != TableHeader(bottom).key
+    return (
+        not any(":" in words_of(cell) for cell in top.cells)
+        and TableHeader(top).key != TableHeader(bottom).key
+    )
 
 
 def _two_rows(top: Record, bottom: Record) -> Record:

@@ -57,7 +57,8 @@ _MEANINGS = {
     "date created",
     Meaning.ACCOUNT_AMOUNT: "amount currency account",
     Meaning.AMOUNT: "amount|amount currency",
-    Meaning.CREDIT: "credit|amount credit|money credit|credit currency account|amount credit currency account",
+    Meaning.CREDIT: "credit|amount credit|money credit|credit currency account|"
+    "amount credit currency account",
     Meaning.DEBIT: "debit|amount debit|money debit|debit currency account|amount debit currency account",
     Meaning.DIRECTION: "direction|debit credit|direction debit credit|type|type document",
     Meaning.STATUS: "status|status document|status booking",

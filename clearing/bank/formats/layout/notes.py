@@ -44,7 +44,8 @@ DATE = re.compile(
 _TRAILING_SUM = re.compile(r"[:\s]\s*(-?[0-9][0-9 ,.']*?)\s*(?:[^\W\d_]{2,5}\.?|₸)?$")
 ACCOUNT = re.compile(r"\b[A-Z]{2}[0-9]{2}(?:[A-Z0-9]{11,30}|(?: [A-Z0-9]{4}){3,7})\b|\b[0-9]{20}\b")
 _CURRENCY_LABEL = re.compile(
-    r"(?:account currency|currency|валюта сч[её]та|шот валютасы|валюта)\s*(?::|  )\s*([^\s,;]+)", re.IGNORECASE
+    r"(?:account currency|currency|валюта сч[её]та|шот валютасы|валюта)\s*(?::|  )\s*([^\s,;]+)",
+    re.IGNORECASE,
 )
 _PAGE = re.compile(r"(?:page|страница|стр|лист|бет|of|из|[\W\d_])*", re.IGNORECASE)
 _FILTER = re.compile(r"type|direction|status|filter|тип|вид|направление|статус|фильтр|операци|түрі|бағыт")
@@ -123,7 +124,11 @@ def _labelled(
                 sums = {}
             label = text
             own = _TRAILING_SUM.search(DATE.sub("", text[:200]))
-            if own and re.search(r":|[.,][0-9]{2}\b", own[0]) and (minor := minor_in(own[1], mark)) is not None:
+            if (
+                own
+                and re.search(r":|[.,][0-9]{2}\b", own[0])
+                and (minor := minor_in(own[1], mark)) is not None
+            ):
                 sums[-1] = minor
         elif text and not label and position not in kinds and not DATE.search(text):
             label = text

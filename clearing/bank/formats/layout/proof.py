@@ -1,4 +1,4 @@
-"""Gathers a table's entries into statements, and holds them against the balances and totals that it states."""
+"""Gathers a table's entries into statements, and holds them against its own balances and totals."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -43,7 +43,7 @@ class Proved:
         """None for one that has nothing to prove."""
         named = [one.currency for one in block.readings if one.currency]
         currency = block.currency or (home if home in named or len(named) < len(block.readings) else "")
-        counted = [one for one in block.readings if one.currency in ("", currency or named[0])]
+        counted = [one for one in block.readings if one.currency in ("", currency or next(iter(named), ""))]
         statement = self._gather(block, currency)
         net = sum(map(_minor, counted))
         pairs = [(first, last) for first in block.stated(Kind.OPENING) for last in block.stated(Kind.CLOSING)]
@@ -125,7 +125,10 @@ class _Totals:
         self._amounts = [_minor(one) if id(one) in kept else 0 for one in block.readings]
         undone = [bool(one.entry and one.entry.is_reversal) for one in block.readings]
         self._gross = [[0, *accumulate(max(sign * one, 0) for one in self._amounts)] for sign in (1, -1)]
-        self._undone = [0, *accumulate(abs(one) * back for one, back in zip(self._amounts, undone, strict=True))]
+        self._undone = [
+            0,
+            *accumulate(abs(one) * back for one, back in zip(self._amounts, undone, strict=True)),
+        ]
         self._proved: dict[tuple[int, int, int], Proof] = {}
         totals = [(at, figure) for at, figure in block.figures if figure.kind not in _BALANCES]
         ends = sorted({0, *(at for at, _figure in totals)})
@@ -155,7 +158,9 @@ class _Totals:
         came, went = (sums[-1] for sums in self._gross)
         found, other = (went, came) if figure.kind is Kind.OUT else (came, went)
         self.is_upside_down |= figure.kind is not Kind.SUM and stated == other != 0
-        self.warnings.append(figures.turnover_warning(stated, came - went if figure.kind is Kind.SUM else found))
+        self.warnings.append(
+            figures.turnover_warning(stated, came - went if figure.kind is Kind.SUM else found)
+        )
 
     @property
     def level(self) -> Proof:

@@ -106,13 +106,17 @@ class Rows:
         converted = next((one for one in self._by[Meaning.ACCOUNT_AMOUNT] if row.has(one.name)), None)
         if converted:
             minor = _minor(row, converted)
-            reading.written = -abs(minor) if reading.written < 0 or (minor < 0 and not reading.is_told) else abs(minor)
+            reading.written = (
+                -abs(minor) if reading.written < 0 or (minor < 0 and not reading.is_told) else abs(minor)
+            )
             source = converted
         meanings = [Meaning.ACCOUNT_CURRENCY]
         if source.meaning is not Meaning.ACCOUNT_AMOUNT and "account" not in source.heading.ideas:
             meanings.insert(0, Meaning.CURRENCY)
         stated = "" if source.heading.currency else words.currency_in_cell(self._text(row, *meanings))
-        reading.currency = words.currency_of_amount(row.text(source.name)) or source.heading.currency or stated
+        reading.currency = (
+            words.currency_of_amount(row.text(source.name)) or source.heading.currency or stated
+        )
 
     def _complete(self, reading: Reading, minor: int) -> None:
         row, text = reading.row, self._text
@@ -133,7 +137,8 @@ class Rows:
             document=text(row, Meaning.DOCUMENT),
             counterparty=party,
             # A spreadsheet drops the zero with which a BIN may begin.
-            counterparty_tax_id=re.sub(r"^[0-9]{11}$", r"0\g<0>", text(row, Meaning.TAX_ID, tax_id)) or own_tax_id,
+            counterparty_tax_id=re.sub(r"^[0-9]{11}$", r"0\g<0>", text(row, Meaning.TAX_ID, tax_id))
+            or own_tax_id,
             counterparty_account=account_of(text(row, Meaning.IBAN, iban) or own_iban),
             is_reversal=can_take_back and reading.way is (Effect.OUT if minor > 0 else Effect.IN),
         )

@@ -188,7 +188,9 @@ class Sorter:
         before = self.sections[-1] if self.sections else None
         fresh = [(title, hint) for title, hint in titles if hint or key_of(title) not in self._seen]
         name, hint = next((one for one in reversed(fresh) if one[1]), fresh[-1] if fresh else ("", None))
-        if any(effect is Effect.SKIPPED for _title, effect in fresh) and not (hint is Effect.BOOKED or before):
+        if any(effect is Effect.SKIPPED for _title, effect in fresh) and not (
+            hint is Effect.BOOKED or before
+        ):
             hint = Effect.SKIPPED
         account = notes.account_in(text)
         opens = before and self._open and any(figure.kind is Kind.OPENING for figure in self._figures)

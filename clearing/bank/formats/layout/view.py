@@ -67,13 +67,17 @@ def layout_of(
     is_remembered: bool,
 ) -> Layout:
     shown = {
-        key_of(one.name): ColumnView(one.name, one.meaning, [text[:_LONGEST_CELL] for text in one.filled[:_EXAMPLES]])
+        key_of(one.name): ColumnView(
+            one.name, one.meaning, [text[:_LONGEST_CELL] for text in one.filled[:_EXAMPLES]]
+        )
         for one in columns
     }
     words = _words(columns)
     titled: dict[str, SectionView] = {}
     for one in sections:
-        titled.setdefault(key_of(one.name), SectionView(one.name, one.line, one.effect, 0)).rows += len(one.records)
+        titled.setdefault(key_of(one.name), SectionView(one.name, one.line, one.effect, 0)).rows += len(
+            one.records
+        )
     mapping = Mapping(
         columns={one.name: one.meaning for one in shown.values()},
         sections={one.name: one.effect for one in titled.values()},

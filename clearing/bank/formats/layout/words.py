@@ -54,8 +54,8 @@ _TITLES = {
         r"бұғатталған|орындалмаған|күтудегі|өңдеудегі|қабылданбаған"
     ),
     Effect.IN: re.compile(
-        r"\b(incoming|receipts|deposits|credits|money in|paid in|inflows?|received|входящи[ехм]|поступлени\w+|"
-        r"зачислени\w+|приход|пополнени\w+|кредит|кіріс\w*|түсім\w*)\b"
+        r"\b(incoming|receipts|deposits|credits|money in|paid in|inflows?|received|входящи[ехм]|"
+        r"поступлени\w+|зачислени\w+|приход|пополнени\w+|кредит|кіріс\w*|түсім\w*)\b"
     ),
     Effect.OUT: re.compile(
         r"\b(outgoing|withdrawals|debits|money out|paid out|outflows?|payouts|expenses|исходящи[ехм]|"
@@ -64,10 +64,11 @@ _TITLES = {
     Effect.BOOKED: re.compile(r"\b(posted|booked|completed|проведенн\w+|исполненн\w+|орындалған)\b"),
 }
 
-_CODES = (
-    "KZT KGS RUB RUR UAH UZS TJS TMT AZN AMD GEL BYN MDL USD EUR GBP CHF CNY JPY AED TRY CAD AUD HKD KRW "
-    "INR PLN CZK SEK NOK SGD"
-).split()
+_CODES = re.compile(
+    r"KZT|KGS|RUB|RUR|UAH|UZS|TJS|TMT|AZN|AMD|GEL|BYN|MDL|USD|EUR|GBP|CHF|CNY|JPY|AED|TRY|CAD|AUD|HKD|KRW|"
+    r"INR|PLN|CZK|SEK|NOK|SGD",
+    re.IGNORECASE,
+)
 _NAMES = {
     "KZT": r"₸|тг|тнг|тенге|теңге|tenge",
     "KGS": r"сом|som",
@@ -114,7 +115,7 @@ def effect_of_title(title: str) -> Effect | None:
 @lru_cache(maxsize=1024)
 def known_currency(word: str) -> str:
     """The code, or nothing."""
-    if word.upper() in _CODES:
+    if _CODES.fullmatch(word):
         return currency_of(word)
     named = _NAMED.fullmatch(key_of(word).rstrip("."))
     return named.lastgroup or "" if named else ""
@@ -134,5 +135,5 @@ def currency_of_amount(text: str) -> str:
 def currencies_in(text: str) -> list[str]:
     words = (word for word in _TOKEN.findall(text) if not word.isalpha() or len(word) > 1)
     # In running text a code is written in capitals: “try” is none.
-    found = (known_currency(word) for word in words if word.isupper() or word.upper() not in _CODES)
+    found = (known_currency(word) for word in words if word.isupper() or not _CODES.fullmatch(word))
     return list(dict.fromkeys(filter(None, found)))
