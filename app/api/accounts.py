@@ -41,6 +41,9 @@ class Correction(Body):
     iban: str = ""
     bank: str = ""
     vat_registered: bool | None = None
+    bic: str | None = None
+    kbe: str | None = None
+    knp: str | None = None
 
 
 @get("/accounts", summary="The accounts that the caller may see")

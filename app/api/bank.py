@@ -9,10 +9,18 @@ from msgspec.structs import asdict
 
 from app.api.call import Before, Body, Call, Limit, Search
 from app.web.downloads import attachment
-from app.web.statements import LARGEST_STATEMENT_BODY_BYTES, upload_statement
+from app.web.statements import (
+    LARGEST_STATEMENT_BODY_BYTES,
+    Mapped,
+    confirm_mapping,
+    examine_statement,
+    mapping_of,
+    upload_statement,
+)
 from clearing.bank.accounts import BankAccountView, SetBankAccount, list_bank_accounts
 from clearing.bank.decisions import Decided, DecideEntry
 from clearing.bank.entry_queries import EntryDetail, EntryView, list_entries, show_entry
+from clearing.bank.formats.layout.mapping import Mapping
 from clearing.bank.reconciliation import Reconciliation, reconcile
 from clearing.bank.statement_queries import (
     Preview,
@@ -36,6 +44,13 @@ class NewBankAccount(Body):
     bank: str
     bic: str
     in_use: bool = True
+    kbe: str | None = None
+    knp: str | None = None
+
+
+class StatementMapping(Body):
+    mapping: Mapping
+    iban: str = ""
 
 
 class EntryVerdict(Body):
@@ -67,11 +82,39 @@ async def upload(
     request: Call,
     name: Annotated[str, QueryParameter(description="The file's name.")] = "statement",
     iban: Annotated[str, QueryParameter(description="The account, if the file names none.")] = "",
+    mapping: Annotated[str, QueryParameter(description="For a table: its mapping, as JSON.")] = "",
+    keep: Annotated[
+        bool, QueryParameter(description="Keep a table that needs a mapping, instead of refusing it.")
+    ] = False,
 ) -> StatementView:
     request.actor.require(PostStatement.roles)
-    return await request.ask(
-        show_statement, await upload_statement(request, name, await request.body(), iban)
+    given = mapping_of(mapping) if mapping else None
+    statement_id = await upload_statement(
+        request, name, await request.body(), iban, given, keep_unmapped=keep
     )
+    return await request.ask(show_statement, statement_id)
+
+
+@get(STATEMENT + "/mapping", summary="What a table that is not posted was taken to mean")
+async def show_mapping(request: Call, statement_id: FromPath[int]) -> Mapped:
+    return (await examine_statement(request, statement_id, "", None))[1]
+
+
+@post(STATEMENT + "/mapping/preview", summary="What a table would come to by a mapping", status_code=200)
+async def try_mapping(request: Call, statement_id: FromPath[int], data: JSONBody[StatementMapping]) -> Mapped:
+    return (await examine_statement(request, statement_id, data.iban, data.mapping))[1]
+
+
+@post(
+    STATEMENT + "/mapping",
+    summary="Confirm a table's mapping",
+    description="A new statement takes this one's place. The mapping is remembered for that bank's layout.",
+)
+async def set_mapping(
+    request: Call, statement_id: FromPath[int], data: JSONBody[StatementMapping]
+) -> StatementView:
+    examined, _mapped = await examine_statement(request, statement_id, data.iban, data.mapping)
+    return await request.ask(show_statement, await confirm_mapping(request, statement_id, examined))
 
 
 @get("/bank/statements", summary="Uploaded statements")
@@ -140,6 +183,9 @@ ROUTES = (
     accounts,
     set_account,
     upload,
+    show_mapping,
+    try_mapping,
+    set_mapping,
     statements,
     statement,
     preview,

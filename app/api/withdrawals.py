@@ -1,13 +1,16 @@
 """Taking money out."""
 
+from datetime import date
 from decimal import Decimal
 
 from litestar import Response, get, post
 from litestar.params import FromPath, FromQuery, JSONBody
+from msgspec import Struct
 
 from app.api.call import Before, Body, Call, Limit, Reason, Search
 from app.web.downloads import attachment
 from clearing.bank.batches import BatchView, ExportWithdrawals, PaymentFormat, batch_file, list_batches
+from clearing.bank.orders import CompletePaymentOrder, OrderView, preview_orders, warning_of
 from clearing.bank.tables import WithdrawalState
 from clearing.bank.withdrawal_queries import (
     WithdrawalDetail,
@@ -24,6 +27,7 @@ from clearing.bank.withdrawals import (
 )
 from core.store.command import Created
 from core.store.paging import PAGE_SIZE, Browse, Page
+from core.text import Text
 
 TAG = "Withdrawals"
 WITHDRAWAL = "/withdrawals/{withdrawal_id:int}"
@@ -36,6 +40,20 @@ class NewWithdrawal(Body):
 
 class NewPaymentBatch(Body):
     iban: str = ""
+    value_date: date | None = None
+    only_complete: bool = False
+
+
+class PaymentCodes(Body):
+    bic: str = ""
+    kbe: str = ""
+    knp: str = ""
+
+
+class ExportedBatch(Struct):
+    id: int
+    warnings: list[Text]
+    """One for each order that lacks a detail, whether it was exported or left."""
 
 
 @post("/withdrawals", summary="Request a withdrawal to the holder's registered IBAN")
@@ -79,9 +97,21 @@ async def reject(request: Call, withdrawal_id: FromPath[int], data: JSONBody[Rea
     await request.send_command(RecordRejection(withdrawal_id, data.reason))
 
 
+@post(WITHDRAWAL + "/codes", summary="Give a payment order its BIC, KBe or KNP", status_code=204)
+async def complete(request: Call, withdrawal_id: FromPath[int], data: JSONBody[PaymentCodes]) -> None:
+    await request.send_command(CompletePaymentOrder(withdrawal_id, data.bic, data.kbe, data.knp))
+
+
+@get("/payment-batches/preview", summary="The orders that an export would hold, and what each lacks")
+async def preview(request: Call, iban: FromQuery[str] = "") -> list[OrderView]:
+    return await request.ask(preview_orders, iban)
+
+
 @post("/payment-batches", summary="Export the approved withdrawals as payment orders")
-async def export(request: Call, data: JSONBody[NewPaymentBatch]) -> Created:
-    return await request.send_command(ExportWithdrawals(data.iban))
+async def export(request: Call, data: JSONBody[NewPaymentBatch]) -> ExportedBatch:
+    orders = await request.ask(preview_orders, data.iban)
+    batch = await request.send_command(ExportWithdrawals(data.iban, data.value_date, data.only_complete))
+    return ExportedBatch(batch.id, [warning_of(order) for order in orders if order.lacks])
 
 
 @get("/payment-batches", summary="Exported batches")
@@ -96,4 +126,17 @@ async def file(
     return attachment(await request.ask(batch_file, batch_id, format))
 
 
-ROUTES = (request_withdrawal, withdrawals, withdrawal, approve, refuse, cancel, reject, export, batches, file)
+ROUTES = (
+    request_withdrawal,
+    withdrawals,
+    withdrawal,
+    approve,
+    refuse,
+    cancel,
+    reject,
+    complete,
+    preview,
+    export,
+    batches,
+    file,
+)

@@ -12,6 +12,7 @@ from clearing.bank.accounts import SetBankAccount, list_bank_accounts
 from clearing.bank.batches import ExportWithdrawals
 from clearing.bank.decisions import DecideEntry
 from clearing.bank.entry_queries import show_entry
+from clearing.bank.orders import CompletePaymentOrder
 from clearing.bank.tables import WithdrawalState
 from clearing.bank.withdrawal_queries import list_withdrawals, show_withdrawal
 from clearing.days.closing import CloseDay
@@ -76,7 +77,10 @@ def bank_accounts(context: Context, _key: str) -> Facts:
     return {
         one.iban: (
             joined([one.iban], ""),
-            joined([one.bank, one.bic, _("Yes") if one.in_use else _("No")], " · "),
+            joined(
+                [one.bank, one.bic, *filter(None, (one.kbe, one.knp)), _("Yes") if one.in_use else _("No")],
+                " · ",
+            ),
         )
         for one in list_bank_accounts(context)
     }
@@ -87,6 +91,9 @@ def withdrawal(context: Context, key: str) -> Facts:
     return {
         "state": (_("Status"), bank_words.WITHDRAWALS[detail.withdrawal.state][0]),
         "iban": (_("The company's IBAN has changed"), _("Yes") if detail.iban_has_changed else _("No")),
+        "bic": (_("BIC"), detail.bic),
+        "kbe": (_("KBe"), detail.kbe),
+        "knp": (_("KNP"), detail.knp),
     }
 
 
@@ -149,6 +156,7 @@ BASES: Bases = {
     withdrawals.ApproveWithdrawal: _WITHDRAWAL,
     withdrawals.RefuseWithdrawal: _WITHDRAWAL,
     withdrawals.CancelWithdrawal: _WITHDRAWAL,
+    CompletePaymentOrder: _WITHDRAWAL,
     ExportWithdrawals: Basis(Record(approved_withdrawals, ["/bank/batches/new"], ["/withdrawals"])),
     PayInvoice: _INVOICE,
     WaiveInvoice: _INVOICE,

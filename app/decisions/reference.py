@@ -46,6 +46,9 @@ def company(context: Context, key: str) -> Facts:
         "address": (_("Address"), party.address),
         "iban": (_("IBAN"), party.iban),
         "bank": (_("Bank"), party.bank),
+        "bic": (_("BIC"), party.bic),
+        "kbe": (_("KBe"), party.kbe),
+        "knp": (_("KNP"), party.knp),
         "vat": (_("Registered for VAT"), _("Yes") if party.vat_registered else _("No")),
     }
 

@@ -18,7 +18,9 @@ from core.calendar import Calendar
 
 def bank_story(stage: Stage, calendar: Calendar, today: date) -> Story:
     yield calendar.moment(today, time(9))
-    stage.do(CLEARING_OFFICER, SetBankAccount(cast.BANK_IBAN, "Nonexistent Bank", "NONEKZKA"))
+    stage.do(
+        CLEARING_OFFICER, SetBankAccount(cast.BANK_IBAN, "Nonexistent Bank", "NONEKZKA", kbe="17", knp="171")
+    )
     day = calendar.add_working_days(today, -1)
     entries = [
         payment(day, 417, 12_000_000, client_of(BUYER), f"Collateral, account {BUYER.account}"),

@@ -119,6 +119,8 @@ def details(name: str, number: int) -> Details:
         address=f"{number} Example Street, Almaty",
         iban=f"KZ{iban.calc_check_digits(f'KZ00{account}')}{account}",
         bank="Nonexistent Bank",
+        bic="NONEKZKA",
+        kbe="17",
     )
 
 

@@ -33,6 +33,24 @@ _COLUMNS: list[Column[MemberView]] = [
 ]
 
 
+def payment_code_fields(
+    bic: str | None = None, kbe: str | None = None, knp: str | None = None
+) -> list[Field]:
+    hint = _("In Kazakhstan: the payee's code, such as 17.")
+    return [
+        Field("bic", _("BIC"), initial=bic, hint=_("For payments to this IBAN."), optional=True),
+        Field("kbe", _("KBe"), initial=kbe, hint=hint, optional=True, half=True),
+        Field(
+            "knp",
+            _("KNP"),
+            initial=knp,
+            hint=_("In Kazakhstan: the code of the payment's purpose."),
+            optional=True,
+            half=True,
+        ),
+    ]
+
+
 def _changeable_fields(party: PartyView | None = None) -> list[Field]:
     hint = _("Needed to start an auction.")
     return [
@@ -40,6 +58,7 @@ def _changeable_fields(party: PartyView | None = None) -> list[Field]:
         Field("address", _("Address"), initial=party and party.address),
         Field("iban", _("IBAN"), initial=party and party.iban, hint=hint, optional=True, half=True),
         Field("bank", _("Bank"), initial=party and party.bank, optional=True, half=True),
+        *(payment_code_fields(party.bic, party.kbe, party.knp) if party else payment_code_fields()),
         Radio(
             "vat_registered",
             _("VAT"),

@@ -11,6 +11,7 @@ from clearing.credits import CASHIERS
 from core import inputs
 from core.access import USERS
 from core.identifiers import checked_iban
+from core.members.payment_codes import checked_kbe, checked_knp
 from core.refusal import Refusal, conflict
 from core.store.command import Command, Created
 from core.store.context import Context
@@ -27,6 +28,8 @@ class BankAccountView(Struct):
     bic: str
     currency: str
     in_use: bool
+    kbe: str = ""
+    knp: str = ""
 
 
 class SetBankAccount(Command[Created]):
@@ -39,6 +42,9 @@ class SetBankAccount(Command[Created]):
     bank: str
     bic: str
     in_use: bool = True
+    kbe: str | None = None
+    knp: str | None = None
+    """By default these two stay as they are."""
 
     def run(self, tx: Transaction) -> Created:
         iban, bank = checked_iban(self.iban, "iban"), inputs.line(self.bank, "bank")
@@ -50,6 +56,8 @@ class SetBankAccount(Command[Created]):
             "bic": bic.compact(self.bic),
             "in_use": self.in_use,
         }
+        details |= {} if self.kbe is None else {"kbe": checked_kbe(self.kbe)}
+        details |= {} if self.knp is None else {"knp": checked_knp(self.knp)}
         known = tx.session.exec(select(BankAccount).where(BankAccount.iban == iban)).first()
         return Created((known.sqlmodel_update(details) if known else tx.add(BankAccount(**details))).id)
 
@@ -68,6 +76,8 @@ def list_bank_accounts(context: Context) -> list[BankAccountView]:
             one.bic,
             profile.currency,
             one.in_use,
+            one.kbe or "",
+            one.knp or "",
         )
         for one in context.session.exec(select(BankAccount).order_by(col(BankAccount.id)))
         if one.in_use or context.actor.is_staff

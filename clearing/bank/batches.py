@@ -1,17 +1,18 @@
 """Approved withdrawals as files for the bank. They are stored, so that a second download is the same."""
 
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
 
 from msgspec import Struct
-from sqlmodel import col, select
+from sqlmodel import select
 
+from clearing.bank import orders as payment_orders
 from clearing.bank import withdrawals
-from clearing.bank.accounts import BankAccountView, list_bank_accounts, no_bank_account
 from clearing.bank.formats.payment_files import write_one_c, write_pain001
-from clearing.bank.formats.values import BankParty, PaymentOrder
-from clearing.bank.tables import BankAccount, PaymentBatch, Withdrawal, WithdrawalState
+from clearing.bank.formats.values import BankParty
+from clearing.bank.orders import lacks_of, orders_due, paying_account
+from clearing.bank.tables import BankAccount, PaymentBatch, WithdrawalState
 from clearing.credits import CASHIERS
 from core.files import Download, Upload, download, store_file
 from core.members.tables import User
@@ -21,10 +22,10 @@ from core.store.command import Command, Created
 from core.store.context import Context
 from core.store.paging import Browse, Page, page_of
 from core.store.transaction import Transaction
-from core.subjects import number_of
 from core.text import _
 
-MOST_IN_A_BATCH = 200
+MOST_IN_A_BATCH = payment_orders.MOST_IN_A_BATCH
+MOST_DAYS_TO_VALUE = 10
 
 
 class PaymentFormat(StrEnum):
@@ -49,20 +50,31 @@ class ExportWithdrawals(Command[Created]):
 
     iban: str = ""
     """To pay from. It is needed only if several accounts are in use."""
+    value_date: date | None = None
+    """When the bank is to pay. By default today."""
+    only_complete: bool = False
+    """Leaves for later the orders that lack a detail."""
 
     def run(self, tx: Transaction) -> Created:
-        account = self._account(tx)
-        query = select(Withdrawal).where(
-            Withdrawal.state == WithdrawalState.APPROVED,
-            col(Withdrawal.account_id).not_in(withdrawals.debtors(tx)),
-        )
-        due = tx.session.exec(query.order_by(col(Withdrawal.id)).limit(MOST_IN_A_BATCH)).all()
-        if not due:
+        account = paying_account(tx, self.iban)
+        if self.value_date and not 0 <= (self.value_date - tx.today).days <= MOST_DAYS_TO_VALUE:
+            text = _("The value date is from today to {days} days ahead.", days=MOST_DAYS_TO_VALUE)
+            raise Refusal("bad_value_date", text, rule="CLR-3", field="value_date")
+        found = orders_due(tx, account, self.value_date)
+        if not found:
             raise conflict("nothing_to_export", _("No approved withdrawal waits to be paid."), rule="CLR-3")
+        due = [(one, order) for one, order in found if not (self.only_complete and lacks_of(order, account))]
+        if not due:
+            raise conflict("nothing_to_export", _("Every payment order still lacks a detail."), rule="CLR-3")
         payer = BankParty(
-            name=account.holder, tax_id=account.tax_id, iban=account.iban, bank=account.bank, bic=account.bic
+            name=account.holder,
+            tax_id=account.tax_id,
+            iban=account.iban,
+            bank=account.bank,
+            bic=account.bic,
+            kbe=account.kbe,
         )
-        orders, now = [_order(tx, one) for one in due], tx.now.astimezone(tx.calendar.zone)
+        orders, now = [order for _one, order in due], tx.now.astimezone(tx.calendar.zone)
         name = f"payments-{now:%Y%m%d}-{tx.seq}"
         one_c = Upload(f"{name}.txt", write_one_c(payer, account.currency, orders, now))
         pain001 = Upload(f"{name}.xml", write_pain001(payer, account.currency, orders, now, name))
@@ -71,33 +83,16 @@ class ExportWithdrawals(Command[Created]):
             user_id=tx.user_id,
             bank_account_id=account.id,
             count=len(due),
-            total_minor=sum(one.amount_minor for one in due),
+            total_minor=sum(order.amount_minor for order in orders),
             one_c_file_id=store_file(tx, one_c, "file").id,
             pain001_file_id=store_file(tx, pain001, "file").id,
         )
         tx.add(batch)
-        for one in due:
-            one.batch_id = batch.id
+        for one, order in due:
+            one.batch_id, one.knp = batch.id, order.knp or None
+            one.payee_bic, one.payee_kbe = order.payee.bic or None, order.payee.kbe or None
             withdrawals.move(tx, one, WithdrawalState.EXPORTED)
         return Created(batch.id)
-
-    def _account(self, tx: Transaction) -> BankAccountView:
-        if not (in_use := [one for one in list_bank_accounts(tx) if one.in_use]):
-            raise no_bank_account()
-        chosen = [one for one in in_use if "".join(self.iban.split()).upper() in ("", one.iban)]
-        if len(chosen) != 1:
-            raise Refusal("account_needed", _("Choose the exchange's account to pay from."), field="iban")
-        return chosen[0]
-
-
-def _order(tx: Transaction, one: Withdrawal) -> PaymentOrder:
-    """The number comes first in the purpose, where no bank cuts it off: the statement is matched by it."""
-    what = "Return of an unidentified payment" if one.entry_id else "Withdrawal of funds from the exchange"
-    payee = BankParty(name=one.payee, tax_id=one.payee_tax_id, iban=one.payee_iban, bank=one.payee_bank)
-    purpose = f"{number_of(one.subject)} {what}. No VAT."
-    return PaymentOrder(
-        number=str(one.id), day=tx.today, amount_minor=one.amount_minor, payee=payee, purpose=purpose
-    )
 
 
 def list_batches(context: Context, browse: Browse) -> Page[BatchView]:

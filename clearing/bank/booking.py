@@ -17,6 +17,8 @@ from core.text import _
 
 MOST_SLOW_LINES = 20
 """In one command. A withdrawal or a reversal takes several queries, and a plain line none."""
+_MAY_NOT_BE_THERE = (Basis.MAY_REPEAT, Basis.FUTURE)
+"""Such money stays outside the ledger until an officer says that it came (CLR-14)."""
 
 
 class Booker:
@@ -49,7 +51,7 @@ class Booker:
             state, debtor_id = self._reverse(entry_id, line, place)
         else:
             state = EntryState.BOOKED if place.account_id else EntryState.WAITING
-            if line.amount_minor > 0:
+            if line.amount_minor > 0 and place.basis not in _MAY_NOT_BE_THERE:
                 place.account_id = place.account_id or self._ledger.unmatched_account_id
                 self._move(entry_id, line, place.account_id, TransferKind.BANK_RECEIPT)
         row = row_type(BankEntry)(

@@ -77,6 +77,9 @@ class DecideEntry(Command[Decided]):
         entry, reason = tx.get(BankEntry, self.entry_id), inputs.line(self.reason, "reason")
         if self.decision not in decisions_for(entry):
             raise conflict("wrong_state", _("The entry's present state does not allow this."), rule="CLR-2")
+        if entry.day > tx.today and self.decision is not Decision.VOID:
+            text = _("The entry is dated {day}, so its money cannot have moved yet.", day=entry.day)
+            raise conflict("future_dated", text, rule="CLR-14")
         if self.decision is Decision.CLOSE_WITHDRAWAL:
             target, carried_out = self._close_withdrawal(tx, entry), True
         else:

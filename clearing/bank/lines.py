@@ -14,6 +14,7 @@ LINES_IN_A_PART = 250
 LONGEST_PURPOSE = 1000
 LONGEST_DETAIL = 200
 
+_BATCH = ":batch"
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _NOT_A_WORD = re.compile(r"[\W_]+")
 
@@ -38,6 +39,10 @@ class Line(Struct, frozen=True, array_like=True, gc=False):
     """A digest of all that identifies it."""
     number_key: int | None
     """A digest of the account, day, amount and document number, or else the bank's reference."""
+
+    @property
+    def is_batch(self) -> bool:
+        return self.shape.endswith(_BATCH)
 
 
 def bare(text: str) -> str:
@@ -69,7 +74,7 @@ def line_of(entry: Entry, bank_account_id: int, kind: Format) -> Line:
         tax_id,
         account,
         entry.is_reversal,
-        f"{kind}:{''.join('1' if detail else '0' for detail in details)}",
+        f"{kind}:{''.join('1' if detail else '0' for detail in details)}{_BATCH * entry.is_batch}",
         _key(*booking, *details),
         _key(*booking, number) if number else None,
     )

@@ -28,7 +28,7 @@ class Place(Struct, gc=False):
 
 class Placer:
     def __init__(self, context: Context) -> None:
-        self._context = context
+        self._context, self._today = context, context.today
 
     @cached_property
     def holders(self) -> Holders:
@@ -51,6 +51,10 @@ class Placer:
     def place(self, line: Line, doubt: int | None) -> Place:
         if doubt is not None:
             return Place(Basis.MAY_REPEAT, related_id=doubt)
+        if line.day > self._today:
+            return Place(Basis.FUTURE)
+        if line.is_batch:
+            return Place(Basis.BATCH)
         if line.is_reversal:
             return self._reversal(line)
         if line.amount_minor < 0:

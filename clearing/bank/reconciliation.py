@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from datetime import date, time
 from decimal import Decimal
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 from msgspec import Struct
@@ -50,10 +52,20 @@ class Reconciliation(Struct):
     manual_credits: Decimal
     """Negative: the ledger has them, and no statement does. They are counted with the first account."""
     waiting_entries: Decimal
-    """Money out that is not in the ledger yet. Money in that waits is, as unmatched."""
+    """What is not in the ledger yet: money out, and money in that may not have come. Other money in is unmatched."""
     missing_entries: Decimal
     """What the balances show and no posted entry does."""
     gaps: list[Gap]
+
+
+class _Period(Struct):
+    bank_account_id: int
+    statement_id: int
+    turn: int
+    first_day: date
+    last_day: date
+    opening_minor: int | None
+    closing_minor: int | None
 
 
 def count_waiting_entries(context: Context) -> int:
@@ -65,9 +77,25 @@ def reconcile(context: Context, day: date | None = None) -> list[Reconciliation]
     """For each account with a posted statement up to that day. Entries count on the bank's dates."""
     context.actor.require(_READERS)
     until = day or date.max
-    posted = select(StatementPeriod).join(BankStatement).where(BankStatement.state == StatementState.POSTED)
+    posted = (
+        select(StatementPeriod, BankStatement)
+        .join(BankStatement)
+        .where(BankStatement.state == StatementState.POSTED)
+    )
     in_order = posted.order_by(col(StatementPeriod.first_day), col(StatementPeriod.id))
-    periods = context.session.exec(in_order.where(StatementPeriod.first_day <= until)).all()
+    periods = [
+        _Period(
+            one.bank_account_id,
+            one.statement_id,
+            statement.turn,
+            one.first_day,
+            # A statement for the whole month, drawn on the 16th, closes on the 16th.
+            min(one.last_day, max(one.first_day, context.calendar.day_of(statement.at))),
+            one.opening_minor,
+            one.closing_minor,
+        )
+        for one, statement in context.session.exec(in_order.where(StatementPeriod.first_day <= until))
+    ]
     found: list[Reconciliation] = []
     for account_id in sorted({period.bank_account_id for period in periods}):
         own = [period for period in periods if period.bank_account_id == account_id]
@@ -75,7 +103,7 @@ def reconcile(context: Context, day: date | None = None) -> list[Reconciliation]
     return found
 
 
-def _reconcile(context: Context, periods: list[StatementPeriod], until: date, manual: int) -> Reconciliation:
+def _reconcile(context: Context, periods: list[_Period], until: date, manual: int) -> Reconciliation:
     account = context.get(BankAccount, periods[0].bank_account_id)
     day = min(max(period.last_day for period in periods), until)
 
@@ -85,25 +113,31 @@ def _reconcile(context: Context, periods: list[StatementPeriod], until: date, ma
         return int(context.session.exec(query).one() or 0)
 
     is_real = BankEntry.state != EntryState.VOID
-    first = next((period for period in periods if period.opening_minor is not None), None)
-    opening = 0
-    if first is not None:
-        opening = (first.opening_minor or 0) - total(
-            first.first_day, is_real, BankEntry.day < first.first_day
-        )
+    opened = [period for period in periods if period.opening_minor is not None]
+    before = total(opened[0].first_day, is_real, BankEntry.day < opened[0].first_day) if opened else 0
+    # Of several statements drawn in one day, one opens before all its entries, and one closes after them.
+    openings = [(one.opening_minor or 0) - before for one in opened if one.first_day == opened[0].first_day]
     closed = [period for period in periods if period.closing_minor is not None and period.last_day <= day]
-    stated_day, missing = max((period.last_day for period in closed), default=None), 0
+    stated_day = max((period.last_day for period in closed), default=None)
+    opening, missing, is_stated = next(iter(openings), 0), 0, False
     if stated_day is not None:
-        expected = opening + total(stated_day, is_real)
-        # Of several statements drawn in one day, the last is the one that has all its entries.
-        closings = (period.closing_minor or 0 for period in closed if period.last_day == stated_day)
-        missing = min((closing - expected for closing in closings), key=abs)
+        last = [period for period in closed if period.last_day == stated_day]
+        moved = total(stated_day, is_real)
+        since = total(stated_day, is_real, BankEntry.day == stated_day, _told_since(periods, last))
+        readings = [
+            ((period.closing_minor or 0) - start - moved + later, later != 0, start)
+            for start in openings or [0]
+            for period in last
+            for later in (0, since)
+        ]
+        missing, is_outrun, opening = min(readings, key=lambda one: (one[0] != 0, one[1], abs(one[0])))
+        is_stated = stated_day == day and not is_outrun
     real, booked = total(day, is_real), total(day, col(BankEntry.account_id).is_not(None))
     bank, ledger = opening + real + missing, booked + manual
     return Reconciliation(
         iban=account.iban,
         day=day,
-        is_stated=stated_day == day,
+        is_stated=is_stated,
         bank_balance=MONEY.decimal(bank),
         ledger_balance=MONEY.decimal(ledger),
         difference=MONEY.decimal(bank - ledger),
@@ -115,14 +149,26 @@ def _reconcile(context: Context, periods: list[StatementPeriod], until: date, ma
     )
 
 
-def _gaps(periods: Sequence[StatementPeriod]) -> Iterator[Gap]:
-    reach = periods[0]
-    for period in periods[1:]:
-        closing, opening = reach.closing_minor, period.opening_minor
-        if period.first_day > reach.last_day and closing is not None and opening not in (None, closing):
-            yield Gap(reach.last_day, period.first_day, MONEY.decimal((opening or 0) - closing))
-        if period.last_day >= reach.last_day:
-            reach = period
+def _told_since(periods: Sequence[_Period], last: Sequence[_Period]) -> Any:
+    """The entries that `last` lack, and a file with no balances has: it may have been drawn later that day."""
+    turns, day = [period.turn for period in last], last[0].last_day
+    others = [one for one in periods if one.first_day <= day <= one.last_day and one not in last]
+    earlier = col(BankEntry.statement_id).in_([one.statement_id for one in others if one.turn < min(turns)])
+    later = col(BankEntry.statement_id).in_([one.statement_id for one in others if one.turn > max(turns)])
+    return later | (earlier & (BankEntry.seen_in_turn < min(turns)))
+
+
+def _gaps(periods: Sequence[_Period]) -> Iterator[Gap]:
+    reach, closings = periods[0].last_day, list[int | None]()
+    for first_day, group in groupby(periods, attrgetter("first_day")):
+        starting = list(group)
+        openings = [period.opening_minor for period in starting]
+        if first_day > reach and None not in (*closings, *openings) and set(closings).isdisjoint(openings):
+            yield Gap(reach, first_day, MONEY.decimal((openings[0] or 0) - (closings[-1] or 0)))
+        for period in starting:
+            if period.last_day >= reach:
+                closings = [*(closings if period.last_day == reach else ()), period.closing_minor]
+                reach = period.last_day
 
 
 def manual_minor(context: Context, day: date | None) -> int:

@@ -14,6 +14,7 @@ from sqlmodel import col, select
 from clearing.bank.formats.values import Format
 from clearing.bank.lines import LINES_IN_A_PART, Line, unpack
 from clearing.bank.placing import Place, Placer
+from clearing.bank.redating import search_other_days
 from clearing.bank.repeats import SEARCHES, Findings, Sweep, search
 from clearing.bank.statements import part_of
 from clearing.bank.tables import (
@@ -160,6 +161,15 @@ def preview_statement(context: Context, statement_id: int, page: int = 1) -> Pre
     lines, placer, findings = unpack(part.content) if part else [], Placer(context), Findings()
     for sweep in SEARCHES:
         search(context.session, placer.holders, lines, findings, sweep, LARGEST_INTEGER)
+    search_other_days(
+        context.session,
+        placer.holders,
+        statement_id,
+        lines,
+        findings,
+        LARGEST_INTEGER,
+        knows_all_repeats=pages == 1,
+    )
     shown = [
         _foreseen(
             context, line, None if n in findings.repeats else placer.place(line, findings.doubts.get(n))

@@ -12,6 +12,7 @@ from clearing.bank.booking import Booker
 from clearing.bank.lines import LINES_IN_A_PART, unpack
 from clearing.bank.placing import Placer
 from clearing.bank.preparing import Prepared
+from clearing.bank.redating import search_other_days
 from clearing.bank.repeats import Findings, Sweep, search
 from clearing.bank.tables import (
     BankEntry,
@@ -44,30 +45,51 @@ class UploadStatement(Command[Created]):
     file: Prepared
 
     def run(self, tx: Transaction) -> Created:
-        file = self.file
-        statement = BankStatement(
-            at=tx.now,
-            user_id=tx.user_id,
-            name=inputs.line(re.split(r"[/\\]", file.name)[-1], "file"),
-            file_id=store_file(tx, file.gzipped, "file").id,
-            format=file.format,
-            warnings=json.dumps([warning.to_builtins() for warning in file.warnings]),
-            count=file.count,
-            in_minor=file.in_minor,
-            out_minor=file.out_minor,
-            state=StatementState.PREVIEW,
-        )
-        tx.add(statement)
-        for period in file.periods:
-            tx.append(StatementPeriod, statement_id=statement.id, **asdict(period))
-        for number, content in enumerate(file.parts):
-            tx.append(StatementPart, statement_id=statement.id, number=number, content=content, findings="{}")
-        return Created(statement.id)
+        return _store(tx, self.file, store_file(tx, self.file.gzipped, "file").id)
 
 
-def _previewed(tx: Transaction, statement_id: int) -> BankStatement:
-    statement = tx.get(BankStatement, statement_id)
-    if statement.state is not StatementState.PREVIEW:
+class ConfirmMapping(Command[Created]):
+    """The file of a statement that is not posted, read again by a mapping, takes its place."""
+
+    caption = _("Confirm the mapping")
+    roles = CASHIERS
+
+    statement_id: int
+    file: Prepared
+
+    def run(self, tx: Transaction) -> Created:
+        earlier = unposted(tx, self.statement_id)
+        earlier.state = StatementState.REPLACED
+        return _store(tx, self.file, earlier.file_id)
+
+
+def _store(tx: Transaction, file: Prepared, file_id: int) -> Created:
+    statement = BankStatement(
+        at=tx.now,
+        user_id=tx.user_id,
+        name=inputs.line(re.split(r"[/\\]", file.name)[-1], "file"),
+        file_id=file_id,
+        format=file.format,
+        warnings=json.dumps([warning.to_builtins() for warning in file.warnings]),
+        count=file.count,
+        in_minor=file.in_minor,
+        out_minor=file.out_minor,
+        state=StatementState.UNMAPPED if file.is_unmapped else StatementState.PREVIEW,
+        iban=file.iban or None,
+        layout_key=file.layout_key,
+        mapping=file.mapping,
+    )
+    tx.add(statement)
+    for period in file.periods:
+        tx.append(StatementPeriod, statement_id=statement.id, **asdict(period))
+    for number, content in enumerate(file.parts):
+        tx.append(StatementPart, statement_id=statement.id, number=number, content=content, findings="{}")
+    return Created(statement.id)
+
+
+def unposted(context: Context, statement_id: int) -> BankStatement:
+    statement = context.get(BankStatement, statement_id)
+    if statement.state not in (StatementState.UNMAPPED, StatementState.PREVIEW):
         raise conflict("statement_closed", _("This statement is already posted or discarded."), rule="CLR-2")
     return statement
 
@@ -79,7 +101,7 @@ class DiscardStatement(Command[None]):
     statement_id: int
 
     def run(self, tx: Transaction) -> None:
-        _previewed(tx, self.statement_id).state = StatementState.DISCARDED
+        unposted(tx, self.statement_id).state = StatementState.DISCARDED
 
 
 class PostStatement(Command[None]):
@@ -91,7 +113,9 @@ class PostStatement(Command[None]):
     statement_id: int
 
     def run(self, tx: Transaction) -> None:
-        statement, is_first = _previewed(tx, self.statement_id), _next_to_post(tx) is None
+        statement, is_first = unposted(tx, self.statement_id), _next_to_post(tx) is None
+        if statement.state is StatementState.UNMAPPED:
+            raise conflict("mapping_needed", _("Confirm the mapping of this statement first."), rule="CLR-14")
         statement.state, statement.turn = StatementState.POSTING, tx.seq
         if not is_first:
             return
@@ -166,6 +190,9 @@ def _book(tx: Transaction, placer: Placer, statement: BankStatement, part: State
     lines, findings = unpack(part.content), msgspec.json.decode(part.findings, type=Findings)
     booker = Booker(tx, placer, statement)
     start = place = statement.position % LINES_IN_A_PART
+    if start == 0:
+        search_other_days(tx.session, placer.holders, statement.id, lines, findings, statement.turn)
+        part.findings = msgspec.json.encode(findings).decode()
     while place < len(lines) and not booker.has_done_enough:
         if place not in findings.repeats:
             booker.book(lines[place], findings.doubts.get(place))

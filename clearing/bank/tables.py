@@ -11,10 +11,14 @@ from core.store.columns import Record, Sealed, big, instant, one_of, refers
 
 
 class StatementState(StrEnum):
+    UNMAPPED = "unmapped"
+    """A table that waits for an officer to say what its columns mean."""
     PREVIEW = "preview"
     POSTING = "posting"
     POSTED = "posted"
     DISCARDED = "discarded"
+    REPLACED = "replaced"
+    """Its file was read again by a mapping, as a new statement."""
 
 
 class EntryState(StrEnum):
@@ -44,6 +48,8 @@ class Basis(StrEnum):
     UNKNOWN_PAYMENT = "unknown_payment"
     UNKNOWN_REVERSAL = "unknown_reversal"
     MAY_REPEAT = "may_repeat"
+    BATCH = "batch"
+    FUTURE = "future"
     SPENT = "spent"
     NOT_SENT_BACK = "not_sent_back"
 
@@ -79,6 +85,9 @@ class BankAccount(Record, table=True):
     bank: str
     bic: str
     in_use: bool
+    kbe: str | None = None
+    knp: str | None = None
+    """For a payment order whose payee has none on record."""
 
 
 class BankStatement(Sealed, table=True):
@@ -104,10 +113,16 @@ class BankStatement(Sealed, table=True):
     position: int = 0
     """How far posting has come: which sweep over the lines, and which line in it."""
     repeats: int = 0
+    iban: str | None = None
+    """The account that was chosen for it at the upload."""
+    layout_key: str | None = None
+    mapping: str | None = None
+    """As JSON: what an officer confirmed with it, for every table of that layout."""
 
 
 class StatementPeriod(Sealed, table=True):
     __tablename__ = "bank_period"
+    __table_args__ = (Index("ix_bank_period_last_day", "bank_account_id", "last_day"),)
 
     statement_id: int = refers("bank_statement", index=True)
     bank_account_id: int = refers("bank_account")
@@ -144,7 +159,7 @@ class PaymentBatch(Sealed, table=True):
 
 class Withdrawal(Sealed, table=True):
     __tablename__ = "withdrawal"
-    unsealed: ClassVar[frozenset[str]] = frozenset({"state", "batch_id"})
+    unsealed: ClassVar[frozenset[str]] = frozenset({"state", "batch_id", "payee_bic", "payee_kbe", "knp"})
 
     at: datetime = instant()
     user_id: int = refers("users")
@@ -159,6 +174,9 @@ class Withdrawal(Sealed, table=True):
     """The unmatched payment that it sends back."""
     state: WithdrawalState = one_of(WithdrawalState, index=True)
     batch_id: int | None = refers("payment_batch", default=None)
+    payee_bic: str | None = None
+    payee_kbe: str | None = None
+    knp: str | None = None
 
     @property
     def subject(self) -> str:

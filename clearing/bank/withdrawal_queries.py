@@ -8,6 +8,7 @@ from msgspec import Struct
 from sqlalchemy import func
 from sqlmodel import col, select
 
+from clearing.bank.orders import codes_of
 from clearing.bank.tables import Withdrawal, WithdrawalState, WithdrawalStep
 from clearing.bank.withdrawals import visible_withdrawal
 from core.access import STAFF, USERS
@@ -49,6 +50,9 @@ class WithdrawalDetail(Struct):
     steps: list[StepView]
     iban_has_changed: bool
     """The holder has registered another since the request."""
+    bic: str = ""
+    kbe: str = ""
+    knp: str = ""
 
 
 def list_withdrawals(
@@ -83,7 +87,7 @@ def show_withdrawal(context: Context, withdrawal_id: int) -> WithdrawalDetail:
         for step in context.session.exec(taken).all()
     ]
     has_changed = one.entry_id is None and party_of(context, one.account_id).company.iban != one.payee_iban
-    return WithdrawalDetail(_view(context, one), steps, has_changed)
+    return WithdrawalDetail(_view(context, one), steps, has_changed, *codes_of(context, one))
 
 
 def _view(context: Context, one: Withdrawal) -> WithdrawalView:

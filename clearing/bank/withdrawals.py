@@ -59,7 +59,13 @@ class RequestWithdrawal(Command[Created]):
             text = _("The holder has no IBAN on record. Have its details corrected first.")
             raise conflict("no_iban", text, rule="CLR-3", field="account")
         check_not_owing(tx, party.account.id)
-        payee = BankParty(name=company.name, tax_id=company.tax_id, iban=company.iban, bank=company.bank)
+        payee = BankParty(
+            name=company.name,
+            tax_id=company.tax_id,
+            iban=company.iban,
+            bank=company.bank,
+            bic=company.bic or "",
+        )
         return Created(open_withdrawal(tx, party.account.id, minor, payee).id)
 
 
@@ -149,6 +155,7 @@ def open_withdrawal(
         payee_tax_id=payee.tax_id,
         payee_iban=payee.iban,
         payee_bank=payee.bank,
+        payee_bic=payee.bic or None,
         hold_id=hold_id,
         entry_id=entry_id,
         state=State.REQUESTED,

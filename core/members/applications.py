@@ -73,6 +73,9 @@ class MembershipApplication(Sealed, table=True):
     iban: str
     bank: str
     vat_registered: bool | None = None
+    bic: str | None = None
+    kbe: str | None = None
+    knp: str | None = None
     contact: str
     admin_name: str
     login: str

@@ -21,7 +21,7 @@ from core.text import Text, _
 
 __all__ = ["COLUMNS", "MOST_CLIENTS", "ClientFile", "ImportClients", "Line", "check_clients", "read_clients"]
 
-COLUMNS = ("name", "tax_id", "address", "iban", "bank", "country", "vat_registered")
+COLUMNS = ("name", "tax_id", "address", "iban", "bank", "country", "vat_registered", "bic", "kbe", "knp")
 _ALIASES = {
     "name": ("company", "company name", "client", "наименование", "название", "клиент", "атауы"),
     "tax_id": (
@@ -40,6 +40,9 @@ _ALIASES = {
     "address": ("адрес", "мекенжай", "мекенжайы"),
     "iban": ("иик", "жск"),
     "bank": ("банк",),
+    "bic": ("swift", "bank bic", "бик", "бик банка", "бск", "мфо"),
+    "kbe": ("кбе", "бек"),
+    "knp": ("кнп", "тмк"),
     "country": ("страна", "ел"),
     "vat_registered": (
         "vat",
@@ -101,7 +104,9 @@ def check_clients(context: Context, member_code: str, lines: list[Line]) -> list
 
 
 def _details(row: Row, home_country: str) -> Details:
-    optional = {column: row.text(column) for column in COLUMNS[3:-1] if row.has(column)}
+    optional = {
+        column: row.text(column) for column in COLUMNS[3:] if row.has(column) and column != "vat_registered"
+    }
     name, typed = row.text("name"), row.text("tax_id")
     if re.fullmatch(r"[0-9][.,][0-9]+E\+?[0-9]+", typed, re.IGNORECASE):
         text = _(

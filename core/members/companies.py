@@ -14,6 +14,7 @@ from core.identifiers import checked_iban, checked_tax_id
 from core.members.admissions import AdmissionTerms, checked_admission, open_markets
 from core.members.holders import Holders
 from core.members.parties import lookup_code, visible_party
+from core.members.payment_codes import checked_bic, checked_kbe, checked_knp
 from core.members.tables import Account, Client, Member, MemberKind
 from core.refusal import Refusal, conflict, not_found
 from core.store.command import Command
@@ -36,6 +37,10 @@ class Details(Struct, kw_only=True, forbid_unknown_fields=True):
     """Two letters; by default the exchange's country."""
     vat_registered: bool | None = None
     """By default it is. One that is not sells without VAT (CLR-13)."""
+    bic: str | None = None
+    kbe: str | None = None
+    knp: str | None = None
+    """These three go into the payment orders of its withdrawals."""
 
 
 class AdmissionsChanged(Struct):
@@ -104,13 +109,17 @@ class CorrectDetails(Command[None]):
     iban: str = ""
     bank: str = ""
     vat_registered: bool | None = None
-    """By default it stays as it is."""
+    bic: str | None = None
+    kbe: str | None = None
+    knp: str | None = None
+    """By default these four stay as they are, but the BIC of an IBAN and a bank that have changed does not."""
 
     def run(self, tx: Transaction) -> None:
         party = visible_party(tx, self.account)
         if party.client is None:
             tx.actor.require({Role.OPERATOR})
         company = party.company
+        has_moved = "".join(self.iban.split()).upper() != company.iban and self.bank.strip() != company.bank
         details = Details(
             name=self.name,
             tax_id=company.tax_id,
@@ -119,6 +128,9 @@ class CorrectDetails(Command[None]):
             bank=self.bank,
             country=company.country,
             vat_registered=company.vat_registered if self.vat_registered is None else self.vat_registered,
+            bic=company.bic if self.bic is None and not has_moved else self.bic,
+            kbe=company.kbe if self.kbe is None else self.kbe,
+            knp=company.knp if self.knp is None else self.knp,
         )
         company.sqlmodel_update(checked_details(tx, details))
         tx.forget(Holders)
@@ -203,6 +215,9 @@ def checked_details(context: Context, details: Details) -> dict[str, Any]:
         "iban": checked_iban(details.iban, "iban") if details.iban.strip() else "",
         "bank": inputs.line(details.bank, "bank", optional=True),
         "vat_registered": details.vat_registered is not False,
+        "bic": checked_bic(details.bic),
+        "kbe": checked_kbe(details.kbe),
+        "knp": checked_knp(details.knp),
     }
 
 

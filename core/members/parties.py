@@ -51,6 +51,9 @@ class PartyView(Struct):
     bank: str
     closed: bool = False
     vat_registered: bool = True
+    bic: str | None = None
+    kbe: str | None = None
+    knp: str | None = None
 
 
 def party_view(party: Party) -> PartyView:
@@ -68,6 +71,9 @@ def party_view(party: Party) -> PartyView:
         bank=company.bank,
         closed=party.account.closed_at is not None,
         vat_registered=company.vat_registered,
+        bic=company.bic,
+        kbe=company.kbe,
+        knp=company.knp,
     )
 
 

@@ -42,6 +42,9 @@ class Company(Record):
     iban: str
     bank: str
     vat_registered: bool = True
+    bic: str | None = None
+    kbe: str | None = None
+    knp: str | None = None
 
 
 class Member(Company, table=True):

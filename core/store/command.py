@@ -27,7 +27,9 @@ YIELDING: list[str] = []
 
 # Inputs that were added after keys had been stored. Left out, they must not change a fingerprint (GEN-9).
 # Inside a JSON string a quote is escaped, so this matches keys alone.
-_UNUSED_LATER_INPUTS = re.compile(rb',"(?:settlement|vat_percent|vat_registered)":null|,"net_of_vat":false')
+_UNUSED_LATER_INPUTS = re.compile(
+    rb',"(?:settlement|vat_percent|vat_registered|bic|kbe|knp|value_date)":null|,"(?:net_of_vat|only_complete)":false'
+)
 
 
 class Command(Struct, Generic[Outcome]):

@@ -21,6 +21,9 @@ def tasks(context: Context) -> Iterator[Task]:
     if not list_bank_accounts(context):
         detail = _("Members cannot pay in until there is one.")
         yield Task(_("Bank account"), detail, "/bank", _("Set a bank account"), "/bank/accounts/set", None)
+    for statement in list_statements(context, few, StatementState.UNMAPPED).items:
+        page = f"/bank/statements/{statement.id}/mapping"
+        yield Task(statement.name, statement.number, page, _("Confirm the mapping"), page, None)
     for statement in list_statements(context, few, StatementState.PREVIEW).items:
         page = f"/bank/statements/{statement.id}"
         yield Task(statement.name, statement.number, page, _("Post the statement"), page, None)

@@ -15,7 +15,11 @@ from core.text import _
 _COLUMNS: list[Column[StatementView]] = [
     Column(_("Number"), lambda one: one.number, link=lambda one: f"/bank/statements/{one.id}", style="tight"),
     Column(_("File"), lambda one: one.name),
-    Column(_("Last day"), lambda one: max(period.last_day for period in one.periods), style="tight"),
+    Column(
+        _("Last day"),
+        lambda one: max((period.last_day for period in one.periods), default=None),
+        style="tight",
+    ),
     Column(_("Entries"), lambda one: one.count, style="figure"),
     Column(_("Money in"), lambda one: one.money_in, style="figure"),
     Column(_("Money out"), lambda one: one.money_out, style="figure"),
@@ -65,6 +69,10 @@ async def set_account(request: Visit) -> Reply:
         Field("iban", _("IBAN"), initial=known and known.iban),
         Field("bank", _("Bank"), initial=known and known.bank, half=True),
         Field("bic", _("BIC"), initial=known and known.bic, half=True),
+        Field("kbe", _("The exchange's KBe"), initial=known and known.kbe, optional=True, half=True),
+        Field(
+            "knp", _("KNP for payees that have none"), initial=known and known.knp, optional=True, half=True
+        ),
         Check("in_use", _("Members pay into this account"), initial=known is None or known.in_use),
     ]
     form = Form(_("Set a bank account"), fields, back="/bank")

@@ -18,7 +18,7 @@ from clearing.bank.accounts import list_bank_accounts
 from clearing.bank.entry_queries import list_entries
 from clearing.bank.formats.reading import LARGEST_BANK_FILE_MB
 from clearing.bank.statement_queries import original_file, preview_statement, show_statement
-from clearing.bank.statements import DiscardStatement, PostStatement, UploadStatement
+from clearing.bank.statements import ConfirmMapping, DiscardStatement, PostStatement, UploadStatement
 from clearing.bank.tables import StatementState
 from core.refusal import Refusal
 from core.text import _
@@ -40,7 +40,7 @@ class _LargeFile(Files):
 async def upload(request: Visit) -> Reply:
     request.expect(UploadStatement)
     accounts = {one.iban: f"{one.iban} · {one.bank}" for one in await request.ask(list_bank_accounts)}
-    hint = _("1C, MT940, camt.053, CSV or XLSX. The format is detected.")
+    hint = _("1C, MT940, camt.053, CSV, Excel, or a ZIP of them. The format is detected.")
     fields = [
         _LargeFile("file", _("File"), many=False, largest_mb=LARGEST_BANK_FILE_MB, hint=hint),
         Choice("iban", _("Account, if the file names none"), accounts, optional=True),
@@ -50,7 +50,9 @@ async def upload(request: Visit) -> Reply:
 
     async def act(entries: Entries) -> Reply:
         name, content = entries["file"].filename, await entries["file"].read()
-        statement_id = await upload_statement(request, name, content, entries["iban"] or "")
+        statement_id = await upload_statement(
+            request, name, content, entries["iban"] or "", keep_unmapped=True
+        )
         return request.go(f"/bank/statements/{statement_id}")
 
     return await request.handle(form, act, "bank/upload.html")
@@ -59,6 +61,8 @@ async def upload(request: Visit) -> Reply:
 @form_page(STATEMENT)
 async def statement(request: Visit, statement_id: FromPath[int], page: FromQuery[int] = 1) -> Reply:
     shown, here = await request.ask(show_statement, statement_id), f"/bank/statements/{statement_id}"
+    if shown.state is StatementState.UNMAPPED and request.method == "GET" and request.may(ConfirmMapping):
+        return request.go(f"{here}/mapping")
     if shown.state is StatementState.PREVIEW or request.method == "POST":
 
         async def act(_entries: Entries) -> Reply:

@@ -6,15 +6,17 @@ from litestar import get
 from litestar.params import FromPath
 
 from app.pages.bank import words
-from app.pages.fields import Field, Number
-from app.pages.forms import Form
+from app.pages.fields import Check, Day, Field, Number, texts
+from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
+from app.pages.members import payment_code_fields
 from app.pages.pickers import picker
 from app.pages.visit import Reply, Visit, form_page
 from app.web.downloads import attachment
 from clearing.accounts import list_accounts
 from clearing.bank.accounts import list_bank_accounts
 from clearing.bank.batches import BatchView, ExportWithdrawals, PaymentFormat, batch_file, list_batches
+from clearing.bank.orders import LACKS, CompletePaymentOrder, preview_orders
 from clearing.bank.tables import WithdrawalState as State
 from clearing.bank.withdrawal_queries import (
     WithdrawalView,
@@ -137,6 +139,8 @@ async def withdrawal(request: Visit, withdrawal_id: FromPath[int]) -> Reply:
     ]
     if shown.state is State.APPROVED and request.may(ExportWithdrawals):
         buttons.insert(0, (_("Export payment orders"), "/bank/batches/new"))
+    if shown.state in (State.REQUESTED, State.APPROVED) and request.may(CompletePaymentOrder):
+        buttons.append((CompletePaymentOrder.caption, f"/withdrawals/{shown.id}/codes"))
     ahead = list(words.STAGES)[len(detail.steps) :] if shown.state in HOLDING else []
     return await request.page(
         "bank/withdrawal.html", detail=detail, ahead=ahead, buttons=buttons, words=words
@@ -187,15 +191,45 @@ async def batches(request: Visit) -> Reply:
 async def export(request: Visit) -> Reply:
     request.expect(ExportWithdrawals)
     accounts = {a.iban: f"{a.iban} · {a.bank}" for a in await request.ask(list_bank_accounts) if a.in_use}
+    iban = "".join(texts(await request.form(), "iban")[:1]) if request.method == "POST" else ""
+    iban = iban if iban in accounts else next(iter(accounts), "")
+    orders = await request.ask(preview_orders, iban) if iban else []
+    fields = [
+        picker("iban", _("Pay from"), accounts),
+        Day("value_date", _("Value date"), hint=_("By default, today."), optional=True, half=True),
+    ]
+    if incomplete := sum(bool(order.lacks) for order in orders):
+        hint = _("Orders that lack a detail: {count}. The bank may refuse them.", count=incomplete)
+        fields.append(Check("only_complete", _("Export only the complete orders"), initial=True, hint=hint))
     form = Form(
         _("Export payment orders"),
-        [picker("iban", _("Pay from"), accounts)],
+        fields,
         facts=[(_("Approved withdrawals"), await request.ask(count_withdrawals, State.APPROVED))],
         warning=_("An exported withdrawal can no longer be cancelled."),
         back="/bank/batches",
     )
-    done = _("The payment orders are ready to download.")
-    return await request.offer(form, lambda entries: ExportWithdrawals(**entries), done)
+
+    async def act(entries: Entries) -> Reply:
+        await request.send_command(ExportWithdrawals(**entries))
+        return request.go(form.back, _("The payment orders are ready to download."))
+
+    return await request.handle(form, act, "bank/export.html", orders=orders, lacks=LACKS, iban=iban)
+
+
+@form_page("/withdrawals/{withdrawal_id:int}/codes")
+async def complete(request: Visit, withdrawal_id: FromPath[int]) -> Reply:
+    request.expect(CompletePaymentOrder)
+    detail = await request.ask(show_withdrawal, withdrawal_id)
+    shown = detail.withdrawal
+    form = Form(
+        CompletePaymentOrder.caption,
+        payment_code_fields(detail.bic, detail.kbe, detail.knp),
+        about=f"{shown.number} · {shown.account}",
+        facts=[(_("Payee"), shown.payee), (_("IBAN"), shown.payee_iban), (_("Bank"), shown.payee_bank)],
+        back="/bank/batches/new" if shown.state is State.APPROVED else f"/withdrawals/{withdrawal_id}",
+    )
+    done = _("The details are saved.")
+    return await request.offer(form, lambda entries: CompletePaymentOrder(withdrawal_id, **entries), done)
 
 
 @get("/bank/batches/{batch_id:int}/{kind:str}")
@@ -205,4 +239,4 @@ async def file(request: Visit, batch_id: FromPath[int], kind: FromPath[str]) -> 
     return attachment(await request.ask(batch_file, batch_id, PaymentFormat(kind)))
 
 
-ROUTES = (withdrawals, request_withdrawal, withdrawal, act_on, batches, export, file)
+ROUTES = (withdrawals, request_withdrawal, withdrawal, act_on, batches, export, complete, file)

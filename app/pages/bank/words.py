@@ -9,13 +9,15 @@ FORMATS: dict[Format, str] = {
     Format.ONE_C: "1C",
     Format.MT940: "MT940",
     Format.CAMT053: "camt.053",
-    Format.TABLE: "CSV / XLSX",
+    Format.TABLE: "CSV / Excel",
 }
 STATEMENTS = {
+    StatementState.UNMAPPED: (_("Needs a mapping"), "warn"),
     StatementState.PREVIEW: (_("Not posted"), "warn"),
     StatementState.POSTING: (_("Being posted"), "info"),
     StatementState.POSTED: (_("Posted"), "good"),
     StatementState.DISCARDED: (_("Discarded"), ""),
+    StatementState.REPLACED: (_("Read again by a mapping"), ""),
 }
 OUTLOOKS = {
     Outlook.BOOKED: (_("Will be booked"), "good"),
@@ -43,6 +45,8 @@ BASES = {
     Basis.UNKNOWN_PAYMENT: _("Money out that matches no withdrawal"),
     Basis.UNKNOWN_REVERSAL: _("It is not clear which entry this reverses"),
     Basis.MAY_REPEAT: _("It may repeat an entry from another file"),
+    Basis.BATCH: _("Several payments that the bank does not tell apart"),
+    Basis.FUTURE: _("It is dated after the day on which it was posted"),
     Basis.SPENT: _("The money to take back has been spent"),
     Basis.NOT_SENT_BACK: _("The return to the payer did not go through"),
 }

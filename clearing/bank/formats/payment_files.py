@@ -16,6 +16,7 @@ from core.money import MONEY
 _PAIN = "urn:iso:std:iso:20022:tech:xsd:pain.001.001.03"
 _E = ElementMaker(namespace=_PAIN, nsmap={None: _PAIN})
 _NOT_IN_XML = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+_BIC = re.compile(r"[A-Z]{6}[A-Z2-9][A-NP-Z0-9](?:[A-Z0-9]{3})?")
 _KAZAKH_KEYS = {
     "Номер": "НомерДокумента",
     "Дата": "ДатаДокумента",
@@ -60,7 +61,14 @@ def write_one_c(
                 "Банк1": party.bank,
                 "БИК": party.bic,
             }
+            details |= {"КБЕ": party.kbe} if keys else {}
             lines += (f"{side}{keys.get(key, key)}={value}" for key, value in details.items())
+        if keys:
+            lines += [
+                f"Валюта={currency}",
+                f"ДатаВалютирования={order.value_day or order.day:%d.%m.%Y}",
+                f"КодНазначенияПлатежа={order.knp}",
+            ]
         lines += [f"НазначениеПлатежа={order.purpose}", "КонецДокумента"]
     return "".join(f"{one_line(line)}\r\n" for line in (*lines, "КонецФайла")).encode(
         code_page, errors="replace"
@@ -85,10 +93,12 @@ def write_pain001(
         _E.PmtMtd("TRF"),
         _E.BtchBookg("false"),
         *totals(),
-        _E.ReqdExctnDt(max((order.day for order in orders), default=created_at.date()).isoformat()),
+        _E.ReqdExctnDt(
+            max((order.value_day or order.day for order in orders), default=created_at.date()).isoformat()
+        ),
         _E.Dbtr(*_named(payer)),
         _E.DbtrAcct(_account(payer), _E.Ccy(currency)),
-        _E.DbtrAgt(_E.FinInstnId(_E.BIC(payer.bic) if payer.bic else _E.Othr(_E.Id("NOTPROVIDED")))),
+        _E.DbtrAgt(_bank(payer)),
         *(_transfer(order, currency) for order in orders),
     )
     document = _E.Document(_E.CstmrCdtTrfInitn(header, payments))
@@ -99,11 +109,20 @@ def _transfer(order: PaymentOrder, currency: str) -> Any:
     return _E.CdtTrfTxInf(
         _E.PmtId(_E.EndToEndId(_fitted(order.number, 35))),
         _E.Amt(_E.InstdAmt(str(MONEY.decimal(order.amount_minor)), Ccy=currency)),
-        *([_E.CdtrAgt(_E.FinInstnId(_E.BIC(order.payee.bic)))] if order.payee.bic else []),
+        *([_E.CdtrAgt(_bank(order.payee))] if order.payee.bic else []),
         _E.Cdtr(*_named(order.payee)),
         _E.CdtrAcct(_account(order.payee)),
+        *([_E.Purp(_E.Prtry(order.knp))] if order.knp else []),
+        *([_E.RgltryRptg(_E.Dtls(_E.Tp("KBE"), _E.Cd(order.payee.kbe)))] if order.payee.kbe else []),
         _E.RmtInf(_E.Ustrd(_fitted(order.purpose, 140))),
     )
+
+
+def _bank(party: BankParty) -> Any:
+    """The schema's BIC is narrower than the standard's, so any other code goes as a clearing system's."""
+    if _BIC.fullmatch(party.bic):
+        return _E.FinInstnId(_E.BIC(party.bic))
+    return _E.FinInstnId(_E.ClrSysMmbId(_E.MmbId(party.bic)) if party.bic else _E.Othr(_E.Id("NOTPROVIDED")))
 
 
 def _named(party: BankParty) -> list[Any]:

@@ -10,7 +10,8 @@ from clearing.bank.formats.layout import words
 from clearing.bank.formats.layout.columns import Columns
 from clearing.bank.formats.layout.doubts import Doubts, ask_direction
 from clearing.bank.formats.layout.header import TableHeader, grids_to_read
-from clearing.bank.formats.layout.mapping import MOST_SECTIONS, SUMS, Effect, Meaning, key_of
+from clearing.bank.formats.layout.mapping import MOST_SECTIONS, SUMS, Effect, Mapping, Meaning, key_of
+from clearing.bank.formats.layout.memory import lasting
 from clearing.bank.formats.layout.proof import Proved
 from clearing.bank.formats.layout.questions import Inquiry, Proof, Question, mapping_needed
 from clearing.bank.formats.layout.rows import Reading, Rows
@@ -40,6 +41,8 @@ class Study:
     layout: Layout | None = None
     fault: Refusal | None = None
     """Why the rows could not be read so."""
+    to_remember: Mapping | None = None
+    """What a mapping given with this file says of every file of its layout."""
 
     @property
     def needs_mapping(self) -> bool:
@@ -65,10 +68,11 @@ def study_tables(files: Sequence[tuple[str, bytes]], options: Options) -> Study:
     tables = [_Table(name, sheets, notices, inquiry, options) for name, sheets, notices in opened]
     main = tables[0].main
     key = sha256(main.header.key.encode()).hexdigest()
-    if options.mapping is None and (remembered := options.recall(key, main.account)):
+    remembered = options.recall(key, main.account)
+    if options.mapping is None and remembered:
         inquiry = Inquiry(remembered, is_remembered=True)
         tables = [_Table(name, sheets, notices, inquiry, options) for name, sheets, notices in opened]
-    return _studied(tables, key, inquiry)
+    return _studied(tables, key, inquiry, None if options.mapping is None else remembered or Mapping())
 
 
 def _opened(content: bytes) -> tuple[_Sheets, list[Text]]:
@@ -79,7 +83,8 @@ def _opened(content: bytes) -> tuple[_Sheets, list[Text]]:
     return sheets, warnings
 
 
-def _studied(tables: Sequence["_Table"], key: str, inquiry: Inquiry) -> Study:
+def _studied(tables: Sequence["_Table"], key: str, inquiry: Inquiry, earlier: Mapping | None) -> Study:
+    """`earlier` is what was remembered of the layout, if a new mapping is to join it."""
     file, fault, questions = BankFile(format=Format.TABLE, statements=[]), None, dict[str, Question]()
     for table in tables:
         inquiry.begin()
@@ -102,7 +107,7 @@ def _studied(tables: Sequence["_Table"], key: str, inquiry: Inquiry) -> Study:
     layout = layout_of(
         key, columns, sections, left, proof, inquiry.mapping, is_remembered=not inquiry.is_fresh
     )
-    return Study(file, layout, fault)
+    return Study(file, layout, fault, earlier and lasting(earlier, inquiry, columns, sections))
 
 
 def in_file(name: str, refusal: Refusal) -> Refusal:
@@ -212,8 +217,8 @@ class _Table:
             len({key_of(one.name) for one in self.sections if one.effect is not Effect.SKIPPED}) > 1
         )
         for one in doubts.unsigned():
-            section, stated = one.section, inquiry.section(one.section.name)
-            is_new = stated is None and (doubts.may_hold_money_out or is_one_of_many)
+            section, stated = one.section, one.way is not None
+            is_new = not stated and (doubts.may_hold_money_out or is_one_of_many)
             is_odd = (
                 proved.is_belied
                 or section.is_joined

@@ -63,6 +63,7 @@ class BankParty(Struct, frozen=True, kw_only=True):
     iban: str
     bank: str = ""
     bic: str = ""
+    kbe: str = ""
 
 
 class PaymentOrder(Struct, frozen=True, kw_only=True):
@@ -71,3 +72,6 @@ class PaymentOrder(Struct, frozen=True, kw_only=True):
     amount_minor: int
     payee: BankParty
     purpose: str
+    knp: str = ""
+    value_day: date | None = None
+    """By default its own day."""

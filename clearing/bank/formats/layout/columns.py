@@ -206,9 +206,7 @@ class Columns:
         if column.meaning is Meaning.STATUS:
             # As a status, a dash is an empty cell, and one letter could stand for anything.
             effect = effect if len(word) > 1 else None
-        elif (effect is None and (not word or words.is_kind_of_payment(word))) or (
-            "type" in column.heading.ideas and not word.strip(_DASHES) and "+" not in column.texts
-        ):
+        elif _tells_nothing(column, word):
             return Effect.BOOKED
         if effect is None:
             self.ask_word(column, word, Proof.TURNOVER)
@@ -223,3 +221,9 @@ class Columns:
             )
         )
         self._ask(column, text, settled_by, word)
+
+
+def _tells_nothing(column: Column, word: str) -> bool:
+    """In a column of directions. Among types of operation, a dash is an empty cell."""
+    is_dash = "type" in column.heading.ideas and not word.strip(_DASHES) and "+" not in column.texts
+    return not word or is_dash or words.is_kind_of_payment(word)

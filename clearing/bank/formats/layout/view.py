@@ -54,6 +54,8 @@ class Layout(Struct, kw_only=True):
     mapping: Mapping
     """All of the above, as it is sent back."""
     is_remembered: bool
+    remembered: Mapping
+    """What was confirmed for this layout before, if it was read by that."""
 
 
 def layout_of(
@@ -96,6 +98,7 @@ def layout_of(
         proof=proof,
         mapping=mapping,
         is_remembered=is_remembered,
+        remembered=given if is_remembered else Mapping(),
     )
 
 
