@@ -5,12 +5,11 @@ from decimal import Decimal
 
 from litestar import Response, get, post
 from litestar.params import FromPath, FromQuery, JSONBody
-from msgspec import Struct
 
 from app.api.call import Before, Body, Call, Limit, Reason, Search
 from app.web.downloads import attachment
 from clearing.bank.batches import BatchView, ExportWithdrawals, PaymentFormat, batch_file, list_batches
-from clearing.bank.orders import CompletePaymentOrder, OrderView, preview_orders, warning_of
+from clearing.bank.orders import CompletePaymentOrder, OrderView, preview_orders
 from clearing.bank.tables import WithdrawalState
 from clearing.bank.withdrawal_queries import (
     WithdrawalDetail,
@@ -27,7 +26,6 @@ from clearing.bank.withdrawals import (
 )
 from core.store.command import Created
 from core.store.paging import PAGE_SIZE, Browse, Page
-from core.text import Text
 
 TAG = "Withdrawals"
 WITHDRAWAL = "/withdrawals/{withdrawal_id:int}"
@@ -48,12 +46,6 @@ class PaymentCodes(Body):
     bic: str = ""
     kbe: str = ""
     knp: str = ""
-
-
-class ExportedBatch(Struct):
-    id: int
-    warnings: list[Text]
-    """One for each order that lacks a detail, whether it was exported or left."""
 
 
 @post("/withdrawals", summary="Request a withdrawal to the holder's registered IBAN")
@@ -108,10 +100,8 @@ async def preview(request: Call, iban: FromQuery[str] = "") -> list[OrderView]:
 
 
 @post("/payment-batches", summary="Export the approved withdrawals as payment orders")
-async def export(request: Call, data: JSONBody[NewPaymentBatch]) -> ExportedBatch:
-    orders = await request.ask(preview_orders, data.iban)
-    batch = await request.send_command(ExportWithdrawals(data.iban, data.value_date, data.only_complete))
-    return ExportedBatch(batch.id, [warning_of(order) for order in orders if order.lacks])
+async def export(request: Call, data: JSONBody[NewPaymentBatch]) -> Created:
+    return await request.send_command(ExportWithdrawals(data.iban, data.value_date, data.only_complete))
 
 
 @get("/payment-batches", summary="Exported batches")

@@ -90,3 +90,24 @@ def sample_statement(context: Context) -> Download:
     ]
     content = one_c_statement(cast.BANK_IBAN, day, MONEY.units(opening) if opening else 0, entries)
     return Download(f"statement-{day}.txt", content)
+
+
+def sample_table(context: Context) -> Download:
+    """As a bank's website exports it: with a column and a word that only an officer can explain."""
+    context.actor.require(UploadStatement.roles)
+    number = int(context.now.timestamp()) % 10**6 * 10
+    payments = (
+        (cast.BUYER, "1 200 000,00", "Проведён"),
+        (cast.MINE, "450 000,00", "Проведён"),
+        (cast.BUYER, "3 000 000,00", "На контроле"),
+    )
+    lines = [
+        f"Выписка по счёту {cast.BANK_IBAN}",
+        "Дата операции;Номер документа;Дебет;Кредит;Этап;Контрагент;Назначение платежа",
+        *(
+            f"{context.today:%d.%m.%Y};{number + 5 + place};;{amount};{stage};"
+            f"{cast.client_of(firm).name};Гарантийное обеспечение, счёт {firm.account}"
+            for place, (firm, amount, stage) in enumerate(payments)
+        ),
+    ]
+    return Download(f"export-{context.today}.csv", "\r\n".join(lines).encode("utf-8-sig"))

@@ -9,7 +9,7 @@ from litestar.params import JSONBody
 from msgspec import Meta, Struct
 
 from app.api.call import Body, Call, api_router
-from app.demo.bank_statements import sample_statement
+from app.demo.bank_statements import sample_statement, sample_table
 from app.demo.cast import PERSONAS
 from app.demo.sandbox import Sandbox
 from app.demo.tours import Progress
@@ -112,7 +112,9 @@ async def skip(request: Visit) -> Reply:
 
 @get("/bank/statements/sample")
 async def sample(request: Visit) -> Reply:
-    return attachment(await request.ask(sample_statement))
+    return attachment(
+        await request.ask(sample_table if "table" in request.query_params else sample_statement)
+    )
 
 
 def routers() -> list[Router]:

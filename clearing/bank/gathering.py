@@ -75,7 +75,7 @@ def _runs(statements: Sequence[tuple[int, Statement]], kind: Format) -> Iterator
 
 
 def _goes_on(earlier: Period, later: Period) -> bool:
-    """From the balance at which the earlier ended. With no balances, two that share a day may share entries."""
+    """From the balance at which the earlier ended. With none, two of one day may share entries."""
     if earlier.closing_minor != later.opening_minor or earlier.last_day > later.first_day:
         return False
     return later.opening_minor is not None or earlier.last_day < later.first_day

@@ -20,7 +20,7 @@ from core.store.command import Command
 from core.store.context import Context
 from core.store.transaction import Transaction
 from core.subjects import number_of
-from core.text import Text, _
+from core.text import _
 
 MOST_IN_A_BATCH = 200
 
@@ -155,10 +155,3 @@ def preview_orders(context: Context, iban: str = "") -> list[OrderView]:
         )
         for one, order in orders_due(context, account)
     ]
-
-
-def warning_of(order: OrderView) -> Text:
-    missing: Text = LACKS[order.lacks[0]]
-    for lack in order.lacks[1:]:
-        missing = _("{first}, {second}", first=missing, second=LACKS[lack])
-    return _("The bank may refuse {number}, which lacks: {details}.", number=order.number, details=missing)

@@ -52,7 +52,7 @@ class Reconciliation(Struct):
     manual_credits: Decimal
     """Negative: the ledger has them, and no statement does. They are counted with the first account."""
     waiting_entries: Decimal
-    """What is not in the ledger yet: money out, and money in that may not have come. Other money in is unmatched."""
+    """Not in the ledger yet: money out, and money in that may not have come. The rest is unmatched."""
     missing_entries: Decimal
     """What the balances show and no posted entry does."""
     gaps: list[Gap]
@@ -150,7 +150,7 @@ def _reconcile(context: Context, periods: list[_Period], until: date, manual: in
 
 
 def _told_since(periods: Sequence[_Period], last: Sequence[_Period]) -> Any:
-    """The entries that `last` lack, and a file with no balances has: it may have been drawn later that day."""
+    """The entries that `last` lack, and a file with no balances has: it may have been drawn after them."""
     turns, day = [period.turn for period in last], last[0].last_day
     others = [one for one in periods if one.first_day <= day <= one.last_day and one not in last]
     earlier = col(BankEntry.statement_id).in_([one.statement_id for one in others if one.turn < min(turns)])

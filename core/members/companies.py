@@ -112,14 +112,14 @@ class CorrectDetails(Command[None]):
     bic: str | None = None
     kbe: str | None = None
     knp: str | None = None
-    """By default these four stay as they are, but the BIC of an IBAN and a bank that have changed does not."""
+    """By default these four stay as they are, but a new IBAN does not keep the old BIC."""
 
     def run(self, tx: Transaction) -> None:
         party = visible_party(tx, self.account)
         if party.client is None:
             tx.actor.require({Role.OPERATOR})
         company = party.company
-        has_moved = "".join(self.iban.split()).upper() != company.iban and self.bank.strip() != company.bank
+        has_moved = "".join(self.iban.split()).upper() != company.iban
         details = Details(
             name=self.name,
             tax_id=company.tax_id,

@@ -36,7 +36,7 @@ UNCONDITIONAL = {
     "What it names cannot be edited, and is decided once": """
         AcceptPledge AdmitMember AnnounceAuction AnnulDeal AnswerCharge AnswerQuestion AnswerRequest
         AppealSanction BringClaim BringContract CallOffPledge CancelStatePurchase CarryOut ChallengeArbitrator
-        CloseAccount CloseAlert ConfirmTime RetryDeadlines
+        CloseAccount CloseAlert ConfirmMapping ConfirmTime RetryDeadlines
         DecideAppeal DecideChallenge DecidePlacement DeclineProposal DemandPledge
         DiscardStatement EndMakerContract EndSession EnterAnswer EscalateAlert GrantReceiptRequest LiftBlock
         LiftRestriction MarkFiled MarkReported NameDefaulter ObjectToDelivery PayForAllotment PayHolders

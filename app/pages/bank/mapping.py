@@ -116,7 +116,7 @@ async def mapping_page(request: Visit, statement_id: FromPath[int]) -> Reply:
     form = Form(
         ConfirmMapping.caption, [Seen("shown", _("Result"), initial=mark, optional=True)], back="/bank"
     )
-    values = {
+    values: dict[str, Any] = {
         "statement": shown,
         "status": STATEMENTS[shown.state],
         "mapped": mapped,

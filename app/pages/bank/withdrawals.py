@@ -200,7 +200,7 @@ async def export(request: Visit) -> Reply:
     ]
     if incomplete := sum(bool(order.lacks) for order in orders):
         hint = _("Orders that lack a detail: {count}. The bank may refuse them.", count=incomplete)
-        fields.append(Check("only_complete", _("Export only the complete orders"), initial=True, hint=hint))
+        fields.append(Check("only_complete", _("Export only the complete orders"), hint=hint))
     form = Form(
         _("Export payment orders"),
         fields,

@@ -30,6 +30,7 @@ from core.sheets.reading import read_grids, unused_columns
 from core.sheets.row import Row
 from core.text import Text, _
 
+_MOST_RECORDS = limits.MOST_ROWS + 2 * limits.MOST_ROWS_ABOVE_HEADER
 _Sheets = list[tuple[Grid, list[Record]]]
 
 
@@ -63,7 +64,7 @@ def read_statement_table(content: bytes) -> BankFile:
 
 def study_tables(files: Sequence[tuple[str, bytes]], options: Options) -> Study:
     """Several files, as a ZIP has them, are read by one mapping and each proved by its own figures."""
-    opened = [(name, *_opened(content)) for name, content in files]
+    opened = [(name, *_opened(name, content)) for name, content in files]
     inquiry = Inquiry(options.mapping)
     tables = [_Table(name, sheets, notices, inquiry, options) for name, sheets, notices in opened]
     main = tables[0].main
@@ -75,11 +76,14 @@ def study_tables(files: Sequence[tuple[str, bytes]], options: Options) -> Study:
     return _studied(tables, key, inquiry, None if options.mapping is None else remembered or Mapping())
 
 
-def _opened(content: bytes) -> tuple[_Sheets, list[Text]]:
-    grids, warnings = read_grids(content)
-    sheets = [(grid, list(islice(grid.records, limits.MOST_ROWS + 100))) for grid in grids_to_read(grids)]
-    if sum(len(records) for _grid, records in sheets) >= limits.MOST_ROWS + 100:
-        raise limits.too_many_rows()
+def _opened(name: str, content: bytes) -> tuple[_Sheets, list[Text]]:
+    try:
+        grids, warnings = read_grids(content)
+        sheets = [(grid, list(islice(grid.records, _MOST_RECORDS))) for grid in grids_to_read(grids)]
+        if sum(len(records) for _grid, records in sheets) >= _MOST_RECORDS:
+            raise limits.too_many_rows()
+    except Refusal as refusal:
+        raise in_file(name, refusal) if name else refusal from None
     return sheets, warnings
 
 
@@ -189,8 +193,8 @@ class _Table:
         if all(section.effect is Effect.SKIPPED for section in group) or not columns.can_be_read:
             return None
         header, mapping = group[0].header, self._inquiry.mapping
-        numbers = [column.name for column in columns.meaning(*SUMS)]
-        positions = {column.name: header.names.index(column.name) for column in columns.all}
+        numbers = [column.key for column in columns.meaning(*SUMS)]
+        positions = {column.key: header.names.index(column.name) for column in columns.all}
         cutter = Cutter(Header(self._grid, header.record, positions, ()), numbers)
         cut = [(one.line, cutter.cut(one), section) for section in group for one in section.records]
         conventions = Conventions(
@@ -230,7 +234,11 @@ class _Table:
             if is_new or (is_odd and not (stated and inquiry.is_fresh)):
                 ask_direction(inquiry, section, one.source, Proof.TURNOVER)
         if proved.is_upside_down and not (inquiry.is_fresh and inquiry.section(self.main.name)):
-            text = _("The file's totals agree with its rows only if money in and money out change places.")
+            column = self.columns[self.main.header.key].meaning(*SUMS)[0].name
+            text = _(
+                "The totals agree with the column “{column}” only if money in and out change places.",
+                column=column,
+            )
             inquiry.ask(Question(text, section=self.main.name), None)
 
     def _left_out(self, readings: dict[Section, list[Reading]]) -> list[Text]:

@@ -26,6 +26,7 @@ from core.sheets.headings import words_of
 from core.text import Text, _
 
 _SINGLE = (*SUMS, *CURRENCIES, Meaning.BALANCE, Meaning.ACCOUNT)
+_PLAINLY_NAMED = (Meaning.CREDIT, Meaning.DEBIT, Meaning.AMOUNT)
 _CLOCK = re.compile(r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?")
 _FEE = re.compile(r"fee|commission|charge|комисси", re.IGNORECASE)
 _DASHES = "-–— "
@@ -42,6 +43,9 @@ class Column:
     is_stated: bool = False
     effects: dict[str, Effect] = field(default_factory=dict)
     """By the text as it stands in the file."""
+
+    key: str = ""
+    """What an error in one of its cells calls it: `credit`, `debit`, `amount`, or else its name."""
 
     @property
     def filled(self) -> list[str]:
@@ -89,6 +93,11 @@ class Columns:
             elif not column.is_stated and column.meaning is Meaning.DEBIT:
                 self._sign_of_debit(column)
             self._give_effects(column)
+        taken = {column.name for column in self.all}
+        for column in self.all:
+            plain = column.heading.meaning if column.meaning in SUMS else None
+            column.key = str(plain) if plain in _PLAINLY_NAMED and plain not in taken else column.name
+            taken.add(column.key)
 
     def _ask(self, column: Column, text: Text, settled_by: Proof | None, word: str | None = None) -> None:
         self._inquiry.ask(Question(text, column=column.name, word=word), settled_by)
@@ -115,10 +124,8 @@ class Columns:
         for other in self.meaning(Meaning.DATE)[1:]:
             other.meaning = Meaning.OTHER_DATE
         for meaning in _SINGLE:
-            first, *others = sorted(self.meaning(meaning), key=lambda one: not one.filled) or [None]
-            for other in others:
-                if first is None or other.is_stated:
-                    continue
+            twins = sorted(self.meaning(meaning), key=lambda one: not one.filled)
+            for first, other in ((twins[0], one) for one in twins[1:] if not one.is_stated):
                 other.meaning = Meaning.UNUSED
                 if other.filled and other.cells != first.cells:
                     text = _(

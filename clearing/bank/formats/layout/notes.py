@@ -105,8 +105,9 @@ def figures_in(record: Record, kinds: dict[int, Kind], mark: str | None) -> Iter
 
 
 def _side(label: str) -> Kind | None:
-    named = [effect for effect, words in _SIDES.items() if words.search(label)] or [effect_of_title(label)]
-    return Kind.IN if named == [Effect.IN] else Kind.OUT if named == [Effect.OUT] else None
+    named = {effect for effect, words in _SIDES.items() if words.search(label)}
+    side = None if len(named) > 1 else next(iter(named), effect_of_title(label))
+    return Kind.IN if side is Effect.IN else Kind.OUT if side is Effect.OUT else None
 
 
 def _labelled(

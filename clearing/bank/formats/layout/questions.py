@@ -80,5 +80,5 @@ def mapping_needed(questions: list[Question]) -> Refusal:
     text = questions[0].text
     for question in questions[1:5]:
         text = _("{first} {second}", first=text, second=question.text)
-    text = _("{questions} No totals in the file settle this, so it needs a mapping.", questions=text)
+    text = _("{questions} The file needs a mapping.", questions=text)
     return Refusal("mapping_needed", text, rule="CLR-14", field=questions[0].column)

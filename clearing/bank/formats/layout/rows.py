@@ -77,7 +77,7 @@ class Rows:
         filled = [(one, minor) for one in self._sides if (minor := _minor_or_nothing(row, one))]
         if len(filled) > 1 or effects.issuperset(_WAYS):
             text = _("The entry does not show whether money came in or went out.")
-            raise row.refusal(filled[-1][0].name if filled else None, Refusal("bad_statement", text))
+            raise row.refusal(filled[-1][0].key if filled else None, Refusal("bad_statement", text))
         if filled:
             reading.source, reading.written = filled[0]
             reading.way = Effect.IN if reading.source.meaning is Meaning.CREDIT else Effect.OUT
@@ -93,17 +93,17 @@ class Rows:
     def _plain_amount(self, reading: Reading) -> None:
         row = reading.row
         plain = [*self._by[Meaning.AMOUNT], *self._by[Meaning.ACCOUNT_AMOUNT]]
-        reading.source = next((column for column in plain if row.has(column.name)), None)
+        reading.source = next((column for column in plain if row.has(column.key)), None)
         if reading.source:
             reading.written = _minor(row, reading.source)
-        elif not any(row.has(column.name) for column in self._sides):
-            row.text(self._sums[0].name)
+        elif not any(row.has(column.key) for column in self._sides):
+            row.text(self._sums[0].key)
 
     def _in_the_account_currency(self, reading: Reading) -> None:
         row, source = reading.row, reading.source
         if source is None:
             return
-        converted = next((one for one in self._by[Meaning.ACCOUNT_AMOUNT] if row.has(one.name)), None)
+        converted = next((one for one in self._by[Meaning.ACCOUNT_AMOUNT] if row.has(one.key)), None)
         if converted:
             minor = _minor(row, converted)
             reading.written = (
@@ -114,9 +114,7 @@ class Rows:
         if source.meaning is not Meaning.ACCOUNT_AMOUNT and "account" not in source.heading.ideas:
             meanings.insert(0, Meaning.CURRENCY)
         stated = "" if source.heading.currency else words.currency_in_cell(self._text(row, *meanings))
-        reading.currency = (
-            words.currency_of_amount(row.text(source.name)) or source.heading.currency or stated
-        )
+        reading.currency = words.currency_of_amount(row.text(source.key)) or source.heading.currency or stated
 
     def _complete(self, reading: Reading, minor: int) -> None:
         row, text = reading.row, self._text
@@ -143,19 +141,19 @@ class Rows:
             is_reversal=can_take_back and reading.way is (Effect.OUT if minor > 0 else Effect.IN),
         )
         reading.account = account_of(text(row, Meaning.ACCOUNT)) or reading.section.account
-        if balance := next((one for one in self._by[Meaning.BALANCE] if row.has(one.name)), None):
-            reading.balance = notes.minor_in(row.text(balance.name))
+        if balance := next((one for one in self._by[Meaning.BALANCE] if row.has(one.key)), None):
+            reading.balance = notes.minor_in(row.text(balance.key))
 
     def _text(self, row: Row, *meanings: Meaning) -> str:
         for meaning in meanings:
             for column in self._by[meaning]:
-                if row.has(column.name):
-                    return one_line(row.text(column.name))
+                if row.has(column.key):
+                    return one_line(row.text(column.key))
         return ""
 
     def _day(self, row: Row) -> date:
-        column = next((one for one in self._dates if row.has(one.name)), self._dates[0])
-        moment = row.moment(column.name)
+        column = next((one for one in self._dates if row.has(one.key)), self._dates[0])
+        moment = row.moment(column.key)
         if moment.tzinfo is None and "utc" in key_of(column.name).replace("gmt", "utc"):
             moment = moment.replace(tzinfo=UTC)
         return figures.local_day(moment, self._zone)
@@ -171,12 +169,12 @@ def _taken_apart(cell: str) -> tuple[str, str, str]:
 
 
 def _minor_or_nothing(row: Row, column: Column) -> int:
-    return _minor(row, column) if row.has(column.name) and row.text(column.name).strip("-–— ") else 0
+    return _minor(row, column) if row.has(column.key) and row.text(column.key).strip("-–— ") else 0
 
 
 def _minor(row: Row, column: Column) -> int:
-    number = row.number(column.name)
+    number = row.number(column.key)
     try:
         return MONEY.units(number)
     except Refusal as cause:
-        raise row.refusal(column.name, cause) from None
+        raise row.refusal(column.key, cause) from None

@@ -58,9 +58,12 @@ class _Shape:
         if not (self.dates and self.sums):
             return not has_only_words(record) and not _has_label(record)
         day, words, party = (_first(record, places) for places in (self.dates, self.purposes, self.parties))
-        if notes.is_label(day, anywhere=True):
+        amount = _first(record, self.sums)
+        if notes.is_label(day, anywhere=True) or any(
+            notes.is_label(_first(record, [at])) for at in self.sums
+        ):
             return False
-        if not _first(record, self.sums):
+        if not amount:
             return day[:1].isdigit() and bool(words or party) and not notes.is_balance_label(words)
         if not day:
             return bool(words or party) and not _has_label(record)

@@ -154,7 +154,7 @@ def test_a_reversal_is_marked_and_a_code_that_a_full_row_cut_is_whole():
         (CAMT[:-40], "The XML is damaged or was cut short"),
         (CAMT.replace("<Document", '<!DOCTYPE d [<!ENTITY a "b">]><Document'), "line 2: An XML file with"),
         ("<html></html>", "not a camt.053 statement"),
-        (CSV.replace("1 500,50;9", "много;9"), "line 4, column “Кредит, KZT”"),
+        (CSV.replace("1 500,50;9", "много;9"), "line 4, column “credit”"),
         ("Dear Sir,\nwe write to you.", "has no header row"),
         ("", "The file is empty"),
     ],
