@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date, time
 from decimal import Decimal
-from itertools import groupby
+from itertools import accumulate, groupby
 from operator import attrgetter
 from typing import Any
 
@@ -123,12 +123,12 @@ def _reconcile(context: Context, periods: list[_Period], until: date, manual: in
     if stated_day is not None:
         last = [period for period in closed if period.last_day == stated_day]
         moved = total(stated_day, is_real)
-        since = total(stated_day, is_real, BankEntry.day == stated_day, _told_since(periods, last))
+        others = [one for one in periods if one.first_day <= stated_day <= one.last_day and one not in last]
         readings = [
             ((period.closing_minor or 0) - start - moved + later, later != 0, start)
-            for start in openings or [0]
             for period in last
-            for later in (0, since)
+            for later in _sums_since(context, period, others)
+            for start in openings or [0]
         ]
         missing, is_outrun, opening = min(readings, key=lambda one: (one[0] != 0, one[1], abs(one[0])))
         is_stated = stated_day == day and not is_outrun
@@ -149,13 +149,21 @@ def _reconcile(context: Context, periods: list[_Period], until: date, manual: in
     )
 
 
-def _told_since(periods: Sequence[_Period], last: Sequence[_Period]) -> Any:
-    """The entries that `last` lack, and a file with no balances has: it may have been drawn after them."""
-    turns, day = [period.turn for period in last], last[0].last_day
-    others = [one for one in periods if one.first_day <= day <= one.last_day and one not in last]
-    earlier = col(BankEntry.statement_id).in_([one.statement_id for one in others if one.turn < min(turns)])
-    later = col(BankEntry.statement_id).in_([one.statement_id for one in others if one.turn > max(turns)])
-    return later | (earlier & (BankEntry.seen_in_turn < min(turns)))
+def _sums_since(context: Context, closed: _Period, others: Sequence[_Period]) -> set[int]:
+    """What may have moved after it was drawn: the last few of the day's entries that only `others` have."""
+    if not others:
+        return {0}
+    earlier = col(BankEntry.statement_id).in_([one.statement_id for one in others if one.turn < closed.turn])
+    later = col(BankEntry.statement_id).in_([one.statement_id for one in others if one.turn > closed.turn])
+    query = select(BankEntry.amount_minor).where(
+        BankEntry.bank_account_id == closed.bank_account_id,
+        BankEntry.day == closed.last_day,
+        BankEntry.state != EntryState.VOID,
+        later | (earlier & (BankEntry.seen_in_turn < closed.turn)),
+    )
+    amounts = context.session.exec(query.order_by(col(BankEntry.statement_id), col(BankEntry.line))).all()
+    # A file has its newest entry first or last.
+    return {0, *accumulate(amounts), *accumulate(reversed(amounts))}
 
 
 def _gaps(periods: Sequence[_Period]) -> Iterator[Gap]:

@@ -118,7 +118,7 @@ async def mapping_page(request: Visit, statement_id: FromPath[int]) -> Reply:
     )
     values: dict[str, Any] = {
         "statement": shown,
-        "status": STATEMENTS[shown.state],
+        "badge": STATEMENTS[shown.state],
         "mapped": mapped,
         "select": _Selects(layout, _remembered(layout) if given is None else given),
         "words": words,

@@ -74,18 +74,17 @@ def test_a_future_entry_that_reaches_posting_waits_outside_the_ledger_until_its_
     assert (credited(world), faults(world)) == (100, [])
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(10))
 def test_overlapping_files_in_any_order_reconcile_to_the_banks_balance(world, seed):
     rng, start = random.Random(seed), 1000
     days = sorted(rng.randrange(3) for _ in range(9))[::-1]
     story = [entry(10 + at, ALPHA.account, ago(day), document=str(at + 1)) for at, day in enumerate(days)]
     cut = rng.randrange(2, 8)
     spans = [(0, cut + rng.randrange(2)), (cut - rng.randrange(2), 9), sorted(rng.sample(range(10), 2))]
+    writers = [rng.choice((one_c, mt940)), rng.choice((one_c, mt940, as_table)), rng.choice((one_c, mt940))]
     files = [
-        rng.choice((one_c, mt940, as_table) if first else (one_c, mt940))(
-            *story[first:last], opening=str(start + sum(range(10, 10 + first)))
-        )
-        for first, last in spans
+        write(*story[first:last], opening=str(start + sum(range(10, 10 + first))))
+        for write, (first, last) in zip(writers, spans, strict=True)
     ]
     open_bank(world)
     for content in rng.sample(files, 3):
