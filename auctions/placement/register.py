@@ -54,7 +54,7 @@ def recompute(
     )
     names, bids, refused = [], [], list[Refusal]()
     for row in table.rows:
-        name, figures = row.text("bid"), _figures(row)
+        name, figures = row.name("bid"), _figures(row)
         try:
             if _TOTAL.fullmatch(name):
                 raise Refusal("total_row", _("By its name it is a row of totals."), field="bid")

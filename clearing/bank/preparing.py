@@ -22,7 +22,7 @@ from core.files import LARGEST_FILE_MB, Upload
 from core.money import MONEY
 from core.refusal import Refusal
 from core.store.command import Opaque
-from core.text import Text, _
+from core.text import Text, _, joined
 
 MOST_PERIODS = 400
 MOST_WARNINGS = 50
@@ -239,9 +239,7 @@ def _ours(
 def _empty(file: BankFile) -> Refusal:
     """A warning may tell what became of its rows."""
     text = _("The file holds no entries and no dates.")
-    for warning in file.warnings[-1:]:
-        text = _("{first} {second}", first=text, second=warning)
-    return _unfit("empty_statement", text)
+    return _unfit("empty_statement", joined([text, *file.warnings[-1:]], " "))
 
 
 def _account_of(statement: Statement, accounts: Sequence[BankAccountView], iban: str) -> BankAccountView:

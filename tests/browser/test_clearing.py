@@ -1,8 +1,9 @@
 import pytest
 from playwright.sync_api import expect
 
+from app.demo.cast import BANK_IBAN
 from tests.support.bank import entry, one_c, open_bank
-from tests.support.browsing import step, text_file
+from tests.support.browsing import press, step, text_file
 from tests.support.performance import voice_deal
 from tests.support.trading import open_book
 from tests.support.world import ALPHA, BUYER, CLEARING
@@ -53,3 +54,24 @@ def test_money_comes_by_statement_pays_for_a_deal_and_is_withdrawn(site, open_pa
     seller.reload()
     expect(seller.locator("h1")).to_contain_text("Paid")
     assert world.money(BUYER) == world.money(ALPHA) == ("0.00", "0.00")
+
+
+@pytest.mark.rule("CLR-14")
+@pytest.mark.long
+def test_an_officer_maps_a_table_and_posts_it(site, open_page):
+    world = open_bank(site.world)
+    rows = (f"16.03.2026;{amount};{stage};{ALPHA.account}" for amount, stage in ((5, "Готов"), (9, "Ждёт")))
+    content = "\n".join((f"Счёт {BANK_IBAN}", "Дата;Сумма;Этап;Назначение", *rows)).encode()
+    officer = open_page(site.address, site.login_cookie(CLEARING))
+    officer.goto("/bank/statements/new")
+    officer.locator("input[type=file]").set_input_files(text_file("export.csv", content))
+    press(officer, "Preview")
+    for choices in ({"Этап": "Status"}, {"Готов": "Booked by the bank", "Ждёт": "Not booked: leave out"}):
+        for name, label in choices.items():
+            officer.get_by_label(name, exact=True).select_option(label=label)
+        press(officer, "Show the result")
+    expect(officer.get_by_role("region", name="The change to each account")).to_contain_text("5.00")
+    press(officer, "Confirm the mapping")
+    press(officer, "Post the statement")
+    expect(officer.locator("h1")).to_contain_text("Posted")
+    assert world.money(ALPHA)[0] == "1000005.00"

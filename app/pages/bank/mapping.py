@@ -42,6 +42,7 @@ class _Selects:
     def __call__(self, labels: dict[Any, Text], taken: Any, *path: str) -> _Select:
         is_asked, answer = _keyed(path) in self._asked, self._answers.get(_keyed(path))
         first = _("Choose…") if is_asked else _("As read: {meaning}", meaning=labels[taken])
+        first = labels[None] if taken is None else first
         options = [
             (json.dumps([*path, value]), label, value == answer and not is_asked)
             for value, label in labels.items()

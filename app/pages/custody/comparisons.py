@@ -19,7 +19,7 @@ from clearing.settlement.queries import (
     list_differences,
     show_comparison,
 )
-from core.text import _
+from core.text import _, joined
 
 _SECTION = (_("Comparisons of balances"), "/settlement-comparisons")
 _COMPARISONS: list[Column[ComparisonView]] = [
@@ -85,7 +85,10 @@ async def compare(request: Visit) -> Reply:
         day = entries["as_of"]
         as_of = None if day in (None, today) else calendar.moment(day, time.max)
         made = await request.send_command(CompareBalances(balances, as_of))
-        return request.go(f"/settlement-comparisons/{made.id}", next(iter(balances.warnings), None))
+        return request.go(
+            f"/settlement-comparisons/{made.id}",
+            joined(balances.warnings, " ") if balances.warnings else None,
+        )
 
     return await request.handle(Form(_("Compare balances"), fields, back=_SECTION[1]), act)
 

@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from clearing.bank.formats.layout.mapping import Effect, Mapping, Meaning, key_of
 from core.refusal import Refusal
-from core.text import Text, _
+from core.text import Text, _, joined
 
 _MOST_QUESTIONS = 30
 
@@ -77,8 +77,6 @@ class Inquiry:
 
 
 def mapping_needed(questions: list[Question]) -> Refusal:
-    text = questions[0].text
-    for question in questions[1:5]:
-        text = _("{first} {second}", first=text, second=question.text)
-    text = _("{questions} The file needs a mapping.", questions=text)
+    asked = joined([question.text for question in questions[:5]], " ")
+    text = _("{questions} The file needs a mapping.", questions=asked)
     return Refusal("mapping_needed", text, rule="CLR-14", field=questions[0].column)
