@@ -33,13 +33,21 @@ def test_it_counts_their_margin_too_and_keeps_none_of_it(site):
     firm = thin_firm(site.world, "400")
     before = site.world.money(firm)
     for _again in range(2):
-        found = preview(site, firm, *[f"{FUTURE};buy;100;1;"] * 3)
-        assert [line["problem"] is None for line in found["lines"]] == [True, True, False]
+        found = preview(site, firm, *[f"{FUTURE};buy;100;10;"] * 3)
+        assert [line["problem"] and line["problem"]["code"] for line in found["lines"]] == [
+            None,
+            None,
+            "insufficient_funds",
+        ]
     assert (site.world.money(firm), site.world.exchange.audit()) == (before, [])
 
 
 def test_a_name_with_a_no_break_space_is_the_same_auction():
-    rows = ("auction;start_price;bidder;price;Note", "Lot 1;100;A;90;x", "Lot\u00a01;100;B;80;")
+    rows = (
+        "auction;start_price;bidder;price;time;Note",
+        "Lot 1;100;A;90;10:00;x",
+        "Lot\u00a01;100;B;80;10:01;",
+    )
     found = recompute("\n".join(rows).encode())
-    assert len(found.auctions) == 1
+    assert len(found.results) == 1
     assert "These columns were not used: “Note”." in map(str, found.warnings)

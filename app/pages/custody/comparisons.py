@@ -85,10 +85,8 @@ async def compare(request: Visit) -> Reply:
         day = entries["as_of"]
         as_of = None if day in (None, today) else calendar.moment(day, time.max)
         made = await request.send_command(CompareBalances(balances, as_of))
-        return request.go(
-            f"/settlement-comparisons/{made.id}",
-            joined(balances.warnings, " ") if balances.warnings else None,
-        )
+        warnings = joined(balances.warnings, " ") if balances.warnings else None
+        return request.go(f"/settlement-comparisons/{made.id}", warnings)
 
     return await request.handle(Form(_("Compare balances"), fields, back=_SECTION[1]), act)
 

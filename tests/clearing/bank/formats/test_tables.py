@@ -295,7 +295,8 @@ def test_a_zip_is_taken_whole_or_not_at_all(files, cause):
     ],
 )
 def test_mt940_glues_nothing_to_the_text_before_it(narrative, purpose, tax_id):
-    lines = f":20:1\n:25:{IBAN}\n:60F:C260316KZT0,\n:61:260316C5,NTRFNONREF\n:86:{narrative}\n:62F:C260316KZT5,\n-"
+    head = f":20:1\n:25:{IBAN}\n:60F:C260316KZT0,"
+    lines = f"{head}\n:61:260316C5,NTRFNONREF\n:86:{narrative}\n:62F:C260316KZT5,\n-"
     [one] = read_bank_file(lines.encode()).statements[0].entries
     assert (one.purpose, one.counterparty_tax_id) == (purpose, tax_id)
 
