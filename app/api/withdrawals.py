@@ -9,7 +9,7 @@ from litestar.params import FromPath, FromQuery, JSONBody
 from app.api.call import Before, Body, Call, Limit, Reason, Search
 from app.web.downloads import attachment
 from clearing.bank.batches import BatchView, ExportWithdrawals, PaymentFormat, batch_file, list_batches
-from clearing.bank.orders import CompletePaymentOrder, OrderView, preview_orders
+from clearing.bank.orders import CompletePaymentOrder, PaymentOrderView, preview_orders
 from clearing.bank.tables import WithdrawalState
 from clearing.bank.withdrawal_queries import (
     WithdrawalDetail,
@@ -95,7 +95,7 @@ async def complete(request: Call, withdrawal_id: FromPath[int], data: JSONBody[P
 
 
 @get("/payment-batches/preview", summary="The orders that an export would hold, and what each lacks")
-async def preview(request: Call, iban: FromQuery[str] = "") -> list[OrderView]:
+async def preview(request: Call, iban: FromQuery[str] = "") -> list[PaymentOrderView]:
     return await request.ask(preview_orders, iban)
 
 

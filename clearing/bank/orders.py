@@ -42,7 +42,7 @@ LACKS = {
 }
 
 
-class OrderView(Struct):
+class PaymentOrderView(Struct):
     withdrawal_id: int
     number: str
     payee: str
@@ -138,12 +138,12 @@ def lacks_of(order: PaymentOrder, account: BankAccountView) -> list[Lack]:
     return [lack for lack, value in given.items() if not value]
 
 
-def preview_orders(context: Context, iban: str = "") -> list[OrderView]:
+def preview_orders(context: Context, iban: str = "") -> list[PaymentOrderView]:
     """What an export from this account would hold now."""
     context.actor.require(CASHIERS)
     account = paying_account(context, iban)
     return [
-        OrderView(
+        PaymentOrderView(
             one.id,
             number_of(one.subject),
             one.payee,
