@@ -47,6 +47,7 @@ class Doubts:
 
 
 class DoubtClock(Command[None]):
+    stored_name = "DoubtClock"
     roles = (Role.SYSTEM,)
 
     jumped_to: datetime
@@ -66,6 +67,7 @@ class DoubtClock(Command[None]):
 class TrustClock(Command[None]):
     """The clock is back where it would have been without the jump."""
 
+    stored_name = "TrustClock"
     roles = (Role.SYSTEM,)
 
     machine_time: datetime

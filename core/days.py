@@ -27,6 +27,7 @@ class DayEnded(Struct):
 
 
 class EndDay(Command[None]):
+    stored_name = "EndDay"
     roles = (Role.SYSTEM,)
 
     day: date
@@ -42,6 +43,7 @@ class EndDay(Command[None]):
 
 
 class EndDayApart(Command[None]):
+    stored_name = "EndDayApart"
     roles = (Role.SYSTEM,)
 
     day: date
@@ -54,6 +56,7 @@ class EndDayApart(Command[None]):
 
 
 class FollowDay(Command[None]):
+    stored_name = "FollowDay"
     roles = (Role.SYSTEM,)
 
     reaction: str

@@ -25,6 +25,7 @@ OPERATOR_LOGIN = "operator"
 class FoundExchange(Command[Created]):
     """Stores the profile, the first rulebooks and the first operator, whose id it returns."""
 
+    stored_name = "FoundExchange"
     roles = (Role.SYSTEM,)
 
     name: str

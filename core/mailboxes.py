@@ -39,6 +39,7 @@ class Mailboxes:
 
 
 class MailNotice(Job):
+    stored_name = "MailNotice"
     lane = Lane.MAIL
 
     notice_id: int

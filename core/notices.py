@@ -96,6 +96,7 @@ def notify(tx: Transaction, user_ids: Iterable[int], subject: str, title: str, t
 
 
 class SendNotices(WorkStep):
+    stored_name = "SendNotices"
     confidential = True
 
     user_ids: list[int]

@@ -45,6 +45,7 @@ class HaltLasts(Struct, frozen=True):
 
 
 class RecordOutage(Command[None]):
+    stored_name = "RecordOutage"
     roles = (Role.SYSTEM,)
 
     began_at: datetime

@@ -36,6 +36,8 @@ _COLUMNS = (
 class IssueStatement(Issue):
     """Its number says what it holds, so that asking twice stores one document."""
 
+    stored_name = "IssueStatement"
+
     account_id: int
     account: str
     period: Period

@@ -81,6 +81,7 @@ class RevokeCertificate(Command[None]):
 class KeepHeldKey(Command[None]):
     """For a key that the exchange has just made for a user."""
 
+    stored_name = "KeepHeldKey"
     roles = (Role.SYSTEM,)
 
     user_id: int

@@ -40,6 +40,8 @@ from reporting.registers.summaries import IssueSummary, summary_takers
 
 
 class IssueDealReport(Issue):
+    stored_name = "IssueDealReport"
+
     deal_id: int
     side: Side | None
     """None for the sheet of a voice deal, which is for both."""

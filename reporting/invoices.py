@@ -40,6 +40,8 @@ _COLUMNS = (
 
 
 class IssueInvoice(Issue):
+    stored_name = "IssueInvoice"
+
     invoice_id: int
 
     @property

@@ -136,6 +136,7 @@ def make_document(
 class StoreDocument(Command[None]):
     """One that was made twice, around a crash or because somebody asked for it early, is stored once."""
 
+    stored_name = "StoreDocument"
     roles = (Role.SYSTEM,)
 
     job_id: int | None
@@ -162,6 +163,7 @@ class StoreDocument(Command[None]):
 
 
 class PromiseDocument(Command[None]):
+    stored_name = "PromiseDocument"
     roles = (Role.SYSTEM,)
 
     job: Issue

@@ -26,6 +26,8 @@ _COLUMNS = (
 
 
 class IssueProtocol(Issue):
+    stored_name = "IssueProtocol"
+
     auction_id: int
 
     @property

@@ -86,6 +86,7 @@ def _allow(tx: Transaction, case: Case, days: int | None) -> None:
 
 
 class EndStage(Command[None]):
+    stored_name = "EndStage"
     roles = (Role.SYSTEM,)
     confidential = True
 

@@ -161,6 +161,8 @@ class GiveTimeBack(Command[int]):
 class PostponeNextDeals(WorkStep):
     """The failure stays undecided until the last step, so that nobody defaults meanwhile."""
 
+    stored_name = "PostponeNextDeals"
+
     incident_id: int
     working_days: int
     after_deal_id: int

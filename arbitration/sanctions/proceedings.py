@@ -217,6 +217,7 @@ class DecideAppeal(Command[None]):
 class EndWait(Command[None]):
     """The member has not answered, or has not appealed."""
 
+    stored_name = "EndWait"
     roles = (Role.SYSTEM,)
 
     proceeding_id: int
@@ -239,6 +240,7 @@ class EndWait(Command[None]):
 class MarkReported(Command[None]):
     """The exchange sends it itself once the regulator's address has taken the decision."""
 
+    stored_name = "MarkReported"
     caption = _("Mark as reported to the regulator")
     roles = (*_OFFICERS, Role.SYSTEM)
 

@@ -28,6 +28,7 @@ MOST_EVIDENCE = 100
 
 
 class ReviewDay(Job):
+    stored_name = "ReviewDay"
     lane = Lane.SURVEILLANCE
 
     day: date
@@ -56,6 +57,7 @@ def review_day(context: Context, day: date) -> Reviewed:
 
 
 class KeepReview(Command[None]):
+    stored_name = "KeepReview"
     roles = (Role.SYSTEM,)
 
     job_id: int

@@ -96,6 +96,7 @@ class OnlyClosingAllowed(Struct):
 
 
 class AllowOnlyClosing(Command[None]):
+    stored_name = "AllowOnlyClosing"
     roles = (Role.SYSTEM,)
 
     account_id: int

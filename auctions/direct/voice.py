@@ -143,6 +143,7 @@ class ReturnContract(Command[None]):
 class FlagOverdueContract(Command[None]):
     """The rules give lateness no effect on the deal, so it is only made known."""
 
+    stored_name = "FlagOverdueContract"
     roles = (Role.SYSTEM,)
 
     voice_id: int

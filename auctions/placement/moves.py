@@ -39,6 +39,7 @@ class PlacementDue(Struct):
 
 
 class AdvancePlacement(Command[None]):
+    stored_name = "AdvancePlacement"
     roles = (Role.SYSTEM,)
     yields = True
 
@@ -49,6 +50,8 @@ class AdvancePlacement(Command[None]):
 
 
 class ContinuePlacement(WorkStep):
+    stored_name = "ContinuePlacement"
+
     placement_id: int
     state: State
     after: int
@@ -59,6 +62,8 @@ class ContinuePlacement(WorkStep):
 
 
 class ReleaseBidders(WorkStep):
+    stored_name = "ReleaseBidders"
+
     placement_id: int
 
     def run(self, tx: Transaction) -> None:

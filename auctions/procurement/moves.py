@@ -132,6 +132,7 @@ def publish_list(tx: Transaction, procedure: Procedure) -> Moved:
 class AdvanceAuction(Command[None]):
     """The deadline of an auction's present state has come."""
 
+    stored_name = "AdvanceAuction"
     roles = (Role.SYSTEM,)
     yields = True
 

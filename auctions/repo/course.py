@@ -45,6 +45,7 @@ class Step(StrEnum):
 
 
 class AdvanceRepo(Command[None]):
+    stored_name = "AdvanceRepo"
     roles = (Role.SYSTEM,)
 
     repo_id: int

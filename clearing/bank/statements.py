@@ -128,6 +128,7 @@ class PostStatement(Command[None]):
 
 
 class ContinuePosting(Command[None]):
+    stored_name = "ContinuePosting"
     roles = (Role.SYSTEM,)
 
     def run(self, tx: Transaction) -> None:
@@ -204,6 +205,7 @@ def _book(tx: Transaction, placer: Placer, statement: BankStatement, part: State
 class TellOfCredits(Command[None]):
     """One notice for each account, however many entries it had."""
 
+    stored_name = "TellOfCredits"
     roles = (Role.SYSTEM,)
 
     statement_id: int

@@ -100,6 +100,8 @@ def follow_days(tx: Transaction, event: DayEnded) -> None:
 class InvoiceMonth(WorkStep):
     """One member at a time."""
 
+    stored_name = "InvoiceMonth"
+
     last_day: date
     after_member_id: int
 

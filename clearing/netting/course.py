@@ -112,6 +112,7 @@ def open_for_session(tx: Transaction, event: SessionClosing) -> None:
 
 
 class AdvanceNetting(Command[None]):
+    stored_name = "AdvanceNetting"
     roles = (Role.SYSTEM,)
 
     netting_id: int

@@ -29,6 +29,8 @@ def remind(tx: Transaction, event: DayEnded) -> None:
 
 
 class SendReminders(WorkStep):
+    stored_name = "SendReminders"
+
     counts: list[tuple[int, int]]
     """Accounts' ids, each with its number of deals."""
     due_by: date | None

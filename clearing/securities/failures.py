@@ -100,6 +100,7 @@ def follow_settlement(tx: Transaction, event: InstructionEnded) -> None:
 class RefundFee(Command[None]):
     """It yields, and so keeps its place behind the steps in which the session takes its fees."""
 
+    stored_name = "RefundFee"
     roles = (Role.SYSTEM,)
     yields = True
 

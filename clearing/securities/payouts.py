@@ -161,6 +161,8 @@ def _pay(tx: Transaction, payout: Payout) -> None:
 
 
 class PayNextHolders(WorkStep):
+    stored_name = "PayNextHolders"
+
     payout_id: int
     after_line_id: int
 

@@ -45,6 +45,7 @@ class Heard(Struct):
 class TakeAnswer(Command[Heard]):
     """From the link. One that cannot be applied is an outcome, since a refusal would not keep it."""
 
+    stored_name = "TakeAnswer"
     roles = (Role.SYSTEM,)
 
     said: Said

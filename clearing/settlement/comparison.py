@@ -31,6 +31,7 @@ class Compared(Struct):
 class CompareBalances(Command[Compared]):
     """Only the kinds of asset that are named count: a bank knows no holdings, and a depository no money."""
 
+    stored_name = "CompareBalances"
     caption = _("Compare balances")
     roles = (Role.CLEARING_OFFICER, Role.SYSTEM)
 

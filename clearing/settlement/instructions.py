@@ -31,6 +31,7 @@ class Leg(Struct, frozen=True):
 
 
 class SendInstruction(Job):
+    stored_name = "SendInstruction"
     lane = Lane.SETTLEMENT
 
     instruction_id: int

@@ -14,6 +14,7 @@ from core.text import _
 
 
 class SetLink(Command[None]):
+    stored_name = "SetLink"
     roles = (Role.SYSTEM,)
 
     linked: bool
@@ -31,6 +32,7 @@ class SetLink(Command[None]):
 class RecordDelivery(Command[None]):
     """The answer may have come first, so this leaves the state alone."""
 
+    stored_name = "RecordDelivery"
     roles = (Role.SYSTEM,)
 
     job_id: int

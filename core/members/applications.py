@@ -119,6 +119,7 @@ class ApplicationDecided(Struct):
 class ApplyForMembership(Command[Created]):
     """Sent for a visitor."""
 
+    stored_name = "ApplyForMembership"
     roles = (Role.SYSTEM,)
 
     applicant: Applicant
@@ -185,6 +186,7 @@ class ApplyForMembership(Command[Created]):
 
 
 class FlagOverdueApplication(Command[None]):
+    stored_name = "FlagOverdueApplication"
     roles = (Role.SYSTEM,)
 
     application_id: int

@@ -89,6 +89,8 @@ class ImportClients(Command[list[str]]):
 
 
 class AddClients(WorkStep):
+    stored_name = "AddClients"
+
     member_id: int
     first_number: int
     clients: list[dict[str, Any]]

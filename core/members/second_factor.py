@@ -65,6 +65,7 @@ class ForgetSecondFactor(Command[None]):
 class ResetLogin(Command[None]):
     """From the command line."""
 
+    stored_name = "ResetLogin"
     roles = (Role.SYSTEM,)
     despite_clock = True
 

@@ -38,6 +38,7 @@ class AdmitToMarket(Command[None]):
 
 
 class LiftOnTime(Command[None]):
+    stored_name = "LiftOnTime"
     roles = (Role.SYSTEM,)
 
     restriction_id: int
@@ -50,6 +51,7 @@ class LiftOnTime(Command[None]):
 class AnnulUncured(Command[None]):
     """The time to cure a breach has run out, unless the suspension was lifted (MEM-6)."""
 
+    stored_name = "AnnulUncured"
     roles = (Role.SYSTEM,)
 
     restriction_id: int

@@ -168,6 +168,7 @@ def require_unhalted(tx: Transaction, market: str, instrument_id: int | None = N
 
 
 class WarnOfLongHalt(Command[None]):
+    stored_name = "WarnOfLongHalt"
     roles = (Role.SYSTEM,)
 
     subject: str

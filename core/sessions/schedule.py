@@ -39,6 +39,7 @@ class SessionClosing(Struct):
 
 
 class AdvanceMarket(Command[None]):
+    stored_name = "AdvanceMarket"
     roles = (Role.SYSTEM,)
 
     market: str
@@ -48,6 +49,8 @@ class AdvanceMarket(Command[None]):
 
 
 class ContinueClosing(WorkStep):
+    stored_name = "ContinueClosing"
+
     session_id: int
     reaction: str
     after: Any

@@ -181,11 +181,11 @@ class Batch:
             # A deadline is tried again by itself, so it must never take every batch with it.
             if deadline is None and is_storage_fault(error):
                 raise BatchLost from error
-            log.exception("%s failed", type(command).__name__)
+            log.exception("%s failed", command.stored_name)
             self._recover(tx)
-            raise CommandFailed(type(command).__name__) from error
+            raise CommandFailed(command.stored_name) from error
         finally:
-            self._workspace.note_duration(type(command).__name__, began)
+            self._workspace.note_duration(command.stored_name, began)
         self._journal(tx, command, content, key, False, encoded, seals)
         return outcome
 
@@ -220,7 +220,7 @@ class Batch:
         outcome: str,
         seals: dict[str, str],
     ) -> None:
-        name, digests = type(command).__name__, msgspec.json.encode(seals).decode()
+        name, digests = command.stored_name, msgspec.json.encode(seals).decode()
         entry = (
             tx.seq,
             tx.now,
@@ -277,7 +277,7 @@ def _authorise(tx: Transaction, command: Command[Any], user_id: int | None) -> N
 
 
 def _first_outcome(command: Command[Any], earlier: _Earlier) -> object:
-    name = type(command).__name__
+    name = command.stored_name
     try:
         if not earlier.refused:
             return msgspec.json.decode(earlier.outcome, type=commands.outcome_type(name))

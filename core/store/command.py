@@ -33,8 +33,10 @@ _UNUSED_LATER_INPUTS = re.compile(
 
 
 class Command(Struct, Generic[Outcome]):
-    """A request to change something. Its class name and fields are what the journal records."""
+    """A request to change something. Its `stored_name` and fields are what the journal records."""
 
+    stored_name: ClassVar[str]
+    """By default its class's name. One that waits in a deadline or the outbox spells it out, and keeps it."""
     caption: ClassVar[Text | None] = None
     """What people call it. Every command that a user can send has one."""
     roles: ClassVar[Collection[Role]] = ()
@@ -53,10 +55,11 @@ class Command(Struct, Generic[Outcome]):
     """True if it is taken while the clock is in doubt, as personal commands are (GEN-12)."""
 
     def __init_subclass__(cls) -> None:
-        if _BY_NAME.setdefault(cls.__name__, cls).__module__ != cls.__module__:
-            raise TypeError(f"the journal could not tell two commands named {cls.__name__} apart")
+        name = cls.stored_name = vars(cls).get("stored_name", cls.__name__)
+        if _BY_NAME.setdefault(name, cls).__module__ != cls.__module__:
+            raise TypeError(f"the journal could not tell two commands named {name} apart")
         if cls.yields:
-            YIELDING.append(cls.__name__)
+            YIELDING.append(name)
 
     def run(self, tx: Transaction) -> Outcome:
         """Make the change or raise `Refusal`. Whatever it did before raising is undone."""
@@ -159,7 +162,7 @@ def confidential_names() -> list[str]:
 
 def fingerprint(command: Command[Any]) -> str:
     content = _UNUSED_LATER_INPUTS.sub(b"", _as_json(command, lambda value: value.identity()))
-    return sha256(type(command).__name__.encode() + content).hexdigest()
+    return sha256(command.stored_name.encode() + content).hexdigest()
 
 
 @cache

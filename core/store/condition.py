@@ -66,7 +66,7 @@ def failing_lanes(context: Context) -> list[FailingLane]:
 
 
 def _failing(row: Deadline) -> FailingDeadline:
-    command = commands.decode(row.command, row.content) if row.command == FollowDay.__name__ else None
+    command = commands.decode(row.command, row.content) if row.command == FollowDay.stored_name else None
     return FailingDeadline(
         subject=row.subject,
         command=row.command,

@@ -43,7 +43,7 @@ def set_deadline(tx: Transaction, subject: str, due_at: datetime, command: Comma
     """A subject has one deadline at a time; this replaces the one it had."""
     clear_deadline(tx, subject)
     content = commands.encode(command).decode()
-    tx.add(Deadline(due_at=due_at, subject=subject, command=type(command).__name__, content=content))
+    tx.add(Deadline(due_at=due_at, subject=subject, command=command.stored_name, content=content))
 
 
 def clear_deadline(tx: Transaction, subject: str) -> None:
@@ -59,6 +59,7 @@ def next_due(context: Context, subject: str | None = None, *, but: str = "") -> 
 class DeferDeadline(Command[None]):
     """Put off a deadline whose command failed, so that it neither blocks the others nor is lost."""
 
+    stored_name = "DeferDeadline"
     roles = (Role.SYSTEM,)
 
     deadline_id: int

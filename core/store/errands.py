@@ -11,6 +11,7 @@ from core.store.transaction import Transaction
 
 
 class Errand(Job):
+    stored_name = "Errand"
     lane = Lane.ERRANDS
 
     command: str
@@ -19,10 +20,11 @@ class Errand(Job):
 
 def run_later(tx: Transaction, command: Command[Any]) -> None:
     """As the exchange itself, exactly once, also across a restart. A refusal is tried again."""
-    enqueue(tx, Errand(type(command).__name__, commands.encode(command).decode()))
+    enqueue(tx, Errand(command.stored_name, commands.encode(command).decode()))
 
 
 class RunErrand(Command[None]):
+    stored_name = "RunErrand"
     roles = (Role.SYSTEM,)
 
     errand: Errand

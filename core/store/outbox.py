@@ -31,12 +31,14 @@ class Lane(StrEnum):
 
 
 class Job(Struct):
-    """Its class name and fields are stored, and must stay readable."""
+    """Its `stored_name` and fields are stored, and must stay readable."""
 
+    stored_name: ClassVar[str]
     lane: ClassVar[Lane]
 
     def __init_subclass__(cls) -> None:
-        _BY_NAME[cls.__name__] = cls
+        cls.stored_name = vars(cls).get("stored_name", cls.__name__)
+        _BY_NAME[cls.stored_name] = cls
 
 
 def job_in(row: OutboxJob) -> Job:
@@ -49,7 +51,7 @@ class JobQueued(Struct):
 
 def enqueue(tx: Transaction, *jobs: Job) -> None:
     for job in jobs:
-        kind, content = type(job).__name__, msgspec.json.encode(job).decode()
+        kind, content = job.stored_name, msgspec.json.encode(job).decode()
         tx.append(OutboxJob, lane=job.lane.value, kind=kind, content=content, try_at=tx.now, failures=0)
     tx.emit(JobQueued())
 
@@ -63,6 +65,7 @@ def finish_job(tx: Transaction, job_id: int) -> None:
 class FinishJob(Command[None]):
     """For a job that leaves nothing to store."""
 
+    stored_name = "FinishJob"
     roles = (Role.SYSTEM,)
 
     job_id: int
@@ -85,7 +88,7 @@ def due_jobs(context: Context, lane: Lane, limit: int) -> list[OutboxJob]:
 
 
 def waiting_job(context: Context, job: Job) -> OutboxJob | None:
-    same = (OutboxJob.kind == type(job).__name__, OutboxJob.content == msgspec.json.encode(job).decode())
+    same = (OutboxJob.kind == job.stored_name, OutboxJob.content == msgspec.json.encode(job).decode())
     waiting = select(OutboxJob).where(OutboxJob.lane == job.lane.value, col(OutboxJob.done_at).is_(None))
     return context.session.exec(waiting.where(*same)).first()
 
@@ -93,6 +96,7 @@ def waiting_job(context: Context, job: Job) -> OutboxJob | None:
 class RetryJobLater(Command[None]):
     """Each failure doubles the wait, up to a cap. A job is never given up."""
 
+    stored_name = "RetryJobLater"
     roles = (Role.SYSTEM,)
 
     job_id: int

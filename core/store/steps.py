@@ -28,7 +28,7 @@ def add_step(tx: Transaction, work: str, step: WorkStep) -> None:
         step_id,
         due_at=tx.due_at or tx.now,
         subject=f"{work}:step:{step_id}",
-        command=type(step).__name__,
+        command=step.stored_name,
         content=commands.encode(step).decode(),
         failures=0,
     )

@@ -92,4 +92,4 @@ class Timekeeper:
 
 def _insist(batch: Batch, command: Command[Any], now: datetime) -> None:
     if isinstance(failure := batch.run(command, None, None, now), Exception):
-        raise BatchLost(f"no deadline may run before {type(command).__name__}") from failure
+        raise BatchLost(f"no deadline may run before {command.stored_name}") from failure

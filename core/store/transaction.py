@@ -190,7 +190,7 @@ class Transaction(Context):
             user_id=actor.user_id,
             member_id=actor.member_id,
             client_id=actor.client_id,
-            command=type(command).__name__,
+            command=getattr(command, "stored_name", type(command).__name__),
             code=refusal.code,
             rule=refusal.rule,
             text=refusal.text,

@@ -34,6 +34,8 @@ from reporting.signing.parties import with_fields
 
 
 class IssueContract(Issue):
+    stored_name = "IssueContract"
+
     deal_id: int
 
     @property
@@ -59,6 +61,8 @@ class IssueContract(Issue):
 
 
 class IssueDuplicate(Issue):
+    stored_name = "IssueDuplicate"
+
     deal_id: int
     duplicate_id: int
 

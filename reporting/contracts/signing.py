@@ -53,6 +53,7 @@ class Signed(Opaque):
 
 
 class StoreContract(Command[None]):
+    stored_name = "StoreContract"
     roles = (Role.SYSTEM,)
 
     deal_id: int

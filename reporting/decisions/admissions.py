@@ -18,6 +18,8 @@ from reporting.printing.frame import Frame
 
 
 class IssueAdmissionDecision(Issue):
+    stored_name = "IssueAdmissionDecision"
+
     application_id: int
 
     @property

@@ -22,6 +22,8 @@ _SIDES = {Side.BUYER: _("Buyer"), Side.SELLER: _("Seller")}
 
 
 class IssueAward(Issue):
+    stored_name = "IssueAward"
+
     case_id: int
     is_settlement: bool
 

@@ -21,12 +21,15 @@ from reporting.printing.frame import Frame
 
 
 class SendSanction(Job):
+    stored_name = "SendSanction"
     lane = Lane.REGULATOR
 
     decision_id: int
 
 
 class IssueSanction(Issue):
+    stored_name = "IssueSanction"
+
     proceeding_id: int
     decision_id: int
     quashes: bool

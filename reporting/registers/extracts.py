@@ -51,6 +51,8 @@ _BIDS = (
 class IssueExtract(Issue):
     """A member's own account stands for all its accounts. Asking twice for the same content stores one."""
 
+    stored_name = "IssueExtract"
+
     account_id: int
     account: str
     period: Period

@@ -74,6 +74,8 @@ class SignRegister(Command[None]):
 
 
 class IssueRegister(Issue):
+    stored_name = "IssueRegister"
+
     session_id: int
 
     @property

@@ -48,6 +48,8 @@ class ChooseReports(Command[None]):
 
 
 class IssueSummary(Issue):
+    stored_name = "IssueSummary"
+
     session_id: int
     member: str
 

@@ -37,6 +37,7 @@ class ReportApproved(Struct):
 
 
 class SendReport(Job):
+    stored_name = "SendReport"
     lane = Lane.REGULATOR
 
     report_id: int
@@ -92,6 +93,7 @@ class MarkFiled(Command[None]):
 
 
 class RecordReceipt(Command[None]):
+    stored_name = "RecordReceipt"
     roles = (Role.SYSTEM,)
 
     job_id: int

@@ -55,6 +55,8 @@ _KINDS = {True: _("Standardized"), False: _("Not standardized")}
 
 
 class IssueReport(Issue):
+    stored_name = "IssueReport"
+
     report_id: int
 
     @property

@@ -49,6 +49,8 @@ _SINGLES = (
 
 
 class IssueResults(Issue):
+    stored_name = "IssueResults"
+
     day: date
     version: int
 

@@ -41,6 +41,7 @@ class DealAnnulled(Struct):
 
 
 class CorrectResults(Command[None]):
+    stored_name = "CorrectResults"
     roles = (Role.SYSTEM,)
     yields = True
 

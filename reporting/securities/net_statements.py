@@ -25,6 +25,8 @@ _COLUMNS = (
 
 
 class IssueNetStatement(Issue):
+    stored_name = "IssueNetStatement"
+
     netting_id: int
 
     @property

@@ -39,6 +39,8 @@ from reporting.securities.paper_content import paper_blocks
 
 
 class IssuePaper(Issue):
+    stored_name = "IssuePaper"
+
     deal_id: int
     side: Side
     is_certificate: bool
@@ -79,6 +81,8 @@ def promise_for_placement(tx: Transaction, event: PlacementEnded) -> None:
 
 
 class PromisePapers(WorkStep):
+    stored_name = "PromisePapers"
+
     placement_id: int
     after: int
 

@@ -32,6 +32,8 @@ def _heading(context: Context, code: str, day: date) -> list[tuple[Text, Any]]:
 
 
 class IssueHoldersList(Issue):
+    stored_name = "IssueHoldersList"
+
     security: str
     day: date
     last_entry: int
@@ -69,6 +71,8 @@ class IssueHoldersList(Issue):
 
 
 class IssueRegisterStatement(Issue):
+    stored_name = "IssueRegisterStatement"
+
     security: str
     account_id: int
     account: str
