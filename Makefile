@@ -32,7 +32,7 @@ lint: .venv/.checks
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Adds new messages to core/locale/*.po, untranslated, and drops those that are gone.
+# Adds new messages to core/base/locale/*.po, untranslated, and drops those that are gone.
 messages: .venv/.checks
 	$(BIN)/python -m tests.support.messages
 

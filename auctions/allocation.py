@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from core.money import Scale, divide_half_up
-from core.rulebooks.securities import Tie
+from core.base.money import Scale, divide_half_up
+from core.reference.rulebooks.securities import Tie
 
 BID_PRICE = Scale(decimals=6, whole_digits=12)
 

@@ -8,12 +8,19 @@ from sqlmodel import col, or_, select
 
 from clearing.credits import is_reversible
 from clearing.tables import IS_OPEN, IS_OPEN_POOL, Balance, Hold, Transfer, TransferKind
-from core.access import USERS
-from core.members.parties import Party, PartyView, party_of, party_view, visible_accounts, visible_party
-from core.members.tables import Account, Client, Member
-from core.money import MONEY
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
+from core.base.access import USERS
+from core.base.money import MONEY
+from core.reference.context import Context
+from core.reference.members.parties import (
+    Party,
+    PartyView,
+    party_of,
+    party_view,
+    visible_accounts,
+    visible_party,
+)
+from core.reference.members.tables import Account, Client, Member
+from core.store.paging import Page, PageQuery, page_of
 
 
 class AccountView(Struct):
@@ -53,7 +60,7 @@ def show_account(context: Context, code: str) -> AccountView:
     return account_view(context, visible_party(context, code))
 
 
-def list_accounts(context: Context, browse: Browse) -> Page[AccountView]:
+def list_accounts(context: Context, browse: PageQuery) -> Page[AccountView]:
     context.actor.require(USERS)
     query = (
         select(Account)
@@ -67,7 +74,7 @@ def list_accounts(context: Context, browse: Browse) -> Page[AccountView]:
     )
 
 
-def list_holds(context: Context, code: str, browse: Browse, pooled: bool | None = None) -> Page[HoldView]:
+def list_holds(context: Context, code: str, browse: PageQuery, pooled: bool | None = None) -> Page[HoldView]:
     """The open ones."""
     account_id = visible_party(context, code).account.id
     query = select(Hold).where(
@@ -84,7 +91,7 @@ def list_holds(context: Context, code: str, browse: Browse, pooled: bool | None 
     return page_of(context, Hold, query, browse, view)
 
 
-def list_transfers(context: Context, code: str, browse: Browse) -> Page[TransferView]:
+def list_transfers(context: Context, code: str, browse: PageQuery) -> Page[TransferView]:
     account_id = visible_party(context, code).account.id
     touches = or_(Transfer.from_account_id == account_id, Transfer.to_account_id == account_id)
     query = select(Transfer).where(

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from core.money import MONEY, quantity_of
+from core.base.money import MONEY, quantity_of
 
 
 def is_money(asset: str) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from sqlmodel import Session, select
 
 from clearing.tables import Balance, Hold, Transfer
-from core.members.tables import BANK_ACCOUNT, Account
+from core.reference.members.tables import BANK_ACCOUNT, Account
 
 
 def audit_ledger(session: Session) -> Iterator[str]:

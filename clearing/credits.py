@@ -7,16 +7,15 @@ from sqlmodel import select
 from clearing import ledger
 from clearing.ledger import Ledger
 from clearing.tables import Transfer, TransferKind
-from core import inputs
-from core.access import Role
-from core.members.parties import party_of, visible_party
-from core.money import MONEY
-from core.notices import notify, people_of
-from core.refusal import conflict
+from core.base import inputs
+from core.base.access import Role
+from core.base.money import MONEY
+from core.base.refusal import conflict
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.members.notices import notify, people_of
+from core.reference.members.parties import party_of, visible_party
 from core.store.command import Command, Created
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.text import _
 
 CASHIERS = (Role.OPERATOR, Role.CLEARING_OFFICER)
 

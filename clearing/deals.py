@@ -11,21 +11,20 @@ from sqlmodel import and_, col, or_, select
 from sqlmodel.sql.expression import SelectOfScalar
 
 from clearing.tables import REPOS, Deal, Regime
-from core.access import USERS, Role
-from core.instruments.tables import Instrument, Specification
-from core.members.holders import holder_by_id
-from core.members.parties import PartyView, party_of, party_view, visible_accounts
-from core.members.tables import Account
-from core.money import MONEY, PRICE, QUANTITY, RATE, unit_price_units, vat_minor
-from core.refusal import not_found
-from core.securities.tables import security_of
-from core.sessions.tables import TradingSession
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.store.transaction import Transaction
-from core.subjects import number_of, numbered
-from core.terms.figures import SettlementTerms, UsualTerms, usual_terms_of
-from core.text import Text, _
+from core.base.access import USERS, Role
+from core.base.money import MONEY, PRICE, QUANTITY, RATE, unit_price_units, vat_minor
+from core.base.refusal import not_found
+from core.base.subjects import number_of, numbered
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
+from core.reference.instruments.tables import Instrument, Specification
+from core.reference.members.holders import holder_by_id
+from core.reference.members.parties import PartyView, party_of, party_view, visible_accounts
+from core.reference.members.tables import Account
+from core.reference.securities.tables import security_of
+from core.reference.sessions.tables import TradingSession
+from core.reference.terms.figures import SettlementTerms, UsualTerms, usual_terms_of
+from core.store.paging import Page, PageQuery, page_of
 
 REGIME_NAMES: dict[Regime, Text] = {
     Regime.DESCENDING_AUCTION: _("Descending auction"),
@@ -273,7 +272,7 @@ def show_deal(context: Context, deal_id: int) -> DealView:
     return view
 
 
-def list_deals(context: Context, browse: Browse) -> Page[DealView]:
+def list_deals(context: Context, browse: PageQuery) -> Page[DealView]:
     context.actor.require(USERS)
     query = select(Deal).where(or_(browse.matches(Deal.goods), Deal.id == numbered("deal", browse.search)))
     if not context.actor.is_staff:
@@ -281,7 +280,7 @@ def list_deals(context: Context, browse: Browse) -> Page[DealView]:
     return page_of(context, Deal, query, browse, lambda deal: deal_view(context, deal))
 
 
-def _own_deals(context: Context, query: SelectOfScalar[Deal], browse: Browse) -> list[int]:
+def _own_deals(context: Context, query: SelectOfScalar[Deal], browse: PageQuery) -> list[int]:
     """Each account and side is read backwards along its index, so a long history is never sorted."""
     accounts = context.session.exec(select(Account.id).where(visible_accounts(context.actor))).all()
     ids = query.with_only_columns(col(Deal.id)).where(browse.before_cursor(Deal))

@@ -11,14 +11,13 @@ from sqlmodel import Field, col, select
 from clearing import ledger
 from clearing.ledger import Ledger
 from clearing.tables import Transfer, TransferKind
-from core.days import DayEnded
-from core.members.parties import party_of
-from core.members.restrictions import EVERY_MARKET, Bar, lift_all, restrict
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
+from core.reference.days import DayEnded
+from core.reference.members.parties import party_of
+from core.reference.members.restrictions import EVERY_MARKET, RestrictionKind, lift_all, restrict
 from core.store.columns import Sealed, big, one_of, refers
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.subjects import number_of
-from core.text import Text, _
 
 
 class DebtCause(StrEnum):
@@ -104,17 +103,17 @@ def pay(tx: Transaction, debt: Debt) -> int:
         ledger.transfer(tx, debt.debtor_id, debt.creditor_id, currency, minor, kind, subject=debt.subject)
         debt.unpaid_minor -= minor
         if not debt.unpaid_minor:
-            lift_all(tx, party_of(tx, debt.debtor_id).member.id, Bar.OVERDUE, debt.ground)
+            lift_all(tx, party_of(tx, debt.debtor_id).member.id, RestrictionKind.OVERDUE, debt.ground)
         tx.emit(DebtPaid(debt.subject, minor, debt.cause))
     return minor
 
 
 def _bar_debtors(tx: Transaction, debts: Sequence[Debt]) -> None:
     for debt in (debt for debt in debts if debt.unpaid_minor):
-        restrict(tx, party_of(tx, debt.debtor_id).member, EVERY_MARKET, Bar.OVERDUE, debt.ground)
+        restrict(tx, party_of(tx, debt.debtor_id).member, EVERY_MARKET, RestrictionKind.OVERDUE, debt.ground)
 
 
-def follow_days(tx: Transaction, event: DayEnded) -> None:
+def collect_due_debts(tx: Transaction, event: DayEnded) -> None:
     unpaid = sorted(tx.session.exec(select(Debt).where(Debt.unpaid_minor > 0)), key=lambda debt: debt.id)
     for subject in dict.fromkeys(debt.subject for debt in unpaid):
         collect(tx, subject)

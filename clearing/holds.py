@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 from sqlmodel import col, select
 
 from clearing.tables import IS_OPEN, Hold
-from core.store.context import Context
+from core.reference.context import Context
 
 Need = tuple[str, int, str, int]
 """A subject, an account, an asset and units."""

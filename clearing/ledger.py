@@ -10,13 +10,13 @@ from sqlmodel import Session, col, select
 
 from clearing.assets import is_money
 from clearing.tables import IS_OPEN, IS_OPEN_POOL, Balance, Hold, Transfer, TransferKind
-from core.members.tables import BANK_ACCOUNT, FEES_ACCOUNT, UNMATCHED_ACCOUNT, Account
-from core.money import MONEY, quantity_of
-from core.refusal import Refusal, conflict
+from core.base.money import MONEY, quantity_of
+from core.base.refusal import Refusal, conflict
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.members.tables import BANK_ACCOUNT, FEES_ACCOUNT, UNMATCHED_ACCOUNT, Account
 from core.store.columns import LARGEST_INTEGER
 from core.store.rows import Row
-from core.store.transaction import Transaction
-from core.text import _
 
 
 class Position(Row, frozen=True):

@@ -12,14 +12,14 @@ from sqlmodel import col, or_, select
 
 from clearing.assets import amount_of, is_money
 from clearing.tables import Balance, Transfer, TransferKind
-from core.access import STAFF
-from core.members.parties import Party, PartyView, party_of, party_view, visible_party
-from core.members.tables import Account
-from core.money import MONEY
-from core.refusal import Refusal
-from core.store.context import Context
-from core.subjects import number_of
-from core.text import Text, _
+from core.base.access import STAFF
+from core.base.money import MONEY
+from core.base.refusal import Refusal
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.reference.members.parties import Party, PartyView, party_of, party_view, visible_party
+from core.reference.members.tables import Account
 
 MOST_LINES = 10_000
 EARLIEST_DAY = date(2000, 1, 1)

@@ -4,8 +4,8 @@ from enum import StrEnum
 from sqlalchemy import Index, text
 from sqlmodel import Field
 
+from core.reference.terms.figures import SettlementTerms
 from core.store.columns import Record, Sealed, Stored, big, instant, one_of, optional_json, refers
-from core.terms.figures import SettlementTerms
 
 # Spelled as in the partial indexes, which a bound parameter would not match.
 IS_OPEN = text("remaining_units > 0")

@@ -1,1 +1,5 @@
-"""Money, time, rulebooks, members, and the store with its single writer."""
+"""Three layers: `reference` stands on `store`, which stands on `base`."""
+
+from core.base import aliases
+
+aliases.install()

@@ -1,1 +1,3 @@
 """Signed documents and what the exchange publishes."""
+
+import core  # noqa: F401  It keeps released names importable.

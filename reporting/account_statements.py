@@ -4,12 +4,12 @@ from datetime import date
 from functools import partial
 
 from clearing.periods import TRANSFER_NAMES, AccountStatement, Period, show_statement, statement_of
-from core.members.parties import party_of, visible_party
-from core.store.context import Context
-from core.subjects import number_of
-from core.text import Text, _
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.reference.members.parties import party_of, visible_party
 from reporting.documents import DocumentKind
-from reporting.issuing import Filing, Issue, Printing
+from reporting.issuing import DocumentJob, Filing, Printing
 from reporting.printing.blocks import (
     Block,
     Column,
@@ -33,7 +33,7 @@ _COLUMNS = (
 )
 
 
-class IssueStatement(Issue):
+class IssueStatement(DocumentJob):
     """Its number says what it holds, so that asking twice stores one document."""
 
     stored_name = "IssueStatement"

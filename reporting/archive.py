@@ -6,14 +6,14 @@ from msgspec import Struct
 from sqlalchemy import ColumnElement
 from sqlmodel import col, or_, select
 
-from core import files
-from core.access import ACCOUNT_USERS
-from core.files import Download
-from core.members.parties import party_of, visible_accounts
-from core.members.tables import Account
-from core.refusal import not_found
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
+from core.base.access import ACCOUNT_USERS
+from core.base.refusal import not_found
+from core.reference.context import Context
+from core.reference.members.parties import party_of, visible_accounts
+from core.reference.members.tables import Account
+from core.store import files
+from core.store.files import Download
+from core.store.paging import Page, PageQuery, page_of
 from reporting.documents import Document, DocumentKind
 
 
@@ -25,7 +25,7 @@ class DocumentView(Struct):
     issued_at: datetime
 
 
-def list_documents(context: Context, browse: Browse) -> Page[DocumentView]:
+def list_documents(context: Context, browse: PageQuery) -> Page[DocumentView]:
     def view(row: Document) -> DocumentView:
         account = party_of(context, row.account_id).account.code if row.account_id else None
         return DocumentView(row.id, row.kind, row.number, account, row.issued_at)

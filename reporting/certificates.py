@@ -6,15 +6,14 @@ from asn1crypto.x509 import Certificate
 from msgspec import Struct
 from sqlmodel import Field, col, select
 
-from core.access import Mode, Role
-from core.files import Upload
-from core.members.users import ADMINISTRATORS, own_or_administered
-from core.refusal import conflict, not_found
+from core.base.access import Mode, Role
+from core.base.refusal import conflict, not_found
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.members.users import ADMINISTRATORS, own_or_administered
 from core.store.columns import Sealed, instant, refers
 from core.store.command import Command, Created
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.text import _
+from core.store.files import Upload
 from reporting.signing import names, trust
 from reporting.signing.parties import read_certificate
 

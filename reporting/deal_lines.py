@@ -13,12 +13,12 @@ from sqlalchemy import Select, select
 from sqlmodel import col, or_
 
 from clearing.tables import Deal, Regime
-from core.instruments.tables import Specification
-from core.members.parties import party_of
-from core.money import MONEY, price_of, quantity_of, unit_price_units
-from core.store.context import Context
-from core.store.paging import Browse, Page
-from core.subjects import number_of, numbered
+from core.base.money import MONEY, price_of, quantity_of, unit_price_units
+from core.base.subjects import number_of, numbered
+from core.reference.context import Context
+from core.reference.instruments.tables import Specification
+from core.reference.members.parties import party_of
+from core.store.paging import Page, PageQuery
 
 _AT_A_TIME = 2000
 _COLUMNS = (
@@ -106,7 +106,7 @@ def _lines(context: Context, query: Select[Any]) -> Iterator[DealLine]:
     )
 
 
-def page_of_lines(context: Context, browse: Browse, *conditions: Any) -> Page[DealLine]:
+def page_of_lines(context: Context, browse: PageQuery, *conditions: Any) -> Page[DealLine]:
     """Newest first."""
     found = or_(browse.matches(Deal.goods), Deal.id == numbered("deal", browse.search))
     query = deals_where(*conditions, found, browse.before_cursor(Deal)).order_by(None)

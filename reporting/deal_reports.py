@@ -20,26 +20,25 @@ from clearing.deals import (
     show_deal,
 )
 from clearing.tables import REPOS, Deal, Regime
-from core.files import Download
-from core.members.parties import PartyView, party_of
-from core.notices import notify, people_of
-from core.refusal import not_found
-from core.sessions.schedule import SessionClosing
-from core.sessions.tables import SessionState, TradingSession
-from core.store.context import Context
+from core.base.refusal import not_found
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
+from core.reference.members.notices import notify, people_of
+from core.reference.members.parties import PartyView, party_of
+from core.reference.sessions.schedule import SessionClosing
+from core.reference.sessions.tables import SessionState, TradingSession
+from core.reference.terms.wording import terms_in_words
+from core.store.files import Download
 from core.store.outbox import enqueue
-from core.store.transaction import Transaction
-from core.subjects import number_of
-from core.terms.wording import terms_in_words
-from core.text import Text, _
 from reporting.documents import DocumentKind
-from reporting.issuing import Filing, Issue, Printing, download_issued, issued, not_issued_yet
+from reporting.issuing import DocumentJob, Filing, Printing, download_issued, issued, not_issued_yet
 from reporting.printing.deal_report import DealReport, Party, print_deal_report
 from reporting.printing.frame import Frame
 from reporting.registers.summaries import IssueSummary, summary_takers
 
 
-class IssueDealReport(Issue):
+class IssueDealReport(DocumentJob):
     stored_name = "IssueDealReport"
 
     deal_id: int
@@ -80,13 +79,13 @@ class ReportView(Struct):
     """False until the session of a deal in the book has closed. After that it is being signed, or issued."""
 
 
-def promise_reports(tx: Transaction, event: DealRegistered) -> None:
+def enqueue_reports(tx: Transaction, event: DealRegistered) -> None:
     if event.regime is not Regime.BOOK:
         sides = (*Side, None) if event.regime is Regime.VOICE else tuple(Side)
         enqueue(tx, *(IssueDealReport(event.deal_id, side) for side in sides))
 
 
-def promise_session_reports(tx: Transaction, event: SessionClosing) -> tuple[int, list[str]] | None:
+def enqueue_session_reports(tx: Transaction, event: SessionClosing) -> tuple[int, list[str]] | None:
     """A member that has chosen so gets one summary instead (DOC-2). That is promised after the last deal."""
     after_id, members = event.after or (0, [])
     some, last_id = next_in_book_of(tx, event.session_id, after_id)

@@ -8,9 +8,9 @@ from hashlib import sha256
 from msgspec import Struct
 from sqlmodel import Field, col, select
 
-from core.files import StoredFile
+from core.reference.context import Context
 from core.store.columns import Sealed, instant, one_of, refers
-from core.store.context import Context
+from core.store.files import StoredFile
 from reporting.signing.verify import check_pdf
 
 

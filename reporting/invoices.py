@@ -8,13 +8,12 @@ from clearing.bank.tables import BankAccount
 from clearing.fees.invoices import InvoiceIssued, own_account, visible_invoice
 from clearing.fees.queries import CHARGE_NAMES, InvoiceDetail, invoice_detail
 from clearing.fees.tables import Invoice
-from core.store.context import Context
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
 from core.store.outbox import enqueue
-from core.store.transaction import Transaction
-from core.subjects import number_of
-from core.text import Text, _
 from reporting.documents import DocumentKind
-from reporting.issuing import Filing, Issue, Printing
+from reporting.issuing import DocumentJob, Filing, Printing
 from reporting.printing.blocks import (
     Block,
     Column,
@@ -39,7 +38,7 @@ _COLUMNS = (
 )
 
 
-class IssueInvoice(Issue):
+class IssueInvoice(DocumentJob):
     stored_name = "IssueInvoice"
 
     invoice_id: int
@@ -61,7 +60,7 @@ class IssueInvoice(Issue):
         return Filing(DocumentKind.INVOICE, invoice.subject, own_account(context, invoice).id)
 
 
-def promise_invoice(tx: Transaction, event: InvoiceIssued) -> None:
+def enqueue_invoice(tx: Transaction, event: InvoiceIssued) -> None:
     enqueue(tx, IssueInvoice(event.invoice_id))
 
 

@@ -1,4 +1,4 @@
-"""How any signed document comes to be. A kind of document is a subclass of `Issue`."""
+"""How any signed document comes to be. A kind of document is a subclass of `DocumentJob`."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -8,15 +8,14 @@ from pathlib import Path
 from sqlmodel import select
 
 from clearing.tables import Deal
-from core import files
-from core.access import Role
-from core.files import Download, Upload
-from core.refusal import Ground, Refusal
+from core.base.access import Role
+from core.base.refusal import Ground, Refusal
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
+from core.store import files
 from core.store.command import Command
-from core.store.context import Context
+from core.store.files import Download, Upload
 from core.store.outbox import Job, Lane, enqueue, finish_job
-from core.store.transaction import Transaction
-from core.text import Text, _
 from reporting.documents import Document, DocumentKind
 from reporting.printing.frame import Frame
 from reporting.signing.keys import ca_certificate
@@ -53,7 +52,7 @@ class Signers:
     """With keys that the exchange holds."""
 
 
-class Issue(Job):
+class DocumentJob(Job):
     """A promise of one document."""
 
     lane = Lane.DOCUMENTS
@@ -96,13 +95,13 @@ class Draft:
     signers: Signers
 
 
-def frame_for(context: Context, job: Issue, head: Letterhead) -> Frame:
+def frame_for(context: Context, job: DocumentJob, head: Letterhead) -> Frame:
     profile = context.reference.profile
     exchange = (profile.name, profile.timezone, profile.sandbox)
     return Frame(job.title, job.number, *exchange, head.officer, context.now, head.site, profile.tax_id or "")
 
 
-def draw_up(context: Context, job: Issue, head: Letterhead) -> Draft | None:
+def draw_up(context: Context, job: DocumentJob, head: Letterhead) -> Draft | None:
     """None if it has been issued."""
     context.actor.require({Role.SYSTEM})
     if issued(context, job.number) is not None:
@@ -123,7 +122,7 @@ def print_and_sign(draft: Draft, keys: Path, stamping: Asking | None = None) -> 
 
 
 def make_document(
-    context: Context, job: Issue, head: Letterhead, keys: Path, stamping: Asking | None
+    context: Context, job: DocumentJob, head: Letterhead, keys: Path, stamping: Asking | None
 ) -> bytes | None:
     """The signed PDF. None if it has been issued."""
     if (draft := draw_up(context, job, head)) is None:
@@ -140,7 +139,7 @@ class StoreDocument(Command[None]):
     roles = (Role.SYSTEM,)
 
     job_id: int | None
-    job: Issue
+    job: DocumentJob
     issued_at: datetime
     pdf: Upload
 
@@ -166,7 +165,7 @@ class PromiseDocument(Command[None]):
     stored_name = "PromiseDocument"
     roles = (Role.SYSTEM,)
 
-    job: Issue
+    job: DocumentJob
 
     def run(self, tx: Transaction) -> None:
         enqueue(tx, self.job)
@@ -176,7 +175,7 @@ def issued(context: Context, number: str) -> Document | None:
     return context.session.exec(select(Document).where(Document.number == number)).first()
 
 
-def download_issued(context: Context, job: Issue) -> Download:
+def download_issued(context: Context, job: DocumentJob) -> Download:
     """The caller has checked that the reader may have it."""
     document = issued(context, job.number)
     if document is None:

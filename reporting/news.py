@@ -6,15 +6,14 @@ from enum import StrEnum
 from msgspec import Struct
 from sqlmodel import col, select
 
-from core import inputs
-from core.access import Role
-from core.instruments.tables import Instrument, Specification
+from core.base import inputs
+from core.base.access import Role
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.instruments.tables import Instrument, Specification
 from core.store.columns import Sealed, instant
 from core.store.command import Command, Created
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.store.transaction import Transaction
-from core.text import _
+from core.store.paging import Page, PageQuery, page_of
 
 
 class News(Sealed, table=True):
@@ -57,7 +56,7 @@ class PublishNews(Command[Created]):
         return Created(tx.add(News(published_at=tx.now, title=title, text=text)).id)
 
 
-def list_news(context: Context, browse: Browse) -> Page[NewsView]:
+def list_news(context: Context, browse: PageQuery) -> Page[NewsView]:
     return page_of(context, News, select(News).where(browse.matches(News.title, News.text)), browse, _view)
 
 
@@ -69,7 +68,7 @@ def _view(row: News) -> NewsView:
     return NewsView(row.id, row.published_at, row.title, row.text)
 
 
-def list_changes(context: Context, browse: Browse) -> Page[ListChange]:
+def list_changes(context: Context, browse: PageQuery) -> Page[ListChange]:
     def view(row: Specification) -> ListChange:
         earlier = (Specification.instrument_id == row.instrument_id, Specification.id < row.id)
         query = select(Specification.listed).where(*earlier).order_by(col(Specification.id).desc())

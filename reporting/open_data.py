@@ -17,15 +17,14 @@ from auctions.procurement.queries.outcome import has_outcome, public_winner
 from auctions.procurement.states import ENDING_NAMES, Move, State
 from auctions.procurement.tables import Auction, Standing
 from clearing.tables import Deal
-from core import files
-from core.money import MONEY, QUANTITY
-from core.refusal import Ground, Refusal
+from core.base.money import MONEY, QUANTITY
+from core.base.refusal import Ground, Refusal
+from core.base.subjects import number_of
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.store import files
 from core.store.columns import Sealed, instant, refers
-from core.store.context import Context
-from core.store.paging import Browse, page_of
-from core.store.transaction import Transaction
-from core.subjects import number_of
-from core.text import _
+from core.store.paging import PageQuery, page_of
 from reporting.contracts.signing import ContractSigned
 from reporting.results.publishing import DealAnnulled
 
@@ -66,25 +65,25 @@ class Release(Sealed, table=True):
     """JSON, without what depends on the site's settings."""
 
 
-def follow_auction(tx: Transaction, event: AuctionMoved) -> None:
+def release_auction(tx: Transaction, event: AuctionMoved) -> None:
     if tag := _TAGS.get(event.move):
         _store(tx, tx.get(Auction, event.auction_id), tag)
 
 
-def follow_contract(tx: Transaction, event: ContractSigned) -> None:
+def release_contract(tx: Transaction, event: ContractSigned) -> None:
     if auction := _auction_of(tx, event.deal_id):
         signed = {"id": number_of(f"deal:{event.deal_id}"), "awardID": "1", "dateSigned": tx.now}
         value = _value(tx, tx.get(Deal, event.deal_id).total_minor)
         _store(tx, auction, "contract", contracts=[signed | {"status": "active", "value": value}])
 
 
-def follow_annulment(tx: Transaction, event: DealAnnulled) -> None:
+def release_annulment(tx: Transaction, event: DealAnnulled) -> None:
     if auction := _auction_of(tx, event.deal_id):
         _store(tx, auction, "awardCancellation", awards=[{"id": "1", "status": "cancelled"}])
 
 
 def release_package(
-    context: Context, browse: Browse, auction_id: int | None, site: str, prefix: str
+    context: Context, browse: PageQuery, auction_id: int | None, site: str, prefix: str
 ) -> bytes:
     """Public, newest first."""
 

@@ -6,14 +6,13 @@ from auctions.procurement.moves import AuctionMoved
 from auctions.procurement.procedure import procedure_of
 from auctions.procurement.queries.outcome import show_outcome
 from auctions.procurement.states import ENDING_NAMES, STATE_NAMES
-from core.money import QUANTITY
-from core.store.context import Context
+from core.base.money import QUANTITY
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
 from core.store.outbox import enqueue
-from core.store.transaction import Transaction
-from core.subjects import number_of
-from core.text import Text, _
 from reporting.documents import DocumentKind
-from reporting.issuing import Filing, Issue, Printing
+from reporting.issuing import DocumentJob, Filing, Printing
 from reporting.printing.blocks import Block, Column, Facts, Section, Table, in_words, measured, print_blocks
 from reporting.printing.frame import Frame
 
@@ -25,7 +24,7 @@ _COLUMNS = (
 )
 
 
-class IssueProtocol(Issue):
+class IssueProtocol(DocumentJob):
     stored_name = "IssueProtocol"
 
     auction_id: int
@@ -45,7 +44,7 @@ class IssueProtocol(Issue):
         return Filing(DocumentKind.PROTOCOL, f"auction:{self.auction_id}")
 
 
-def promise_protocol(tx: Transaction, event: AuctionMoved) -> None:
+def enqueue_protocol(tx: Transaction, event: AuctionMoved) -> None:
     if event.is_public and event.has_ended:
         enqueue(tx, IssueProtocol(event.auction_id))
 

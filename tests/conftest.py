@@ -11,7 +11,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
-from app.folder import DataFolder
+from app.service.folder import DataFolder
 from core.store.database import open_database
 from tests.support.databases import edit, settings_of
 from tests.support.postgres import programs, remember_rows, running_cluster

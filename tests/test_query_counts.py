@@ -7,7 +7,7 @@ import pytest
 from auctions.book.orders import PlaceOrder, PlaceOrders
 from auctions.placement.decisions import DecidePlacement
 from auctions.procurement.bids import PlaceBid
-from core.members.importing import ImportClients
+from core.reference.members.importing import ImportClients
 from tests.support import crowds, order_keys, procurement, securities
 from tests.support.reporting import annul
 from tests.support.steps import queries_counted, steps_of

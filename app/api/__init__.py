@@ -3,60 +3,44 @@
 from litestar import Router
 
 from app.api import (
-    accounts,
-    auctions,
-    bank,
-    bidding,
     cases,
-    clearing_day,
-    clients,
-    contracts,
     deals,
     derivatives,
-    direct,
-    documents,
     fees,
-    keys,
-    markets,
-    members,
-    membership,
-    option_register,
-    orders,
-    participation,
     performance,
     personal,
     placements,
-    public,
-    public_fees,
-    public_markets,
-    public_members,
-    public_results,
-    public_securities,
-    receipts,
     reference,
     regulator,
     repos,
-    sanctions,
-    securities,
-    securities_settlement,
-    settlement,
-    settlement_link,
-    supervision,
-    withdrawals,
 )
-from app.api.call import api_router
+from app.api.auctions import announcing, bidding, participation
+from app.api.bank import money_in, withdrawals
+from app.api.custody import receipts, settlement, settlement_link
+from app.api.documents import contracts, signed
+from app.api.ledger import accounts, day
+from app.api.membership import admission, client_import, companies, order_keys
+from app.api.publicity import fees as public_fees
+from app.api.publicity import general, results
+from app.api.publicity import markets as public_markets
+from app.api.publicity import members as public_members
+from app.api.publicity import securities as public_securities
+from app.api.request import api_router
+from app.api.securities import admission_and_holdings, net_settlement, option_register
+from app.api.supervision import oversight, sanctions
+from app.api.trading import direct, markets, orders
 
 _PRIVATE = (
-    *(orders, markets, direct, deals, auctions, participation, bidding),
-    *(performance, accounts, bank, withdrawals, receipts, settlement, fees, clearing_day),
-    *(securities, placements, repos, securities_settlement, derivatives, option_register),
-    *(membership, clients, keys, cases, sanctions, supervision),
-    *(documents, contracts, regulator, personal, members, reference),
+    *(orders, markets, direct, deals, announcing, participation, bidding),
+    *(performance, accounts, money_in, withdrawals, receipts, settlement, fees, day),
+    *(admission_and_holdings, placements, repos, net_settlement, derivatives, option_register),
+    *(admission, client_import, order_keys, cases, sanctions, oversight),
+    *(signed, contracts, regulator, personal, companies, reference),
 )
 _WITHOUT_LOGIN = (
-    public,
+    general,
     public_markets,
-    public_results,
+    results,
     public_fees,
     public_securities,
     public_members,

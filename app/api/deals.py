@@ -3,11 +3,11 @@
 from litestar import Response, get
 from litestar.params import FromPath, FromQuery
 
-from app.api.call import Before, Call, Limit, Search
-from app.web.downloads import attachment
-from app.web.reports import hasten_reports
+from app.api.request import ApiRequest, Before, Limit, Search
+from app.http.downloads import attachment
+from app.http.reports import hasten_reports
 from clearing.deals import DealView, Side, list_deals, show_deal
-from core.store.paging import PAGE_SIZE, Browse, Page
+from core.store.paging import PAGE_SIZE, Page, PageQuery
 from reporting.deal_reports import download_report, download_sheet
 
 TAG = "Deals"
@@ -15,26 +15,26 @@ TAG = "Deals"
 
 @get("/deals", summary="The caller's deals; for staff, all")
 async def deals(
-    request: Call, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+    request: ApiRequest, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
 ) -> Page[DealView]:
-    return await request.ask(list_deals, Browse(search, before, limit))
+    return await request.ask(list_deals, PageQuery(search, before, limit))
 
 
 @get("/deals/{deal_id:int}", summary="A deal")
-async def deal(request: Call, deal_id: FromPath[int]) -> DealView:
+async def deal(request: ApiRequest, deal_id: FromPath[int]) -> DealView:
     return await request.ask(show_deal, deal_id)
 
 
 @get("/deals/{deal_id:int}/report.pdf", summary="The caller's signed report; 404 until it is issued")
 async def report(
-    request: Call, deal_id: FromPath[int], side: FromQuery[Side | None] = None
+    request: ApiRequest, deal_id: FromPath[int], side: FromQuery[Side | None] = None
 ) -> Response[bytes]:
     await hasten_reports(request, deal_id)
     return attachment(await request.ask(download_report, deal_id, side))
 
 
 @get("/deals/{deal_id:int}/sheet.pdf", summary="A voice deal's signed sheet; 404 until it is issued")
-async def sheet(request: Call, deal_id: FromPath[int]) -> Response[bytes]:
+async def sheet(request: ApiRequest, deal_id: FromPath[int]) -> Response[bytes]:
     return attachment(await request.ask(download_sheet, deal_id))
 
 

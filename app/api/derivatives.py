@@ -6,7 +6,7 @@ from litestar import get, post
 from litestar.params import FromPath, FromQuery, JSONBody
 from msgspec import Struct
 
-from app.api.call import Before, Body, Call, Limit, Search
+from app.api.request import ApiRequest, Before, Body, Limit, Search
 from auctions.derivatives.calls import MeetMarginCall
 from auctions.derivatives.expiry import ExerciseOption
 from auctions.derivatives.fund import PayIntoFund, ReturnFromFund
@@ -21,8 +21,8 @@ from auctions.derivatives.queries import (
     list_positions,
     show_fund,
 )
-from core.instruments.listing import Specified
-from core.store.paging import PAGE_SIZE, Browse, Page
+from core.reference.instruments.listing import Specified
+from core.store.paging import PAGE_SIZE, Page, PageQuery
 
 TAG = "Futures and options"
 
@@ -55,54 +55,54 @@ class FundReturn(FundPayment):
 
 
 @post("/derivatives", summary="List a future or an option")
-async def list_contract(request: Call, data: JSONBody[NewContract]) -> Specified:
+async def list_contract(request: ApiRequest, data: JSONBody[NewContract]) -> Specified:
     return await request.send_command(ListContract(data.code, data.terms))
 
 
 @post("/derivatives/{code:str}/settlement-price", summary="Replace today's settlement price", status_code=204)
-async def state_price(request: Call, code: FromPath[str], data: JSONBody[SettlementPrice]) -> None:
+async def state_price(request: ApiRequest, code: FromPath[str], data: JSONBody[SettlementPrice]) -> None:
     await request.send_command(StatePrice(code, data.price, data.reason))
 
 
 @post("/derivatives/{code:str}/exercise", summary="Exercise an option")
-async def exercise(request: Call, code: FromPath[str], data: JSONBody[Exercise]) -> Exercised:
+async def exercise(request: ApiRequest, code: FromPath[str], data: JSONBody[Exercise]) -> Exercised:
     return Exercised(await request.send_command(ExerciseOption(code, data.quantity, data.account)))
 
 
 @get("/positions", summary="Positions with their margin, profit and expiry")
-async def positions(request: Call, instrument: FromQuery[str | None] = None) -> list[PositionView]:
+async def positions(request: ApiRequest, instrument: FromQuery[str | None] = None) -> list[PositionView]:
     return await request.ask(list_positions, instrument)
 
 
 @get("/variation-margin", summary="Each day's variation margin")
 async def marks(
-    request: Call, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+    request: ApiRequest, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
 ) -> Page[MarkView]:
-    return await request.ask(list_marks, Browse(search, before, limit))
+    return await request.ask(list_marks, PageQuery(search, before, limit))
 
 
 @get("/margin-calls", summary="The open margin calls")
-async def margin_calls(request: Call) -> list[CallView]:
+async def margin_calls(request: ApiRequest) -> list[CallView]:
     return await request.ask(list_margin_calls)
 
 
 @post("/accounts/{code:str}/meet-margin-call", summary="Meet a margin call from free money", status_code=204)
-async def meet(request: Call, code: FromPath[str]) -> None:
+async def meet(request: ApiRequest, code: FromPath[str]) -> None:
     await request.send_command(MeetMarginCall(code))
 
 
 @get("/guarantee-fund", summary="The fund's size, and the caller's part")
-async def fund(request: Call) -> FundView:
+async def fund(request: ApiRequest) -> FundView:
     return await request.ask(show_fund)
 
 
 @post("/guarantee-fund/payments", summary="Pay into the fund from the member's own account", status_code=204)
-async def pay_in(request: Call, data: JSONBody[FundPayment]) -> None:
+async def pay_in(request: ApiRequest, data: JSONBody[FundPayment]) -> None:
     await request.send_command(PayIntoFund(data.amount))
 
 
 @post("/guarantee-fund/returns", summary="Return a member's money from the fund", status_code=204)
-async def pay_back(request: Call, data: JSONBody[FundReturn]) -> None:
+async def pay_back(request: ApiRequest, data: JSONBody[FundReturn]) -> None:
     await request.send_command(ReturnFromFund(data.member, data.amount))
 
 

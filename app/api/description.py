@@ -4,9 +4,9 @@ from typing import Any
 
 import msgspec
 
-from app.api.settlement_link import OutsideAnswer, OutsideBalances
-from app.web.caller import LONGEST_KEY
-from app.web.problems import Problem
+from app.api.custody.settlement_link import OutsideAnswer, OutsideBalances
+from app.http.caller import LONGEST_KEY
+from app.http.problems import Problem
 
 Node = dict[str, Any]
 

@@ -6,11 +6,11 @@ from litestar import Response, Router, get
 from msgspec import Struct
 from prometheus_client import CONTENT_TYPE_LATEST
 
-from app.api.call import Call
-from app.web.downloads import attachment
-from core.files import Download
-from core.store.context import Context
+from app.api.request import ApiRequest
+from app.http.downloads import attachment
+from core.reference.context import Context
 from core.store.database import is_disk_full
+from core.store.files import Download
 from core.store.tables import JournalHead
 from core.store.writer import Unavailable
 from reporting.signing.keys import ca_certificate
@@ -21,7 +21,7 @@ class Readiness(Struct):
 
 
 @get("/healthz", summary="Whether the process is up")
-async def health(request: Call) -> dict[str, str]:
+async def health(request: ApiRequest) -> dict[str, str]:
     writer = request.service.exchange.writer
     if writer.is_here and not writer.is_running:
         raise Unavailable("the writer has stopped")
@@ -29,7 +29,7 @@ async def health(request: Call) -> dict[str, str]:
 
 
 @get("/readyz", summary="Whether it can read the database and reach a writer that can store")
-async def ready(request: Call) -> Readiness:
+async def ready(request: ApiRequest) -> Readiness:
     exchange = request.service.exchange
     await request.ask(_journal_head)
     if not exchange.writer.is_running:
@@ -44,18 +44,18 @@ def _journal_head(context: Context) -> None:
 
 
 @get("/metrics", summary="This process's metrics for Prometheus; for an operator", security=[{"token": []}])
-async def metrics(request: Call) -> Response[bytes]:
+async def metrics(request: ApiRequest) -> Response[bytes]:
     await request.identify()
     request.require_login()
     return Response(await request.ask(request.service.metrics.exposition), media_type=CONTENT_TYPE_LATEST)
 
 
 @get("/public/ca.pem", summary="The certificate that signed documents chain to")
-async def certificate(request: Call) -> Response[bytes]:
+async def certificate(request: ApiRequest) -> Response[bytes]:
     return attachment(Download("ca.pem", ca_certificate(request.service.exchange.folder.keys)))
 
 
 def router() -> Router:
     return Router(
-        "/", route_handlers=[health, ready, metrics, certificate], tags=["Service"], request_class=Call
+        "/", route_handlers=[health, ready, metrics, certificate], tags=["Service"], request_class=ApiRequest
     )

@@ -5,11 +5,11 @@ from datetime import date
 from litestar import Response, get, post
 from litestar.params import FromPath, FromQuery, JSONBody
 
-from app.api.call import Before, Body, Call, FileBody, Limit, Reason, Search
-from app.web.downloads import attachment
-from app.web.limits import LARGEST_UPLOAD_BYTES
+from app.api.request import ApiRequest, Before, Body, FileBody, Limit, Reason, Search
+from app.http.downloads import attachment
+from app.service.limits import LARGEST_UPLOAD_BYTES
 from core.store.command import Created
-from core.store.paging import PAGE_SIZE, Browse, Page
+from core.store.paging import PAGE_SIZE, Page, PageQuery
 from reporting.deal_lines import DealLine
 from reporting.regulator import queries
 from reporting.regulator.filing import ApproveReport, MarkFiled, PrepareReport
@@ -33,44 +33,44 @@ class Filed(Body):
 
 
 @get("/filings", summary="Reports to the regulator; for the regulator, those that are filed")
-async def filings(request: Call, before: Before = None, limit: Limit = PAGE_SIZE) -> Page[ReportView]:
-    return await request.ask(queries.list_filings, Browse("", before, limit))
+async def filings(request: ApiRequest, before: Before = None, limit: Limit = PAGE_SIZE) -> Page[ReportView]:
+    return await request.ask(queries.list_filings, PageQuery("", before, limit))
 
 
 @get("/filing-calendar", summary="The coming reports and their due dates")
-async def calendar(request: Call) -> list[ComingReport]:
+async def calendar(request: ApiRequest) -> list[ComingReport]:
     return await request.ask(queries.filing_calendar)
 
 
 @post("/filings", summary="Prepare a report for any period, or a new version of one")
-async def prepare(request: Call, data: JSONBody[NewReport]) -> Created:
+async def prepare(request: ApiRequest, data: JSONBody[NewReport]) -> Created:
     return await request.send_command(PrepareReport(data.first_day, data.last_day, data.reason, data.market))
 
 
 @get(FILING, summary="A report's totals and steps")
-async def filing(request: Call, report_id: FromPath[int]) -> ReportDetail:
+async def filing(request: ApiRequest, report_id: FromPath[int]) -> ReportDetail:
     return await request.ask(queries.show_filing, report_id)
 
 
 @get(FILING + "/deals", summary="The deals that a report covers")
 async def covered(
-    request: Call,
+    request: ApiRequest,
     report_id: FromPath[int],
     search: Search = "",
     before: Before = None,
     limit: Limit = PAGE_SIZE,
 ) -> Page[DealLine]:
-    return await request.ask(queries.list_filed_deals, report_id, Browse(search, before, limit))
+    return await request.ask(queries.list_filed_deals, report_id, PageQuery(search, before, limit))
 
 
 @post(FILING + "/approval", summary="Approve a report, which is then signed and sent", status_code=204)
-async def approve(request: Call, report_id: FromPath[int]) -> None:
+async def approve(request: ApiRequest, report_id: FromPath[int]) -> None:
     await request.send_command(ApproveReport(report_id))
 
 
 @get(FILING + "/file", summary="A signed report as PDF, XLSX or JSON")
 async def file(
-    request: Call, report_id: FromPath[int], format: FromQuery[FormKind] = "pdf"
+    request: ApiRequest, report_id: FromPath[int], format: FromQuery[FormKind] = "pdf"
 ) -> Response[bytes]:
     return attachment(await request.ask(download_form, report_id, format))
 
@@ -81,40 +81,40 @@ async def file(
     status_code=204,
     request_max_body_size=LARGEST_UPLOAD_BYTES,
 )
-async def mark_filed(request: Call, report_id: FromPath[int], data: JSONBody[Filed]) -> None:
+async def mark_filed(request: ApiRequest, report_id: FromPath[int], data: JSONBody[Filed]) -> None:
     await request.send_command(
         MarkFiled(report_id, data.note, [data.receipt.upload()] if data.receipt else [])
     )
 
 
 @get(FILING + "/receipt", summary="The regulator's receipt")
-async def receipt(request: Call, report_id: FromPath[int]) -> Response[bytes]:
+async def receipt(request: ApiRequest, report_id: FromPath[int]) -> Response[bytes]:
     return attachment(await request.ask(queries.download_receipt, report_id))
 
 
 @get("/watch/orders", summary="All members' orders, with names")
 async def orders(
-    request: Call,
+    request: ApiRequest,
     open: FromQuery[bool] = False,
     search: Search = "",
     before: Before = None,
     limit: Limit = PAGE_SIZE,
 ) -> Page[WatchedOrder]:
-    return await request.ask(watch_orders, Browse(search, before, limit), open)
+    return await request.ask(watch_orders, PageQuery(search, before, limit), open)
 
 
 @get("/watch/deals", summary="All deals, with names")
 async def deals(
-    request: Call, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+    request: ApiRequest, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
 ) -> Page[DealLine]:
-    return await request.ask(watch_deals, Browse(search, before, limit))
+    return await request.ask(watch_deals, PageQuery(search, before, limit))
 
 
 @get("/watch/bids", summary="All bids in auctions, with names")
 async def bids(
-    request: Call, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+    request: ApiRequest, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
 ) -> Page[WatchedBid]:
-    return await request.ask(watch_bids, Browse(search, before, limit))
+    return await request.ask(watch_bids, PageQuery(search, before, limit))
 
 
 ROUTES = (

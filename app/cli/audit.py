@@ -10,7 +10,7 @@ from app.cli import options
 if TYPE_CHECKING:
     from sqlalchemy import Engine
 
-    from app.folder import DataFolder
+    from app.service.folder import DataFolder
 
 MOST_SHOWN = 100
 
@@ -28,7 +28,7 @@ def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser])
 
 def run(arguments: argparse.Namespace) -> int:
     from app.cli import opening
-    from app.folder import DataFolder
+    from app.service.folder import DataFolder
 
     folder = DataFolder.at(arguments.data)
     opening.require_keys(folder)
@@ -39,8 +39,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 def report(folder: DataFolder, engine: Engine) -> int:
     """Prints the verdict, and returns the exit status."""
-    from app.exchange import Exchange
-    from core.clock import SystemClock
+    from app.service.exchange import Exchange
+    from core.base.clock import SystemClock
 
     faults = Exchange(folder, engine, SystemClock()).audit()
     for fault in faults[:MOST_SHOWN]:

@@ -16,7 +16,7 @@ from app.cli.failure import BadInput
 if TYPE_CHECKING:
     from sqlalchemy import Engine
 
-    from app.folder import DataFolder
+    from app.service.folder import DataFolder
 
 
 def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
@@ -46,7 +46,7 @@ def back_up(arguments: argparse.Namespace) -> int:
     from sqlalchemy.exc import DatabaseError
 
     from app.cli import audit, opening
-    from app.folder import DataFolder
+    from app.service.folder import DataFolder
 
     folder, file = DataFolder.at(arguments.data), arguments.file
     opening.require_keys(folder)
@@ -87,8 +87,8 @@ def restore(arguments: argparse.Namespace) -> int:
     from sqlalchemy.exc import DatabaseError
 
     from app.cli import audit, opening
-    from app.exchange import stored_profile
-    from app.folder import DataFolder
+    from app.service.exchange import stored_profile
+    from app.service.folder import DataFolder
     from core.store.copying import copy_rows
 
     folder, file = DataFolder.at(arguments.data), arguments.file
@@ -117,7 +117,7 @@ def restore(arguments: argparse.Namespace) -> int:
 
 
 def _holding(folder: DataFolder, file: Path) -> DataFolder:
-    from app.folder import DataFolder
+    from app.service.folder import DataFolder
     from core.store.database import sqlite_url
 
     return DataFolder(folder.path, sqlite_url(file).render_as_string())

@@ -14,7 +14,7 @@ from app.cli.failure import BadInput
 if TYPE_CHECKING:
     from sqlalchemy import Engine
 
-    from app.folder import DataFolder
+    from app.service.folder import DataFolder
 
 _UNLIMITED = 10_000_000
 
@@ -37,12 +37,12 @@ def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser])
 def run(arguments: argparse.Namespace) -> int:
     from app.cli import opening, serving
     from app.demo.sandbox import Sandbox
-    from app.exchange import Exchange, last_alive_at
-    from app.folder import DataFolder
-    from app.outbox.addresses import Addresses
-    from app.service import Service
-    from app.web.limits import Limits
-    from core.clock import MovableClock
+    from app.service.exchange import Exchange, last_alive_at
+    from app.service.folder import DataFolder
+    from app.service.limits import Limits
+    from app.service.outbox.addresses import Addresses
+    from app.service.running import Service
+    from core.base.clock import MovableClock
 
     folder = DataFolder.at(arguments.data)
     usual = (
@@ -71,8 +71,8 @@ def run(arguments: argparse.Namespace) -> int:
 def _prepare(folder: DataFolder, engine: Engine) -> None:
     from app.cli import opening
     from app.demo.seeding import seed
-    from app.exchange import stored_profile
-    from core.clock import SystemClock
+    from app.service.exchange import stored_profile
+    from core.base.clock import SystemClock
 
     unfinished, profile = folder.path / "unfinished-sandbox", stored_profile(engine)
     if profile is not None and not profile.sandbox:

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 
 from app.cli import options
 from app.cli.failure import BadInput
-from core.refusal import Refusal
+from core.base.refusal import Refusal
 
 if TYPE_CHECKING:
-    from core.founding import FoundExchange
+    from core.reference.founding import FoundExchange
 
 PASSWORD_VARIABLE = "BIRZHA_OPERATOR_PASSWORD"
 
@@ -48,10 +48,10 @@ def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser])
 
 def run(arguments: argparse.Namespace) -> int:
     from app.cli import opening
-    from app.exchange import Exchange, stored_profile
-    from app.folder import DataFolder
-    from core.clock import SystemClock
-    from core.founding import OPERATOR_LOGIN
+    from app.service.exchange import Exchange, stored_profile
+    from app.service.folder import DataFolder
+    from core.base.clock import SystemClock
+    from core.reference.founding import OPERATOR_LOGIN
     from reporting.signing.passphrase import passphrase_file
 
     folder, given = DataFolder.at(arguments.data), os.environ.get(PASSWORD_VARIABLE)
@@ -78,9 +78,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _checked(arguments: argparse.Namespace, password: str) -> tuple[FoundExchange, str]:
-    from core import inputs
-    from core.founding import FoundExchange
-    from core.members.secrets import password_secret
+    from core.base import inputs
+    from core.reference.founding import FoundExchange
+    from core.reference.members.secrets import password_secret
 
     try:
         founding = FoundExchange(
@@ -100,7 +100,7 @@ def _checked(arguments: argparse.Namespace, password: str) -> tuple[FoundExchang
 
 
 def _rulebooks(files: list[Path]) -> list[str]:
-    from core.rulebooks.schema import parse_rulebook, rulebook_source, shipped_rulebooks
+    from core.reference.rulebooks.schema import parse_rulebook, rulebook_source, shipped_rulebooks
 
     by_market = {parse_rulebook(source).market: source for source in shipped_rulebooks()}
     for file in files:

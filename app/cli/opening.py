@@ -9,9 +9,9 @@ from sqlalchemy import Engine
 from sqlalchemy.exc import ArgumentError, DatabaseError
 
 from app.cli.failure import BadInput
-from app.exchange import stored_profile
-from app.folder import DataFolder
-from core.reference import Profile
+from app.service.exchange import stored_profile
+from app.service.folder import DataFolder
+from core.reference.data import Profile
 from core.store.database import LockTaken, is_current, migrate, open_database, writers_connection
 
 

@@ -15,9 +15,9 @@ from pathlib import Path
 
 from app.cli.failure import BadInput
 from app.cli.recompute_placement import add_terms, method_of
-from core.refusal import Refusal
-from core.sheets.limits import MOST_BYTES
-from core.text import Text, _
+from core.base.refusal import Refusal
+from core.base.sheets.limits import MOST_BYTES
+from core.base.text import Text, _
 
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from app.cli.failure import BadInput
-from core.refusal import Refusal
+from core.base.refusal import Refusal
 
 if TYPE_CHECKING:
     from auctions.allocation import Method
@@ -42,9 +42,9 @@ def method_of(arguments: argparse.Namespace) -> tuple[Method, int]:
     """With the lot, in units of quantity."""
     from auctions.allocation import BID_PRICE, Method
     from auctions.placement.register import lots_for
-    from core.money import MONEY, QUANTITY
-    from core.rulebooks.securities import Tie
-    from core.securities.valuation import Pricing
+    from core.base.money import MONEY, QUANTITY
+    from core.reference.rulebooks.securities import Tie
+    from core.reference.securities.valuation import Pricing
 
     try:
         lot, volume = (QUANTITY.positive_units(getattr(arguments, name), name) for name in ("lot", "volume"))

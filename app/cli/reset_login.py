@@ -24,12 +24,12 @@ def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser])
 def run(arguments: argparse.Namespace) -> int:
     from app.cli import opening
     from app.cli.serving import clock_bounds_from_environment
-    from app.exchange import Exchange
-    from app.folder import DataFolder
-    from core.clock import SystemClock
-    from core.members.second_factor import ResetLogin
-    from core.members.secrets import password_secret
-    from core.refusal import Refusal
+    from app.service.exchange import Exchange
+    from app.service.folder import DataFolder
+    from core.base.clock import SystemClock
+    from core.base.refusal import Refusal
+    from core.reference.members.second_factor import ResetLogin
+    from core.reference.members.secrets import password_secret
 
     folder, password = DataFolder.at(arguments.data), secrets.token_urlsafe(15)
     opening.require_keys(folder)

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 
 from app.cli import options
 from app.cli.failure import BadInput
-from core.refusal import Refusal
+from core.base.refusal import Refusal
 
 
 def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
@@ -39,7 +39,7 @@ def _moment(typed: str) -> datetime:
 
 def run(arguments: argparse.Namespace) -> int:
     from app.cli import opening
-    from app.folder import DataFolder
+    from app.service.folder import DataFolder
     from reporting.signing import names
     from reporting.signing.keys import ca_certificate
     from reporting.signing.revocation import former_certificates, revoke

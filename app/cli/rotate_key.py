@@ -7,7 +7,7 @@ from pathlib import Path
 
 from app.cli import options
 from app.cli.failure import BadInput
-from core.refusal import Refusal
+from core.base.refusal import Refusal
 
 
 def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
@@ -30,8 +30,8 @@ def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser])
 
 def run(arguments: argparse.Namespace) -> int:
     from app.cli import opening
-    from app.folder import DataFolder
-    from core import inputs
+    from app.service.folder import DataFolder
+    from core.base import inputs
     from reporting.signing import signers
     from reporting.signing.keys import officer_name, replace_signing_key
 

@@ -31,11 +31,11 @@ def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser])
 
 def run(arguments: argparse.Namespace) -> int:
     from app.cli import opening, serving
-    from app.exchange import Exchange
-    from app.folder import DataFolder
-    from app.service import RELAYED, Service
-    from app.web.limits import Limits
-    from core.clock import SystemClock
+    from app.service.exchange import Exchange
+    from app.service.folder import DataFolder
+    from app.service.limits import Limits
+    from app.service.running import RELAYED, Service
+    from core.base.clock import SystemClock
 
     folder, limits = DataFolder.at(arguments.data), serving.limits_from_environment(Limits())
     link, bounds = serving.link_from_environment(), serving.clock_bounds_from_environment()

@@ -9,19 +9,19 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import timedelta
 
-from app import logs
 from app.cli.failure import BadInput
-from app.exchange import Exchange
-from app.folder import DataFolder
-from app.outbox.addresses import Addresses, addresses_from
-from app.outbox.link import SECRET_VARIABLE, URL_VARIABLE, Link, link_from
-from app.service import Service
-from app.web.limits import Limits
-from app.web.server import Server
+from app.server.running import Server
+from app.service import logs
+from app.service.exchange import Exchange
+from app.service.folder import DataFolder
+from app.service.limits import Limits
+from app.service.outbox.addresses import Addresses, addresses_from
+from app.service.outbox.link import SECRET_VARIABLE, URL_VARIABLE, Link, link_from
+from app.service.running import Service
 from clearing.settlement.instructions import is_linked
 from clearing.settlement.link import SetLink
-from core.access import SYSTEM
-from core.refusal import Refusal
+from core.base.access import SYSTEM
+from core.base.refusal import Refusal
 from core.store.exchange_time import ClockBounds
 from core.store.writer import ClockInDoubt
 from reporting.signing.keys import SIGNER

@@ -33,9 +33,9 @@ def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser])
 def run(arguments: argparse.Namespace) -> int:
     from clearing.bank.formats.reading import LARGEST_BANK_FILE_MB, read_bank_file
     from clearing.bank.gathering import without_repeats, without_the_future
-    from core.clock import SystemClock
-    from core.money import MONEY
-    from core.refusal import Refusal
+    from core.base.clock import SystemClock
+    from core.base.money import MONEY
+    from core.base.refusal import Refusal
 
     options = _options(arguments)
     try:

@@ -28,9 +28,9 @@ def run(arguments: argparse.Namespace) -> int:
     from pyhanko.sign.timestamps import TimestampRequestError
 
     from app.cli import opening
-    from app.folder import DataFolder
-    from app.outbox.addresses import parsed
-    from app.outbox.calls import NotDelivered, ask_time_stamp
+    from app.service.folder import DataFolder
+    from app.service.outbox.addresses import parsed
+    from app.service.outbox.calls import NotDelivered, ask_time_stamp
     from reporting.signing import names, stamps, trust
 
     folder, address = DataFolder.at(arguments.data), arguments.address

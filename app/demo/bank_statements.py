@@ -9,11 +9,11 @@ from clearing.bank.reconciliation import reconcile
 from clearing.bank.statements import UploadStatement
 from clearing.bank.tables import WithdrawalState
 from clearing.bank.withdrawal_queries import list_withdrawals
-from core.files import Download
-from core.members.companies import Details
-from core.money import MONEY
-from core.store.context import Context
-from core.store.paging import LARGEST_PAGE, Browse
+from core.base.money import MONEY
+from core.reference.context import Context
+from core.reference.members.companies import Details
+from core.store.files import Download
+from core.store.paging import LARGEST_PAGE, PageQuery
 
 
 def one_c_statement(iban: str, day: date, opening_minor: int, entries: Sequence[Entry]) -> bytes:
@@ -86,7 +86,7 @@ def sample_statement(context: Context) -> Download:
             counterparty_tax_id=one.payee_tax_id,
             counterparty_account=one.payee_iban,
         )
-        for one in list_withdrawals(context, Browse(limit=LARGEST_PAGE), [WithdrawalState.EXPORTED]).items
+        for one in list_withdrawals(context, PageQuery(limit=LARGEST_PAGE), [WithdrawalState.EXPORTED]).items
     ]
     content = one_c_statement(cast.BANK_IBAN, day, MONEY.units(opening) if opening else 0, entries)
     return Download(f"statement-{day}.txt", content)

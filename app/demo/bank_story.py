@@ -13,7 +13,7 @@ from clearing.bank.preparing import prepare
 from clearing.bank.reconciliation import manual_minor
 from clearing.bank.statements import PostStatement, UploadStatement
 from clearing.bank.withdrawals import RequestWithdrawal
-from core.calendar import Calendar
+from core.base.calendar import Calendar
 
 
 def bank_story(stage: Stage, calendar: Calendar, today: date) -> Story:

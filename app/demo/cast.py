@@ -5,11 +5,11 @@ from itertools import count
 
 from stdnum import iban
 
-from core.founding import OPERATOR_LOGIN
-from core.identifiers import bin_check_digit
-from core.members.companies import Details
-from core.members.tables import MemberKind
-from core.text import Text, _
+from core.base.identifiers import bin_check_digit
+from core.base.text import Text, _
+from core.reference.founding import OPERATOR_LOGIN
+from core.reference.members.companies import Details
+from core.reference.members.tables import MemberKind
 
 EXCHANGE_NAME = "Birzha Sandbox"
 OFFICER = "Sandbox Signing Officer"

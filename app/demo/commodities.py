@@ -4,9 +4,9 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
-from core.instruments.listing import BookTerms, Commodity
-from core.rulebooks.schema import Method
-from core.terms.figures import SettlementTerms
+from core.reference.instruments.listing import BookTerms, Commodity
+from core.reference.rulebooks.schema import Method
+from core.reference.terms.figures import SettlementTerms
 
 
 def _standardized(

@@ -9,8 +9,8 @@ from app.demo.stories import Story
 from clearing.receipts.custody import GrantReceiptRequest, RequestDeposit
 from clearing.receipts.pledges import OfferPledge
 from clearing.receipts.tables import ReceiptKind
-from core.calendar import Calendar
-from core.files import Upload
+from core.base.calendar import Calendar
+from core.store.files import Upload
 
 _SCAN = Upload("receipt.txt", b"A fictional warehouse receipt.\n")
 

@@ -16,12 +16,12 @@ from auctions.sides import OrderSide
 from clearing.receipts.custody import GrantReceiptRequest, RequestDeposit
 from clearing.receipts.tables import ReceiptKind
 from clearing.securities.register import Ground, TransferCertificates
-from core.calendar import Calendar
-from core.files import Upload
-from core.founding import OPERATOR_LOGIN
-from core.instruments.listing import BookTerms
-from core.rulebooks.securities import SecurityKind
-from core.securities.admission import AdmitSecurity, Prospectus
+from core.base.calendar import Calendar
+from core.reference.founding import OPERATOR_LOGIN
+from core.reference.instruments.listing import BookTerms
+from core.reference.rulebooks.securities import SecurityKind
+from core.reference.securities.admission import AdmitSecurity, Prospectus
+from core.store.files import Upload
 
 FUTURE, OPTION, CERTIFICATE = "WHEAT3-F", "WHEAT3-C100", "GRAIN-OC"
 _LOT = Decimal(70)

@@ -7,8 +7,8 @@ from app.demo.cast import BUYER, CLEARING_OFFICER, SUPPLIER
 from app.demo.stage import Stage
 from app.demo.stories import Story
 from clearing.fees.invoices import InvoiceMember
-from core.calendar import Calendar
-from core.refusal import Refusal
+from core.base.calendar import Calendar
+from core.base.refusal import Refusal
 
 
 def fees_story(stage: Stage, calendar: Calendar, today: date) -> Story:

@@ -11,10 +11,10 @@ from auctions.procurement.procedure import Procedure
 from auctions.procurement.queries.duties import Action, duties
 from auctions.procurement.states import State
 from auctions.procurement.tables import Auction
-from core.days import MIDNIGHT
-from core.store.context import Context
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.reference.days import MIDNIGHT
 from core.store.deadlines import next_due
-from core.text import Text, _
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from typing import Any
 
 from auctions.procurement.bidding import Direction
 from auctions.procurement.terms import Security, Terms, Visibility
-from core.rulebooks.schema import Method
-from core.terms.figures import SettlementTerms, Tranche
+from core.reference.rulebooks.schema import Method
+from core.reference.terms.figures import SettlementTerms, Tranche
 
 PENALTY: dict[str, Any] = {"penalty_percent": Decimal("0.1"), "penalty_cap_percent": Decimal(10)}
 _USUAL = {

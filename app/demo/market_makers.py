@@ -10,9 +10,9 @@ from functools import partial
 from app.demo import commodities
 from app.demo.cast import OTHERS, RIVALS, Firm
 from app.demo.stage import Stage
-from auctions.book.looks import show_depth
 from auctions.book.market_data import Listed, list_instruments
 from auctions.book.matching import Kind
+from auctions.book.memory_queries import show_depth
 from auctions.book.orders import CancelOrder, PlaceOrders
 from auctions.book.queries import show_order
 from auctions.book.tickets import Ticket
@@ -23,10 +23,10 @@ from auctions.direct.quotes import PostQuote
 from auctions.direct.states import Reply
 from auctions.direct.terms import DealTerms
 from auctions.sides import OrderSide
-from core.refusal import Refusal
-from core.sessions.hours import Phase
-from core.store.context import Context
-from core.store.paging import Browse
+from core.base.refusal import Refusal
+from core.reference.context import Context
+from core.reference.sessions.hours import Phase
+from core.store.paging import PageQuery
 
 MAKERS, TAKERS = OTHERS, RIVALS
 _LEVELS = 9
@@ -50,7 +50,7 @@ class MarketMakers:
             self._addressed = True
 
     def _open_books(self) -> list[Listed]:
-        listed = self._stage.ask(MAKERS[0].trader, list_instruments, Browse(limit=500)).items
+        listed = self._stage.ask(MAKERS[0].trader, list_instruments, PageQuery(limit=500)).items
         return [
             one for one in listed if one.code in commodities.TRADED and one.phase is Phase.OPEN and one.day
         ]
@@ -133,7 +133,7 @@ class MarketMakers:
             )
 
     def _answer_offers(self, firm: Firm) -> None:
-        for talk in self._stage.ask(firm.trader, list_negotiations, Browse(), only_open=True).items:
+        for talk in self._stage.ask(firm.trader, list_negotiations, PageQuery(), only_open=True).items:
             if Reply.ACCEPT in talk.moves and talk.instrument != commodities.FOR_PROGRAMS:
                 with suppress(Refusal):
                     self._answer(firm, talk)

@@ -14,11 +14,11 @@ from auctions.direct.negotiations import MakeOffer
 from auctions.direct.terms import DealTerms
 from auctions.direct.voice import BringContract, EnterVoiceDeal
 from auctions.sides import OrderSide
-from core.calendar import Calendar
-from core.files import Upload
-from core.founding import OPERATOR_LOGIN
-from core.instruments.listing import ListInstrument
-from core.sessions.halts import HaltTrading, ResumeTrading
+from core.base.calendar import Calendar
+from core.reference.founding import OPERATOR_LOGIN
+from core.reference.instruments.listing import ListInstrument
+from core.reference.sessions.halts import HaltTrading, ResumeTrading
+from core.store.files import Upload
 
 DAYS_OF_HISTORY = 11
 _TIMES_OF_DEALS = (time(10, 20), time(16, 40))

@@ -19,13 +19,13 @@ from auctions.book.orders import CancelOrder
 from auctions.sides import OrderSide
 from clearing.deals import show_deal
 from clearing.performance.steps import Pay
-from core.access import SYSTEM
-from core.calendar import Calendar
-from core.files import Upload
-from core.founding import OPERATOR_LOGIN
-from core.members.applications import Applicant, ApplyForMembership, PaperKind
-from core.members.secrets import password_secret, token_secret
-from core.members.tables import MemberKind
+from core.base.access import SYSTEM
+from core.base.calendar import Calendar
+from core.reference.founding import OPERATOR_LOGIN
+from core.reference.members.applications import Applicant, ApplyForMembership, PaperKind
+from core.reference.members.secrets import password_secret, token_secret
+from core.reference.members.tables import MemberKind
+from core.store.files import Upload
 from core.store.outbox import FinishJob
 from core.store.tables import OutboxJob
 
@@ -108,7 +108,7 @@ def oversight_story(stage: Stage, calendar: Calendar, today: date) -> Story:
 
 def _pass_over_play_money(stage: Stage) -> None:
     """Each account's opening credit would raise an alert."""
-    reviews = select(OutboxJob.id).where(OutboxJob.kind == ReviewDay.__name__).order_by(col(OutboxJob.id))
+    reviews = select(OutboxJob.id).where(OutboxJob.kind == ReviewDay.stored_name).order_by(col(OutboxJob.id))
     stage.exchange.execute(
         FinishJob(stage.exchange.read(SYSTEM, lambda context: context.session.exec(reviews).first() or 0))
     )

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from datetime import datetime
 
-from app.exchange import Exchange
-from core.access import SYSTEM
-from core.clock import MovableClock
-from core.store.context import Context
+from app.service.exchange import Exchange
+from core.base.access import SYSTEM
+from core.base.clock import MovableClock
+from core.reference.context import Context
 from core.store.deadlines import Agenda
 from core.store.tables import Deadline
 

@@ -17,10 +17,10 @@ from clearing.performance.endings import ClaimDefault
 from clearing.performance.listing import Selection, list_performances
 from clearing.performance.queries import show_performance
 from clearing.performance.steps import ConfirmDelivery, Deliver, Pay
-from core.calendar import Calendar
-from core.rulebooks.schema import Method
-from core.store.paging import LARGEST_PAGE, Browse
-from core.terms.figures import SettlementTerms
+from core.base.calendar import Calendar
+from core.reference.rulebooks.schema import Method
+from core.reference.terms.figures import SettlementTerms
+from core.store.paging import LARGEST_PAGE, PageQuery
 
 
 def performance_story(stage: Stage, calendar: Calendar, today: date) -> Story:
@@ -69,7 +69,7 @@ def _deal(
 
 def _deliver_and_pay(stage: Stage, buyer: Firm, lot: lots.Lot, *, pays: bool = True) -> None:
     """The first delivery of a lot that was bought at an auction."""
-    [deal] = stage.ask(buyer.trader, list_deals, Browse(lot.name)).items
+    [deal] = stage.ask(buyer.trader, list_deals, PageQuery(lot.name)).items
     case = stage.ask(buyer.trader, show_performance, deal.id)
     seller = next(firm for firm in (SUPPLIER, *RIVALS) if firm.account == case.seller.account)
     delivery = stage.do(seller.client, Deliver(deal.id, case.duties[0].left, [WAYBILL]))
@@ -82,7 +82,9 @@ def _deliver_and_pay(stage: Stage, buyer: Firm, lot: lots.Lot, *, pays: bool = T
 def _pay_for_bots(stage: Stage) -> None:
     """Their deliveries are not due yet, and are left to the running sandbox."""
     traders = {firm.client_name: stage.actor(firm.trader).user_id for firm in BOTS}
-    late = stage.ask(CLEARING_OFFICER, list_performances, Selection.OVERDUE, Browse(limit=LARGEST_PAGE)).items
+    late = stage.ask(
+        CLEARING_OFFICER, list_performances, Selection.OVERDUE, PageQuery(limit=LARGEST_PAGE)
+    ).items
     submit = stage.exchange.writer.submit
     for answer in [
         submit(Pay(one.deal_id, one.total), traders[one.buyer]) for one in late if one.buyer in traders

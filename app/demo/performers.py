@@ -13,10 +13,10 @@ from clearing.performance.agreements import AcceptProposal
 from clearing.performance.listing import Selection, list_performances
 from clearing.performance.queries import Move, PerformanceView, show_performance
 from clearing.performance.steps import ConfirmDelivery, Deliver, Pay
-from core.files import Upload
-from core.refusal import Refusal
+from core.base.refusal import Refusal
 from core.store.command import Command
-from core.store.paging import Browse
+from core.store.files import Upload
+from core.store.paging import PageQuery
 
 WAYBILL = Upload("waybill.txt", b"A fictional waybill.\n")
 BOTS = (*OTHERS, *RIVALS)
@@ -28,7 +28,7 @@ def let_bots_perform(stage: Stage) -> None:
     today = stage.ask(CLEARING_OFFICER, lambda context: context.today)
     for firm in BOTS:
         with suppress(Refusal):
-            waiting = stage.ask(firm.trader, list_performances, Selection.WAITING, Browse(limit=10)).items
+            waiting = stage.ask(firm.trader, list_performances, Selection.WAITING, PageQuery(limit=10)).items
             cases = (
                 stage.ask(firm.trader, show_performance, line.deal_id)
                 for line in waiting

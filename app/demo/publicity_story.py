@@ -4,10 +4,10 @@ from datetime import date, time
 
 from app.demo.stage import Stage
 from app.demo.stories import Story
-from core.calendar import DAY, Calendar
-from core.founding import OPERATOR_LOGIN
-from core.rulebooks.schema import ReportPeriod
-from core.store.paging import Browse
+from core.base.calendar import DAY, Calendar
+from core.reference.founding import OPERATOR_LOGIN
+from core.reference.rulebooks.schema import ReportPeriod
+from core.store.paging import PageQuery
 from reporting.news import PublishNews
 from reporting.regulator.filing import PrepareReport
 from reporting.regulator.periods import period_of
@@ -32,7 +32,7 @@ def publicity_story(stage: Stage, calendar: Calendar, today: date) -> Story:
         yield calendar.moment(calendar.add_working_days(today, -days_ago), time(9))
         stage.do(OPERATOR_LOGIN, PublishNews(title, text))
     yield calendar.moment(today, time(9))
-    if not stage.ask(OPERATOR_LOGIN, list_filings, Browse()).items:
+    if not stage.ask(OPERATOR_LOGIN, list_filings, PageQuery()).items:
         first_day, _last_day = period_of(ReportPeriod.QUARTER, today)
         stage.do(
             OPERATOR_LOGIN,

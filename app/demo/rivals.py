@@ -13,9 +13,9 @@ from auctions.procurement.bids import PlaceBid
 from auctions.procurement.queries.duties import Action, list_tasks
 from auctions.procurement.queries.listing import Phase, list_announcements, list_own_auctions
 from auctions.procurement.queries.room import RoomView, show_room
-from core.files import Upload
-from core.refusal import Refusal
-from core.store.paging import Browse
+from core.base.refusal import Refusal
+from core.store.files import Upload
+from core.store.paging import PageQuery
 
 RIVALS_IN_AN_AUCTION = 3
 _CHANCE_OF_A_BID = 0.25
@@ -49,7 +49,7 @@ class Rivals:
                         self._take_up(firm, task.action, task.auction_id, hurried)
 
     def _apply(self) -> None:
-        announced = self._stage.ask(RIVALS[0].client, list_announcements, Phase.OPEN, Browse()).items
+        announced = self._stage.ask(RIVALS[0].client, list_announcements, Phase.OPEN, PageQuery()).items
         for auction in (auction for auction in announced if auction.id not in self._applied):
             self._applied.add(auction.id)
             absent = list(self._absent_from(auction.id))
@@ -60,7 +60,7 @@ class Rivals:
 
     def _absent_from(self, auction_id: int) -> Iterator[Firm]:
         for firm in RIVALS:
-            own = self._stage.ask(firm.client, list_own_auctions, Phase.OPEN, Browse()).items
+            own = self._stage.ask(firm.client, list_own_auctions, Phase.OPEN, PageQuery()).items
             if all(auction.id != auction_id for auction in own):
                 yield firm
 

@@ -8,21 +8,21 @@ from litestar import Router, get, post
 from litestar.params import JSONBody
 from msgspec import Meta, Struct
 
-from app.api.call import Body, Call, api_router
+from app.api.request import ApiRequest, Body, api_router
 from app.demo.bank_statements import sample_statement, sample_table
 from app.demo.cast import PERSONAS
 from app.demo.sandbox import Sandbox
 from app.demo.tours import Progress
+from app.http.caller import Caller
+from app.http.downloads import attachment
 from app.pages.fields import texts
 from app.pages.login import start_login
-from app.pages.visit import Reply, Visit, local_path, page_router
-from app.web.caller import Caller
-from app.web.downloads import attachment
-from core.access import SYSTEM, Role
-from core.days import MIDNIGHT
-from core.refusal import not_found
+from app.pages.request import PageRequest, Reply, local_path, page_router
+from core.base.access import SYSTEM, Role
+from core.base.refusal import not_found
+from core.base.text import _
+from core.reference.days import MIDNIGHT
 from core.store.deadlines import next_due
-from core.text import _
 
 
 class ClockView(Struct):
@@ -34,7 +34,7 @@ class ClockMove(Body):
 
 
 def _sandbox(request: Caller) -> Sandbox:
-    if request.service.sandbox is None:
+    if not isinstance(request.service.sandbox, Sandbox):
         raise not_found()
     return request.service.sandbox
 
@@ -44,12 +44,12 @@ def _clock(request: Caller) -> ClockView:
 
 
 @get("/sandbox/clock", summary="The sandbox's time")
-async def clock(request: Call) -> ClockView:
+async def clock(request: ApiRequest) -> ClockView:
     return _clock(request)
 
 
 @post("/sandbox/clock", summary="Move the sandbox's clock forward", status_code=200, security=[{"token": []}])
-async def move_clock(request: Call, data: JSONBody[ClockMove]) -> ClockView:
+async def move_clock(request: ApiRequest, data: JSONBody[ClockMove]) -> ClockView:
     await request.identify()
     request.require_login()
     request.actor.require({Role.OPERATOR})
@@ -57,11 +57,11 @@ async def move_clock(request: Call, data: JSONBody[ClockMove]) -> ClockView:
     return _clock(request)
 
 
-async def _sent(request: Visit, name: str) -> str:
+async def _sent(request: PageRequest, name: str) -> str:
     return "".join(texts(await request.form(), name)[:1])
 
 
-async def _become(request: Visit, login: str, then: str) -> Reply:
+async def _become(request: PageRequest, login: str, then: str) -> Reply:
     if all(persona.login != login for persona in PERSONAS):
         raise not_found()
     request.scope["state"]["actor"] = await asyncio.to_thread(_sandbox(request).stage.actor, login)
@@ -69,14 +69,14 @@ async def _become(request: Visit, login: str, then: str) -> Reply:
 
 
 @post("/sandbox/act-as")
-async def act_as(request: Visit) -> Reply:
+async def act_as(request: PageRequest) -> Reply:
     return await _become(
         request, await _sent(request, "login"), local_path(await _sent(request, "next"), "/desk")
     )
 
 
 @post("/sandbox/tour")
-async def tour(request: Visit) -> Reply:
+async def tour(request: PageRequest) -> Reply:
     """Go to a tour's stop as its persona, and skip the wait before it."""
     if (progress := Progress.read(await _sent(request, "stop") or "purchase.1")) is None:
         raise not_found()
@@ -93,14 +93,14 @@ async def tour(request: Visit) -> Reply:
 
 
 @post("/sandbox/end-tour")
-async def end_tour(request: Visit) -> Reply:
+async def end_tour(request: PageRequest) -> Reply:
     reply = request.go("/")
     reply.delete_cookie(request.service.cookie_name("tour"))
     return reply
 
 
 @post("/sandbox/skip")
-async def skip(request: Visit) -> Reply:
+async def skip(request: PageRequest) -> Reply:
     """To one auction's next deadline, or to the next of all."""
     auction, then = await _sent(request, "auction"), local_path(await _sent(request, "next"))
     due = await request.ask(next_due, f"auction:{auction}" if auction.isdecimal() else None, but=MIDNIGHT)
@@ -111,7 +111,7 @@ async def skip(request: Visit) -> Reply:
 
 
 @get("/bank/statements/sample")
-async def sample(request: Visit) -> Reply:
+async def sample(request: PageRequest) -> Reply:
     return attachment(
         await request.ask(sample_table if "table" in request.query_params else sample_statement)
     )

@@ -9,10 +9,10 @@ from app.demo.passing import pass_time
 from app.demo.performers import let_bots_perform
 from app.demo.rivals import Rivals
 from app.demo.stage import Stage
-from app.exchange import Exchange
-from core.clock import MovableClock
-from core.refusal import Refusal
-from core.text import _
+from app.service.exchange import Exchange
+from core.base.clock import MovableClock
+from core.base.refusal import Refusal
+from core.base.text import _
 
 LONGEST_SKIP_DAYS = 400
 

@@ -8,11 +8,11 @@ from typing import Any
 from stdnum import isin
 
 from app.demo.cast import MINE, SAVINGS_BANK, TREASURY
-from core.calendar import DAY, add_months
-from core.instruments.listing import BookTerms
-from core.rulebooks.securities import SecurityKind as Kind
-from core.securities.admission import AdmitSecurity, Prospectus
-from core.securities.valuation import DayCount
+from core.base.calendar import DAY, add_months
+from core.reference.instruments.listing import BookTerms
+from core.reference.rulebooks.securities import SecurityKind as Kind
+from core.reference.securities.admission import AdmitSecurity, Prospectus
+from core.reference.securities.valuation import DayCount
 
 BOND, BILL, SHARE, MINE_BOND = "GOV-BOND3", "GOV-BILL6", "MBM", "MBM-BOND2"
 _STATE, _PRIVATE = "government-securities", "securities"

@@ -34,10 +34,10 @@ from auctions.repo.states import RepoSide
 from auctions.sides import OrderSide
 from clearing.fees.invoices import InvoiceMember
 from clearing.securities.custody import DepositSecurities
-from core.calendar import Calendar
-from core.founding import OPERATOR_LOGIN
-from core.securities.issuers import AdmitIssuer
-from core.securities.rates import CENTRAL_BANK, INDEX, SetRate
+from core.base.calendar import Calendar
+from core.reference.founding import OPERATOR_LOGIN
+from core.reference.securities.issuers import AdmitIssuer
+from core.reference.securities.rates import CENTRAL_BANK, INDEX, SetRate
 from core.store.command import Command
 
 _HOLDERS = (BUYER, SUPPLIER, *RIVALS[:2])

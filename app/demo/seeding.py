@@ -26,21 +26,21 @@ from app.demo.publicity_story import publicity_story
 from app.demo.securities_story import securities_story
 from app.demo.stage import Stage
 from app.demo.stories import PLOTS, Story, Teller, first_day
-from app.exchange import Exchange
-from app.folder import DataFolder, write_private
+from app.service.exchange import Exchange
+from app.service.folder import DataFolder, write_private
 from clearing.credits import CreditAccount
-from core.access import Role
-from core.calendar import DAY, Calendar
-from core.clock import MovableClock
-from core.founding import OPERATOR_LOGIN, FoundExchange
-from core.members.companies import RegisterClient, RegisterMember
-from core.members.credentials import IssueToken
-from core.members.secrets import password_secret, token_secret
-from core.members.users import CreateUser
-from core.notices import ReadNotices, list_notices
-from core.rulebooks.schema import shipped_rulebooks
+from core.base.access import Role
+from core.base.calendar import DAY, Calendar
+from core.base.clock import MovableClock
+from core.reference.founding import OPERATOR_LOGIN, FoundExchange
+from core.reference.members.companies import RegisterClient, RegisterMember
+from core.reference.members.credentials import IssueToken
+from core.reference.members.notices import ReadNotices, list_notices
+from core.reference.members.secrets import password_secret, token_secret
+from core.reference.members.users import CreateUser
+from core.reference.rulebooks.schema import shipped_rulebooks
 from core.store.command import Command, Secret
-from core.store.paging import Browse
+from core.store.paging import PageQuery
 
 OPENING_TIME = time(10, 30)
 FUNDS = Decimal(5_000_000_000)
@@ -75,7 +75,7 @@ def seed(folder: DataFolder, engine: Engine, real_now: datetime) -> None:
         stories += [story(stage, calendar, today) for story in _STORIES]
         _play(exchange, clock, stories, calendar.moment(today, OPENING_TIME))
         for persona in cast.PERSONAS:
-            for notice in stage.ask(persona.login, list_notices, Browse(limit=4)).items[3:]:
+            for notice in stage.ask(persona.login, list_notices, PageQuery(limit=4)).items[3:]:
                 stage.do(persona.login, ReadNotices(notice.id))
         tokens = {
             "operator": _token(stage, OPERATOR_LOGIN),

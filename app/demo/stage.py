@@ -5,16 +5,16 @@ from decimal import Decimal
 from typing import Any, ParamSpec, TypeVar
 
 from app.demo.cast import Firm
-from app.exchange import Exchange, Query
+from app.service.exchange import Exchange, Query
 from auctions.book.orders import PlaceOrder
 from auctions.book.tickets import Ticket
 from auctions.book.views import OrderView
 from auctions.sides import OrderSide
-from core.access import SYSTEM, Actor
-from core.members.credentials import user_by_login
-from core.refusal import not_found
+from core.base.access import SYSTEM, Actor
+from core.base.refusal import not_found
+from core.reference.members.credentials import user_by_login
 from core.store.command import Command, Outcome
-from core.store.writer import Look
+from core.store.writer import MemoryQuery
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -34,7 +34,7 @@ class Stage:
             self._actors[login] = user.actor()
         return self._actors[login]
 
-    def do(self, login: str, command: Command[Outcome] | Look[Outcome]) -> Outcome:
+    def do(self, login: str, command: Command[Outcome] | MemoryQuery[Outcome]) -> Outcome:
         return self.exchange.execute(command, self.actor(login).user_id)
 
     def do_all(self, login: str, commands: Iterable[Command[Any]]) -> list[Any]:

@@ -23,10 +23,10 @@ from auctions.procurement.questions import AnswerQuestion, AskQuestion
 from auctions.procurement.requests import DraftRequest, FileRequest, NewAttachment
 from auctions.procurement.states import Ending
 from auctions.procurement.tables import AttachmentKind
-from core.calendar import Calendar
-from core.files import Upload
-from core.founding import OPERATOR_LOGIN
-from core.outages import RecordOutage
+from core.base.calendar import Calendar
+from core.reference.founding import OPERATOR_LOGIN
+from core.reference.outages import RecordOutage
+from core.store.files import Upload
 
 Story = Iterator[datetime]
 

@@ -12,7 +12,7 @@ from sqlmodel import col, select
 from app.demo import cast, lots
 from app.demo.cast import Persona
 from app.demo.securities import BOND
-from auctions.placement.case import placement_rules
+from auctions.placement.loaded import placement_rules
 from auctions.placement.states import PLACED
 from auctions.placement.states import State as PlacementState
 from auctions.placement.tables import Placement, PlacementBid
@@ -21,11 +21,11 @@ from auctions.procurement.procedure import Procedure
 from auctions.procurement.requests import lawful_dates
 from auctions.procurement.states import State as AuctionState
 from auctions.procurement.tables import Auction
-from core.securities.queries import show_security
-from core.securities.tables import Security
-from core.sessions.queries import list_markets, show_market
-from core.store.context import Context
-from core.text import Text, _
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.reference.securities.queries import show_security
+from core.reference.securities.tables import Security
+from core.reference.sessions.queries import list_markets, show_market
 from reporting.regulator.tables import Report, ReportState
 
 _WHEAT = "WHEAT3"

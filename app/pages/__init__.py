@@ -30,6 +30,7 @@ from app.pages import (
     users,
 )
 from app.pages.auctions import announcement, decisions, participation, requests, room
+from app.pages.request import page_router
 from app.pages.trading import (
     basket,
     console,
@@ -41,7 +42,6 @@ from app.pages.trading import (
     terminal,
     voice,
 )
-from app.pages.visit import page_router
 
 _PUBLIC = (public, publicity, login, announcement, market, reference, rules)
 _PARTLY_PUBLIC = (fees, securities, placements, repos, membership, cases, derivatives)

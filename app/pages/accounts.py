@@ -8,8 +8,8 @@ from app.pages.fields import Field, Number
 from app.pages.forms import Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.record import offered
-from app.pages.visit import Reply, Visit, form_page
-from app.paths import path_of
+from app.pages.request import PageRequest, Reply, form_page
+from app.service.paths import path_of
 from arbitration.membership.accounts import CloseAccount
 from clearing.accounts import (
     AccountView,
@@ -21,15 +21,15 @@ from clearing.accounts import (
 )
 from clearing.bank.withdrawals import RequestWithdrawal
 from clearing.credits import CreditAccount, ReverseCredit
-from core.members.client_files import ImportClients
-from core.members.companies import CorrectDetails, RegisterClient
-from core.members.parties import PartyView
-from core.members.restrictions import RestrictMember, list_restrictions
-from core.members.users import CreateUser
-from core.refusal import not_found
-from core.store.paging import Browse
-from core.subjects import number_of
-from core.text import Text, _
+from core.base.refusal import not_found
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.members.companies import CorrectDetails, RegisterClient
+from core.reference.members.importing import ImportClients
+from core.reference.members.parties import PartyView
+from core.reference.members.restrictions import RestrictMember, list_restrictions
+from core.reference.members.users import CreateUser
+from core.store.paging import PageQuery
 
 _COLUMNS: list[Column[AccountView]] = [
     Column(_("Account"), lambda account: account.party.account, style="tight"),
@@ -43,7 +43,7 @@ _COLUMNS: list[Column[AccountView]] = [
 ]
 
 
-def _transfer_columns(request: Visit, code: str) -> list[Column[TransferView]]:
+def _transfer_columns(request: PageRequest, code: str) -> list[Column[TransferView]]:
     def cause(transfer: TransferView) -> str | None:
         kind = (transfer.subject or "transfer").partition(":")[0]
         is_closed = (kind == "entry" and not request.actor.is_staff) or kind == "transfer"
@@ -66,7 +66,7 @@ def _transfer_columns(request: Visit, code: str) -> list[Column[TransferView]]:
     return [*columns, reversal] if request.may(ReverseCredit) else columns
 
 
-def _buttons(request: Visit, party: PartyView) -> list[tuple[Text, str]]:
+def _buttons(request: PageRequest, party: PartyView) -> list[tuple[Text, str]]:
     path, may_correct = f"/accounts/{party.account}", party.is_client or request.actor.is_staff
     offered = (
         (True, _("Account statement"), f"{path}/statement"),
@@ -94,7 +94,7 @@ def _buttons(request: Visit, party: PartyView) -> list[tuple[Text, str]]:
 
 
 @get("/accounts")
-async def accounts(request: Visit) -> Reply:
+async def accounts(request: PageRequest) -> Reply:
     listing = Listing(
         "accounts",
         _("Accounts"),
@@ -108,7 +108,7 @@ async def accounts(request: Visit) -> Reply:
 
 
 @get("/accounts/{code:str}")
-async def account(request: Visit, code: FromPath[str]) -> Reply:
+async def account(request: PageRequest, code: FromPath[str]) -> Reply:
     shown = await request.ask(show_account, code)
     code = shown.party.account
     listing = Listing(
@@ -120,8 +120,8 @@ async def account(request: Visit, code: FromPath[str]) -> Reply:
         buttons=_buttons(request, shown.party),
     )
     restrictions = [] if shown.party.is_client else await request.ask(list_restrictions, code)
-    holds = await request.ask(list_holds, code, Browse(limit=10), pooled=False)
-    holds.items[:0] = (await request.ask(list_holds, code, Browse(), pooled=True)).items
+    holds = await request.ask(list_holds, code, PageQuery(limit=10), pooled=False)
+    holds.items[:0] = (await request.ask(list_holds, code, PageQuery(), pooled=True)).items
     return await show_listing(
         request,
         listing,
@@ -134,7 +134,7 @@ async def account(request: Visit, code: FromPath[str]) -> Reply:
 
 
 @form_page("/accounts/{code:str}/credit")
-async def credit(request: Visit, code: FromPath[str]) -> Reply:
+async def credit(request: PageRequest, code: FromPath[str]) -> Reply:
     request.expect(CreditAccount)
     party = (await request.ask(show_account, code)).party
     fields = [
@@ -153,10 +153,10 @@ async def credit(request: Visit, code: FromPath[str]) -> Reply:
 
 
 @form_page("/accounts/{code:str}/transfers/{transfer_id:int}/reverse")
-async def reverse(request: Visit, code: FromPath[str], transfer_id: FromPath[int]) -> Reply:
+async def reverse(request: PageRequest, code: FromPath[str], transfer_id: FromPath[int]) -> Reply:
     request.expect(ReverseCredit)
     party = (await request.ask(show_account, code)).party
-    found = (await request.ask(list_transfers, code, Browse(before=transfer_id + 1, limit=1))).items
+    found = (await request.ask(list_transfers, code, PageQuery(before=transfer_id + 1, limit=1))).items
     if [transfer.id for transfer in found] != [transfer_id]:
         raise not_found()
     form = Form(
@@ -174,7 +174,7 @@ async def reverse(request: Visit, code: FromPath[str], transfer_id: FromPath[int
 
 
 @form_page("/accounts/{code:str}/close")
-async def close(request: Visit, code: FromPath[str]) -> Reply:
+async def close(request: PageRequest, code: FromPath[str]) -> Reply:
     request.expect(CloseAccount)
     party = (await request.ask(show_account, code)).party
     warning = _("It must be empty. It makes no deal afterwards, and cannot be opened again.")

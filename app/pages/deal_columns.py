@@ -2,7 +2,7 @@
 
 from app.pages import names
 from app.pages.listing import Column
-from core.text import _
+from core.base.text import _
 from reporting.deal_lines import DealLine
 
 NAMED_DEAL_COLUMNS: list[Column[DealLine]] = [

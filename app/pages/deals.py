@@ -3,18 +3,18 @@
 from litestar import get
 from litestar.params import FromPath, FromQuery
 
+from app.http.downloads import attachment
+from app.http.reports import hasten_reports
 from app.pages import cases, names
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.performance import words
 from app.pages.performance.words import STATES
 from app.pages.publicity.results import fate_of
+from app.pages.request import PageRequest, Reply
 from app.pages.securities.settlement import deal_buttons
-from app.pages.visit import Reply, Visit
-from app.web.downloads import attachment
-from app.web.reports import hasten_reports
 from clearing.deals import DealView, Side, list_deals, show_deal
 from clearing.performance.queries import show_performance, state_of
-from core.text import _
+from core.base.text import _
 from reporting.deal_reports import download_report, download_sheet, list_reports
 from reporting.securities.papers import list_papers
 
@@ -32,14 +32,14 @@ _COLUMNS: list[Column[DealView]] = [
 
 
 @get("/deals")
-async def deals(request: Visit) -> Reply:
+async def deals(request: PageRequest) -> Reply:
     intro = _("Sums are in {currency}.", currency=request.currency)
     listing = Listing("deals", _("Deals"), list_deals, _COLUMNS, _("There are no deals yet."), intro=intro)
     return await show_listing(request, listing)
 
 
 @get("/deals/{deal_id:int}")
-async def deal(request: Visit, deal_id: FromPath[int]) -> Reply:
+async def deal(request: PageRequest, deal_id: FromPath[int]) -> Reply:
     await hasten_reports(request, deal_id)
     shown, reports = await request.ask(show_deal, deal_id), await request.ask(list_reports, deal_id)
     state = await request.ask(state_of, deal_id)
@@ -58,12 +58,12 @@ async def deal(request: Visit, deal_id: FromPath[int]) -> Reply:
 
 
 @get("/deals/{deal_id:int}/report.pdf")
-async def report(request: Visit, deal_id: FromPath[int], side: FromQuery[Side | None] = None) -> Reply:
+async def report(request: PageRequest, deal_id: FromPath[int], side: FromQuery[Side | None] = None) -> Reply:
     return attachment(await request.ask(download_report, deal_id, side))
 
 
 @get("/deals/{deal_id:int}/sheet.pdf")
-async def sheet(request: Visit, deal_id: FromPath[int]) -> Reply:
+async def sheet(request: PageRequest, deal_id: FromPath[int]) -> Reply:
     return attachment(await request.ask(download_sheet, deal_id))
 
 

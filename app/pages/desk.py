@@ -4,24 +4,24 @@ from litestar import get, post
 from litestar.params import FromPath
 
 from app.pages.listing import Column, Listing, show_listing
+from app.pages.request import PageRequest, Reply
 from app.pages.tasks import tasks_of
-from app.pages.visit import Reply, Visit
-from app.paths import path_of
+from app.service.paths import path_of
 from auctions.direct.voice import EnterVoiceDeal
 from auctions.procurement.queries.listing import Phase, list_own_auctions
 from auctions.procurement.requests import DraftRequest
 from clearing.credits import CreditAccount
-from core.access import TRADING_USERS, Role
-from core.instruments.listing import ListInstrument
-from core.members.client_files import ImportClients
-from core.members.companies import RegisterClient, RegisterMember
-from core.members.users import CreateUser
-from core.notices import NoticeView, ReadNotices, list_notices
-from core.refusal_register import RefusalView, list_refusals
+from core.base.access import TRADING_USERS, Role
+from core.base.subjects import number_of
+from core.base.text import _
+from core.reference.instruments.listing import ListInstrument
+from core.reference.members.companies import RegisterClient, RegisterMember
+from core.reference.members.importing import ImportClients
+from core.reference.members.notices import NoticeView, ReadNotices, list_notices
+from core.reference.members.users import CreateUser
+from core.reference.refusal_register import RefusalView, list_refusals
 from core.store.command import caption_of
-from core.store.paging import Browse
-from core.subjects import number_of
-from core.text import _
+from core.store.paging import PageQuery
 
 _SHORTCUTS = (
     (DraftRequest, _("New request"), "/requests/new"),
@@ -53,34 +53,34 @@ _REFUSAL_COLUMNS: list[Column[RefusalView]] = [
 
 
 @get("/desk")
-async def desk(request: Visit) -> Reply:
+async def desk(request: PageRequest) -> Reply:
     if request.actor.role is Role.REGULATOR:
         return request.go("/watch")
     procures = request.actor.role in TRADING_USERS
-    auctions = await request.ask(list_own_auctions, Phase.RUNNING, Browse(limit=10)) if procures else None
+    auctions = await request.ask(list_own_auctions, Phase.RUNNING, PageQuery(limit=10)) if procures else None
     return await request.page(
         "desk.html",
         tasks=await request.ask(tasks_of),
         auctions=auctions,
-        notices=(await request.ask(list_notices, Browse(limit=5))).items,
+        notices=(await request.ask(list_notices, PageQuery(limit=5))).items,
         shortcuts=[(title, path) for command, title, path in _SHORTCUTS if request.may(command)],
     )
 
 
 @get("/inbox")
-async def inbox(request: Visit) -> Reply:
+async def inbox(request: PageRequest) -> Reply:
     listing = Listing("inbox", _("Inbox"), list_notices, _NOTICE_COLUMNS, _("There are no notices yet."))
     return await show_listing(request, listing, "inbox.html")
 
 
 @post("/inbox/read/{up_to:int}")
-async def read_notices(request: Visit, up_to: FromPath[int]) -> Reply:
+async def read_notices(request: PageRequest, up_to: FromPath[int]) -> Reply:
     await request.send_command(ReadNotices(up_to))
     return request.go("/inbox")
 
 
 @get("/refusals")
-async def refusals(request: Visit) -> Reply:
+async def refusals(request: PageRequest) -> Reply:
     listing = Listing(
         "refusals",
         _("Refusals"),

@@ -5,14 +5,14 @@ from urllib.parse import urlencode
 
 from litestar import Request
 
+from app.http.problems import HttpProblem
 from app.pages.frame import Frame
-from app.pages.visit import Reply, Visit
-from app.web.problems import Trouble
+from app.pages.request import PageRequest, Reply
 
 
-def error_page(request: Request[Any, Any, Any], trouble: Trouble) -> Reply:
+def error_page(request: Request[Any, Any, Any], trouble: HttpProblem) -> Reply:
     """Asks the database nothing, since that may be what failed."""
-    visit = Visit(request.scope)
+    visit = PageRequest(request.scope)
     if trouble.code == "not_logged_in":
         return visit.go(f"/login?{urlencode({'next': visit.here})}")
     exchange = visit.service.exchange

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 from litestar import get
 from litestar.params import FromPath
 
+from app.http.reports import signed_now
 from app.pages import names
 from app.pages.fields import Field
 from app.pages.forms import Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import member_picker
 from app.pages.record import TEMPLATE, Fact, RecordPage
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.task import MOST_OF_A_KIND, Task
-from app.pages.visit import Reply, Visit, form_page
-from app.paths import path_of
-from app.web.reports import signed_now
+from app.service.paths import path_of
 from clearing.accounts import show_account
 from clearing.fees.invoices import InvoiceMember, PayInvoice, WaiveInvoice
 from clearing.fees.queries import (
@@ -29,11 +29,11 @@ from clearing.fees.queries import (
 )
 from clearing.fees.tables import UNPAID
 from clearing.fees.tables import InvoiceState as State
-from core.access import MEMBER_STAFF
-from core.store.context import Context
-from core.store.paging import Browse
-from core.subjects import number_of
-from core.text import Text, _
+from core.base.access import MEMBER_STAFF
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.store.paging import PageQuery
 from reporting.invoices import invoice_to_issue
 
 _STATES: dict[State, tuple[Text, str]] = {
@@ -84,12 +84,12 @@ _CHARGE_COLUMNS: list[Column[ChargeView]] = [
 
 
 @get("/tariff")
-async def tariff(request: Visit) -> Reply:
+async def tariff(request: PageRequest) -> Reply:
     return await request.page("tariff.html", tariffs=await request.ask(list_tariffs), columns=_TARIFF_COLUMNS)
 
 
 @get("/invoices")
-async def invoices(request: Visit) -> Reply:
+async def invoices(request: PageRequest) -> Reply:
     states = UNPAID if request.query_params.get("show") == "unpaid" else ()
     early = [(_("Invoice now"), "/invoices/new")] if request.may(InvoiceMember) else []
     listing = Listing(
@@ -106,7 +106,7 @@ async def invoices(request: Visit) -> Reply:
 
 
 @get("/invoices/charges")
-async def charges(request: Visit) -> Reply:
+async def charges(request: PageRequest) -> Reply:
     empty = _("Every charge is on an invoice.")
     intro = _("Sums are in {currency}.", currency=request.currency)
     listing = Listing("charges", _("Not yet invoiced"), list_charges, _CHARGE_COLUMNS, empty, intro=intro)
@@ -114,7 +114,7 @@ async def charges(request: Visit) -> Reply:
 
 
 @form_page("/invoices/new")
-async def invoice_now(request: Visit) -> Reply:
+async def invoice_now(request: PageRequest) -> Reply:
     request.expect(InvoiceMember)
     intro = _("The member gets an invoice for its charges so far, ahead of the month's end.")
     form = Form(_("Invoice now"), [await member_picker(request)], intro=intro, back="/invoices")
@@ -127,7 +127,7 @@ async def invoice_now(request: Visit) -> Reply:
 
 
 @get("/invoices/{invoice_id:int}")
-async def invoice(request: Visit, invoice_id: FromPath[int]) -> Reply:
+async def invoice(request: PageRequest, invoice_id: FromPath[int]) -> Reply:
     detail = await request.ask(show_invoice, invoice_id)
     shown, here = detail.invoice, f"/invoices/{invoice_id}"
     is_unpaid, account = shown.state in UNPAID, shown.member.account
@@ -164,12 +164,12 @@ async def invoice(request: Visit, invoice_id: FromPath[int]) -> Reply:
 
 
 @get("/invoices/{invoice_id:int}/invoice.pdf")
-async def file(request: Visit, invoice_id: FromPath[int]) -> Reply:
+async def file(request: PageRequest, invoice_id: FromPath[int]) -> Reply:
     return await signed_now(request, await request.ask(invoice_to_issue, invoice_id))
 
 
 @form_page("/invoices/{invoice_id:int}/pay")
-async def pay(request: Visit, invoice_id: FromPath[int]) -> Reply:
+async def pay(request: PageRequest, invoice_id: FromPath[int]) -> Reply:
     request.expect(PayInvoice)
     shown = (await request.ask(show_invoice, invoice_id)).invoice
     free = (await request.ask(show_account, shown.member.account)).free
@@ -183,7 +183,7 @@ async def pay(request: Visit, invoice_id: FromPath[int]) -> Reply:
 
 
 @form_page("/invoices/{invoice_id:int}/waive")
-async def waive(request: Visit, invoice_id: FromPath[int]) -> Reply:
+async def waive(request: PageRequest, invoice_id: FromPath[int]) -> Reply:
     request.expect(WaiveInvoice)
     shown = (await request.ask(show_invoice, invoice_id)).invoice
     form = Form(
@@ -200,7 +200,7 @@ async def waive(request: Visit, invoice_id: FromPath[int]) -> Reply:
 
 def tasks(context: Context) -> Iterator[Task]:
     if context.actor.role in MEMBER_STAFF:
-        for one in list_invoices(context, Browse(limit=MOST_OF_A_KIND), UNPAID).items:
+        for one in list_invoices(context, PageQuery(limit=MOST_OF_A_KIND), UNPAID).items:
             page, due_at = f"/invoices/{one.id}", context.calendar.end_of(one.due_day)
             yield Task(_("Invoice"), one.number, page, _("Pay the invoice"), f"{page}/pay", due_at)
 

@@ -8,13 +8,13 @@ from typing import Any, ClassVar, Self
 
 from litestar.datastructures import FormMultiDict, UploadFile
 
-from core import inputs
-from core.dates import parse_day, time_alone
-from core.files import LARGEST_FILE_MB, Upload
-from core.i18n import Reader
-from core.numbers import DECIMAL_MARKS, AmbiguousNumber, parse_number
-from core.refusal import Refusal
-from core.text import Text, _
+from core.base import inputs
+from core.base.dates import parse_day, time_alone
+from core.base.i18n import Localizer
+from core.base.numbers import DECIMAL_MARKS, AmbiguousNumber, parse_number
+from core.base.refusal import Refusal
+from core.base.text import Text, _
+from core.store.files import LARGEST_FILE_MB, Upload
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Field:
     def starting_at(self, initial: object) -> Self:
         return replace(self, initial=initial)
 
-    def spelled(self, reader: Reader) -> list[str]:
+    def spelled(self, reader: Localizer) -> list[str]:
         """The initial value, as if it had been typed."""
         return [] if self.initial is None else [str(self.initial)]
 
@@ -97,7 +97,7 @@ class Number(Field):
     unit: Text | str = ""
     widget = "number"
 
-    def spelled(self, reader: Reader) -> list[str]:
+    def spelled(self, reader: Localizer) -> list[str]:
         if self.initial is None:
             return []
         # Spaces between thousands, and a zero after a third decimal, leave one reading.
@@ -141,7 +141,7 @@ class Day(Field):
 class Time(Field):
     widget = "time"
 
-    def spelled(self, reader: Reader) -> list[str]:
+    def spelled(self, reader: Localizer) -> list[str]:
         return [] if self.initial is None else [f"{self.initial:%H:%M}"]
 
     def parse(self, typed: str) -> time | None:
@@ -174,7 +174,7 @@ class Checks(Choice):
 
     widget = "checks"
 
-    def spelled(self, reader: Reader) -> list[str]:
+    def spelled(self, reader: Localizer) -> list[str]:
         return list(map(str, self.initial)) if isinstance(self.initial, list) else super().spelled(reader)
 
     async def read(self, sent: FormMultiDict) -> list[Any]:
@@ -184,7 +184,7 @@ class Checks(Choice):
 class Check(Field):
     widget = "check"
 
-    def spelled(self, reader: Reader) -> list[str]:
+    def spelled(self, reader: Localizer) -> list[str]:
         return ["on"] if self.initial else []
 
     async def read(self, sent: FormMultiDict) -> bool:

@@ -13,11 +13,11 @@ from litestar.datastructures import FormMultiDict
 
 from app.pages.fields import Choice, Field, Files, Heading
 from clearing.performance.schedule import DueView
-from core.i18n import Reader
-from core.refusal import Refusal
-from core.store.context import Context
-from core.terms.wording import TermLine
-from core.text import Text, Value, _
+from core.base.i18n import Localizer
+from core.base.refusal import Refusal
+from core.base.text import Text, Value, _
+from core.reference.context import Context
+from core.reference.terms.wording import TermLine
 
 T = TypeVar("T")
 Entries = dict[str, Any]
@@ -109,12 +109,12 @@ class Form:
     def takes_files(self) -> bool:
         return any(isinstance(item, Files) for item in self.items)
 
-    def start(self, reader: Reader, seen: str = "") -> None:
+    def start(self, reader: Localizer, seen: str = "") -> None:
         self.typed = {one.name: one.spelled(reader) for one in self.fields}
         self.seen = seen
         self.started_with = " ".join(_mark(name, typed) for name, typed in self.typed.items()) if seen else ""
 
-    def catch_up(self, reader: Reader, seen: str) -> None:
+    def catch_up(self, reader: Localizer, seen: str) -> None:
         """With a record that has changed. What the reader typed stays, and the other fields start anew."""
         marks = self.started_with.split()
         changed = {name: typed for name, typed in self.typed.items() if _mark(name, typed) not in marks}

@@ -4,12 +4,12 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from core.access import ACCOUNT_USERS, MEMBER_STAFF, STAFF, TRADING_USERS, USERS, Actor, Role
-from core.members.users import ADMINISTRATORS, UserView, show_self
-from core.notices import count_unread
-from core.reference import Profile
-from core.store.context import Context
-from core.text import Text, _
+from core.base.access import ACCOUNT_USERS, MEMBER_STAFF, STAFF, TRADING_USERS, USERS, Actor, Role
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.reference.data import Profile
+from core.reference.members.notices import count_unread
+from core.reference.members.users import ADMINISTRATORS, UserView, show_self
 
 
 @dataclass(frozen=True)

@@ -6,16 +6,16 @@ from decimal import Decimal
 from typing import Generic, TypeVar
 from urllib.parse import urlencode
 
-from app.pages.visit import Reply, Visit
-from app.web.downloads import SheetFormat, attachment, sheet
-from app.web.limits import LARGEST_EXPORT_ROWS
-from core.files import Download
-from core.i18n import Reader
-from core.refusal import Refusal
-from core.sheets.writing import sheet_cell
-from core.store.context import Context
-from core.store.paging import LARGEST_PAGE, Browse, Page
-from core.text import Text, Value, _
+from app.http.downloads import SheetFormat, attachment, sheet
+from app.pages.request import PageRequest, Reply
+from app.service.limits import LARGEST_EXPORT_ROWS
+from core.base.i18n import Localizer
+from core.base.refusal import Refusal
+from core.base.sheets.writing import sheet_cell
+from core.base.text import Text, Value, _
+from core.reference.context import Context
+from core.store.files import Download
+from core.store.paging import LARGEST_PAGE, Page, PageQuery
 
 Item = TypeVar("Item")
 
@@ -38,7 +38,7 @@ class Listing(Generic[Item]):
     name: str
     """Of the exported file."""
     title: Text
-    query: Callable[[Context, Browse], Page[Item]]
+    query: Callable[[Context, PageQuery], Page[Item]]
     columns: Sequence[Column[Item]]
     empty: Text
     _: KW_ONLY
@@ -50,7 +50,7 @@ class Listing(Generic[Item]):
 
 
 async def show_listing(
-    visit: Visit,
+    visit: PageRequest,
     listing: Listing[Item],
     template: str = "listing.html",
     status: int = 200,
@@ -63,7 +63,7 @@ async def show_listing(
         return attachment(
             await visit.export(_export, listing, search, SheetFormat(asked["format"]), visit.reader)
         )
-    browse = Browse(search, int(before) if before.isdecimal() and len(before) < 19 else None)
+    browse = PageQuery(search, int(before) if before.isdecimal() and len(before) < 19 else None)
 
     def link(**changes: object) -> str:
         kept = {name: value for name, value in asked.items() if name != "before"} | changes
@@ -74,7 +74,7 @@ async def show_listing(
 
 
 def _export(
-    context: Context, listing: Listing[Item], search: str, kind: SheetFormat, reader: Reader
+    context: Context, listing: Listing[Item], search: str, kind: SheetFormat, reader: Localizer
 ) -> Download:
     columns = [column for column in listing.columns if column.exported]
     items = _all_items(context, listing, search)
@@ -85,7 +85,7 @@ def _export(
 def _all_items(context: Context, listing: Listing[Item], search: str) -> Iterator[Item]:
     before = None
     for _page in range(LARGEST_EXPORT_ROWS // LARGEST_PAGE):
-        page = listing.query(context, Browse(search, before, LARGEST_PAGE))
+        page = listing.query(context, PageQuery(search, before, LARGEST_PAGE))
         yield from page.items
         if (before := page.next) is None:
             return

@@ -7,23 +7,23 @@ import segno
 from litestar import get, post
 from litestar.params import FromPath
 
+from app.http.caller import LANGUAGE_COOKIE
 from app.pages.fields import Field, Password
 from app.pages.forms import Entries, Form
 from app.pages.profile import YOUR_PASSWORD
-from app.pages.visit import Reply, Visit, form_page, local_path
-from app.web import codes
-from app.web.caller import LANGUAGE_COOKIE
-from core.i18n import LANGUAGES
-from core.members.credentials import LogIn, LogOut
-from core.members.second_factor import needs_code
-from core.members.secrets import token_secret
-from core.refusal import not_found
-from core.text import _
+from app.pages.request import PageRequest, Reply, form_page, local_path
+from app.service.actions import codes
+from core.base.i18n import LANGUAGES
+from core.base.refusal import not_found
+from core.base.text import _
+from core.reference.members.credentials import LogIn, LogOut
+from core.reference.members.second_factor import needs_code
+from core.reference.members.secrets import token_secret
 
 _YEAR_SECONDS = 365 * 24 * 3600
 
 
-async def start_login(visit: Visit, then: str) -> Reply:
+async def start_login(visit: PageRequest, then: str) -> Reply:
     """Give the browser a login as the visit's actor, who has proved who they are."""
     # The form's key came from the browser, so a login's secret must not follow from it.
     visit.scope["state"].pop("form_key", None)
@@ -37,7 +37,7 @@ async def start_login(visit: Visit, then: str) -> Reply:
     return reply
 
 
-async def ask_for_code(visit: Visit, then: str) -> Reply:
+async def ask_for_code(visit: PageRequest, then: str) -> Reply:
     """Of the visit's actor, who has proved the password."""
     reply = visit.go(f"/login/code?{urlencode({'next': then})}")
     visit.set_cookie(reply, "pending", await codes.begin(visit))
@@ -45,7 +45,7 @@ async def ask_for_code(visit: Visit, then: str) -> Reply:
 
 
 @form_page("/login")
-async def log_in(request: Visit) -> Reply:
+async def log_in(request: PageRequest) -> Reply:
     fields = [Field("login", _("Login")), Password("password", _("Password"), "current-password")]
 
     async def act(entries: Entries) -> Reply:
@@ -57,7 +57,7 @@ async def log_in(request: Visit) -> Reply:
 
 
 @form_page("/login/code")
-async def enter_code(request: Visit) -> Reply:
+async def enter_code(request: PageRequest) -> Reply:
     pending = codes.pending_of(request, request.cookies.get(request.service.cookie_name("pending"), ""))
     if pending is None:
         return request.go("/login")
@@ -77,7 +77,7 @@ async def enter_code(request: Visit) -> Reply:
 
 
 @form_page("/profile/authenticator")
-async def set_up_authenticator(request: Visit) -> Reply:
+async def set_up_authenticator(request: PageRequest) -> Reply:
     request.require_login()
 
     async def act(entries: Entries) -> Reply:
@@ -90,7 +90,7 @@ async def set_up_authenticator(request: Visit) -> Reply:
 
 
 @post("/logout")
-async def log_out(request: Visit) -> Reply:
+async def log_out(request: PageRequest) -> Reply:
     if request.actor.user_id is not None:
         await request.send_command(LogOut(token_secret(request.presented_secret() or "")))
     reply = request.go("/")
@@ -99,7 +99,7 @@ async def log_out(request: Visit) -> Reply:
 
 
 @get("/language/{code:str}")
-async def choose_language(request: Visit, code: FromPath[str]) -> Reply:
+async def choose_language(request: PageRequest, code: FromPath[str]) -> Reply:
     if code not in LANGUAGES:
         raise not_found()
     reply = request.go(local_path(request.query_params.get("next")))

@@ -8,10 +8,11 @@ from app.pages.fields import Checks, Field, Radio
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import country_picker, member_picker
-from app.pages.visit import Reply, Visit, form_page
+from app.pages.request import PageRequest, Reply, form_page
 from clearing.accounts import show_account
-from core.members.admissions import open_markets
-from core.members.companies import (
+from core.base.text import _
+from core.reference.members.admissions import open_markets
+from core.reference.members.companies import (
     CorrectDetails,
     Details,
     MemberView,
@@ -20,9 +21,8 @@ from core.members.companies import (
     RegisterMember,
     list_members,
 )
-from core.members.parties import PartyView
-from core.members.tables import MemberKind
-from core.text import _
+from core.reference.members.parties import PartyView
+from core.reference.members.tables import MemberKind
 
 _COLUMNS: list[Column[MemberView]] = [
     Column(_("Code"), lambda member: member.code, style="tight"),
@@ -70,7 +70,7 @@ def _changeable_fields(party: PartyView | None = None) -> list[Field]:
     ]
 
 
-def company_fields(request: Visit) -> list[Field]:
+def company_fields(request: PageRequest) -> list[Field]:
     name, *others = _changeable_fields()
     tax_id = Field("tax_id", _("Tax number"), hint=_("In Kazakhstan, the 12-digit BIN or IIN."), half=True)
     return [name, country_picker(request), tax_id, *others]
@@ -85,7 +85,7 @@ def _its_account(registered: Registered) -> str:
 
 
 @get("/members")
-async def members(request: Visit) -> Reply:
+async def members(request: PageRequest) -> Reply:
     buttons = [(_("Register a member"), "/members/new")] if request.may(RegisterMember) else []
     empty = _("There are no members yet.")
     return await show_listing(
@@ -94,7 +94,7 @@ async def members(request: Visit) -> Reply:
 
 
 @form_page("/members/new")
-async def register_member(request: Visit) -> Reply:
+async def register_member(request: PageRequest) -> Reply:
     request.expect(RegisterMember)
     markets = await request.ask(open_markets)
     hint = _("A broker trades for clients only; a dealer for itself too.")
@@ -115,7 +115,7 @@ async def register_member(request: Visit) -> Reply:
 
 
 @form_page("/clients/new")
-async def register_client(request: Visit) -> Reply:
+async def register_client(request: PageRequest) -> Reply:
     request.expect(RegisterClient)
     fields = [await member_picker(request), *company_fields(request)]
     return await request.offer(
@@ -127,7 +127,7 @@ async def register_client(request: Visit) -> Reply:
 
 
 @form_page("/accounts/{code:str}/details")
-async def correct_details(request: Visit, code: FromPath[str]) -> Reply:
+async def correct_details(request: PageRequest, code: FromPath[str]) -> Reply:
     request.expect(CorrectDetails)
     party = (await request.ask(show_account, code)).party
     form = Form(

@@ -6,16 +6,15 @@ from auctions.procurement.applications import GROUND_NAMES
 from auctions.procurement.bidding import Direction
 from auctions.procurement.queries.duties import Action
 from auctions.procurement.states import ENDING_NAMES, STATE_NAMES, Move, State, has_ended
-from auctions.procurement.tables import AttachmentKind, Fate, RefusalGround, Standing
+from auctions.procurement.tables import AttachmentKind, DepositState, RefusalGround, Standing
 from auctions.procurement.terms import SECURITY_NAMES, Visibility
 from clearing.deals import REGIME_NAMES, Side
 from clearing.periods import TRANSFER_NAMES
-from core.access import Mode, Role
-from core.members.tables import MemberKind
-from core.rulebooks.names import market_name as market_name
-from core.rulebooks.schema import ExtensionRules
-from core.subjects import number_of
-from core.text import Text, _
+from core.base.access import Mode, Role
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.members.tables import MemberKind
+from core.reference.rulebooks.schema import ExtensionRules
 
 STATES = STATE_NAMES
 ENDINGS = ENDING_NAMES
@@ -61,11 +60,11 @@ STANDINGS: dict[Standing, Text] = {
     Standing.REFUSED: _("Not admitted"),
     Standing.WITHDRAWN: _("Withdrawn"),
 }
-FATES: dict[Fate, Text] = {
-    Fate.HELD: _("Deposit held"),
-    Fate.RELEASED: _("Deposit released"),
-    Fate.KEPT_FOR_DEAL: _("Deposit kept for the deal"),
-    Fate.FORFEITED: _("Forfeited deposit"),
+FATES: dict[DepositState, Text] = {
+    DepositState.HELD: _("Deposit held"),
+    DepositState.RELEASED: _("Deposit released"),
+    DepositState.KEPT_FOR_DEAL: _("Deposit kept for the deal"),
+    DepositState.FORFEITED: _("Forfeited deposit"),
 }
 NOTABLES: dict[Move, Text] = {
     Move.REFUSE: _("The request was refused"),

@@ -2,10 +2,10 @@
 
 from datetime import date
 
-from app.pages.visit import Visit
-from core.dates import parse_day
+from app.pages.request import PageRequest
+from core.base.dates import parse_day
 
 
-def asked_period(visit: Visit) -> tuple[date | None, date | None]:
+def asked_period(visit: PageRequest) -> tuple[date | None, date | None]:
     first, last = (visit.query_params.get(name, "").strip() for name in ("first_day", "last_day"))
     return parse_day(first) if first else None, parse_day(last) if last else None

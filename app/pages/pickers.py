@@ -3,10 +3,10 @@
 from babel import Locale
 
 from app.pages.fields import Choice
-from app.pages.visit import Visit
-from core.access import Role
-from core.members.parties import PartyView, visible_parties
-from core.text import Text, _
+from app.pages.request import PageRequest
+from core.base.access import Role
+from core.base.text import Text, _
+from core.reference.members.parties import PartyView, visible_parties
 
 
 def _named(party: PartyView) -> str:
@@ -19,7 +19,7 @@ def picker(name: str, label: Text, options: dict[str, str], *, optional: bool = 
     return Choice(name, label, options, initial=only, optional=optional)
 
 
-async def party_picker(visit: Visit) -> list[Choice]:
+async def party_picker(visit: PageRequest) -> list[Choice]:
     """For whom a trader acts. A client's user is not asked."""
     if visit.actor.role is Role.CLIENT:
         return []
@@ -27,12 +27,12 @@ async def party_picker(visit: Visit) -> list[Choice]:
     return [picker("account", _("On behalf of"), {party.account: _named(party) for party in parties})]
 
 
-async def member_picker(visit: Visit) -> Choice:
+async def member_picker(visit: PageRequest) -> Choice:
     parties = await visit.ask(visible_parties)
     return picker("member", _("Member"), {p.member: _named(p) for p in parties if not p.is_client})
 
 
-async def employers(visit: Visit) -> dict[str, PartyView]:
+async def employers(visit: PageRequest) -> dict[str, PartyView]:
     return {party.account: party for party in await visit.ask(visible_parties)}
 
 
@@ -44,7 +44,7 @@ def employer_picker(parties: dict[str, PartyView]) -> Choice:
     return Choice("account", _("Company"), options, hint=hint, optional=True)
 
 
-def country_picker(visit: Visit) -> Choice:
+def country_picker(visit: PageRequest) -> Choice:
     territories = Locale(visit.reader.language).territories
     countries = sorted((name, code) for code, name in territories.items() if code.isalpha())
     options = {

@@ -5,15 +5,15 @@ from litestar.params import FromPath
 
 from app.pages.fields import Field, Password, Radio
 from app.pages.forms import Entries, Form
-from app.pages.visit import Reply, Visit, form_page
-from core.i18n import LANGUAGES
-from core.mailboxes import SetMailbox, show_mailbox
-from core.members.credentials import ChangePassword, IssueToken, RevokeToken, list_tokens
-from core.members.order_keys import RegisterOrderKey, list_order_keys
-from core.members.second_factor import sealed_secret_of
-from core.members.secrets import SHORTEST_PASSWORD, token_secret
-from core.refusal import Refusal
-from core.text import _
+from app.pages.request import PageRequest, Reply, form_page
+from core.base.i18n import LANGUAGES
+from core.base.refusal import Refusal
+from core.base.text import _
+from core.reference.members.credentials import ChangePassword, IssueToken, RevokeToken, list_tokens
+from core.reference.members.mailboxes import SetMailbox, show_mailbox
+from core.reference.members.order_keys import RegisterOrderKey, list_order_keys
+from core.reference.members.second_factor import sealed_secret_of
+from core.reference.members.secrets import SHORTEST_PASSWORD, token_secret
 from reporting.certificates import RegisterCertificate, list_certificates
 
 NEW_PASSWORD = Password(
@@ -23,7 +23,7 @@ YOUR_PASSWORD = Password("password", _("Your password"), "current-password")
 
 
 @get("/profile")
-async def profile(request: Visit) -> Reply:
+async def profile(request: PageRequest) -> Reply:
     return await request.page(
         "profile.html",
         tokens=await request.ask(list_tokens),
@@ -36,7 +36,7 @@ async def profile(request: Visit) -> Reply:
 
 
 @form_page("/profile/mail")
-async def set_mailbox(request: Visit) -> Reply:
+async def set_mailbox(request: PageRequest) -> Reply:
     mailbox, hint = await request.ask(show_mailbox), _("Leave it empty to get no e-mails.")
     language = mailbox.language if mailbox.address else request.reader.language
     fields = [
@@ -49,7 +49,7 @@ async def set_mailbox(request: Visit) -> Reply:
 
 
 @form_page("/profile/password")
-async def change_password(request: Visit) -> Reply:
+async def change_password(request: PageRequest) -> Reply:
     fields = [
         Password("old_password", _("Current password"), "current-password"),
         NEW_PASSWORD,
@@ -67,7 +67,7 @@ async def change_password(request: Visit) -> Reply:
 
 
 @form_page("/profile/tokens/new")
-async def new_token(request: Visit) -> Reply:
+async def new_token(request: PageRequest) -> Reply:
     async def act(entries: Entries) -> Reply:
         token = request.new_token()
         await request.send_command(IssueToken(entries["label"], token_secret(token)))
@@ -79,7 +79,7 @@ async def new_token(request: Visit) -> Reply:
 
 
 @form_page("/profile/tokens/{token_id:int}/revoke")
-async def revoke_token(request: Visit, token_id: FromPath[int]) -> Reply:
+async def revoke_token(request: PageRequest, token_id: FromPath[int]) -> Reply:
     form = Form(
         _("Revoke the token"),
         about="".join(token.label for token in await request.ask(list_tokens) if token.id == token_id),

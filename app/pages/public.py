@@ -6,24 +6,24 @@ from litestar import get
 
 from app.pages.fields import Files
 from app.pages.forms import Entries, Form
-from app.pages.visit import Reply, Visit, form_page
-from app.web.checking import check_document
-from app.web.limits import LARGEST_SIGNED_UPLOAD_BYTES
+from app.pages.request import PageRequest, Reply, form_page
+from app.service.actions.checking import check_document
+from app.service.limits import LARGEST_SIGNED_UPLOAD_BYTES
 from auctions.book.market_data import list_instruments
 from auctions.procurement.queries.listing import Phase, list_announcements
-from core.sessions.queries import show_market
-from core.store.context import Context
-from core.store.paging import Browse
-from core.text import _
+from core.base.text import _
+from core.reference.context import Context
+from core.reference.sessions.queries import show_market
+from core.store.paging import PageQuery
 from reporting.contracts.announced import LARGEST_CONTRACT_MB
 from reporting.news import list_news
 from reporting.results.queries import list_publications, procurement_savings
 
-_ON_FRONT_PAGE = Browse(limit=6)
+_ON_FRONT_PAGE = PageQuery(limit=6)
 
 
 @get("/")
-async def home(request: Visit) -> Reply:
+async def home(request: PageRequest) -> Reply:
     return await request.page("home.html", **await request.ask(_front_page))
 
 
@@ -35,14 +35,14 @@ def _front_page(context: Context) -> dict[str, Any]:
             one for one in list_instruments(context, _ON_FRONT_PAGE, "commodities").items[::-1] if one.day
         ],
         "market": show_market(context),
-        "published": list_publications(context, Browse(limit=3)).items,
-        "news": list_news(context, Browse(limit=3)).items,
+        "published": list_publications(context, PageQuery(limit=3)).items,
+        "news": list_news(context, PageQuery(limit=3)).items,
         "savings": procurement_savings(context),
     }
 
 
 @form_page("/verify", request_max_body_size=LARGEST_SIGNED_UPLOAD_BYTES)
-async def verify(request: Visit) -> Reply:
+async def verify(request: PageRequest) -> Reply:
     form = Form(
         _("Check a document"),
         [

@@ -6,9 +6,9 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from app.pages.listing import Column
-from app.pages.visit import Visit
+from app.pages.request import PageRequest
+from core.base.text import Text, Value
 from core.store.command import Command
-from core.text import Text, Value
 
 TEMPLATE = "record.html"
 
@@ -35,10 +35,10 @@ class RecordPage:
     tables: Sequence[tuple[Text, Sequence[Column[Any]], Sequence[Any]]] = ()
 
 
-def measured(visit: Visit, quantity: Decimal, unit: str) -> str:
+def measured(visit: PageRequest, quantity: Decimal, unit: str) -> str:
     return f"{visit.reader.number(quantity)}\N{NO-BREAK SPACE}{unit}"
 
 
-def offered(visit: Visit, *forms: tuple[type[Command[Any]], str]) -> list[tuple[Text, str]]:
+def offered(visit: PageRequest, *forms: tuple[type[Command[Any]], str]) -> list[tuple[Text, str]]:
     """A button for each of these commands that the reader may send."""
     return [(command.caption, path) for command, path in forms if command.caption and visit.may(command)]

@@ -6,20 +6,20 @@ from babel.dates import get_day_names, get_month_names
 from litestar import get
 from litestar.params import FromPath, FromQuery
 
+from app.http.downloads import attachment
 from app.pages import names
 from app.pages.fields import Day, Field, Files, Paragraph, Radio
 from app.pages.forms import Entries, Form
-from app.pages.visit import Reply, Visit, form_page
-from app.web.downloads import attachment
-from core.files import Download
-from core.refusal import not_found
-from core.rulebooks.schema import rulebook_source
-from core.rulebooks.versions import PublishRulebook, RulebookView, earliest_change, rulebook_versions
-from core.text import _
-from core.working_days import SetWorkingDay, calendar_year
+from app.pages.request import PageRequest, Reply, form_page
+from core.base.refusal import not_found
+from core.base.text import _
+from core.reference.rulebook_versions import PublishRulebook, RulebookView, earliest_change, rulebook_versions
+from core.reference.rulebooks.schema import rulebook_source
+from core.reference.working_days import SetWorkingDay, calendar_year
+from core.store.files import Download
 
 
-async def _version(request: Visit, version_id: int) -> RulebookView:
+async def _version(request: PageRequest, version_id: int) -> RulebookView:
     for version in await request.ask(rulebook_versions):
         if version.id == version_id:
             return version
@@ -27,19 +27,19 @@ async def _version(request: Visit, version_id: int) -> RulebookView:
 
 
 @get("/rulebooks")
-async def rulebooks(request: Visit) -> Reply:
+async def rulebooks(request: PageRequest) -> Reply:
     versions = await request.ask(rulebook_versions)
     return await request.page("rulebooks.html", versions=versions, may_change=request.may(PublishRulebook))
 
 
 @get("/rulebooks/{version_id:int}/file")
-async def rulebook_file(request: Visit, version_id: FromPath[int]) -> Reply:
+async def rulebook_file(request: PageRequest, version_id: FromPath[int]) -> Reply:
     version = await _version(request, version_id)
     return attachment(Download(f"{version.market}-{version.applies_from}.toml", version.source.encode()))
 
 
 @form_page("/rulebooks/{version_id:int}/change")
-async def change_rulebook(request: Visit, version_id: FromPath[int]) -> Reply:
+async def change_rulebook(request: PageRequest, version_id: FromPath[int]) -> Reply:
     request.require_login()
     request.expect(PublishRulebook)
     version = await _version(request, version_id)
@@ -65,7 +65,7 @@ async def change_rulebook(request: Visit, version_id: FromPath[int]) -> Reply:
 
 
 @get("/calendar")
-async def calendar(request: Visit, year: FromQuery[int | None] = None) -> Reply:
+async def calendar(request: PageRequest, year: FromQuery[int | None] = None) -> Reply:
     today, language = await request.ask(lambda context: context.today), request.reader.language
     days = await request.ask(calendar_year, year or today.year)
     month_names = get_month_names("wide", "stand-alone", language)
@@ -81,7 +81,7 @@ async def calendar(request: Visit, year: FromQuery[int | None] = None) -> Reply:
 
 
 @form_page("/calendar/change")
-async def change_day(request: Visit) -> Reply:
+async def change_day(request: PageRequest) -> Reply:
     request.require_login()
     request.expect(SetWorkingDay)
     fields = [

@@ -10,15 +10,15 @@ from itertools import groupby
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from app.pages import names, trade_names
-from app.paths import path_of
+from app.service.paths import path_of
 from auctions.book.market_data import PastDay
 from auctions.repo.income import income_in_words
-from core.i18n import LANGUAGES, Reader
-from core.subjects import number_of
-from core.terms.wording import FIGURES_PREVAIL, terms_in_words
-from core.text import Text, _
+from core.base.i18n import LANGUAGES, Localizer
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.terms.wording import FIGURES_PREVAIL, terms_in_words
 
-_reader: ContextVar[Reader] = ContextVar("reader")
+_reader: ContextVar[Localizer] = ContextVar("reader")
 
 
 def _shown(value: object) -> object:
@@ -77,7 +77,7 @@ templates.filters.update(
 
 
 @contextmanager
-def _reading(reader: Reader) -> Iterator[None]:
+def _reading(reader: Localizer) -> Iterator[None]:
     token = _reader.set(reader)
     try:
         yield
@@ -85,6 +85,6 @@ def _reading(reader: Reader) -> Iterator[None]:
         _reader.reset(token)
 
 
-def render(template: str, reader: Reader, **values: object) -> str:
+def render(template: str, reader: Localizer, **values: object) -> str:
     with _reading(reader):
         return templates.get_template(template).render(reader=reader, **values)

@@ -7,7 +7,7 @@ from litestar import get
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 
-from app.pages.visit import Reply, Visit
+from app.pages.request import PageRequest, Reply
 
 
 @cache
@@ -24,7 +24,7 @@ def _rendered() -> Markup:
 
 
 @get("/rules")
-async def rules(request: Visit) -> Reply:
+async def rules(request: PageRequest) -> Reply:
     return await request.page("rules.html", text=_rendered())
 
 

@@ -10,14 +10,14 @@ from litestar.datastructures import FormMultiDict
 
 from app.pages.fields import Field, Number, Radio, Whole, texts
 from app.pages.forms import Entries
-from core import inputs
-from core.i18n import Reader
-from core.money import divide_half_up
-from core.refusal import Refusal
-from core.rulebooks.schema import Method
-from core.terms.figures import MOST_DELIVERIES, SettlementTerms, Tranche
-from core.terms.wording import method_in_words
-from core.text import Text, _
+from core.base import inputs
+from core.base.i18n import Localizer
+from core.base.money import divide_half_up
+from core.base.refusal import Refusal
+from core.base.text import Text, _
+from core.reference.rulebooks.schema import Method
+from core.reference.terms.figures import MOST_DELIVERIES, SettlementTerms, Tranche
+from core.reference.terms.wording import method_in_words
 
 USUAL = "usual"
 _SAME_NAME = (
@@ -37,7 +37,7 @@ class Deliveries(Field):
 
     widget = "deliveries"
 
-    def spelled(self, reader: Reader) -> list[str]:
+    def spelled(self, reader: Localizer) -> list[str]:
         figures = (figure for one in self.initial or () for figure in (one.days, one.share_percent))
         return ["".join(Number(self.name, self.label, initial=figure).spelled(reader)) for figure in figures]
 

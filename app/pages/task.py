@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from core.text import Text
+from core.base.text import Text
 
 MOST_OF_A_KIND = 10
 

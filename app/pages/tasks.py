@@ -22,12 +22,12 @@ from auctions.direct.queries import list_negotiations
 from auctions.direct.states import Reply
 from auctions.direct.voice_queries import ContractState, list_voice_deals
 from auctions.procurement.queries.duties import list_tasks
-from core.access import Mode, Role
-from core.instruments.tables import Instrument
-from core.sessions.status import Status
-from core.store.context import Context
-from core.store.paging import Browse
-from core.text import _
+from core.base.access import Mode, Role
+from core.base.text import _
+from core.reference.context import Context
+from core.reference.instruments.tables import Instrument
+from core.reference.sessions.status import Status
+from core.store.paging import PageQuery
 
 
 def tasks_of(context: Context) -> list[Task]:
@@ -74,14 +74,14 @@ def _in_auctions(context: Context) -> Iterator[Task]:
 
 
 def _in_negotiations(context: Context) -> Iterator[Task]:
-    for talk in list_negotiations(context, Browse(), only_open=True).items:
+    for talk in list_negotiations(context, PageQuery(), only_open=True).items:
         if Reply.ACCEPT in talk.moves:
             page, detail = f"/negotiations/{talk.id}", f"{talk.number} · {talk.buyer} · {talk.seller}"
             yield Task(talk.goods, detail, page, _("Answer the offer"), page, talk.lapses_at)
 
 
 def _in_voice_deals(context: Context) -> Iterator[Task]:
-    for voice in list_voice_deals(context, Browse(), only_open=True).items:
+    for voice in list_voice_deals(context, PageQuery(), only_open=True).items:
         about = (voice.deal.goods, voice.deal.number, page := f"/voice-deals/{voice.id}")
         if voice.contract is ContractState.AWAITED and context.actor.role is Role.TRADER:
             yield Task(*about, _("Bring the contract"), f"{page}/bring", voice.contract_due_at)

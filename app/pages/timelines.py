@@ -11,18 +11,18 @@ from auctions.procurement.procedure import MARKET
 from auctions.repo.eligibility import second_day_of
 from auctions.repo.income import INCOME_RULE, income_between, income_in_words
 from auctions.repo.orders import second_day_for
-from clearing.performance.case import case_of
+from clearing.performance.loaded import case_of
 from clearing.performance.schedule import planned_schedule
-from core import inputs
-from core.instruments.listing import instrument_by_code
-from core.money import MONEY, PRICE, QUANTITY, total_minor
-from core.refusal import Refusal
-from core.rulebooks.schema import Rulebook
-from core.securities.tables import security_of
-from core.store.context import Context
-from core.terms.figures import SettlementTerms, checked_settlement, usual_terms_of
-from core.terms.wording import TermLine, terms_in_words
-from core.text import _
+from core.base import inputs
+from core.base.money import MONEY, PRICE, QUANTITY, total_minor
+from core.base.refusal import Refusal
+from core.base.text import _
+from core.reference.context import Context
+from core.reference.instruments.listing import instrument_by_code
+from core.reference.rulebooks.schema import Rulebook
+from core.reference.securities.tables import security_of
+from core.reference.terms.figures import SettlementTerms, checked_settlement, usual_terms_of
+from core.reference.terms.wording import TermLine, terms_in_words
 
 
 def _timeline(

@@ -6,12 +6,12 @@ from auctions.book.views import OrderView
 from auctions.direct.states import NegotiationState, Reply
 from auctions.direct.voice_queries import ContractState
 from auctions.sides import OrderSide
-from core.members.restrictions import BAR_NAMES
-from core.sessions.hours import Phase
-from core.sessions.tables import SessionState
-from core.text import Text, _
+from core.base.text import Text, _
+from core.reference.members.restrictions import RESTRICTION_NAMES
+from core.reference.sessions.hours import Phase
+from core.reference.sessions.tables import SessionState
 
-BARS = BAR_NAMES
+BARS = RESTRICTION_NAMES
 SIDES: dict[OrderSide, Text] = {OrderSide.BUY: _("Purchase"), OrderSide.SELL: _("Sale")}
 KINDS: dict[Kind, Text] = {
     Kind.LIMIT: _("Limit"),

@@ -11,11 +11,14 @@ from app.pages.forms import RECORDED, Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import employer_picker, employers
 from app.pages.profile import NEW_PASSWORD
-from app.pages.visit import Reply, Visit, form_page
-from core.access import STAFF, TRADING_USERS, Mode, Role
-from core.members.order_keys import list_order_keys
-from core.members.second_factor import ForgetSecondFactor
-from core.members.users import (
+from app.pages.request import PageRequest, Reply, form_page
+from core.base.access import STAFF, TRADING_USERS, Mode, Role
+from core.base.refusal import Refusal
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.reference.members.order_keys import list_order_keys
+from core.reference.members.second_factor import ForgetSecondFactor
+from core.reference.members.users import (
     CreateUser,
     ResetPassword,
     RevokeUser,
@@ -25,9 +28,6 @@ from core.members.users import (
     list_users_tokens,
     show_user,
 )
-from core.refusal import Refusal
-from core.store.context import Context
-from core.text import Text, _
 from reporting.certificates import list_certificates
 
 
@@ -56,7 +56,7 @@ def _authority_fields(user: UserView | None = None) -> list[Field]:
 
 
 @get("/users")
-async def users(request: Visit) -> Reply:
+async def users(request: PageRequest) -> Reply:
     buttons = [(_("Create a user"), "/users/new")] if request.may(CreateUser) else []
     listing = Listing(
         "users", _("Users"), list_users, _COLUMNS, _("There are no users yet."), buttons=buttons
@@ -65,7 +65,7 @@ async def users(request: Visit) -> Reply:
 
 
 @get("/users/{user_id:int}")
-async def user(request: Visit, user_id: FromPath[int]) -> Reply:
+async def user(request: PageRequest, user_id: FromPath[int]) -> Reply:
     shown = await request.ask(show_user, user_id)
     may_change = request.may(SetAuthority) and not shown.revoked and shown.id != request.actor.user_id
     held = await request.ask(_held_by, user_id) if may_change else []
@@ -83,7 +83,7 @@ def _held_by(context: Context, user_id: int) -> list[tuple[Text, str, Sequence[o
 
 
 @form_page("/users/new")
-async def create_user(request: Visit) -> Reply:
+async def create_user(request: PageRequest) -> Reply:
     request.expect(CreateUser)
     parties = await employers(request)
     roles = {
@@ -114,7 +114,7 @@ async def create_user(request: Visit) -> Reply:
 
 
 @form_page("/users/{user_id:int}/authority")
-async def set_authority(request: Visit, user_id: FromPath[int]) -> Reply:
+async def set_authority(request: PageRequest, user_id: FromPath[int]) -> Reply:
     shown = await request.ask(show_user, user_id)
     fields = _authority_fields(shown)
     form = Form(
@@ -126,7 +126,7 @@ async def set_authority(request: Visit, user_id: FromPath[int]) -> Reply:
 
 
 @form_page("/users/{user_id:int}/password")
-async def reset_password(request: Visit, user_id: FromPath[int]) -> Reply:
+async def reset_password(request: PageRequest, user_id: FromPath[int]) -> Reply:
     shown = await request.ask(show_user, user_id)
     form = Form(_("Set a new password"), [NEW_PASSWORD], about=shown.name, back=f"/users/{user_id}")
 
@@ -138,7 +138,7 @@ async def reset_password(request: Visit, user_id: FromPath[int]) -> Reply:
 
 
 @form_page("/users/{user_id:int}/authenticator")
-async def forget_authenticator(request: Visit, user_id: FromPath[int]) -> Reply:
+async def forget_authenticator(request: PageRequest, user_id: FromPath[int]) -> Reply:
     form = Form(
         ForgetSecondFactor.caption,
         about=(await request.ask(show_user, user_id)).name,
@@ -150,7 +150,7 @@ async def forget_authenticator(request: Visit, user_id: FromPath[int]) -> Reply:
 
 
 @form_page("/users/{user_id:int}/revoke")
-async def revoke(request: Visit, user_id: FromPath[int]) -> Reply:
+async def revoke(request: PageRequest, user_id: FromPath[int]) -> Reply:
     form = Form(
         _("Revoke access"),
         about=(await request.ask(show_user, user_id)).name,

@@ -8,9 +8,9 @@ from sqlmodel import col, select
 from arbitration.disputes.case import Case
 from arbitration.disputes.tables import Tie
 from clearing.deals import Side
-from core.access import Role
-from core.members.tables import User
-from core.store.context import Context
+from core.base.access import Role
+from core.reference.context import Context
+from core.reference.members.tables import User
 
 
 class Arbitrator(Struct):

@@ -8,7 +8,7 @@ from arbitration.disputes.case import Case
 from arbitration.disputes.states import ENDED, Move, State
 from arbitration.disputes.tables import Dispute
 from clearing.performance.freezes import frozen_deals
-from core.store.context import Context
+from core.reference.context import Context
 
 
 def audit_cases(context: Context) -> Iterator[str]:

@@ -7,16 +7,16 @@ from sqlmodel import col, select
 from arbitration.disputes.states import MOVES, Move, Part, State
 from arbitration.disputes.tables import CaseEntry, Dispute, Ruling, Seat, Vote
 from clearing.deals import Side, account_id_of
-from clearing.performance.case import Case as Performing
+from clearing.performance.loaded import LoadedPerformance as Performing
 from clearing.performance.tables import Performance
 from clearing.tables import Deal
-from core.access import Mode, Role
-from core.members.parties import Party, party_of
-from core.refusal import conflict, forbidden, not_found
-from core.rulebooks.oversight import ArbitrationRules
-from core.store.context import Context
-from core.subjects import number_of
-from core.text import _
+from core.base.access import Mode, Role
+from core.base.refusal import conflict, forbidden, not_found
+from core.base.subjects import number_of
+from core.base.text import _
+from core.reference.context import Context
+from core.reference.members.parties import Party, party_of
+from core.reference.rulebooks.oversight import ArbitrationRules
 
 PARTY_ROLES = (Role.TRADER, Role.CLIENT, Role.ISSUER)
 

@@ -5,22 +5,21 @@ from collections.abc import Sequence
 from sqlmodel import col, select
 
 from arbitration.disputes.case import PARTY_ROLES, Case, case_for, side_of
-from arbitration.disputes.course import LONGEST_TEXT, Moved, enter, record
+from arbitration.disputes.lifecycle import LONGEST_TEXT, Moved, enter, record
 from arbitration.disputes.states import ENDED, Move, State
 from arbitration.disputes.tables import Dispute
 from clearing.deals import Side, account_id_of, show_deal
 from clearing.performance.freezes import freeze
 from clearing.tables import Deal
-from core import inputs
-from core.access import Role
-from core.files import Upload
-from core.members.parties import party_of
-from core.refusal import Refusal, conflict, forbidden, not_found
-from core.securities.tables import Security
+from core.base import inputs
+from core.base.access import Role
+from core.base.refusal import Refusal, conflict, forbidden, not_found
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.members.parties import party_of
+from core.reference.securities.tables import Security
 from core.store.command import Command
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.text import _
+from core.store.files import Upload
 
 PANEL_SIZES = (1, 3)
 

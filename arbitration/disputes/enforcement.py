@@ -3,30 +3,30 @@
 from sqlmodel import col, select
 
 from arbitration.disputes.case import Case, case_for, case_of
-from arbitration.disputes.course import Moved, enter, record
+from arbitration.disputes.lifecycle import Moved, enter, record
 from arbitration.disputes.states import Move, State
-from arbitration.disputes.tables import Dispute, Fate, Ruling
+from arbitration.disputes.tables import DealOutcome, Dispute, Ruling
 from clearing.deals import Side, account_id_of
 from clearing.debts import owe
 from clearing.ledger import Ledger
 from clearing.performance import endings
-from clearing.performance.case import Case as Performing
 from clearing.performance.freezes import collateral_of
+from clearing.performance.loaded import LoadedPerformance as Performing
 from clearing.performance.moves import go_on
 from clearing.performance.tables import State as Performed
 from clearing.securities import annulment
 from clearing.settlement.instructions import Leg, settle
 from clearing.tables import TransferKind
-from core.access import Role
-from core.days import DayEnded
-from core.notices import notify, users_in
-from core.refusal import conflict
-from core.securities.tables import security_of
+from core.base.access import Role
+from core.base.refusal import conflict
+from core.base.text import Text, _
+from core.reference.context import Transaction
+from core.reference.days import DayEnded
+from core.reference.members.notices import notify, users_in
+from core.reference.securities.tables import security_of
 from core.store.command import Command
-from core.store.transaction import Transaction
-from core.text import Text, _
 
-FORFEITS = {Fate.BUYER_FORFEITS: Side.BUYER, Fate.SELLER_FORFEITS: Side.SELLER}
+FORFEITS = {DealOutcome.BUYER_FORFEITS: Side.BUYER, DealOutcome.SELLER_FORFEITS: Side.SELLER}
 
 
 def impossibility(case: Case, ruling: Ruling) -> Text | None:
@@ -37,7 +37,7 @@ def impossibility(case: Case, ruling: Ruling) -> Text | None:
         is_open or collateral_of(case.context, case.deal)[FORFEITS[ruling.fate]]
     ):
         return _("No collateral of that side is held.")
-    if ruling.fate is not Fate.ANNUL:
+    if ruling.fate is not DealOutcome.ANNUL:
         return None
     if performing is not None:
         return None if is_open else _("The performance of this deal has ended.")
@@ -47,14 +47,14 @@ def impossibility(case: Case, ruling: Ruling) -> Text | None:
     return refusal.text if refusal else None
 
 
-def _obstacle(tx: Transaction, case: Case, fate: Fate) -> Text | None:
+def _obstacle(tx: Transaction, case: Case, fate: DealOutcome) -> Text | None:
     """What must pass first."""
-    if fate is not Fate.RELEASE and case.performing and case.performing.row.state is Performed.OPEN:
+    if fate is not DealOutcome.RELEASE and case.performing and case.performing.row.state is Performed.OPEN:
         refusal = endings.unrest(case.performing)
         return refusal.text if refusal else None
     security = security_of(tx.session, case.deal.instrument_id)
     if (
-        fate is Fate.ANNUL
+        fate is DealOutcome.ANNUL
         and security
         and tx.memory(Ledger).free_units(case.deal.buyer_account_id, security.asset)
         < case.deal.quantity_units
@@ -68,14 +68,14 @@ def _carry_out(tx: Transaction, case: Case) -> Text | None:
     if (ruling := case.ruling) is None or case.row.state is not State.DECIDED:
         return None
     overtaken = impossibility(case, ruling)
-    fate = Fate.RELEASE if overtaken else ruling.fate
+    fate = DealOutcome.RELEASE if overtaken else ruling.fate
     if obstacle := _obstacle(tx, case, fate):
         return obstacle
     collateral = collateral_of(tx, case.deal)
     enter(tx, case, State.SETTLED if ruling.offered_by else State.AWARDED)
     if overtaken:
         record(tx, case, None, _("The deal stands after all. {why}", why=overtaken))
-    if fate is Fate.ANNUL:
+    if fate is DealOutcome.ANNUL:
         _annul(tx, case)
     elif fate in FORFEITS and case.performing:
         _forfeit(tx, case, case.performing, FORFEITS[fate], collateral[FORFEITS[fate]])
@@ -105,7 +105,7 @@ def _pay(tx: Transaction, case: Case, payer: Side, minor: int) -> None:
     owe(tx, case.subject, [(account_id_of(case.deal, payer), account_id_of(case.deal, payer.other), minor)])
 
 
-def follow_signature(tx: Transaction, case_id: int) -> None:
+def enforce_signed_award(tx: Transaction, case_id: int) -> None:
     case = case_of(tx, case_id)
     case.row.signed_at = tx.now
     if obstacle := _carry_out(tx, case):
@@ -113,7 +113,7 @@ def follow_signature(tx: Transaction, case_id: int) -> None:
         notify(tx, users_in(tx, Role.CLEARING_OFFICER), f"deal:{case.deal.id}", case.deal.goods, obstacle)
 
 
-def follow_days(tx: Transaction, _event: DayEnded) -> None:
+def enforce_waiting_awards(tx: Transaction, _event: DayEnded) -> None:
     waiting = select(Dispute).where(Dispute.state == State.DECIDED, col(Dispute.signed_at).is_not(None))
     for row in tx.session.exec(waiting.order_by(col(Dispute.id))).all():
         _carry_out(tx, Case(tx, row))

@@ -17,9 +17,9 @@ from auctions.procurement.tables import Bid
 from auctions.sides import OrderSide
 from clearing.deals import Side
 from clearing.performance.tables import Evidence, StepKind
-from core import files
-from core.money import MONEY, price_of, quantity_of
-from core.store.journal_queries import JournalLine, journal_line
+from core.base.money import MONEY, price_of, quantity_of
+from core.reference.journal_queries import JournalLine, journal_line
+from core.store import files
 from core.store.tables import JournalEntry
 
 

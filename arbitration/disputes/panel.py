@@ -7,21 +7,21 @@ from sqlmodel import col, select
 
 from arbitration.disputes.arbitrators import candidates, is_tied, list_arbitrators
 from arbitration.disputes.case import PARTY_ROLES, Case, case_for
-from arbitration.disputes.course import LONGEST_TEXT, Moved, enter, record
+from arbitration.disputes.lifecycle import LONGEST_TEXT, Moved, enter, record
 from arbitration.disputes.states import UNDECIDED, Move, State
 from arbitration.disputes.tables import Dispute, Seat, Tie
 from clearing.deals import Side
-from core import inputs
-from core.access import Role
-from core.days import DayEnded
-from core.files import Upload
-from core.identifiers import checked_tax_id
-from core.members.parties import lookup_code
-from core.members.tables import User
-from core.refusal import Refusal, conflict, not_found
+from core.base import inputs
+from core.base.access import Role
+from core.base.identifiers import checked_tax_id
+from core.base.refusal import Refusal, conflict, not_found
+from core.base.text import Text, _
+from core.reference.context import Transaction
+from core.reference.days import DayEnded
+from core.reference.members.parties import lookup_code
+from core.reference.members.tables import User
 from core.store.command import Command
-from core.store.transaction import Transaction
-from core.text import Text, _
+from core.store.files import Upload
 
 
 class AppointPanel(Command[Moved]):
@@ -166,7 +166,7 @@ class DeclareTie(Command[None]):
         _review_seats(tx)
 
 
-def follow_days(tx: Transaction, _event: DayEnded) -> None:
+def review_seats(tx: Transaction, _event: DayEnded) -> None:
     _review_seats(tx)
 
 

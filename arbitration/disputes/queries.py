@@ -11,29 +11,29 @@ from arbitration.disputes.arbitrators import Arbitrator, candidates
 from arbitration.disputes.case import Case, case_of
 from arbitration.disputes.history import FileView, Happening, history_of
 from arbitration.disputes.states import ENDED, UNDECIDED, Move, Part, State
-from arbitration.disputes.tables import CaseEntry, CasePaper, Dispute, Fate, Ruling, Seat
+from arbitration.disputes.tables import CaseEntry, CasePaper, DealOutcome, Dispute, Ruling, Seat
 from clearing.deals import ANONYMOUS, Side
 from clearing.debts import debts_for
 from clearing.performance.freezes import collateral_of
 from clearing.tables import Deal
-from core import files
-from core.access import USERS, Role
-from core.files import Download
-from core.members.parties import own_rows
-from core.members.tables import Account, User
-from core.money import MONEY
-from core.refusal import not_found
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.subjects import number_of, numbered
-from core.terms.wording import TermLine, terms_in_words
-from core.text import Text, _
+from core.base.access import USERS, Role
+from core.base.money import MONEY
+from core.base.refusal import not_found
+from core.base.subjects import number_of, numbered
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.reference.members.parties import own_rows
+from core.reference.members.tables import Account, User
+from core.reference.terms.wording import TermLine, terms_in_words
+from core.store import files
+from core.store.files import Download
+from core.store.paging import Page, PageQuery, page_of
 
-FATE_NAMES: dict[Fate, Text] = {
-    Fate.RELEASE: _("The deal stands, and the freeze is lifted"),
-    Fate.BUYER_FORFEITS: _("The buyer's collateral goes to the seller"),
-    Fate.SELLER_FORFEITS: _("The seller's collateral goes to the buyer"),
-    Fate.ANNUL: _("The deal is annulled"),
+FATE_NAMES: dict[DealOutcome, Text] = {
+    DealOutcome.RELEASE: _("The deal stands, and the freeze is lifted"),
+    DealOutcome.BUYER_FORFEITS: _("The buyer's collateral goes to the seller"),
+    DealOutcome.SELLER_FORFEITS: _("The seller's collateral goes to the buyer"),
+    DealOutcome.ANNUL: _("The deal is annulled"),
 }
 
 
@@ -68,7 +68,7 @@ class RulingView(Struct):
     at: datetime
     offered_by: Side | None
     reasons: str
-    fate: Fate
+    fate: DealOutcome
     payer: Side | None
     amount: Decimal | None
     signed_by: list[str]
@@ -95,7 +95,7 @@ class CaseView(CaseLine):
 
 
 def list_cases(
-    context: Context, browse: Browse, only_open: bool = False, deal_id: int | None = None
+    context: Context, browse: PageQuery, only_open: bool = False, deal_id: int | None = None
 ) -> Page[CaseLine]:
     actor = context.actor
     actor.require(USERS)
@@ -141,7 +141,7 @@ def show_case(context: Context, case_id: int) -> CaseView:
     case = case_of(context, case_id)
     row, is_undecided = case.row, case.row.state in UNDECIDED
     debts = debts_for(context, case.subject)
-    if case.performing and case.ruling and case.ruling.fate is not Fate.RELEASE:
+    if case.performing and case.ruling and case.ruling.fate is not DealOutcome.RELEASE:
         debts += debts_for(context, case.performing.subject)
     return CaseView(
         **asdict(_line(case)),

@@ -5,25 +5,25 @@ from decimal import Decimal
 from msgspec import Struct
 
 from arbitration.disputes.case import PARTY_ROLES, Case, case_for
-from arbitration.disputes.course import LONGEST_TEXT, MOST_ENTRIES, Moved, enter, record
 from arbitration.disputes.enforcement import impossibility
+from arbitration.disputes.lifecycle import LONGEST_TEXT, MOST_ENTRIES, Moved, enter, record
 from arbitration.disputes.states import Move, State
-from arbitration.disputes.tables import Fate, Ruling, Vote
+from arbitration.disputes.tables import DealOutcome, Ruling, Vote
 from clearing.deals import Side
 from clearing.performance.freezes import freeze
-from core import inputs
-from core.access import Role
-from core.money import MONEY
-from core.notices import notify
-from core.refusal import Refusal, conflict, not_found
+from core.base import inputs
+from core.base.access import Role
+from core.base.money import MONEY
+from core.base.refusal import Refusal, conflict, not_found
+from core.base.text import Text, _
+from core.reference.context import Transaction
+from core.reference.members.notices import notify
 from core.store.command import Command, Created
-from core.store.transaction import Transaction
-from core.text import Text, _
 
 
 class Remedy(Struct, forbid_unknown_fields=True):
     reasons: str
-    fate: Fate = Fate.RELEASE
+    fate: DealOutcome = DealOutcome.RELEASE
     payer: Side | None = None
     amount: Decimal | None = None
     """What `payer` pays the other side, beyond any collateral."""
@@ -134,7 +134,10 @@ def _add(tx: Transaction, case: Case, remedy: Remedy) -> Ruling:
 def _require_possible(case: Case, ruling: Ruling) -> None:
     if why := impossibility(case, ruling):
         raise Refusal(
-            "impossible_remedy", why, rule="ARB-4" if ruling.fate is Fate.ANNUL else "ARB-3", field="fate"
+            "impossible_remedy",
+            why,
+            rule="ARB-4" if ruling.fate is DealOutcome.ANNUL else "ARB-3",
+            field="fate",
         )
 
 

@@ -3,11 +3,11 @@ from enum import StrEnum
 
 from arbitration.disputes.states import Move, State
 from clearing.deals import Side
+from core.base.text import Text
 from core.store.columns import Sealed, big, instant, message, one_of, refers
-from core.text import Text
 
 
-class Fate(StrEnum):
+class DealOutcome(StrEnum):
     """Of the deal and its collateral."""
 
     RELEASE = "release"
@@ -77,7 +77,7 @@ class Ruling(Sealed, table=True):
     user_id: int = refers("users")
     offered_by: Side | None = one_of(Side)
     reasons: str
-    fate: Fate = one_of(Fate)
+    fate: DealOutcome = one_of(DealOutcome)
     payer: Side | None = one_of(Side)
     amount_minor: int = big()
 

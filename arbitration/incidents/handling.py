@@ -8,28 +8,27 @@ from sqlmodel import select
 
 from arbitration.incidents.queries import deals_hit, next_deals_hit
 from clearing.deals import Side
-from clearing.performance.case import Case
 from clearing.performance.changes import Change, postponement
+from clearing.performance.loaded import LoadedPerformance
 from clearing.performance.moves import change_terms, go_on
-from core import inputs
-from core.access import Role
-from core.incidents import Incident
-from core.instruments.listing import instrument_by_code
-from core.instruments.tables import Instrument
-from core.members.admissions import open_markets
-from core.notices import notify, users_in
-from core.outages import TOLERATED, Outage
-from core.refusal import Refusal, conflict
-from core.sessions.decisions import EndSession
-from core.sessions.halts import halted_by_whom, record_halt
-from core.sessions.schedule import sessions_in
-from core.sessions.tables import SessionState, TradingSession
+from core.base import inputs
+from core.base.access import Role
+from core.base.refusal import Refusal, conflict
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
+from core.reference.incidents import Incident
+from core.reference.instruments.listing import instrument_by_code
+from core.reference.instruments.tables import Instrument
+from core.reference.members.admissions import open_markets
+from core.reference.members.notices import notify, users_in
+from core.reference.outages import TOLERATED, Outage
+from core.reference.sessions.decisions import EndSession
+from core.reference.sessions.halts import halted_by_whom, record_halt
+from core.reference.sessions.schedule import sessions_in
+from core.reference.sessions.tables import SessionState, TradingSession
 from core.store.command import Command, Created
-from core.store.context import Context
 from core.store.steps import WorkStep, add_step, has_steps
-from core.store.transaction import Transaction
-from core.subjects import number_of
-from core.text import Text, _
 
 MOST_DAYS_GIVEN = 30
 DEALS_IN_A_STEP = 4
@@ -179,7 +178,7 @@ class PostponeNextDeals(WorkStep):
             go_on(tx, case, step, _("The terms of performance have changed."))
 
 
-def _later(tx: Transaction, case: Case, days: int) -> Change:
+def _later(tx: Transaction, case: LoadedPerformance, days: int) -> Change:
     """The days count from today, or the operator's own delay would use them up."""
     least = tx.calendar.add_working_days(tx.today, days)
     return postponement(case, {side: least for side in Side if case.progress.left(side)})

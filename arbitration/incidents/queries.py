@@ -6,16 +6,16 @@ from msgspec import Struct
 from sqlmodel import col, or_, select
 
 from auctions.procurement.tables import Auction
-from clearing.performance.case import Case
+from clearing.performance.loaded import LoadedPerformance
 from clearing.performance.tables import Performance, State
-from core.access import USERS, Role
-from core.calendar import DAY
-from core.incidents import Incident, has_hit
-from core.instruments.tables import Instrument
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.subjects import number_of
-from core.text import Text
+from core.base.access import USERS, Role
+from core.base.calendar import DAY
+from core.base.subjects import number_of
+from core.base.text import Text
+from core.reference.context import Context
+from core.reference.incidents import Incident, has_hit
+from core.reference.instruments.tables import Instrument
+from core.store.paging import Page, PageQuery, page_of
 
 
 class IncidentView(Struct):
@@ -35,14 +35,14 @@ class IncidentView(Struct):
     """These two wait for the operator, and only the operator is shown them."""
 
 
-def deals_hit(context: Context, incident: Incident) -> list[Case]:
+def deals_hit(context: Context, incident: Incident) -> list[LoadedPerformance]:
     """Those in which a step fell due on a day that it took."""
     return next_deals_hit(context, incident, 0, None)[0]
 
 
 def next_deals_hit(
     context: Context, incident: Incident, after: int, most: int | None
-) -> tuple[list[Case], int | None]:
+) -> tuple[list[LoadedPerformance], int | None]:
     """Among so many deals after that id. With the id to go on after, unless these were the last."""
     first, last = (
         context.calendar.day_of(at) for at in (incident.began_at, incident.ended_at or context.now)
@@ -55,12 +55,12 @@ def next_deals_hit(
     near = or_(col(Performance.payment_due).in_(days), col(Performance.delivery_due).in_(days))
     query = select(Performance).where(Performance.state == State.OPEN, near, Performance.id > after)
     rows = context.session.exec(query.order_by(col(Performance.id)).limit(most)).all() if days else ()
-    cases = (Case(context, row) for row in rows)
+    cases = (LoadedPerformance(context, row) for row in rows)
     hit = [case for case in cases if any(duty.due in days for duty in case.duties)]
     return hit, rows[-1].id if len(rows) == most else None
 
 
-def list_incidents(context: Context, browse: Browse) -> Page[IncidentView]:
+def list_incidents(context: Context, browse: PageQuery) -> Page[IncidentView]:
     context.actor.require(USERS)
     return page_of(context, Incident, select(Incident), browse, lambda row: show_incident(context, row.id))
 

@@ -10,17 +10,17 @@ from sqlmodel import select
 from arbitration.makers.measuring import Score
 from arbitration.makers.queries import is_kept
 from arbitration.makers.tables import MakerContract, MakerScore
-from core import inputs
-from core.access import Role
-from core.instruments.listing import instrument_by_code
-from core.instruments.tables import Instrument, Specification
-from core.members.standing import current_member
-from core.money import QUANTITY, RATE
-from core.notices import notify, operators, staff_of
-from core.refusal import Refusal, conflict
+from core.base import inputs
+from core.base.access import Role
+from core.base.money import QUANTITY, RATE
+from core.base.refusal import Refusal, conflict
+from core.base.text import Text, _
+from core.reference.context import Transaction
+from core.reference.instruments.listing import instrument_by_code
+from core.reference.instruments.tables import Instrument, Specification
+from core.reference.members.notices import notify, operators, staff_of
+from core.reference.members.standing import current_member
 from core.store.command import Command, Created
-from core.store.transaction import Transaction
-from core.text import Text, _
 
 
 class MakerTerms(Struct, forbid_unknown_fields=True):

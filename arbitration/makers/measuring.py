@@ -8,12 +8,13 @@ from sqlmodel import col, or_, select
 
 from arbitration.makers.scoring import Shift, Span, length, quoted_time, without
 from arbitration.makers.tables import MakerContract
-from auctions.book.tables import BookDay, BookOrder, Reduction
+from auctions.book.tables import BookOrder, Reduction
+from auctions.book_days import BookDay
 from auctions.sides import OrderSide
 from clearing.deals import in_book_of
 from clearing.tables import Deal
-from core.sessions.tables import Halt, SessionState, TradingSession
-from core.store.context import Context
+from core.reference.context import Context
+from core.reference.sessions.tables import Halt, SessionState, TradingSession
 from core.store.tables import JournalEntry
 
 

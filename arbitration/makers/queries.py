@@ -7,14 +7,14 @@ from msgspec import Struct
 from sqlmodel import col, select
 
 from arbitration.makers.tables import MakerContract, MakerScore
-from core.access import MEMBER_STAFF, Role
-from core.instruments.tables import Instrument
-from core.members.tables import Member
-from core.money import RATE, percent_of, quantity_of
-from core.refusal import not_found
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.subjects import number_of
+from core.base.access import MEMBER_STAFF, Role
+from core.base.money import RATE, percent_of, quantity_of
+from core.base.refusal import not_found
+from core.base.subjects import number_of
+from core.reference.context import Context
+from core.reference.instruments.tables import Instrument
+from core.reference.members.tables import Member
+from core.store.paging import Page, PageQuery, page_of
 
 _OVERSEERS = frozenset({Role.OPERATOR, Role.REGULATOR})
 
@@ -44,7 +44,7 @@ def is_kept(contract: MakerContract, score: MakerScore) -> bool:
     return 100 * RATE.one * score.quoted_seconds >= contract.share_rate_units * score.trading_seconds
 
 
-def list_makers(context: Context, browse: Browse) -> Page[MakerView]:
+def list_makers(context: Context, browse: PageQuery) -> Page[MakerView]:
     context.actor.require(_OVERSEERS | MEMBER_STAFF)
     query = (
         select(MakerContract)
@@ -84,7 +84,7 @@ def show_maker(context: Context, contract_id: int) -> MakerView:
     )
 
 
-def list_scores(context: Context, contract_id: int, browse: Browse) -> Page[ScoreView]:
+def list_scores(context: Context, contract_id: int, browse: PageQuery) -> Page[ScoreView]:
     contract = context.get(MakerContract, show_maker(context, contract_id).id)
 
     def view(row: MakerScore) -> ScoreView:

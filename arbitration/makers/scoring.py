@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from core.money import RATE
+from core.base.money import RATE
 
 Span = tuple[datetime, datetime]
 

@@ -5,14 +5,14 @@ from sqlmodel import select
 from arbitration.membership.obligations import obligations_of_accounts
 from auctions.book.tables import IS_OPEN, BookOrder
 from clearing.tables import Balance
-from core.access import Role
-from core.members.holders import Holders
-from core.members.parties import visible_party
-from core.members.tables import Account
-from core.refusal import conflict
+from core.base.access import Role
+from core.base.refusal import conflict
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.members.holders import Holders
+from core.reference.members.parties import visible_party
+from core.reference.members.tables import Account
 from core.store.command import Command
-from core.store.transaction import Transaction
-from core.text import _
 
 
 class CloseAccount(Command[None]):

@@ -6,19 +6,19 @@ from sqlmodel import col, select
 
 from arbitration.membership.obligations import LATE_PAYMENTS, late_payments, obligations_of
 from arbitration.membership.tables import Cause, Change, MemberRequest, RequestState, StandingChange
-from core import inputs
-from core.access import Role
-from core.days import DayEnded
-from core.members.admissions import standing_admissions
-from core.members.restrictions import EVERY_MARKET, Bar
-from core.members.standing import AnnulUncured, current_member, end_membership, is_barred, suspend
-from core.members.tables import Member
-from core.notices import notify, operators, staff_of
-from core.refusal import Refusal, conflict
+from core.base import inputs
+from core.base.access import Role
+from core.base.refusal import Refusal, conflict
+from core.base.text import Text, _
+from core.reference.context import Transaction
+from core.reference.days import DayEnded
+from core.reference.members.admissions import standing_admissions
+from core.reference.members.notices import notify, operators, staff_of
+from core.reference.members.restrictions import EVERY_MARKET, RestrictionKind
+from core.reference.members.standing import AnnulUncured, current_member, end_membership, is_barred, suspend
+from core.reference.members.tables import Member
 from core.store.command import Command, Created
 from core.store.deadlines import set_deadline
-from core.store.transaction import Transaction
-from core.text import Text, _
 
 CAUSES = {
     Change.SUSPENSION: (Cause.LICENCE, Cause.LATE_PAYMENT, Cause.BREACH),
@@ -141,7 +141,7 @@ class AnswerRequest(Command[RequestState]):
         return row.state
 
 
-def follow_days(tx: Transaction, _event: DayEnded) -> None:
+def fulfil_granted_applications(tx: Transaction, _event: DayEnded) -> None:
     _fulfil_granted(tx)
 
 
@@ -153,7 +153,7 @@ def _fulfil_granted(tx: Transaction) -> None:
     ).all():
         if not obligations_of(tx, row.member_id):
             row.state = RequestState.DONE
-            if not is_barred(tx, row.member_id, Bar.ENDED):
+            if not is_barred(tx, row.member_id, RestrictionKind.ENDED):
                 _change(tx, tx.get(Member, row.member_id), row.change, Cause.OWN_REQUEST, row.reason)
 
 

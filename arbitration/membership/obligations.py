@@ -21,10 +21,10 @@ from clearing.netting.tables import State as NettingState
 from clearing.performance.tables import Performance
 from clearing.performance.tables import State as PerformanceState
 from clearing.tables import IS_OPEN, Deal, Hold
-from core.members.restrictions import Bar, Restriction
-from core.members.tables import Account
-from core.store.context import Context
-from core.text import Text, _
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.reference.members.restrictions import Restriction, RestrictionKind
+from core.reference.members.tables import Account
 
 LATE_PAYMENTS = 2
 """So many are a ground for suspension or for ending a membership."""
@@ -73,7 +73,7 @@ def obligations_of_accounts(context: Context, own: SelectOfScalar[int]) -> list[
 
 def late_payments(context: Context) -> dict[int, int]:
     """By member: how many invoices, deals and cases have left it overdue. One may leave several debts."""
-    late = context.session.exec(select(Restriction).where(Restriction.ground == Bar.OVERDUE))
+    late = context.session.exec(select(Restriction).where(Restriction.ground == RestrictionKind.OVERDUE))
     # A debt's reason is its record's number, a slash and its own id.
     occasions = {(one.member_id, one.reason.rpartition("/")[0] or str(one.id)) for one in late}
     return dict(Counter(member_id for member_id, _number in sorted(occasions)))

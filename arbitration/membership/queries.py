@@ -9,12 +9,12 @@ from sqlmodel import col, select
 from arbitration.membership.obligations import LATE_PAYMENTS, late_payments, obligations_of
 from arbitration.membership.registers import FORMER, Status, status_of
 from arbitration.membership.tables import Cause, Change, MemberRequest, RequestState, StandingChange
-from core.access import Role
-from core.members.companies import visible_member
-from core.members.restrictions import Restriction
-from core.members.tables import Admission, Business, Member
-from core.store.context import Context
-from core.text import Text
+from core.base.access import Role
+from core.base.text import Text
+from core.reference.context import Context
+from core.reference.members.companies import visible_member
+from core.reference.members.restrictions import Restriction
+from core.reference.members.tables import Admission, Business, Member
 
 
 class AdmissionView(Struct):

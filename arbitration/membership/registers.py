@@ -8,18 +8,18 @@ from sqlmodel import col, select
 
 from arbitration.makers.tables import MakerContract
 from arbitration.sanctions.queries import sanctions_of
-from core.access import Role
-from core.instruments.tables import Instrument
-from core.members.admissions import standing_admissions
-from core.members.restrictions import Bar, Restriction
-from core.members.standing import is_barred
-from core.members.tables import Member, MemberKind, User
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.text import Text
+from core.base.access import Role
+from core.base.text import Text
+from core.reference.context import Context
+from core.reference.instruments.tables import Instrument
+from core.reference.members.admissions import standing_admissions
+from core.reference.members.restrictions import Restriction, RestrictionKind
+from core.reference.members.standing import is_barred
+from core.reference.members.tables import Member, MemberKind, User
+from core.store.paging import Page, PageQuery, page_of
 
 FORMER = select(Restriction.member_id).where(
-    Restriction.ground == Bar.ENDED, col(Restriction.lifted_at).is_(None)
+    Restriction.ground == RestrictionKind.ENDED, col(Restriction.lifted_at).is_(None)
 )
 
 
@@ -60,12 +60,12 @@ class RegisteredMaker(Struct):
 
 def status_of(context: Context, member_id: int) -> Status:
     """Being overdue is a member's own affair."""
-    if is_barred(context, member_id, Bar.ENDED):
+    if is_barred(context, member_id, RestrictionKind.ENDED):
         return Status.FORMER
-    return Status.SUSPENDED if is_barred(context, member_id, Bar.SUSPENDED) else Status.ACTIVE
+    return Status.SUSPENDED if is_barred(context, member_id, RestrictionKind.SUSPENDED) else Status.ACTIVE
 
 
-def register_of_members(context: Context, browse: Browse) -> Page[RegisteredMember]:
+def register_of_members(context: Context, browse: PageQuery) -> Page[RegisteredMember]:
     def view(one: Member) -> RegisteredMember:
         markets = [admission.market for admission in standing_admissions(context, one.id)]
         return RegisteredMember(
@@ -88,7 +88,7 @@ def register_of_members(context: Context, browse: Browse) -> Page[RegisteredMemb
     )
 
 
-def register_of_traders(context: Context, browse: Browse) -> Page[RegisteredTrader]:
+def register_of_traders(context: Context, browse: PageQuery) -> Page[RegisteredTrader]:
     """Those whose authority stands."""
 
     def view(one: User) -> RegisteredTrader:
@@ -114,7 +114,7 @@ def register_of_traders(context: Context, browse: Browse) -> Page[RegisteredTrad
     return page_of(context, User, query.where(browse.matches(User.name, Member.name)), browse, view)
 
 
-def register_of_makers(context: Context, browse: Browse) -> Page[RegisteredMaker]:
+def register_of_makers(context: Context, browse: PageQuery) -> Page[RegisteredMaker]:
     def view(one: MakerContract) -> RegisteredMaker:
         member, code = context.get(Member, one.member_id), context.get(Instrument, one.instrument_id).code
         return RegisteredMaker(

@@ -10,23 +10,24 @@ from arbitration.sanctions.queries import STATE_NAMES, sanction_in, visible_proc
 from arbitration.sanctions.tables import MOVES, Decision, Kind, Proceeding, ProceedingStep, Sanction, State
 from clearing.fees.charges import charge
 from clearing.fees.tables import ChargeKind
-from core import files, inputs
-from core.access import Role
-from core.calendar import DAY, add_months
-from core.files import Upload
-from core.members.restrictions import EVERY_MARKET, Restriction, lift
-from core.members.standing import current_member, end_membership, suspend
-from core.members.tables import Account, Admission, Member
-from core.money import MONEY
-from core.notices import notify, operators, staff_of
-from core.outages import was_down_before
-from core.refusal import Refusal, conflict, forbidden
-from core.rulebooks.oversight import DisciplineRules
+from core.base import inputs
+from core.base.access import Role
+from core.base.calendar import DAY, add_months
+from core.base.money import MONEY
+from core.base.refusal import Refusal, conflict, forbidden
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Transaction
+from core.reference.members.notices import notify, operators, staff_of
+from core.reference.members.restrictions import EVERY_MARKET, Restriction, lift
+from core.reference.members.standing import current_member, end_membership, suspend
+from core.reference.members.tables import Account, Admission, Member
+from core.reference.outages import was_down_before
+from core.reference.rulebooks.oversight import DisciplineRules
+from core.store import files
 from core.store.command import Command, Created
 from core.store.deadlines import clear_deadline, set_deadline
-from core.store.transaction import Transaction
-from core.subjects import number_of
-from core.text import Text, _
+from core.store.files import Upload
 
 _OFFICERS, _MEMBERS = (Role.OPERATOR,), (Role.MEMBER_ADMIN, Role.TRADER)
 

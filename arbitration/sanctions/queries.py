@@ -6,16 +6,16 @@ from msgspec import Struct
 from sqlmodel import col, or_, select
 
 from arbitration.sanctions.tables import MOVES, Decision, Kind, Proceeding, ProceedingStep, Sanction, State
-from core import files
-from core.access import MEMBER_STAFF, Role
-from core.files import Download
-from core.members.tables import Member
-from core.money import MONEY
-from core.refusal import not_found
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.subjects import number_of, numbered
-from core.text import Text, _
+from core.base.access import MEMBER_STAFF, Role
+from core.base.money import MONEY
+from core.base.refusal import not_found
+from core.base.subjects import number_of, numbered
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.reference.members.tables import Member
+from core.store import files
+from core.store.files import Download
+from core.store.paging import Page, PageQuery, page_of
 
 OVERSEERS = frozenset({Role.OPERATOR, Role.REGULATOR, Role.SYSTEM})
 STATE_NAMES: dict[State, Text] = {
@@ -110,7 +110,7 @@ def sanctions_of(context: Context, member_id: int) -> list[Text]:
     ]
 
 
-def list_proceedings(context: Context, browse: Browse, only_open: bool = False) -> Page[ProceedingView]:
+def list_proceedings(context: Context, browse: PageQuery, only_open: bool = False) -> Page[ProceedingView]:
     """One is open while somebody has a step to take, or the regulator is yet to be told."""
     context.actor.require(OVERSEERS | MEMBER_STAFF)
     found = or_(

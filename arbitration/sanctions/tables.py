@@ -1,8 +1,8 @@
 from datetime import date, datetime
 from enum import StrEnum
 
+from core.base.text import Text
 from core.store.columns import Sealed, big, instant, message, one_of, refers
-from core.text import Text
 
 
 class State(StrEnum):

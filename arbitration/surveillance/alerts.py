@@ -11,17 +11,16 @@ from arbitration.sanctions.proceedings import OpenProceeding
 from arbitration.surveillance import in_auctions, in_money, in_trading
 from arbitration.surveillance.review import Finding, Review
 from arbitration.surveillance.tables import Alert, AlertEvidence, State
-from core import inputs
-from core.access import Role
-from core.days import DayEnded
-from core.notices import notify, operators, users_in
-from core.refusal import conflict
+from core.base import inputs
+from core.base.access import Role
+from core.base.refusal import conflict
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.days import DayEnded
+from core.reference.members.notices import notify, operators, users_in
 from core.store.command import Command, Opaque
-from core.store.context import Context
 from core.store.outbox import Job, Lane, enqueue, finish_job
 from core.store.tables import OutboxJob
-from core.store.transaction import Transaction
-from core.text import _
 
 MOST_EVIDENCE = 100
 """Lines of one alert. Its summary counts all."""
@@ -43,7 +42,7 @@ class Reviewed(Opaque):
         return {"findings": len(self.findings), "scores": len(self.scores)}
 
 
-def follow_days(tx: Transaction, event: DayEnded) -> None:
+def enqueue_review(tx: Transaction, event: DayEnded) -> None:
     enqueue(tx, ReviewDay(event.day))
 
 

@@ -12,10 +12,10 @@ from arbitration.surveillance.tables import Pattern
 from auctions.procurement.procedure import MARKET
 from auctions.procurement.tables import Auction, Bid
 from clearing.tables import Deal, Regime
-from core.members.tables import Account
-from core.money import MONEY
-from core.subjects import number_of
-from core.text import _
+from core.base.money import MONEY
+from core.base.subjects import number_of
+from core.base.text import _
+from core.reference.members.tables import Account
 
 
 def findings(review: Review) -> Iterator[Finding]:

@@ -9,10 +9,10 @@ from arbitration.surveillance.review import Finding, Line, Review
 from arbitration.surveillance.tables import Pattern
 from auctions.procurement.procedure import MARKET
 from clearing.tables import Deal, Transfer, TransferKind
-from core.members.tables import Account
-from core.money import MONEY
-from core.subjects import number_of
-from core.text import _
+from core.base.money import MONEY
+from core.base.subjects import number_of
+from core.base.text import _
+from core.reference.members.tables import Account
 
 _OUTSIDE = (TransferKind.BANK_RECEIPT, TransferKind.CREDIT, TransferKind.WITHDRAWAL)
 

@@ -11,14 +11,15 @@ from arbitration.surveillance import patterns
 from arbitration.surveillance.patterns import Pulled, Trade
 from arbitration.surveillance.review import Finding, Line, Review
 from arbitration.surveillance.tables import Pattern
-from auctions.book.tables import BookDay, BookOrder, Ending
+from auctions.book.tables import BookOrder, Ending
+from auctions.book_days import BookDay
 from clearing.tables import Deal, Regime
-from core.instruments.tables import Instrument
-from core.money import price_of, quantity_of
-from core.sessions.tables import SessionState, TradingSession
+from core.base.money import price_of, quantity_of
+from core.base.text import _
+from core.reference.instruments.tables import Instrument
+from core.reference.sessions.tables import SessionState, TradingSession
 from core.store.columns import LARGEST_INTEGER
 from core.store.tables import JournalEntry
-from core.text import _
 
 
 def findings(review: Review) -> Iterator[Finding]:

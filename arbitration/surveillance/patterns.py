@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 from ipaddress import ip_address
 from typing import NamedTuple, TypeVar
 
-from core.money import RATE
-from core.rulebooks.oversight import SurveillanceRules
+from core.base.money import RATE
+from core.reference.rulebooks.oversight import SurveillanceRules
 
 T = TypeVar("T")
 

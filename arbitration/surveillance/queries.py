@@ -6,12 +6,12 @@ from msgspec import Struct
 from sqlmodel import col, or_, select
 
 from arbitration.surveillance.tables import Alert, AlertEvidence, Pattern, State
-from core.access import Role
-from core.members.parties import PartyView, party_of, party_view
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.subjects import number_of, numbered
-from core.text import Text
+from core.base.access import Role
+from core.base.subjects import number_of, numbered
+from core.base.text import Text
+from core.reference.context import Context
+from core.reference.members.parties import PartyView, party_of, party_view
+from core.store.paging import Page, PageQuery, page_of
 
 READERS = (Role.OPERATOR, Role.REGULATOR)
 
@@ -38,7 +38,7 @@ class AlertView(Struct):
     """Empty in a list."""
 
 
-def list_alerts(context: Context, browse: Browse, only_open: bool = False) -> Page[AlertView]:
+def list_alerts(context: Context, browse: PageQuery, only_open: bool = False) -> Page[AlertView]:
     context.actor.require(READERS)
     query = select(Alert).where(
         or_(browse.matches(Alert.about, Alert.note), Alert.id == numbered("alert", browse.search))

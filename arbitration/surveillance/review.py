@@ -6,10 +6,10 @@ from functools import cache
 
 from arbitration.surveillance.patterns import Owner
 from arbitration.surveillance.tables import Pattern
-from core.members.parties import party_of
-from core.rulebooks.oversight import SurveillanceRules
-from core.store.context import Context
-from core.text import Text
+from core.base.text import Text
+from core.reference.context import Context
+from core.reference.members.parties import party_of
+from core.reference.rulebooks.oversight import SurveillanceRules
 
 Line = tuple[datetime, str, Text]
 """A piece of evidence: its time, its record, and what it says."""

@@ -3,8 +3,8 @@ from enum import StrEnum
 
 from sqlmodel import Field
 
+from core.base.text import Text
 from core.store.columns import Sealed, big, instant, message, one_of, refers
-from core.text import Text
 
 
 class Pattern(StrEnum):

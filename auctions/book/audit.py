@@ -8,20 +8,21 @@ from sqlmodel import Session, and_, col, or_, select
 
 from auctions.book.backing import Delivery
 from auctions.book.execution import needed_minor
-from auctions.book.floor import Floor
 from auctions.book.matching import BUY, SELL
-from auctions.book.tables import BookDay, BookOrder, Ending, Reduction, Reopening, StopState
+from auctions.book.open_books import OpenBooks
+from auctions.book.tables import BookOrder, Ending, Reduction, Reopening, StopState
+from auctions.book_days import BookDay
 from auctions.sides import OrderSide
 from clearing.assets import is_money
 from clearing.performance.audit import ENDED
 from clearing.tables import IS_OPEN, Deal, Hold, Regime, Transfer, TransferKind
-from core.members.tables import Account
+from core.reference.members.tables import Account
 
 
 def audit_books(session: Session) -> Iterator[str]:
     yield from _quantity_faults(session)
     yield from _state_faults(session)
-    floor = Floor.load(session)
+    floor = OpenBooks.load(session)
     yield from _priority_faults(floor)
     yield from _deal_and_hold_faults(session, floor)
     for board in floor.boards.values():
@@ -77,7 +78,7 @@ def _state_faults(session: Session) -> Iterator[str]:
         yield f"book_order: the state of order {order_id} does not fit what was ordered"
 
 
-def _priority_faults(floor: Floor) -> Iterator[str]:
+def _priority_faults(floor: OpenBooks) -> Iterator[str]:
     """Places follow the order of entry, except that a stop takes a new one when it fires (BOOK-1)."""
     newest: dict[int, int] = {}
     for row in sorted(floor.orders.values(), key=lambda row: (row.place or 0, -row.id)):
@@ -86,7 +87,7 @@ def _priority_faults(floor: Floor) -> Iterator[str]:
         newest[row.day_id] = max(row.id, newest.get(row.day_id, 0))
 
 
-def _deal_and_hold_faults(session: Session, floor: Floor) -> Iterator[str]:
+def _deal_and_hold_faults(session: Session, floor: OpenBooks) -> Iterator[str]:
     expected: Counter[tuple[str, int]] = Counter()
     totals: Counter[tuple[str, int, str]] = Counter()
     open_sessions = {f"session:{board.day.session_id}" for board in floor.boards.values()}

@@ -11,8 +11,8 @@ from clearing import ledger
 from clearing.deals import Agreed
 from clearing.ledger import Ledger, too_few
 from clearing.securities.delivery import deliver_against_payment
-from core.members.holders import Holder, holder_by_id
-from core.store.transaction import Transaction
+from core.reference.context import Transaction
+from core.reference.members.holders import Holder, holder_by_id
 
 
 class Backing(Protocol):

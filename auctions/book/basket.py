@@ -9,11 +9,11 @@ from auctions.book.matching import Kind
 from auctions.book.orders import check_batch_size
 from auctions.book.tickets import Ticket
 from auctions.sides import OrderSide
-from core.numbers import excerpt
-from core.refusal import Ground, Refusal
-from core.sheets.reading import read_table
-from core.sheets.row import Row
-from core.text import Text, _
+from core.base.numbers import excerpt
+from core.base.refusal import Ground, Refusal
+from core.base.sheets.reading import read_table
+from core.base.sheets.row import Row
+from core.base.text import Text, _
 
 Word = TypeVar("Word", bound=StrEnum)
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil
 
-from core.money import MONEY, PRICE, QUANTITY, RATE, divide_half_up, price_of, total_minor
-from core.securities.valuation import Pricing, rounded
+from core.base.money import MONEY, PRICE, QUANTITY, RATE, divide_half_up, price_of, total_minor
+from core.reference.securities.valuation import Pricing, rounded
 
 _PER_MINOR = PRICE.one * QUANTITY.one * RATE.one * 100 // MONEY.one
 

@@ -8,25 +8,25 @@ from msgspec.structs import replace
 from sqlmodel import col, select
 
 from auctions.book.execution import Execution, cancel_many
-from auctions.book.floor import Floor, board_of
-from auctions.book.tables import BookDay, DayRow, Ending, OrderRow, Reopening
+from auctions.book.open_books import OpenBooks, board_of
+from auctions.book.tables import DayRow, Ending, OrderRow, Reopening
 from auctions.book.views import average_units
+from auctions.book_days import BookDay
 from auctions.derivatives.calls import OnlyClosingAllowed
 from auctions.derivatives.listing import last_price_units
 from auctions.derivatives.tables import derivative_of
 from auctions.derivatives.trading import Margining
-from core.instruments.listing import Specified, instrument_by_code, limit_outside_corridor
-from core.instruments.prices import band
-from core.instruments.tables import Instrument, Specification
-from core.members.restrictions import Bar, MemberRestricted
-from core.securities.admission import trades_on
-from core.securities.tables import security_of
-from core.sessions.halts import LimitWidened
-from core.sessions.hours import Phase
-from core.sessions.schedule import SessionClosing, SessionOpened
-from core.sessions.status import OpenSession, Status, StatusChanged, market_closed
-from core.store.context import Context
-from core.store.transaction import Transaction
+from core.reference.context import Context, Transaction
+from core.reference.instruments.listing import Specified, instrument_by_code, limit_outside_corridor
+from core.reference.instruments.prices import band
+from core.reference.instruments.tables import Instrument, Specification
+from core.reference.members.restrictions import MemberRestricted, RestrictionKind
+from core.reference.securities.admission import trades_on
+from core.reference.securities.tables import security_of
+from core.reference.sessions.halts import LimitWidened
+from core.reference.sessions.hours import Phase
+from core.reference.sessions.schedule import SessionClosing, SessionOpened
+from core.reference.sessions.status import OpenSession, Status, StatusChanged, market_closed
 
 ORDERS_IN_A_STEP = 250
 
@@ -71,15 +71,15 @@ def open_books(tx: Transaction, event: SessionOpened) -> None:
 def open_new_book(tx: Transaction, event: Specified) -> None:
     instrument = instrument_by_code(tx, event.code)
     session = tx.memory(Status).sessions.get(instrument.market)
-    if session is not None and instrument.code not in tx.memory(Floor).boards:
+    if session is not None and instrument.code not in tx.memory(OpenBooks).boards:
         _open_book(tx, instrument, session)
         tx.emit(StatusChanged(instrument.market))
 
 
 def _open_book(tx: Transaction, instrument: Instrument, session: OpenSession) -> None:
-    specification, floor = tx.get(Specification, instrument.specification_id), tx.memory(Floor)
+    specification, floor = tx.get(Specification, instrument.specification_id), tx.memory(OpenBooks)
     if has_book_on(tx, specification, session.day) and tx.reference.versions[session.rulebook_id].rules.book:
-        tx.changing(Floor)
+        tx.changing(OpenBooks)
         day = opening_day(tx, specification, tx.next_id(BookDay), session.id)
         tx.save(day.id, day)
         floor.add(board_of(tx.session, day))
@@ -88,32 +88,32 @@ def _open_book(tx: Transaction, instrument: Instrument, session: OpenSession) ->
 
 def cancel_orders(tx: Transaction, event: SessionClosing) -> bool | None:
     """Every open order is cancelled (BOOK-10)."""
-    some = islice(_orders_of(tx.memory(Floor), event.session_id), ORDERS_IN_A_STEP)
+    some = islice(_orders_of(tx.memory(OpenBooks), event.session_id), ORDERS_IN_A_STEP)
     return cancel_many(tx, some, Ending.SESSION_ENDED) == ORDERS_IN_A_STEP or None
 
 
 def close_books(tx: Transaction, event: SessionClosing) -> None:
     """In the step that closes the session, since the books of an open one are loaded again after a fault."""
-    floor = tx.memory(Floor)
-    tx.changing(Floor)
+    floor = tx.memory(OpenBooks)
+    tx.changing(OpenBooks)
     cancel_many(tx, _orders_of(floor, event.session_id), Ending.SESSION_ENDED)
     for board in [board for board in floor.boards.values() if board.day.session_id == event.session_id]:
         del floor.boards[board.code], floor.by_day[board.day.id]
 
 
-def _orders_of(floor: Floor, session_id: int) -> Iterator[OrderRow]:
+def _orders_of(floor: OpenBooks, session_id: int) -> Iterator[OrderRow]:
     days = {board.day.id for board in floor.boards.values() if board.day.session_id == session_id}
     return (row for row in floor.orders.values() if row.day_id in days)
 
 
 def widen_limit(tx: Transaction, event: LimitWidened) -> None:
-    boards = tx.memory(Floor).boards.values()
+    boards = tx.memory(OpenBooks).boards.values()
     board = next((board for board in boards if board.day.instrument_id == event.instrument_id), None)
     if board is None:
         raise market_closed()
     if event.rate_units > board.corridor_rate_units:
         raise limit_outside_corridor()
-    tx.changing(Floor)
+    tx.changing(OpenBooks)
     low, high = band(board.day.reference_units, event.rate_units, board.tick_units)
     board.day = replace(board.day, limit_low_units=low, limit_high_units=high, asleep=True)
     tx.save(board.day.id, board.day)
@@ -121,7 +121,7 @@ def widen_limit(tx: Transaction, event: LimitWidened) -> None:
 
 def wake_books(tx: Transaction, event: StatusChanged) -> None:
     """A book goes on, and the stops that a halt caught fire, only when it can trade again."""
-    for board in list(tx.memory(Floor).boards.values()):
+    for board in list(tx.memory(OpenBooks).boards.values()):
         can_trade = tx.memory(Status).phase(board.market, board.day.instrument_id, tx.now) is Phase.OPEN
         if can_trade and board.day.asleep:
             execution = Execution(tx, board)
@@ -137,15 +137,15 @@ def _note_limits(tx: Transaction, day: DayRow) -> None:
 
 def remove_orders_of_restricted(tx: Transaction, event: MemberRestricted) -> None:
     """A member that is only overdue keeps its orders, and cannot add to them."""
-    if event.ground is not Bar.OVERDUE:
-        floor = tx.memory(Floor)
+    if event.ground is not RestrictionKind.OVERDUE:
+        floor = tx.memory(OpenBooks)
         own = (row for row in floor.orders.values() if row.member_id == event.member_id)
         cancel_many(tx, (row for row in own if event.covers(floor.by_day[row.day_id].market)), Ending.REMOVED)
 
 
 def remove_orders_on_margin(tx: Transaction, event: OnlyClosingAllowed) -> None:
     """Any of them may have been opening. Those that close are taken again."""
-    floor = tx.memory(Floor)
+    floor = tx.memory(OpenBooks)
     own = (row for row in floor.orders.values() if row.account_id == event.account_id)
     cancel_many(
         tx, (row for row in own if isinstance(floor.by_day[row.day_id].backing, Margining)), Ending.REMOVED

@@ -7,20 +7,20 @@ from datetime import datetime
 from msgspec import Struct, field
 from msgspec.structs import replace
 
-from auctions.book.floor import SIGNS, Board, Floor
-from auctions.book.matching import Cancelled, Event, Fill, Fired, Halted, Hidden, Rested, SetOff
+from auctions.book.matching import Cancelled, Event, Fill, Fired, Halted, Rested, StopAccepted, StopTriggered
+from auctions.book.open_books import SIGNS, Board, OpenBooks
 from auctions.book.tables import BookOrder, DayRow, Ending, OrderRow, Reduction, StopState
 from auctions.book.tickets import Checked
 from auctions.sides import OrderSide
 from clearing import ledger
 from clearing.deals import Agreed, register_deal
 from clearing.tables import Deal, Regime
-from core.instruments.tables import Instrument
-from core.members.holders import Holder, holder_by_id
-from core.money import price_of
-from core.sessions.halts import record_halt
-from core.store.transaction import Transaction
-from core.text import _
+from core.base.money import price_of
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.instruments.tables import Instrument
+from core.reference.members.holders import Holder, holder_by_id
+from core.reference.sessions.halts import record_halt
 
 
 class Print(Struct, frozen=True, gc=False):
@@ -71,12 +71,12 @@ class Execution:
     __slots__ = ("_entered", "_floor", "_halted_at", "_tx", "board", "prints", "rows")
 
     def __init__(self, tx: Transaction, board: Board) -> None:
-        tx.changing(Floor)
+        tx.changing(OpenBooks)
         self.board = board
         self.rows: dict[int, OrderRow] = {}
         self.prints: list[Print] = []
         self._tx = tx
-        self._floor = tx.memory(Floor)
+        self._floor = tx.memory(OpenBooks)
         self._entered: list[int] = []
         self._halted_at: int | None = None
 
@@ -122,9 +122,9 @@ class Execution:
                     self._fill(event)
                 case Cancelled():
                     self._change(event.order, ending=Ending(event.cause), ended_seq=self._tx.seq)
-                case Hidden():
+                case StopAccepted():
                     self._change(event.order, stop_state=StopState.WAITING, place=event.place)
-                case SetOff():
+                case StopTriggered():
                     self._change(event.order, stop_state=StopState.SET_OFF)
                 case Fired():
                     self._change(event.order, stop_state=StopState.FIRED)
@@ -263,7 +263,7 @@ def open_units(row: OrderRow | None) -> int:
 
 
 def cancel_many(tx: Transaction, rows: Iterable[OrderRow], ending: Ending) -> int:
-    floor, executions, count = tx.memory(Floor), dict[int, Execution](), 0
+    floor, executions, count = tx.memory(OpenBooks), dict[int, Execution](), 0
     for row in list(rows):
         if row.day_id not in executions:
             executions[row.day_id] = Execution(tx, floor.by_day[row.day_id])

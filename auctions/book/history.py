@@ -4,16 +4,17 @@ from collections.abc import Iterator
 
 from sqlmodel import col, select
 
-from auctions.book.tables import BookDay, BookOrder, Ending, Reduction, Reopening, StopState
-from core.access import USERS
-from core.instruments.tables import Instrument
-from core.money import price_of, quantity_of
-from core.refusal import conflict
-from core.sessions.tables import SessionState, TradingSession
-from core.sheets.limits import MOST_ROWS
-from core.sheets.writing import Cell
-from core.store.context import Context
-from core.text import _
+from auctions.book.tables import BookOrder, Ending, Reduction, Reopening, StopState
+from auctions.book_days import BookDay
+from core.base.access import USERS
+from core.base.money import price_of, quantity_of
+from core.base.refusal import conflict
+from core.base.sheets.limits import MOST_ROWS
+from core.base.sheets.writing import Cell
+from core.base.text import _
+from core.reference.context import Context
+from core.reference.instruments.tables import Instrument
+from core.reference.sessions.tables import SessionState, TradingSession
 
 _BY_HAND = (Ending.CANCELLED, Ending.REPLACED, Ending.REMOVED)
 _Line = tuple[tuple[int, int], dict[str, Cell]]

@@ -6,21 +6,20 @@ from msgspec import Struct
 from sqlmodel import col, select
 
 from auctions.book.execution import cancel_many
-from auctions.book.floor import Floor
+from auctions.book.open_books import OpenBooks
 from auctions.book.orders import Removed, enter_order
 from auctions.book.tables import Ending, Instruction
 from auctions.book.tickets import Ticket, check_cover, check_ticket
 from auctions.book.views import OrderView
-from core import inputs
-from core.access import MEMBER_STAFF, STAFF, Mode, Role
-from core.members.tables import Member, User
-from core.notices import notify, users_in
-from core.refusal import conflict
+from core.base import inputs
+from core.base.access import MEMBER_STAFF, STAFF, Mode, Role
+from core.base.refusal import conflict
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
+from core.reference.members.notices import notify, users_in
+from core.reference.members.tables import Member, User
 from core.store.command import Command
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.store.transaction import Transaction
-from core.text import Text, _
+from core.store.paging import Page, PageQuery, page_of
 
 
 class RemoveMembersOrders(Command[Removed]):
@@ -35,7 +34,7 @@ class RemoveMembersOrders(Command[Removed]):
     def run(self, tx: Transaction) -> Removed:
         asker = _asker(tx, self.asked_by, *MEMBER_STAFF)
         text = inputs.paragraph(self.instruction, "instruction")
-        own = (row for row in tx.memory(Floor).orders.values() if row.member_id == asker.member_id)
+        own = (row for row in tx.memory(OpenBooks).orders.values() if row.member_id == asker.member_id)
         count = cancel_many(tx, own, Ending.REMOVED)
         told = _(
             "At the request of {name}, the operator has removed all orders: {count}.",
@@ -104,7 +103,7 @@ class InstructionView(Struct):
     removed: int | None
 
 
-def list_instructions(context: Context, browse: Browse) -> Page[InstructionView]:
+def list_instructions(context: Context, browse: PageQuery) -> Page[InstructionView]:
     actor = context.actor
     actor.require(STAFF | MEMBER_STAFF)
     query = select(Instruction).join(Member, col(Member.id) == Instruction.member_id)

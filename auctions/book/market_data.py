@@ -7,25 +7,25 @@ from msgspec import Struct
 from sqlmodel import col, select
 
 from auctions.book.days import has_book_on, opening_day
-from auctions.book.tables import BookDay
 from auctions.book.views import DayView, day_view
+from auctions.book_days import BookDay
 from auctions.derivatives.queries import DerivativeView, derivative_view
 from auctions.derivatives.tables import derivative_of
 from clearing.tables import Deal, Regime
-from core.access import USERS
-from core.instruments.listing import Commodity, instrument_by_code
-from core.instruments.queries import commodity_of
-from core.instruments.tables import Instrument, Specification
-from core.money import percent_of, price_of, quantity_of
-from core.securities.queries import SecurityView, security_view
-from core.securities.tables import security_of
-from core.sessions.hours import Phase
-from core.sessions.status import Status
-from core.sessions.tables import TradingSession
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.terms.figures import UsualTerms, usual_terms_of
-from core.text import Text
+from core.base.access import USERS
+from core.base.money import percent_of, price_of, quantity_of
+from core.base.text import Text
+from core.reference.context import Context
+from core.reference.instruments.listing import Commodity, instrument_by_code
+from core.reference.instruments.queries import commodity_of
+from core.reference.instruments.tables import Instrument, Specification
+from core.reference.securities.queries import SecurityView, security_view
+from core.reference.securities.tables import security_of
+from core.reference.sessions.hours import Phase
+from core.reference.sessions.status import Status
+from core.reference.sessions.tables import TradingSession
+from core.reference.terms.figures import UsualTerms, usual_terms_of
+from core.store.paging import Page, PageQuery, page_of
 
 
 class Listed(Struct):
@@ -98,7 +98,7 @@ def show_listed(context: Context, code: str) -> Listed:
     return _listed(context, Status.load(context.session), instrument_by_code(context, code))
 
 
-def list_instruments(context: Context, browse: Browse, market: str | None = None) -> Page[Listed]:
+def list_instruments(context: Context, browse: PageQuery, market: str | None = None) -> Page[Listed]:
     status = Status.load(context.session)
     query = select(Instrument).join(Specification, col(Specification.id) == Instrument.specification_id)
     query = query.where(browse.matches(Instrument.code, Specification.name))
@@ -108,7 +108,7 @@ def list_instruments(context: Context, browse: Browse, market: str | None = None
     )
 
 
-def list_days(context: Context, code: str, browse: Browse) -> Page[PastDay]:
+def list_days(context: Context, code: str, browse: PageQuery) -> Page[PastDay]:
     """The sessions in which it was traded, the open one included."""
 
     def view(row: BookDay) -> PastDay:
@@ -120,7 +120,7 @@ def list_days(context: Context, code: str, browse: Browse) -> Page[PastDay]:
     return page_of(context, BookDay, query, browse, view)
 
 
-def list_tape(context: Context, code: str, browse: Browse) -> Page[TapeEntry]:
+def list_tape(context: Context, code: str, browse: PageQuery) -> Page[TapeEntry]:
     def view(deal: Deal) -> TapeEntry:
         return TapeEntry(deal.id, deal.at, price_of(deal.price_units), quantity_of(deal.quantity_units))
 

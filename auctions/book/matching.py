@@ -72,14 +72,14 @@ class Rested(Struct, frozen=True, gc=False):
     place: int
 
 
-class Hidden(Struct, frozen=True, gc=False):
+class StopAccepted(Struct, frozen=True, gc=False):
     """A stop order waits for its price."""
 
     order: int
     place: int
 
 
-class SetOff(Struct, frozen=True, gc=False):
+class StopTriggered(Struct, frozen=True, gc=False):
     """A deal has reached the stop. The order fires in its turn, or after a halt."""
 
     order: int
@@ -99,7 +99,7 @@ class Halted(Struct, frozen=True, gc=False):
     """Of the deal that was not made."""
 
 
-Event: TypeAlias = Fill | Rested | Hidden | SetOff | Fired | Cancelled | Halted
+Event: TypeAlias = Fill | Rested | StopAccepted | StopTriggered | Fired | Cancelled | Halted
 
 
 class _Level(Struct):
@@ -168,7 +168,7 @@ class Book:
         if order.stop is not None:
             self._last_place = order.place = self._last_place + 1
             self.restore(order)
-            return [Hidden(order.id, order.place)]
+            return [StopAccepted(order.id, order.place)]
         events: list[Event] = []
         self._run(order, events)
         if self._set_off:
@@ -283,7 +283,7 @@ class Book:
             while stops.keys and stops.keys[-1] >= -side * price:
                 for order in stops.levels.pop(stops.keys.pop()).orders.values():
                     heappush(self._set_off, (order.place, order.id))
-                    events.append(SetOff(order.id))
+                    events.append(StopTriggered(order.id))
 
     def _is_waiting(self, order: Order) -> bool:
         level = self._stops[order.side].levels.get(-order.side * (order.stop or 0))

@@ -4,15 +4,15 @@ from fractions import Fraction
 
 from sqlmodel import col, select
 
-from auctions.book.tables import BookDay
+from auctions.book_days import BookDay
 from clearing.securities.failures import failed_deals
 from clearing.tables import Deal, Regime
-from core.instruments.tables import Instrument, Specification
-from core.money import QUANTITY, divide_half_up, price_of
-from core.securities.rates import pricing_on
-from core.securities.tables import Security
-from core.sessions.tables import TradingSession
-from core.store.context import Context
+from core.base.money import QUANTITY, divide_half_up, price_of
+from core.reference.context import Context
+from core.reference.instruments.tables import Instrument, Specification
+from core.reference.securities.rates import pricing_on
+from core.reference.securities.tables import Security
+from core.reference.sessions.tables import TradingSession
 
 
 def last_price_units(context: Context, security: Security) -> int:

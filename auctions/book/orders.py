@@ -8,8 +8,8 @@ from typing import Any
 from msgspec import Struct
 
 from auctions.book.execution import Execution, cancel_many
-from auctions.book.floor import Board, Floor
 from auctions.book.matching import Kind
+from auctions.book.open_books import Board, OpenBooks
 from auctions.book.queries import deals_of_order, show_order
 from auctions.book.signatures import (
     Signed,
@@ -23,16 +23,15 @@ from auctions.book.tickets import Checked, Ticket, check_cover, check_ticket
 from auctions.book.views import OrderView, deals_of, order_view
 from auctions.sides import OrderSide
 from clearing.ledger import Ledger
-from core.access import Role
-from core.instruments.listing import instrument_by_code
-from core.instruments.prices import whole_lots
-from core.members.holders import holder_by_code, holder_by_id
-from core.money import price_of, quantity_of
-from core.refusal import Refusal, conflict, not_found
+from core.base.access import Role
+from core.base.money import price_of, quantity_of
+from core.base.refusal import Refusal, conflict, not_found
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.instruments.listing import instrument_by_code
+from core.reference.instruments.prices import whole_lots
+from core.reference.members.holders import holder_by_code, holder_by_id
 from core.store.command import Command
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.text import _
 
 LARGEST_BATCH = 1000
 
@@ -245,7 +244,7 @@ class CancelOrders(Command[Removed]):
     side: OrderSide | None = None
 
     def run(self, tx: Transaction) -> Removed:
-        floor, member_id = tx.memory(Floor), tx.actor.member_id
+        floor, member_id = tx.memory(OpenBooks), tx.actor.member_id
         rows = [
             row
             for row in floor.orders.values()
@@ -263,7 +262,7 @@ class CancelOrders(Command[Removed]):
 
 
 def _own_open_order(tx: Transaction, order_id: int) -> tuple[OrderRow, Board]:
-    floor = tx.memory(Floor)
+    floor = tx.memory(OpenBooks)
     row = floor.orders.get(order_id)
     if row is None or row.member_id != tx.actor.member_id:
         # Refuses as not found unless the order is the member's own.

@@ -4,19 +4,20 @@ from typing import Any
 
 from sqlmodel import col, or_, select
 
-from auctions.book.tables import IS_OPEN, BookDay, BookOrder, OrderRow
+from auctions.book.tables import IS_OPEN, BookOrder, OrderRow
 from auctions.book.views import OrderDeal, OrderView, order_view
+from auctions.book_days import BookDay
 from auctions.sides import OrderSide
 from clearing.tables import Deal
-from core.access import USERS, Role
-from core.instruments.tables import Instrument
-from core.members.parties import lookup_code, party_of
-from core.members.tables import Account
-from core.money import price_of, quantity_of
-from core.refusal import not_found
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.subjects import numbered
+from core.base.access import USERS, Role
+from core.base.money import price_of, quantity_of
+from core.base.refusal import not_found
+from core.base.subjects import numbered
+from core.reference.context import Context
+from core.reference.instruments.tables import Instrument
+from core.reference.members.parties import lookup_code, party_of
+from core.reference.members.tables import Account
+from core.store.paging import Page, PageQuery, page_of
 
 _DAYS = select(BookDay.id).join(Instrument, col(Instrument.id) == BookDay.instrument_id)
 
@@ -49,7 +50,7 @@ def show_order(context: Context, order_id: int) -> OrderView:
 
 
 def list_orders(
-    context: Context, browse: Browse, *, only_open: bool = False, instrument: str | None = None
+    context: Context, browse: PageQuery, *, only_open: bool = False, instrument: str | None = None
 ) -> Page[OrderView]:
     """Without their deals. The search is by an order's number, its instrument's code or its account's."""
     actor = context.actor
@@ -65,7 +66,7 @@ def list_orders(
     return orders_where(context, browse, *conditions)
 
 
-def orders_where(context: Context, browse: Browse, *conditions: Any) -> Page[OrderView]:
+def orders_where(context: Context, browse: PageQuery, *conditions: Any) -> Page[OrderView]:
     """The caller decides whose orders the reader may see."""
     query = select(BookOrder).where(*conditions)
     if browse.search:

@@ -17,12 +17,12 @@ from auctions.book.matching import (
     Kind,
     Order,
 )
-from core.money import MONEY, PRICE, QUANTITY, Scale
-from core.numbers import excerpt
-from core.refusal import Refusal
-from core.sheets.reading import read_table
-from core.sheets.row import Row
-from core.text import Text, _
+from core.base.money import MONEY, PRICE, QUANTITY, Scale
+from core.base.numbers import excerpt
+from core.base.refusal import Refusal
+from core.base.sheets.reading import read_table
+from core.base.sheets.row import Row
+from core.base.text import Text, _
 
 Meaning = TypeVar("Meaning")
 

@@ -9,15 +9,14 @@ from msgspec import Struct
 from msgspec.structs import asdict
 from sqlmodel import col, select
 
-from auctions.book.floor import Board
+from auctions.book.open_books import Board
 from auctions.book.queries import show_order
 from auctions.book.tables import OrderSignature
 from auctions.book.tickets import Ticket
-from core.members.order_keys import OrderKey, is_signed, standing_keys
-from core.refusal import Refusal, conflict, forbidden, not_found
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.text import _
+from core.base.refusal import Refusal, conflict, forbidden, not_found
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.members.order_keys import OrderKey, is_signed, standing_keys
 
 _LONGEST_SIGNATURE = 120
 _NONCE = re.compile(r"[A-Za-z0-9_-]{8,64}")

@@ -7,19 +7,18 @@ from msgspec import Struct
 from sqlmodel import col, select
 
 from auctions.book.tables import StatePurchase
-from core import inputs
-from core.access import Role
-from core.instruments.listing import commodity_by_code
-from core.instruments.prices import whole_lots
-from core.instruments.tables import Instrument, Specification
-from core.money import quantity_of
-from core.refusal import Refusal, conflict
-from core.rulebooks.section import no_such_regime
+from core.base import inputs
+from core.base.access import Role
+from core.base.money import quantity_of
+from core.base.refusal import Refusal, conflict
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.instruments.listing import commodity_by_code
+from core.reference.instruments.prices import whole_lots
+from core.reference.instruments.tables import Instrument, Specification
+from core.reference.rulebooks.section import no_such_regime
 from core.store.command import Command, Created
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.store.transaction import Transaction
-from core.text import _
+from core.store.paging import Page, PageQuery, page_of
 
 
 def earliest_purchase_day(context: Context, market: str = "commodities") -> date:
@@ -97,7 +96,7 @@ class PurchaseView(Struct):
     pending: bool
 
 
-def list_state_purchases(context: Context, browse: Browse) -> Page[PurchaseView]:
+def list_state_purchases(context: Context, browse: PageQuery) -> Page[PurchaseView]:
     def view(row: StatePurchase) -> PurchaseView:
         instrument = context.get(Instrument, row.instrument_id)
         specification = context.get(Specification, instrument.specification_id)

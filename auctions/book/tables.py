@@ -6,8 +6,9 @@ from sqlalchemy import Index, UniqueConstraint, text
 from sqlmodel import Field
 
 from auctions.book.matching import Kind
+from auctions.book_days import BookDay
 from auctions.sides import OrderSide
-from core.store.columns import Record, Sealed, big, huge, instant, one_of, refers
+from core.store.columns import Record, Sealed, big, instant, one_of, refers
 from core.store.rows import Row
 
 IS_OPEN = text("ending IS NULL")
@@ -31,35 +32,6 @@ class StopState(StrEnum):
     WAITING = "waiting"
     SET_OFF = "set_off"
     FIRED = "fired"
-
-
-class BookDay(Record, table=True):
-    """One instrument in one session: its price bands, fixed at the opening, and its totals so far."""
-
-    __tablename__ = "book_day"
-    __table_args__ = (UniqueConstraint("instrument_id", "session_id"),)
-
-    instrument_id: int = refers("instrument")
-    session_id: int = refers("trading_session", index=True)
-    specification_id: int = refers("specification")
-    reference_units: int = big()
-    corridor_low_units: int = big()
-    corridor_high_units: int = big()
-    limit_low_units: int = big()
-    limit_high_units: int = big()
-    asleep: bool
-    """Whether the book waits to go on: after the price limit has stopped it, or with new limits."""
-    first_order_id: int | None = big()
-    last_order_id: int | None = big()
-    deals: int = big()
-    open_units: int | None = big()
-    high_units: int | None = big()
-    low_units: int | None = big()
-    last_units: int | None = big()
-    quantity_units: int = huge()
-    weighted_units: int = huge()
-    """The sum of price times quantity, unrounded."""
-    turnover_minor: int = huge()
 
 
 class DayRow(Row, frozen=True):

@@ -5,21 +5,21 @@ from decimal import Decimal
 from msgspec import Struct
 
 from auctions.book.cover import FullCover
-from auctions.book.floor import SIGNS, Board, Floor
 from auctions.book.matching import BUY, MARKET_KINDS, PRICED_KINDS, STOP_KINDS, Kind
+from auctions.book.open_books import SIGNS, Board, OpenBooks
 from auctions.sides import OrderSide
 from clearing.ledger import Ledger, shortfall
-from core import inputs
-from core.instruments.listing import instrument_by_code
-from core.instruments.prices import whole_lots
-from core.members.holders import Holder, holder_by_code
-from core.members.parties import for_clients_only, lookup_code
-from core.members.restrictions import require_unrestricted
-from core.money import MONEY, PRICE, QUANTITY, price_of
-from core.refusal import Refusal, conflict, not_found
-from core.sessions.status import Status
-from core.store.transaction import Transaction
-from core.text import _
+from core.base import inputs
+from core.base.money import MONEY, PRICE, QUANTITY, price_of
+from core.base.refusal import Refusal, conflict, not_found
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.instruments.listing import instrument_by_code
+from core.reference.instruments.prices import whole_lots
+from core.reference.members.holders import Holder, holder_by_code
+from core.reference.members.parties import for_clients_only, lookup_code
+from core.reference.members.restrictions import require_unrestricted
+from core.reference.sessions.status import Status
 
 _MOST_NOTED, _LONGEST_NOTED = 5000, 20
 _LARGEST_VALUE = MONEY.largest * PRICE.one * QUANTITY.one // MONEY.one
@@ -90,7 +90,7 @@ def check_cover(tx: Transaction, checked: Checked, freed_minor: int = 0, freed_u
 
 
 def trading_board(tx: Transaction, code: str) -> Board:
-    boards, status = tx.memory(Floor).boards, tx.memory(Status)
+    boards, status = tx.memory(OpenBooks).boards, tx.memory(Status)
     board = boards.get(code) or boards.get(lookup_code(code))
     if board is None:
         instrument = instrument_by_code(tx, code, "instrument")

@@ -6,20 +6,20 @@ from itertools import islice
 from msgspec import Struct
 from sqlmodel import col, select
 
-from auctions.book.floor import Floor
-from auctions.book.looks import Depth, depth_of
 from auctions.book.market_data import TapeEntry, list_tape
+from auctions.book.memory_queries import Depth, depth_of
+from auctions.book.open_books import OpenBooks
 from auctions.book.views import DayView, OrderView, day_view, order_view
-from core.access import USERS
-from core.instruments.listing import instrument_by_code
-from core.instruments.tables import Instrument
-from core.members.holders import holder_by_id
-from core.members.restrictions import Bar, Restrictions, restricted
-from core.sessions.hours import Phase
-from core.sessions.status import Status, StatusChanged
-from core.store.paging import Browse
-from core.store.transaction import Transaction
-from core.text import Text
+from core.base.access import USERS
+from core.base.text import Text
+from core.reference.context import Transaction
+from core.reference.instruments.listing import instrument_by_code
+from core.reference.instruments.tables import Instrument
+from core.reference.members.holders import holder_by_id
+from core.reference.members.restrictions import RestrictionKind, Restrictions, restricted
+from core.reference.sessions.hours import Phase
+from core.reference.sessions.status import Status, StatusChanged
+from core.store.paging import PageQuery
 
 TAPE_LENGTH = 30
 MOST_OWN_ORDERS = 1000
@@ -51,7 +51,7 @@ class Snapshot(Struct):
 
 
 def _states(tx: Transaction, instruments: Iterable[Instrument]) -> list[BookState]:
-    status, boards = tx.memory(Status), tx.memory(Floor).boards
+    status, boards = tx.memory(Status), tx.memory(OpenBooks).boards
     return [
         BookState(
             one.code,
@@ -70,14 +70,14 @@ def announce_states(tx: Transaction, event: StatusChanged) -> None:
 
 def take_snapshot(tx: Transaction, codes: Sequence[str]) -> Snapshot:
     tx.actor.require(USERS)
-    floor, actor, books = tx.memory(Floor), tx.actor, []
+    floor, actor, books = tx.memory(OpenBooks), tx.actor, []
     instruments = [instrument_by_code(tx, code, "instrument") for code in codes]
     if actor.member_id and tx.memory(Restrictions).is_shut_out(
         actor.member_id, {one.market for one in instruments}
     ):
-        raise restricted(Bar.SUSPENDED)
+        raise restricted(RestrictionKind.SUSPENDED)
     for state in _states(tx, instruments):
-        tape = list_tape(tx, state.instrument, Browse(limit=TAPE_LENGTH)).items[::-1]
+        tape = list_tape(tx, state.instrument, PageQuery(limit=TAPE_LENGTH)).items[::-1]
         depth = depth_of(floor.boards.get(state.instrument))
         books.append(BookSnapshot(state.instrument, state.phase, state.halt_reason, state.day, depth, tape))
     of_member = sorted(

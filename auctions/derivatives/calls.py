@@ -7,16 +7,15 @@ from sqlmodel import col, select
 
 from auctions.derivatives.positions import Positions, top_up
 from auctions.derivatives.tables import OPEN_CALLS, CallState, MarginCall
-from core.access import Role
-from core.members.parties import party_of, visible_party
-from core.money import MONEY
-from core.notices import notify, people_of, users_in
-from core.refusal import conflict
+from core.base.access import Role
+from core.base.money import MONEY
+from core.base.refusal import conflict
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
+from core.reference.members.notices import notify, people_of, users_in
+from core.reference.members.parties import party_of, visible_party
 from core.store.command import Command
-from core.store.context import Context
 from core.store.deadlines import clear_deadline, set_deadline
-from core.store.transaction import Transaction
-from core.text import Text, _
 
 
 def raise_call(tx: Transaction, account_id: int, day: date, lacking_minor: int, until: time) -> None:

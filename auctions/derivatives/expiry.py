@@ -13,15 +13,15 @@ from clearing.deals import Agreed, register_deal
 from clearing.ledger import Ledger
 from clearing.securities.delivery import require_free
 from clearing.tables import Regime, TransferKind
-from core.access import Role
-from core.instruments.prices import whole_lots
-from core.instruments.tables import Instrument, Specification
-from core.members.parties import trading_party
-from core.money import quantity_of
-from core.refusal import conflict
+from core.base.access import Role
+from core.base.money import quantity_of
+from core.base.refusal import conflict
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.instruments.prices import whole_lots
+from core.reference.instruments.tables import Instrument, Specification
+from core.reference.members.parties import trading_party
 from core.store.command import Command
-from core.store.transaction import Transaction
-from core.text import _
 
 
 def expire(tx: Transaction, contract: Derivative, day: date, price_units: int) -> None:

@@ -4,15 +4,15 @@ from decimal import Decimal
 
 from clearing import ledger
 from clearing.ledger import Ledger
-from core.access import MEMBER_STAFF, Role
-from core.members.companies import visible_member
-from core.members.holders import Holder, holder_by_code
-from core.members.tables import Member
-from core.money import MONEY
-from core.refusal import conflict, forbidden
+from core.base.access import MEMBER_STAFF, Role
+from core.base.money import MONEY
+from core.base.refusal import conflict, forbidden
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.members.companies import visible_member
+from core.reference.members.holders import Holder, holder_by_code
+from core.reference.members.tables import Member
 from core.store.command import Command
-from core.store.transaction import Transaction
-from core.text import _
 
 FUND = "fund:guarantee"
 

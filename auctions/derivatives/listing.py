@@ -7,14 +7,18 @@ from msgspec import Struct
 from sqlalchemy import func
 from sqlmodel import col, select
 
-from auctions.book.tables import BookDay
+from auctions.book_days import BookDay
 from auctions.derivatives import rules
 from auctions.derivatives.positions import Positions
 from auctions.derivatives.tables import ContractKind, Derivative, Fixing, StatedPrice, derivative_of
 from clearing.days.closing import closed_day
-from core import inputs
-from core.access import Role
-from core.instruments.listing import (
+from core.base import inputs
+from core.base.access import Role
+from core.base.money import MONEY, PRICE, price_of
+from core.base.refusal import Refusal, conflict, not_found
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.instruments.listing import (
     BookTerms,
     Commodity,
     Specified,
@@ -23,17 +27,12 @@ from core.instruments.listing import (
     new_instrument,
     specify,
 )
-from core.instruments.prices import whole_lots
-from core.instruments.tables import Instrument, Specification
-from core.money import MONEY, PRICE, price_of
-from core.refusal import Refusal, conflict, not_found
-from core.rulebooks.schema import DerivativesRules
-from core.rulebooks.section import no_such_regime
-from core.sessions.tables import TradingSession
+from core.reference.instruments.prices import whole_lots
+from core.reference.instruments.tables import Instrument, Specification
+from core.reference.rulebooks.schema import DerivativesRules
+from core.reference.rulebooks.section import no_such_regime
+from core.reference.sessions.tables import TradingSession
 from core.store.command import Command
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.text import _
 
 MARKET = "derivatives"
 _FURTHEST_TIMES = 10

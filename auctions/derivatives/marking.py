@@ -13,11 +13,11 @@ from clearing.days.closing import DayClosing
 from clearing.debts import owe
 from clearing.ledger import Ledger
 from clearing.tables import TransferKind
-from core.incidents import awaits_lost_time
-from core.members.holders import holder_by_id
-from core.money import MONEY, price_of, quantity_of
-from core.store.transaction import Transaction
-from core.text import _
+from core.base.money import MONEY, price_of, quantity_of
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.incidents import awaits_lost_time
+from core.reference.members.holders import holder_by_id
 
 
 def close_day(tx: Transaction, event: DayClosing) -> None:

@@ -21,8 +21,7 @@ from auctions.derivatives.tables import (
 from clearing import ledger
 from clearing.ledger import Ledger
 from clearing.receipts.tables import Receipt
-from core.store.context import Context
-from core.store.transaction import Transaction
+from core.reference.context import Context, Transaction
 
 
 @dataclass

@@ -21,15 +21,15 @@ from auctions.derivatives.tables import (
     PositionRow,
 )
 from clearing.tables import IS_OPEN, Hold
-from core.access import ACCOUNT_USERS, MEMBER_STAFF, STAFF
-from core.instruments.tables import Instrument, Specification
-from core.members.parties import party_of, visible_accounts
-from core.members.tables import Account
-from core.money import MONEY, price_of, quantity_of
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.terms.figures import usual_terms_of
-from core.terms.wording import TermLine, terms_in_words
+from core.base.access import ACCOUNT_USERS, MEMBER_STAFF, STAFF
+from core.base.money import MONEY, price_of, quantity_of
+from core.reference.context import Context
+from core.reference.instruments.tables import Instrument, Specification
+from core.reference.members.parties import party_of, visible_accounts
+from core.reference.members.tables import Account
+from core.reference.terms.figures import usual_terms_of
+from core.reference.terms.wording import TermLine, terms_in_words
+from core.store.paging import Page, PageQuery, page_of
 
 
 class DerivativeView(Struct):
@@ -137,7 +137,7 @@ def _delivery_terms(context: Context, row: Derivative) -> list[TermLine]:
     return terms_in_words(goods_of(context, row).settlement or usual_terms_of(rulebook))
 
 
-def list_derivatives(context: Context, browse: Browse) -> Page[DerivativeView]:
+def list_derivatives(context: Context, browse: PageQuery) -> Page[DerivativeView]:
     query = select(Derivative).where(browse.matches(Derivative.code))
     return page_of(context, Derivative, query, browse, lambda row: derivative_view(context, row))
 
@@ -151,7 +151,7 @@ def _fixing(context: Context, row: Fixing) -> FixingView:
     return FixingView(row.day, code, price_of(row.price_units), quantity_of(row.open_units), row.reason)
 
 
-def list_fixings(context: Context, code: str, browse: Browse) -> Page[FixingView]:
+def list_fixings(context: Context, code: str, browse: PageQuery) -> Page[FixingView]:
     query = select(Fixing).where(Fixing.derivative_id == contract_by_code(context, code).id)
     return page_of(context, Fixing, query, browse, lambda row: _fixing(context, row))
 
@@ -213,7 +213,7 @@ def _position(context: Context, contract: Derivative, row: PositionRow, price_un
     )
 
 
-def list_marks(context: Context, browse: Browse) -> Page[MarkView]:
+def list_marks(context: Context, browse: PageQuery) -> Page[MarkView]:
     context.actor.require(ACCOUNT_USERS)
     query = (
         select(Mark)

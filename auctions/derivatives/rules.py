@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from auctions.allocation import pro_rata
-from core.money import MONEY, PRICE, QUANTITY, divide_half_up
+from core.base.money import MONEY, PRICE, QUANTITY, divide_half_up
 
 _PER_MINOR = PRICE.one * QUANTITY.one // MONEY.one
 

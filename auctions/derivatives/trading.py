@@ -16,12 +16,12 @@ from clearing.fees.charges import charge
 from clearing.fees.tables import ChargeKind
 from clearing.ledger import Ledger
 from clearing.tables import TransferKind
-from core.members.holders import Holder
-from core.members.tables import Account
-from core.money import quantity_of, share_minor, total_minor
-from core.refusal import Refusal, conflict, forbidden
-from core.store.transaction import Transaction
-from core.text import _
+from core.base.money import quantity_of, share_minor, total_minor
+from core.base.refusal import Refusal, conflict, forbidden
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.members.holders import Holder
+from core.reference.members.tables import Account
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,12 +12,12 @@ from auctions.direct.terms import (
 )
 from clearing.deals import DealMade, deal_made
 from clearing.tables import Regime
-from core.access import Role
-from core.members.parties import Party, visible_party
-from core.notices import notify, people_of
+from core.base.access import Role
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.members.notices import notify, people_of
+from core.reference.members.parties import Party, visible_party
 from core.store.command import Command
-from core.store.transaction import Transaction
-from core.text import _
 
 
 class MakeCrossDeal(Command[DealMade]):

@@ -22,19 +22,19 @@ from auctions.direct.terms import (
 from auctions.sides import OrderSide
 from clearing.deals import DealMade, deal_made
 from clearing.tables import Regime
-from core import inputs
-from core.access import Role
-from core.instruments.tables import Instrument, Specification
-from core.members.parties import lookup_code, party_of, trading_party
-from core.members.restrictions import require_counterparty_unrestricted
-from core.members.tables import Member
-from core.notices import notify, people_of, users_in
-from core.refusal import Refusal, conflict, not_found
-from core.sessions.schedule import SessionClosing
-from core.sessions.status import OpenSession
+from core.base import inputs
+from core.base.access import Role
+from core.base.refusal import Refusal, conflict, not_found
+from core.base.text import Text, _
+from core.reference.context import Transaction
+from core.reference.instruments.tables import Instrument, Specification
+from core.reference.members.notices import notify, people_of, users_in
+from core.reference.members.parties import lookup_code, party_of, trading_party
+from core.reference.members.restrictions import require_counterparty_unrestricted
+from core.reference.members.tables import Member
+from core.reference.sessions.schedule import SessionClosing
+from core.reference.sessions.status import OpenSession
 from core.store.command import Command
-from core.store.transaction import Transaction
-from core.text import Text, _
 
 _NOTICES: dict[Reply, Text] = {
     Reply.OFFER: _("An addressed offer waits for your answer."),

@@ -12,19 +12,19 @@ from auctions.direct.states import MOVES, By, NegotiationState, Reply
 from auctions.direct.tables import Negotiation, NegotiationStep
 from auctions.sides import OrderSide
 from clearing.performance.schedule import DueView, planned_schedule
-from core.access import MEMBER_STAFF, STAFF, USERS, Actor, Mode, Role
-from core.instruments.tables import Instrument, Specification
-from core.members.parties import party_of, visible_accounts
-from core.members.tables import Account, Member, User
-from core.money import MONEY, price_of, quantity_of, total_minor
-from core.refusal import not_found
-from core.rulebooks.schema import Rulebook
-from core.sessions.tables import TradingSession
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.subjects import number_of, numbered
-from core.terms.figures import SettlementTerms, usual_terms_of
-from core.terms.wording import TermLine, terms_in_words
+from core.base.access import MEMBER_STAFF, STAFF, USERS, Actor, Mode, Role
+from core.base.money import MONEY, price_of, quantity_of, total_minor
+from core.base.refusal import not_found
+from core.base.subjects import number_of, numbered
+from core.reference.context import Context
+from core.reference.instruments.tables import Instrument, Specification
+from core.reference.members.parties import party_of, visible_accounts
+from core.reference.members.tables import Account, Member, User
+from core.reference.rulebooks.schema import Rulebook
+from core.reference.sessions.tables import TradingSession
+from core.reference.terms.figures import SettlementTerms, usual_terms_of
+from core.reference.terms.wording import TermLine, terms_in_words
+from core.store.paging import Page, PageQuery, page_of
 
 
 class StepView(Struct):
@@ -158,7 +158,9 @@ def show_negotiation(context: Context, negotiation_id: int) -> NegotiationView:
     return _view(context, row, list(context.session.exec(steps)))
 
 
-def list_negotiations(context: Context, browse: Browse, *, only_open: bool = False) -> Page[NegotiationView]:
+def list_negotiations(
+    context: Context, browse: PageQuery, *, only_open: bool = False
+) -> Page[NegotiationView]:
     query = (
         select(Negotiation)
         .join(Specification, col(Specification.id) == Negotiation.specification_id)

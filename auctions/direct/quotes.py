@@ -13,20 +13,19 @@ from auctions.direct.tables import Quote
 from auctions.direct.terms import DealTerms, listed_commodity, trading_session
 from auctions.repo.eligibility import RepoTerms
 from auctions.sides import OrderSide
-from core import inputs
-from core.access import MEMBER_STAFF, STAFF, Role
-from core.instruments.tables import Instrument, Specification
-from core.members.tables import Member
-from core.money import price_of, quantity_of
-from core.refusal import conflict, not_found
-from core.sessions.tables import SessionState, TradingSession
+from core.base import inputs
+from core.base.access import MEMBER_STAFF, STAFF, Role
+from core.base.money import price_of, quantity_of
+from core.base.refusal import conflict, not_found
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.instruments.tables import Instrument, Specification
+from core.reference.members.tables import Member
+from core.reference.sessions.tables import SessionState, TradingSession
+from core.reference.terms.figures import SettlementTerms
+from core.reference.terms.wording import TermLine, terms_in_words
 from core.store.command import Command, Created
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.store.transaction import Transaction
-from core.terms.figures import SettlementTerms
-from core.terms.wording import TermLine, terms_in_words
-from core.text import _
+from core.store.paging import Page, PageQuery, page_of
 
 MOST_QUOTES = 200
 """Shown at one time, for one member."""
@@ -148,7 +147,7 @@ def show_quote(context: Context, quote_id: int) -> QuoteView:
     return _view(context, standing_quote(context, quote_id))
 
 
-def list_quotes(context: Context, browse: Browse) -> Page[QuoteView]:
+def list_quotes(context: Context, browse: PageQuery) -> Page[QuoteView]:
     context.actor.require(STAFF | MEMBER_STAFF)
     query = (
         _standing()

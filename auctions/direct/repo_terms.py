@@ -14,15 +14,14 @@ from auctions.repo.opening import Loan, open_repo
 from auctions.repo.sums import first_leg_minor, second_leg_minor
 from clearing.deals import Agreed
 from clearing.tables import Regime
-from core.instruments.tables import Instrument, Specification
-from core.money import MONEY, RATE, price_of, total_minor
-from core.refusal import Refusal
-from core.rulebooks.section import no_such_regime
-from core.securities.rates import pricing_on
-from core.securities.tables import Security, security_of
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.text import _
+from core.base.money import MONEY, RATE, price_of, total_minor
+from core.base.refusal import Refusal
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.instruments.tables import Instrument, Specification
+from core.reference.rulebooks.section import no_such_regime
+from core.reference.securities.rates import pricing_on
+from core.reference.securities.tables import Security, security_of
 
 Stated = Quote | NegotiationStep
 

@@ -2,8 +2,8 @@ from datetime import datetime
 
 from auctions.direct.states import NegotiationState, Reply
 from auctions.sides import OrderSide
+from core.reference.terms.figures import SettlementTerms
 from core.store.columns import Record, Sealed, big, instant, one_of, optional_json, refers
-from core.terms.figures import SettlementTerms
 
 
 class Quote(Record, table=True):

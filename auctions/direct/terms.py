@@ -8,29 +8,28 @@ from msgspec import Struct
 from msgspec.structs import replace
 from sqlmodel import col, select
 
-from auctions.book.tables import BookDay
+from auctions.book_days import BookDay
 from auctions.repo.eligibility import RepoTerms
 from clearing.deals import Agreed, register_deal
 from clearing.securities.delivery import deliver_against_payment, require_free
 from clearing.tables import Regime
-from core import inputs
-from core.instruments.listing import instrument_by_code
-from core.instruments.prices import whole_lots
-from core.instruments.tables import Instrument, Specification
-from core.members.parties import Party, for_clients_only
-from core.members.restrictions import require_unrestricted
-from core.money import MONEY, PRICE, price_of, total_minor, total_out_of_range
-from core.refusal import Refusal, conflict
-from core.rulebooks.schema import DirectRules, Rulebook
-from core.rulebooks.section import no_such_regime
-from core.securities.rates import pricing_on
-from core.securities.tables import security_of
-from core.sessions.status import OpenSession, Status
-from core.sessions.tables import SessionState, TradingSession
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.terms.figures import SettlementTerms, checked_settlement
-from core.text import _
+from core.base import inputs
+from core.base.money import MONEY, PRICE, price_of, total_minor, total_out_of_range
+from core.base.refusal import Refusal, conflict
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.instruments.listing import instrument_by_code
+from core.reference.instruments.prices import whole_lots
+from core.reference.instruments.tables import Instrument, Specification
+from core.reference.members.parties import Party, for_clients_only
+from core.reference.members.restrictions import require_unrestricted
+from core.reference.rulebooks.schema import DirectRules, Rulebook
+from core.reference.rulebooks.section import no_such_regime
+from core.reference.securities.rates import pricing_on
+from core.reference.securities.tables import security_of
+from core.reference.sessions.status import OpenSession, Status
+from core.reference.sessions.tables import SessionState, TradingSession
+from core.reference.terms.figures import SettlementTerms, checked_settlement
 
 
 class DealTerms(Struct, kw_only=True, forbid_unknown_fields=True):

@@ -17,19 +17,19 @@ from auctions.direct.terms import (
 )
 from clearing.deals import DealMade
 from clearing.tables import Deal, Regime
-from core import files, inputs
-from core.access import Role
-from core.files import Upload
-from core.instruments.tables import Instrument, Specification
-from core.members.parties import party_of, visible_party
-from core.members.restrictions import require_unrestricted
-from core.notices import notify, people_of, users_in
-from core.refusal import Refusal, conflict, not_found
+from core.base import inputs
+from core.base.access import Role
+from core.base.refusal import Refusal, conflict, not_found
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
+from core.reference.instruments.tables import Instrument, Specification
+from core.reference.members.notices import notify, people_of, users_in
+from core.reference.members.parties import party_of, visible_party
+from core.reference.members.restrictions import require_unrestricted
+from core.store import files
 from core.store.command import Command
-from core.store.context import Context
 from core.store.deadlines import clear_deadline, set_deadline
-from core.store.transaction import Transaction
-from core.text import Text, _
+from core.store.files import Upload
 
 
 class VoiceDealMade(DealMade):

@@ -10,15 +10,15 @@ from auctions.direct.tables import VoiceDeal
 from auctions.direct.voice import visible_voice_deal
 from clearing.deals import DealView, deal_view
 from clearing.tables import Deal
-from core import files
-from core.access import USERS
-from core.files import Download
-from core.members.parties import visible_accounts
-from core.members.tables import Account, User
-from core.refusal import not_found
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.subjects import numbered
+from core.base.access import USERS
+from core.base.refusal import not_found
+from core.base.subjects import numbered
+from core.reference.context import Context
+from core.reference.members.parties import visible_accounts
+from core.reference.members.tables import Account, User
+from core.store import files
+from core.store.files import Download
+from core.store.paging import Page, PageQuery, page_of
 
 
 class ContractState(StrEnum):
@@ -62,7 +62,7 @@ def show_voice_deal(context: Context, voice_id: int) -> VoiceView:
     return _view(context, visible_voice_deal(context, voice_id))
 
 
-def list_voice_deals(context: Context, browse: Browse, *, only_open: bool = False) -> Page[VoiceView]:
+def list_voice_deals(context: Context, browse: PageQuery, *, only_open: bool = False) -> Page[VoiceView]:
     context.actor.require(USERS)
     own = select(Account.id).where(visible_accounts(context.actor))
     query = (

@@ -12,14 +12,14 @@ from auctions.book.official_prices import market_value_minor
 from auctions.listing.tables import IssuerFigures, Level, LevelChange
 from clearing.securities.failures import failed_deals
 from clearing.tables import Deal, Regime
-from core.calendar import DAY, add_months
-from core.instruments.tables import Instrument
-from core.money import MONEY, QUANTITY
-from core.rulebooks.securities import Criteria, ListingRules
-from core.securities.rates import par_minor_on
-from core.securities.tables import Security
-from core.store.context import Context
-from core.text import Text, _
+from core.base.calendar import DAY, add_months
+from core.base.money import MONEY, QUANTITY
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.reference.instruments.tables import Instrument
+from core.reference.rulebooks.securities import Criteria, ListingRules
+from core.reference.securities.rates import par_minor_on
+from core.reference.securities.tables import Security
 
 _TRADING = (Regime.BOOK, Regime.ADDRESSED, Regime.CROSS, Regime.VOICE)
 NAMES: dict[str, Text] = {

@@ -11,24 +11,23 @@ from auctions.listing.criteria import changes_of, criteria_for, level_of, listin
 from auctions.listing.tables import IssuerFigures, Level, LevelChange
 from auctions.placement.states import MOVES
 from auctions.placement.tables import Placement
-from core import inputs
-from core.access import Role
-from core.calendar import DAY
-from core.days import DayEnded
-from core.instruments.listing import specify
-from core.instruments.queries import commodity_of
-from core.instruments.tables import Instrument, Specification
-from core.members.parties import party_of
-from core.money import MONEY
-from core.notices import notify, operators, people_of
-from core.refusal import Refusal, conflict
-from core.rulebooks.section import no_such_regime
-from core.securities.admission import security_by_code
-from core.securities.tables import Security
+from core.base import inputs
+from core.base.access import Role
+from core.base.calendar import DAY
+from core.base.money import MONEY
+from core.base.refusal import Refusal, conflict
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
+from core.reference.days import DayEnded
+from core.reference.instruments.listing import specify
+from core.reference.instruments.queries import commodity_of
+from core.reference.instruments.tables import Instrument, Specification
+from core.reference.members.notices import notify, operators, people_of
+from core.reference.members.parties import party_of
+from core.reference.rulebooks.section import no_such_regime
+from core.reference.securities.admission import security_by_code
+from core.reference.securities.tables import Security
 from core.store.command import Command
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.text import Text, _
 
 LEVEL_NAMES: dict[Level, Text] = {
     Level.FIRST: _("First level"),
@@ -121,7 +120,7 @@ def idle_securities(context: Context, today: date) -> list[tuple[Security, date]
     return found
 
 
-def follow_days(tx: Transaction, event: DayEnded) -> None:
+def flag_idle_securities(tx: Transaction, event: DayEnded) -> None:
     for security, since in idle_securities(tx, event.day + DAY):
         if since == event.day + DAY:
             notify(

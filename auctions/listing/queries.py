@@ -8,11 +8,11 @@ from msgspec import Struct
 from auctions.listing.criteria import Criterion, changes_of, criteria_for, level_of
 from auctions.listing.levels import idle_securities
 from auctions.listing.tables import Level
-from core.members.parties import party_of
-from core.securities.admission import security_by_code
-from core.securities.queries import SecurityView, list_securities
-from core.store.context import Context
-from core.store.paging import Browse, Page
+from core.reference.context import Context
+from core.reference.members.parties import party_of
+from core.reference.securities.admission import security_by_code
+from core.reference.securities.queries import SecurityView, list_securities
+from core.store.paging import Page, PageQuery
 
 
 class ChangeView(Struct):
@@ -33,7 +33,7 @@ class ListEntry(Struct):
     level: Level
 
 
-def the_list(context: Context, browse: Browse) -> Page[ListEntry]:
+def the_list(context: Context, browse: PageQuery) -> Page[ListEntry]:
     found = list_securities(context, browse)
     return Page(
         [ListEntry(one, level_of(context, security_by_code(context, one.code))) for one in found.items],

@@ -12,7 +12,7 @@ from sqlmodel import Session, col, select
 
 from auctions.allocation import BID_PRICE
 from auctions.placement import stepping
-from auctions.placement.case import Case, StandingBid
+from auctions.placement.loaded import LoadedPlacement, StandingBid
 from auctions.placement.moves import finish, move, set_pool, tell_all
 from auctions.placement.states import State
 from auctions.placement.tables import Decision, Fill, Payment
@@ -22,11 +22,11 @@ from auctions.repo.states import RepoSide
 from clearing import ledger
 from clearing.deals import Agreed, register_deal
 from clearing.ledger import Ledger, shortfall
-from core.members.tables import Account
-from core.money import PRICE, RATE, divide_half_up
-from core.refusal import Refusal, conflict
-from core.store.transaction import Transaction
-from core.text import _
+from core.base.money import PRICE, RATE, divide_half_up
+from core.base.refusal import Refusal, conflict
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.members.tables import Account
 
 
 class _Share(NamedTuple):
@@ -48,7 +48,9 @@ class _Shares:
         return cls()
 
 
-def hindrance_to(tx: Transaction, case: Case, volume_lots: int, cut_off: int | None) -> Refusal | None:
+def hindrance_to(
+    tx: Transaction, case: LoadedPlacement, volume_lots: int, cut_off: int | None
+) -> Refusal | None:
     shares = _shares(case, volume_lots, cut_off)
     if not any(share.lots for share in shares):
         return conflict(
@@ -59,7 +61,7 @@ def hindrance_to(tx: Transaction, case: Case, volume_lots: int, cut_off: int | N
     return shortfall(total, free, "PLC-8") if free < total else None
 
 
-def decide(tx: Transaction, case: Case, volume_lots: int, cut_off: int | None) -> None:
+def decide(tx: Transaction, case: LoadedPlacement, volume_lots: int, cut_off: int | None) -> None:
     """Where bids were covered, each side then holds exactly what it gives at settlement."""
     row, shares = case.row, _shares(case, volume_lots, cut_off)
     tx.add(
@@ -81,7 +83,7 @@ def decide(tx: Transaction, case: Case, volume_lots: int, cut_off: int | None) -
         register_deals(tx, case, 0)
 
 
-def register_deals(tx: Transaction, case: Case, after: int) -> None:
+def register_deals(tx: Transaction, case: LoadedPlacement, after: int) -> None:
     """Those of the next bids after that id."""
     known, row = tx.memory(_Shares).of, case.row
     if (decision := case.decision) is None:
@@ -109,21 +111,21 @@ def register_deals(tx: Transaction, case: Case, after: int) -> None:
         finish(tx, case)
 
 
-def _shares(case: Case, volume_lots: int, cut_off: int | None) -> list[_Share]:
+def _shares(case: LoadedPlacement, volume_lots: int, cut_off: int | None) -> list[_Share]:
     allotment = case.allotment(volume_lots, cut_off)
     return list(map(_Share, case.standing_figures, allotment.lots, allotment.prices))
 
 
-def _total_minor(case: Case, shares: list[_Share]) -> int:
+def _total_minor(case: LoadedPlacement, shares: list[_Share]) -> int:
     alike = Counter((share.lots, share.price) for share in shares if share.lots)
     return sum(case.total_minor(lots, price) * count for (lots, price), count in alike.items())
 
 
-def _initiators_asset(case: Case) -> str:
+def _initiators_asset(case: LoadedPlacement) -> str:
     return case.context.reference.currency if case.is_buy_back else case.security.asset
 
 
-def _carry_out(tx: Transaction, case: Case, share: _Share) -> None:
+def _carry_out(tx: Transaction, case: LoadedPlacement, share: _Share) -> None:
     (bid, lots, price), later = share, case.rules.later
     if bid.held_units:
         ledger.change_pool(tx, bid.account_id, case.bidders_asset, case.subject, -bid.held_units)
@@ -152,7 +154,7 @@ def _carry_out(tx: Transaction, case: Case, share: _Share) -> None:
     )
 
 
-def _require_repo_access(tx: Transaction, case: Case, shares: list[_Share]) -> None:
+def _require_repo_access(tx: Transaction, case: LoadedPlacement, shares: list[_Share]) -> None:
     """Each member's limit is checked for all its deals together, before the first is made (REPO-5)."""
     if case.security.is_state:
         return
@@ -170,7 +172,7 @@ def _require_repo_access(tx: Transaction, case: Case, shares: list[_Share]) -> N
         require_access(tx, rules, own[0].bid.account_id, bidders, _total_minor(case, own))
 
 
-def _lend(tx: Transaction, case: Case, deal: Agreed, rate: int) -> int:
+def _lend(tx: Transaction, case: LoadedPlacement, deal: Agreed, rate: int) -> int:
     row, decided_on = case.row, tx.calendar.day_of(case.decision.at if case.decision else tx.now)
     loan = Loan(
         regime=row.regime,
@@ -188,7 +190,7 @@ def _lend(tx: Transaction, case: Case, deal: Agreed, rate: int) -> int:
     return open_repo(tx, case.security, loan, has_access=True).deal_id
 
 
-def _agreed(case: Case, bidder_id: int, lots: int, price: int) -> Agreed:
+def _agreed(case: LoadedPlacement, bidder_id: int, lots: int, price: int) -> Agreed:
     """A deal's price has 4 decimals. Its total, its description and the certificate go by all 6."""
     row, goods = case.row, case.specification
     buyer, seller = (row.account_id, bidder_id) if case.is_buy_back else (bidder_id, row.account_id)

@@ -5,7 +5,7 @@ from decimal import Decimal
 from sqlmodel import col, select
 
 from auctions.allocation import BID_PRICE
-from auctions.placement.case import Case
+from auctions.placement.loaded import LoadedPlacement
 from auctions.placement.moves import await_deadline
 from auctions.placement.states import MOVES, State
 from auctions.placement.tables import Placement
@@ -13,21 +13,21 @@ from auctions.placement.terms import PlacementTerms, checked_timetable
 from auctions.repo.eligibility import qualify, repo_rules, second_day_of, set_price_units
 from clearing import ledger
 from clearing.tables import Regime
-from core.access import Role
-from core.instruments.tables import Instrument
-from core.members.companies import visible_member
-from core.members.parties import for_clients_only, visible_party
-from core.members.restrictions import require_unrestricted
-from core.money import MONEY, PRICE, QUANTITY, quantity_of, total_out_of_range
-from core.notices import notify, people_of, users_in
-from core.reference import RulebookVersion
-from core.refusal import Refusal, conflict
-from core.rulebooks.section import no_such_regime
-from core.rulebooks.securities import SecurityKind
-from core.securities.admission import security_by_code, whole_securities
+from core.base.access import Role
+from core.base.money import MONEY, PRICE, QUANTITY, quantity_of, total_out_of_range
+from core.base.refusal import Refusal, conflict
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.data import RulebookVersion
+from core.reference.instruments.tables import Instrument
+from core.reference.members.companies import visible_member
+from core.reference.members.notices import notify, people_of, users_in
+from core.reference.members.parties import for_clients_only, visible_party
+from core.reference.members.restrictions import require_unrestricted
+from core.reference.rulebooks.section import no_such_regime
+from core.reference.rulebooks.securities import SecurityKind
+from core.reference.securities.admission import security_by_code, whole_securities
 from core.store.command import Command, Created
-from core.store.transaction import Transaction
-from core.text import _
 
 
 class AnnouncePlacement(Command[Created]):
@@ -70,7 +70,7 @@ def announce(tx: Transaction, terms: PlacementTerms, version: RulebookVersion, r
         state=State.ANNOUNCED,
         **checked_timetable(tx, terms, version.rules, security),
     )
-    case = Case(tx, row)
+    case = LoadedPlacement(tx, row)
     if terms.repo_days is not None:
         row.second_day = second_day_of(tx, terms.day, terms.repo_days, "repo_days")
         row.haircut_units = qualify(tx, repo_rules(tx, version.id), security, terms.day, row.second_day)
@@ -96,7 +96,7 @@ def in_lots(quantity: Decimal, lot_units: int, field: str) -> int:
     return lots
 
 
-def _check_tranche(case: Case) -> None:
+def _check_tranche(case: LoadedPlacement) -> None:
     security, row = case.security, case.row
     if security.kind is SecurityKind.DEPOSIT_CERTIFICATE:
         running = select(Placement.id).where(
@@ -110,7 +110,7 @@ def _check_tranche(case: Case) -> None:
         raise no_such_regime("side")
 
 
-def _check_figures(case: Case) -> None:
+def _check_figures(case: LoadedPlacement) -> None:
     row = case.row
     if row.quota_lots and case.is_by_rate:
         raise Refusal(

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 from sqlmodel import select
 
-from auctions.placement.case import Case
+from auctions.placement.loaded import LoadedPlacement
 from auctions.placement.states import MOVES, PLACED, State
 from auctions.placement.tables import Placement
 from clearing.holds import hold_faults
 from clearing.tables import Deal
-from core.store.context import Context
+from core.reference.context import Context
 from core.store.steps import has_steps
 
 
 def audit_placements(context: Context) -> Iterator[str]:
-    cases = [Case(context, row) for row in context.session.exec(select(Placement)).all()]
+    cases = [LoadedPlacement(context, row) for row in context.session.exec(select(Placement)).all()]
     for case in cases:
         expected, stored = _expected_fills(case), _stored_fills(case)
         is_allotting = case.row.state is State.ALLOTTING
@@ -34,7 +34,7 @@ def audit_placements(context: Context) -> Iterator[str]:
     yield from hold_faults(context, "placement", needs, under_way)
 
 
-def _expected_fills(case: Case) -> list[tuple[int, int, int]]:
+def _expected_fills(case: LoadedPlacement) -> list[tuple[int, int, int]]:
     if case.decision is None:
         return []
     allotment = case.allotment(case.decision.volume_lots, case.decision.cut_off)
@@ -42,11 +42,11 @@ def _expected_fills(case: Case) -> list[tuple[int, int, int]]:
     return [(bid.id, lots, price) for bid, lots, price in rows if lots]
 
 
-def _stored_fills(case: Case) -> list[tuple[int, int, int]]:
+def _stored_fills(case: LoadedPlacement) -> list[tuple[int, int, int]]:
     return [(fill.bid_id, fill.lots, fill.price) for fill in case.fills.values()]
 
 
-def _needed(case: Case) -> Iterator[tuple[int, str, int]]:
+def _needed(case: LoadedPlacement) -> Iterator[tuple[int, str, int]]:
     row, asset = case.row, case.security.asset
     if case.rules.later and row.state in (State.ALLOTTED, State.PAID):
         gone = (

@@ -8,22 +8,22 @@ from msgspec import Struct
 from sqlmodel import func, select
 
 from auctions.allocation import Bid
-from auctions.placement.case import Case
+from auctions.placement.loaded import LoadedPlacement
 from auctions.placement.register import checked_bid, shown_price
 from auctions.placement.states import State
 from auctions.placement.tables import PlacementBid, Standing
 from clearing import ledger
 from clearing.tables import Regime
-from core import inputs
-from core.access import Role
-from core.members.parties import party_of, trading_party
-from core.members.restrictions import require_unrestricted
-from core.refusal import Refusal, conflict, forbidden, not_found
-from core.sessions.halts import require_unhalted
+from core.base import inputs
+from core.base.access import Role
+from core.base.refusal import Refusal, conflict, forbidden, not_found
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.members.parties import party_of, trading_party
+from core.reference.members.restrictions import require_unrestricted
+from core.reference.sessions.halts import require_unhalted
 from core.store.columns import LARGEST_INTEGER
 from core.store.command import Command, Created
-from core.store.transaction import Transaction
-from core.text import _
 
 MOST_STEPS = 10
 MOST_OF_AN_ACCOUNT = 100
@@ -56,7 +56,7 @@ class BidInPlacement(Command[BidTaken]):
     steps: list[BidStep]
 
     def run(self, tx: Transaction) -> BidTaken:
-        case, party = Case.of(tx, self.placement_id), trading_party(tx, self.account)
+        case, party = LoadedPlacement.of(tx, self.placement_id), trading_party(tx, self.account)
         case.require_state(State.BIDDING, "PLC-2")
         if case.row.members and party.member.code not in case.row.members.split():
             raise forbidden(
@@ -116,7 +116,7 @@ class WithdrawPlacementBid(Command[None]):
     group: int
 
     def run(self, tx: Transaction) -> None:
-        case = Case.of(tx, self.placement_id)
+        case = LoadedPlacement.of(tx, self.placement_id)
         of_group = select(PlacementBid).where(case.is_standing, PlacementBid.group == self.group)
         steps = tx.session.exec(of_group).all() if 0 < self.group <= LARGEST_INTEGER else []
         if not (steps and party_of(tx, steps[0].account_id).is_own(tx.actor)):
@@ -128,19 +128,19 @@ class WithdrawPlacementBid(Command[None]):
             bid.standing, bid.held_units = Standing.WITHDRAWN, 0
 
 
-def _count_bids(case: Case, which: Any) -> int:
+def _count_bids(case: LoadedPlacement, which: Any) -> int:
     query = select(func.count()).where(PlacementBid.placement_id == case.row.id, which)
     return case.context.session.exec(query).one()
 
 
-def _next_group(case: Case) -> int:
+def _next_group(case: LoadedPlacement) -> int:
     """A group's number is the place of its first step among all the placement's."""
     query = select(func.max(PlacementBid.group)).where(PlacementBid.placement_id == case.row.id)
     last = case.context.session.exec(query).one()
     return last + _count_bids(case, PlacementBid.group == last) if last else 1
 
 
-def _checked(case: Case, step: BidStep, steps: int) -> Bid:
+def _checked(case: LoadedPlacement, step: BidStep, steps: int) -> Bid:
     row, bid = case.row, checked_bid(step.price, step.quantity, step.amount, case.row.lot_units)
     if (bid.lots or 0) > row.volume_lots:
         raise Refusal(

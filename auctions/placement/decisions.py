@@ -4,14 +4,14 @@ from decimal import Decimal
 
 from auctions.placement import allotting, moves
 from auctions.placement.announcing import in_lots
-from auctions.placement.case import Case
+from auctions.placement.loaded import LoadedPlacement
 from auctions.placement.states import State
-from core import inputs
-from core.access import Role
-from core.refusal import Refusal, forbidden
+from core.base import inputs
+from core.base.access import Role
+from core.base.refusal import Refusal, forbidden
+from core.base.text import _
+from core.reference.context import Transaction
 from core.store.command import Command
-from core.store.transaction import Transaction
-from core.text import _
 
 
 class DecidePlacement(Command[None]):
@@ -26,7 +26,7 @@ class DecidePlacement(Command[None]):
     volume: Decimal | None = None
 
     def run(self, tx: Transaction) -> None:
-        case = Case.of(tx, self.placement_id)
+        case = LoadedPlacement.of(tx, self.placement_id)
         _require_initiator(case)
         case.require_state(State.DECIDING, "PLC-8")
         volume_lots, cut_off = checked_choice(case, self.cut_off, self.volume)
@@ -46,7 +46,7 @@ class CancelPlacement(Command[None]):
     reason: str
 
     def run(self, tx: Transaction) -> None:
-        case, reason = Case.of(tx, self.placement_id), inputs.line(self.reason, "reason")
+        case, reason = LoadedPlacement.of(tx, self.placement_id), inputs.line(self.reason, "reason")
         if tx.actor.role is Role.OPERATOR:
             moves.cancel(tx, case, _("The operator's reason: {reason}", reason=reason))
         else:
@@ -55,7 +55,9 @@ class CancelPlacement(Command[None]):
             moves.cancel(tx, case, _("The initiator's reason: {reason}", reason=reason))
 
 
-def checked_choice(case: Case, cut_off: Decimal | None, volume: Decimal | None) -> tuple[int, int | None]:
+def checked_choice(
+    case: LoadedPlacement, cut_off: Decimal | None, volume: Decimal | None
+) -> tuple[int, int | None]:
     """The volume in lots, and the cut-off."""
     lots = case.row.volume_lots if volume is None else in_lots(volume, case.row.lot_units, "volume")
     if lots > case.row.volume_lots:
@@ -68,6 +70,6 @@ def checked_choice(case: Case, cut_off: Decimal | None, volume: Decimal | None) 
     return lots, None if cut_off is None else case.checked_price(cut_off, "cut_off")
 
 
-def _require_initiator(case: Case) -> None:
+def _require_initiator(case: LoadedPlacement) -> None:
     if not case.is_initiators:
         raise forbidden(_("Only the initiator can do this."), rule="PLC-8")

@@ -5,20 +5,20 @@ from collections.abc import Iterable
 from msgspec import Struct
 from sqlmodel import col, select
 
-from auctions.placement.case import Case
+from auctions.placement.loaded import LoadedPlacement
 from auctions.placement.states import MOVES, STATE_NAMES, State
 from auctions.placement.tables import Placement, PlacementBid
 from clearing import ledger
 from clearing.ledger import Ledger
-from core.access import Role
-from core.notices import notify, people_of, people_of_all
-from core.outages import TOLERATED, HaltLasts, Outage
-from core.refusal import conflict
+from core.base.access import Role
+from core.base.refusal import conflict
+from core.base.text import Text, _
+from core.reference.context import Transaction
+from core.reference.members.notices import notify, people_of, people_of_all
+from core.reference.outages import TOLERATED, HaltLasts, Outage
 from core.store.command import Command
 from core.store.deadlines import clear_deadline, set_deadline
 from core.store.steps import WorkStep, add_step
-from core.store.transaction import Transaction
-from core.text import Text, _
 
 POOLS_IN_A_STEP = 300
 
@@ -72,7 +72,7 @@ class ReleaseBidders(WorkStep):
             add_step(tx, subject, self)
 
 
-def move(tx: Transaction, case: Case, to: State) -> None:
+def move(tx: Transaction, case: LoadedPlacement, to: State) -> None:
     if to not in MOVES.get(case.row.state, ()):
         text = _(
             "This cannot be done now. The auction's stage is: {stage}.", stage=STATE_NAMES[case.row.state]
@@ -82,21 +82,21 @@ def move(tx: Transaction, case: Case, to: State) -> None:
     await_deadline(tx, case)
 
 
-def await_deadline(tx: Transaction, case: Case) -> None:
+def await_deadline(tx: Transaction, case: LoadedPlacement) -> None:
     if (due_at := case.ends_at(case.row.state)) is None:
         clear_deadline(tx, case.subject)
     else:
         set_deadline(tx, case.subject, due_at, AdvancePlacement(case.row.id))
 
 
-def cancel(tx: Transaction, case: Case, reason: Text) -> None:
+def cancel(tx: Transaction, case: LoadedPlacement, reason: Text) -> None:
     move(tx, case, State.CANCELLED)
     case.row.reason = reason
     tell_all(tx, case, _("The auction is cancelled. {reason}", reason=reason))
     _let_go(tx, case)
 
 
-def finish(tx: Transaction, case: Case) -> None:
+def finish(tx: Transaction, case: LoadedPlacement) -> None:
     move(tx, case, State.SETTLED)
     _let_go(tx, case)
 
@@ -106,30 +106,30 @@ def cancel_interrupted(tx: Transaction, outage: Outage) -> None:
     running = select(Placement).where(col(Placement.state).in_((State.ANNOUNCED, State.BIDDING)))
     for row in tx.session.exec(running.order_by(col(Placement.id))).all():
         if outage.cuts_short(row.opens_at, row.closes_at, TOLERATED):
-            cancel(tx, Case(tx, row), _("The exchange was down during the bidding."))
+            cancel(tx, LoadedPlacement(tx, row), _("The exchange was down during the bidding."))
 
 
 def cancel_halted(tx: Transaction, event: HaltLasts) -> None:
     for row in tx.session.exec(
         select(Placement).where(Placement.state == State.BIDDING).order_by(col(Placement.id))
     ).all():
-        case = Case(tx, row)
+        case = LoadedPlacement(tx, row)
         is_cut_short = event.so_far.cuts_short(row.opens_at, row.closes_at, TOLERATED)
         if is_cut_short and case.instrument.market == event.market:
             cancel(tx, case, _("The market was halted during the bidding."))
 
 
-def tell_all(tx: Transaction, case: Case, text: Text) -> None:
+def tell_all(tx: Transaction, case: LoadedPlacement, text: Text) -> None:
     bidders = people_of_all(tx, select(PlacementBid.account_id).where(case.is_standing))
     people = people_of(tx, case.initiator) + bidders
     notify(tx, people, case.subject, case.specification.name, text)
 
 
-def tell(tx: Transaction, case: Case, account_ids: Iterable[int], text: Text) -> None:
+def tell(tx: Transaction, case: LoadedPlacement, account_ids: Iterable[int], text: Text) -> None:
     notify(tx, people_of_all(tx, list(account_ids)), case.subject, case.specification.name, text)
 
 
-def set_pool(tx: Transaction, case: Case, account_id: int, asset: str, units: int) -> int:
+def set_pool(tx: Transaction, case: LoadedPlacement, account_id: int, asset: str, units: int) -> int:
     """Returns what the account had held for the placement."""
     pool = tx.memory(Ledger).pools.get((account_id, asset, case.subject))
     if (was := pool.remaining_units if pool else 0) != units:
@@ -137,7 +137,7 @@ def set_pool(tx: Transaction, case: Case, account_id: int, asset: str, units: in
     return was
 
 
-def _let_go(tx: Transaction, case: Case) -> None:
+def _let_go(tx: Transaction, case: LoadedPlacement) -> None:
     unsold_units = set_pool(tx, case, case.row.account_id, case.security.asset, 0)
     ReleaseBidders(case.row.id).run(tx)
     tx.emit(PlacementEnded(case.row.id, unsold_units))

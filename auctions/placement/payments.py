@@ -7,7 +7,7 @@ from sqlmodel import col, select
 
 from auctions.allocation import BID_PRICE
 from auctions.placement import stepping
-from auctions.placement.case import Case
+from auctions.placement.loaded import LoadedPlacement
 from auctions.placement.moves import await_deadline, finish, move, set_pool, tell_all
 from auctions.placement.states import State
 from auctions.placement.tables import Fill, Payment
@@ -18,17 +18,17 @@ from clearing.securities.delivery import deliver_against_payment, require_free
 from clearing.securities.failures import fail_deal, penalize_by_share
 from clearing.settlement.instructions import InstructionEnded, is_linked
 from clearing.tables import Deal, TransferKind
-from core.access import Role
-from core.members.parties import party_of
-from core.money import RATE, share_minor
-from core.outages import was_down_before
-from core.refusal import conflict, not_found
-from core.rulebooks.section import no_such_regime
-from core.rulebooks.securities import LaterPayment
-from core.securities.rates import pricing_on
+from core.base.access import Role
+from core.base.money import RATE, share_minor
+from core.base.refusal import conflict, not_found
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.members.parties import party_of
+from core.reference.outages import was_down_before
+from core.reference.rulebooks.section import no_such_regime
+from core.reference.rulebooks.securities import LaterPayment
+from core.reference.securities.rates import pricing_on
 from core.store.command import Command
-from core.store.transaction import Transaction
-from core.text import _
 
 
 class FillPaid(Struct):
@@ -53,7 +53,7 @@ class PayForAllotment(Command[None]):
             or (fill := _fill_of(tx, deal.id)) is None
         ):
             raise not_found()
-        case = Case.of(tx, fill.placement_id)
+        case = LoadedPlacement.of(tx, fill.placement_id)
         if not is_payable(case, fill):
             raise conflict("not_offered", _("You cannot do this now."), rule="PLC-11")
         require_free(tx, deal.buyer_account_id, deal.currency, deal.total_minor, "PLC-11")
@@ -61,7 +61,7 @@ class PayForAllotment(Command[None]):
         _finish_if_done(tx, case)
 
 
-def is_payable(case: Case, fill: Fill) -> bool:
+def is_payable(case: LoadedPlacement, fill: Fill) -> bool:
     return (
         fill.payment is Payment.DUE
         and case.row.state is State.ALLOTTED
@@ -70,7 +70,7 @@ def is_payable(case: Case, fill: Fill) -> bool:
     )
 
 
-def collect(tx: Transaction, case: Case, after: int = 0) -> None:
+def collect(tx: Transaction, case: LoadedPlacement, after: int = 0) -> None:
     """At the time to pay, oldest deal first."""
     rules, was_down = _rules(case), was_down_before(tx, case.row.settles_at)
     fills = stepping.next_fills(case, after)
@@ -112,12 +112,12 @@ def collect(tx: Transaction, case: Case, after: int = 0) -> None:
         _finish_if_done(tx, case)
 
 
-def _issuers_fee_minor(case: Case) -> int:
+def _issuers_fee_minor(case: LoadedPlacement) -> int:
     paid = case.context.session.exec(select(Fill.paid_minor).where(Fill.placement_id == case.row.id))
     return share_minor(sum(filter(None, paid)), _rules(case).issuer_fee_percent)
 
 
-def _keep_for_fee(tx: Transaction, case: Case) -> None:
+def _keep_for_fee(tx: Transaction, case: LoadedPlacement) -> None:
     """The issuer could otherwise spend all that it has got before the last step takes the fee."""
     if _rules(case).delivery_working_days:
         issuer_id, currency = case.row.account_id, tx.reference.currency
@@ -126,7 +126,7 @@ def _keep_for_fee(tx: Transaction, case: Case) -> None:
         set_pool(tx, case, issuer_id, currency, min(free, _issuers_fee_minor(case)))
 
 
-def deliver(tx: Transaction, case: Case, after: int = 0) -> None:
+def deliver(tx: Transaction, case: LoadedPlacement, after: int = 0) -> None:
     """What was paid for beforehand. The cut-off becomes the tranche's rate."""
     security, fills = case.security, stepping.next_fills(case, after)
     for fill in (fill for fill in fills if fill.paid_lots):
@@ -147,10 +147,10 @@ def deliver(tx: Transaction, case: Case, after: int = 0) -> None:
         finish(tx, case)
 
 
-def follow_settlement(tx: Transaction, event: InstructionEnded) -> None:
+def record_fill_settlement(tx: Transaction, event: InstructionEnded) -> None:
     kind, _colon, key = event.subject.partition(":")
     if kind == "deal" and (fill := _fill_of(tx, int(key))) and fill.payment is Payment.SENT:
-        case = Case.of(tx, fill.placement_id)
+        case = LoadedPlacement.of(tx, fill.placement_id)
         if event.settled:
             _paid(tx, fill)
         else:
@@ -161,7 +161,7 @@ def follow_settlement(tx: Transaction, event: InstructionEnded) -> None:
         _finish_if_done(tx, case)
 
 
-def _rules(case: Case) -> LaterPayment:
+def _rules(case: LoadedPlacement) -> LaterPayment:
     if case.rules.later is None:
         raise no_such_regime()
     return case.rules.later
@@ -171,13 +171,13 @@ def _fill_of(tx: Transaction, deal_id: int) -> Fill | None:
     return tx.session.exec(select(Fill).where(Fill.deal_id == deal_id)).first()
 
 
-def _due_minor(tx: Transaction, case: Case, fill: Fill, lots: int) -> int:
+def _due_minor(tx: Transaction, case: LoadedPlacement, fill: Fill, lots: int) -> int:
     """At the exchange rate of the day of payment (CLR-7)."""
     pricing = pricing_on(tx.session, case.security, case.row.settles_on)
     return pricing.total_minor(case.deal_price(fill.price), lots * case.row.lot_units)
 
 
-def _affordable_lots(tx: Transaction, case: Case, fill: Fill, deal: Deal) -> int:
+def _affordable_lots(tx: Transaction, case: LoadedPlacement, fill: Fill, deal: Deal) -> int:
     free = tx.memory(Ledger).free_units(deal.buyer_account_id, deal.currency)
     if not _rules(case).delivery_working_days:
         return fill.lots if free >= deal.total_minor else 0
@@ -186,7 +186,7 @@ def _affordable_lots(tx: Transaction, case: Case, fill: Fill, deal: Deal) -> int
     )
 
 
-def _prepay(tx: Transaction, case: Case, fill: Fill, deal: Deal, lots: int) -> None:
+def _prepay(tx: Transaction, case: LoadedPlacement, fill: Fill, deal: Deal, lots: int) -> None:
     minor = _due_minor(tx, case, fill, lots)
     fill.payment, fill.paid_lots, fill.paid_minor = Payment.MADE, lots, minor
     ledger.transfer(
@@ -200,7 +200,7 @@ def _prepay(tx: Transaction, case: Case, fill: Fill, deal: Deal, lots: int) -> N
     )
 
 
-def _exchange(tx: Transaction, case: Case, fill: Fill, deal: Deal) -> None:
+def _exchange(tx: Transaction, case: LoadedPlacement, fill: Fill, deal: Deal) -> None:
     fill.payment, fill.paid_lots, fill.paid_minor = Payment.SENT, fill.lots, deal.total_minor
     ledger.change_pool(tx, deal.seller_account_id, case.security.asset, case.subject, -deal.quantity_units)
     deliver_against_payment(tx, deal.id, deal, case.security.asset)
@@ -213,11 +213,11 @@ def _paid(tx: Transaction, fill: Fill) -> None:
     tx.emit(FillPaid(fill.placement_id, fill.paid_minor or 0))
 
 
-def _finish_if_done(tx: Transaction, case: Case) -> None:
+def _finish_if_done(tx: Transaction, case: LoadedPlacement) -> None:
     if not _has_fill(case, Payment.DUE, Payment.SENT):
         finish(tx, case)
 
 
-def _has_fill(case: Case, *payments: Payment) -> bool:
+def _has_fill(case: LoadedPlacement, *payments: Payment) -> bool:
     query = select(Fill.id).where(Fill.placement_id == case.row.id, col(Fill.payment).in_(payments))
     return case.context.session.exec(query.limit(1)).first() is not None

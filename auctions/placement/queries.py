@@ -10,8 +10,8 @@ from msgspec import Struct, field
 from sqlmodel import col, or_, select
 
 from auctions.allocation import Allotment
-from auctions.placement.case import Case
 from auctions.placement.decisions import checked_choice
+from auctions.placement.loaded import LoadedPlacement
 from auctions.placement.payments import is_payable
 from auctions.placement.register import shown_price
 from auctions.placement.states import MOVES, PLACED, State
@@ -19,20 +19,20 @@ from auctions.placement.tables import Disclosure, Payment, Placement, PlacementB
 from auctions.repo.income import IncomeDue, income_between
 from auctions.sides import OrderSide
 from clearing.tables import Regime
-from core.access import MEMBER_STAFF, Role
-from core.members.parties import party_of
-from core.members.tables import Member
-from core.money import MONEY, QUANTITY, RATE, price_of, quantity_of
-from core.refusal import not_found
-from core.rulebooks.securities import Tie
-from core.securities.queries import SecurityView, security_view
-from core.securities.tables import Security
-from core.securities.valuation import as_decimal
-from core.sheets.writing import Cell
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.subjects import number_of, numbered
-from core.text import Text
+from core.base.access import MEMBER_STAFF, Role
+from core.base.money import MONEY, QUANTITY, RATE, price_of, quantity_of
+from core.base.refusal import not_found
+from core.base.sheets.writing import Cell
+from core.base.subjects import number_of, numbered
+from core.base.text import Text
+from core.reference.context import Context
+from core.reference.members.parties import party_of
+from core.reference.members.tables import Member
+from core.reference.rulebooks.securities import Tie
+from core.reference.securities.queries import SecurityView, security_view
+from core.reference.securities.tables import Security
+from core.reference.securities.valuation import as_decimal
+from core.store.paging import Page, PageQuery, page_of
 
 
 class Outcome(Struct):
@@ -132,17 +132,19 @@ class Preview(Struct):
     """Best first."""
 
 
-def list_placements(context: Context, browse: Browse, only_running: bool = False) -> Page[PlacementView]:
+def list_placements(context: Context, browse: PageQuery, only_running: bool = False) -> Page[PlacementView]:
     found = or_(
         browse.matches(Security.code, Security.isin), Placement.id == numbered("placement", browse.search)
     )
     query = select(Placement).join(Security).where(found)
     query = query.where(col(Placement.state).in_(MOVES)) if only_running else query
-    return page_of(context, Placement, query, browse, lambda row: placement_view(Case(context, row)))
+    return page_of(
+        context, Placement, query, browse, lambda row: placement_view(LoadedPlacement(context, row))
+    )
 
 
 def show_placement(context: Context, placement_id: int) -> PlacementDetail:
-    case, actor = Case.of(context, placement_id), context.actor
+    case, actor = LoadedPlacement.of(context, placement_id), context.actor
     row, decision, sees_all = case.row, case.decision, actor.is_staff or actor.role is Role.REGULATOR
     is_bidder = actor.role in MEMBER_STAFF and (
         not row.members or _member_code(context) in row.members.split()
@@ -167,7 +169,7 @@ def show_placement(context: Context, placement_id: int) -> PlacementDetail:
 def preview_decision(
     context: Context, placement_id: int, cut_off: Decimal | None, volume: Decimal | None
 ) -> Preview:
-    case = Case.of(context, placement_id)
+    case = LoadedPlacement.of(context, placement_id)
     if not ((case.is_initiators or context.actor.is_staff) and case.row.state is State.DECIDING):
         raise not_found()
     allotment, sign = case.allotment(*checked_choice(case, cut_off, volume)), 1 if case.lowest_first else -1
@@ -187,7 +189,7 @@ def preview_decision(
 
 def register_of(context: Context, placement_id: int) -> tuple[str, list[list[Cell]]]:
     """Public once it is allotted: its number, and its bids without names, under `register.COLUMNS`."""
-    case = Case.of(context, placement_id)
+    case = LoadedPlacement.of(context, placement_id)
     if case.row.state not in PLACED:
         raise not_found()
     bids = (_bid(case, bid, False) for bid in case.standing_bids)
@@ -196,7 +198,7 @@ def register_of(context: Context, placement_id: int) -> tuple[str, list[list[Cel
     ]
 
 
-def placement_view(case: Case) -> PlacementView:
+def placement_view(case: LoadedPlacement) -> PlacementView:
     row, rules = case.row, case.rules
     return PlacementView(
         id=row.id,
@@ -240,7 +242,7 @@ def placement_view(case: Case) -> PlacementView:
     )
 
 
-def yield_at(case: Case, price: int | None) -> Decimal | None:
+def yield_at(case: LoadedPlacement, price: int | None) -> Decimal | None:
     debt = case.security.debt
     return (
         debt.yield_percent(shown_price(price), case.row.settles_on)
@@ -253,7 +255,7 @@ def _member_code(context: Context) -> str:
     return context.get(Member, context.actor.member_id or 0).code
 
 
-def _bid(case: Case, bid: PlacementBid, is_named: bool, lots: int = 0, price: int = 0) -> BidView:
+def _bid(case: LoadedPlacement, bid: PlacementBid, is_named: bool, lots: int = 0, price: int = 0) -> BidView:
     lot = case.row.lot_units
     return BidView(
         group=None,
@@ -269,7 +271,7 @@ def _bid(case: Case, bid: PlacementBid, is_named: bool, lots: int = 0, price: in
     )
 
 
-def _outcome(case: Case, allotment: Allotment) -> Outcome:
+def _outcome(case: LoadedPlacement, allotment: Allotment) -> Outcome:
     bids, lot = case.standing_bids, case.row.lot_units
     others = sum(lots for bid, lots in zip(bids, allotment.lots, strict=True) if bid.price is None)
     return Outcome(
@@ -284,7 +286,7 @@ def _outcome(case: Case, allotment: Allotment) -> Outcome:
     )
 
 
-def _options(case: Case) -> str | None:
+def _options(case: LoadedPlacement) -> str | None:
     if case.decision is None:
         return None
     method = case.method(case.decision.volume_lots, case.decision.cut_off)

@@ -7,15 +7,15 @@ from decimal import Decimal
 from fractions import Fraction
 
 from auctions.allocation import BID_PRICE, Bid, Method, allot
-from core import inputs
-from core.instruments.prices import whole_lots
-from core.money import MONEY, quantity_of
-from core.numbers import excerpt
-from core.refusal import Refusal
-from core.securities.valuation import Pricing
-from core.sheets.reading import read_table
-from core.sheets.row import Row
-from core.text import Text, _
+from core.base import inputs
+from core.base.money import MONEY, quantity_of
+from core.base.numbers import excerpt
+from core.base.refusal import Refusal
+from core.base.sheets.reading import read_table
+from core.base.sheets.row import Row
+from core.base.text import Text, _
+from core.reference.instruments.prices import whole_lots
+from core.reference.securities.valuation import Pricing
 
 COLUMNS = ("bid", "price", "quantity", "amount")
 _TOTAL = re.compile(r"((grand |sub)?totals?|sum|итого|всего|барлығы|жиыны):?", re.IGNORECASE)

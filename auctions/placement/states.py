@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from core.text import Text, _
+from core.base.text import Text, _
 
 
 class State(StrEnum):

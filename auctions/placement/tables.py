@@ -6,8 +6,8 @@ from sqlalchemy import Index
 from auctions.placement.states import State
 from auctions.sides import OrderSide
 from clearing.tables import Regime
+from core.base.text import Text
 from core.store.columns import Sealed, big, instant, message, one_of, refers
-from core.text import Text
 
 
 class Disclosure(StrEnum):

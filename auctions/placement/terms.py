@@ -6,18 +6,18 @@ from typing import Any
 
 from msgspec import Struct, field
 
-from auctions.placement.case import placement_rules
+from auctions.placement.loaded import placement_rules
 from auctions.placement.tables import Disclosure
 from auctions.sides import OrderSide
-from core import inputs
-from core.calendar import DAY
-from core.refusal import Refusal, conflict
-from core.rulebooks.schema import Rulebook
-from core.rulebooks.section import no_such_regime
-from core.rulebooks.securities import PlacementRules
-from core.securities.tables import Security
-from core.store.context import Context
-from core.text import _
+from core.base import inputs
+from core.base.calendar import DAY
+from core.base.refusal import Refusal, conflict
+from core.base.text import _
+from core.reference.context import Context
+from core.reference.rulebooks.schema import Rulebook
+from core.reference.rulebooks.section import no_such_regime
+from core.reference.rulebooks.securities import PlacementRules
+from core.reference.securities.tables import Security
 
 # After midnight has fixed who gets a coupon of that day, for which a buyer has not paid.
 _SETTLES_AT = time(0, 1)

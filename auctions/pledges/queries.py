@@ -9,15 +9,15 @@ from sqlmodel import col, select
 from auctions.book.official_prices import last_price_units
 from auctions.pledges.sales import debt_minor
 from clearing.securities.tables import SecurityPledge
-from core.access import MEMBER_STAFF, STAFF
-from core.members.parties import party_of, visible_accounts
-from core.members.tables import Account
-from core.money import MONEY, price_of, quantity_of
-from core.refusal import not_found
-from core.securities.tables import Security
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.subjects import number_of
+from core.base.access import MEMBER_STAFF, STAFF
+from core.base.money import MONEY, price_of, quantity_of
+from core.base.refusal import not_found
+from core.base.subjects import number_of
+from core.reference.context import Context
+from core.reference.members.parties import party_of, visible_accounts
+from core.reference.members.tables import Account
+from core.reference.securities.tables import Security
+from core.store.paging import Page, PageQuery, page_of
 
 
 class SecurityPledgeView(Struct):
@@ -38,7 +38,7 @@ class SecurityPledgeView(Struct):
     surplus: Decimal
 
 
-def list_security_pledges(context: Context, browse: Browse) -> Page[SecurityPledgeView]:
+def list_security_pledges(context: Context, browse: PageQuery) -> Page[SecurityPledgeView]:
     context.actor.require(STAFF | MEMBER_STAFF)
     query = (
         select(SecurityPledge)

@@ -15,20 +15,19 @@ from clearing import ledger
 from clearing.fees.invoices import overdue_invoices, pay_overdue
 from clearing.securities.tables import SecurityPledge
 from clearing.tables import Regime
-from core.access import MEMBER_STAFF, Role
-from core.instruments.tables import Instrument
-from core.members.parties import Party, party_of, visible_party
-from core.members.tables import Member
-from core.money import MONEY
-from core.notices import notify, staff_of, users_in
-from core.reference import RulebookVersion
-from core.refusal import conflict
-from core.securities.admission import security_by_code, whole_securities
-from core.securities.tables import Security
+from core.base.access import MEMBER_STAFF, Role
+from core.base.money import MONEY
+from core.base.refusal import conflict
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
+from core.reference.data import RulebookVersion
+from core.reference.instruments.tables import Instrument
+from core.reference.members.notices import notify, staff_of, users_in
+from core.reference.members.parties import Party, party_of, visible_party
+from core.reference.members.tables import Member
+from core.reference.securities.admission import security_by_code, whole_securities
+from core.reference.securities.tables import Security
 from core.store.command import Command, Created
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.text import Text, _
 
 
 class PledgeSecurities(Command[Created]):
@@ -121,14 +120,14 @@ class SellPledge(Command[Created]):
         return Created(sale.id)
 
 
-def follow_payment(tx: Transaction, event: FillPaid) -> None:
+def apply_proceeds(tx: Transaction, event: FillPaid) -> None:
     """What the debt does not take stays free in the member's account."""
     if row := _sold_in(tx, event.placement_id):
         row.proceeds_minor += event.minor
         row.applied_minor += pay_overdue(tx, _pledgor(tx, row).member.id, event.minor)
 
 
-def follow_ending(tx: Transaction, event: PlacementEnded) -> None:
+def pledge_unsold_again(tx: Transaction, event: PlacementEnded) -> None:
     """What was not sold is pledged as before."""
     if row := _sold_in(tx, event.placement_id):
         row.placement_id = None

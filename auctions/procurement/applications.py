@@ -8,17 +8,17 @@ from auctions.procurement import deposits
 from auctions.procurement.moves import AuctionChanged, Moved, check_move, publish_list, tell
 from auctions.procurement.procedure import Procedure, procedure_of
 from auctions.procurement.states import BEFORE_BIDDING, Move, State
-from auctions.procurement.tables import Application, Fate, Paper, RefusalGround, Standing
-from core import files, inputs
-from core.access import Role
-from core.files import Upload
-from core.members.parties import Party, trading_party
-from core.money import MONEY
-from core.refusal import conflict, forbidden, not_found
+from auctions.procurement.tables import Application, DepositState, Paper, RefusalGround, Standing
+from core.base import inputs
+from core.base.access import Role
+from core.base.money import MONEY
+from core.base.refusal import conflict, forbidden, not_found
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
+from core.reference.members.parties import Party, trading_party
+from core.store import files
 from core.store.command import Command, Created
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.text import Text, _
+from core.store.files import Upload
 
 PARTICIPANTS = (Role.CLIENT, Role.TRADER)
 MOST_ATTEMPTS = 5
@@ -105,7 +105,7 @@ class WithdrawApplication(Command[None]):
         application = _own(procedure)
         application.standing = Standing.WITHDRAWN
         if (deposit := procedure.held_deposit(application.account_id)) is not None:
-            deposits.settle(tx, procedure, deposit, Fate.RELEASED)
+            deposits.settle(tx, procedure, deposit, DepositState.RELEASED)
         name = procedure.party(application).company.name
         tell(tx, procedure, [procedure.initiator], _("{name} has withdrawn its application.", name=name))
 

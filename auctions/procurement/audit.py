@@ -8,11 +8,11 @@ from sqlmodel import col, or_, select
 from auctions.procurement import bidding
 from auctions.procurement.procedure import Procedure
 from auctions.procurement.states import RUNNING, State, has_ended
-from auctions.procurement.tables import Auction, Deposit, Fate, Step, TermsRevision, TimetableRevision
+from auctions.procurement.tables import Auction, Deposit, DepositState, Step, TermsRevision, TimetableRevision
 from clearing.performance.audit import ENDED
 from clearing.performance.tables import Performance
 from clearing.tables import IS_OPEN, Deal, Hold
-from core.store.context import Context
+from core.reference.context import Context
 from core.store.deadlines import next_due
 
 
@@ -72,11 +72,11 @@ def _deposit_faults(procedure: Procedure) -> Iterator[str]:
     for deposit in procedure.deposits():
         hold = procedure.context.session.get(Hold, deposit.hold_id)
         remaining, backs = {
-            Fate.HELD: (minor, procedure.subject),
-            Fate.KEPT_FOR_DEAL: (0 if is_over else minor, f"deal:{deal_id}"),
+            DepositState.HELD: (minor, procedure.subject),
+            DepositState.KEPT_FOR_DEAL: (0 if is_over else minor, f"deal:{deal_id}"),
         }.get(deposit.fate, (0, procedure.subject))
         expected = (deposit.account_id, minor, remaining, backs)
         if hold is None or (hold.account_id, hold.units, hold.remaining_units, hold.backs) != expected:
             yield f"deposit {deposit.id} is {deposit.fate}, and its hold says otherwise"
-        if deposit.fate is Fate.HELD and has_ended(procedure.state):
+        if deposit.fate is DepositState.HELD and has_ended(procedure.state):
             yield f"deposit {deposit.id} is still held after the end"

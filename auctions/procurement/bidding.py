@@ -6,9 +6,9 @@ from datetime import datetime, timedelta
 from enum import StrEnum
 from typing import TypeVar
 
-from core.money import MONEY
-from core.refusal import Refusal, conflict
-from core.text import _
+from core.base.money import MONEY
+from core.base.refusal import Refusal, conflict
+from core.base.text import _
 
 FEWEST_BIDDERS = 2
 

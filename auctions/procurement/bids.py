@@ -24,17 +24,16 @@ from auctions.procurement.terms import Visibility
 from clearing.deals import Agreed, DealMade, register_deal
 from clearing.performance.opening import record_guarantee
 from clearing.tables import Regime
-from core.access import Role
-from core.members.restrictions import require_unrestricted
-from core.money import MONEY, percent_of
-from core.outages import is_within_outage
-from core.refusal import conflict, forbidden
-from core.sessions.halts import require_unhalted
+from core.base.access import Role
+from core.base.money import MONEY, percent_of
+from core.base.refusal import conflict, forbidden
+from core.base.subjects import number_of
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.members.restrictions import require_unrestricted
+from core.reference.outages import is_within_outage
+from core.reference.sessions.halts import require_unhalted
 from core.store.command import Command, Opaque
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.subjects import number_of
-from core.text import _
 
 NO_DEPOSIT = _("The deposit was not placed, so no bid can be made.")
 

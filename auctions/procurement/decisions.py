@@ -6,13 +6,13 @@ from auctions.procurement import timetable
 from auctions.procurement.moves import Moved, check_move, make_move, set_timetable, tell_all
 from auctions.procurement.procedure import Procedure, procedure_of
 from auctions.procurement.states import CANCELLATION_GROUNDS, ENDING_NAMES, Ending, Move, State
-from core import inputs
-from core.access import Role
-from core.refusal import Refusal, conflict
-from core.rulebooks.schema import LONGEST_BIDDING_MINUTES
+from core.base import inputs
+from core.base.access import Role
+from core.base.refusal import Refusal, conflict
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.rulebooks.schema import LONGEST_BIDDING_MINUTES
 from core.store.command import Command
-from core.store.transaction import Transaction
-from core.text import _
 
 
 class AnnounceAuction(Command[Moved]):

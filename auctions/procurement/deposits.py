@@ -2,13 +2,13 @@
 
 from auctions.procurement.procedure import Procedure
 from auctions.procurement.states import State
-from auctions.procurement.tables import Deposit, Fate
+from auctions.procurement.tables import Deposit, DepositState
 from clearing import ledger
 from clearing.debts import DebtCause, Owed, owe
-from core.money import MONEY
-from core.notices import notify, people_of
-from core.store.transaction import Transaction
-from core.text import _
+from core.base.money import MONEY
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.members.notices import notify, people_of
 
 
 def take(tx: Transaction, procedure: Procedure, account_id: int) -> None:
@@ -19,7 +19,7 @@ def take(tx: Transaction, procedure: Procedure, account_id: int) -> None:
 
 def settle_all(tx: Transaction, procedure: Procedure) -> None:
     for deposit in procedure.deposits():
-        if deposit.fate is Fate.HELD:
+        if deposit.fate is DepositState.HELD:
             settle(tx, procedure, deposit, _fate(procedure, deposit))
     if procedure.state is State.UNACCEPTED and procedure.guaranteed_minor:
         _call_guarantee(tx, procedure)
@@ -50,24 +50,24 @@ def _call_guarantee(tx: Transaction, procedure: Procedure) -> None:
     )
 
 
-def _fate(procedure: Procedure, deposit: Deposit) -> Fate:
+def _fate(procedure: Procedure, deposit: Deposit) -> DepositState:
     is_initiators = deposit.account_id == procedure.auction.account_id
     match procedure.state:
         case State.CONCLUDED if is_initiators or deposit.account_id == procedure.winning_bid().account_id:
-            return Fate.KEPT_FOR_DEAL
+            return DepositState.KEPT_FOR_DEAL
         case State.UNACCEPTED if is_initiators:
-            return Fate.FORFEITED
+            return DepositState.FORFEITED
         case _:
-            return Fate.RELEASED
+            return DepositState.RELEASED
 
 
-def settle(tx: Transaction, procedure: Procedure, deposit: Deposit, fate: Fate) -> None:
+def settle(tx: Transaction, procedure: Procedure, deposit: Deposit, fate: DepositState) -> None:
     deposit.fate = fate
     amount, told = MONEY.decimal(procedure.terms.deposit_minor), people_of(tx, procedure.party(deposit))
-    if fate is Fate.KEPT_FOR_DEAL:
+    if fate is DepositState.KEPT_FOR_DEAL:
         ledger.reassign(tx, deposit.hold_id, f"deal:{procedure.auction.deal_id}")
         text = _("Your deposit of {amount} stays held until the deal is performed.", amount=amount)
-    elif fate is Fate.FORFEITED:
+    elif fate is DepositState.FORFEITED:
         winner = procedure.party(procedure.winning_bid())
         ledger.forfeit(tx, deposit.hold_id, winner.account.id)
         text = _("The initiator's deposit of {amount} has gone to the winner.", amount=amount)

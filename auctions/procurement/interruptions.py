@@ -12,18 +12,18 @@ from auctions.procurement.moves import Moved, check_move, make_move, set_timetab
 from auctions.procurement.procedure import MARKET, Procedure, procedure_of
 from auctions.procurement.states import RUNNING, Move, State
 from auctions.procurement.tables import Auction, TimetableRevision
-from core import inputs
-from core.access import Role
-from core.outages import HaltLasts, Outage
-from core.refusal import conflict
+from core.base import inputs
+from core.base.access import Role
+from core.base.refusal import conflict
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.outages import HaltLasts, Outage
 from core.store.command import Command
-from core.store.transaction import Transaction
-from core.text import _
 
 LONGEST_WAIT_MINUTES = 7 * 24 * 60
 
 
-def follow_halt(tx: Transaction, event: HaltLasts) -> None:
+def interrupt_halted_auctions(tx: Transaction, event: HaltLasts) -> None:
     if event.market == MARKET:
         interrupt_auctions(tx, event.so_far, only_trading=True)
 

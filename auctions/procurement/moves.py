@@ -12,15 +12,15 @@ from auctions.procurement.procedure import IS_LIVE, MARKET, Procedure, procedure
 from auctions.procurement.states import ENDING_NAMES, MOVES, Ending, Move, State
 from auctions.procurement.tables import Application, Standing, Step, TimetableRevision
 from auctions.procurement.timetable import Timetable
-from core.access import Role
-from core.members.parties import Party
-from core.money import MONEY
-from core.notices import notify, operators, people_of_all
-from core.sessions.halts import count_halt
+from core.base.access import Role
+from core.base.money import MONEY
+from core.base.text import Text, _
+from core.reference.context import Transaction
+from core.reference.members.notices import notify, operators, people_of_all
+from core.reference.members.parties import Party
+from core.reference.sessions.halts import count_halt
 from core.store.command import Command
 from core.store.deadlines import clear_deadline, set_deadline
-from core.store.transaction import Transaction
-from core.text import Text, _
 
 _DESPITE_INTERRUPTION = (Move.CANCEL, Move.POSTPONE, Move.RESUME)
 

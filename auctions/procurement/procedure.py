@@ -16,7 +16,7 @@ from auctions.procurement.tables import (
     Auction,
     Bid,
     Deposit,
-    Fate,
+    DepositState,
     Standing,
     Step,
     TermsRevision,
@@ -25,16 +25,16 @@ from auctions.procurement.tables import (
 from auctions.procurement.terms import Security
 from auctions.procurement.timetable import Timetable
 from clearing.deals import Side, goods_vat_rate
-from core.access import Role
-from core.members.parties import Party, party_of
-from core.members.tables import Account
-from core.money import RATE, share_minor
-from core.reference import RulebookVersion
-from core.refusal import conflict, forbidden, not_found
-from core.rulebooks.schema import ProcurementRules, Rulebook
-from core.store.context import Context
-from core.subjects import number_of
-from core.text import _
+from core.base.access import Role
+from core.base.money import RATE, share_minor
+from core.base.refusal import conflict, forbidden, not_found
+from core.base.subjects import number_of
+from core.base.text import _
+from core.reference.context import Context
+from core.reference.data import RulebookVersion
+from core.reference.members.parties import Party, party_of
+from core.reference.members.tables import Account
+from core.reference.rulebooks.schema import ProcurementRules, Rulebook
 
 MARKET = "commodities"
 IS_LIVE = col(Application.standing).in_((Standing.PENDING, Standing.ADMITTED))
@@ -209,7 +209,9 @@ class Procedure:
 
     def held_deposit(self, account_id: int) -> Deposit | None:
         own = (Deposit.auction_id == self.auction.id, Deposit.account_id == account_id)
-        return self.context.session.exec(select(Deposit).where(*own, Deposit.fate == Fate.HELD)).first()
+        return self.context.session.exec(
+            select(Deposit).where(*own, Deposit.fate == DepositState.HELD)
+        ).first()
 
     def owes_deposit(self, application: Application) -> bool:
         return bool(self.terms.deposit_minor) and self.held_deposit(application.account_id) is None

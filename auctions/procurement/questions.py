@@ -10,13 +10,13 @@ from auctions.procurement.moves import tell
 from auctions.procurement.procedure import Procedure, procedure_of
 from auctions.procurement.states import BEFORE_BIDDING
 from auctions.procurement.tables import Question
-from core import inputs
-from core.access import Role
-from core.members.parties import party_of
-from core.refusal import conflict, not_found
+from core.base import inputs
+from core.base.access import Role
+from core.base.refusal import conflict, not_found
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.members.parties import party_of
 from core.store.command import Command, Created
-from core.store.transaction import Transaction
-from core.text import _
 
 MOST_QUESTIONS = 20
 """From one account in one auction."""

@@ -6,15 +6,15 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from auctions.procurement.bidding import Direction, Offer, check_price, ranking, winner
-from core.dates import time_alone
-from core.money import MONEY
-from core.numbers import excerpt
-from core.refusal import Refusal
-from core.sheets.places import at_line
-from core.sheets.reading import read_table
-from core.sheets.row import Row
-from core.sheets.writing import Cell
-from core.text import Text, _
+from core.base.dates import time_alone
+from core.base.money import MONEY
+from core.base.numbers import excerpt
+from core.base.refusal import Refusal
+from core.base.sheets.places import at_line
+from core.base.sheets.reading import read_table
+from core.base.sheets.row import Row
+from core.base.sheets.writing import Cell
+from core.base.text import Text, _
 
 _REQUIRED = ("auction", "start_price", "bidder", "time", "price")
 _OPTIONAL = ("direction",)

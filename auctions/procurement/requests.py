@@ -13,18 +13,18 @@ from auctions.procurement.procedure import MARKET, Procedure, procedure_of, rule
 from auctions.procurement.states import REPEATABLE, Move, State
 from auctions.procurement.tables import Attachment, AttachmentKind, Auction, TermsRevision
 from auctions.procurement.terms import SAME_IN_STORE, Security, Terms, checked_columns
-from core import files, inputs
-from core.access import Role
-from core.files import Upload
-from core.members.parties import trading_party
-from core.members.restrictions import require_unrestricted
-from core.money import MONEY, QUANTITY, RATE
-from core.refusal import Refusal, conflict
+from core.base import inputs
+from core.base.access import Role
+from core.base.money import MONEY, QUANTITY, RATE
+from core.base.refusal import Refusal, conflict
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.members.parties import trading_party
+from core.reference.members.restrictions import require_unrestricted
+from core.reference.terms.figures import checked_settlement
+from core.store import files
 from core.store.command import Command
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.terms.figures import checked_settlement
-from core.text import _
+from core.store.files import Upload
 
 DRAFTERS = (Role.CLIENT, Role.TRADER)
 

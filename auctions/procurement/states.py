@@ -2,8 +2,8 @@
 
 from enum import StrEnum
 
-from core.refusal import conflict
-from core.text import Text, _
+from core.base.refusal import conflict
+from core.base.text import Text, _
 
 
 class State(StrEnum):

@@ -6,8 +6,8 @@ from sqlalchemy import Index, UniqueConstraint
 from auctions.procurement.bidding import Direction
 from auctions.procurement.states import Ending, Move, State
 from auctions.procurement.terms import Security, Visibility
+from core.reference.terms.figures import SettlementTerms
 from core.store.columns import Record, Sealed, big, instant, one_of, optional_json, refers
-from core.terms.figures import SettlementTerms
 
 
 class AttachmentKind(StrEnum):
@@ -29,7 +29,7 @@ class RefusalGround(StrEnum):
     FALSE_INFORMATION = "false_information"
 
 
-class Fate(StrEnum):
+class DepositState(StrEnum):
     HELD = "held"
     RELEASED = "released"
     KEPT_FOR_DEAL = "kept_for_deal"
@@ -168,7 +168,7 @@ class Deposit(Record, table=True):
     auction_id: int = refers("auction", index=True)
     account_id: int = refers("account")
     hold_id: int = big()
-    fate: Fate = one_of(Fate, default=Fate.HELD)
+    fate: DepositState = one_of(DepositState, default=DepositState.HELD)
 
 
 class Bid(Sealed, table=True):

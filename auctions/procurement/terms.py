@@ -8,12 +8,12 @@ from typing import Any
 from msgspec import Struct
 
 from auctions.procurement.bidding import Direction
-from core import inputs
-from core.money import MONEY, QUANTITY, vat_rate_units
-from core.refusal import Refusal
-from core.rulebooks.schema import Rulebook
-from core.terms.figures import SettlementTerms, checked_settlement
-from core.text import Text, _
+from core.base import inputs
+from core.base.money import MONEY, QUANTITY, vat_rate_units
+from core.base.refusal import Refusal
+from core.base.text import Text, _
+from core.reference.rulebooks.schema import Rulebook
+from core.reference.terms.figures import SettlementTerms, checked_settlement
 
 
 class Visibility(StrEnum):

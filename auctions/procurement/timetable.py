@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 
-from core.calendar import Calendar
-from core.outages import Outage
-from core.refusal import Refusal
-from core.rulebooks.schema import ProcurementRules
-from core.text import _
+from core.base.calendar import Calendar
+from core.base.refusal import Refusal
+from core.base.text import _
+from core.reference.outages import Outage
+from core.reference.rulebooks.schema import ProcurementRules
 
 
 @dataclass(frozen=True)

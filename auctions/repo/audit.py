@@ -5,20 +5,20 @@ from collections.abc import Iterator
 
 from sqlmodel import select
 
-from auctions.repo.case import Case
+from auctions.repo.loaded import LoadedRepo
 from auctions.repo.orders import IS_OPEN, cover_of
 from auctions.repo.states import State
 from auctions.repo.sums import first_leg_minor
 from auctions.repo.tables import Repo, RepoOrder
 from clearing.holds import Need, hold_faults
 from clearing.tables import IS_OPEN_POOL, Hold, Transfer, TransferKind
-from core.store.context import Context
+from core.reference.context import Context
 
 _LEGS_MADE = {State.AGREED: 0, State.OPENING: 0, State.ANNULLED: 0, State.REPAID: 2}
 
 
 def audit_repos(context: Context) -> Iterator[str]:
-    cases = [Case(context, row) for row in context.session.exec(select(Repo)).all()]
+    cases = [LoadedRepo(context, row) for row in context.session.exec(select(Repo)).all()]
     for case in cases:
         row, second = case.row, case.second
         sums = (
@@ -39,7 +39,7 @@ def audit_repos(context: Context) -> Iterator[str]:
     )
 
 
-def _moved(case: Case) -> Counter[TransferKind]:
+def _moved(case: LoadedRepo) -> Counter[TransferKind]:
     moved = Counter[TransferKind]()
     for transfer in case.context.session.exec(select(Transfer).where(Transfer.subject == case.row.subject)):
         moved[transfer.kind] += transfer.units
@@ -47,7 +47,7 @@ def _moved(case: Case) -> Counter[TransferKind]:
     return moved
 
 
-def _expected(case: Case) -> Counter[TransferKind]:
+def _expected(case: LoadedRepo) -> Counter[TransferKind]:
     row, legs = case.row, _LEGS_MADE.get(case.row.state, 1)
     return Counter(
         {
@@ -57,7 +57,7 @@ def _expected(case: Case) -> Counter[TransferKind]:
     )
 
 
-def _needs(case: Case, held: set[tuple[str, str]]) -> Iterator[Need]:
+def _needs(case: LoadedRepo, held: set[tuple[str, str]]) -> Iterator[Need]:
     """On a leg's day either asset is held whole or not at all."""
     row, (securities, money) = case.row, case.legs()
     is_blocked = row.state is State.LATE or (row.state is State.OPEN and case.security.is_state)

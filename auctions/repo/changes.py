@@ -7,21 +7,21 @@ from enum import StrEnum
 
 from msgspec import Struct
 
-from auctions.repo.case import Case
-from auctions.repo.course import await_leg, record, repay_late
 from auctions.repo.eligibility import LONGEST_DAYS, check_dates, checked_rate
+from auctions.repo.lifecycle import await_leg, record, repay_late
+from auctions.repo.loaded import LoadedRepo
 from auctions.repo.opening import checked_leg
 from auctions.repo.states import RepoSide, State
 from auctions.repo.tables import SecondLeg
 from clearing.debts import collect
 from clearing.securities.delivery import require_free
-from core.access import Mode, Role
-from core.calendar import DAY
-from core.money import MONEY, RATE
-from core.refusal import Refusal, conflict
+from core.base.access import Mode, Role
+from core.base.calendar import DAY
+from core.base.money import MONEY, RATE
+from core.base.refusal import Refusal, conflict
+from core.base.text import Value, _
+from core.reference.context import Transaction
 from core.store.command import Command
-from core.store.transaction import Transaction
-from core.text import Value, _
 
 
 class Move(StrEnum):
@@ -38,7 +38,7 @@ class SecondLegChanged(Struct):
     terms_id: int
 
 
-def moves_of(case: Case) -> list[Move]:
+def moves_of(case: LoadedRepo) -> list[Move]:
     """Those open to the actor. Nothing changes on the second leg's own day."""
     context, row, sides = case.context, case.row, case.own_sides
     if context.actor.role is not Role.TRADER or context.actor.mode is Mode.VIEW or not sides:
@@ -61,8 +61,8 @@ class _RepoCommand(Command[None]):
 
     repo_id: int
 
-    def case_for(self, tx: Transaction, move: Move) -> Case:
-        case = Case.seen(tx, self.repo_id)
+    def case_for(self, tx: Transaction, move: Move) -> LoadedRepo:
+        case = LoadedRepo.seen(tx, self.repo_id)
         if move not in moves_of(case):
             raise conflict("not_offered", _("You cannot do this now."), rule="REPO-7")
         return case
@@ -162,15 +162,15 @@ class PayRepoDebt(_RepoCommand):
         collect(tx, case.row.subject)
 
 
-def early_leg(case: Case) -> SecondLeg:
+def early_leg(case: LoadedRepo) -> SecondLeg:
     return case.second_leg(RepoSide.BORROW, case.second.rate_units, _next_day(case))
 
 
-def _next_day(case: Case) -> date:
+def _next_day(case: LoadedRepo) -> date:
     return case.context.calendar.add_working_days(case.context.today, 1)
 
 
-def _adopt(tx: Transaction, case: Case, leg: SecondLeg) -> None:
+def _adopt(tx: Transaction, case: LoadedRepo, leg: SecondLeg) -> None:
     case.row.terms_id, case.row.proposal_id = leg.id, None
     await_leg(tx, case, leg.day)
     record(

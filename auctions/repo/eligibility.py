@@ -10,25 +10,24 @@ from sqlmodel import col, select
 from auctions.book.official_prices import market_value_minor
 from auctions.repo.states import MOVES, RepoSide
 from auctions.repo.tables import Default, Limit, Registration, Repo
-from core import inputs
-from core.access import Role
-from core.calendar import DAY, add_months
-from core.instruments.tables import Instrument, Specification
-from core.members.companies import visible_member
-from core.members.parties import party_of
-from core.members.tables import Account
-from core.money import MONEY, PRICE, RATE
-from core.refusal import Refusal, conflict
-from core.rulebooks.section import no_such_regime
-from core.rulebooks.securities import RepoRules
-from core.securities.admission import security_by_code
-from core.securities.rates import CENTRAL_BANK, rate_units_on
-from core.securities.tables import Security
-from core.securities.valuation import rounded
+from core.base import inputs
+from core.base.access import Role
+from core.base.calendar import DAY, add_months
+from core.base.money import MONEY, PRICE, RATE
+from core.base.refusal import Refusal, conflict
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.instruments.tables import Instrument, Specification
+from core.reference.members.companies import visible_member
+from core.reference.members.parties import party_of
+from core.reference.members.tables import Account
+from core.reference.rulebooks.section import no_such_regime
+from core.reference.rulebooks.securities import RepoRules
+from core.reference.securities.admission import security_by_code
+from core.reference.securities.rates import CENTRAL_BANK, rate_units_on
+from core.reference.securities.tables import Security
+from core.reference.securities.valuation import rounded
 from core.store.command import Command
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.text import _
 
 LONGEST_DAYS = 366
 HIGHEST_RATE = 1000

@@ -11,11 +11,10 @@ from auctions.repo.tables import Income, Repo
 from clearing.debts import DebtCause, Owed, owe
 from clearing.securities.payouts import HoldersFixed, HoldersPaid, payment_minor
 from clearing.securities.tables import Payout, PayoutKind
-from core.money import MONEY
-from core.securities.tables import Security
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.text import Text, _, joined
+from core.base.money import MONEY
+from core.base.text import Text, _, joined
+from core.reference.context import Context, Transaction
+from core.reference.securities.tables import Security
 
 INCOME_RULE = _(
     "A coupon that falls between the legs belongs to the borrower, and is passed to it on the day it is paid."

@@ -4,20 +4,20 @@ from datetime import date
 
 from msgspec import Struct
 
-from auctions.repo.case import Case
-from auctions.repo.course import await_leg, record, send_leg
 from auctions.repo.eligibility import repo_rules, require_access
+from auctions.repo.lifecycle import await_leg, record, send_leg
+from auctions.repo.loaded import LoadedRepo
 from auctions.repo.states import RepoSide, State
 from auctions.repo.sums import first_leg_minor
 from auctions.repo.tables import Repo, SecondLeg
 from clearing.deals import Agreed, register_deal
 from clearing.securities.delivery import require_free
 from clearing.tables import Deal, Regime
-from core.instruments.tables import Instrument, Specification
-from core.money import MONEY, total_out_of_range
-from core.securities.tables import Security
-from core.store.transaction import Transaction
-from core.text import _
+from core.base.money import MONEY, total_out_of_range
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.instruments.tables import Instrument, Specification
+from core.reference.securities.tables import Security
 
 
 class Loan(Struct, kw_only=True):
@@ -56,7 +56,7 @@ def open_repo(tx: Transaction, security: Security, loan: Loan, *, has_access: bo
         state=State.AGREED,
         due_day=loan.first_day,
     )
-    case = Case(tx, row)
+    case = LoadedRepo(tx, row)
     second = checked_leg(case, None, loan.rate_units, loan.second_day)
     for side in RepoSide if not (security.is_state or has_access) else ():
         require_access(tx, repo_rules(tx, loan.rulebook_id), row.account_on(side), side, first_minor)
@@ -81,7 +81,7 @@ def open_repo(tx: Transaction, security: Security, loan: Loan, *, has_access: bo
     return row
 
 
-def checked_leg(case: Case, side: RepoSide | None, rate_units: int, day: date) -> SecondLeg:
+def checked_leg(case: LoadedRepo, side: RepoSide | None, rate_units: int, day: date) -> SecondLeg:
     leg = case.second_leg(side, rate_units, day)
     if not 0 < leg.minor <= MONEY.largest:
         raise total_out_of_range()

@@ -18,22 +18,21 @@ from auctions.repo.tables import OrderState, RepoOrder
 from clearing import ledger
 from clearing.securities.delivery import require_free
 from clearing.tables import Regime
-from core.access import Role
-from core.instruments.tables import Instrument
-from core.members.parties import party_of, trading_party
-from core.members.restrictions import Bar, MemberRestricted, require_unrestricted
-from core.members.tables import Account
-from core.money import QUANTITY, quantity_of
-from core.refusal import Refusal, conflict, not_found
-from core.securities.admission import security_by_code, whole_securities
-from core.securities.tables import Security
-from core.sessions.schedule import SessionClosing
-from core.sessions.status import Status
-from core.sessions.tables import TradingSession
+from core.base.access import Role
+from core.base.money import QUANTITY, quantity_of
+from core.base.refusal import Refusal, conflict, not_found
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.instruments.tables import Instrument
+from core.reference.members.parties import party_of, trading_party
+from core.reference.members.restrictions import MemberRestricted, RestrictionKind, require_unrestricted
+from core.reference.members.tables import Account
+from core.reference.securities.admission import security_by_code, whole_securities
+from core.reference.securities.tables import Security
+from core.reference.sessions.schedule import SessionClosing
+from core.reference.sessions.status import Status
+from core.reference.sessions.tables import TradingSession
 from core.store.command import Command
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.text import _
 
 MOST_OPEN = 50
 """Orders of one account."""
@@ -165,7 +164,7 @@ def lapse_orders(tx: Transaction, event: SessionClosing) -> None:
 
 
 def remove_orders_of_restricted(tx: Transaction, event: MemberRestricted) -> None:
-    if event.ground is not Bar.OVERDUE:
+    if event.ground is not RestrictionKind.OVERDUE:
         own = tx.session.exec(
             select(RepoOrder)
             .join(Account)

@@ -7,28 +7,28 @@ from decimal import Decimal
 from msgspec import Struct, field
 from sqlmodel import col, or_, select
 
-from auctions.repo.case import Case
 from auctions.repo.changes import Move, early_leg, moves_of
-from auctions.repo.course import Step, step_at
 from auctions.repo.eligibility import LONGEST_DAYS, barred_until, haircut_of, limit_of, set_price_units
 from auctions.repo.income import IncomeDue, income_between
+from auctions.repo.lifecycle import Step, step_at
+from auctions.repo.loaded import LoadedRepo
 from auctions.repo.orders import IS_OPEN
 from auctions.repo.states import MOVES, RepoSide, State
 from auctions.repo.tables import Entry, Limit, OrderState, Repo, RepoOrder, SecondLeg
 from clearing.deals import ANONYMOUS
 from clearing.debts import DebtCause
 from clearing.tables import Deal, Regime
-from core.access import ACCOUNT_USERS, MEMBER_STAFF, STAFF, USERS, Role
-from core.calendar import DAY
-from core.instruments.tables import Instrument
-from core.members.parties import party_of, visible_accounts
-from core.members.tables import Account, Member
-from core.money import MONEY, QUANTITY, RATE, price_of, quantity_of
-from core.securities.tables import Security
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.subjects import number_of, numbered
-from core.text import Text
+from core.base.access import ACCOUNT_USERS, MEMBER_STAFF, STAFF, USERS, Role
+from core.base.calendar import DAY
+from core.base.money import MONEY, QUANTITY, RATE, price_of, quantity_of
+from core.base.subjects import number_of, numbered
+from core.base.text import Text
+from core.reference.context import Context
+from core.reference.instruments.tables import Instrument
+from core.reference.members.parties import party_of, visible_accounts
+from core.reference.members.tables import Account, Member
+from core.reference.securities.tables import Security
+from core.store.paging import Page, PageQuery, page_of
 
 
 class LegView(Struct):
@@ -121,7 +121,7 @@ class LimitView(Struct):
     barred_until: date | None
 
 
-def list_repos(context: Context, browse: Browse, only_running: bool = False) -> Page[RepoView]:
+def list_repos(context: Context, browse: PageQuery, only_running: bool = False) -> Page[RepoView]:
     context.actor.require(ACCOUNT_USERS)
     own = select(Account.id).where(visible_accounts(context.actor))
     query = (
@@ -133,15 +133,17 @@ def list_repos(context: Context, browse: Browse, only_running: bool = False) -> 
         )
     )
     query = query.where(col(Repo.state).in_(MOVES)) if only_running else query
-    return page_of(context, Repo, query, browse, lambda row: repo_view(Case(context, row)))
+    return page_of(context, Repo, query, browse, lambda row: repo_view(LoadedRepo(context, row)))
 
 
 def show_repo(context: Context, repo_id: int) -> RepoView:
-    return repo_view(Case.seen(context, repo_id))
+    return repo_view(LoadedRepo.seen(context, repo_id))
 
 
 def repo_history(context: Context, repo_id: int) -> list[EntryView]:
-    query = select(Entry).where(Entry.repo_id == Case.seen(context, repo_id).row.id).order_by(col(Entry.id))
+    query = (
+        select(Entry).where(Entry.repo_id == LoadedRepo.seen(context, repo_id).row.id).order_by(col(Entry.id))
+    )
     return [EntryView(row.at, row.text) for row in context.session.exec(query)]
 
 
@@ -150,7 +152,7 @@ def repo_of_deal(context: Context, deal_id: int) -> Repo | None:
     return context.session.exec(select(Repo).where(Repo.deal_id == deal_id)).first()
 
 
-def repo_view(case: Case) -> RepoView:
+def repo_view(case: LoadedRepo) -> RepoView:
     context, row, moves, sides = case.context, case.row, moves_of(case), case.own_sides
     regime = context.get(Deal, row.deal_id).regime
     is_late = row.state is State.LATE
@@ -193,7 +195,7 @@ def leg_view(leg: SecondLeg) -> LegView:
     return LegView(leg.id, RATE.trimmed(leg.rate_units, 2), leg.day, MONEY.decimal(leg.minor))
 
 
-def list_repo_orders(context: Context, browse: Browse) -> Page[OrderView]:
+def list_repo_orders(context: Context, browse: PageQuery) -> Page[OrderView]:
     """The reader's own. The regulator, like staff, sees all (PUB-7)."""
     context.actor.require(USERS)
 

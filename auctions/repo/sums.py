@@ -3,9 +3,9 @@
 from datetime import date
 from fractions import Fraction
 
-from core.calendar import DAY, add_months
-from core.money import MONEY, PRICE, QUANTITY, RATE, divide_half_up
-from core.securities.valuation import rounded
+from core.base.calendar import DAY, add_months
+from core.base.money import MONEY, PRICE, QUANTITY, RATE, divide_half_up
+from core.reference.securities.valuation import rounded
 
 _WHOLE = 100 * RATE.one
 _PENALTY_BASIS = 365

@@ -2,8 +2,8 @@ from datetime import date, datetime
 from enum import StrEnum
 
 from auctions.repo.states import RepoSide, State
+from core.base.text import Text
 from core.store.columns import Sealed, big, instant, message, one_of, refers
-from core.text import Text
 
 
 class Repo(Sealed, table=True):

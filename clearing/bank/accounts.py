@@ -8,15 +8,14 @@ from stdnum import bic
 
 from clearing.bank.tables import BankAccount
 from clearing.credits import CASHIERS
-from core import inputs
-from core.access import USERS
-from core.identifiers import checked_iban
-from core.members.payment_codes import checked_kbe, checked_knp
-from core.refusal import Refusal, conflict
+from core.base import inputs
+from core.base.access import USERS
+from core.base.identifiers import checked_iban
+from core.base.refusal import Refusal, conflict
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.members.payment_codes import checked_kbe, checked_knp
 from core.store.command import Command, Created
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.text import _
 
 
 class BankAccountView(Struct):

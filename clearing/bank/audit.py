@@ -17,8 +17,8 @@ from clearing.bank.tables import (
 )
 from clearing.bank.withdrawals import HOLDING
 from clearing.tables import IS_OPEN, Hold, Transfer
-from core.members.tables import BANK_ACCOUNT, UNMATCHED_ACCOUNT, Account
-from core.store.context import Context
+from core.reference.context import Context
+from core.reference.members.tables import BANK_ACCOUNT, UNMATCHED_ACCOUNT, Account
 
 
 def audit_bank(context: Context) -> Iterator[str]:

@@ -14,15 +14,14 @@ from clearing.bank.formats.values import BankParty
 from clearing.bank.orders import lacks_of, orders_due, paying_account
 from clearing.bank.tables import BankAccount, PaymentBatch, WithdrawalState
 from clearing.credits import CASHIERS
-from core.files import Download, Upload, download, store_file
-from core.members.tables import User
-from core.money import MONEY
-from core.refusal import Refusal, conflict
+from core.base.money import MONEY
+from core.base.refusal import Refusal, conflict
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.members.tables import User
 from core.store.command import Command, Created
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.store.transaction import Transaction
-from core.text import _
+from core.store.files import Download, Upload, download, store_file
+from core.store.paging import Page, PageQuery, page_of
 
 MOST_IN_A_BATCH = payment_orders.MOST_IN_A_BATCH
 MOST_DAYS_TO_VALUE = 10
@@ -95,7 +94,7 @@ class ExportWithdrawals(Command[Created]):
         return Created(batch.id)
 
 
-def list_batches(context: Context, browse: Browse) -> Page[BatchView]:
+def list_batches(context: Context, browse: PageQuery) -> Page[BatchView]:
     context.actor.require(CASHIERS)
 
     def view(one: PaymentBatch) -> BatchView:

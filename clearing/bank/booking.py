@@ -5,15 +5,15 @@ from msgspec.structs import asdict
 from clearing import ledger
 from clearing.bank import withdrawals
 from clearing.bank.lines import Line
-from clearing.bank.placing import Place, Placer
+from clearing.bank.placing import EntryMatcher, Place
 from clearing.bank.tables import BankEntry, BankStatement, Basis, EntryState, Withdrawal, WithdrawalState
 from clearing.ledger import Ledger
 from clearing.tables import TransferKind
-from core.money import MONEY
+from core.base.money import MONEY
+from core.base.text import _
+from core.reference.context import Transaction
 from core.store.buffer import RowBuffer
 from core.store.rows import row_type
-from core.store.transaction import Transaction
-from core.text import _
 
 MOST_SLOW_LINES = 20
 """In one command. A withdrawal or a reversal takes several queries, and a plain line none."""
@@ -22,7 +22,7 @@ _MAY_NOT_BE_THERE = (Basis.MAY_REPEAT, Basis.FUTURE)
 
 
 class Booker:
-    def __init__(self, tx: Transaction, placer: Placer, statement: BankStatement) -> None:
+    def __init__(self, tx: Transaction, placer: EntryMatcher, statement: BankStatement) -> None:
         self._tx = tx
         self._placer = placer
         self._ledger = tx.memory(Ledger)

@@ -17,14 +17,14 @@ from clearing.bank.tables import (
 from clearing.credits import CASHIERS
 from clearing.ledger import Ledger
 from clearing.tables import TransferKind
-from core import inputs
-from core.identifiers import checked_iban
-from core.members.parties import visible_party
-from core.money import MONEY
-from core.refusal import Refusal, conflict
+from core.base import inputs
+from core.base.identifiers import checked_iban
+from core.base.money import MONEY
+from core.base.refusal import Refusal, conflict
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.members.parties import visible_party
 from core.store.command import Command
-from core.store.transaction import Transaction
-from core.text import _
 
 _LEADS_TO = {
     Decision.ASSIGN: EntryState.BOOKED,

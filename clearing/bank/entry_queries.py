@@ -19,14 +19,14 @@ from clearing.bank.tables import (
     Withdrawal,
 )
 from clearing.credits import CASHIERS
-from core.access import STAFF
-from core.members.parties import visible_accounts
-from core.members.tables import Account, User
-from core.money import MONEY
-from core.refusal import not_found
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.subjects import number_of, numbered
+from core.base.access import STAFF
+from core.base.money import MONEY
+from core.base.refusal import not_found
+from core.base.subjects import number_of, numbered
+from core.reference.context import Context
+from core.reference.members.parties import visible_accounts
+from core.reference.members.tables import Account, User
+from core.store.paging import Page, PageQuery, page_of
 
 
 class EntryView(Struct):
@@ -72,7 +72,7 @@ class EntryDetail(Struct):
 
 
 def list_entries(
-    context: Context, browse: Browse, *, waiting: bool = False, statement_id: int | None = None
+    context: Context, browse: PageQuery, *, waiting: bool = False, statement_id: int | None = None
 ) -> Page[EntryView]:
     context.actor.require(STAFF)
     texts = (BankEntry.purpose, BankEntry.counterparty, BankEntry.counterparty_tax_id, BankEntry.document)

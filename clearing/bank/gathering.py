@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from clearing.bank.formats.values import BankFile, Format, Statement
 from clearing.bank.lines import Line, line_of
-from core.text import Text, _
+from core.base.text import Text, _
 
 
 class Period(Struct):

@@ -11,17 +11,17 @@ from sqlmodel import col, select
 
 from clearing.bank.formats.layout.mapping import Mapping
 from clearing.bank.lines import unpack
-from clearing.bank.placing import Placer
+from clearing.bank.placing import EntryMatcher
 from clearing.bank.preparing import Circumstances
 from clearing.bank.repeats import SEARCHES, Findings, search
 from clearing.bank.statements import unposted
 from clearing.bank.tables import BankAccount, BankStatement, StatementPeriod, StatementState
 from clearing.credits import CASHIERS
-from core.members.parties import party_of
-from core.members.tables import Account
-from core.money import MONEY
+from core.base.money import MONEY
+from core.reference.context import Context
+from core.reference.members.parties import party_of
+from core.reference.members.tables import Account
 from core.store.columns import LARGEST_INTEGER
-from core.store.context import Context
 
 MOST_ACCOUNTS_SHOWN = 200
 
@@ -72,7 +72,7 @@ def account_chosen(context: Context, statement_id: int) -> str:
 
 def forecast(context: Context, parts: Sequence[bytes]) -> Forecast:
     context.actor.require(CASHIERS)
-    placer, changes, amounts = Placer(context), Counter[int](), list[int]()
+    placer, changes, amounts = EntryMatcher(context), Counter[int](), list[int]()
     repeats = waiting = 0
     for lines in map(unpack, parts):
         findings = Findings()

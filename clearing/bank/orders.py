@@ -12,15 +12,14 @@ from clearing.bank.accounts import BankAccountView, list_bank_accounts, no_bank_
 from clearing.bank.formats.values import BankParty, PaymentOrder
 from clearing.bank.tables import Withdrawal, WithdrawalState
 from clearing.credits import CASHIERS
-from core.members.parties import party_of
-from core.members.payment_codes import checked_bic, checked_kbe, checked_knp
-from core.money import MONEY
-from core.refusal import Refusal, conflict
+from core.base.money import MONEY
+from core.base.refusal import Refusal, conflict
+from core.base.subjects import number_of
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.members.parties import party_of
+from core.reference.members.payment_codes import checked_bic, checked_kbe, checked_knp
 from core.store.command import Command
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.subjects import number_of
-from core.text import _
 
 MOST_IN_A_BATCH = 200
 

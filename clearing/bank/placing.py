@@ -12,8 +12,8 @@ from clearing.bank.likeness import Traits, are_of_other_parties, reversal_clues
 from clearing.bank.lines import Line, bare_number
 from clearing.bank.matching import Holders, withdrawals_named
 from clearing.bank.tables import BankEntry, Basis, EntryState, Withdrawal, WithdrawalState
-from core.members.tables import Account, Client, Member
-from core.store.context import Context
+from core.reference.context import Context
+from core.reference.members.tables import Account, Client, Member
 
 MOST_ORIGINALS = 100
 _ENTRIES, _WITHDRAWALS = BankEntry.__table__, Withdrawal.__table__
@@ -26,7 +26,7 @@ class Place(Struct, gc=False):
     related_id: int | None = None
 
 
-class Placer:
+class EntryMatcher:
     def __init__(self, context: Context) -> None:
         self._context, self._today = context, context.today
 

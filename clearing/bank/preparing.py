@@ -18,11 +18,11 @@ from clearing.bank.formats.table import Study
 from clearing.bank.formats.values import BankFile, Format, Statement
 from clearing.bank.gathering import Period, gathered, without_the_future
 from clearing.bank.lines import LINES_IN_A_PART, Line, bare, pack
-from core.files import LARGEST_FILE_MB, Upload
-from core.money import MONEY
-from core.refusal import Refusal
+from core.base.money import MONEY
+from core.base.refusal import Refusal
+from core.base.text import Text, _, joined
 from core.store.command import Opaque
-from core.text import Text, _, joined
+from core.store.files import LARGEST_FILE_MB, Upload
 
 MOST_PERIODS = 400
 MOST_WARNINGS = 50

@@ -20,11 +20,11 @@ from clearing.bank.tables import (
     StatementState,
 )
 from clearing.tables import Transfer
-from core.access import STAFF, Role
-from core.calendar import DAY
-from core.members.tables import BANK_ACCOUNT, Account
-from core.money import MONEY
-from core.store.context import Context
+from core.base.access import STAFF, Role
+from core.base.calendar import DAY
+from core.base.money import MONEY
+from core.reference.context import Context
+from core.reference.members.tables import BANK_ACCOUNT, Account
 
 _READERS = STAFF | {Role.SYSTEM}
 

@@ -13,7 +13,7 @@ from sqlmodel import col, select
 
 from clearing.bank.formats.values import Format
 from clearing.bank.lines import LINES_IN_A_PART, Line, unpack
-from clearing.bank.placing import Place, Placer
+from clearing.bank.placing import EntryMatcher, Place
 from clearing.bank.redating import search_other_days
 from clearing.bank.repeats import SEARCHES, Findings, Sweep, search
 from clearing.bank.statements import part_of
@@ -26,16 +26,16 @@ from clearing.bank.tables import (
     StatementPeriod,
     StatementState,
 )
-from core import inputs
-from core.access import STAFF
-from core.files import Download, download
-from core.members.tables import Account, User
-from core.money import MONEY
+from core.base import inputs
+from core.base.access import STAFF
+from core.base.money import MONEY
+from core.base.subjects import number_of, numbered
+from core.base.text import Text
+from core.reference.context import Context
+from core.reference.members.tables import Account, User
 from core.store.columns import LARGEST_INTEGER
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.subjects import number_of, numbered
-from core.text import Text
+from core.store.files import Download, download
+from core.store.paging import Page, PageQuery, page_of
 
 
 class PeriodView(Struct):
@@ -91,7 +91,7 @@ class Preview(Struct):
 
 
 def list_statements(
-    context: Context, browse: Browse, state: StatementState | None = None
+    context: Context, browse: PageQuery, state: StatementState | None = None
 ) -> Page[StatementView]:
     context.actor.require(STAFF)
     by_number = col(BankStatement.id) == numbered("statement", browse.search)
@@ -158,7 +158,7 @@ def preview_statement(context: Context, statement_id: int, page: int = 1) -> Pre
     context.actor.require(STAFF)
     pages = max(-(-context.get(BankStatement, statement_id).count // LINES_IN_A_PART), 1)
     part = part_of(context, statement_id, inputs.within(page, "page", 1, pages) - 1)
-    lines, placer, findings = unpack(part.content) if part else [], Placer(context), Findings()
+    lines, placer, findings = unpack(part.content) if part else [], EntryMatcher(context), Findings()
     for sweep in SEARCHES:
         search(context.session, placer.holders, lines, findings, sweep, LARGEST_INTEGER)
     search_other_days(

@@ -10,7 +10,7 @@ from sqlmodel import col, select, update
 
 from clearing.bank.booking import Booker
 from clearing.bank.lines import LINES_IN_A_PART, unpack
-from clearing.bank.placing import Placer
+from clearing.bank.placing import EntryMatcher
 from clearing.bank.preparing import Prepared
 from clearing.bank.redating import search_other_days
 from clearing.bank.repeats import Findings, Sweep, search
@@ -24,16 +24,15 @@ from clearing.bank.tables import (
 )
 from clearing.bank.withdrawals import tell_holder
 from clearing.credits import CASHIERS
-from core import inputs
-from core.access import Role
-from core.files import store_file
-from core.money import MONEY
-from core.refusal import conflict
+from core.base import inputs
+from core.base.access import Role
+from core.base.money import MONEY
+from core.base.refusal import conflict
+from core.base.text import _
+from core.reference.context import Context, Transaction
 from core.store.command import Command, Created
-from core.store.context import Context
-from core.store.errands import run_later
-from core.store.transaction import Transaction
-from core.text import _
+from core.store.deferred import run_later
+from core.store.files import store_file
 
 HOLDERS_TOLD_AT_A_TIME = 20
 
@@ -120,7 +119,7 @@ class PostStatement(Command[None]):
         if not is_first:
             return
         if statement.count <= LINES_IN_A_PART:
-            placer = Placer(tx)
+            placer = EntryMatcher(tx)
             while _advance(tx, placer, statement) is not Sweep.BOOKING:
                 pass
         if _next_to_post(tx):
@@ -133,7 +132,7 @@ class ContinuePosting(Command[None]):
 
     def run(self, tx: Transaction) -> None:
         if statement := _next_to_post(tx):
-            _advance(tx, Placer(tx), statement)
+            _advance(tx, EntryMatcher(tx), statement)
         if _next_to_post(tx):
             run_later(tx, self)
 
@@ -148,7 +147,7 @@ def part_of(context: Context, statement_id: int, number: int) -> StatementPart |
     return context.session.exec(query.where(StatementPart.number == number)).first()
 
 
-def _advance(tx: Transaction, placer: Placer, statement: BankStatement) -> Sweep:
+def _advance(tx: Transaction, placer: EntryMatcher, statement: BankStatement) -> Sweep:
     """Take one part through one sweep, and return which sweep that was."""
     if (statement.sweep, statement.position) == (Sweep.EXACT, 0) and not _may_overlap(tx, statement):
         statement.sweep = Sweep.BOOKING.value
@@ -175,7 +174,7 @@ def _may_overlap(tx: Transaction, statement: BankStatement) -> bool:
     return tx.session.exec(overlapping.limit(1)).first() is not None
 
 
-def _search(tx: Transaction, placer: Placer, statement: BankStatement, part: StatementPart) -> None:
+def _search(tx: Transaction, placer: EntryMatcher, statement: BankStatement, part: StatementPart) -> None:
     lines, findings = unpack(part.content), msgspec.json.decode(part.findings, type=Findings)
     before = set(findings.repeats.values())
     search(tx.session, placer.holders, lines, findings, Sweep(statement.sweep), statement.turn)
@@ -187,7 +186,7 @@ def _search(tx: Transaction, placer: Placer, statement: BankStatement, part: Sta
     statement.position += len(lines)
 
 
-def _book(tx: Transaction, placer: Placer, statement: BankStatement, part: StatementPart) -> None:
+def _book(tx: Transaction, placer: EntryMatcher, statement: BankStatement, part: StatementPart) -> None:
     lines, findings = unpack(part.content), msgspec.json.decode(part.findings, type=Findings)
     booker = Booker(tx, placer, statement)
     start = place = statement.position % LINES_IN_A_PART

@@ -11,13 +11,13 @@ from sqlmodel import col, select
 from clearing.bank.orders import codes_of
 from clearing.bank.tables import Withdrawal, WithdrawalState, WithdrawalStep
 from clearing.bank.withdrawals import visible_withdrawal
-from core.access import STAFF, USERS
-from core.members.parties import party_of, visible_rows
-from core.members.tables import Account, User
-from core.money import MONEY
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.subjects import number_of, numbered
+from core.base.access import STAFF, USERS
+from core.base.money import MONEY
+from core.base.subjects import number_of, numbered
+from core.reference.context import Context
+from core.reference.members.parties import party_of, visible_rows
+from core.reference.members.tables import Account, User
+from core.store.paging import Page, PageQuery, page_of
 
 
 class WithdrawalView(Struct):
@@ -56,7 +56,7 @@ class WithdrawalDetail(Struct):
 
 
 def list_withdrawals(
-    context: Context, browse: Browse, states: Collection[WithdrawalState] = ()
+    context: Context, browse: PageQuery, states: Collection[WithdrawalState] = ()
 ) -> Page[WithdrawalView]:
     context.actor.require(USERS)
     found = browse.matches(Withdrawal.payee, Withdrawal.payee_iban, Account.code)

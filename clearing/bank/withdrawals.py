@@ -11,18 +11,17 @@ from clearing.bank.tables import WithdrawalState as State
 from clearing.credits import CASHIERS
 from clearing.ledger import Ledger
 from clearing.tables import TransferKind
-from core import inputs
-from core.access import Role
-from core.members.parties import party_of, visible_party
-from core.members.tables import Account
-from core.money import MONEY
-from core.notices import notify, people_of, users_in
-from core.refusal import conflict, forbidden, not_found
+from core.base import inputs
+from core.base.access import Role
+from core.base.money import MONEY
+from core.base.refusal import conflict, forbidden, not_found
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
+from core.reference.members.notices import notify, people_of, users_in
+from core.reference.members.parties import party_of, visible_party
+from core.reference.members.tables import Account
 from core.store.command import Command, Created
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.subjects import number_of
-from core.text import Text, _
 
 MOVES: dict[State, tuple[State, ...]] = {
     State.REQUESTED: (State.APPROVED, State.REFUSED, State.CANCELLED),

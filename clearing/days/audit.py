@@ -7,7 +7,7 @@ from sqlmodel import col, select
 from clearing.days.queries import stored_turnover
 from clearing.days.standing import turnover
 from clearing.days.tables import ClosedDay
-from core.store.context import Context
+from core.reference.context import Context
 from core.store.tables import JournalEntry
 
 

@@ -11,15 +11,14 @@ from clearing.days.standing import count_waiting, is_trading_over, last_closed, 
 from clearing.days.tables import ClosedDay, DayTurnover
 from clearing.periods import last_transfer_id
 from clearing.tables import Deal
-from core.access import Role
-from core.days import DayEnded
-from core.money import MONEY
-from core.refusal import conflict
+from core.base.access import Role
+from core.base.money import MONEY
+from core.base.refusal import conflict
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.days import DayEnded
 from core.store.command import Command
-from core.store.context import Context
 from core.store.journal import last_entry
-from core.store.transaction import Transaction
-from core.text import _
 
 
 class DayClosing(Struct):

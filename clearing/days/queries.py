@@ -14,12 +14,12 @@ from clearing.days.standing import Waiting
 from clearing.days.tables import ClosedDay, DayTurnover
 from clearing.periods import last_transfer_id
 from clearing.tables import TransferKind
-from core.access import STAFF
-from core.members.tables import User
-from core.money import MONEY
-from core.refusal import not_found
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
+from core.base.access import STAFF
+from core.base.money import MONEY
+from core.base.refusal import not_found
+from core.reference.context import Context
+from core.reference.members.tables import User
+from core.store.paging import Page, PageQuery, page_of
 
 
 class TurnoverView(Struct):
@@ -79,7 +79,7 @@ def show_closed_day(context: Context, day: date) -> ClosedDayView:
     return _view(context, row)
 
 
-def list_closed_days(context: Context, browse: Browse) -> Page[ClosedDayView]:
+def list_closed_days(context: Context, browse: PageQuery) -> Page[ClosedDayView]:
     context.actor.require(STAFF)
     return page_of(context, ClosedDay, select(ClosedDay), browse, lambda row: _view(context, row))
 

@@ -12,11 +12,11 @@ from clearing.fees.tables import Invoice, InvoiceState
 from clearing.performance.tables import Performance
 from clearing.settlement.tables import UNSETTLED, SettlementInstruction
 from clearing.tables import Balance, Transfer, TransferKind
-from core.instruments.tables import Instrument
-from core.members.tables import FEES_ACCOUNT, UNMATCHED_ACCOUNT, Account
-from core.sessions.schedule import next_session, sessions_in
-from core.sessions.tables import SessionState
-from core.store.context import Context
+from core.reference.context import Context
+from core.reference.instruments.tables import Instrument
+from core.reference.members.tables import FEES_ACCOUNT, UNMATCHED_ACCOUNT, Account
+from core.reference.sessions.schedule import next_session, sessions_in
+from core.reference.sessions.tables import SessionState
 from core.store.sums import whole, wide_sum
 
 

@@ -7,7 +7,7 @@ from sqlmodel import select
 
 from clearing.fees.tables import Charge, Invoice, InvoiceState
 from clearing.tables import Transfer, TransferKind
-from core.store.context import Context
+from core.reference.context import Context
 
 
 def audit_fees(context: Context) -> Iterator[str]:

@@ -10,11 +10,11 @@ from clearing.fees.rules import deal_fee_minor
 from clearing.fees.tables import FOR_SERVICES, Charge, ChargeKind
 from clearing.ledger import Ledger
 from clearing.tables import Regime, TransferKind
-from core.members.tables import Account, Member
-from core.money import MONEY
-from core.sessions.schedule import SessionClosing
-from core.sessions.tables import TradingSession
-from core.store.transaction import Transaction
+from core.base.money import MONEY
+from core.reference.context import Transaction
+from core.reference.members.tables import Account, Member
+from core.reference.sessions.schedule import SessionClosing
+from core.reference.sessions.tables import TradingSession
 
 FEES_IN_A_STEP = 100
 

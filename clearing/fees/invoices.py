@@ -15,23 +15,22 @@ from clearing.fees.tables import TO_INVOICE, UNPAID, Charge, Invoice, taxed_part
 from clearing.fees.tables import InvoiceState as State
 from clearing.ledger import Ledger
 from clearing.tables import TransferKind
-from core import inputs
-from core.access import MEMBER_STAFF, STAFF, Role
-from core.calendar import DAY
-from core.days import DayEnded
-from core.members.companies import visible_member
-from core.members.restrictions import EVERY_MARKET, Bar, lift_all, restrict
-from core.members.tables import Account, Member
-from core.money import MONEY
-from core.notices import notify, staff_of, users_in
-from core.refusal import conflict, not_found
+from core.base import inputs
+from core.base.access import MEMBER_STAFF, STAFF, Role
+from core.base.calendar import DAY
+from core.base.money import MONEY
+from core.base.refusal import conflict, not_found
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
+from core.reference.days import DayEnded
+from core.reference.members.companies import visible_member
+from core.reference.members.notices import notify, staff_of, users_in
+from core.reference.members.restrictions import EVERY_MARKET, RestrictionKind, lift_all, restrict
+from core.reference.members.tables import Account, Member
 from core.store.command import Command, Created
-from core.store.context import Context
 from core.store.steps import WorkStep, add_step
 from core.store.sums import whole, wide_sum
-from core.store.transaction import Transaction
-from core.subjects import number_of
-from core.text import Text, _
 
 MOVES: dict[State, tuple[State, ...]] = {
     State.OPEN: (State.PAID, State.WAIVED, State.OVERDUE),
@@ -83,7 +82,7 @@ class WaiveInvoice(Command[None]):
         _close(tx, invoice, State.WAIVED, _("The invoice is waived."))
 
 
-def follow_days(tx: Transaction, event: DayEnded) -> None:
+def collect_and_issue_invoices(tx: Transaction, event: DayEnded) -> None:
     """What is due is collected if the member's own account has it, and a month's end brings new invoices."""
     due = select(Invoice).where(col(Invoice.state).in_(UNPAID), Invoice.due_day <= event.day)
     for invoice in tx.session.exec(due.order_by(col(Invoice.id))).all():
@@ -200,12 +199,12 @@ def _pay(tx: Transaction, invoice: Invoice) -> None:
 def _close(tx: Transaction, invoice: Invoice, state: State, news: Text) -> None:
     invoice.state, invoice.closed_at = state, tx.now
     _tell(tx, invoice, news)
-    lift_all(tx, invoice.member_id, Bar.OVERDUE, number_of(invoice.subject))
+    lift_all(tx, invoice.member_id, RestrictionKind.OVERDUE, number_of(invoice.subject))
 
 
 def _become_overdue(tx: Transaction, invoice: Invoice) -> None:
     invoice.state, member = State.OVERDUE, tx.get(Member, invoice.member_id)
-    restrict(tx, member, EVERY_MARKET, Bar.OVERDUE, number_of(invoice.subject))
+    restrict(tx, member, EVERY_MARKET, RestrictionKind.OVERDUE, number_of(invoice.subject))
     text = _("The invoice is overdue. The member cannot place orders until it is paid.")
     notify(tx, users_in(tx, Role.CLEARING_OFFICER), invoice.subject, member.name, text)
     _tell(tx, invoice, text)

@@ -13,15 +13,15 @@ from clearing.fees.invoices import own_account, visible_invoice
 from clearing.fees.rules import vat_by_rate
 from clearing.fees.tables import TO_INVOICE, Charge, ChargeKind, Invoice, InvoiceState
 from clearing.tables import Regime
-from core.access import MEMBER_STAFF, STAFF
-from core.members.parties import PartyView, party_of, party_view
-from core.members.tables import Member
-from core.money import MONEY, RATE
-from core.reference import RulebookVersion
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.subjects import number_of, numbered
-from core.text import Text, _
+from core.base.access import MEMBER_STAFF, STAFF
+from core.base.money import MONEY, RATE
+from core.base.subjects import number_of, numbered
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.reference.data import RulebookVersion
+from core.reference.members.parties import PartyView, party_of, party_view
+from core.reference.members.tables import Member
+from core.store.paging import Page, PageQuery, page_of
 
 CHARGE_NAMES: dict[ChargeKind, Text] = {
     ChargeKind.DEAL: _("Fee for a deal"),
@@ -138,7 +138,7 @@ def _tariff(context: Context, version: RulebookVersion) -> TariffView:
 
 
 def list_invoices(
-    context: Context, browse: Browse, states: Collection[InvoiceState] = ()
+    context: Context, browse: PageQuery, states: Collection[InvoiceState] = ()
 ) -> Page[InvoiceView]:
     named = or_(browse.matches(Member.code, Member.name), Invoice.id == numbered("invoice", browse.search))
     query = select(Invoice).join(Member).where(_visible(context), named)
@@ -146,7 +146,7 @@ def list_invoices(
     return page_of(context, Invoice, query, browse, lambda invoice: _invoice(context, invoice))
 
 
-def list_charges(context: Context, browse: Browse) -> Page[ChargeView]:
+def list_charges(context: Context, browse: PageQuery) -> Page[ChargeView]:
     """Those that the next invoice will hold."""
     query = select(Charge).join(Member).where(_visible(context), browse.matches(Member.code, Member.name))
     waiting = query.where(TO_INVOICE)

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from core.money import MONEY, share_minor, vat_minor
-from core.rulebooks.schema import DealFee
+from core.base.money import MONEY, share_minor, vat_minor
+from core.reference.rulebooks.schema import DealFee
 
 
 def deal_fee_minor(fee: DealFee, total_minor: int) -> int:

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from sqlmodel import select
 
 from clearing.holds import hold_faults
-from clearing.netting.course import needed_holds, positions_of
+from clearing.netting.lifecycle import needed_holds, positions_of
 from clearing.netting.rules import FEES, MONEY_ASSET
 from clearing.netting.tables import Netting, State
 from clearing.tables import Transfer
-from core.money import QUANTITY
-from core.store.context import Context
+from core.base.money import QUANTITY
+from core.reference.context import Context
 
 
 def audit_nettings(context: Context) -> Iterator[str]:

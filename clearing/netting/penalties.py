@@ -6,18 +6,18 @@ from enum import StrEnum
 from sqlmodel import select
 
 from clearing.fees.tables import Charge, ChargeKind
-from clearing.netting.course import netting_rules
+from clearing.netting.lifecycle import netting_rules
 from clearing.securities.failures import penalize
 from clearing.tables import Deal
-from core import inputs
-from core.access import Role
-from core.money import MONEY, RATE, divide_half_up, share_minor
-from core.refusal import Refusal, conflict
-from core.securities.rates import rate_units_on
-from core.securities.tables import security_of
+from core.base import inputs
+from core.base.access import Role
+from core.base.money import MONEY, RATE, divide_half_up, share_minor
+from core.base.refusal import Refusal, conflict
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.securities.rates import rate_units_on
+from core.reference.securities.tables import security_of
 from core.store.command import Command
-from core.store.transaction import Transaction
-from core.text import _
 
 
 class Breach(StrEnum):

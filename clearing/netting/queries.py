@@ -7,18 +7,18 @@ from msgspec import Struct
 from sqlalchemy import ColumnElement, true
 from sqlmodel import col, or_, select
 
-from clearing.netting.course import lines_of
+from clearing.netting.lifecycle import lines_of
 from clearing.netting.rules import FEES, MONEY_ASSET, net
 from clearing.netting.tables import NettedDeal, Netting, State
 from clearing.tables import Deal
-from core.access import ACCOUNT_USERS, Role
-from core.members.parties import party_of, visible_accounts
-from core.members.tables import Account
-from core.money import MONEY
-from core.refusal import not_found
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.subjects import number_of
+from core.base.access import ACCOUNT_USERS, Role
+from core.base.money import MONEY
+from core.base.refusal import not_found
+from core.base.subjects import number_of
+from core.reference.context import Context
+from core.reference.members.parties import party_of, visible_accounts
+from core.reference.members.tables import Account
+from core.store.paging import Page, PageQuery, page_of
 
 
 class NettingView(Struct):
@@ -57,7 +57,7 @@ class NettingDetail(Struct):
     deals: list[NettedView]
 
 
-def list_nettings(context: Context, browse: Browse, only_running: bool = False) -> Page[NettingView]:
+def list_nettings(context: Context, browse: PageQuery, only_running: bool = False) -> Page[NettingView]:
     query = select(Netting).where(_visible(context))
     query = query.where(Netting.state != State.SETTLED) if only_running else query
     return page_of(context, Netting, query, browse, lambda row: _view(context, row))

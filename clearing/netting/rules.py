@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from core.money import divide_half_up, share_minor
+from core.base.money import divide_half_up, share_minor
 
 MONEY_ASSET = ""
 FEES = 0

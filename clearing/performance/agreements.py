@@ -3,18 +3,18 @@
 from datetime import date
 
 from clearing.deals import Side
-from clearing.performance.case import OFFICERS, PARTIES, Case, open_case
 from clearing.performance.changes import Change, checked_change, postponement
 from clearing.performance.endings import undo
+from clearing.performance.loaded import OFFICERS, PARTIES, LoadedPerformance, open_case
 from clearing.performance.moves import Stepped, change_terms, go_on, record
 from clearing.performance.tables import Step, StepKind
-from core import inputs
-from core.refusal import conflict
-from core.rulebooks.schema import Method
+from core.base import inputs
+from core.base.refusal import conflict
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.rulebooks.schema import Method
+from core.reference.terms.figures import SettlementTerms
 from core.store.command import Command
-from core.store.transaction import Transaction
-from core.terms.figures import SettlementTerms
-from core.text import _
 
 
 class ProposeTerms(Command[Stepped]):
@@ -52,7 +52,7 @@ class ProposeUndoing(Command[Stepped]):
         return go_on(tx, case, step, _("It is proposed to undo the deal: {reason}", reason=reason))
 
 
-def _propose(tx: Transaction, case: Case, kind: StepKind, **values: object) -> Step:
+def _propose(tx: Transaction, case: LoadedPerformance, kind: StepKind, **values: object) -> Step:
     due = tx.calendar.add_working_days(tx.today, case.rules.confirmation_working_days)
     return record(tx, case, kind, (), side=case.own_sides[0], answer_due=due, **values)
 
@@ -114,13 +114,13 @@ class SetTerms(Command[Stepped]):
         return go_on(tx, case, step, _("The terms of performance have changed."))
 
 
-def _standing(case: Case, proposal_id: int) -> Step:
+def _standing(case: LoadedPerformance, proposal_id: int) -> Step:
     if case.proposal is None or case.proposal.id != proposal_id:
         raise conflict("proposal_gone", _("This proposal no longer stands."), rule="CLR-5")
     return case.proposal
 
 
-def _still_valid(case: Case, proposal: Step) -> Change:
+def _still_valid(case: LoadedPerformance, proposal: Step) -> Change:
     if proposal.settlement is not None:
         return checked_change(case, None, None, None, proposal.settlement)
     if case.row.settlement is None:

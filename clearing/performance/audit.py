@@ -8,11 +8,11 @@ from sqlmodel import col, or_, select
 
 from clearing.assets import is_money
 from clearing.deals import deal_view
-from clearing.performance.case import Case
 from clearing.performance.freezes import frozen_deals
+from clearing.performance.loaded import LoadedPerformance
 from clearing.performance.tables import Freeze, Performance, State, Step, StepKind
 from clearing.tables import IS_OPEN, Hold
-from core.store.context import Context
+from core.reference.context import Context
 
 _PERFORMED_WHILE_FROZEN = (
     frozen_deals()
@@ -40,7 +40,7 @@ def audit_performances(context: Context) -> Iterator[str]:
         Performance.delivered_units != 0,
     )
     for deal_id in session.exec(select(Performance.id).where(touched)).all():
-        case = Case(context, context.get(Performance, deal_id))
+        case = LoadedPerformance(context, context.get(Performance, deal_id))
         if not _follows_from_steps(case):
             yield f"performance: deal {deal_id} is not where its steps lead"
         if case.row.state is State.OPEN:
@@ -57,7 +57,7 @@ def audit_performances(context: Context) -> Iterator[str]:
         yield f"hold: hold {hold_id} backs a deal that has ended"
 
 
-def _follows_from_steps(case: Case) -> bool:
+def _follows_from_steps(case: LoadedPerformance) -> bool:
     state = next((_ENDINGS[step.kind] for step in case.steps if step.kind in _ENDINGS), State.OPEN)
     changes = [step for step in case.steps if step.kind is StepKind.TERMS_CHANGED]
     figures = [deal_view(case.context, case.deal).settlement, *(step.settlement for step in changes)]

@@ -8,15 +8,15 @@ from msgspec import structs
 
 from clearing.deals import Side
 from clearing.performance import dues
-from clearing.performance.case import Case
 from clearing.performance.dues import History, Postponement
+from clearing.performance.loaded import LoadedPerformance
 from clearing.performance.rules import Terms
-from core import inputs
-from core.refusal import Refusal, conflict
-from core.rulebooks.schema import Method
+from core.base import inputs
+from core.base.refusal import Refusal, conflict
+from core.base.text import _
+from core.reference.rulebooks.schema import Method
+from core.reference.terms.figures import PAID_BEFOREHAND, SettlementTerms, checked_settlement
 from core.store.columns import LARGEST_INTEGER
-from core.terms.figures import PAID_BEFOREHAND, SettlementTerms, checked_settlement
-from core.text import _
 
 _FIELDS = {Side.BUYER: "payment_due", Side.SELLER: "delivery_due"}
 
@@ -37,7 +37,7 @@ class Change:
 
 
 def checked_change(
-    case: Case,
+    case: LoadedPerformance,
     method: Method | None,
     payment_due: date | None,
     delivery_due: date | None,
@@ -68,7 +68,7 @@ def checked_change(
     return new_figures(case, structs.replace(figures, method=new.method, **days))
 
 
-def postponement(case: Case, days: dict[Side, date]) -> Change:
+def postponement(case: LoadedPerformance, days: dict[Side, date]) -> Change:
     """No open step of these sides is due before its day."""
     old = case.terms
     if (figures := case.row.settlement) is None:
@@ -79,7 +79,7 @@ def postponement(case: Case, days: dict[Side, date]) -> Change:
     return Change(terms, None, days.get(Side.BUYER), days.get(Side.SELLER))
 
 
-def new_figures(case: Case, stated: SettlementTerms) -> Change:
+def new_figures(case: LoadedPerformance, stated: SettlementTerms) -> Change:
     """Their days count from the deal, as the old ones did."""
     figures = (
         checked_settlement(stated, case.context.reference.versions[case.deal.rulebook_id].rules) or stated
@@ -98,7 +98,7 @@ def new_figures(case: Case, stated: SettlementTerms) -> Change:
     return Change(dues.next_days(figures, planned), figures)
 
 
-def _check_dates(case: Case, terms: Terms) -> None:
+def _check_dates(case: LoadedPerformance, terms: Terms) -> None:
     old = case.terms
     if terms == old:
         raise _nothing_changed()

@@ -8,9 +8,9 @@ from itertools import accumulate, pairwise
 
 from clearing.deals import Side
 from clearing.performance.rules import Progress, Terms, is_first_done
-from core.calendar import DAY
-from core.money import RATE, divide_half_up, share_minor
-from core.terms.figures import PAID_BEFOREHAND, SettlementTerms
+from core.base.calendar import DAY
+from core.base.money import RATE, divide_half_up, share_minor
+from core.reference.terms.figures import PAID_BEFOREHAND, SettlementTerms
 
 ADVANCE = 0
 """The number of its tranche. Deliveries count from 1."""

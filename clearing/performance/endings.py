@@ -8,21 +8,21 @@ from clearing import debts
 from clearing.deals import Side
 from clearing.ledger import Ledger, shortfall
 from clearing.performance import owing
-from clearing.performance.case import OFFICERS, PARTIES, Case, case_of, open_case
 from clearing.performance.freezes import require_unfrozen
+from clearing.performance.loaded import OFFICERS, PARTIES, LoadedPerformance, case_of, open_case
 from clearing.performance.moves import Stepped, end, free_collateral, go_on, record, tell
 from clearing.performance.rules import Duty
 from clearing.performance.tables import Freeze, Performance, State, Step, StepKind
 from clearing.settlement.instructions import Leg, is_unsettled, settle
 from clearing.tables import TransferKind
-from core import inputs
-from core.files import Upload
-from core.incidents import awaits_lost_time
-from core.money import MONEY
-from core.refusal import Refusal, conflict
+from core.base import inputs
+from core.base.money import MONEY
+from core.base.refusal import Refusal, conflict
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.incidents import awaits_lost_time
 from core.store.command import Command
-from core.store.transaction import Transaction
-from core.text import _
+from core.store.files import Upload
 
 
 class ClaimDefault(Command[Stepped]):
@@ -81,7 +81,7 @@ class ConfirmDefault(Command[Stepped]):
         return declare_default(tx, case, self.side, reason)
 
 
-def declare_default(tx: Transaction, case: Case, side: Side, reason: str) -> Stepped:
+def declare_default(tx: Transaction, case: LoadedPerformance, side: Side, reason: str) -> Stepped:
     owed = owing.left_by_default(case, side)
     minor = end(tx, case, State.DEFAULTED)[side]
     accounts = case.account_id(side), case.account_id(side.other)
@@ -104,7 +104,7 @@ def declare_default(tx: Transaction, case: Case, side: Side, reason: str) -> Ste
     return go_on(tx, case, step, text if minor else _("A default is confirmed. There was no collateral."))
 
 
-def _overdue(case: Case, side: Side | None = None) -> Duty:
+def _overdue(case: LoadedPerformance, side: Side | None = None) -> Duty:
     duty = next((duty for duty in case.overdue_duties if side in (None, duty.side)), None)
     if duty is None:
         raise conflict("not_overdue", _("That side is not overdue."), rule="CLR-5")
@@ -130,7 +130,12 @@ class UndoByRuling(Command[Stepped]):
 
 
 def undo(
-    tx: Transaction, case: Case, papers: Sequence[Upload] = (), *, in_full: bool, **values: object
+    tx: Transaction,
+    case: LoadedPerformance,
+    papers: Sequence[Upload] = (),
+    *,
+    in_full: bool,
+    **values: object,
 ) -> Step:
     """What was delivered stays, and is paid for. Unless `in_full`, what is short becomes a debt."""
     require_quiet(case)
@@ -171,7 +176,7 @@ class PayDealDebt(Command[None]):
             raise shortfall(sum(debt.unpaid_minor for debt in own), 0, "CLR-15")
 
 
-def outstanding_minor(case: Case) -> int:
+def outstanding_minor(case: LoadedPerformance) -> int:
     """What the seller still owes after an early end for its goods, or below zero the buyer."""
     if case.row.state in (State.OPEN, State.PERFORMED):
         return 0
@@ -181,13 +186,13 @@ def outstanding_minor(case: Case) -> int:
     return overpaid - squared if overpaid > 0 else overpaid + squared
 
 
-def require_quiet(case: Case) -> None:
+def require_quiet(case: LoadedPerformance) -> None:
     require_unfrozen(case.context, case.row.id)
     if refusal := unrest(case):
         raise refusal
 
 
-def unrest(case: Case) -> Refusal | None:
+def unrest(case: LoadedPerformance) -> Refusal | None:
     """What is under way, and must end before the deal can."""
     if case.open_deliveries:
         return conflict(
@@ -206,4 +211,4 @@ def thaw(tx: Transaction, deal_id: int) -> None:
     if frozen := tx.session.exec(standing).first():
         frozen.thawed_at = tx.now
         if (row := tx.session.get(Performance, deal_id)) and row.state is not State.OPEN:
-            free_collateral(tx, Case(tx, row))
+            free_collateral(tx, LoadedPerformance(tx, row))

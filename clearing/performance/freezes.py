@@ -6,10 +6,9 @@ from sqlmodel.sql.expression import SelectOfScalar
 from clearing.deals import Side, account_id_of
 from clearing.performance.tables import Freeze
 from clearing.tables import IS_OPEN, Deal, Hold
-from core.refusal import conflict
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.text import _
+from core.base.refusal import conflict
+from core.base.text import _
+from core.reference.context import Context, Transaction
 
 
 def frozen_deals() -> SelectOfScalar[int]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from clearing.deals import Side
 from clearing.performance.dues import Act, History, Postponement
 from clearing.performance.tables import Step, StepKind
-from core.calendar import Calendar
+from core.base.calendar import Calendar
 
 
 def history_of(steps: Sequence[Step], calendar: Calendar) -> History:

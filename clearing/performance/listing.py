@@ -10,17 +10,17 @@ from sqlalchemy import ColumnElement, false, true
 from sqlmodel import and_, col, or_, select
 
 from clearing.deals import Side, account_id_of
-from clearing.performance.case import OFFICERS
+from clearing.performance.loaded import OFFICERS
 from clearing.performance.tables import Performance, State
 from clearing.tables import Deal
-from core.access import USERS
-from core.members.parties import lookup_code, own_rows, party_of
-from core.members.tables import Account
-from core.money import MONEY, quantity_of
-from core.rulebooks.schema import Method
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.subjects import number_of, numbered
+from core.base.access import USERS
+from core.base.money import MONEY, quantity_of
+from core.base.subjects import number_of, numbered
+from core.reference.context import Context
+from core.reference.members.parties import lookup_code, own_rows, party_of
+from core.reference.members.tables import Account
+from core.reference.rulebooks.schema import Method
+from core.store.paging import Page, PageQuery, page_of
 
 _COLUMNS: tuple[tuple[Any, Any], ...] = (
     (Performance.buyer_account_id, Performance.buyer_due),
@@ -57,7 +57,7 @@ class PerformanceLine(Struct):
     overdue: bool
 
 
-def list_performances(context: Context, selection: Selection, browse: Browse) -> Page[PerformanceLine]:
+def list_performances(context: Context, selection: Selection, browse: PageQuery) -> Page[PerformanceLine]:
     """The search takes a deal's number, words of its goods, or an account's code."""
     context.actor.require(USERS)
     actor = context.actor

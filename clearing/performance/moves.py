@@ -10,21 +10,21 @@ from clearing.assets import is_money
 from clearing.deals import Side
 from clearing.debts import owe
 from clearing.performance import owing, rules
-from clearing.performance.case import Case
 from clearing.performance.changes import Change, postponement
 from clearing.performance.freezes import is_frozen
+from clearing.performance.loaded import LoadedPerformance
 from clearing.performance.rules import Terms
 from clearing.performance.tables import Evidence, Performance, State, Step, StepKind
 from clearing.settlement.instructions import InstructionEnded, Leg, is_unsettled, settle
 from clearing.tables import TransferKind
-from core import files
-from core.access import Role
-from core.files import Upload
-from core.incidents import awaits_lost_time
-from core.notices import notify, people_of, users_in
-from core.refusal import conflict
-from core.store.transaction import Transaction
-from core.text import Text, _
+from core.base.access import Role
+from core.base.refusal import conflict
+from core.base.text import Text, _
+from core.reference.context import Transaction
+from core.reference.incidents import awaits_lost_time
+from core.reference.members.notices import notify, people_of, users_in
+from core.store import files
+from core.store.files import Upload
 
 MOST_STEPS = 500
 """Of the parties. The exchange can always go on."""
@@ -43,7 +43,9 @@ class PerformanceEnded(Struct):
     delivered_units: int
 
 
-def record(tx: Transaction, case: Case, kind: StepKind, papers: Sequence[Upload] = (), **values: Any) -> Step:
+def record(
+    tx: Transaction, case: LoadedPerformance, kind: StepKind, papers: Sequence[Upload] = (), **values: Any
+) -> Step:
     if len(case.steps) >= MOST_STEPS and kind in _OPEN_ENDED:
         text = _("A deal is performed in at most {most} steps. Ask a clearing officer.", most=MOST_STEPS)
         raise conflict("too_many_steps", text)
@@ -67,14 +69,14 @@ _PERFORMING = (StepKind.PAID, StepKind.SHIPPED, StepKind.RECEIPT_DEPOSITED)
 _OPEN_ENDED = (*_PERFORMING, StepKind.TERMS_PROPOSED, StepKind.UNDOING_PROPOSED)
 
 
-def change_terms(tx: Transaction, case: Case, terms: Terms | Change, **values: Any) -> Step:
+def change_terms(tx: Transaction, case: LoadedPerformance, terms: Terms | Change, **values: Any) -> Step:
     change = terms if isinstance(terms, Change) else Change(terms)
     step = record(tx, case, StepKind.TERMS_CHANGED, **change.columns, **values)
     case.row.sqlmodel_update(vars(change.terms) | {"settlement": change.settlement or case.row.settlement})
     return step
 
 
-def give_time(tx: Transaction, case: Case, sides: Iterable[Side]) -> None:
+def give_time(tx: Transaction, case: LoadedPerformance, sides: Iterable[Side]) -> None:
     """As long as an answer may take, for a step that the exchange itself has held up."""
     least = tx.calendar.add_working_days(tx.today, case.rules.confirmation_working_days)
     change = postponement(case, dict.fromkeys(sides, least))
@@ -82,7 +84,7 @@ def give_time(tx: Transaction, case: Case, sides: Iterable[Side]) -> None:
         change_terms(tx, case, change)
 
 
-def _excuse_lost_time(tx: Transaction, case: Case) -> None:
+def _excuse_lost_time(tx: Transaction, case: LoadedPerformance) -> None:
     """No penalty runs from a day that a failure took, while the operator has yet to give it back (ARB-8)."""
     hit = [
         duty.side for duty in case.overdue_duties if case.row.settlement and awaits_lost_time(tx, duty.due)
@@ -91,20 +93,20 @@ def _excuse_lost_time(tx: Transaction, case: Case) -> None:
         change_terms(tx, case, postponement(case, dict.fromkeys(hit, tx.today)))
 
 
-def go_on(tx: Transaction, case: Case, step: Step, news: Text) -> Stepped:
+def go_on(tx: Transaction, case: LoadedPerformance, step: Step, news: Text) -> Stepped:
     """The last thing that a command does."""
     tell(tx, case, news)
     _review(tx, case)
     return Stepped(step.id, case.row.state)
 
 
-def tell(tx: Transaction, case: Case, text: Text, *, officers: bool = False) -> None:
+def tell(tx: Transaction, case: LoadedPerformance, text: Text, *, officers: bool = False) -> None:
     people = [user for side in Side for user in people_of(tx, case.party(side))]
     people = users_in(tx, Role.CLEARING_OFFICER) if officers else people
     notify(tx, people, f"performance:{case.row.id}", case.deal.goods, text)
 
 
-def _review(tx: Transaction, case: Case) -> None:
+def _review(tx: Transaction, case: LoadedPerformance) -> None:
     if case.row.state is State.OPEN:
         _pass_on(tx, case)
         if case.progress.is_complete and not is_unsettled(tx, case.subject):
@@ -123,7 +125,7 @@ def _review(tx: Transaction, case: Case) -> None:
     case.row.sqlmodel_update(case.summary())
 
 
-def _pass_on(tx: Transaction, case: Case) -> None:
+def _pass_on(tx: Transaction, case: LoadedPerformance) -> None:
     minor, units = rules.passable(case.terms.method, case.progress)
     if minor or units:
         buyer, seller = map(case.account_id, Side)
@@ -144,7 +146,7 @@ def _pass_on(tx: Transaction, case: Case) -> None:
         )
 
 
-def _receipts(tx: Transaction, case: Case, units: int) -> Iterator[Leg]:
+def _receipts(tx: Transaction, case: LoadedPerformance, units: int) -> Iterator[Leg]:
     """In the order in which they were deposited."""
     for pool in ledger.pools_for(tx, case.escrow):
         if not is_money(pool.asset) and (taken := min(units, pool.remaining_units)):
@@ -152,7 +154,7 @@ def _receipts(tx: Transaction, case: Case, units: int) -> Iterator[Leg]:
             units -= taken
 
 
-def end(tx: Transaction, case: Case, state: State) -> dict[Side, int]:
+def end(tx: Transaction, case: LoadedPerformance, state: State) -> dict[Side, int]:
     """Frees all that is held for the deal and not frozen. Returns each side's collateral, in minor units."""
     case.row.state, case.row.ended_at = state, tx.now
     ledger.release_pools(tx, case.escrow)
@@ -161,17 +163,17 @@ def end(tx: Transaction, case: Case, state: State) -> dict[Side, int]:
     return freed
 
 
-def free_collateral(tx: Transaction, case: Case) -> dict[Side, int]:
+def free_collateral(tx: Transaction, case: LoadedPerformance) -> dict[Side, int]:
     freed = {side: ledger.release_all(tx, case.account_id(side), case.subject) for side in Side}
     return {side: sum(hold.remaining_units for hold in holds) for side, holds in freed.items()}
 
 
-def follow_settlement(tx: Transaction, event: InstructionEnded) -> None:
+def record_settlement(tx: Transaction, event: InstructionEnded) -> None:
     kind, _colon, key = event.subject.partition(":")
     row = tx.session.get(Performance, int(key)) if kind == "deal" else None
     if row is None or row.state is not State.OPEN:
         return
-    case = Case(tx, row)
+    case = LoadedPerformance(tx, row)
     if not event.settled:
         [sent] = [step for step in case.steps if step.instruction_id == event.instruction_id]
         amounts = {"amount_minor": sent.amount_minor, "quantity_units": sent.quantity_units}

@@ -9,16 +9,16 @@ from sqlmodel import col, select
 
 from clearing.deals import DealRegistered, Side, next_in_book_of
 from clearing.performance import dues
-from clearing.performance.case import Case
+from clearing.performance.loaded import LoadedPerformance
 from clearing.performance.moves import give_time
 from clearing.performance.rules import usual_terms
 from clearing.performance.tables import Performance, State
 from clearing.tables import Deal, Regime
-from core.calendar import DAY
-from core.instruments.tables import Specification
-from core.sessions.schedule import SessionClosing
-from core.store.transaction import Transaction
-from core.terms.figures import SettlementTerms
+from core.base.calendar import DAY
+from core.reference.context import Transaction
+from core.reference.instruments.tables import Specification
+from core.reference.sessions.schedule import SessionClosing
+from core.reference.terms.figures import SettlementTerms
 
 _READ = ("id", "buyer_account_id", "seller_account_id", "rulebook_id", "specification_id", "settlement")
 _PARTICULARS = ("day", "total_minor", "quantity_units")
@@ -65,7 +65,7 @@ def _open(tx: Transaction, which: ColumnElement[bool]) -> None:
     # Nobody is overdue through an outage, or because a voice deal was entered days after it was made.
     for deal_id in entered_late:
         tx.write_rows()
-        case = Case(tx, tx.get(Performance, deal_id))
+        case = LoadedPerformance(tx, tx.get(Performance, deal_id))
         give_time(tx, case, [duty.side for duty in case.duties])
         case.row.sqlmodel_update(case.summary())
 

@@ -7,28 +7,30 @@ from clearing.deals import Side
 from clearing.debts import CAUSE_NAMES, DebtCause, DebtPaid, Owed, debts_for, owe
 from clearing.ledger import Ledger
 from clearing.performance import dues
-from clearing.performance.case import Case
+from clearing.performance.loaded import LoadedPerformance
 from clearing.performance.tables import Performance
-from core.members.parties import party_of
-from core.money import MONEY
-from core.notices import notify, people_of
-from core.store.transaction import Transaction
-from core.text import _
+from core.base.money import MONEY
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.members.notices import notify, people_of
+from core.reference.members.parties import party_of
 
 _SQUARING = (DebtCause.UNEARNED, DebtCause.DELIVERED)
 
 
-def owed_by(case: Case, side: Side, minor: int, cause: DebtCause, due_day: date | None = None) -> Owed:
+def owed_by(
+    case: LoadedPerformance, side: Side, minor: int, cause: DebtCause, due_day: date | None = None
+) -> Owed:
     return Owed(case.account_id(side), case.account_id(side.other), minor, cause, due_day)
 
 
-def charged_minor(case: Case, side: Side) -> int:
+def charged_minor(case: LoadedPerformance, side: Side) -> int:
     """The part of a side's penalty that has been taken from it, or has become its debt."""
     own = (debt for debt in debts_for(case.context, case.subject) if debt.debtor_id == case.account_id(side))
     return sum(debt.minor for debt in own if debt.cause is DebtCause.PENALTY)
 
 
-def uncharged_minor(case: Case, side: Side, *, only_final: bool = False) -> int:
+def uncharged_minor(case: LoadedPerformance, side: Side, *, only_final: bool = False) -> int:
     """With `only_final`, for the late steps that have been made and can no longer be set aside."""
     if (terms := case.row.settlement) is None:
         return 0
@@ -39,7 +41,7 @@ def uncharged_minor(case: Case, side: Side, *, only_final: bool = False) -> int:
     return accrued and max(accrued - charged_minor(case, side), 0)
 
 
-def take_penalties(tx: Transaction, case: Case) -> None:
+def take_penalties(tx: Transaction, case: LoadedPerformance) -> None:
     """While the deal goes on, only free money is taken: a seller may have none until it is paid."""
     for side in Side:
         free = tx.memory(Ledger).free_units(case.account_id(side), case.deal.currency)
@@ -47,17 +49,17 @@ def take_penalties(tx: Transaction, case: Case) -> None:
         owe(tx, case.subject, [owed_by(case, side, minor, DebtCause.PENALTY)])
 
 
-def penalties_left(case: Case) -> list[Owed]:
+def penalties_left(case: LoadedPerformance) -> list[Owed]:
     return [owed_by(case, side, uncharged_minor(case, side), DebtCause.PENALTY) for side in Side]
 
 
-def to_square(case: Case, minor: int) -> Owed:
+def to_square(case: LoadedPerformance, minor: int) -> Owed:
     """`minor` is what the seller has got beyond its deliveries' worth. Below zero, the buyer owes it."""
     side, cause = (Side.SELLER, DebtCause.UNEARNED) if minor > 0 else (Side.BUYER, DebtCause.DELIVERED)
     return owed_by(case, side, abs(minor), cause)
 
 
-def left_by_default(case: Case, defaulter: Side) -> list[Owed]:
+def left_by_default(case: LoadedPerformance, defaulter: Side) -> list[Owed]:
     """Besides the collateral. The form shows this very list."""
     overpaid = case.progress.overpaid_minor
     is_injured_buyers = overpaid < 0 and defaulter is Side.SELLER
@@ -68,7 +70,7 @@ def left_by_default(case: Case, defaulter: Side) -> list[Owed]:
     return [one for one in owed if one.minor]
 
 
-def _on_agreed_days(case: Case, minor: int) -> Iterator[Owed]:
+def _on_agreed_days(case: LoadedPerformance, minor: int) -> Iterator[Owed]:
     """A buyer keeps its time to pay when it is the seller that defaults."""
     for due in (due for due in case.dues if due.side is Side.BUYER):
         part, due_day = min(due.left, minor), due.day if due.day >= case.context.today else None
@@ -76,12 +78,12 @@ def _on_agreed_days(case: Case, minor: int) -> Iterator[Owed]:
         minor -= part
 
 
-def paid_to_square_minor(case: Case) -> int:
+def paid_to_square_minor(case: LoadedPerformance) -> int:
     debts = debts_for(case.context, case.subject)
     return sum(debt.minor - debt.unpaid_minor for debt in debts if debt.cause in _SQUARING)
 
 
-def follow_debt(tx: Transaction, event: DebtPaid) -> None:
+def record_debt_payment(tx: Transaction, event: DebtPaid) -> None:
     kind, _colon, key = event.subject.partition(":")
     if kind == "deal" and (row := tx.session.get(Performance, int(key))):
         accounts = (row.buyer_account_id, row.seller_account_id)
@@ -89,4 +91,4 @@ def follow_debt(tx: Transaction, event: DebtPaid) -> None:
         text = _(
             "{cause}: {amount} is paid.", cause=CAUSE_NAMES[event.cause], amount=MONEY.decimal(event.minor)
         )
-        notify(tx, people, f"performance:{row.id}", Case(tx, row).deal.goods, text)
+        notify(tx, people, f"performance:{row.id}", LoadedPerformance(tx, row).deal.goods, text)

@@ -12,9 +12,9 @@ from msgspec import Struct, field
 from sqlmodel import col, select
 
 from clearing.deals import DealView, Side, deal_view, show_deal
-from clearing.performance.case import OFFICERS, PARTIES, Case, case_of
 from clearing.performance.endings import outstanding_minor
 from clearing.performance.freezes import is_frozen
+from clearing.performance.loaded import OFFICERS, PARTIES, LoadedPerformance, case_of
 from clearing.performance.rules import Action, Duty, Terms, action_of
 from clearing.performance.schedule import DueView, due_views
 from clearing.performance.sums import DealDebt, DefaultView, PenaltyView, debts_of, defaults_of, penalties_of
@@ -23,16 +23,16 @@ from clearing.receipts.fitness import fits
 from clearing.receipts.queries import HoldingView, holdings_of
 from clearing.receipts.tables import Receipt
 from clearing.settlement.instructions import is_unsettled
-from core import files
-from core.access import Mode
-from core.files import Download
-from core.members.parties import PartyView, party_view
-from core.money import MONEY, quantity_of
-from core.refusal import not_found
-from core.rulebooks.schema import Method
-from core.store.context import Context
-from core.terms.figures import SettlementTerms
-from core.terms.wording import TermLine, terms_in_words
+from core.base.access import Mode
+from core.base.money import MONEY, quantity_of
+from core.base.refusal import not_found
+from core.reference.context import Context
+from core.reference.members.parties import PartyView, party_view
+from core.reference.rulebooks.schema import Method
+from core.reference.terms.figures import SettlementTerms
+from core.reference.terms.wording import TermLine, terms_in_words
+from core.store import files
+from core.store.files import Download
 
 
 class Move(StrEnum):
@@ -169,7 +169,7 @@ def show_performance(context: Context, deal_id: int) -> PerformanceView:
     )
 
 
-def _duty_view(case: Case, duty: Duty) -> DutyView:
+def _duty_view(case: LoadedPerformance, duty: Duty) -> DutyView:
     left = MONEY.decimal(duty.left) if duty.side is Side.BUYER else quantity_of(duty.left)
     return DutyView(duty.side, duty.action, duty.due, duty.due < case.context.today, left)
 
@@ -180,16 +180,16 @@ def state_of(context: Context, deal_id: int) -> State | None:
     return row.state if row else None
 
 
-def _acting_sides(case: Case) -> list[Side]:
+def _acting_sides(case: LoadedPerformance) -> list[Side]:
     actor = case.context.actor
     return case.own_sides if actor.role in PARTIES and actor.mode is Mode.TRADE else []
 
 
-def _is_officer(case: Case) -> bool:
+def _is_officer(case: LoadedPerformance) -> bool:
     return case.context.actor.role in OFFICERS and case.context.actor.mode is Mode.TRADE
 
 
-def _moves(case: Case) -> Iterator[Move]:
+def _moves(case: LoadedPerformance) -> Iterator[Move]:
     sides, overdue, may_end = (
         _acting_sides(case),
         case.overdue_duties,
@@ -208,7 +208,7 @@ def _moves(case: Case) -> Iterator[Move]:
         yield from [Move.SET_TERMS, Move.UNDO] if may_end else [Move.SET_TERMS]
 
 
-def _answers(case: Case) -> dict[int, list[Move]]:
+def _answers(case: LoadedPerformance) -> dict[int, list[Move]]:
     """For each step that waits for an answer, what the reader may give."""
     sides, answers = _acting_sides(case), {}
     for delivery in case.open_deliveries:
@@ -225,7 +225,7 @@ def _answers(case: Case) -> dict[int, list[Move]]:
     return answers
 
 
-def _step_views(case: Case) -> Iterator[StepView]:
+def _step_views(case: LoadedPerformance) -> Iterator[StepView]:
     context, answers, papers = case.context, _answers(case), dict[int, list[PaperView]]()
     for one in context.session.exec(
         select(Evidence).join(Step).where(Step.deal_id == case.row.id).order_by(col(Evidence.id))

@@ -7,14 +7,14 @@ from sqlalchemy import func
 from sqlmodel import col, select
 
 from clearing.performance.tables import Performance
-from core.access import Role
-from core.calendar import DAY
-from core.days import DayEnded
-from core.members.parties import party_of
-from core.notices import notify, people_of, users_in
+from core.base.access import Role
+from core.base.calendar import DAY
+from core.base.text import Text, _
+from core.reference.context import Transaction
+from core.reference.days import DayEnded
+from core.reference.members.notices import notify, people_of, users_in
+from core.reference.members.parties import party_of
 from core.store.steps import WorkStep, add_step
-from core.store.transaction import Transaction
-from core.text import Text, _
 
 ACCOUNTS_IN_A_STEP = 20
 

@@ -5,10 +5,10 @@ from datetime import date
 from enum import StrEnum
 
 from clearing.deals import Side
-from core.calendar import DAY, Calendar
-from core.money import QUANTITY, divide_half_up
-from core.rulebooks.schema import Method, PerformanceRules
-from core.terms import wording
+from core.base.calendar import DAY, Calendar
+from core.base.money import QUANTITY, divide_half_up
+from core.reference.rulebooks.schema import Method, PerformanceRules
+from core.reference.terms import wording
 
 METHOD_NAMES = wording.METHOD_NAMES
 """Programs import it from here."""

@@ -10,11 +10,11 @@ from clearing.deals import Side
 from clearing.performance import dues
 from clearing.performance.dues import ADVANCE, Due, History
 from clearing.performance.rules import Progress, usual_terms
-from core.money import MONEY, quantity_of
-from core.rulebooks.schema import Rulebook
-from core.store.context import Context
-from core.terms.figures import SettlementTerms
-from core.text import Text, _
+from core.base.money import MONEY, quantity_of
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.reference.rulebooks.schema import Rulebook
+from core.reference.terms.figures import SettlementTerms
 
 
 class DueView(Struct):

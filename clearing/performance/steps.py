@@ -5,19 +5,19 @@ from decimal import Decimal
 
 from clearing import ledger
 from clearing.deals import Side
-from clearing.performance.case import OFFICERS, PARTIES, Case, open_case
+from clearing.performance.loaded import OFFICERS, PARTIES, LoadedPerformance, open_case
 from clearing.performance.moves import Stepped, go_on, record, tell
 from clearing.performance.rules import Action, action_of
 from clearing.performance.tables import Step, StepKind
 from clearing.receipts.fitness import fits
 from clearing.receipts.tables import Receipt
-from core import inputs
-from core.files import Upload
-from core.money import MONEY, QUANTITY, quantity_of
-from core.refusal import Refusal, conflict, not_found
+from core.base import inputs
+from core.base.money import MONEY, QUANTITY, quantity_of
+from core.base.refusal import Refusal, conflict, not_found
+from core.base.text import _
+from core.reference.context import Transaction
 from core.store.command import Command
-from core.store.transaction import Transaction
-from core.text import _
+from core.store.files import Upload
 
 
 class Pay(Command[Stepped]):
@@ -103,7 +103,7 @@ class CommitReceipt(Command[Stepped]):
         return go_on(tx, case, step, text)
 
 
-def _deliverable_units(case: Case, action: Action, quantity: Decimal) -> int:
+def _deliverable_units(case: LoadedPerformance, action: Action, quantity: Decimal) -> int:
     case.require_side(Side.SELLER)
     if action_of(case.terms.method, Side.SELLER) is not action:
         raise conflict("other_method", _("The deal is performed by another method."), rule="CLR-4")
@@ -148,7 +148,9 @@ class RejectDelivery(Command[Stepped]):
         return go_on(tx, case, step, _("A delivery does not count: {reason}", reason=reason))
 
 
-def _decide(tx: Transaction, case: Case, delivery_id: int, kind: StepKind, side: Side, note: str) -> Step:
+def _decide(
+    tx: Transaction, case: LoadedPerformance, delivery_id: int, kind: StepKind, side: Side, note: str
+) -> Step:
     """A party decides only against its own interest."""
     delivery, by_officer = _open_delivery(case, delivery_id), tx.actor.role in OFFICERS
     if not by_officer:
@@ -190,7 +192,7 @@ class ObjectToDelivery(Command[Stepped]):
         return go_on(tx, case, step, text)
 
 
-def _open_delivery(case: Case, delivery_id: int) -> Step:
+def _open_delivery(case: LoadedPerformance, delivery_id: int) -> Step:
     for delivery in case.open_deliveries:
         if delivery.id == delivery_id:
             return delivery

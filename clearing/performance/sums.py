@@ -8,10 +8,10 @@ from msgspec import Struct
 from clearing.deals import Side
 from clearing.debts import DebtCause, debts_for
 from clearing.performance import owing
-from clearing.performance.case import Case
 from clearing.performance.freezes import collateral_of
+from clearing.performance.loaded import LoadedPerformance
 from clearing.performance.tables import State
-from core.money import MONEY
+from core.base.money import MONEY
 
 
 class PenaltyView(Struct):
@@ -39,11 +39,11 @@ class DefaultView(Struct):
     debts: list[DealDebt]
 
 
-def _side_of(case: Case, account_id: int) -> Side:
+def _side_of(case: LoadedPerformance, account_id: int) -> Side:
     return Side.BUYER if account_id == case.deal.buyer_account_id else Side.SELLER
 
 
-def debts_of(case: Case) -> list[DealDebt]:
+def debts_of(case: LoadedPerformance) -> list[DealDebt]:
     return [
         DealDebt(
             _side_of(case, debt.debtor_id),
@@ -56,7 +56,7 @@ def debts_of(case: Case) -> list[DealDebt]:
     ]
 
 
-def penalties_of(case: Case) -> list[PenaltyView]:
+def penalties_of(case: LoadedPerformance) -> list[PenaltyView]:
     """Of the sides that have one. What an undone deal had not collected lapses with it."""
     found, debts = [], [debt for debt in debts_of(case) if debt.cause is DebtCause.PENALTY]
     for side in Side:
@@ -68,7 +68,7 @@ def penalties_of(case: Case) -> list[PenaltyView]:
     return found
 
 
-def defaults_of(case: Case) -> list[DefaultView]:
+def defaults_of(case: LoadedPerformance) -> list[DefaultView]:
     progress = case.progress
     return [
         DefaultView(

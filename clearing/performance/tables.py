@@ -4,9 +4,9 @@ from enum import StrEnum
 from sqlmodel import Field
 
 from clearing.deals import Side
-from core.rulebooks.schema import Method
+from core.reference.rulebooks.schema import Method
+from core.reference.terms.figures import SettlementTerms
 from core.store.columns import Record, Sealed, big, instant, one_of, optional_json, refers
-from core.terms.figures import SettlementTerms
 
 
 class State(StrEnum):

@@ -16,8 +16,8 @@ from clearing.receipts.tables import (
 )
 from clearing.settlement.instructions import is_unsettled
 from clearing.tables import IS_OPEN, Balance, Hold
-from core.members.tables import Account
-from core.store.context import Context
+from core.reference.context import Context
+from core.reference.members.tables import Account
 
 
 def audit_receipts(context: Context) -> Iterator[str]:

@@ -9,17 +9,17 @@ from clearing import ledger
 from clearing.receipts.holders import HOLDERS, OFFICERS, acting_party, held_receipt, tell, tell_officers
 from clearing.receipts.tables import Purpose, Receipt, ReceiptKind, ReceiptRequest, RequestState
 from clearing.tables import TransferKind
-from core import files, inputs
-from core.files import Upload
-from core.instruments.listing import commodity_by_code
-from core.instruments.tables import Specification
-from core.members.parties import party_of
-from core.money import QUANTITY
-from core.refusal import conflict, not_found
+from core.base import inputs
+from core.base.money import QUANTITY
+from core.base.refusal import conflict, not_found
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.instruments.listing import commodity_by_code
+from core.reference.instruments.tables import Specification
+from core.reference.members.parties import party_of
+from core.store import files
 from core.store.command import Command, Created
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.text import _
+from core.store.files import Upload
 
 MOST_WAITING = 50
 """Requests of one account."""

@@ -6,14 +6,13 @@ from sqlmodel import select
 
 from clearing.ledger import Ledger
 from clearing.receipts.tables import Receipt
-from core.access import Role
-from core.members.parties import Party, party_of, visible_party
-from core.members.tables import Account
-from core.notices import notify, people_of, users_in
-from core.refusal import not_found
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.text import Text
+from core.base.access import Role
+from core.base.refusal import not_found
+from core.base.text import Text
+from core.reference.context import Context, Transaction
+from core.reference.members.notices import notify, people_of, users_in
+from core.reference.members.parties import Party, party_of, visible_party
+from core.reference.members.tables import Account
 
 HOLDERS = (Role.TRADER, Role.CLIENT)
 OFFICERS = (Role.CLEARING_OFFICER,)

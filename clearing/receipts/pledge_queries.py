@@ -9,11 +9,11 @@ from sqlmodel import col, or_, select
 from clearing.receipts.pledges import Move, moves_on, visible_pledge
 from clearing.receipts.queries import seen_accounts
 from clearing.receipts.tables import Pledge, PledgeState, Receipt, ReceiptKind
-from core.members.parties import party_of
-from core.money import MONEY, quantity_of
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.subjects import number_of
+from core.base.money import MONEY, quantity_of
+from core.base.subjects import number_of
+from core.reference.context import Context
+from core.reference.members.parties import party_of
+from core.store.paging import Page, PageQuery, page_of
 
 
 class PledgeView(Struct):
@@ -71,7 +71,7 @@ def show_pledge(context: Context, pledge_id: int) -> PledgeView:
     )
 
 
-def list_pledges(context: Context, browse: Browse, state: PledgeState | None = None) -> Page[PledgeView]:
+def list_pledges(context: Context, browse: PageQuery, state: PledgeState | None = None) -> Page[PledgeView]:
     seen = seen_accounts(context)
     own = or_(col(Pledge.pledgor_account_id).in_(seen), col(Pledge.pledgee_account_id).in_(seen))
     found = browse.matches(Receipt.warehouse, Receipt.warehouse_number, Receipt.goods)

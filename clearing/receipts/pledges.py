@@ -11,15 +11,14 @@ from clearing.receipts.holders import HOLDERS, OFFICERS, acting_party, held_rece
 from clearing.receipts.tables import Pledge, PledgeState, Receipt
 from clearing.settlement.instructions import InstructionEnded, Leg, settle
 from clearing.tables import TransferKind
-from core import inputs
-from core.members.parties import lookup_code, party_of
-from core.members.tables import Account
-from core.money import MONEY, QUANTITY
-from core.refusal import Refusal, conflict, not_found
+from core.base import inputs
+from core.base.money import MONEY, QUANTITY
+from core.base.refusal import Refusal, conflict, not_found
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
+from core.reference.members.parties import lookup_code, party_of
+from core.reference.members.tables import Account
 from core.store.command import Command, Created
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.text import Text, _
 
 MOST_OFFERS = 50
 """Unanswered ones, of one account."""
@@ -188,7 +187,7 @@ class HandOverPledge(Command[None]):
             pledge.state = PledgeState.HANDING_OVER
 
 
-def follow_handover(tx: Transaction, event: InstructionEnded) -> None:
+def record_handover(tx: Transaction, event: InstructionEnded) -> None:
     """A handover that the outside party did not make leaves the receipt pledged."""
     kind, _colon, key = event.subject.partition(":")
     if kind != "pledge":

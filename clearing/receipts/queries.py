@@ -11,16 +11,16 @@ from sqlmodel.sql.expression import SelectOfScalar
 from clearing.receipts.custody import visible_request
 from clearing.receipts.tables import Purpose, Receipt, ReceiptKind, ReceiptRequest, RequestState
 from clearing.tables import IS_OPEN, Balance, Hold, Transfer, TransferKind
-from core import files
-from core.access import USERS
-from core.files import Download
-from core.members.parties import party_of, visible_accounts, visible_party
-from core.members.tables import Account
-from core.money import quantity_of
-from core.refusal import not_found
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.subjects import number_of
+from core.base.access import USERS
+from core.base.money import quantity_of
+from core.base.refusal import not_found
+from core.base.subjects import number_of
+from core.reference.context import Context
+from core.reference.members.parties import party_of, visible_accounts, visible_party
+from core.reference.members.tables import Account
+from core.store import files
+from core.store.files import Download
+from core.store.paging import Page, PageQuery, page_of
 
 _IS_OF_RECEIPT = col(Balance.asset) == literal("receipt:") + cast(col(Receipt.id), String)
 
@@ -99,7 +99,7 @@ def holdings_of(context: Context, account_code: str) -> list[HoldingView]:
     return [_holding(context, *row) for row in context.session.exec(query.order_by(col(Receipt.id)))]
 
 
-def list_receipts(context: Context, browse: Browse) -> Page[ReceiptView]:
+def list_receipts(context: Context, browse: PageQuery) -> Page[ReceiptView]:
     """With those that the reader once held."""
     held = select(Balance.asset).where(col(Balance.account_id).in_(seen_accounts(context)))
     query = select(Receipt).where(
@@ -154,7 +154,7 @@ def holds_on(context: Context, receipt_id: int) -> list[ReceiptHold]:
     ]
 
 
-def list_movements(context: Context, receipt_id: int, browse: Browse) -> Page[Movement]:
+def list_movements(context: Context, receipt_id: int, browse: PageQuery) -> Page[Movement]:
     show_receipt(context, receipt_id)
     asset = f"receipt:{receipt_id}"
     holders = select(Account.id, Account.code).join(Balance).where(Balance.asset == asset)
@@ -168,7 +168,9 @@ def list_movements(context: Context, receipt_id: int, browse: Browse) -> Page[Mo
     return page_of(context, Transfer, select(Transfer).where(Transfer.asset == asset, own), browse, view)
 
 
-def list_requests(context: Context, browse: Browse, state: RequestState | None = None) -> Page[RequestView]:
+def list_requests(
+    context: Context, browse: PageQuery, state: RequestState | None = None
+) -> Page[RequestView]:
     query = select(ReceiptRequest).where(
         col(ReceiptRequest.account_id).in_(seen_accounts(context)),
         browse.matches(ReceiptRequest.warehouse, ReceiptRequest.warehouse_number, ReceiptRequest.goods),

@@ -11,15 +11,15 @@ from clearing.ledger import Ledger
 from clearing.securities.failures import cancel_unsettled, failed_deals
 from clearing.securities.tables import Annulment, FailedDeal
 from clearing.tables import Deal, Transfer, TransferKind
-from core import files, inputs
-from core.access import Role
-from core.files import Upload
-from core.refusal import Refusal, conflict
-from core.securities.tables import security_of
+from core.base import inputs
+from core.base.access import Role
+from core.base.refusal import Refusal, conflict
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.securities.tables import security_of
+from core.store import files
 from core.store.command import Command
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.text import _
+from core.store.files import Upload
 
 
 class Authority(StrEnum):

@@ -7,9 +7,9 @@ from sqlmodel import col, select
 from clearing.holds import hold_faults
 from clearing.securities.tables import Block, Payout, SecurityPledge
 from clearing.tables import IS_OPEN, Balance, Hold, Transfer, TransferKind
-from core.rulebooks.securities import SecurityKind
-from core.securities.tables import Security
-from core.store.context import Context
+from core.reference.context import Context
+from core.reference.rulebooks.securities import SecurityKind
+from core.reference.securities.tables import Security
 
 
 def audit_securities(context: Context) -> Iterator[str]:

@@ -6,18 +6,18 @@ from clearing import ledger
 from clearing.ledger import Ledger
 from clearing.securities.tables import Block
 from clearing.tables import TransferKind
-from core import inputs
-from core.access import Role
-from core.members.parties import Party, party_of, visible_party
-from core.money import quantity_of
-from core.notices import notify, people_of
-from core.refusal import conflict
-from core.rulebooks.securities import SecurityKind
-from core.securities.admission import security_by_code, whole_securities
-from core.securities.tables import Security
+from core.base import inputs
+from core.base.access import Role
+from core.base.money import quantity_of
+from core.base.refusal import conflict
+from core.base.text import Text, _
+from core.reference.context import Transaction
+from core.reference.members.notices import notify, people_of
+from core.reference.members.parties import Party, party_of, visible_party
+from core.reference.rulebooks.securities import SecurityKind
+from core.reference.securities.admission import security_by_code, whole_securities
+from core.reference.securities.tables import Security
 from core.store.command import Command, Created
-from core.store.transaction import Transaction
-from core.text import Text, _
 
 
 class _Movement(Command[Created]):

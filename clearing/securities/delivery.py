@@ -5,10 +5,10 @@ from clearing.deals import Agreed
 from clearing.ledger import Ledger, shortfall, too_few
 from clearing.settlement.instructions import Leg, settle
 from clearing.tables import Deal, TransferKind
-from core.members.parties import party_of
-from core.refusal import conflict
-from core.store.transaction import Transaction
-from core.text import _
+from core.base.refusal import conflict
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.members.parties import party_of
 
 
 def deliver_against_payment(tx: Transaction, deal_id: int, deal: Agreed | Deal, asset: str) -> None:

@@ -16,24 +16,23 @@ from clearing.ledger import Ledger
 from clearing.securities.tables import Annulment, FailedDeal
 from clearing.settlement.instructions import InstructionEnded
 from clearing.tables import Deal, Regime, TransferKind
-from core.access import Role
-from core.calendar import add_months
-from core.members.parties import party_of
-from core.members.standing import suspend
-from core.members.tables import Account
-from core.money import MONEY, RATE, divide_half_up, share_minor
-from core.notices import notify, people_of, staff_of
-from core.refusal import conflict
-from core.rulebooks.section import no_such_regime
-from core.securities.rates import INDEX, rate_units_on
-from core.securities.tables import security_of
-from core.sessions.tables import TradingSession
+from core.base.access import Role
+from core.base.calendar import add_months
+from core.base.money import MONEY, RATE, divide_half_up, share_minor
+from core.base.refusal import conflict
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
+from core.reference.members.notices import notify, people_of, staff_of
+from core.reference.members.parties import party_of
+from core.reference.members.standing import suspend
+from core.reference.members.tables import Account
+from core.reference.rulebooks.section import no_such_regime
+from core.reference.securities.rates import INDEX, rate_units_on
+from core.reference.securities.tables import security_of
+from core.reference.sessions.tables import TradingSession
 from core.store.command import Command
-from core.store.context import Context
 from core.store.deadlines import set_deadline
-from core.store.transaction import Transaction
-from core.subjects import number_of
-from core.text import Text, _
 
 
 class DealFailed(Struct):
@@ -87,7 +86,7 @@ def cancel_unsettled(tx: Transaction, deal: Deal, why: Text | None = None) -> No
         set_deadline(tx, f"fee-refund:{deal.id}", closes_at + timedelta(seconds=1), RefundFee(deal.id))
 
 
-def follow_settlement(tx: Transaction, event: InstructionEnded) -> None:
+def record_failed_delivery(tx: Transaction, event: InstructionEnded) -> None:
     kind, _colon, key = event.subject.partition(":")
     if (
         kind == "deal"

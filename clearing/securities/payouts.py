@@ -12,21 +12,20 @@ from clearing import ledger
 from clearing.ledger import Ledger, shortfall
 from clearing.securities.tables import Payout, PayoutKind, PayoutLine
 from clearing.tables import TransferKind
-from core.access import Role
-from core.calendar import DAY
-from core.days import DayEnded
-from core.members.parties import party_of
-from core.money import MONEY, QUANTITY
-from core.notices import notify, people_of, users_in
-from core.refusal import Refusal, conflict
-from core.securities.rates import par_minor_on
-from core.securities.tables import Security
-from core.securities.valuation import rounded
+from core.base.access import Role
+from core.base.calendar import DAY
+from core.base.money import MONEY, QUANTITY
+from core.base.refusal import Refusal, conflict
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.days import DayEnded
+from core.reference.members.notices import notify, people_of, users_in
+from core.reference.members.parties import party_of
+from core.reference.securities.rates import par_minor_on
+from core.reference.securities.tables import Security
+from core.reference.securities.valuation import rounded
 from core.store.command import Command
-from core.store.context import Context
 from core.store.steps import WorkStep, add_step
-from core.store.transaction import Transaction
-from core.text import _
 
 HOLDERS_IN_A_STEP = 20
 _TRANSFERS = {PayoutKind.COUPON: TransferKind.COUPON, PayoutKind.REDEMPTION: TransferKind.REDEMPTION}
@@ -67,7 +66,7 @@ class PayHolders(Command[None]):
         _pay(tx, payout)
 
 
-def follow_days(tx: Transaction, event: DayEnded) -> None:
+def pay_what_falls_due(tx: Transaction, event: DayEnded) -> None:
     """What falls due on a day off is paid on the next working day, and what fails on each after it."""
     day = event.day + DAY
     for security in tx.session.exec(

@@ -8,16 +8,16 @@ from sqlmodel import col, select
 
 from clearing.securities.tables import Block, Payout, PayoutKind
 from clearing.tables import Balance
-from core.access import ACCOUNT_USERS
-from core.members.parties import party_of, visible_accounts
-from core.members.tables import Account
-from core.money import MONEY, PRICE, quantity_of
-from core.securities.admission import security_by_code
-from core.securities.tables import Security
-from core.securities.valuation import rounded
-from core.store.context import Context
-from core.store.paging import Browse
-from core.subjects import number_of
+from core.base.access import ACCOUNT_USERS
+from core.base.money import MONEY, PRICE, quantity_of
+from core.base.subjects import number_of
+from core.reference.context import Context
+from core.reference.members.parties import party_of, visible_accounts
+from core.reference.members.tables import Account
+from core.reference.securities.admission import security_by_code
+from core.reference.securities.tables import Security
+from core.reference.securities.valuation import rounded
+from core.store.paging import PageQuery
 
 
 class HoldingView(Struct):
@@ -47,7 +47,7 @@ class PayoutView(Struct):
 
 
 def list_holdings(
-    context: Context, code: str | None = None, browse: Browse | None = None
+    context: Context, code: str | None = None, browse: PageQuery | None = None
 ) -> list[HoldingView]:
     context.actor.require(ACCOUNT_USERS)
     wanted = (

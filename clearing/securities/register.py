@@ -13,21 +13,21 @@ from clearing import ledger
 from clearing.ledger import Ledger
 from clearing.securities.tables import RegisterPaper
 from clearing.tables import Transfer, TransferKind
-from core import files, inputs
-from core.access import Role
-from core.files import Upload
-from core.members.parties import lookup_code, party_of, visible_party
-from core.members.tables import Account
-from core.money import quantity_of
-from core.notices import notify, people_of
-from core.refusal import Refusal, forbidden, not_found
-from core.rulebooks.securities import SecurityKind
-from core.securities.admission import SecurityAdmitted, security_by_code, whole_securities
-from core.securities.tables import Security
+from core.base import inputs
+from core.base.access import Role
+from core.base.money import quantity_of
+from core.base.refusal import Refusal, forbidden, not_found
+from core.base.text import _
+from core.reference.context import Context, Transaction
+from core.reference.members.notices import notify, people_of
+from core.reference.members.parties import lookup_code, party_of, visible_party
+from core.reference.members.tables import Account
+from core.reference.rulebooks.securities import SecurityKind
+from core.reference.securities.admission import SecurityAdmitted, security_by_code, whole_securities
+from core.reference.securities.tables import Security
+from core.store import files
 from core.store.command import Command, Created
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.text import _
+from core.store.files import Upload
 
 
 class Ground(StrEnum):

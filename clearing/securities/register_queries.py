@@ -9,14 +9,14 @@ from sqlmodel import select
 from clearing.securities.register import entries_of, holdings_on, keeps_or_issued, registered
 from clearing.securities.tables import RegisterPaper
 from clearing.tables import Transfer, TransferKind
-from core import files
-from core.access import ACCOUNT_USERS, Role
-from core.files import Download
-from core.members.parties import PartyView, party_of, party_view, visible_party
-from core.money import quantity_of
-from core.refusal import Refusal, not_found
-from core.store.context import Context
-from core.text import _
+from core.base.access import ACCOUNT_USERS, Role
+from core.base.money import quantity_of
+from core.base.refusal import Refusal, not_found
+from core.base.text import _
+from core.reference.context import Context
+from core.reference.members.parties import PartyView, party_of, party_view, visible_party
+from core.store import files
+from core.store.files import Download
 
 _EARLIEST = date(2000, 1, 1)
 

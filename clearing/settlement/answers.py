@@ -5,16 +5,16 @@ from sqlmodel import col, select
 
 from clearing.settlement.instructions import SendInstruction, end_instruction
 from clearing.settlement.tables import Answer, InstructionState, SettlementInstruction, Verdict
-from core import inputs
-from core.access import Role
-from core.notices import notify, users_in
-from core.refusal import Refusal, conflict
+from core.base import inputs
+from core.base.access import Role
+from core.base.refusal import Refusal, conflict
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Transaction
+from core.reference.members.notices import notify, users_in
 from core.store.columns import LARGEST_INTEGER
 from core.store.command import Command
 from core.store.outbox import enqueue
-from core.store.transaction import Transaction
-from core.subjects import number_of
-from core.text import Text, _
 
 OFFICERS = (Role.CLEARING_OFFICER,)
 AWAITS_REVIEW = (col(Answer.verdict) != Verdict.APPLIED) & col(Answer.review).is_(None)

@@ -15,7 +15,7 @@ from clearing.settlement.tables import (
     Verdict,
 )
 from clearing.tables import IS_OPEN, Hold, Transfer
-from core.store.context import Context
+from core.reference.context import Context
 
 _STATES_AFTER = {
     None: (InstructionState.SENT,),

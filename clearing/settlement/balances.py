@@ -6,12 +6,12 @@ from decimal import Decimal
 from hashlib import sha256
 
 from clearing.assets import is_money
-from core import inputs
-from core.money import MONEY, QUANTITY
-from core.refusal import Refusal
-from core.sheets.reading import read_table
+from core.base import inputs
+from core.base.money import MONEY, QUANTITY
+from core.base.refusal import Refusal
+from core.base.sheets.reading import read_table
+from core.base.text import Text, _
 from core.store.command import Opaque
-from core.text import Text, _
 
 MOST_BALANCES = 10_000
 

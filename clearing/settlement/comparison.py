@@ -11,13 +11,13 @@ from clearing.ledger import Ledger
 from clearing.settlement.balances import Balances
 from clearing.settlement.tables import Comparison, Difference
 from clearing.tables import Transfer
-from core.access import Role
-from core.members.tables import Account
-from core.notices import notify, users_in
-from core.refusal import Refusal
+from core.base.access import Role
+from core.base.refusal import Refusal
+from core.base.text import _
+from core.reference.context import Transaction
+from core.reference.members.notices import notify, users_in
+from core.reference.members.tables import Account
 from core.store.command import Command
-from core.store.transaction import Transaction
-from core.text import _
 
 OLDEST = timedelta(days=7)
 CLOCKS_DIFFER = timedelta(minutes=5)

@@ -17,9 +17,8 @@ from clearing.settlement.tables import (
     SettlementInstruction,
 )
 from clearing.tables import TransferKind
-from core.store.context import Context
+from core.reference.context import Context, Transaction
 from core.store.outbox import Job, Lane, enqueue
-from core.store.transaction import Transaction
 
 
 class Leg(Struct, frozen=True):

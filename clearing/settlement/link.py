@@ -5,12 +5,12 @@ from sqlmodel import col, select
 
 from clearing.settlement.instructions import Linking, SendInstruction, is_linked
 from clearing.settlement.tables import UNSETTLED, LinkChange, SettlementInstruction
-from core.access import Role
-from core.refusal import conflict
+from core.base.access import Role
+from core.base.refusal import conflict
+from core.base.text import _
+from core.reference.context import Transaction
 from core.store.command import Command
 from core.store.outbox import finish_job
-from core.store.transaction import Transaction
-from core.text import _
 
 
 class SetLink(Command[None]):

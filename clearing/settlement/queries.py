@@ -19,13 +19,13 @@ from clearing.settlement.tables import (
     Verdict,
 )
 from clearing.tables import TransferKind
-from core.access import STAFF, Role
-from core.members.tables import Account
-from core.store.context import Context
+from core.base.access import STAFF, Role
+from core.base.subjects import number_of
+from core.reference.context import Context
+from core.reference.members.tables import Account
 from core.store.outbox import Lane
-from core.store.paging import Browse, Page, page_of
+from core.store.paging import Page, PageQuery, page_of
 from core.store.tables import OutboxJob
-from core.subjects import number_of
 
 _READERS = STAFF | {Role.SYSTEM}
 
@@ -113,7 +113,7 @@ def _failure(context: Context, row: SettlementInstruction) -> str | None:
 
 
 def list_instructions(
-    context: Context, browse: Browse, state: InstructionState | None = None
+    context: Context, browse: PageQuery, state: InstructionState | None = None
 ) -> Page[InstructionView]:
     context.actor.require(_READERS)
     table = SettlementInstruction
@@ -128,7 +128,7 @@ def show_answer(context: Context, answer_id: int) -> AnswerView:
 
 
 def list_answers(
-    context: Context, browse: Browse, instruction_id: int | None = None, *, to_review: bool = False
+    context: Context, browse: PageQuery, instruction_id: int | None = None, *, to_review: bool = False
 ) -> Page[AnswerView]:
     context.actor.require(_READERS)
     query = select(Answer).where(browse.matches(Answer.reference, Answer.reason))
@@ -144,14 +144,14 @@ def show_comparison(context: Context, comparison_id: int) -> ComparisonView:
     return ComparisonView(row.id, row.at, row.as_of, row.lines, row.differences)
 
 
-def list_comparisons(context: Context, browse: Browse) -> Page[ComparisonView]:
+def list_comparisons(context: Context, browse: PageQuery) -> Page[ComparisonView]:
     context.actor.require(_READERS)
     return page_of(
         context, Comparison, select(Comparison), browse, lambda row: show_comparison(context, row.id)
     )
 
 
-def list_differences(context: Context, comparison_id: int, browse: Browse) -> Page[DifferenceView]:
+def list_differences(context: Context, comparison_id: int, browse: PageQuery) -> Page[DifferenceView]:
     query = select(Difference).where(
         Difference.comparison_id == show_comparison(context, comparison_id).id,
         browse.matches(Difference.account, Difference.asset),

@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 import msgspec
 from sqlalchemy import bindparam, select, update
 
-from core.access import Mode
-from core.members.directory import actor_for
-from core.refusal import Refusal, conflict, forbidden
+from core.base.access import Mode
+from core.base.refusal import Refusal, conflict, forbidden
+from core.base.text import _
 from core.store import command as commands
 from core.store import journal
 from core.store.command import Command, Conditional, Prepared
@@ -21,8 +21,7 @@ from core.store.database import is_storage_fault
 from core.store.deadlines import clear_deadline
 from core.store.rows import row_type
 from core.store.tables import Deadline, IdempotencyKey, JournalEntry, JournalHead
-from core.store.transaction import BatchLost, C, Transaction, Workspace
-from core.text import _
+from core.store.transaction import BatchLost, C, StoreTransaction, Workspace
 
 log = logging.getLogger(__name__)
 
@@ -107,7 +106,7 @@ class Batch:
         loaded: C | None = self._workspace.memory.get(cache)
         return self.read(lambda tx: tx.memory(cache)) if loaded is None else loaded
 
-    def read(self, query: Callable[[Transaction], T]) -> T:
+    def read(self, query: Callable[[StoreTransaction], T]) -> T:
         tx = self._begin(self.now)
         found = query(tx)
         tx.keep()
@@ -148,8 +147,17 @@ class Batch:
         self._register(reused, command, user_id, now, None)
         return reused
 
-    def _begin(self, now: datetime) -> Transaction:
-        return Transaction(self._workspace, self.head.seq + 1, now)
+    def _begin(self, now: datetime) -> StoreTransaction:
+        users = self._workspace.users
+        return (users.begin if users else StoreTransaction)(self._workspace, self.head.seq + 1, now)
+
+    def _act_as(self, tx: StoreTransaction, user_id: int | None, *, checks_access: bool = True) -> None:
+        if user_id is not None:
+            users = self._workspace.users
+            assert users is not None
+            tx.actor = users.actor_of(tx, user_id)
+            if checks_access:
+                users.check_access(tx)
 
     def _attempt(
         self,
@@ -158,14 +166,15 @@ class Batch:
         now: datetime,
         key: str | None = None,
         deadline: Deadline | None = None,
-        check: Callable[[Transaction, Command[Any]], None] | None = None,
+        check: Callable[[StoreTransaction, Command[Any]], None] | None = None,
         prepared: object = None,
     ) -> object:
         tx, began = self._begin(now), perf_counter()
         tx.prepared, tx.machine_time = prepared, self.machine_time or now
         try:
             content = commands.encode(command)
-            _authorise(tx, command, user_id)
+            self._act_as(tx, user_id)
+            _authorise(tx, command)
             if deadline is not None:
                 tx.due_at = deadline.due_at
                 clear_deadline(tx, deadline.subject)
@@ -189,7 +198,7 @@ class Batch:
         self._journal(tx, command, content, key, False, encoded, seals)
         return outcome
 
-    def _recover(self, tx: Transaction) -> None:
+    def _recover(self, tx: StoreTransaction) -> None:
         """After a fault the undo log cannot be trusted, so memory is rebuilt from the tables."""
         try:
             tx.undo()
@@ -205,14 +214,14 @@ class Batch:
         if command.is_bid:
             refusal.arrived_at = now
         if user_id is not None:
-            tx.actor = actor_for(tx, user_id)
+            self._act_as(tx, user_id, checks_access=False)
             tx.register_refusal(command, refusal)
         outcome = msgspec.json.encode(refusal.to_builtins()).decode()
         self._journal(tx, command, commands.encode(command), key, True, outcome, tx.keep())
 
     def _journal(
         self,
-        tx: Transaction,
+        tx: StoreTransaction,
         command: Command[Any],
         content: bytes,
         key: str | None,
@@ -239,13 +248,11 @@ class Batch:
             self._earlier[key] = _Earlier(fingerprint, refused, outcome, tx.now)
             self._workspace.rows.append(_KeyRow(key=key, fingerprint=fingerprint, seq=tx.seq))
 
-    def look(self, query: Callable[[Transaction], object], user_id: int | None, now: datetime) -> object:
+    def look(self, query: Callable[[StoreTransaction], object], user_id: int | None, now: datetime) -> object:
         """What a query finds in memory at this point among the commands, or the exception that it ends in."""
         tx, began = self._begin(now), perf_counter()
         try:
-            if user_id is not None:
-                tx.actor = actor_for(tx, user_id)
-                tx.check_access()
+            self._act_as(tx, user_id)
             found = query(tx)
             self.events += tx.events
         except Refusal as refusal:
@@ -267,10 +274,7 @@ class Batch:
         self._workspace.flush()
 
 
-def _authorise(tx: Transaction, command: Command[Any], user_id: int | None) -> None:
-    if user_id is not None:
-        tx.actor = actor_for(tx, user_id)
-        tx.check_access()
+def _authorise(tx: StoreTransaction, command: Command[Any]) -> None:
     tx.actor.require(command.roles)
     if tx.actor.mode is Mode.VIEW and not command.personal:
         raise forbidden(_("Your authority is for viewing only."), code="view_only", rule="MEM-3")

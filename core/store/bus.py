@@ -17,7 +17,7 @@ import msgspec
 import psycopg
 from sqlalchemy import Engine
 
-from core.sealing import Seal, Unsealable
+from core.base.sealing import Seal, Unsealable
 from core.store.database import CONNECTING
 
 log = logging.getLogger(__name__)

@@ -10,7 +10,7 @@ from sqlalchemy import BigInteger, DateTime, Dialect, Enum, Integer, String, Tab
 from sqlmodel import Field, SQLModel
 from sqlmodel.main import SQLModelConfig  # type: ignore[attr-defined]
 
-from core.text import Text
+from core.base.text import Text
 
 LARGEST_INTEGER = 2**63 - 1
 

@@ -7,17 +7,13 @@ import re
 from collections.abc import Callable, Collection
 from functools import cache
 from hashlib import sha256
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, get_type_hints
+from typing import Any, ClassVar, Generic, TypeVar, get_type_hints
 
 import msgspec
 from msgspec import Struct
 
-from core.access import Role
-from core.text import Text
-
-if TYPE_CHECKING:
-    from core.store.context import Context
-    from core.store.transaction import Transaction
+from core.base.access import Role
+from core.base.text import Text
 
 Outcome = TypeVar("Outcome")
 
@@ -61,11 +57,14 @@ class Command(Struct, Generic[Outcome]):
         if cls.yields:
             YIELDING.append(name)
 
-    def run(self, tx: Transaction) -> Outcome:
-        """Make the change or raise `Refusal`. Whatever it did before raising is undone."""
+    def run(self, tx: Any) -> Outcome:
+        """Make the change or raise `Refusal`. Whatever it did before raising is undone.
+
+        `tx` is the kind of transaction that the sequencer was set up with.
+        """
         raise NotImplementedError
 
-    def preparation(self) -> Callable[[Context], object] | None:
+    def preparation(self) -> Callable[[Any], object] | None:
         """Slow checks, as a query to run outside the writer. `run` finds its result in `tx.prepared`."""
         return None
 
@@ -85,7 +84,7 @@ class Conditional(Command[Outcome]):
     """A command with a check that may refuse it just before it runs. The journal gets the command alone."""
 
     command: Command[Outcome]
-    check: Callable[[Transaction, Command[Any]], None]
+    check: Callable[[Any, Command[Any]], None]
 
 
 def unwrapped(command: Command[Outcome]) -> Command[Outcome]:

@@ -2,20 +2,18 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from datetime import date, datetime
-from functools import cache, cached_property
+from datetime import datetime
+from functools import cache
 from typing import TypeVar, cast
 
 from sqlalchemy import bindparam
 from sqlmodel import Session, select
 from sqlmodel.sql.expression import SelectOfScalar
 
-from core.access import Actor
-from core.calendar import Calendar
-from core.reference import Reference
-from core.refusal import forbidden, not_found
+from core.base.access import Actor
+from core.base.refusal import forbidden, not_found
+from core.base.text import _
 from core.store.columns import LARGEST_INTEGER, Record
-from core.text import _
 
 R = TypeVar("R", bound=Record)
 
@@ -26,7 +24,7 @@ def _by_id(table: type[Record]) -> SelectOfScalar[Record]:
     return select(table).where(table.__table__.c.id == bindparam("id"))
 
 
-class Context(ABC):
+class StoreContext(ABC):
     actor: Actor
     now: datetime
 
@@ -35,25 +33,16 @@ class Context(ABC):
     def session(self) -> Session: ...
 
     @property
-    @abstractmethod
-    def reference(self) -> Reference: ...
-
-    @property
-    def calendar(self) -> Calendar:
-        return self.reference.calendar
-
-    @property
-    def today(self) -> date:
-        return self.calendar.day_of(self.now)
-
-    @property
     def user_id(self) -> int:
         """For commands and queries that only a person may use."""
         if self.actor.user_id is None:
             raise forbidden(_("Your role does not allow this."))
         return self.actor.user_id
 
-    def get(self, table: type[R], row_id: int, field: str | None = None) -> R:
+    def get(self, table: type[R], row_id: int | None, field: str | None = None) -> R:
+        """Or `not_found`, also for a reference that is null."""
+        if row_id is None:
+            raise not_found(field=field)
         known = self._rows_read()
         if (row := known.get((table, row_id))) is None:
             if 0 < row_id <= LARGEST_INTEGER:
@@ -73,25 +62,3 @@ class Context(ABC):
         """The session holds its rows weakly, and would read one again for the next that asks."""
         known: dict[tuple[type, int], Record] = self.session.info.setdefault("rows", {})
         return known
-
-    def check_access(self) -> None:
-        if self.actor.user_id is not None and not self.actor.has_access(self.today):
-            text = _("Your authority has expired or was revoked.")
-            raise forbidden(text, code="authority_ended", rule="MEM-3")
-
-
-class Reading(Context):
-    """A query's snapshot of what has been committed."""
-
-    def __init__(self, session: Session, actor: Actor, now: datetime) -> None:
-        self._session = session
-        self.actor = actor
-        self.now = now
-
-    @property
-    def session(self) -> Session:
-        return self._session
-
-    @cached_property
-    def reference(self) -> Reference:
-        return Reference.load(self._session)

@@ -6,13 +6,13 @@ from typing import Any, Self
 
 from sqlmodel import Session, col, delete, select
 
-from core.access import Role
+from core.base.access import Role
+from core.base.text import _
 from core.store import command as commands
 from core.store.command import Command
-from core.store.context import Context
+from core.store.context import StoreContext
 from core.store.tables import Deadline
-from core.store.transaction import Transaction
-from core.text import _
+from core.store.transaction import StoreTransaction
 
 RETRY_AFTER = timedelta(minutes=1)
 LONGEST_RETRY = timedelta(minutes=15)
@@ -39,19 +39,19 @@ class Agenda:
         return cls(first, urgent)
 
 
-def set_deadline(tx: Transaction, subject: str, due_at: datetime, command: Command[Any]) -> None:
+def set_deadline(tx: StoreTransaction, subject: str, due_at: datetime, command: Command[Any]) -> None:
     """A subject has one deadline at a time; this replaces the one it had."""
     clear_deadline(tx, subject)
     content = commands.encode(command).decode()
     tx.add(Deadline(due_at=due_at, subject=subject, command=command.stored_name, content=content))
 
 
-def clear_deadline(tx: Transaction, subject: str) -> None:
+def clear_deadline(tx: StoreTransaction, subject: str) -> None:
     tx.session.exec(delete(Deadline).where(col(Deadline.subject) == subject))
     tx.forget(Agenda)
 
 
-def next_due(context: Context, subject: str | None = None, *, but: str = "") -> datetime | None:
+def next_due(context: StoreContext, subject: str | None = None, *, but: str = "") -> datetime | None:
     query = select(Deadline.due_at).where(Deadline.subject != but).order_by(col(Deadline.due_at)).limit(1)
     return context.session.exec(query.where(Deadline.subject == subject) if subject else query).first()
 
@@ -65,7 +65,7 @@ class DeferDeadline(Command[None]):
     deadline_id: int
     error: str = ""
 
-    def run(self, tx: Transaction) -> None:
+    def run(self, tx: StoreTransaction) -> None:
         deadline = tx.get(Deadline, self.deadline_id)
         deadline.failing_since = deadline.failing_since or deadline.due_at
         deadline.due_at = tx.now + min(RETRY_AFTER * 2 ** min(deadline.failures, 16), LONGEST_RETRY)
@@ -82,12 +82,12 @@ class RetryDeadlines(Command[None]):
     roles = (Role.OPERATOR,)
     in_steps = True
 
-    def run(self, tx: Transaction) -> None:
+    def run(self, tx: StoreTransaction) -> None:
         for deadline in failing_deadlines(tx):
             deadline.due_at = deadline.failing_since or tx.now
         tx.forget(Agenda)
 
 
-def failing_deadlines(context: Context) -> list[Deadline]:
+def failing_deadlines(context: StoreContext) -> list[Deadline]:
     query = select(Deadline).where(Deadline.failures > 0)
     return list(context.session.exec(query.order_by(col(Deadline.failing_since), col(Deadline.id))))

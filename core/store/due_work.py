@@ -11,11 +11,11 @@ from typing import Any
 import msgspec
 from sqlmodel import col, select
 
-from core.refusal import Refusal
+from core.base.refusal import Refusal
 from core.store import command as commands
 from core.store.batch import Batch, CommandFailed
 from core.store.command import Command
-from core.store.context import Context
+from core.store.context import StoreContext
 from core.store.deadlines import Agenda, DeferDeadline
 from core.store.tables import Deadline
 
@@ -88,7 +88,7 @@ class DueWork:
         return True
 
 
-def _due_for(context: Context, subjects: list[str]) -> Deadline | None:
+def _due_for(context: StoreContext, subjects: list[str]) -> Deadline | None:
     named = select(Deadline).where(col(Deadline.subject).in_(subjects), Deadline.due_at <= context.now)
     if found := context.session.exec(named.order_by(col(Deadline.due_at), col(Deadline.id))).first():
         context.session.expunge(found)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from core.clock import Clock
+from core.base.clock import Clock
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from typing import Any
 
 from core.store.command import Command
 from core.store.exchange_time import ClockReading, ExchangeTime
-from core.store.writer import Answer, Look, Unavailable
+from core.store.writer import Answer, MemoryQuery, Unavailable
 
 BATCH_LIMIT = 1_000
 BUSY_BATCH, NAP_SECONDS, MOST_NAPS = 12, 0.001, 10
@@ -19,7 +19,7 @@ BUSY_BATCH, NAP_SECONDS, MOST_NAPS = 12, 0.001, 10
 
 @dataclass(slots=True, eq=False)
 class Queued:
-    work: Command[Any] | Look[Any] | None
+    work: Command[Any] | MemoryQuery[Any] | None
     """None only asks the writer to run what is due."""
     answer: Answer
     user_id: int | None
@@ -46,7 +46,7 @@ class Intake:
 
     def put(
         self,
-        work: Command[Any] | Look[Any] | None,
+        work: Command[Any] | MemoryQuery[Any] | None,
         answer: Answer,
         user_id: int | None,
         key: str | None,

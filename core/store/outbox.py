@@ -8,11 +8,11 @@ import msgspec
 from msgspec import Struct
 from sqlmodel import col, select
 
-from core.access import Role
+from core.base.access import Role
 from core.store.command import Command
-from core.store.context import Context
+from core.store.context import StoreContext
 from core.store.tables import OutboxJob
-from core.store.transaction import Transaction
+from core.store.transaction import StoreTransaction
 
 FIRST_RETRY = timedelta(seconds=5)
 LONGEST_RETRY = timedelta(minutes=15)
@@ -49,14 +49,14 @@ class JobQueued(Struct):
     """An event that wakes the worker."""
 
 
-def enqueue(tx: Transaction, *jobs: Job) -> None:
+def enqueue(tx: StoreTransaction, *jobs: Job) -> None:
     for job in jobs:
         kind, content = job.stored_name, msgspec.json.encode(job).decode()
         tx.append(OutboxJob, lane=job.lane.value, kind=kind, content=content, try_at=tx.now, failures=0)
     tx.emit(JobQueued())
 
 
-def finish_job(tx: Transaction, job_id: int) -> None:
+def finish_job(tx: StoreTransaction, job_id: int) -> None:
     """Mark a job done, in the command that stores its result."""
     job = tx.get(OutboxJob, job_id)
     job.done_at = job.done_at or tx.now
@@ -70,11 +70,11 @@ class FinishJob(Command[None]):
 
     job_id: int
 
-    def run(self, tx: Transaction) -> None:
+    def run(self, tx: StoreTransaction) -> None:
         finish_job(tx, self.job_id)
 
 
-def due_jobs(context: Context, lane: Lane, limit: int) -> list[OutboxJob]:
+def due_jobs(context: StoreContext, lane: Lane, limit: int) -> list[OutboxJob]:
     """The latest to fall due come first, so that a long backlog does not hold up what somebody waits for."""
     context.actor.require({Role.SYSTEM})
     waiting = select(OutboxJob).where(
@@ -87,7 +87,7 @@ def due_jobs(context: Context, lane: Lane, limit: int) -> list[OutboxJob]:
     )
 
 
-def waiting_job(context: Context, job: Job) -> OutboxJob | None:
+def waiting_job(context: StoreContext, job: Job) -> OutboxJob | None:
     same = (OutboxJob.kind == job.stored_name, OutboxJob.content == msgspec.json.encode(job).decode())
     waiting = select(OutboxJob).where(OutboxJob.lane == job.lane.value, col(OutboxJob.done_at).is_(None))
     return context.session.exec(waiting.where(*same)).first()
@@ -102,7 +102,7 @@ class RetryJobLater(Command[None]):
     job_id: int
     error: str
 
-    def run(self, tx: Transaction) -> None:
+    def run(self, tx: StoreTransaction) -> None:
         job = tx.get(OutboxJob, self.job_id)
         job.try_at = tx.now + min(FIRST_RETRY * 2 ** min(job.failures, 16), LONGEST_RETRY)
         job.failures += 1

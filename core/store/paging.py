@@ -8,9 +8,9 @@ from msgspec import Struct
 from sqlalchemy import ColumnElement, and_, func, or_, true
 from sqlmodel.sql.expression import SelectOfScalar
 
-from core import inputs
+from core.base import inputs
 from core.store.columns import LARGEST_INTEGER
-from core.store.context import Context, R
+from core.store.context import R, StoreContext
 
 Item = TypeVar("Item")
 
@@ -19,7 +19,7 @@ LARGEST_PAGE = 500
 
 
 @dataclass(frozen=True)
-class Browse:
+class PageQuery:
     search: str = ""
     before: int | None = None
     limit: int = PAGE_SIZE
@@ -47,7 +47,11 @@ class Page(Struct, Generic[Item]):
 
 
 def page_of(
-    context: Context, table: type[R], query: SelectOfScalar[R], browse: Browse, view: Callable[[R], Item]
+    context: StoreContext,
+    table: type[R],
+    query: SelectOfScalar[R],
+    browse: PageQuery,
+    view: Callable[[R], Item],
 ) -> Page[Item]:
     limit, newest_first = browse.size, table.__table__.c.id.desc()
     rows = context.session.exec(

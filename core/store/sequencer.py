@@ -6,35 +6,33 @@ Between two batches it does a little of the work that yields: deadlines that con
 import logging
 import threading
 import time
+from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, ClassVar, Protocol
 
 from sqlalchemy import Connection, Engine
 
-from core.clock import Clock
+from core.base.clock import Clock
 from core.store.batch import Batch, CommandFailed, Head, read_head, scoped_key
 from core.store.command import Command, unwrapped
 from core.store.database import allow_checkpoints, writers_connection
 from core.store.due_work import DueWork
-from core.store.exchange_time import ExchangeTime
-from core.store.intake import BATCH_LIMIT, BUSY_BATCH, MOST_NAPS, NAP_SECONDS, Intake, Queued
-from core.store.timekeeper import Timekeeper
-from core.store.transaction import BatchLost, Reactions, Workspace
+from core.store.exchange_time import ClockReading, ExchangeTime
+from core.store.intake import Intake, Queued
+from core.store.transaction import BatchLost, Reactions, Users, Workspace
 from core.store.writer import (
     QUEUE_LIMIT,
     Answer,
     ClockInDoubt,
     EventsMissed,
-    Look,
+    MemoryQuery,
     Unavailable,
     Writer,
     deliver,
 )
-
-__all__ = ["BATCH_LIMIT", "BUSY_BATCH", "MOST_NAPS", "NAP_SECONDS", "Look", "Sequencer", "Unavailable"]
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +42,23 @@ STEPS_SECONDS = 0.02
 """While no command waits, steps share a commit for so long."""
 
 
-class Sequencer(Writer):
+class Timekeeping(Protocol):
+    """Gives each command its time, and records what became of the time before it."""
+
+    def time_for(self, batch: Batch, arrived_at: datetime, reading: ClockReading) -> datetime: ...
+
+    def follow_confirmation(self, batch: Batch, reading: ClockReading) -> None: ...
+
+    def note_stored(self, last: datetime | None, began_at: datetime) -> None: ...
+
+    def note_failure(self, since: datetime) -> None: ...
+
+
+class StoreSequencer(Writer):
+    """A subclass says who the users are, and how time is kept."""
+
+    users: ClassVar[Users]
+
     def __init__(
         self,
         engine: Engine,
@@ -66,7 +80,7 @@ class Sequencer(Writer):
         self._engine = engine
         self._reactions = reactions
         self._intake = Intake(self.time, queue_limit)
-        self._timekeeper = Timekeeper(self.time, longest_silence)
+        self._timekeeper = self._keep_time(longest_silence)
         self._thread = threading.Thread(target=self._work, name="writer", daemon=True)
         self._memory: dict[type, Any] = {}
         self._last_ids: dict[type, int] = {}
@@ -77,6 +91,9 @@ class Sequencer(Writer):
         self._checkpointing: tuple[Connection, bool] | None = None
         self._has_backlog = False
         self._after_backlog: list[tuple[Answer, object]] = []
+
+    @abstractmethod
+    def _keep_time(self, longest_silence: timedelta | None) -> Timekeeping: ...
 
     @property
     def is_running(self) -> bool:
@@ -107,7 +124,7 @@ class Sequencer(Writer):
 
     def send(
         self,
-        work: Command[Any] | Look[Any] | None,
+        work: Command[Any] | MemoryQuery[Any] | None,
         answer: Answer,
         user_id: int | None,
         key: str | None = None,
@@ -190,6 +207,7 @@ class Sequencer(Writer):
                 self._memory,
                 self._last_ids,
                 longest_seconds=self.longest_seconds,
+                users=self.users,
             )
             self._head = head = self._head or read_head(workspace)
             due = DueWork(batch := Batch(workspace, head, []))

@@ -24,8 +24,8 @@ from core.store.bus import Bus
 from core.store.command import Command
 from core.store.database import WRITER_LOCK, LockTaken, writers_connection
 from core.store.exchange_time import ExchangeTime
-from core.store.sequencer import Sequencer
-from core.store.writer import QUEUE_LIMIT, Answer, EventsMissed, Look, Unavailable, Writer, deliver
+from core.store.sequencer import StoreSequencer
+from core.store.writer import QUEUE_LIMIT, Answer, EventsMissed, MemoryQuery, Unavailable, Writer, deliver
 
 log = logging.getLogger(__name__)
 
@@ -79,7 +79,7 @@ class SharedWriter(Writer):
     def __init__(
         self,
         engine: Engine,
-        make_sequencer: Callable[..., Sequencer],
+        make_sequencer: Callable[..., StoreSequencer],
         secret: str,
         relayed: Collection[type],
         exchange_time: ExchangeTime | None = None,
@@ -88,7 +88,7 @@ class SharedWriter(Writer):
         super().__init__(exchange_time)
         self._engine, self._make_sequencer, self._relayed = engine, make_sequencer, {*relayed, EventsMissed}
         self._bus = Bus(engine, secret, self._lose_track)
-        self._own: Sequencer | None = None
+        self._own: StoreSequencer | None = None
         self._term, self._number = 0, 0
         """Of the writer's last message. Each writer's term is higher than those before it."""
         self._silent_ticks = 1
@@ -129,7 +129,7 @@ class SharedWriter(Writer):
 
     def send(
         self,
-        work: Command[Any] | Look[Any] | None,
+        work: Command[Any] | MemoryQuery[Any] | None,
         answer: Answer,
         user_id: int | None,
         key: str | None = None,

@@ -6,13 +6,13 @@ is due and yields: it survives a kill, and one that fails is put off and shown t
 
 from sqlmodel import col, select
 
-from core.access import Role
+from core.base.access import Role
 from core.store import command as commands
 from core.store.command import Command
-from core.store.context import Context
+from core.store.context import StoreContext
 from core.store.deadlines import Agenda
 from core.store.tables import Deadline
-from core.store.transaction import Transaction
+from core.store.transaction import StoreTransaction
 
 
 class WorkStep(Command[None]):
@@ -20,7 +20,7 @@ class WorkStep(Command[None]):
     yields = True
 
 
-def add_step(tx: Transaction, work: str, step: WorkStep) -> None:
+def add_step(tx: StoreTransaction, work: str, step: WorkStep) -> None:
     """`work` names the whole, such as `closing:12`. Work that a deadline began keeps its place."""
     step_id = tx.next_id(Deadline)
     tx.append(
@@ -36,7 +36,7 @@ def add_step(tx: Transaction, work: str, step: WorkStep) -> None:
     tx.forget(Agenda)
 
 
-def has_steps(context: Context, work: str) -> bool:
+def has_steps(context: StoreContext, work: str) -> bool:
     """Other than the one that is running."""
     query = select(Deadline.id).where(col(Deadline.subject).startswith(f"{work}:step:", autoescape=True))
     return context.session.exec(query.limit(1)).first() is not None

@@ -5,8 +5,8 @@ from datetime import datetime
 from sqlalchemy import Index, text
 from sqlmodel import Field
 
+from core.base.text import Text
 from core.store.columns import Record, Sealed, Stored, big, instant, message
-from core.text import Text
 
 # Spelled as in the partial index, which a bound parameter would not match.
 IS_FAILING = text("failures > 0 AND done_at IS NULL")

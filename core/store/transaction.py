@@ -11,18 +11,17 @@ from typing import Any, Protocol, Self, TypeVar
 from sqlalchemy import Connection, func
 from sqlmodel import Session, select
 
-from core.access import SYSTEM
-from core.reference import Reference
-from core.refusal import Refusal
+from core.base.access import SYSTEM, Actor
+from core.base.refusal import Refusal
 from core.store import seals
 from core.store.buffer import RowBuffer
 from core.store.columns import Record, Sealed
-from core.store.context import Context, R
+from core.store.context import R, StoreContext
 from core.store.rows import Row, row_type
 from core.store.seals import Sealer, sealer_of
 from core.store.tables import RefusalEntry
 
-Reactions = Mapping[type, Sequence[Callable[["Transaction", Any], object]]]
+Reactions = Mapping[type, Sequence[Callable[[Any, Any], object]]]
 """For each kind of event, what higher packages do about it inside the same command."""
 
 
@@ -43,6 +42,27 @@ class BatchLost(BaseException):
     """Earlier commands' rows could not be written. No single command may catch this as its own failure."""
 
 
+class Users(Protocol):
+    """What the layer above gives a command: its kind of transaction, and who is acting."""
+
+    def begin(self, workspace: Workspace, seq: int, now: datetime) -> StoreTransaction: ...
+
+    def actor_of(self, tx: Any, user_id: int) -> Actor: ...
+
+    def check_access(self, tx: Any) -> None: ...
+
+
+@dataclass(frozen=True)
+class Named:
+    """A reaction that a deadline may have to name, to run it later. The name must never change."""
+
+    name: str
+    react: Callable[[Any, Any], object]
+
+    def __call__(self, tx: Any, event: Any) -> object:
+        return self.react(tx, event)
+
+
 @dataclass
 class Workspace:
     """What the commands of one batch share. `memory` and `last_ids` outlive the batch."""
@@ -53,6 +73,8 @@ class Workspace:
     last_ids: dict[type, int]
     rows: RowBuffer = field(default_factory=RowBuffer)
     longest_seconds: dict[str, float] = field(default_factory=dict)
+    users: Users | None = None
+    """Without it, only the exchange itself can send commands."""
 
     def note_duration(self, name: str, began: float) -> None:
         """`began` is by `time.perf_counter`."""
@@ -69,7 +91,7 @@ class Workspace:
 _ABSENT = object()
 
 
-class Transaction(Context):
+class StoreTransaction(StoreContext):
     """One command's view of the exchange.
 
     A command that uses `session` gets a savepoint. One that uses only `memory`, `append` and `save` costs no
@@ -107,10 +129,6 @@ class Transaction(Context):
             )
             self._session.connection()
         return self._session
-
-    @property
-    def reference(self) -> Reference:
-        return self.memory(Reference)
 
     def memory(self, cache: type[C]) -> C:
         """A cache, loaded if need be. Change it through `remember`, or say that it is `changing`."""
@@ -202,10 +220,10 @@ class Transaction(Context):
         for react in self._workspace.reactions.get(type(event), ()):
             react(self, event)
 
-    def reactions_to(self, kind: type) -> dict[str, Callable[[Transaction, Any], object]]:
+    def reactions_to(self, kind: type) -> dict[str, Callable[[Any, Any], object]]:
         """In order and by name, for an event whose reactions may run in commands of their own."""
         reactions = self._workspace.reactions.get(kind, ())
-        return {f"{react.__module__}.{react.__qualname__}": react for react in reactions}
+        return {one.name if isinstance(one, Named) else one.__qualname__: one for one in reactions}
 
     def write_rows(self) -> None:
         """Let this command's queries see what it has appended and saved so far."""

@@ -9,10 +9,9 @@ from typing import Any
 
 from msgspec import Struct
 
-from core.clock import SystemClock
+from core.base.clock import SystemClock
 from core.store.command import Command, Outcome
 from core.store.exchange_time import ExchangeTime
-from core.store.transaction import Transaction
 
 log = logging.getLogger(__name__)
 
@@ -21,7 +20,7 @@ QUEUE_LIMIT = 10_000
 Answer = Callable[[Any], object]
 """Gets an outcome, or the exception in its place. It is called on the writer's thread and must not block."""
 
-Look = Callable[[Transaction], Outcome]
+MemoryQuery = Callable[[Any], Outcome]
 """A query of the writer's memory. It stores nothing; an event that it emits keeps its place in line.
 
 It may travel to another process, so it is a module's function or a `partial` of one.
@@ -75,7 +74,7 @@ class Writer(ABC):
     @abstractmethod
     def send(
         self,
-        work: Command[Any] | Look[Any] | None,
+        work: Command[Any] | MemoryQuery[Any] | None,
         answer: Answer,
         user_id: int | None,
         key: str | None = None,
@@ -84,7 +83,7 @@ class Writer(ABC):
 
     def submit(
         self,
-        work: Command[Outcome] | Look[Outcome] | None,
+        work: Command[Outcome] | MemoryQuery[Outcome] | None,
         user_id: int | None = None,
         key: str | None = None,
     ) -> Future[Outcome]:

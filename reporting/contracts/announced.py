@@ -14,11 +14,11 @@ from auctions.procurement.requests import terms_of
 from auctions.procurement.tables import AttachmentKind
 from auctions.procurement.terms import SECURITY_NAMES, Terms
 from clearing.deals import DealView
-from core import files
-from core.files import Download, StoredFile
-from core.money import MONEY
-from core.store.context import Context
-from core.text import _
+from core.base.money import MONEY
+from core.base.text import _
+from core.reference.context import Context
+from core.store import files
+from core.store.files import Download, StoredFile
 from reporting.printing.blocks import Block, Clause, Column, Facts, Prose, Section, Table, measured
 
 MOST_ATTACHED_MB = 32

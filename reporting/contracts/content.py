@@ -5,16 +5,22 @@ from collections.abc import Iterator
 from msgspec import Struct
 
 from clearing.deals import REGIME_NAMES, DealView, Side
-from clearing.performance.case import case_of
 from clearing.performance.dues import History
+from clearing.performance.loaded import case_of
 from clearing.performance.rules import Terms
 from clearing.performance.schedule import DueView, due_views
-from core.store.context import Context
-from core.terms.figures import SettlementTerms
-from core.terms.wording import FIGURES_PREVAIL, METHOD_NAMES, NO_PENALTY, method_in_words, terms_in_words
-from core.text import _
+from core.base.text import _
+from core.reference.context import Context
+from core.reference.terms.figures import SettlementTerms
+from core.reference.terms.wording import (
+    FIGURES_PREVAIL,
+    METHOD_NAMES,
+    NO_PENALTY,
+    method_in_words,
+    terms_in_words,
+)
 from reporting.contracts.announced import Announced, announced_blocks, announced_for
-from reporting.contracts.case import Case
+from reporting.contracts.loaded import LoadedContract
 from reporting.printing.blocks import (
     Block,
     Clause,
@@ -67,7 +73,7 @@ class Agreement(Struct):
 
 def agreement_of(context: Context, deal_id: int) -> Agreement:
     """With the terms in force, and the dates as they are planned, whatever has been done so far."""
-    deal, performing = Case.of(context, deal_id).deal, case_of(context, deal_id)
+    deal, performing = LoadedContract.of(context, deal_id).deal, case_of(context, deal_id)
     figures, unperformed = performing.row.settlement, History(postponements=performing.history.postponements)
     planned = performing.dues_under(figures, unperformed) if figures else []
     return Agreement(deal, performing.terms, figures, due_views(planned), announced_for(context, deal))

@@ -8,22 +8,21 @@ import msgspec
 
 from clearing.deals import Side
 from clearing.tables import Deal
-from core import files
-from core.access import Role
-from core.files import Download
-from core.refusal import not_found
-from core.store.context import Context
+from core.base.access import Role
+from core.base.refusal import not_found
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
+from core.store import files
+from core.store.files import Download
 from core.store.outbox import enqueue
-from core.store.transaction import Transaction
-from core.text import Text, _
 from reporting.contracts.announced import attached_files
-from reporting.contracts.case import FIELDS, Case, number_of_contract
 from reporting.contracts.content import SIDES, Agreement, agreement_of, blocks_of
+from reporting.contracts.loaded import FIELDS, LoadedContract, number_of_contract
 from reporting.contracts.queries import show_contract
 from reporting.contracts.signing import ContractSigned, DuplicateAsked, PartiesSigned, tell
 from reporting.contracts.tables import Duplicate
 from reporting.documents import DocumentKind
-from reporting.issuing import Filing, Issue, Letterhead, Printing, Signers, frame_for
+from reporting.issuing import DocumentJob, Filing, Letterhead, Printing, Signers, frame_for
 from reporting.printing.blocks import (
     Facts,
     Section,
@@ -33,7 +32,7 @@ from reporting.printing.frame import Frame, moment
 from reporting.signing.parties import with_fields
 
 
-class IssueContract(Issue):
+class IssueContract(DocumentJob):
     stored_name = "IssueContract"
 
     deal_id: int
@@ -47,7 +46,9 @@ class IssueContract(Issue):
         return _("Exchange contract")
 
     def draw_up(self, context: Context, frame: Frame) -> Printing:
-        return partial(bytes, files.download(context, Case.of(context, self.deal_id).file_id).content)
+        return partial(
+            bytes, files.download(context, LoadedContract.of(context, self.deal_id).file_id).content
+        )
 
     def signers(self, context: Context) -> Signers:
         return Signers([one.fingerprint for one in show_contract(context, self.deal_id).signatures])
@@ -60,7 +61,7 @@ class IssueContract(Issue):
         tx.emit(ContractSigned(self.deal_id))
 
 
-class IssueDuplicate(Issue):
+class IssueDuplicate(DocumentJob):
     stored_name = "IssueDuplicate"
 
     deal_id: int
@@ -75,7 +76,7 @@ class IssueDuplicate(Issue):
         return _("DUPLICATE of an exchange contract")
 
     def draw_up(self, context: Context, frame: Frame) -> Printing:
-        case, view = Case.of(context, self.deal_id), show_contract(context, self.deal_id)
+        case, view = LoadedContract.of(context, self.deal_id), show_contract(context, self.deal_id)
         agreement = msgspec.json.decode(case.contract.terms if case.contract else "", type=Agreement)
         signed = {one.side: f"{one.by}\n{moment(one.at, frame.zone)}" for one in view.signatures}
         original = [
@@ -93,16 +94,16 @@ class IssueDuplicate(Issue):
         return Filing.for_both(DocumentKind.CONTRACT_DUPLICATE, context.get(Deal, self.deal_id))
 
 
-def promise_contract(tx: Transaction, event: PartiesSigned) -> None:
+def enqueue_contract(tx: Transaction, event: PartiesSigned) -> None:
     enqueue(tx, IssueContract(event.deal_id))
 
 
-def promise_duplicate(tx: Transaction, event: DuplicateAsked) -> None:
+def enqueue_duplicate(tx: Transaction, event: DuplicateAsked) -> None:
     enqueue(tx, IssueDuplicate(event.deal_id, event.duplicate_id))
 
 
 def duplicate_to_issue(context: Context, deal_id: int, duplicate_id: int) -> IssueDuplicate:
-    if all(row.id != duplicate_id for row in Case.of(context, deal_id).duplicates):
+    if all(row.id != duplicate_id for row in LoadedContract.of(context, deal_id).duplicates):
         raise not_found()
     return IssueDuplicate(deal_id, duplicate_id)
 

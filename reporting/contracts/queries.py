@@ -9,18 +9,18 @@ from sqlmodel import col, select
 from clearing.deals import DealView, Side
 from clearing.performance.schedule import DueView
 from clearing.performance.tables import Performance, State, Step, StepKind
-from core import files
-from core.access import Mode
-from core.files import Download
-from core.members.parties import visible_accounts
-from core.members.tables import Account, User
+from core.base.access import Mode
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.reference.members.parties import visible_accounts
+from core.reference.members.tables import Account, User
+from core.reference.terms.wording import TermLine, method_in_words, terms_in_words
+from core.store import files
 from core.store.columns import LARGEST_INTEGER
-from core.store.context import Context
-from core.terms.wording import TermLine, method_in_words, terms_in_words
-from core.text import Text, _
+from core.store.files import Download
 from reporting.certificates import UserCertificate
-from reporting.contracts.case import PARTIES, Case, number_of_contract
 from reporting.contracts.content import Agreement, agreement_of
+from reporting.contracts.loaded import PARTIES, LoadedContract, number_of_contract
 from reporting.contracts.tables import Contract, ContractSignature
 
 
@@ -56,7 +56,7 @@ class ContractView(Struct):
     """Since it was drawn up."""
 
 
-def _agreement(case: Case) -> Agreement | None:
+def _agreement(case: LoadedContract) -> Agreement | None:
     if case.contract is not None:
         return msgspec.json.decode(case.contract.terms, type=Agreement)
     return None if case.hindrance else agreement_of(case.context, case.deal.id)
@@ -71,7 +71,7 @@ def _in_words(agreement: Agreement) -> list[TermLine]:
     ]
 
 
-def _have_terms_changed(case: Case) -> bool:
+def _have_terms_changed(case: LoadedContract) -> bool:
     later = (
         Step.kind == StepKind.TERMS_CHANGED,
         Step.seq > (case.contract.seq if case.contract else LARGEST_INTEGER),
@@ -88,7 +88,7 @@ def show_contract(context: Context, deal_id: int) -> ContractView:
         name = context.get(User, certificate.user_id).name
         return SignatureView(row.side, row.at, name, certificate.fingerprint, certificate.held)
 
-    case, actor = Case.of(context, deal_id), context.actor
+    case, actor = LoadedContract.of(context, deal_id), context.actor
     hindrance = case.hindrance if case.unsigned else None
     can_act = actor.role in PARTIES and actor.mode is Mode.TRADE and not hindrance
     agreement = _agreement(case)
@@ -109,7 +109,7 @@ def show_contract(context: Context, deal_id: int) -> ContractView:
 
 def latest_file(context: Context, deal_id: int) -> tuple[int, Download] | None:
     """With its id. None if the contract is still to be drawn up."""
-    case = Case.of(context, deal_id)
+    case = LoadedContract.of(context, deal_id)
     if not case.file_id and case.hindrance:
         raise case.hindrance
     return (case.file_id, files.download(context, case.file_id)) if case.file_id else None
@@ -135,4 +135,4 @@ def awaiting_signature(context: Context, most: int) -> list[DealView]:
             )
         )
         found += context.session.exec(query.order_by(col(Contract.deal_id)).limit(most))
-    return [Case.of(context, deal_id).deal for deal_id in sorted(found)[:most]]
+    return [LoadedContract.of(context, deal_id).deal for deal_id in sorted(found)[:most]]

@@ -4,18 +4,19 @@ from msgspec import Struct
 
 from clearing.deals import Side, account_id_of
 from clearing.tables import Deal
-from core import files, inputs
-from core.access import STAFF, Role
-from core.files import Upload
-from core.members.parties import party_of
-from core.notices import notify, people_of
-from core.refusal import conflict
+from core.base import inputs
+from core.base.access import STAFF, Role
+from core.base.refusal import conflict
+from core.base.text import Text, _
+from core.reference.context import Transaction
+from core.reference.members.notices import notify, people_of
+from core.reference.members.parties import party_of
+from core.store import files
 from core.store.command import Command, Created, Opaque
-from core.store.transaction import Transaction
-from core.text import Text, _
+from core.store.files import Upload
 from reporting.certificates import own_certificate
 from reporting.contracts.announced import LARGEST_CONTRACT_MB
-from reporting.contracts.case import PARTIES, Case
+from reporting.contracts.loaded import PARTIES, LoadedContract
 from reporting.contracts.tables import Contract, ContractSignature, Duplicate
 
 MOST_DUPLICATES = 20
@@ -61,7 +62,7 @@ class StoreContract(Command[None]):
     pdf: Upload
 
     def run(self, tx: Transaction) -> None:
-        if Case.of(tx, self.deal_id).contract is None:
+        if LoadedContract.of(tx, self.deal_id).contract is None:
             file_id = files.store_file(tx, self.pdf, "pdf", LARGEST_CONTRACT_MB).id
             tx.add(Contract(deal_id=self.deal_id, drawn_up_at=tx.now, terms=self.terms, file_id=file_id))
 
@@ -75,7 +76,7 @@ class SignContract(Command[None]):
     signed: Signed
 
     def run(self, tx: Transaction) -> None:
-        case, signed = Case.of(tx, self.deal_id), self.signed
+        case, signed = LoadedContract.of(tx, self.deal_id), self.signed
         side = case.side_to_sign(self.side)
         if case.contract is None or signed.pdf is None or signed.over_file_id != case.file_id:
             text = _("The other side has signed meanwhile. Sign the contract again.")
@@ -107,7 +108,7 @@ class AskForDuplicate(Command[Created]):
     reason: str
 
     def run(self, tx: Transaction) -> Created:
-        case, reason = Case.of(tx, self.deal_id), inputs.line(self.reason, "reason")
+        case, reason = LoadedContract.of(tx, self.deal_id), inputs.line(self.reason, "reason")
         if case.contract is None or case.document is None:
             raise conflict(
                 "contract_not_signed", _("Only a contract that all have signed has duplicates."), rule="DOC-3"

@@ -2,22 +2,21 @@
 
 from functools import partial
 
-from core.members.application_queries import ApplicationView, application_view
-from core.members.applications import GROUND_NAMES, ApplicationDecided, MembershipApplication, State
-from core.refusal import not_found
-from core.rulebooks.names import market_name
-from core.store.context import Context
+from core.base.refusal import not_found
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
+from core.reference.members.application_queries import ApplicationView, application_view
+from core.reference.members.applications import GROUND_NAMES, ApplicationDecided, MembershipApplication, State
+from core.reference.rulebooks.names import market_name
 from core.store.outbox import enqueue
-from core.store.transaction import Transaction
-from core.subjects import number_of
-from core.text import Text, _
 from reporting.documents import DocumentKind
-from reporting.issuing import Filing, Issue, Printing
+from reporting.issuing import DocumentJob, Filing, Printing
 from reporting.printing.blocks import Block, Clause, Facts, Section, print_blocks
 from reporting.printing.frame import Frame
 
 
-class IssueAdmissionDecision(Issue):
+class IssueAdmissionDecision(DocumentJob):
     stored_name = "IssueAdmissionDecision"
 
     application_id: int
@@ -67,7 +66,7 @@ class IssueAdmissionDecision(Issue):
         return Filing(DocumentKind.ADMISSION_DECISION, f"application:{self.application_id}")
 
 
-def promise_decision(tx: Transaction, event: ApplicationDecided) -> None:
+def enqueue_decision(tx: Transaction, event: ApplicationDecided) -> None:
     enqueue(tx, IssueAdmissionDecision(event.application_id))
 
 

@@ -3,25 +3,24 @@
 from functools import partial
 
 from arbitration.disputes.case import case_of
-from arbitration.disputes.enforcement import follow_signature
+from arbitration.disputes.enforcement import enforce_signed_award
 from arbitration.disputes.queries import FATE_NAMES, show_case
 from arbitration.disputes.rulings import CaseDecided
 from clearing.deals import Side
-from core.refusal import not_found
-from core.store.context import Context
+from core.base.refusal import not_found
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
 from core.store.outbox import enqueue
-from core.store.transaction import Transaction
-from core.subjects import number_of
-from core.text import Text, _
 from reporting.documents import DocumentKind
-from reporting.issuing import Filing, Issue, Printing, Signers
+from reporting.issuing import DocumentJob, Filing, Printing, Signers
 from reporting.printing.blocks import Block, Clause, Facts, Prose, Section, in_words, measured, print_blocks
 from reporting.printing.frame import Frame
 
 _SIDES = {Side.BUYER: _("Buyer"), Side.SELLER: _("Seller")}
 
 
-class IssueAward(Issue):
+class IssueAward(DocumentJob):
     stored_name = "IssueAward"
 
     case_id: int
@@ -88,10 +87,10 @@ class IssueAward(Issue):
         )
 
     def announce(self, tx: Transaction) -> None:
-        follow_signature(tx, self.case_id)
+        enforce_signed_award(tx, self.case_id)
 
 
-def promise_award(tx: Transaction, event: CaseDecided) -> None:
+def enqueue_award(tx: Transaction, event: CaseDecided) -> None:
     enqueue(tx, award_to_issue(tx, event.case_id))
 
 

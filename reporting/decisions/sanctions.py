@@ -5,17 +5,16 @@ from functools import partial
 from arbitration.sanctions.proceedings import SanctionDecided
 from arbitration.sanctions.queries import show_proceeding, visible_proceeding
 from arbitration.sanctions.tables import Decision
-from core.access import Role
-from core.members.tables import Member
-from core.notices import notify, users_in
-from core.rulebooks.names import market_name
-from core.store.context import Context
+from core.base.access import Role
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
+from core.reference.members.notices import notify, users_in
+from core.reference.members.tables import Member
+from core.reference.rulebooks.names import market_name
 from core.store.outbox import Job, Lane, enqueue
-from core.store.transaction import Transaction
-from core.subjects import number_of
-from core.text import Text, _
 from reporting.documents import DocumentKind
-from reporting.issuing import Filing, Issue, Printing
+from reporting.issuing import DocumentJob, Filing, Printing
 from reporting.printing.blocks import Block, Clause, Facts, Prose, Section, print_blocks
 from reporting.printing.frame import Frame
 
@@ -27,7 +26,7 @@ class SendSanction(Job):
     decision_id: int
 
 
-class IssueSanction(Issue):
+class IssueSanction(DocumentJob):
     stored_name = "IssueSanction"
 
     proceeding_id: int
@@ -81,7 +80,7 @@ class IssueSanction(Issue):
         enqueue(tx, SendSanction(self.decision_id))
 
 
-def promise_sanction(tx: Transaction, event: SanctionDecided) -> None:
+def enqueue_sanction(tx: Transaction, event: SanctionDecided) -> None:
     enqueue(tx, sanction_to_issue(tx, event.decision_id))
 
 

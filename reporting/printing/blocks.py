@@ -7,10 +7,10 @@ from decimal import Decimal
 from typing import TypeAlias
 from zoneinfo import ZoneInfo
 
-from core.files import Download
-from core.i18n import Reader
-from core.sheets.writing import sheet_cell, write_csv
-from core.text import Text, _
+from core.base.i18n import Localizer
+from core.base.sheets.writing import sheet_cell, write_csv
+from core.base.text import Text, _
+from core.store.files import Download
 from reporting.printing.frame import (
     LANGUAGE_ORDER,
     Data,
@@ -142,7 +142,7 @@ def measured(amount: Decimal, unit: str) -> str:
 
 
 def _as_csv(table: Table, name: str, zone: str) -> Download:
-    reader = Reader("en", ZoneInfo(zone))
+    reader = Localizer("en", ZoneInfo(zone))
     rows = ([sheet_cell(value, reader) for value in row] for row in table.rows)
     return Download(name, write_csv([str(column.title) for column in table.columns], rows))
 

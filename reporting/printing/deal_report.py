@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import Literal
 
 from clearing.deals import vat_label
-from core.terms.wording import FIGURES_PREVAIL, TermLine
-from core.text import Text, _
+from core.base.text import Text, _
+from core.reference.terms.wording import FIGURES_PREVAIL, TermLine
 from reporting.printing.frame import (
     LANGUAGE_ORDER,
     Data,

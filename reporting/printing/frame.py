@@ -15,8 +15,8 @@ from zoneinfo import ZoneInfo
 import segno
 from typst import TypstError
 
-from core.i18n import Language, Reader
-from core.text import Text, _
+from core.base.i18n import Language, Localizer
+from core.base.text import Text, _
 from reporting.printing.lettering import plain, printable
 from reporting.printing.typesetter import Attached, typeset
 
@@ -46,7 +46,7 @@ class Frame:
 
 
 def figure(value: Decimal) -> str:
-    return Reader(_FIGURES).number(value)
+    return Localizer(_FIGURES).number(value)
 
 
 def day(value: date) -> str:
@@ -58,7 +58,7 @@ def local_time(value: datetime, zone: str) -> str:
 
 
 def moment(value: datetime, zone: str) -> str:
-    return f"{Reader(_FIGURES, ZoneInfo(zone)).moment(value, seconds=True)} ({zone})"
+    return f"{Localizer(_FIGURES, ZoneInfo(zone)).moment(value, seconds=True)} ({zone})"
 
 
 def in_one_line(text: Text) -> str:
@@ -134,7 +134,7 @@ def _frame_data(frame: Frame) -> Data:
 
 
 def _translations(text: Text) -> list[str]:
-    return [Reader(language).say(text) for language in LANGUAGE_ORDER]
+    return [Localizer(language).say(text) for language in LANGUAGE_ORDER]
 
 
 def _lettered(data: Data, letter: Callable[[str], str]) -> Data:

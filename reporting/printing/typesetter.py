@@ -15,7 +15,7 @@ from typing import Literal
 import typst
 from pyhanko.pdf_utils.reader import PdfFileReader
 
-from core.files import Download
+from core.store.files import Download
 
 _TEMPLATES = Path(__file__).parent / "templates"
 

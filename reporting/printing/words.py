@@ -6,8 +6,8 @@ from decimal import Decimal
 from babel import Locale
 from num2words import num2words
 
-from core.i18n import Language
-from core.money import MONEY
+from core.base.i18n import Language
+from core.base.money import MONEY
 
 
 @dataclass(frozen=True)

@@ -8,21 +8,22 @@ from typing import Any
 from sqlalchemy import func
 from sqlmodel import col, select
 
-from auctions.book.tables import BookDay, BookOrder
+from auctions.book.tables import BookOrder
+from auctions.book_days import BookDay
 from auctions.procurement.tables import Bid
 from clearing.periods import Period, checked_period
 from clearing.tables import Deal
-from core.instruments.tables import Instrument
-from core.members.parties import Party, party_of, visible_party
-from core.members.tables import Account
-from core.money import MONEY, price_of, quantity_of
-from core.refusal import Refusal
-from core.store.context import Context
-from core.subjects import number_of
-from core.text import Text, _
+from core.base.money import MONEY, price_of, quantity_of
+from core.base.refusal import Refusal
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.reference.instruments.tables import Instrument
+from core.reference.members.parties import Party, party_of, visible_party
+from core.reference.members.tables import Account
 from reporting.deal_lines import deal_lines, deals_where
 from reporting.documents import DocumentKind
-from reporting.issuing import Filing, Issue, Printing
+from reporting.issuing import DocumentJob, Filing, Printing
 from reporting.printing.blocks import Block, Clause, Column, Facts, Note, Section, Table, print_blocks
 from reporting.printing.frame import Frame
 from reporting.registers.own_deals import SIDE_NAMES, own_table, touching
@@ -48,7 +49,7 @@ _BIDS = (
 )
 
 
-class IssueExtract(Issue):
+class IssueExtract(DocumentJob):
     """A member's own account stands for all its accounts. Asking twice for the same content stores one."""
 
     stored_name = "IssueExtract"

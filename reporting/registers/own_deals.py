@@ -8,8 +8,8 @@ from sqlmodel import col, or_
 
 from clearing.deals import ANONYMOUS
 from clearing.tables import Deal
-from core.members.tables import Account
-from core.text import Text, _
+from core.base.text import Text, _
+from core.reference.members.tables import Account
 from reporting.deal_lines import DealLine
 from reporting.printing.blocks import Block, Cell, Clause, Column, Table
 

@@ -11,22 +11,21 @@ from sqlmodel import col, select
 
 from clearing.deals import REGIME_NAMES, in_book_of
 from clearing.tables import NOT_IN_BOOK, Deal
-from core.access import MEMBER_STAFF, STAFF, Role
-from core.members.tables import User
-from core.refusal import conflict, not_found
-from core.sessions.tables import SessionState, TradingSession
+from core.base.access import MEMBER_STAFF, STAFF, Role
+from core.base.refusal import conflict, not_found
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
+from core.reference.members.tables import User
+from core.reference.sessions.tables import SessionState, TradingSession
 from core.store.command import Command
-from core.store.context import Context
 from core.store.outbox import enqueue
-from core.store.paging import Browse, Page, page_of
+from core.store.paging import Page, PageQuery, page_of
 from core.store.tables import JournalEntry
-from core.store.transaction import Transaction
-from core.subjects import number_of
-from core.text import Text, _
 from reporting.certificates import UserCertificate, held_fingerprint, own_certificate
 from reporting.deal_lines import DealLine, deal_lines, deals_where, page_of_lines
 from reporting.documents import DocumentKind
-from reporting.issuing import Filing, Issue, Printing, Signers
+from reporting.issuing import DocumentJob, Filing, Printing, Signers
 from reporting.printing.blocks import Block, Cell, Clause, Column, Facts, Note, Section, Table, print_blocks
 from reporting.printing.frame import Frame
 from reporting.registers.summaries import closed_session, session_heading
@@ -73,7 +72,7 @@ class SignRegister(Command[None]):
         enqueue(tx, IssueRegister(self.session_id))
 
 
-class IssueRegister(Issue):
+class IssueRegister(DocumentJob):
     stored_name = "IssueRegister"
 
     session_id: int
@@ -142,13 +141,13 @@ def register_to_issue(context: Context, session_id: int) -> IssueRegister:
     return IssueRegister(session_id)
 
 
-def list_register(context: Context, session_id: int, browse: Browse) -> Page[DealLine]:
+def list_register(context: Context, session_id: int, browse: PageQuery) -> Page[DealLine]:
     context.actor.require(STAFF)
     return page_of_lines(context, browse, *_in_session(context, closed_session(context, session_id).id))
 
 
 def list_closed_sessions(
-    context: Context, browse: Browse, only_unsigned: bool = False
+    context: Context, browse: PageQuery, only_unsigned: bool = False
 ) -> Page[ClosedSession]:
     context.actor.require(STAFF | MEMBER_STAFF)
     query = select(TradingSession).where(TradingSession.state == SessionState.CLOSED)

@@ -7,22 +7,21 @@ from sqlmodel import col, select
 
 from clearing.deals import in_book_of
 from clearing.tables import Deal
-from core.access import MEMBER_STAFF
-from core.instruments.tables import Specification
-from core.members.companies import visible_member
-from core.members.tables import Account, Member
-from core.refusal import conflict
-from core.sessions.tables import SessionState, TradingSession
+from core.base.access import MEMBER_STAFF
+from core.base.refusal import conflict
+from core.base.subjects import number_of
+from core.base.text import Text, _, joined
+from core.reference.context import Context, Transaction
+from core.reference.instruments.tables import Specification
+from core.reference.members.companies import visible_member
+from core.reference.members.tables import Account, Member
+from core.reference.sessions.tables import SessionState, TradingSession
+from core.reference.terms.figures import usual_terms_of
+from core.reference.terms.wording import FIGURES_PREVAIL, terms_in_words
 from core.store.command import Command
-from core.store.context import Context
-from core.store.transaction import Transaction
-from core.subjects import number_of
-from core.terms.figures import usual_terms_of
-from core.terms.wording import FIGURES_PREVAIL, terms_in_words
-from core.text import Text, _, joined
 from reporting.deal_lines import deal_lines, deals_where
 from reporting.documents import DocumentKind
-from reporting.issuing import Filing, Issue, Printing
+from reporting.issuing import DocumentJob, Filing, Printing
 from reporting.printing.blocks import Block, Column, Facts, Note, Section, Table, print_blocks
 from reporting.printing.frame import Frame, in_three_lines
 from reporting.registers.own_deals import own_table, touching
@@ -47,7 +46,7 @@ class ChooseReports(Command[None]):
         tx.session.merge(ReportChoice(member_id=tx.actor.member_id or 0, summary=self.summary))
 
 
-class IssueSummary(Issue):
+class IssueSummary(DocumentJob):
     stored_name = "IssueSummary"
 
     session_id: int

@@ -9,8 +9,8 @@ from sqlalchemy import func
 from sqlmodel import col, select
 
 from clearing.tables import Deal, Regime
-from core.money import MONEY, divide_half_up
-from core.store.context import Context
+from core.base.money import MONEY, divide_half_up
+from core.reference.context import Context
 from reporting.regulator.tables import Report
 from reporting.results.figures import annulled_deals
 from reporting.results.tables import Failure

@@ -7,17 +7,18 @@ from msgspec import Struct
 from sqlmodel import col, select
 
 from clearing.periods import checked_period
-from core import files, inputs
-from core.access import Role
-from core.calendar import DAY
-from core.days import DayEnded
-from core.files import Upload
-from core.notices import notify, operators, users_in
-from core.refusal import Refusal, conflict
+from core.base import inputs
+from core.base.access import Role
+from core.base.calendar import DAY
+from core.base.refusal import Refusal, conflict
+from core.base.text import Text, _
+from core.reference.context import Transaction
+from core.reference.days import DayEnded
+from core.reference.members.notices import notify, operators, users_in
+from core.store import files
 from core.store.command import Command, Created
+from core.store.files import Upload
 from core.store.outbox import Job, Lane, enqueue, finish_job
-from core.store.transaction import Transaction
-from core.text import Text, _
 from reporting.regulator import periods
 from reporting.regulator.content import has_changed
 from reporting.regulator.tables import UNFILED, Report, ReportStep
@@ -110,7 +111,7 @@ class RecordReceipt(Command[None]):
             _file(tx, report, "", receipt)
 
 
-def follow_days(tx: Transaction, event: DayEnded) -> None:
+def draft_due_reports(tx: Transaction, event: DayEnded) -> None:
     for version in tx.reference.all_in_force(event.day):
         if (rules := version.rules.reporting) is not None:
             first, last = periods.period_of(rules.period, event.day)
@@ -126,7 +127,7 @@ def follow_days(tx: Transaction, event: DayEnded) -> None:
                 _tell(tx, report, late if tx.today > due else soon)
 
 
-def follow_deals(tx: Transaction, event: DealsChanged) -> None:
+def redraft_changed_reports(tx: Transaction, event: DealsChanged) -> None:
     covering = select(Report).where(Report.first_day <= event.day, Report.last_day >= event.day)
     latest = {
         (r.market, r.first_day, r.last_day): r for r in tx.session.exec(covering.order_by(col(Report.id)))

@@ -9,17 +9,16 @@ from zoneinfo import ZoneInfo
 import msgspec
 
 from clearing.deals import REGIME_NAMES
-from core.files import Download
-from core.i18n import Language, Reader
-from core.sheets.writing import sheet_cell, write_xlsx
-from core.store.context import Context
+from core.base.i18n import Language, Localizer
+from core.base.sheets.writing import sheet_cell, write_xlsx
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
+from core.store.files import Download
 from core.store.outbox import enqueue
-from core.store.transaction import Transaction
-from core.subjects import number_of
-from core.text import Text, _
 from reporting.deal_lines import DealLine, PackedLines, deals_where
 from reporting.documents import DocumentKind
-from reporting.issuing import Filing, Issue, Printing, download_issued
+from reporting.issuing import DocumentJob, Filing, Printing, download_issued
 from reporting.printing import blocks
 from reporting.printing.blocks import Block, Cell, Column, Facts, Section, Table
 from reporting.printing.frame import Frame
@@ -54,7 +53,7 @@ _TOTAL_COLUMNS = (
 _KINDS = {True: _("Standardized"), False: _("Not standardized")}
 
 
-class IssueReport(Issue):
+class IssueReport(DocumentJob):
     stored_name = "IssueReport"
 
     report_id: int
@@ -82,7 +81,7 @@ class IssueReport(Issue):
         send_signed(tx, self.report_id)
 
 
-def promise_form(tx: Transaction, event: ReportApproved) -> None:
+def enqueue_form(tx: Transaction, event: ReportApproved) -> None:
     enqueue(tx, IssueReport(event.report_id))
 
 
@@ -97,7 +96,7 @@ def signed_form(context: Context, report_id: int, kind: FormKind) -> Download:
 
 
 def _print(frame: Frame, detail: ReportDetail, lines: PackedLines, language: Language) -> bytes:
-    report, reader = detail.report, Reader(language, ZoneInfo(frame.zone))
+    report, reader = detail.report, Localizer(language, ZoneInfo(frame.zone))
     sheet = Download(f"{frame.number}.xlsx", _sheet(detail, lines, reader))
     data = LargeFile(f"{frame.number}.json", partial(_json, frame, detail, lines, reader))
     approval = next(step for step in detail.steps if step.state == "approved")
@@ -150,7 +149,7 @@ def _totals(totals: Totals) -> Table:
     )
 
 
-def _sheet(detail: ReportDetail, lines: Iterable[DealLine], reader: Reader) -> bytes:
+def _sheet(detail: ReportDetail, lines: Iterable[DealLine], reader: Localizer) -> bytes:
     def summary(title: Text, totals: Totals) -> Iterator[tuple[Cell, ...]]:
         yield from ((), (None, title))
         for regime, one in [*totals.by_regime.items(), (None, totals.all)]:
@@ -175,7 +174,9 @@ def _sheet(detail: ReportDetail, lines: Iterable[DealLine], reader: Reader) -> b
     return write_xlsx(header, ([sheet_cell(cell, reader) for cell in row] for row in rows))
 
 
-def _json(frame: Frame, detail: ReportDetail, lines: Iterable[DealLine], reader: Reader) -> Iterator[bytes]:
+def _json(
+    frame: Frame, detail: ReportDetail, lines: Iterable[DealLine], reader: Localizer
+) -> Iterator[bytes]:
     report = detail.report
     content = {
         "number": report.number,

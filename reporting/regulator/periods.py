@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from core.calendar import DAY
-from core.rulebooks.schema import ReportPeriod
+from core.base.calendar import DAY
+from core.reference.rulebooks.schema import ReportPeriod
 
 _MONTHS = {ReportPeriod.MONTH: 1, ReportPeriod.QUARTER: 3}
 _MONTHLY_DUE_DAY = 7

@@ -6,17 +6,17 @@ from datetime import date, datetime
 from msgspec import Struct
 from sqlmodel import col, select
 
-from core import files
-from core.access import STAFF, Role
-from core.calendar import DAY
-from core.files import Download
-from core.members.tables import User
-from core.refusal import not_found
-from core.store.context import Context
+from core.base.access import STAFF, Role
+from core.base.calendar import DAY
+from core.base.refusal import not_found
+from core.base.subjects import number_of
+from core.base.text import Text
+from core.reference.context import Context
+from core.reference.members.tables import User
+from core.store import files
+from core.store.files import Download
 from core.store.outbox import waiting_job
-from core.store.paging import Browse, Page, page_of
-from core.subjects import number_of
-from core.text import Text
+from core.store.paging import Page, PageQuery, page_of
 from reporting.deal_lines import DealLine, page_of_lines
 from reporting.regulator import periods
 from reporting.regulator.content import Totals, covered, totals_of, year_to_date
@@ -90,7 +90,9 @@ def report_view(context: Context, row: Report) -> ReportView:
     )
 
 
-def list_filings(context: Context, browse: Browse, states: Collection[ReportState] = ()) -> Page[ReportView]:
+def list_filings(
+    context: Context, browse: PageQuery, states: Collection[ReportState] = ()
+) -> Page[ReportView]:
     context.actor.require(READERS)
     shown = (states or list(ReportState)) if context.actor.is_staff else [ReportState.FILED]
     query = select(Report).where(col(Report.state).in_(shown))
@@ -119,7 +121,7 @@ def _step(context: Context, row: ReportStep) -> StepView:
     return StepView(row.id, row.at, row.state, by, row.note, row.file_id is not None)
 
 
-def list_filed_deals(context: Context, report_id: int, browse: Browse) -> Page[DealLine]:
+def list_filed_deals(context: Context, report_id: int, browse: PageQuery) -> Page[DealLine]:
     return page_of_lines(context, browse, *covered(context, visible_report(context, report_id)))
 
 

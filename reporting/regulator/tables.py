@@ -3,8 +3,8 @@ from enum import StrEnum
 
 from sqlalchemy import UniqueConstraint
 
+from core.base.text import Text
 from core.store.columns import Sealed, big, instant, message, one_of, refers
-from core.text import Text
 
 
 class ReportState(StrEnum):

@@ -10,12 +10,12 @@ from auctions.book.queries import orders_where
 from auctions.book.tables import IS_OPEN
 from auctions.book.views import OrderView
 from auctions.procurement.tables import Auction, Bid, TermsRevision
-from core.members.parties import party_of
-from core.members.tables import Account
-from core.money import MONEY
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.subjects import number_of, numbered
+from core.base.money import MONEY
+from core.base.subjects import number_of, numbered
+from core.reference.context import Context
+from core.reference.members.parties import party_of
+from core.reference.members.tables import Account
+from core.store.paging import Page, PageQuery, page_of
 from reporting.deal_lines import DealLine, page_of_lines
 from reporting.regulator.queries import READERS
 
@@ -36,7 +36,7 @@ class WatchedBid(Struct):
     broker: str
 
 
-def watch_orders(context: Context, browse: Browse, only_open: bool = False) -> Page[WatchedOrder]:
+def watch_orders(context: Context, browse: PageQuery, only_open: bool = False) -> Page[WatchedOrder]:
     context.actor.require(READERS)
     page = orders_where(context, browse, *([IS_OPEN] if only_open else []))
     named = select(Account.code, Account.id).where(col(Account.code).in_({one.account for one in page.items}))
@@ -48,12 +48,12 @@ def watch_orders(context: Context, browse: Browse, only_open: bool = False) -> P
     return Page(watched, page.next)
 
 
-def watch_deals(context: Context, browse: Browse) -> Page[DealLine]:
+def watch_deals(context: Context, browse: PageQuery) -> Page[DealLine]:
     context.actor.require(READERS)
     return page_of_lines(context, browse)
 
 
-def watch_bids(context: Context, browse: Browse) -> Page[WatchedBid]:
+def watch_bids(context: Context, browse: PageQuery) -> Page[WatchedBid]:
     """In auctions, sealed ones too."""
 
     def view(bid: Bid) -> WatchedBid:

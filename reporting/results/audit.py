@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from sqlmodel import col, select
 
 from clearing.tables import Deal
-from core.money import MONEY
-from core.store.context import Context
+from core.base.money import MONEY
+from core.reference.context import Context
 from core.store.tables import JournalEntry
 from reporting.results.figures import annulled_deals
 from reporting.results.queries import day_results

@@ -12,19 +12,19 @@ from sqlalchemy import ColumnElement
 from sqlmodel import and_, col, func, or_, select
 from sqlmodel.sql.expression import SelectOfScalar
 
-from auctions.book.tables import BookDay
+from auctions.book_days import BookDay
 from auctions.derivatives.queries import FixingView, fixings_on
 from clearing.deals import deal_view
 from clearing.tables import NOT_IN_BOOK, Deal, Regime
-from core.instruments.tables import Instrument, Specification
-from core.members.parties import party_of
-from core.money import MONEY, divide_half_up, price_of, quantity_of
-from core.sessions.tables import TradingSession
-from core.store.context import Context
+from core.base.money import MONEY, divide_half_up, price_of, quantity_of
+from core.base.subjects import number_of
+from core.base.text import Text, _, joined
+from core.reference.context import Context
+from core.reference.instruments.tables import Instrument, Specification
+from core.reference.members.parties import party_of
+from core.reference.sessions.tables import TradingSession
 from core.store.sums import whole, wide_sum
-from core.subjects import number_of
-from core.text import Text, _, joined
-from reporting.results.tables import Failure, Fate
+from reporting.results.tables import DealFailure, Failure
 
 
 class PublicDeal(Struct):
@@ -83,7 +83,7 @@ class Figures(Struct):
 
 
 def annulled_deals() -> SelectOfScalar[int]:
-    return select(Failure.deal_id).where(Failure.fate == Fate.ANNULLED)
+    return select(Failure.deal_id).where(Failure.fate == DealFailure.ANNULLED)
 
 
 def shown_one_by_one() -> ColumnElement[bool]:

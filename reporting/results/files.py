@@ -5,13 +5,12 @@ from datetime import date
 from functools import partial
 
 from clearing.deals import REGIME_NAMES
-from core.refusal import Ground, Refusal
-from core.store.context import Context
+from core.base.refusal import Ground, Refusal
+from core.base.text import Text, Value, _
+from core.reference.context import Context, Transaction
 from core.store.outbox import enqueue
-from core.store.transaction import Transaction
-from core.text import Text, Value, _
 from reporting.documents import DocumentKind
-from reporting.issuing import Filing, Issue, Printing
+from reporting.issuing import DocumentJob, Filing, Printing
 from reporting.printing import blocks
 from reporting.printing.blocks import Block, Column, Facts, Note, Section, Table
 from reporting.printing.frame import Frame
@@ -48,7 +47,7 @@ _SINGLES = (
 )
 
 
-class IssueResults(Issue):
+class IssueResults(DocumentJob):
     stored_name = "IssueResults"
 
     day: date
@@ -75,7 +74,7 @@ class IssueResults(Issue):
         return Filing(DocumentKind.RESULTS, f"results:{self.day}/{self.version}")
 
 
-def promise_results(tx: Transaction, event: ResultsPublished) -> None:
+def enqueue_results(tx: Transaction, event: ResultsPublished) -> None:
     publication = tx.get(Publication, event.publication_id)
     enqueue(tx, IssueResults(publication.day, publication.version))
 

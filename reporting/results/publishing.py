@@ -7,23 +7,22 @@ from msgspec import Struct
 from sqlalchemy import func
 from sqlmodel import col, select
 
-from auctions.repo.course import RepoDefaulted
+from auctions.repo.lifecycle import RepoDefaulted
 from clearing.days.closing import DayClosed
 from clearing.deals import DealRegistered
 from clearing.performance.moves import PerformanceEnded
 from clearing.performance.tables import State
 from clearing.securities.failures import DealFailed
 from clearing.tables import Deal, Regime
-from core.access import Role
-from core.sessions.schedule import SessionClosing
-from core.sessions.tables import TradingSession
+from core.base.access import Role
+from core.reference.context import Context, Transaction
+from core.reference.sessions.schedule import SessionClosing
+from core.reference.sessions.tables import TradingSession
 from core.store.command import Command
-from core.store.context import Context
 from core.store.deadlines import set_deadline
 from core.store.journal import last_entry
-from core.store.transaction import Transaction
 from reporting.results.figures import figures_of
-from reporting.results.tables import Failure, Fate, Publication
+from reporting.results.tables import DealFailure, Failure, Publication
 
 
 class ResultsPublished(Struct):
@@ -56,37 +55,37 @@ def publish_day(tx: Transaction, event: DayClosed) -> None:
     _publish(tx, event.day)
 
 
-def follow_deal(tx: Transaction, event: DealRegistered) -> None:
+def review_for_late_deal(tx: Transaction, event: DealRegistered) -> None:
     """Such as a voice deal that is entered days later, or an auction that ends after the close."""
     if event.regime is not Regime.BOOK:
         _review(tx, event.day)
 
 
-def follow_session(tx: Transaction, event: SessionClosing) -> None:
+def review_for_session(tx: Transaction, event: SessionClosing) -> None:
     day = tx.get(TradingSession, event.session_id).day
     if latest_publication(tx, day):
         _review(tx, day)
 
 
-def follow_performance(tx: Transaction, event: PerformanceEnded) -> None:
+def mark_unperformed(tx: Transaction, event: PerformanceEnded) -> None:
     if event.state is State.PERFORMED:
         return
-    undone = Fate.UNDONE_IN_PART if event.delivered_units else Fate.ANNULLED
-    _fail(tx, event.deal_id, undone if event.state is State.UNDONE else Fate.DEFAULTED)
+    undone = DealFailure.UNDONE_IN_PART if event.delivered_units else DealFailure.ANNULLED
+    _fail(tx, event.deal_id, undone if event.state is State.UNDONE else DealFailure.DEFAULTED)
 
 
-def follow_failure(tx: Transaction, event: DealFailed) -> None:
-    _fail(tx, event.deal_id, Fate.ANNULLED if event.whole else Fate.UNDONE_IN_PART)
+def mark_failed(tx: Transaction, event: DealFailed) -> None:
+    _fail(tx, event.deal_id, DealFailure.ANNULLED if event.whole else DealFailure.UNDONE_IN_PART)
 
 
-def follow_repo_default(tx: Transaction, event: RepoDefaulted) -> None:
-    _fail(tx, event.deal_id, Fate.DEFAULTED)
+def mark_defaulted(tx: Transaction, event: RepoDefaulted) -> None:
+    _fail(tx, event.deal_id, DealFailure.DEFAULTED)
 
 
-def _fail(tx: Transaction, deal_id: int, fate: Fate) -> None:
+def _fail(tx: Transaction, deal_id: int, fate: DealFailure) -> None:
     day = tx.get(Deal, deal_id).day
     tx.add(Failure(deal_id=deal_id, deal_day=day, at=tx.now, fate=fate))
-    if fate is Fate.ANNULLED:
+    if fate is DealFailure.ANNULLED:
         tx.emit(DealAnnulled(deal_id))
         _review(tx, day)
 

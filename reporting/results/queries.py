@@ -12,12 +12,12 @@ from sqlmodel import col, or_, select
 
 from auctions.procurement.tables import Auction, TermsRevision
 from clearing.tables import Deal, Regime
-from core.money import MONEY, percent_of, quantity_of
-from core.refusal import not_found
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.subjects import number_of, numbered
-from core.text import Text, _
+from core.base.money import MONEY, percent_of, quantity_of
+from core.base.refusal import not_found
+from core.base.subjects import number_of, numbered
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.store.paging import Page, PageQuery, page_of
 from reporting.results.figures import (
     Figures,
     PublicDeal,
@@ -26,7 +26,7 @@ from reporting.results.figures import (
     public_deal,
     shown_one_by_one,
 )
-from reporting.results.tables import Failure, Fate, Publication
+from reporting.results.tables import DealFailure, Failure, Publication
 
 _NUMBERS_IN_A_REASON = 20
 
@@ -72,7 +72,7 @@ class FailedDeal(Struct):
     quantity: Decimal
     unit: str
     total: Decimal
-    fate: Fate
+    fate: DealFailure
     ended_at: datetime
 
 
@@ -116,7 +116,7 @@ def deals_by_day(context: Context, first: date, last: date) -> dict[date, int]:
     return dict(context.session.exec(query.order_by(col(Publication.id))).all())
 
 
-def list_publications(context: Context, browse: Browse) -> Page[PublishedDay]:
+def list_publications(context: Context, browse: PageQuery) -> Page[PublishedDay]:
     return page_of(
         context,
         Publication,
@@ -126,14 +126,14 @@ def list_publications(context: Context, browse: Browse) -> Page[PublishedDay]:
     )
 
 
-def list_public_deals(context: Context, browse: Browse) -> Page[PublicDeal]:
+def list_public_deals(context: Context, browse: PageQuery) -> Page[PublicDeal]:
     """Of all days."""
     found = or_(browse.matches(Deal.goods), Deal.id == numbered("deal", browse.search))
     query = select(Deal).where(shown_one_by_one(), found)
     return page_of(context, Deal, query, browse, lambda deal: public_deal(context, deal))
 
 
-def list_failures(context: Context, browse: Browse) -> Page[FailedDeal]:
+def list_failures(context: Context, browse: PageQuery) -> Page[FailedDeal]:
     def view(row: Failure) -> FailedDeal:
         deal = context.get(Deal, row.deal_id)
         goods = (deal.goods, quantity_of(deal.quantity_units), deal.unit, MONEY.decimal(deal.total_minor))
@@ -194,5 +194,5 @@ def procurement_savings(context: Context) -> Savings:
     )
 
 
-def failure_of(context: Context, deal_id: int) -> Fate | None:
+def failure_of(context: Context, deal_id: int) -> DealFailure | None:
     return context.session.exec(select(col(Failure.fate)).where(Failure.deal_id == deal_id)).first()

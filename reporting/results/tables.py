@@ -25,7 +25,7 @@ class Publication(Sealed, table=True):
     """`Figures`, as JSON."""
 
 
-class Fate(StrEnum):
+class DealFailure(StrEnum):
     ANNULLED = "annulled"
     """Undone before anything was delivered. It leaves the results and the reports."""
     UNDONE_IN_PART = "undone_in_part"
@@ -38,4 +38,4 @@ class Failure(Sealed, table=True):
     deal_id: int = refers("deal", unique=True)
     deal_day: date = Field(index=True)
     at: datetime = instant()
-    fate: Fate = one_of(Fate)
+    fate: DealFailure = one_of(DealFailure)

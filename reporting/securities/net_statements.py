@@ -2,17 +2,16 @@
 
 from functools import partial
 
-from clearing.netting.course import NettingOpened
+from clearing.netting.lifecycle import NettingOpened
 from clearing.netting.queries import netting_detail, show_netting
 from clearing.netting.tables import Netting
-from core.refusal import not_found
-from core.store.context import Context
+from core.base.refusal import not_found
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
 from core.store.outbox import enqueue
-from core.store.transaction import Transaction
-from core.subjects import number_of
-from core.text import Text, _
 from reporting.documents import DocumentKind
-from reporting.issuing import Filing, Issue, Printing
+from reporting.issuing import DocumentJob, Filing, Printing
 from reporting.printing.blocks import Block, Column, Facts, Note, Section, Table, print_blocks
 from reporting.printing.frame import Frame
 
@@ -24,7 +23,7 @@ _COLUMNS = (
 )
 
 
-class IssueNetStatement(Issue):
+class IssueNetStatement(DocumentJob):
     stored_name = "IssueNetStatement"
 
     netting_id: int
@@ -59,7 +58,7 @@ class IssueNetStatement(Issue):
         return Filing(DocumentKind.NET_STATEMENT, f"netting:{self.netting_id}")
 
 
-def promise_statement(tx: Transaction, event: NettingOpened) -> None:
+def enqueue_statement(tx: Transaction, event: NettingOpened) -> None:
     enqueue(tx, IssueNetStatement(event.netting_id))
 
 

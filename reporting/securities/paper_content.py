@@ -6,7 +6,7 @@ from sqlmodel import col, select
 
 from auctions.book.tables import BookOrder
 from auctions.direct.tables import NegotiationStep
-from auctions.placement.case import Case
+from auctions.placement.loaded import LoadedPlacement
 from auctions.placement.register import shown_price
 from auctions.placement.tables import Fill, PlacementBid
 from auctions.repo.income import INCOME_RULE, income_between, income_in_words
@@ -22,15 +22,15 @@ from clearing.deals import (
     deal_view,
 )
 from clearing.fees.rules import deal_fee_minor
-from clearing.netting.course import netted_fee_percent
+from clearing.netting.lifecycle import netted_fee_percent
 from clearing.tables import Deal, Regime
-from core.members.tables import User
-from core.money import MONEY, RATE, price_of, share_minor
-from core.securities.queries import KIND_NAMES, security_view, valuation
-from core.securities.tables import Security, security_of
-from core.store.context import Context
-from core.subjects import number_of
-from core.text import _
+from core.base.money import MONEY, RATE, price_of, share_minor
+from core.base.subjects import number_of
+from core.base.text import _
+from core.reference.context import Context
+from core.reference.members.tables import User
+from core.reference.securities.queries import KIND_NAMES, security_view, valuation
+from core.reference.securities.tables import Security, security_of
 from reporting.printing.blocks import (
     Block,
     Clause,
@@ -145,7 +145,7 @@ def _fee_minor(context: Context, deal: Deal, side: Side) -> int:
 def _sale_terms(context: Context, row: Deal, deal: DealView, security: Security) -> Iterator[Block]:
     fill = context.session.exec(select(Fill).where(Fill.deal_id == row.id)).first()
     netting = context.reference.versions[row.rulebook_id].rules.netting
-    case = Case.of(context, fill.placement_id) if fill else None
+    case = LoadedPlacement.of(context, fill.placement_id) if fill else None
     day = case.row.settles_on if case else context.calendar.add_working_days(row.day, bool(netting))
     bid = shown_price(fill.price) if fill else deal.price
     rate, price = (bid, deal.price) if case and case.is_by_rate else (None, bid)

@@ -5,7 +5,7 @@ from functools import partial
 from sqlmodel import col, select
 
 from auctions.placement import stepping
-from auctions.placement.case import Case
+from auctions.placement.loaded import LoadedPlacement
 from auctions.placement.moves import PlacementEnded
 from auctions.placement.states import State
 from auctions.placement.tables import Fill, Placement
@@ -18,19 +18,18 @@ from clearing.deals import (
     account_id_of,
     show_deal,
 )
-from clearing.netting.course import NettingOpened
+from clearing.netting.lifecycle import NettingOpened
 from clearing.netting.tables import NettedDeal
 from clearing.tables import Deal, Regime
-from core.refusal import not_found
-from core.rulebooks.schema import Rulebook
-from core.store.context import Context
+from core.base.refusal import not_found
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Context, Transaction
+from core.reference.rulebooks.schema import Rulebook
 from core.store.outbox import enqueue
 from core.store.steps import WorkStep, add_step
-from core.store.transaction import Transaction
-from core.subjects import number_of
-from core.text import Text, _
 from reporting.documents import DocumentKind
-from reporting.issuing import Filing, Issue, Printing
+from reporting.issuing import DocumentJob, Filing, Printing
 from reporting.printing.blocks import (
     print_blocks,
 )
@@ -38,7 +37,7 @@ from reporting.printing.frame import Frame
 from reporting.securities.paper_content import paper_blocks
 
 
-class IssuePaper(Issue):
+class IssuePaper(DocumentJob):
     stored_name = "IssuePaper"
 
     deal_id: int
@@ -65,7 +64,7 @@ class IssuePaper(Issue):
         return Filing(kind, f"deal:{self.deal_id}", account_id_of(context.get(Deal, self.deal_id), self.side))
 
 
-def promise_for_deal(tx: Transaction, event: DealRegistered) -> None:
+def enqueue_for_deal(tx: Transaction, event: DealRegistered) -> None:
     """One made in the book, and settled at once, gets its contract when a side asks."""
     rules = tx.reference.versions[event.rulebook_id].rules
     if event.regime is not Regime.BOOK and not _follows_settlement(rules, event.regime):
@@ -74,28 +73,28 @@ def promise_for_deal(tx: Transaction, event: DealRegistered) -> None:
             enqueue(tx, *(IssuePaper(event.deal_id, side, is_certificate) for side in Side))
 
 
-def promise_for_placement(tx: Transaction, event: PlacementEnded) -> None:
-    case = Case.of(tx, event.placement_id)
+def enqueue_for_placement(tx: Transaction, event: PlacementEnded) -> None:
+    case = LoadedPlacement.of(tx, event.placement_id)
     if _follows_settlement(tx.reference.versions[case.row.rulebook_id].rules, case.row.regime):
-        PromisePapers(case.row.id, 0).run(tx)
+        EnqueuePapers(case.row.id, 0).run(tx)
 
 
-class PromisePapers(WorkStep):
+class EnqueuePapers(WorkStep):
     stored_name = "PromisePapers"
 
     placement_id: int
     after: int
 
     def run(self, tx: Transaction) -> None:
-        case = Case.of(tx, self.placement_id)
+        case = LoadedPlacement.of(tx, self.placement_id)
         fills = stepping.next_fills(case, self.after)
         for fill in fills:
             enqueue(tx, *_papers(tx, tx.get(Deal, fill.deal_id)))
         if len(fills) == stepping.DEALS_IN_A_STEP:
-            add_step(tx, f"papers:{case.row.id}", PromisePapers(case.row.id, fills[-1].id))
+            add_step(tx, f"papers:{case.row.id}", EnqueuePapers(case.row.id, fills[-1].id))
 
 
-def promise_for_netting(tx: Transaction, event: NettingOpened) -> None:
+def enqueue_for_netting(tx: Transaction, event: NettingOpened) -> None:
     for deal in tx.session.exec(
         select(Deal)
         .join(NettedDeal)
@@ -105,7 +104,7 @@ def promise_for_netting(tx: Transaction, event: NettingOpened) -> None:
         enqueue(tx, *_papers(tx, deal))
 
 
-def promise_for_change(tx: Transaction, event: SecondLegChanged) -> None:
+def enqueue_for_change(tx: Transaction, event: SecondLegChanged) -> None:
     enqueue(tx, *_papers(tx, tx.get(Deal, event.deal_id)))
 
 

@@ -9,14 +9,14 @@ from msgspec.structs import astuple
 
 from clearing.periods import TRANSFER_NAMES
 from clearing.securities.register_queries import list_holders, show_register_statement, statement_of
-from core.members.parties import visible_party
-from core.refusal import forbidden
-from core.securities.admission import security_by_code
-from core.securities.queries import show_security
-from core.store.context import Context
-from core.text import Text, _
+from core.base.refusal import forbidden
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.reference.members.parties import visible_party
+from core.reference.securities.admission import security_by_code
+from core.reference.securities.queries import show_security
 from reporting.documents import DocumentKind
-from reporting.issuing import Filing, Issue, Printing
+from reporting.issuing import DocumentJob, Filing, Printing
 from reporting.printing.blocks import Block, Column, Facts, Section, Table, print_blocks
 from reporting.printing.frame import Frame
 
@@ -31,7 +31,7 @@ def _heading(context: Context, code: str, day: date) -> list[tuple[Text, Any]]:
     ]
 
 
-class IssueHoldersList(Issue):
+class IssueHoldersList(DocumentJob):
     stored_name = "IssueHoldersList"
 
     security: str
@@ -70,7 +70,7 @@ class IssueHoldersList(Issue):
         return Filing(DocumentKind.HOLDERS_LIST, f"security:{self.security}", issuer)
 
 
-class IssueRegisterStatement(Issue):
+class IssueRegisterStatement(DocumentJob):
     stored_name = "IssueRegisterStatement"
 
     security: str

@@ -17,8 +17,8 @@ from cryptography.hazmat.primitives.serialization import (
     load_pem_private_key,
 )
 
-from core.refusal import conflict
-from core.text import _
+from core.base.refusal import conflict
+from core.base.text import _
 from reporting.signing import names, trust
 from reporting.signing.certificates import authority_certificate, officer_certificate
 from reporting.signing.passphrase import locked, make_passphrase, passphrase_of

@@ -20,8 +20,8 @@ from pyhanko.sign.validation.status import SignatureCoverageLevel
 from pyhanko.stamp import StaticStampStyle
 from pyhanko_certvalidator import ValidationContext
 
-from core.refusal import Refusal
-from core.text import Text, _
+from core.base.refusal import Refusal
+from core.base.text import Text, _
 from reporting.signing import keys, trust
 from reporting.signing.certificates import party_certificate
 from reporting.signing.sign import ArchivalWriter, add_signature

@@ -4,8 +4,8 @@ import os
 import secrets
 from pathlib import Path
 
-from core.refusal import Refusal, conflict
-from core.text import _
+from core.base.refusal import Refusal, conflict
+from core.base.text import _
 
 FILE_VARIABLE = "BIRZHA_PASSPHRASE_FILE"
 SHORTEST = 32

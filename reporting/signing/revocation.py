@@ -8,8 +8,8 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.serialization import Encoding
 
-from core.refusal import conflict
-from core.text import _
+from core.base.refusal import conflict
+from core.base.text import _
 from reporting.signing import keys, trust
 
 

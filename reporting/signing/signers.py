@@ -28,8 +28,8 @@ from pyhanko.sign.pkcs11 import PKCS11Signer
 from pyhanko.sign.signers import Signer, SimpleSigner
 from pyhanko_certvalidator.registry import CertificateStore, SimpleCertificateStore
 
-from core.refusal import Refusal
-from core.text import Text, _
+from core.base.refusal import Refusal
+from core.base.text import Text, _
 from reporting.signing import keys, trust
 
 PASSWORD_VARIABLE = "BIRZHA_KEY_PASSWORD"

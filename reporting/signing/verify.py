@@ -12,7 +12,7 @@ from pyhanko.sign.validation.pdf_embedded import EmbeddedPdfSignature
 from pyhanko.sign.validation.status import PdfSignatureStatus, SignatureCoverageLevel
 from pyhanko_certvalidator import ValidationContext
 
-from core.text import Text, _
+from core.base.text import Text, _
 from reporting.signing import envelope, names
 from reporting.signing.sign import VOUCHING
 from reporting.signing.trust import Trust, fingerprint

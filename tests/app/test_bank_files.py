@@ -14,8 +14,8 @@ from app.demo import cast
 from app.demo.cast import BANK_IBAN
 from clearing.bank.accounts import SetBankAccount
 from clearing.bank.formats.reading import read_bank_file
-from core.members.companies import RegisterClient
-from core.sheets.decoding import decode
+from core.base.sheets.decoding import decode
+from core.reference.members.companies import RegisterClient
 from tests.support.bank import entries, export, faults, open_bank, request
 from tests.support.bank_tables import Payment, as_csv, as_xlsx, random_table
 from tests.support.world import ALPHA, BETA, CLEARING, FUNDS, GAMMA, OPERATOR, REGISTRAR, Firm, at

@@ -5,15 +5,15 @@ from decimal import Decimal
 
 import pytest
 
-from app.decisions import BASES
-from app.web.preconditions import FactChange, Preconditions, RecordChanged
+from app.pages.decisions import BASES
+from app.service.preconditions import FactChange, Preconditions, RecordChanged
 from arbitration.disputes import panel
 from auctions.book.orders import AmendOrder
 from auctions.procurement.applications import AdmitApplicant, WithdrawApplication
 from auctions.procurement.terms import Visibility
-from core.access import Role
+from core.base.access import Role
+from core.base.text import _
 from core.store.command import _BY_NAME
-from core.text import _
 from tests.support import bank, oversight, procurement
 from tests.support.performance import book_deal, view
 from tests.support.site import plain

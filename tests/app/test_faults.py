@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from clearing.credits import CreditAccount
-from core.members.importing import ImportClients
+from core.reference.members.importing import ImportClients
 from core.store.outbox import Lane
 from core.store.writer import Unavailable
 from reporting.signing.keys import SIGNER

@@ -9,11 +9,11 @@ import pytest
 from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
 
-from app.outbox import mail
-from app.outbox.addresses import addresses_from
+from app.service.outbox import mail
+from app.service.outbox.addresses import addresses_from
 from clearing.credits import CreditAccount
-from core.mailboxes import SetMailbox
-from core.sessions.halts import HaltTrading, ResumeTrading
+from core.reference.members.mailboxes import SetMailbox
+from core.reference.sessions.halts import HaltTrading, ResumeTrading
 from core.store.outbox import Lane
 from tests.support.processes import self_signed
 from tests.support.site import PUBLIC_URL, served

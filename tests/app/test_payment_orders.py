@@ -5,7 +5,7 @@ from lxml import etree
 
 from app.demo.cast import BANK_IBAN, details
 from clearing.bank.formats.reading import read_bank_file
-from core.members.client_files import read_clients
+from core.reference.members.client_files import read_clients
 from tests.support.bank import open_bank, request
 from tests.support.world import ALPHA, BETA, CLEARING, IBAN, OPERATOR
 

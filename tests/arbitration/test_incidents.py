@@ -8,8 +8,8 @@ from arbitration.incidents.queries import open_incidents, show_incident
 from auctions.procurement.bids import PlaceBid
 from clearing.deals import Side
 from clearing.performance.endings import ConfirmDefault
-from core.access import Role
-from core.sessions.halts import HaltTrading
+from core.base.access import Role
+from core.reference.sessions.halts import HaltTrading
 from tests.support import procurement, securities
 from tests.support.oversight import REGULATOR
 from tests.support.performance import book_deal, view

@@ -10,9 +10,9 @@ from arbitration.makers.contracts import AppointMaker, MakerTerms
 from arbitration.makers.queries import list_scores
 from arbitration.makers.scoring import Shift, quoted_time
 from arbitration.membership.registers import register_of_makers
-from core.money import RATE
-from core.sessions.halts import HaltTrading, ResumeTrading
-from core.store.paging import Browse
+from core.base.money import RATE
+from core.reference.sessions.halts import HaltTrading, ResumeTrading
+from core.store.paging import PageQuery
 from tests.support.oversight import look_over
 from tests.support.trading import WHEAT, open_book, order
 from tests.support.world import ALPHA, BETA, OPERATOR, START, at
@@ -40,13 +40,13 @@ def test_a_day_is_scored_on_spread_size_and_time_without_the_halts(world):
     look_over(world)
     world.wait(hours=10)
     look_over(world)
-    scores = world.ask(ALPHA.trader, list_scores, contract, Browse()).items[::-1]
+    scores = world.ask(ALPHA.trader, list_scores, contract, PageQuery()).items[::-1]
     assert [(one.trading_seconds // 60, one.quoted_seconds // 60, one.kept) for one in scores] == [
         (360, 180, True),
         (420, 0, False),
     ]
-    assert world.denied(BETA.trader, list_scores, contract, Browse()).code == "not_found"
-    assert [one.member for one in world.ask(None, register_of_makers, Browse()).items] == ["ALPHA Brokers"]
+    assert world.denied(BETA.trader, list_scores, contract, PageQuery()).code == "not_found"
+    assert [one.member for one in world.ask(None, register_of_makers, PageQuery()).items] == ["ALPHA Brokers"]
 
 
 @pytest.mark.rule("ARB-7")

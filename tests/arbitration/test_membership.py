@@ -5,13 +5,13 @@ from arbitration.membership import registers
 from arbitration.membership.decisions import AnswerRequest, EndMembership, RequestChange, SuspendMember
 from arbitration.membership.queries import show_flags, show_standing
 from arbitration.membership.tables import Cause, Change
-from core.members.admissions import AdmissionTerms
-from core.members.applications import AdmitMember
-from core.members.companies import RegisterMember
-from core.members.restrictions import Bar, LiftRestriction, RestrictMember
-from core.members.standing import AdmitToMarket
-from core.members.tables import MemberKind
-from core.store.paging import Browse
+from core.reference.members.admissions import AdmissionTerms
+from core.reference.members.applications import AdmitMember
+from core.reference.members.companies import RegisterMember
+from core.reference.members.restrictions import LiftRestriction, RestrictionKind, RestrictMember
+from core.reference.members.standing import AdmitToMarket
+from core.reference.members.tables import MemberKind
+from core.store.paging import PageQuery
 from tests.support.oversight import application
 from tests.support.performance import book_deal, deliver, pay, view
 from tests.support.securities import STATE
@@ -45,7 +45,7 @@ def test_two_late_payments_are_flagged_and_a_person_decides(one_world):
     for flagged in ({}, {ALPHA.member: "ALPHA Brokers"}):
         assert world.refused(OPERATOR, ending).code == "not_repeated"
         late = world.do(
-            OPERATOR, RestrictMember(member=ALPHA.member, ground=Bar.OVERDUE, reason="An invoice")
+            OPERATOR, RestrictMember(member=ALPHA.member, ground=RestrictionKind.OVERDUE, reason="An invoice")
         )
         world.do(OPERATOR, LiftRestriction(late.id))
         assert (world.ask(OPERATOR, show_flags).late_payers, standing(world).status) == (flagged, "active")
@@ -106,9 +106,11 @@ def test_the_registers_are_public_and_the_operator_is_warned_below_seven_members
     world = one_world
     world.do(OPERATOR, SuspendMember(ALPHA.member, Cause.LICENCE, "Suspended"))
     world.do(OPERATOR, EndMembership(BETA.member, Cause.LIQUIDATION, "Wound up"))
-    members = {one.code: one.status for one in world.ask(None, registers.register_of_members, Browse()).items}
+    members = {
+        one.code: one.status for one in world.ask(None, registers.register_of_members, PageQuery()).items
+    }
     assert members == {"BUY": "active", "ALPHA": "suspended", "BETA": "former", "GAMMA": "active"}
-    assert [one.member for one in world.ask(None, registers.register_of_traders, Browse()).items] == [
+    assert [one.member for one in world.ask(None, registers.register_of_traders, PageQuery()).items] == [
         "GAMMA Brokers",
         "ALPHA Brokers",
         "BUY Brokers",

@@ -6,9 +6,9 @@ from arbitration.membership.registers import register_of_members
 from arbitration.sanctions import proceedings as steps
 from arbitration.sanctions.queries import show_proceeding
 from arbitration.sanctions.tables import Kind
-from core.access import Role
+from core.base.access import Role
 from core.store.outbox import Lane
-from core.store.paging import Browse
+from core.store.paging import PageQuery
 from tests.support.outsiders import answering
 from tests.support.oversight import REGULATOR
 from tests.support.securities import charges
@@ -24,7 +24,7 @@ def answered(world):
 
 
 def published(world):
-    [member] = world.ask(None, register_of_members, Browse("ALPHA")).items
+    [member] = world.ask(None, register_of_members, PageQuery("ALPHA")).items
     return member.status, len(member.sanctions)
 
 

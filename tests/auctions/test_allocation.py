@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from auctions.allocation import Bid, Method, allot
-from core.rulebooks.securities import Tie
+from core.reference.rulebooks.securities import Tie
 
 BIDS = {
     "A": (98.5, 300),

@@ -5,8 +5,8 @@ import time
 from contextlib import closing, contextmanager
 from decimal import Decimal
 
-from app.folder import DataFolder
-from app.web.limits import Limits
+from app.service.folder import DataFolder
+from app.service.limits import Limits
 from tests.bench.load import request
 from tests.bench.servers import flow
 from tests.support.nodes import Deployment, Load, eventually, ticket_of

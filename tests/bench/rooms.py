@@ -14,10 +14,10 @@ import httpx
 import uvloop
 from websockets.asyncio.client import connect
 
-from app.folder import DataFolder
+from app.service.folder import DataFolder
 from auctions.procurement.terms import Visibility
-from core.members.credentials import LogIn
-from core.members.secrets import token_secret
+from core.reference.members.credentials import LogIn
+from core.reference.members.secrets import token_secret
 from tests.bench.load import HOST
 from tests.bench.served_world import served_world
 from tests.support import crowds, procurement

@@ -12,11 +12,11 @@ import httpx
 
 from app.cli import serving
 from app.demo.sandbox import Sandbox
-from app.exchange import Exchange, last_alive_at
-from app.folder import DataFolder
-from app.service import Service
-from app.web.limits import Limits
-from core.clock import MovableClock
+from app.service.exchange import Exchange, last_alive_at
+from app.service.folder import DataFolder
+from app.service.limits import Limits
+from app.service.running import Service
+from core.base.clock import MovableClock
 from core.store.database import open_database
 from tests.bench.load import HOST
 from tests.bench.servers import _serving

@@ -12,13 +12,13 @@ from statistics import median
 
 from msgspec import to_builtins
 
-from app.folder import DataFolder
+from app.service.folder import DataFolder
 from auctions.book.orders import PlaceOrders
 from auctions.placement.announcing import AnnouncePlacement
 from auctions.procurement.applications import PlaceDeposit
 from auctions.procurement.decisions import AnnounceAuction
-from core.instruments.listing import ListInstrument
-from core.sessions.decisions import AnnounceSession
+from core.reference.instruments.listing import ListInstrument
+from core.reference.sessions.decisions import AnnounceSession
 from tests.bench.load import open_loop, request
 from tests.bench.served_world import served_world
 from tests.support import crowds, order_keys, procurement, securities

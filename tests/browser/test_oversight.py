@@ -5,8 +5,8 @@ import pytest
 from playwright.sync_api import expect
 
 from clearing.credits import CreditAccount
-from core.members.secrets import password_secret
-from core.members.users import ResetPassword
+from core.reference.members.secrets import password_secret
+from core.reference.members.users import ResetPassword
 from tests.support.oversight import JUDGES, SECRETARY, add_tribunal
 from tests.support.performance import book_deal, pay
 from tests.support.securities import total

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from playwright.sync_api import expect
 
-from core.access import Role
+from core.base.access import Role
 from reporting.regulator.form import IssueReport
 from tests.support.outsiders import PASSWORD, give_password, identity
 from tests.support.performance import voice_deal

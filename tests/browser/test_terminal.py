@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from core.sessions.halts import HaltTrading
+from core.reference.sessions.halts import HaltTrading
 from tests.support.trading import CLOSING, WHEAT, open_book, order
 from tests.support.world import ALPHA, BETA, OPERATOR
 
@@ -132,7 +132,9 @@ def test_a_basket_is_previewed_and_only_its_good_lines_are_sent(site, terminal):
     )
     page.get_by_role("button", name="Preview").click()
     expect(page.get_by_role("alert")).to_contain_text("are left out: 3.")
-    expect(page.locator("td.fault")).to_contain_text(["“hold” is not one of", "BOOK-9", "column “instrument”"])
+    expect(page.locator("td.fault")).to_contain_text(
+        ["“hold” is not one of", "BOOK-9", "column “instrument”"]
+    )
     # 10 * (1.00 + 0.01) and 2 * (1.03 + 0.02).
     expect(page.locator(".intro")).to_contain_text("12.20")
     assert site.world.money(ALPHA)[1] == "0.00"

@@ -17,8 +17,8 @@ from clearing.performance.agreements import AcceptProposal, ProposeTerms, Propos
 from clearing.performance.endings import ClaimDefault, ConfirmDefault
 from clearing.performance.rules import Terms
 from clearing.performance.steps import CommitReceipt
-from core.refusal import Refusal
-from core.rulebooks.schema import Method
+from core.base.refusal import Refusal
+from core.reference.rulebooks.schema import Method
 from tests.support import bank, performance, procurement, receipts
 from tests.support.trading import open_book, order
 from tests.support.world import ALMATY, BUYER, CLEARING, FIRMS, FUNDS, at

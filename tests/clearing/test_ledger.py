@@ -7,12 +7,12 @@ from clearing import ledger
 from clearing.audit import audit_ledger
 from clearing.ledger import Ledger
 from clearing.tables import Balance, TransferKind
-from core.access import Role
-from core.refusal import Refusal, conflict
+from core.base.access import Role
+from core.base.refusal import Refusal, conflict
+from core.base.text import _
 from core.store.batch import CommandFailed
 from core.store.columns import LARGEST_INTEGER
 from core.store.command import Command
-from core.text import _
 
 pytestmark = pytest.mark.rule("CLR-1")
 

@@ -10,9 +10,9 @@ from auctions.procurement.terms import Direction
 from clearing.deals import show_deal
 from clearing.fees.invoices import InvoiceMember
 from clearing.fees.queries import show_invoice
-from core.instruments.listing import ListInstrument
-from core.members.client_files import read_clients
-from core.members.companies import CorrectDetails
+from core.reference.instruments.listing import ListInstrument
+from core.reference.members.client_files import read_clients
+from core.reference.members.companies import CorrectDetails
 from tests.support import procurement
 from tests.support.performance import voice_deal
 from tests.support.trading import OPENING, WHEAT, commodity, open_book, order

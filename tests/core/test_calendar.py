@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from auctions.procurement.requests import lawful_dates
-from core.calendar import DAY, Calendar
-from core.working_days import DayView, SetWorkingDay, calendar_year
+from core.base.calendar import DAY, Calendar
+from core.reference.working_days import DayView, SetWorkingDay, calendar_year
 from tests.support.world import ALMATY, BUYER, OPERATOR, refusal_of
 
 pytestmark = pytest.mark.rule("GEN-2")

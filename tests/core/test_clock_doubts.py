@@ -2,8 +2,8 @@ from datetime import timedelta
 
 import pytest
 
-from core.clock_doubts import ConfirmTime
-from core.store.condition import show_condition
+from core.reference.clock_doubts import ConfirmTime
+from core.reference.condition import show_condition
 from core.store.exchange_time import ClockBounds
 from core.store.writer import ClockInDoubt
 from tests.core.store.test_deadlines import outages

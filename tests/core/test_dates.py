@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core.dates import parse_day, parse_moment, proves_month_first, serial_moment, time_alone
-from core.i18n import Reader
-from core.refusal import Refusal
+from core.base.dates import parse_day, parse_moment, proves_month_first, serial_moment, time_alone
+from core.base.i18n import Localizer
+from core.base.refusal import Refusal
 
 quick = settings(derandomize=True, deadline=None, max_examples=300)
 offsets = st.integers(-12 * 60, 14 * 60).map(lambda minutes: timezone(timedelta(minutes=minutes)))
@@ -91,7 +91,7 @@ def test_iso_comes_back_unchanged(moment):
 @given(st.integers(0, 2 * 10**9), offsets, st.sampled_from(["en", "ru", "kk"]))
 def test_a_time_can_be_pasted_back_from_a_page(seconds, zone, language):
     moment = parse_moment("1970-01-02T00:00Z").astimezone(UTC) + timedelta(seconds=seconds)
-    assert parse_moment(Reader(language, zone).moment(moment, seconds=True)) == moment
+    assert parse_moment(Localizer(language, zone).moment(moment, seconds=True)) == moment
 
 
 @quick

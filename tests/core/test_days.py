@@ -1,7 +1,7 @@
 import pytest
 
-from app.reactions import REACTIONS
-from core.days import DayEnded
+from app.service.reactions import REACTIONS
+from core.reference.days import DayEnded
 from tests.support.world import OPERATOR, at
 
 ENDS = "SELECT content FROM journal WHERE command = 'EndDay' ORDER BY id"

@@ -1,7 +1,7 @@
 import pytest
 
-from core.founding import FoundExchange
-from core.rulebooks.schema import shipped_rulebooks
+from core.reference.founding import FoundExchange
+from core.reference.rulebooks.schema import shipped_rulebooks
 from tests.support.world import OPERATOR, refusal_of
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from core.identifiers import (
+from core.base.identifiers import (
     bin_check_digit,
     checked_bin,
     checked_edrpou,

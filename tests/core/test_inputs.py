@@ -4,10 +4,10 @@ from decimal import Decimal
 
 import pytest
 
-from core import inputs
-from core.refusal import Refusal, conflict
-from core.subjects import number_of, numbered
-from core.text import _
+from core.base import inputs
+from core.base.refusal import Refusal, conflict
+from core.base.subjects import number_of, numbered
+from core.base.text import _
 from tests.support.world import refusal_of
 
 

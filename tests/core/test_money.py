@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.money import (
+from core.base.money import (
     BOND_PRICE,
     MONEY,
     PRICE,

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core.i18n import Reader
-from core.numbers import MOST_CHARACTERS, AmbiguousNumber, excerpt, parse_number, proven_mark
-from core.refusal import Refusal
+from core.base.i18n import Localizer
+from core.base.numbers import MOST_CHARACTERS, AmbiguousNumber, excerpt, parse_number, proven_mark
+from core.base.refusal import Refusal
 
 pytestmark = pytest.mark.rule("GEN-1")
 quick = settings(derandomize=True, deadline=None, max_examples=300)
@@ -99,7 +99,7 @@ def test_quoted_input_is_short_and_cannot_steer_a_terminal():
 @given(st.integers(-(10**16), 10**16), st.sampled_from(["en", "ru", "kk"]))
 def test_money_can_be_pasted_back_from_a_page(minor, language):
     amount = Decimal(f"{minor}e-2")
-    assert parse_number(Reader(language).number(amount)) == amount
+    assert parse_number(Localizer(language).number(amount)) == amount
 
 
 @quick

@@ -2,7 +2,7 @@ from contextlib import closing
 
 import pytest
 
-from app.folder import DataFolder
+from app.service.folder import DataFolder
 from tests.support.nodes import Deployment
 from tests.support.postgres import programs, running_cluster
 

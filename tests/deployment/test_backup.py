@@ -5,7 +5,7 @@ import pytest
 from sqlalchemy import column, inspect, select, table
 from sqlmodel import SQLModel
 
-from app.folder import DataFolder
+from app.service.folder import DataFolder
 from tests.support.databases import connected, edit, settings_of
 from tests.support.nodes import Load
 from tests.support.processes import birzha

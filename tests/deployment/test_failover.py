@@ -9,7 +9,7 @@ from contextlib import closing
 import pytest
 from websockets.sync.client import connect
 
-from app.folder import DataFolder
+from app.service.folder import DataFolder
 from tests.support.databases import edit
 from tests.support.nodes import Deployment, Load, assert_whole, eventually, token_of
 from tests.support.site import file_body

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from app.demo.passing import pass_time
 from auctions.derivatives.listing import ListContract
-from core.instruments.listing import ListInstrument, ReviseInstrument
+from core.reference.instruments.listing import ListInstrument, ReviseInstrument
 from reporting.contracts import announced
 from reporting.printing.typesetter import attachment_of
 from reporting.signing.keys import ca_certificate

@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
-from app.folder import DataFolder
+from app.service.folder import DataFolder
 from arbitration.disputes import claims, rulings
 from arbitration.membership import decisions as membership
 from arbitration.membership.tables import Change
@@ -26,10 +26,10 @@ from clearing.fees.invoices import InvoiceMember
 from clearing.performance.agreements import ProposeTerms
 from clearing.performance.endings import ConfirmDefault
 from clearing.receipts import custody, pledges
-from core.access import Role
-from core.files import Upload
-from core.members.companies import RegisterClient
-from core.rulebooks.schema import Method
+from core.base.access import Role
+from core.reference.members.companies import RegisterClient
+from core.reference.rulebooks.schema import Method
+from core.store.files import Upload
 from tests.support import bank, oversight, performance, procurement, receipts, securities
 from tests.support.outsiders import PASSWORD, give_password
 from tests.support.site import served

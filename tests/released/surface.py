@@ -19,8 +19,8 @@ from pathlib import Path
 from msgspec import inspect as shapes
 
 from app.cli import SUBCOMMANDS
-from app.folder import DataFolder
-from core.rulebooks.schema import Rulebook
+from app.service.folder import DataFolder
+from core.reference.rulebooks.schema import Rulebook
 from core.store import command, outbox
 from tests.support.messages import PACKAGES, ROOT
 from tests.support.site import served
@@ -51,7 +51,10 @@ def api(site):
         for method, operation in operations.items():
             route, body = f"{method.upper()} {path}", operation.get("requestBody")
             facts |= {route: False, f"{route} > id {operation['operationId']}": False}
-            facts |= {f"{route} > {one['name']}": one.get("required", False) for one in operation.get("parameters", ())}
+            facts |= {
+                f"{route} > {one['name']}": one.get("required", False)
+                for one in operation.get("parameters", ())
+            }
             facts |= {f"{route} > body": body.get("required", False)} if body else {}
             for name in _REFERENCE.findall(json.dumps(operation["responses"])):
                 facts |= {f"{route} > answers {one}": False for one in schemas[name].get("properties", ())}
@@ -60,7 +63,10 @@ def api(site):
         inputs |= more
     for name, schema in schemas.items():
         facts[name] = False
-        facts |= {f"{name} > {one}": name in inputs and one in schema.get("required", ()) for one in schema.get("properties", ())}
+        facts |= {
+            f"{name} > {one}": name in inputs and one in schema.get("required", ())
+            for one in schema.get("properties", ())
+        }
         facts |= {f"{name} > is {value}": False for value in schema.get("enum", ())}
     return facts
 
@@ -69,7 +75,11 @@ def command_line():
     subcommands = argparse.ArgumentParser().add_subparsers()
     for name in SUBCOMMANDS:
         import_module(f"app.cli.{name}").add_parser(subcommands)
-    return {fact: value for name, parser in subcommands.choices.items() for fact, value in _flags(f"birzha {name}", parser)}
+    return {
+        fact: value
+        for name, parser in subcommands.choices.items()
+        for fact, value in _flags(f"birzha {name}", parser)
+    }
 
 
 def _flags(path, parser):
@@ -85,7 +95,9 @@ def _flags(path, parser):
 
 
 def settings():
-    names = (name for _module, path in sources() for name in re.findall(r"BIRZHA_[A-Z_]+", path.read_text("utf-8")))
+    names = (
+        name for _module, path in sources() for name in re.findall(r"BIRZHA_[A-Z_]+", path.read_text("utf-8"))
+    )
     return dict.fromkeys(names, False) | dict(_fields("rulebook", shapes.type_info(Rulebook)))
 
 

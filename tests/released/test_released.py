@@ -14,7 +14,7 @@ from alembic import command
 from sqlalchemy import MetaData
 
 from app.demo.passing import pass_time
-from app.folder import DataFolder
+from app.service.folder import DataFolder
 from auctions.procurement.bids import AcceptBid
 from clearing.deals import Side
 from clearing.fees.invoices import InvoiceMember

@@ -4,13 +4,13 @@ from hashlib import sha256
 
 import pytest
 
-from app.outbox.printer import Printer
-from app.outbox.worker import Worker
-from app.outbox.workshop import Workshop
+from app.service.outbox.printer import Printer
+from app.service.outbox.process_pool import ProcessPool
+from app.service.outbox.worker import Worker
 from clearing.deals import Side
-from core.access import SYSTEM
-from core.files import Upload
-from core.members.companies import CorrectDetails
+from core.base.access import SYSTEM
+from core.reference.members.companies import CorrectDetails
+from core.store.files import Upload
 from core.store.outbox import Lane, RetryJobLater, due_jobs
 from reporting.deal_reports import IssueDealReport, download_report, list_reports
 from reporting.documents import find_issued
@@ -26,7 +26,7 @@ DEAL = 1
 def run_outbox(world):
     """How many jobs were due."""
     world.drop_public_documents()
-    with closing(Workshop(lambda: ThreadPoolExecutor(1))) as workshop:
+    with closing(ProcessPool(lambda: ThreadPoolExecutor(1))) as workshop:
         return Worker(world.exchange, Lane.DOCUMENTS, Printer(world.exchange, workshop).issue).run_due()
 
 

@@ -2,9 +2,9 @@ from contextlib import closing
 
 import pytest
 
-from app.exchange import last_alive_at
-from app.folder import DataFolder
-from app.web.limits import Limits
+from app.service.exchange import last_alive_at
+from app.service.folder import DataFolder
+from app.service.limits import Limits
 from core.store.database import open_database
 from tests.support.site import served
 from tests.support.world import World

@@ -9,11 +9,11 @@ import pytest
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
-from app.decisions import BASES
-from app.outbox.link import Link
-from app.web.application import create_app
-from app.web.preconditions import Preconditions
-from core.refusal import Ground, Refusal
+from app.pages.decisions import BASES
+from app.server.application import create_app
+from app.service.outbox.link import Link
+from app.service.preconditions import Preconditions
+from core.base.refusal import Ground, Refusal
 from core.store import batch
 from core.store.command import Command, Conditional, unwrapped
 from tests.security.bodies import form_for, json_for

@@ -13,10 +13,10 @@ from app.cli import main
 from auctions.book.basket import read_basket
 from clearing.bank.formats.reading import read_bank_file
 from clearing.settlement.balances import read_balances
-from core.members.client_files import read_clients
-from core.refusal import Refusal
-from core.rulebooks.schema import parse_rulebook, rulebook_source, shipped_rulebooks
-from core.sheets.writing import write_xlsx
+from core.base.refusal import Refusal
+from core.base.sheets.writing import write_xlsx
+from core.reference.members.client_files import read_clients
+from core.reference.rulebooks.schema import parse_rulebook, rulebook_source, shipped_rulebooks
 from reporting.signing.parties import read_certificate
 from tests.support.bank import entry, one_c
 from tests.support.outsiders import identity

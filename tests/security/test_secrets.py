@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from app.folder import DataFolder
-from app.web.limits import Limits
+from app.service.folder import DataFolder
+from app.service.limits import Limits
 from tests.support.processes import birzha, running
 from tests.support.site import served
 from tests.support.world import ALPHA, BETA, OPERATOR
@@ -55,7 +55,7 @@ def test_no_secret_reaches_the_log_or_the_journal(site, caplog):
 
 
 def test_a_members_users_share_its_limits(one_world, monkeypatch):
-    monkeypatch.setattr("app.web.limits.time", SimpleNamespace(monotonic=lambda: 1.0))
+    monkeypatch.setattr("app.service.limits.time", SimpleNamespace(monotonic=lambda: 1.0))
     with served(one_world, Limits(requests_per_second=2)) as site:
         asked = (ALPHA.trader, ALPHA.admin, ALPHA.client, BETA.trader)
         assert [site.api(who).get("/me").status_code for who in asked] == [200, 200, 429, 200]

@@ -9,7 +9,7 @@ from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 
-from app.folder import DataFolder
+from app.service.folder import DataFolder
 from tests.simulation.run import SimulationFailed, simulate
 from tests.support.postgres import running_cluster
 

@@ -4,7 +4,7 @@ from datetime import time, timedelta
 from decimal import Decimal
 
 from arbitration.disputes import claims, panel, rulings
-from arbitration.disputes.tables import Fate
+from arbitration.disputes.tables import DealOutcome
 from arbitration.incidents.handling import GiveTimeBack
 from arbitration.membership.decisions import SuspendMember
 from arbitration.membership.tables import Cause
@@ -13,11 +13,11 @@ from clearing.bank import withdrawals
 from clearing.credits import CreditAccount
 from clearing.days.closing import CloseDay
 from clearing.deals import Side
-from clearing.netting.course import PaySellers
+from clearing.netting.lifecycle import PaySellers
 from clearing.performance import agreements, endings, steps
 from clearing.performance.queries import show_performance
 from clearing.securities.annulment import AnnulDeal, Authority
-from core.members.restrictions import LiftRestriction
+from core.reference.members.restrictions import LiftRestriction
 from tests.support.oversight import JUDGES, PAPER, SECRETARY, add_tribunal, remedy
 from tests.support.world import CLEARING, OPERATOR
 
@@ -109,7 +109,7 @@ def attend_to_a_case(sim):
     claimant, respondent = (
         sim.firm_of(one).trader for one in (accounts if side == "buyer" else accounts[::-1])
     )
-    terms = remedy(dice.choice(list(Fate)), dice.choice(list(Side)), dice.choice((1, 500, 9000)))
+    terms = remedy(dice.choice(list(DealOutcome)), dice.choice(list(Side)), dice.choice((1, 500, 9000)))
     if dice.random() < 0.04:
         sim.do(claimant, claims.WithdrawCase(case, "We give up"))
     elif dice.random() < 0.06 and (offer := sim.do(respondent, rulings.OfferSettlement(case, terms))):

@@ -20,8 +20,8 @@ from auctions.repo.orders import PlaceRepoOrder
 from auctions.repo.states import RepoSide
 from auctions.sides import OrderSide
 from clearing.credits import CreditAccount
-from core.instruments.listing import ListInstrument
-from core.sessions.halts import HaltTrading, ResumeTrading
+from core.reference.instruments.listing import ListInstrument
+from core.reference.sessions.halts import HaltTrading, ResumeTrading
 from tests.support import procurement, securities
 from tests.support.oversight import PAPER
 from tests.support.terms import figures

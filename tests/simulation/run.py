@@ -12,10 +12,10 @@ from sqlalchemy import event
 from sqlalchemy.exc import OperationalError
 
 from app.demo.passing import pass_time
-from app.outbox.printer import Printer
-from app.outbox.surveillance import review
-from app.outbox.worker import Worker, run_errand
-from core.refusal import Refusal
+from app.service.outbox.printer import Printer
+from app.service.outbox.surveillance import review
+from app.service.outbox.worker import Worker, run_deferred_command
+from core.base.refusal import Refusal
 from core.store.outbox import Lane
 from core.store.writer import Unavailable
 from reporting.issuing import draw_up
@@ -166,7 +166,7 @@ class Simulation:
     def _work_through_the_outbox(self):
         exchange = self.world.exchange
         lanes = {
-            Lane.ERRANDS: partial(run_errand, exchange),
+            Lane.ERRANDS: partial(run_deferred_command, exchange),
             Lane.DOCUMENTS: Printer(exchange, _BlankPaper()).issue,
             Lane.SURVEILLANCE: partial(review, exchange),
         }

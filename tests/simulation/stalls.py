@@ -7,7 +7,7 @@ from app.demo.passing import pass_time
 from auctions.book.orders import PlaceOrder
 from auctions.procurement.bids import PlaceBid
 from auctions.procurement.terms import Direction
-from core.sessions.status import Status
+from core.reference.sessions.status import Status
 from tests.support import procurement
 from tests.support.trading import ticket
 

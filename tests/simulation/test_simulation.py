@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pytest
 
-from app.folder import DataFolder
+from app.service.folder import DataFolder
 from auctions.book import matching
 from clearing import ledger
 from clearing.performance import dues
-from core.store.timekeeper import Timekeeper
+from core.reference.timekeeper import Timekeeper
 from reporting import deal_reports
 from tests.simulation import auditor, terms_auditor
 from tests.simulation.run import SimulationFailed, simulate

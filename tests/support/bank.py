@@ -14,8 +14,8 @@ from clearing.bank.statement_queries import show_statement
 from clearing.bank.statements import PostStatement, UploadStatement
 from clearing.bank.withdrawal_queries import show_withdrawal
 from clearing.bank.withdrawals import ApproveWithdrawal, RequestWithdrawal
-from core.money import MONEY
-from core.store.paging import Browse
+from core.base.money import MONEY
+from core.store.paging import PageQuery
 from tests.support.world import CLEARING, START
 
 DAY = START.date()
@@ -70,7 +70,7 @@ def post(world, content, iban=""):
 
 def entries(world):
     """Oldest first."""
-    return world.ask(CLEARING, list_entries, Browse(limit=500)).items[::-1]
+    return world.ask(CLEARING, list_entries, PageQuery(limit=500)).items[::-1]
 
 
 def _today(world):

@@ -5,13 +5,13 @@ from decimal import Decimal
 from auctions.placement.bids import BidInPlacement, BidStep
 from auctions.procurement.applications import Apply
 from clearing.credits import CreditAccount
-from core.access import Role
-from core.members.companies import RegisterClient, RegisterMember
-from core.members.credentials import IssueToken
-from core.members.importing import ImportClients
-from core.members.secrets import token_secret
-from core.members.tables import MemberKind
-from core.members.users import CreateUser
+from core.base.access import Role
+from core.reference.members.companies import RegisterClient, RegisterMember
+from core.reference.members.credentials import IssueToken
+from core.reference.members.importing import ImportClients
+from core.reference.members.secrets import token_secret
+from core.reference.members.tables import MemberKind
+from core.reference.members.users import CreateUser
 from tests.support import procurement
 from tests.support.world import AUTHORITY_UNTIL, OPERATOR, Firm, details
 

@@ -13,7 +13,7 @@ from auctions.direct.terms import DealTerms
 from clearing.performance.agreements import SetTerms
 from clearing.performance.steps import CommitReceipt, Pay
 from clearing.settlement.link import SetLink
-from core.rulebooks.schema import Method
+from core.reference.rulebooks.schema import Method
 from tests.support.receipts import deposited
 from tests.support.trading import WHEAT, open_book, second_client
 from tests.support.world import ALPHA, CLEARING

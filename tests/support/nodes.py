@@ -15,8 +15,8 @@ from pathlib import Path
 import httpx
 
 from clearing.credits import CreditAccount
-from core.members.credentials import IssueToken, LogIn
-from core.members.secrets import token_secret
+from core.reference.members.credentials import IssueToken, LogIn
+from core.reference.members.secrets import token_secret
 from tests.support import procurement
 from tests.support.databases import connected, settings_of
 from tests.support.processes import SHIFTED, birzha

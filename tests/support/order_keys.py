@@ -7,7 +7,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from msgspec import structs
 
 from auctions.book.signatures import text_to_sign
-from core.members.order_keys import RegisterOrderKey
+from core.reference.members.order_keys import RegisterOrderKey
 
 
 def registered(world, firm, curve=ec.SECP256R1):

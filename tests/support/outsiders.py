@@ -20,8 +20,8 @@ from pyhanko.sign.signers import PdfSignatureMetadata, SimpleSigner, sign_pdf
 from pyhanko.sign.timestamps import DummyTimeStamper
 from pyhanko_certvalidator.registry import SimpleCertificateStore
 
-from core.members.credentials import ChangePassword
-from core.members.secrets import password_secret
+from core.reference.members.credentials import ChangePassword
+from core.reference.members.secrets import password_secret
 from reporting.signing.trust import converted
 
 PASSWORD = "a password of the tests"

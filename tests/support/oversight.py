@@ -4,24 +4,24 @@ from datetime import time, timedelta
 from decimal import Decimal
 from functools import partial
 
-from app.outbox.surveillance import review
-from app.outbox.worker import Worker
-from app.web.signing import give_held_key
+from app.service.actions.signing import give_held_key
+from app.service.outbox.surveillance import review
+from app.service.outbox.worker import Worker
 from arbitration.disputes import claims, panel, rulings
 from arbitration.disputes.queries import show_case
-from arbitration.disputes.tables import Fate
+from arbitration.disputes.tables import DealOutcome
 from arbitration.surveillance.queries import list_alerts, show_alert
 from clearing.deals import Side
-from core.access import Role
-from core.files import Upload
-from core.members.applications import Applicant, ApplyForMembership, PaperKind
-from core.members.companies import CorrectDetails
-from core.members.secrets import token_secret
-from core.members.tables import MemberKind
-from core.members.users import show_self
+from core.base.access import Role
+from core.reference.members.applications import Applicant, ApplyForMembership, PaperKind
+from core.reference.members.companies import CorrectDetails
+from core.reference.members.secrets import token_secret
+from core.reference.members.tables import MemberKind
+from core.reference.members.users import show_self
 from core.store.command import Secret
+from core.store.files import Upload
 from core.store.outbox import Lane
-from core.store.paging import Browse
+from core.store.paging import PageQuery
 from reporting.certificates import held_fingerprint
 from reporting.decisions.awards import award_to_issue
 from tests.support.reporting import issue
@@ -89,7 +89,9 @@ def heard(world, deal, panel_size=1):
 
 
 def remedy(fate="release", payer=None, amount=None):
-    return rulings.Remedy("For these reasons", Fate(fate), payer and Side(payer), amount and Decimal(amount))
+    return rulings.Remedy(
+        "For these reasons", DealOutcome(fate), payer and Side(payer), amount and Decimal(amount)
+    )
 
 
 def sign(world, case, draft, judge=JUDGES[0]):
@@ -116,7 +118,7 @@ def look_over(world):
         pass
     return [
         world.ask(OPERATOR, show_alert, one.id)
-        for one in world.ask(OPERATOR, list_alerts, Browse()).items[::-1]
+        for one in world.ask(OPERATOR, list_alerts, PageQuery()).items[::-1]
     ]
 
 

@@ -9,8 +9,8 @@ from clearing.performance.agreements import AcceptProposal, ProposeTerms
 from clearing.performance.queries import show_performance
 from clearing.performance.rules import Terms
 from clearing.performance.steps import ConfirmDelivery, Deliver, Pay
-from core.files import Upload
-from core.rulebooks.schema import Method
+from core.reference.rulebooks.schema import Method
+from core.store.files import Upload
 from tests.support.trading import CLOSING, WHEAT, open_book, order
 from tests.support.world import ALPHA, BUYER, CLEARING, REGISTRAR
 

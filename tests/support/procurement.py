@@ -8,7 +8,7 @@ from auctions.procurement.decisions import AnnounceAuction
 from auctions.procurement.queries.detail import show_auction
 from auctions.procurement.requests import DraftRequest, FileRequest, lawful_dates
 from auctions.procurement.terms import Terms
-from core.files import Upload
+from core.store.files import Upload
 from tests.support.world import ALPHA, BETA, BUYER, GAMMA, OPERATOR
 
 SUPPLIERS = (ALPHA, BETA, GAMMA)

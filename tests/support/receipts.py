@@ -7,7 +7,7 @@ from clearing.receipts.custody import GrantReceiptRequest, RequestDeposit
 from clearing.receipts.queries import holdings_of
 from clearing.receipts.tables import ReceiptKind
 from clearing.settlement.audit import audit_settlement
-from core.files import Upload
+from core.store.files import Upload
 from tests.support.world import CLEARING
 
 

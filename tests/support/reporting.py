@@ -2,10 +2,10 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
-from app.outbox.printer import Printer
-from app.outbox.workshop import Workshop
+from app.service.outbox.printer import Printer
+from app.service.outbox.process_pool import ProcessPool
 from clearing.performance.endings import UndoByRuling
-from core.files import Upload
+from core.store.files import Upload
 from tests.support.world import CLEARING
 
 
@@ -16,4 +16,4 @@ def annul(world, deal_id):
 
 def issue(world, job):
     """One document, whatever else the outbox holds."""
-    Printer(world.exchange, Workshop(lambda: ThreadPoolExecutor(1))).issue(job)
+    Printer(world.exchange, ProcessPool(lambda: ThreadPoolExecutor(1))).issue(job)

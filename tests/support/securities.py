@@ -22,14 +22,14 @@ from clearing.securities.custody import DepositSecurities
 from clearing.securities.queries import list_holdings
 from clearing.settlement.answers import CancelInstruction, Said, TakeAnswer
 from clearing.settlement.link import SetLink
-from core.access import Role
-from core.instruments.listing import BookTerms
-from core.rulebooks.securities import SecurityKind
-from core.securities.admission import AdmitSecurity, Prospectus
-from core.securities.issuers import AdmitIssuer
-from core.securities.rates import CENTRAL_BANK, SetRate
-from core.securities.valuation import DayCount
-from core.store.paging import Browse
+from core.base.access import Role
+from core.reference.instruments.listing import BookTerms
+from core.reference.rulebooks.securities import SecurityKind
+from core.reference.securities.admission import AdmitSecurity, Prospectus
+from core.reference.securities.issuers import AdmitIssuer
+from core.reference.securities.rates import CENTRAL_BANK, SetRate
+from core.reference.securities.valuation import DayCount
+from core.store.paging import PageQuery
 from tests.support.world import ALMATY, BUYER, CLEARING, OPERATOR, at
 
 STATE, PRIVATE, DEPOSITS = "government-securities", "securities", "deposit-certificates"
@@ -122,7 +122,7 @@ def leave_free(world, firm, amount=0):
 
 def charges(world):
     """Those that await an invoice, oldest first."""
-    found = world.ask(OPERATOR, list_charges, Browse()).items
+    found = world.ask(OPERATOR, list_charges, PageQuery()).items
     return [(one.account, one.kind.value, str(one.amount)) for one in reversed(found)]
 
 
@@ -179,7 +179,7 @@ def acceptance(world, borrower, lender, **terms):
 def lend(world, borrower, lender, **terms):
     """Returns the REPO's id."""
     world.do(lender.trader, acceptance(world, borrower, lender, **terms))
-    return world.ask(OPERATOR, list_repos, Browse()).items[0].id
+    return world.ask(OPERATOR, list_repos, PageQuery()).items[0].id
 
 
 def open_for_repo(world, *terms, **more):

@@ -7,7 +7,7 @@ import sys
 from datetime import UTC, datetime, timedelta
 
 from app.cli import main
-from core.clock import SystemClock
+from core.base.clock import SystemClock
 
 if __name__ == "__main__":
     shift = timedelta(seconds=float(os.environ["SHIFT_SECONDS"]))

@@ -12,12 +12,12 @@ import httpx
 import msgspec
 import uvicorn
 
-from app.outbox.addresses import Addresses
-from app.service import Service
-from app.web.application import create_app
-from app.web.limits import Limits
-from core.members.credentials import IssueToken, LogIn
-from core.members.secrets import token_secret
+from app.server.application import create_app
+from app.service.limits import Limits
+from app.service.outbox.addresses import Addresses
+from app.service.running import Service
+from core.reference.members.credentials import IssueToken, LogIn
+from core.reference.members.secrets import token_secret
 from core.store.outbox import Lane
 
 GENEROUS = Limits(commands_per_second=100_000, requests_per_second=100_000)

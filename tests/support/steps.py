@@ -7,22 +7,22 @@ from unittest.mock import patch
 from sqlalchemy import event
 from sqlalchemy.exc import OperationalError
 
+from core.reference.sequencer import Sequencer
 from core.store.batch import Batch
-from core.store.sequencer import Sequencer
 from core.store.transaction import BatchLost
 
 _SIZES = (
     "arbitration.incidents.handling.DEALS_IN_A_STEP",
     "auctions.book.days.ORDERS_IN_A_STEP",
-    "auctions.placement.course.BIDS_IN_A_STEP",
+    "auctions.placement.lifecycle.BIDS_IN_A_STEP",
     "auctions.placement.moves.POOLS_IN_A_STEP",
     "auctions.placement.stepping.DEALS_IN_A_STEP",
     "clearing.deals.DEALS_IN_A_STEP",
     "clearing.fees.charges.FEES_IN_A_STEP",
     "clearing.performance.reminders.ACCOUNTS_IN_A_STEP",
     "clearing.securities.payouts.HOLDERS_IN_A_STEP",
-    "core.members.importing.CLIENTS_IN_A_STEP",
-    "core.notices.NOTICES_IN_A_STEP",
+    "core.reference.members.importing.CLIENTS_IN_A_STEP",
+    "core.reference.members.notices.NOTICES_IN_A_STEP",
 )
 
 

@@ -7,7 +7,7 @@ import msgspec
 
 from auctions.direct.terms import DealTerms
 from auctions.direct.voice import EnterVoiceDeal
-from core.terms.figures import SettlementTerms
+from core.reference.terms.figures import SettlementTerms
 from tests.support.performance import view
 from tests.support.trading import WHEAT, open_book
 from tests.support.world import ALPHA, BUYER, REGISTRAR, at

@@ -4,19 +4,19 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from auctions.book.looks import show_depth
 from auctions.book.matching import Kind
+from auctions.book.memory_queries import show_depth
 from auctions.book.orders import PlaceOrder
 from auctions.book.queries import show_order
 from auctions.book.tickets import Ticket
 from auctions.sides import OrderSide
 from clearing.credits import CreditAccount
-from core.access import Role
-from core.instruments.listing import BookTerms, Commodity, ListInstrument
-from core.members.companies import RegisterClient, RegisterMember
-from core.members.tables import MemberKind
-from core.rulebooks.schema import parse_rulebook, shipped_rulebooks
-from core.rulebooks.versions import PublishRulebook
+from core.base.access import Role
+from core.reference.instruments.listing import BookTerms, Commodity, ListInstrument
+from core.reference.members.companies import RegisterClient, RegisterMember
+from core.reference.members.tables import MemberKind
+from core.reference.rulebook_versions import PublishRulebook
+from core.reference.rulebooks.schema import parse_rulebook, shipped_rulebooks
 from tests.support.world import ALMATY, FUNDS, OPERATOR, Firm, at, details
 
 WHEAT = "WHEAT"

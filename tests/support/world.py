@@ -13,24 +13,24 @@ import pytest
 from sqlalchemy import event, text
 from sqlmodel import select
 
-from app.exchange import Exchange
-from app.outbox.worker import Worker, run_errand
+from app.service.exchange import Exchange
+from app.service.outbox.worker import Worker, run_deferred_command
 from clearing.accounts import show_account
 from clearing.credits import CreditAccount
-from core.access import SYSTEM, VISITOR, Role
-from core.clock import MovableClock
-from core.founding import FoundExchange
-from core.identifiers import bin_check_digit
-from core.members.companies import Details, RegisterClient, RegisterMember
-from core.members.tables import MemberKind, User
-from core.members.users import CreateUser
-from core.notices import list_notices
-from core.refusal import Refusal
-from core.rulebooks.schema import shipped_rulebooks
+from core.base.access import SYSTEM, VISITOR, Role
+from core.base.clock import MovableClock
+from core.base.identifiers import bin_check_digit
+from core.base.refusal import Refusal
+from core.reference.founding import FoundExchange
+from core.reference.members.companies import Details, RegisterClient, RegisterMember
+from core.reference.members.notices import list_notices
+from core.reference.members.tables import MemberKind, User
+from core.reference.members.users import CreateUser
+from core.reference.rulebooks.schema import shipped_rulebooks
 from core.store.command import Command, Opaque
 from core.store.database import migrate, open_database
 from core.store.outbox import Lane
-from core.store.paging import Browse
+from core.store.paging import PageQuery
 
 ALMATY = ZoneInfo("Asia/Almaty")
 IBAN = "KZ86125KZT5004100100"
@@ -203,7 +203,7 @@ class World:
 
     def run_errands(self):
         """Until none is left, as the worker of a served exchange would."""
-        worker = Worker(self.exchange, Lane.ERRANDS, partial(run_errand, self.exchange))
+        worker = Worker(self.exchange, Lane.ERRANDS, partial(run_deferred_command, self.exchange))
         while worker.run_due():
             pass
 
@@ -229,7 +229,7 @@ class World:
 
     def notices(self, who):
         """The texts in a user's inbox, newest first."""
-        return [str(notice.text) for notice in self.ask(who, list_notices, Browse(limit=500)).items]
+        return [str(notice.text) for notice in self.ask(who, list_notices, PageQuery(limit=500)).items]
 
     def money(self, firm):
         """The client's total and what of it is held, as strings."""

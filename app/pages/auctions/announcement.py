@@ -5,20 +5,20 @@ from collections.abc import Callable
 from litestar import get
 from litestar.params import FromPath, FromQuery
 
+from app.http.downloads import SheetFormat, attachment, register_of_bids
 from app.pages import names
 from app.pages.auctions.chart import chart_of
 from app.pages.listing import Column, Listing, show_listing
-from app.pages.visit import Reply, Visit
-from app.web.downloads import SheetFormat, attachment, register_of_bids
+from app.pages.request import PageRequest, Reply
 from auctions.procurement.queries.detail import show_auction
 from auctions.procurement.queries.listing import AuctionSummary, Phase, list_announcements
 from auctions.procurement.queries.outcome import show_outcome
 from auctions.procurement.queries.papers import download_file
 from auctions.procurement.queries.room import bid_report
 from auctions.procurement.requests import DraftRequest
-from core.store.context import Context
-from core.store.paging import Browse, Page
-from core.text import Text, _
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.store.paging import Page, PageQuery
 from reporting.results.queries import procurement_savings
 
 _PHASES: dict[str, Text] = {
@@ -40,9 +40,9 @@ _COLUMNS: list[Column[AuctionSummary]] = [
 
 
 async def show_auctions(
-    request: Visit,
+    request: PageRequest,
     title: Text,
-    query: Callable[[Context, Phase, Browse], Page[AuctionSummary]],
+    query: Callable[[Context, Phase, PageQuery], Page[AuctionSummary]],
     phase: Phase,
     template: str = "listing.html",
     **values: object,
@@ -64,13 +64,13 @@ async def show_auctions(
 
 
 @get("/auctions")
-async def announcements(request: Visit, show: FromQuery[Phase] = Phase.ANY) -> Reply:
+async def announcements(request: PageRequest, show: FromQuery[Phase] = Phase.ANY) -> Reply:
     savings, template = await request.ask(procurement_savings), "auctions/announcements.html"
     return await show_auctions(request, _("Auctions"), list_announcements, show, template, savings=savings)
 
 
 @get("/auctions/{auction_id:int}")
-async def auction(request: Visit, auction_id: FromPath[int]) -> Reply:
+async def auction(request: PageRequest, auction_id: FromPath[int]) -> Reply:
     shown = await request.ask(show_auction, auction_id)
     return await request.page(
         "auctions/auction.html",
@@ -81,7 +81,7 @@ async def auction(request: Visit, auction_id: FromPath[int]) -> Reply:
 
 
 @get("/auctions/{auction_id:int}/outcome")
-async def outcome(request: Visit, auction_id: FromPath[int]) -> Reply:
+async def outcome(request: PageRequest, auction_id: FromPath[int]) -> Reply:
     ended = await request.ask(show_outcome, auction_id)
     return await request.page(
         "auctions/outcome.html",
@@ -93,13 +93,13 @@ async def outcome(request: Visit, auction_id: FromPath[int]) -> Reply:
 
 @get("/auctions/{auction_id:int}/register")
 async def register(
-    request: Visit, auction_id: FromPath[int], format: FromQuery[SheetFormat] = SheetFormat.CSV
+    request: PageRequest, auction_id: FromPath[int], format: FromQuery[SheetFormat] = SheetFormat.CSV
 ) -> Reply:
     return attachment(await request.export(register_of_bids, auction_id, format))
 
 
 @get("/auctions/{auction_id:int}/files/{file_id:int}")
-async def file(request: Visit, auction_id: FromPath[int], file_id: FromPath[int]) -> Reply:
+async def file(request: PageRequest, auction_id: FromPath[int], file_id: FromPath[int]) -> Reply:
     return attachment(await request.ask(download_file, auction_id, file_id))
 
 

@@ -8,7 +8,7 @@ from app.pages.rendering import render
 from auctions.procurement.queries.room import OwnBid, Place, RoomView
 from auctions.procurement.states import State
 from auctions.procurement.terms import Visibility
-from core.i18n import Reader
+from core.base.i18n import Localizer
 
 _BIDDER = "[bidder]"
 _MOST_KEPT = 256
@@ -18,7 +18,7 @@ _drawn: OrderedDict[tuple[object, ...], tuple[str, object]] = OrderedDict()
 class Board:
     """One reader's."""
 
-    def __init__(self, reader: Reader, currency: str) -> None:
+    def __init__(self, reader: Localizer, currency: str) -> None:
         self._reader, self._currency = reader, currency
         self._own: tuple[list[OwnBid], str] | None = None
         self._places: list[Place] = []
@@ -78,10 +78,10 @@ def _once(key: tuple[object, ...], draw: Callable[[], str], keeping: object = No
 
 
 @lru_cache(maxsize=4096)
-def _rank(reader: Reader, rank: int | None) -> str:
+def _rank(reader: Localizer, rank: int | None) -> str:
     """For any bidder, since one bid can change everybody's rank."""
     return _part("rank", reader, bidder=_BIDDER, rank=rank)
 
 
-def _part(name: str, reader: Reader, **values: object) -> str:
+def _part(name: str, reader: Localizer, **values: object) -> str:
     return render(f"auctions/board/{name}.html", reader, **values)

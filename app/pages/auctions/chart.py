@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from auctions.procurement.bidding import takes_lead
 from auctions.procurement.queries.outcome import OutcomeView, RegisteredBid
-from core.money import MONEY
+from core.base.money import MONEY
 
 WIDTH, HEIGHT = 760, 300
 LEFT, RIGHT, TOP, BOTTOM = 130, 730, 16, 268

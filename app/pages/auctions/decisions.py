@@ -7,18 +7,18 @@ from litestar.params import FromPath
 from app.pages import names
 from app.pages.auctions.steps import AUCTION, open_for, step_form
 from app.pages.fields import Day, Field, Paragraph, Radio, Time, Whole
-from app.pages.visit import Reply, Visit, form_page
+from app.pages.request import PageRequest, Reply, form_page
 from auctions.procurement.decisions import AnnounceAuction, CancelAuction, PostponeAuction, RefuseRequest
 from auctions.procurement.interruptions import ResumeAuction
 from auctions.procurement.queries.detail import AuctionView
 from auctions.procurement.queries.duties import Action
 from auctions.procurement.states import CANCELLATION_GROUNDS
-from core.text import _
+from core.base.text import _
 
 _PUBLIC_REASON = Paragraph("reason", _("Reason"), hint=_("It is published."))
 
 
-def _date_fields(request: Visit, auction: AuctionView, wished: date) -> list[Field]:
+def _date_fields(request: PageRequest, auction: AuctionView, wished: date) -> list[Field]:
     day = Day("day", _("Date of the auction"), half=True)
     zone = request.reader.zone_name(request.service.exchange.now())
     opens = Time("opens", _("Bidding opens"), hint=_("The exchange's time, {zone}.", zone=zone), half=True)
@@ -35,7 +35,7 @@ def _date_fields(request: Visit, auction: AuctionView, wished: date) -> list[Fie
 
 
 @form_page(AUCTION + "/announce")
-async def announce(request: Visit, auction_id: FromPath[int]) -> Reply:
+async def announce(request: PageRequest, auction_id: FromPath[int]) -> Reply:
     auction = await open_for(request, auction_id, Action.ANNOUNCE)
     minutes = auction.scheduling and auction.scheduling.bidding_minutes
     fields = [
@@ -55,7 +55,7 @@ async def announce(request: Visit, auction_id: FromPath[int]) -> Reply:
 
 
 @form_page(AUCTION + "/refuse")
-async def refuse(request: Visit, auction_id: FromPath[int]) -> Reply:
+async def refuse(request: PageRequest, auction_id: FromPath[int]) -> Reply:
     auction = await open_for(request, auction_id, Action.REFUSE)
     fields = [Paragraph("reason", _("Reason"), hint=_("The initiator and its broker read it."))]
     form = step_form(auction, Action.REFUSE, fields, warning=_("This cannot be undone."), dangerous=True)
@@ -65,7 +65,7 @@ async def refuse(request: Visit, auction_id: FromPath[int]) -> Reply:
 
 
 @form_page(AUCTION + "/postpone")
-async def postpone(request: Visit, auction_id: FromPath[int]) -> Reply:
+async def postpone(request: PageRequest, auction_id: FromPath[int]) -> Reply:
     auction = await open_for(request, auction_id, Action.POSTPONE)
     fields = [*_date_fields(request, auction, date.min), _PUBLIC_REASON]
     form = step_form(auction, Action.POSTPONE, fields, intro=_("The auction's deadlines move with its date."))
@@ -75,7 +75,7 @@ async def postpone(request: Visit, auction_id: FromPath[int]) -> Reply:
 
 
 @form_page(AUCTION + "/resume")
-async def resume(request: Visit, auction_id: FromPath[int]) -> Reply:
+async def resume(request: PageRequest, auction_id: FromPath[int]) -> Reply:
     auction = await open_for(request, auction_id, Action.RESUME)
     hint = _("Leave the participants time to return.")
     fields = [Whole("after_minutes", _("Go on in"), _("min"), initial=15, hint=hint, half=True)]
@@ -88,7 +88,7 @@ async def resume(request: Visit, auction_id: FromPath[int]) -> Reply:
 
 
 @form_page(AUCTION + "/cancel")
-async def cancel(request: Visit, auction_id: FromPath[int]) -> Reply:
+async def cancel(request: PageRequest, auction_id: FromPath[int]) -> Reply:
     auction = await open_for(request, auction_id, Action.CANCEL)
     grounds = {ground: names.ENDINGS[ground] for ground in CANCELLATION_GROUNDS}
     form = step_form(

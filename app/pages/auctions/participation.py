@@ -8,8 +8,8 @@ from app.pages import names
 from app.pages.auctions.steps import AUCTION, open_for, step_form
 from app.pages.fields import Files, Paragraph, Radio
 from app.pages.pickers import party_picker
-from app.pages.visit import Reply, Visit, form_page
-from app.web.limits import LARGEST_UPLOAD_BYTES
+from app.pages.request import PageRequest, Reply, form_page
+from app.service.limits import LARGEST_UPLOAD_BYTES
 from auctions.procurement.applications import (
     AddPapers,
     AdmitApplicant,
@@ -24,15 +24,15 @@ from auctions.procurement.queries.detail import AuctionView
 from auctions.procurement.queries.duties import Action
 from auctions.procurement.questions import AnswerQuestion, AskQuestion
 from auctions.procurement.tables import Standing
-from core.refusal import not_found
-from core.text import Text, Value, _
+from core.base.refusal import not_found
+from core.base.text import Text, Value, _
 
 _APPLICATION = AUCTION + "/applications/{application_id:int}"
 _FINAL = _("This cannot be undone.")
 
 
 @form_page(AUCTION + "/ask")
-async def ask(request: Visit, auction_id: FromPath[int]) -> Reply:
+async def ask(request: PageRequest, auction_id: FromPath[int]) -> Reply:
     auction = await open_for(request, auction_id, Action.ASK)
     fields = [*await party_picker(request), Paragraph("text", _("Question"), 5)]
     intro = _("The question is published with its answer. Nobody is told who asked.")
@@ -43,7 +43,7 @@ async def ask(request: Visit, auction_id: FromPath[int]) -> Reply:
 
 
 @form_page(AUCTION + "/questions/{question_id:int}/answer")
-async def answer(request: Visit, auction_id: FromPath[int], question_id: FromPath[int]) -> Reply:
+async def answer(request: PageRequest, auction_id: FromPath[int], question_id: FromPath[int]) -> Reply:
     auction = await open_for(request, auction_id, Action.ANSWER)
     asked = [(_("Question"), question.text) for question in auction.questions if question.id == question_id]
     if not asked:
@@ -57,7 +57,7 @@ async def answer(request: Visit, auction_id: FromPath[int], question_id: FromPat
 
 
 @form_page(AUCTION + "/apply", request_max_body_size=LARGEST_UPLOAD_BYTES)
-async def apply(request: Visit, auction_id: FromPath[int]) -> Reply:
+async def apply(request: PageRequest, auction_id: FromPath[int]) -> Reply:
     auction = await open_for(request, auction_id, Action.APPLY)
     terms = auction.terms
     facts: list[tuple[Text, Value]] = [
@@ -78,7 +78,7 @@ async def apply(request: Visit, auction_id: FromPath[int]) -> Reply:
 
 
 @form_page(AUCTION + "/papers", request_max_body_size=LARGEST_UPLOAD_BYTES)
-async def add_papers(request: Visit, auction_id: FromPath[int]) -> Reply:
+async def add_papers(request: PageRequest, auction_id: FromPath[int]) -> Reply:
     auction = await open_for(request, auction_id, Action.ADD_PAPERS)
     form = step_form(auction, Action.ADD_PAPERS, [Files("papers", _("Papers"))])
     return await request.offer(
@@ -87,7 +87,7 @@ async def add_papers(request: Visit, auction_id: FromPath[int]) -> Reply:
 
 
 @form_page(AUCTION + "/withdraw")
-async def withdraw(request: Visit, auction_id: FromPath[int]) -> Reply:
+async def withdraw(request: PageRequest, auction_id: FromPath[int]) -> Reply:
     auction = await open_for(request, auction_id, Action.WITHDRAW)
     intro = _("A deposit that was placed is released. You can apply again while applications are open.")
     form = step_form(auction, Action.WITHDRAW, intro=intro, dangerous=True)
@@ -104,7 +104,7 @@ def _applicant(auction: AuctionView, application_id: int) -> list[tuple[Text, Va
 
 
 @form_page(_APPLICATION + "/admit")
-async def admit(request: Visit, auction_id: FromPath[int], application_id: FromPath[int]) -> Reply:
+async def admit(request: PageRequest, auction_id: FromPath[int], application_id: FromPath[int]) -> Reply:
     auction = await open_for(request, auction_id, Action.QUALIFY)
     return await request.offer(
         step_form(
@@ -117,7 +117,7 @@ async def admit(request: Visit, auction_id: FromPath[int], application_id: FromP
 
 
 @form_page(_APPLICATION + "/refuse")
-async def refuse(request: Visit, auction_id: FromPath[int], application_id: FromPath[int]) -> Reply:
+async def refuse(request: PageRequest, auction_id: FromPath[int], application_id: FromPath[int]) -> Reply:
     auction = await open_for(request, auction_id, Action.QUALIFY)
     fields = [
         Radio("ground", _("Ground"), names.GROUNDS),
@@ -133,7 +133,7 @@ async def refuse(request: Visit, auction_id: FromPath[int], application_id: From
 
 
 @form_page(AUCTION + "/list")
-async def file_list(request: Visit, auction_id: FromPath[int]) -> Reply:
+async def file_list(request: PageRequest, auction_id: FromPath[int]) -> Reply:
     auction = await open_for(request, auction_id, Action.FILE_LIST)
     admitted = [one.name for one in auction.applications if one.standing is Standing.ADMITTED]
     form = step_form(auction, Action.FILE_LIST, facts=[(_("Admitted participants"), "\n".join(admitted))])
@@ -147,7 +147,7 @@ async def file_list(request: Visit, auction_id: FromPath[int]) -> Reply:
 
 
 @form_page(AUCTION + "/deposit")
-async def deposit(request: Visit, auction_id: FromPath[int]) -> Reply:
+async def deposit(request: PageRequest, auction_id: FromPath[int]) -> Reply:
     auction = await open_for(request, auction_id, Action.DEPOSIT)
     admitted = (one for one in auction.applications if one.own and one.standing is Standing.ADMITTED)
     facts = [

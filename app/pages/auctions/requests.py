@@ -11,8 +11,8 @@ from app.pages.auctions.terms_form import entered_files, entered_terms, terms_fi
 from app.pages.fields import Hidden
 from app.pages.forms import Entries, Form
 from app.pages.pickers import party_picker
-from app.pages.visit import Reply, Visit, form_page
-from app.web.limits import LARGEST_UPLOAD_BYTES
+from app.pages.request import PageRequest, Reply, form_page
+from app.service.limits import LARGEST_UPLOAD_BYTES
 from auctions.procurement.bids import AcceptBid
 from auctions.procurement.queries.duties import Action
 from auctions.procurement.queries.listing import Phase, list_own_auctions
@@ -26,18 +26,18 @@ from auctions.procurement.requests import (
     lawful_dates,
 )
 from auctions.procurement.terms import Security
-from core.numbers import parse_number
-from core.text import Text, Value, _
+from core.base.numbers import parse_number
+from core.base.text import Text, Value, _
 
 
 @get("/requests")
-async def own_auctions(request: Visit, show: FromQuery[Phase] = Phase.ANY) -> Reply:
+async def own_auctions(request: PageRequest, show: FromQuery[Phase] = Phase.ANY) -> Reply:
     title = _("Requests") if request.actor.is_staff else _("My auctions")
     return await show_auctions(request, title, list_own_auctions, show)
 
 
 @form_page("/requests/new", request_max_body_size=LARGEST_UPLOAD_BYTES)
-async def draft(request: Visit) -> Reply:
+async def draft(request: PageRequest) -> Reply:
     request.expect(DraftRequest)
     fields = terms_fields(request.currency, await request.ask(lawful_dates), None)
     form = Form(
@@ -57,7 +57,7 @@ async def draft(request: Visit) -> Reply:
 
 
 @form_page(AUCTION + "/edit", request_max_body_size=LARGEST_UPLOAD_BYTES)
-async def edit(request: Visit, auction_id: FromPath[int]) -> Reply:
+async def edit(request: PageRequest, auction_id: FromPath[int]) -> Reply:
     auction = await open_for(request, auction_id, Action.EDIT)
     form = step_form(auction, Action.EDIT, submit=_("Save the draft"))
     form.items = terms_fields(
@@ -72,7 +72,7 @@ async def edit(request: Visit, auction_id: FromPath[int]) -> Reply:
 
 
 @form_page(AUCTION + "/discard")
-async def discard(request: Visit, auction_id: FromPath[int]) -> Reply:
+async def discard(request: PageRequest, auction_id: FromPath[int]) -> Reply:
     auction = await open_for(request, auction_id, Action.DISCARD)
     form = step_form(auction, Action.DISCARD, warning=_("This cannot be undone."), dangerous=True)
     return await request.offer(
@@ -81,7 +81,7 @@ async def discard(request: Visit, auction_id: FromPath[int]) -> Reply:
 
 
 @form_page(AUCTION + "/file")
-async def file_request(request: Visit, auction_id: FromPath[int]) -> Reply:
+async def file_request(request: PageRequest, auction_id: FromPath[int]) -> Reply:
     auction = await open_for(request, auction_id, Action.FILE)
     terms = auction.terms
     facts: list[tuple[Text, Value]] = [
@@ -105,7 +105,7 @@ async def file_request(request: Visit, auction_id: FromPath[int]) -> Reply:
 
 
 @form_page(AUCTION + "/accept")
-async def accept(request: Visit, auction_id: FromPath[int]) -> Reply:
+async def accept(request: PageRequest, auction_id: FromPath[int]) -> Reply:
     auction = await open_for(request, auction_id, Action.ACCEPT)
     best = (await request.ask(bid_report, auction_id))[:1]
     price = best[0].price if best else Decimal()
@@ -133,7 +133,7 @@ async def accept(request: Visit, auction_id: FromPath[int]) -> Reply:
 
 
 @form_page(AUCTION + "/repeat")
-async def repeat(request: Visit, auction_id: FromPath[int]) -> Reply:
+async def repeat(request: PageRequest, auction_id: FromPath[int]) -> Reply:
     auction = await open_for(request, auction_id, Action.REPEAT)
     intro = _("A new draft is filled in from this request. Participants apply and place deposits anew.")
     return await request.offer(

@@ -7,27 +7,27 @@ from litestar import WebSocket, get, websocket
 from litestar.params import FromPath
 from litestar.response import ServerSentEvent
 
+from app.http.caller import language_of
+from app.http.problems import http_problem_of
+from app.http.room_feed import room_feed, serve_room_socket
+from app.http.sockets import login_of
 from app.pages.auctions.board import Board
 from app.pages.auctions.steps import AUCTION
 from app.pages.fields import Check, Hidden, Number
 from app.pages.forms import Entries, Form
-from app.pages.visit import HURRIED, Reply, Visit, form_page
-from app.service import Service
-from app.web.caller import language_of
-from app.web.preconditions import FORM_VALUE_LENGTH, RecordChanged
-from app.web.problems import trouble_of
-from app.web.room_feed import room_feed, serve_room_socket
-from app.web.sockets import login_of
+from app.pages.request import HURRIED, PageRequest, Reply, form_page
+from app.service.preconditions import FORM_VALUE_LENGTH, RecordChanged
+from app.service.running import Service
 from auctions.procurement.bids import BidPreview, Origin, PlaceBid, preview_bid
 from auctions.procurement.queries.detail import show_auction
 from auctions.procurement.queries.room import show_room
-from core.i18n import Reader
-from core.refusal import Refusal
-from core.text import _
+from core.base.i18n import Localizer
+from core.base.refusal import Refusal
+from core.base.text import _
 
 
 async def _show(
-    request: Visit, auction_id: int, form: Form, preview: BidPreview | None, status: int
+    request: PageRequest, auction_id: int, form: Form, preview: BidPreview | None, status: int
 ) -> Reply:
     room, auction = await request.ask(show_room, auction_id), await request.ask(show_auction, auction_id)
     board = Board(request.reader, request.currency).draw(room)
@@ -37,7 +37,7 @@ async def _show(
 
 
 @form_page(AUCTION + "/room", opt={HURRIED: True})
-async def room(request: Visit, auction_id: FromPath[int]) -> Reply:
+async def room(request: PageRequest, auction_id: FromPath[int]) -> Reply:
     fields = [
         Number("price", _("Your price for the whole lot"), request.currency),
         Hidden("confirmed", _("Place a bid"), optional=True),
@@ -52,7 +52,7 @@ async def room(request: Visit, auction_id: FromPath[int]) -> Reply:
                 placed = await request.send_command(PlaceBid(auction_id, price, Origin(request.address)))
             except RecordChanged as changed:
                 form.note(changed)
-                return await confirmation(price, trouble_of(changed).status)
+                return await confirmation(price, http_problem_of(changed).status)
             said = {"price": request.money(placed.price), "moment": request.reader.instant(placed.at)}
             return request.go(form.back, _("Your bid of {price} is placed. It arrived on {moment}.", **said))
         if entries["confirmed"]:
@@ -71,14 +71,14 @@ async def room(request: Visit, auction_id: FromPath[int]) -> Reply:
 
 
 @get(AUCTION + "/room/feed")
-async def feed(request: Visit, auction_id: FromPath[int]) -> ServerSentEvent:
+async def feed(request: PageRequest, auction_id: FromPath[int]) -> ServerSentEvent:
     return await room_feed(request, auction_id, Board(request.reader, request.currency).draw)
 
 
 @websocket(AUCTION + "/room/socket")
 async def live(socket: WebSocket[Any, Any, Any], auction_id: FromPath[int]) -> None:
     service: Service = socket.app.state.service
-    board = Board(Reader(language_of(socket), service.zone), service.exchange.profile.currency)
+    board = Board(Localizer(language_of(socket), service.zone), service.exchange.profile.currency)
     await serve_room_socket(socket, login_of(socket), auction_id, board.draw_next)
 
 

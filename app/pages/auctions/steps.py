@@ -6,16 +6,16 @@ from typing import Any
 from app.pages import names
 from app.pages.fields import Field
 from app.pages.forms import Form
-from app.pages.visit import Visit
+from app.pages.request import PageRequest
 from auctions.procurement.queries.detail import AuctionView, show_auction
 from auctions.procurement.queries.duties import Action
-from core.refusal import conflict
-from core.text import Text, _
+from core.base.refusal import conflict
+from core.base.text import Text, _
 
 AUCTION = "/auctions/{auction_id:int}"
 
 
-async def open_for(request: Visit, auction_id: int, action: Action) -> AuctionView:
+async def open_for(request: PageRequest, auction_id: int, action: Action) -> AuctionView:
     """A form that was sent always goes on to its command, which knows a repeated one from a late one."""
     auction = await request.ask(show_auction, auction_id)
     if request.method == "GET" and action not in auction.actions:

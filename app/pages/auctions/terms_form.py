@@ -26,7 +26,7 @@ from auctions.procurement.queries.papers import FileView
 from auctions.procurement.requests import LawfulDates, NewAttachment
 from auctions.procurement.tables import AttachmentKind
 from auctions.procurement.terms import Security, Terms, Visibility
-from core.text import _
+from core.base.text import _
 
 Items = list[Item]
 

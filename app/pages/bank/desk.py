@@ -8,16 +8,16 @@ from clearing.bank.reconciliation import count_waiting_entries
 from clearing.bank.statement_queries import list_statements
 from clearing.bank.tables import StatementState, WithdrawalState
 from clearing.bank.withdrawal_queries import count_withdrawals, list_withdrawals
-from core.access import Role
-from core.store.context import Context
-from core.store.paging import Browse
-from core.text import _
+from core.base.access import Role
+from core.base.text import _
+from core.reference.context import Context
+from core.store.paging import PageQuery
 
 
 def tasks(context: Context) -> Iterator[Task]:
     if context.actor.role is not Role.CLEARING_OFFICER:
         return
-    few = Browse(limit=MOST_OF_A_KIND)
+    few = PageQuery(limit=MOST_OF_A_KIND)
     if not list_bank_accounts(context):
         detail = _("Members cannot pay in until there is one.")
         yield Task(_("Bank account"), detail, "/bank", _("Set a bank account"), "/bank/accounts/set", None)

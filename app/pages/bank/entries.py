@@ -8,16 +8,16 @@ from app.pages.bank import words
 from app.pages.fields import Choice, Field
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
-from app.pages.visit import Reply, Visit, form_page
+from app.pages.request import PageRequest, Reply, form_page
 from clearing.bank.decisions import DecideEntry
 from clearing.bank.entry_queries import EntryView, list_entries, show_entry
 from clearing.bank.tables import Decision, WithdrawalState
 from clearing.bank.withdrawal_queries import list_withdrawals
-from core.members.parties import visible_parties
-from core.members.tables import UNMATCHED_ACCOUNT
-from core.refusal import not_found
-from core.store.paging import LARGEST_PAGE, Browse
-from core.text import _
+from core.base.refusal import not_found
+from core.base.text import _
+from core.reference.members.parties import visible_parties
+from core.reference.members.tables import UNMATCHED_ACCOUNT
+from core.store.paging import LARGEST_PAGE, PageQuery
 
 COLUMNS: list[Column[EntryView]] = [
     Column(_("Number"), lambda one: one.number, link=lambda one: f"/bank/entries/{one.id}", style="tight"),
@@ -36,7 +36,7 @@ COLUMNS: list[Column[EntryView]] = [
 
 
 @get("/bank/entries")
-async def entries(request: Visit) -> Reply:
+async def entries(request: PageRequest) -> Reply:
     waiting = request.query_params.get("show") != "all"
     listing = Listing(
         "bank-entries",
@@ -51,19 +51,19 @@ async def entries(request: Visit) -> Reply:
 
 
 @get("/bank/entries/{entry_id:int}")
-async def entry(request: Visit, entry_id: FromPath[int]) -> Reply:
+async def entry(request: PageRequest, entry_id: FromPath[int]) -> Reply:
     detail = await request.ask(show_entry, entry_id)
     offered = detail.entry.decisions if request.may(DecideEntry) else []
     buttons = [(words.DECISIONS[one][0], f"/bank/entries/{entry_id}/{one}") for one in offered]
     return await request.page("bank/entry.html", detail=detail, buttons=buttons, words=words)
 
 
-async def _fields(request: Visit, shown: EntryView, decision: Decision) -> list[Field]:
+async def _fields(request: PageRequest, shown: EntryView, decision: Decision) -> list[Field]:
     if decision is Decision.ASSIGN:
         accounts = {one.account: f"{one.name} ({one.account})" for one in await request.ask(visible_parties)}
         return [Choice("account", _("Account"), accounts, initial=shown.debtor if shown.amount < 0 else None)]
     if decision is Decision.CLOSE_WITHDRAWAL:
-        sent = await request.ask(list_withdrawals, Browse(limit=LARGEST_PAGE), [WithdrawalState.EXPORTED])
+        sent = await request.ask(list_withdrawals, PageQuery(limit=LARGEST_PAGE), [WithdrawalState.EXPORTED])
         fitting = {one.id: f"{one.number} · {one.payee}" for one in sent.items if one.amount == -shown.amount}
         hint = _("Those for this amount that were sent to the bank.")
         return [Choice("withdrawal_id", _("Withdrawal"), fitting, hint=hint)]
@@ -74,7 +74,7 @@ async def _fields(request: Visit, shown: EntryView, decision: Decision) -> list[
 
 
 @form_page("/bank/entries/{entry_id:int}/{kind:str}")
-async def decide(request: Visit, entry_id: FromPath[int], kind: FromPath[str]) -> Reply:
+async def decide(request: PageRequest, entry_id: FromPath[int], kind: FromPath[str]) -> Reply:
     request.expect(DecideEntry)
     if kind not in tuple(Decision):
         raise not_found()

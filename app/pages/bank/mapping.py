@@ -13,15 +13,15 @@ from app.pages.bank import mapping_words as words
 from app.pages.bank.words import STATEMENTS
 from app.pages.fields import Seen, texts
 from app.pages.forms import Entries, Form
-from app.pages.visit import Reply, Visit, form_page
-from app.web.statements import Mapped, confirm_mapping, examine_statement, mapping_of
+from app.pages.request import PageRequest, Reply, form_page
+from app.service.actions.statements import Mapped, confirm_mapping, examine_statement, mapping_of
 from clearing.bank.accounts import list_bank_accounts
 from clearing.bank.formats.layout.mapping import Mapping, key_of
 from clearing.bank.formats.layout.view import Layout
 from clearing.bank.statement_queries import show_statement
 from clearing.bank.statements import ConfirmMapping
-from core.refusal import Refusal, conflict
-from core.text import Text, _
+from core.base.refusal import Refusal, conflict
+from core.base.text import Text, _
 
 _Path = tuple[str, ...]
 
@@ -106,7 +106,7 @@ def _mark(mapped: Mapped, iban: str) -> str:
 
 
 @form_page("/bank/statements/{statement_id:int}/mapping")
-async def mapping_page(request: Visit, statement_id: FromPath[int]) -> Reply:
+async def mapping_page(request: PageRequest, statement_id: FromPath[int]) -> Reply:
     request.expect(ConfirmMapping)
     shown = await request.ask(show_statement, statement_id)
     sent = await request.form() if request.method == "POST" else None

@@ -2,7 +2,7 @@
 
 from clearing.bank.formats.layout.mapping import Effect, Meaning
 from clearing.bank.formats.layout.questions import Proof
-from core.text import _
+from core.base.text import _
 
 MEANINGS = {
     Meaning.UNUSED: _("Not needed"),

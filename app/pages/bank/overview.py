@@ -6,11 +6,11 @@ from app.pages.bank import words
 from app.pages.fields import Check, Field
 from app.pages.forms import Form
 from app.pages.listing import Column, Listing, show_listing
-from app.pages.visit import Reply, Visit, form_page
+from app.pages.request import PageRequest, Reply, form_page
 from clearing.bank.accounts import SetBankAccount, list_bank_accounts
 from clearing.bank.reconciliation import count_waiting_entries, reconcile
 from clearing.bank.statement_queries import StatementView, list_statements
-from core.text import _
+from core.base.text import _
 
 _COLUMNS: list[Column[StatementView]] = [
     Column(_("Number"), lambda one: one.number, link=lambda one: f"/bank/statements/{one.id}", style="tight"),
@@ -32,7 +32,7 @@ _COLUMNS: list[Column[StatementView]] = [
 
 
 @get("/bank")
-async def overview(request: Visit) -> Reply:
+async def overview(request: PageRequest) -> Reply:
     waiting, accounts = await request.ask(count_waiting_entries), await request.ask(list_bank_accounts)
     may_act = request.may(SetBankAccount)
     offered = (
@@ -61,7 +61,7 @@ async def overview(request: Visit) -> Reply:
 
 
 @form_page("/bank/accounts/set")
-async def set_account(request: Visit) -> Reply:
+async def set_account(request: PageRequest) -> Reply:
     request.expect(SetBankAccount)
     iban = request.query_params.get("iban")
     known = next((one for one in await request.ask(list_bank_accounts) if one.iban == iban), None)

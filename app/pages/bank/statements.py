@@ -6,22 +6,22 @@ from litestar import get
 from litestar.datastructures import FormMultiDict, UploadFile
 from litestar.params import FromPath, FromQuery
 
+from app.http.downloads import attachment
 from app.pages.bank import words
 from app.pages.bank.entries import COLUMNS
 from app.pages.fields import Choice, Files
 from app.pages.forms import Entries, Form
 from app.pages.listing import Listing, show_listing
-from app.pages.visit import Reply, Visit, form_page
-from app.web.downloads import attachment
-from app.web.statements import LARGEST_STATEMENT_BODY_BYTES, upload_statement
+from app.pages.request import PageRequest, Reply, form_page
+from app.service.actions.statements import LARGEST_STATEMENT_BODY_BYTES, upload_statement
 from clearing.bank.accounts import list_bank_accounts
 from clearing.bank.entry_queries import list_entries
 from clearing.bank.formats.reading import LARGEST_BANK_FILE_MB
 from clearing.bank.statement_queries import original_file, preview_statement, show_statement
 from clearing.bank.statements import ConfirmMapping, DiscardStatement, PostStatement, UploadStatement
 from clearing.bank.tables import StatementState
-from core.refusal import Refusal
-from core.text import _
+from core.base.refusal import Refusal
+from core.base.text import _
 
 STATEMENT = "/bank/statements/{statement_id:int}"
 
@@ -37,7 +37,7 @@ class _LargeFile(Files):
 
 
 @form_page("/bank/statements/new", request_max_body_size=LARGEST_STATEMENT_BODY_BYTES)
-async def upload(request: Visit) -> Reply:
+async def upload(request: PageRequest) -> Reply:
     request.expect(UploadStatement)
     accounts = {one.iban: f"{one.iban} · {one.bank}" for one in await request.ask(list_bank_accounts)}
     hint = _("1C, MT940, camt.053, CSV, Excel, or a ZIP of them. The format is detected.")
@@ -59,7 +59,7 @@ async def upload(request: Visit) -> Reply:
 
 
 @form_page(STATEMENT)
-async def statement(request: Visit, statement_id: FromPath[int], page: FromQuery[int] = 1) -> Reply:
+async def statement(request: PageRequest, statement_id: FromPath[int], page: FromQuery[int] = 1) -> Reply:
     shown, here = await request.ask(show_statement, statement_id), f"/bank/statements/{statement_id}"
     if shown.state is StatementState.UNMAPPED and request.method == "GET" and request.may(ConfirmMapping):
         return request.go(f"{here}/mapping")
@@ -89,7 +89,7 @@ async def statement(request: Visit, statement_id: FromPath[int], page: FromQuery
 
 
 @form_page(STATEMENT + "/discard")
-async def discard(request: Visit, statement_id: FromPath[int]) -> Reply:
+async def discard(request: PageRequest, statement_id: FromPath[int]) -> Reply:
     request.expect(DiscardStatement)
     shown = await request.ask(show_statement, statement_id)
     form = Form(
@@ -105,7 +105,7 @@ async def discard(request: Visit, statement_id: FromPath[int]) -> Reply:
 
 
 @get(STATEMENT + "/file")
-async def file(request: Visit, statement_id: FromPath[int]) -> Reply:
+async def file(request: PageRequest, statement_id: FromPath[int]) -> Reply:
     return attachment(await request.ask(original_file, statement_id))
 
 

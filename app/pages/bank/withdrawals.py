@@ -5,14 +5,14 @@ from typing import Any
 from litestar import get
 from litestar.params import FromPath
 
+from app.http.downloads import attachment
 from app.pages.bank import words
 from app.pages.fields import Check, Day, Field, Number, texts
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.members import payment_code_fields
 from app.pages.pickers import picker
-from app.pages.visit import Reply, Visit, form_page
-from app.web.downloads import attachment
+from app.pages.request import PageRequest, Reply, form_page
 from clearing.accounts import list_accounts
 from clearing.bank.accounts import list_bank_accounts
 from clearing.bank.batches import BatchView, ExportWithdrawals, PaymentFormat, batch_file, list_batches
@@ -33,10 +33,10 @@ from clearing.bank.withdrawals import (
     RefuseWithdrawal,
     RequestWithdrawal,
 )
-from core.members.parties import visible_parties
-from core.refusal import not_found
-from core.store.paging import LARGEST_PAGE, Browse
-from core.text import _
+from core.base.refusal import not_found
+from core.base.text import _
+from core.reference.members.parties import visible_parties
+from core.store.paging import LARGEST_PAGE, PageQuery
 
 _ACTIONS: dict[str, tuple[Any, State]] = {
     "approve": (ApproveWithdrawal, State.APPROVED),
@@ -73,7 +73,7 @@ _BATCH_COLUMNS: list[Column[BatchView]] = [
 
 
 @get("/withdrawals")
-async def withdrawals(request: Visit) -> Reply:
+async def withdrawals(request: PageRequest) -> Reply:
     states = HOLDING if request.query_params.get("show") == "open" else ()
     offered = (
         (RequestWithdrawal, _("Request a withdrawal"), "/withdrawals/new"),
@@ -96,12 +96,12 @@ async def withdrawals(request: Visit) -> Reply:
 
 
 @form_page("/withdrawals/new")
-async def request_withdrawal(request: Visit) -> Reply:
+async def request_withdrawal(request: PageRequest) -> Reply:
     request.expect(RequestWithdrawal)
-    page = await request.ask(list_accounts, Browse(limit=LARGEST_PAGE))
+    page = await request.ask(list_accounts, PageQuery(limit=LARGEST_PAGE))
     accounts = page.items
     while page.next:
-        page = await request.ask(list_accounts, Browse(before=page.next, limit=LARGEST_PAGE))
+        page = await request.ask(list_accounts, PageQuery(before=page.next, limit=LARGEST_PAGE))
         accounts += page.items
     options = {
         one.party.account: f"{one.party.name} ({one.party.account}) · {request.money(one.free)}"
@@ -127,7 +127,7 @@ async def request_withdrawal(request: Visit) -> Reply:
 
 
 @get("/withdrawals/{withdrawal_id:int}")
-async def withdrawal(request: Visit, withdrawal_id: FromPath[int]) -> Reply:
+async def withdrawal(request: PageRequest, withdrawal_id: FromPath[int]) -> Reply:
     detail = await request.ask(show_withdrawal, withdrawal_id)
     shown = detail.withdrawal
     buttons = [
@@ -148,7 +148,7 @@ async def withdrawal(request: Visit, withdrawal_id: FromPath[int]) -> Reply:
 
 
 @form_page("/withdrawals/{withdrawal_id:int}/{action:str}")
-async def act_on(request: Visit, withdrawal_id: FromPath[int], action: FromPath[str]) -> Reply:
+async def act_on(request: PageRequest, withdrawal_id: FromPath[int], action: FromPath[str]) -> Reply:
     if action not in _ACTIONS:
         raise not_found()
     command, to = _ACTIONS[action]
@@ -173,7 +173,7 @@ async def act_on(request: Visit, withdrawal_id: FromPath[int], action: FromPath[
 
 
 @get("/bank/batches")
-async def batches(request: Visit) -> Reply:
+async def batches(request: PageRequest) -> Reply:
     listing = Listing(
         "payment-batches",
         _("Payment orders"),
@@ -188,7 +188,7 @@ async def batches(request: Visit) -> Reply:
 
 
 @form_page("/bank/batches/new")
-async def export(request: Visit) -> Reply:
+async def export(request: PageRequest) -> Reply:
     request.expect(ExportWithdrawals)
     accounts = {a.iban: f"{a.iban} · {a.bank}" for a in await request.ask(list_bank_accounts) if a.in_use}
     iban = "".join(texts(await request.form(), "iban")[:1]) if request.method == "POST" else ""
@@ -217,7 +217,7 @@ async def export(request: Visit) -> Reply:
 
 
 @form_page("/withdrawals/{withdrawal_id:int}/codes")
-async def complete(request: Visit, withdrawal_id: FromPath[int]) -> Reply:
+async def complete(request: PageRequest, withdrawal_id: FromPath[int]) -> Reply:
     request.expect(CompletePaymentOrder)
     detail = await request.ask(show_withdrawal, withdrawal_id)
     shown = detail.withdrawal
@@ -233,7 +233,7 @@ async def complete(request: Visit, withdrawal_id: FromPath[int]) -> Reply:
 
 
 @get("/bank/batches/{batch_id:int}/{kind:str}")
-async def file(request: Visit, batch_id: FromPath[int], kind: FromPath[str]) -> Reply:
+async def file(request: PageRequest, batch_id: FromPath[int], kind: FromPath[str]) -> Reply:
     if kind not in tuple(PaymentFormat):
         raise not_found()
     return attachment(await request.ask(batch_file, batch_id, PaymentFormat(kind)))

@@ -3,7 +3,7 @@
 from clearing.bank.formats.values import Format
 from clearing.bank.statement_queries import Outlook
 from clearing.bank.tables import Basis, Decision, EntryState, StatementState, WithdrawalState
-from core.text import Text, _
+from core.base.text import Text, _
 
 FORMATS: dict[Format, str] = {
     Format.ONE_C: "1C",

@@ -4,15 +4,15 @@ from litestar.params import FromPath
 
 from app.pages.fields import Files, Paragraph, Radio
 from app.pages.forms import RECORDED, Form
-from app.pages.visit import Reply, Visit, form_page
-from app.web.limits import LARGEST_UPLOAD_BYTES
+from app.pages.request import PageRequest, Reply, form_page
+from app.service.limits import LARGEST_UPLOAD_BYTES
 from clearing.deals import show_deal
 from clearing.securities.annulment import AnnulDeal, Authority
-from core.text import _
+from core.base.text import _
 
 
 @form_page("/deals/{deal_id:int}/annul", request_max_body_size=LARGEST_UPLOAD_BYTES)
-async def annul(request: Visit, deal_id: FromPath[int]) -> Reply:
+async def annul(request: PageRequest, deal_id: FromPath[int]) -> Reply:
     request.expect(AnnulDeal)
     deal = await request.ask(show_deal, deal_id)
     fields = [

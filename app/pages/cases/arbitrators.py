@@ -8,13 +8,13 @@ from app.pages.forms import RECORDED, Form
 from app.pages.listing import Column
 from app.pages.pickers import country_picker
 from app.pages.record import TEMPLATE, RecordPage, offered
-from app.pages.visit import Reply, Visit, form_page
+from app.pages.request import PageRequest, Reply, form_page
 from arbitration.disputes.arbitrators import TieView, list_arbitrators, list_ties
 from arbitration.disputes.panel import DeclareTie
 from arbitration.disputes.states import DAYS
-from core.rulebooks.oversight import ArbitrationRules
-from core.store.context import Context
-from core.text import _
+from core.base.text import _
+from core.reference.context import Context
+from core.reference.rulebooks.oversight import ArbitrationRules
 
 _TIES: list[Column[TieView]] = [
     Column(_("Arbitrator"), lambda one: one.arbitrator),
@@ -30,7 +30,7 @@ def _regulations(context: Context) -> dict[str, ArbitrationRules]:
 
 
 @get("/arbitration")
-async def arbitration(request: Visit) -> Reply:
+async def arbitration(request: PageRequest) -> Reply:
     return await request.page(
         "cases/regulations.html",
         arbitrators=await request.ask(list_arbitrators),
@@ -41,7 +41,7 @@ async def arbitration(request: Visit) -> Reply:
 
 
 @get("/ties")
-async def ties(request: Visit) -> Reply:
+async def ties(request: PageRequest) -> Reply:
     record = RecordPage(
         _("Ties"),
         (_("Disputes"), "/cases"),
@@ -57,7 +57,7 @@ async def ties(request: Visit) -> Reply:
 
 
 @form_page("/ties/new")
-async def declare(request: Visit) -> Reply:
+async def declare(request: PageRequest) -> Reply:
     request.expect(DeclareTie)
     fields = [
         country_picker(request),

@@ -8,14 +8,14 @@ from arbitration.disputes import claims
 from arbitration.disputes.queries import list_cases
 from clearing.securities import annulment
 from clearing.tables import Deal
-from core.access import Mode
-from core.store.context import Context
-from core.store.paging import Browse
-from core.text import Text, _
+from core.base.access import Mode
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.store.paging import PageQuery
 
 
 def tasks(context: Context) -> Iterator[Task]:
-    for case in list_cases(context, Browse(), only_open=True).items:
+    for case in list_cases(context, PageQuery(), only_open=True).items:
         if duty := words.duty_of(case.moves):
             page = f"/cases/{case.id}"
             yield Task(
@@ -31,7 +31,7 @@ def tasks(context: Context) -> Iterator[Task]:
 def deal_buttons(context: Context, deal_id: int) -> list[tuple[Text, str]]:
     """The reader has been found to see the deal."""
     deal, actor = context.get(Deal, deal_id), context.actor
-    cases = list_cases(context, Browse(limit=1), deal_id=deal_id).items
+    cases = list_cases(context, PageQuery(limit=1), deal_id=deal_id).items
     buttons = [(_("Case {number}", number=one.number), f"/cases/{one.id}") for one in cases]
     if actor.mode is Mode.TRADE and claims.hindrance(context, deal) is None:
         buttons.append((claims.OpenDispute.caption, f"/deals/{deal_id}/dispute"))

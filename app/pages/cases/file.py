@@ -5,13 +5,13 @@ from functools import partial
 from litestar import get
 from litestar.params import FromPath, FromQuery
 
+from app.http.downloads import attachment
+from app.http.reports import signed_now
 from app.pages.cases import words
 from app.pages.listing import Column, Listing, show_listing
-from app.pages.visit import Reply, Visit
-from app.web.downloads import attachment
-from app.web.reports import signed_now
+from app.pages.request import PageRequest, Reply
 from arbitration.disputes.queries import CaseLine, download_evidence, list_cases, show_case
-from core.text import _
+from core.base.text import _
 from reporting.decisions.awards import award_to_issue
 
 _COLUMNS: list[Column[CaseLine]] = [
@@ -25,7 +25,7 @@ _COLUMNS: list[Column[CaseLine]] = [
 
 
 @get("/cases")
-async def cases(request: Visit, show: FromQuery[str] = "all") -> Reply:
+async def cases(request: PageRequest, show: FromQuery[str] = "all") -> Reply:
     listing = Listing(
         "cases",
         _("Disputes"),
@@ -39,17 +39,17 @@ async def cases(request: Visit, show: FromQuery[str] = "all") -> Reply:
 
 
 @get("/cases/{case_id:int}")
-async def case(request: Visit, case_id: FromPath[int]) -> Reply:
+async def case(request: PageRequest, case_id: FromPath[int]) -> Reply:
     return await request.page("cases/case.html", case=await request.ask(show_case, case_id), words=words)
 
 
 @get("/cases/{case_id:int}/files/{file_id:int}")
-async def evidence(request: Visit, case_id: FromPath[int], file_id: FromPath[int]) -> Reply:
+async def evidence(request: PageRequest, case_id: FromPath[int], file_id: FromPath[int]) -> Reply:
     return attachment(await request.ask(download_evidence, case_id, file_id))
 
 
 @get("/cases/{case_id:int}/decision.pdf")
-async def decision(request: Visit, case_id: FromPath[int]) -> Reply:
+async def decision(request: PageRequest, case_id: FromPath[int]) -> Reply:
     return await signed_now(request, await request.ask(award_to_issue, case_id))
 
 

@@ -11,17 +11,17 @@ from app.pages.cases import words
 from app.pages.fields import Checks, Choice, Day, Field, Files, Number, Paragraph, Radio, Seen, Time
 from app.pages.forms import Entries, Form
 from app.pages.profile import YOUR_PASSWORD
-from app.pages.visit import Reply, Visit, form_page
-from app.web.limits import LARGEST_UPLOAD_BYTES
-from app.web.signing import sign_award
+from app.pages.request import PageRequest, Reply, form_page
+from app.service.actions.signing import sign_award
+from app.service.limits import LARGEST_UPLOAD_BYTES
 from arbitration.disputes import claims, panel, rulings
 from arbitration.disputes.enforcement import CarryOut
 from arbitration.disputes.queries import CaseView, RulingView, show_case
 from arbitration.disputes.states import Move
-from arbitration.disputes.tables import Fate
+from arbitration.disputes.tables import DealOutcome
 from clearing.deals import show_deal
+from core.base.text import Text, _
 from core.store.command import Command
-from core.text import Text, _
 
 _TEXT, _REASON = Paragraph("text", _("Statement"), 8), Paragraph("text", _("Reason"))
 _PAPERS = Files("papers", _("Evidence"), optional=True)
@@ -67,7 +67,7 @@ def _remedy_fields(currency: str) -> list[Field]:
             "fate",
             _("Decision"),
             words.FATES,
-            initial=Fate.RELEASE,
+            initial=DealOutcome.RELEASE,
             hint=_(
                 "A forfeit ends an open deal as a default does: an unearned prepayment, unpaid deliveries "
                 "and penalties are collected besides the sum below."
@@ -78,7 +78,7 @@ def _remedy_fields(currency: str) -> list[Field]:
     ]
 
 
-def _fields(request: Visit, case: CaseView, move: Move) -> Sequence[Field]:
+def _fields(request: PageRequest, case: CaseView, move: Move) -> Sequence[Field]:
     match move:
         case Move.CLAIM:
             agreement = Files("agreement", _("Written arbitration agreement"), many=False)
@@ -140,7 +140,7 @@ def _fields(request: Visit, case: CaseView, move: Move) -> Sequence[Field]:
             return []
 
 
-def _gist(request: Visit, ruling: RulingView) -> str:
+def _gist(request: PageRequest, ruling: RulingView) -> str:
     fate = request.reader.say(words.FATES[ruling.fate])
     if not (ruling.payer and ruling.amount):
         return fate
@@ -148,14 +148,14 @@ def _gist(request: Visit, ruling: RulingView) -> str:
     return f"{fate}. {request.reader.say(paid)}"
 
 
-def _facts(request: Visit, case: CaseView, move: Move) -> list[tuple[Text, str]]:
+def _facts(request: PageRequest, case: CaseView, move: Move) -> list[tuple[Text, str]]:
     if move is Move.ACCEPT_SETTLEMENT and case.offer:
         return [(_("Offer to settle"), _gist(request, case.offer)), (_("Reasons"), case.offer.reasons)]
     return [(_("Panel"), "\n".join(one.name for one in case.panel))] if move is Move.ACCEPT_PANEL else []
 
 
 @form_page("/cases/{case_id:int}/{move:str}", request_max_body_size=LARGEST_UPLOAD_BYTES)
-async def make_move(request: Visit, case_id: FromPath[int], move: FromPath[Move]) -> Reply:
+async def make_move(request: PageRequest, case_id: FromPath[int], move: FromPath[Move]) -> Reply:
     case, path = await request.ask(show_case, case_id), f"/cases/{case_id}"
     if request.method == "GET" and move not in case.moves:
         return request.go(path)
@@ -180,7 +180,7 @@ async def make_move(request: Visit, case_id: FromPath[int], move: FromPath[Move]
 
 
 @form_page("/deals/{deal_id:int}/dispute")
-async def dispute(request: Visit, deal_id: FromPath[int]) -> Reply:
+async def dispute(request: PageRequest, deal_id: FromPath[int]) -> Reply:
     request.expect(claims.OpenDispute)
     deal = await request.ask(show_deal, deal_id)
     intro = _(

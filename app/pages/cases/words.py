@@ -8,7 +8,7 @@ from arbitration.disputes.enforcement import CarryOut
 from arbitration.disputes.history import Source
 from arbitration.disputes.queries import FATE_NAMES
 from arbitration.disputes.states import ENDED, STATE_NAMES, Move, State
-from core.text import Text, _
+from core.base.text import Text, _
 
 FATES, STATES, STEPS = FATE_NAMES, STATE_NAMES, performance.STEPS
 MOVES: dict[Move, Text] = {

@@ -9,8 +9,8 @@ from app.pages.fields import Choice, Day, Files
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.record import TEMPLATE, Fact, RecordPage
-from app.pages.visit import Reply, Visit, form_page
-from app.web.outside_balances import uploaded_balances
+from app.pages.request import PageRequest, Reply, form_page
+from app.service.actions.outside_balances import uploaded_balances
 from clearing.settlement.comparison import CompareBalances
 from clearing.settlement.queries import (
     ComparisonView,
@@ -19,7 +19,7 @@ from clearing.settlement.queries import (
     list_differences,
     show_comparison,
 )
-from core.text import _, joined
+from core.base.text import _, joined
 
 _SECTION = (_("Comparisons of balances"), "/settlement-comparisons")
 _COMPARISONS: list[Column[ComparisonView]] = [
@@ -37,7 +37,7 @@ _DIFFERENCES: list[Column[DifferenceView]] = [
 
 
 @get("/settlement-comparisons")
-async def comparisons(request: Visit) -> Reply:
+async def comparisons(request: PageRequest) -> Reply:
     buttons = [(_("Compare balances"), "/settlement-comparisons/new")] if request.may(CompareBalances) else []
     empty = _("The outside party's balances have not been compared with the ledger yet.")
     listing = Listing(
@@ -47,7 +47,7 @@ async def comparisons(request: Visit) -> Reply:
 
 
 @get("/settlement-comparisons/{comparison_id:int}")
-async def comparison(request: Visit, comparison_id: FromPath[int]) -> Reply:
+async def comparison(request: PageRequest, comparison_id: FromPath[int]) -> Reply:
     view = await request.ask(show_comparison, comparison_id)
     listing = Listing(
         f"differences-{comparison_id}",
@@ -63,7 +63,7 @@ async def comparison(request: Visit, comparison_id: FromPath[int]) -> Reply:
 
 
 @form_page("/settlement-comparisons/new")
-async def compare(request: Visit) -> Reply:
+async def compare(request: PageRequest) -> Reply:
     request.expect(CompareBalances)
     fields = [
         Files(

@@ -12,18 +12,18 @@ from clearing.receipts.queries import list_requests
 from clearing.receipts.tables import PledgeState, RequestState
 from clearing.settlement.queries import list_answers, list_instructions
 from clearing.settlement.tables import InstructionState
-from core.store.context import Context
-from core.store.paging import Browse
-from core.subjects import number_of
-from core.text import Text, _
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.store.paging import PageQuery
 
-_FEW = Browse(limit=MOST_OF_A_KIND)
+_FEW = PageQuery(limit=MOST_OF_A_KIND)
 _LONG_SILENCE = timedelta(hours=1)
 
 
 def tasks(context: Context) -> Iterator[Task]:
     if context.actor.role in HOLDERS:
-        for pledge in list_pledges(context, Browse(), PledgeState.OFFERED).items:
+        for pledge in list_pledges(context, PageQuery(), PledgeState.OFFERED).items:
             if Move.ACCEPT in pledge.moves:
                 yield _task(
                     pledge.goods, _("A warehouse receipt is offered as a pledge."), f"/pledges/{pledge.id}"

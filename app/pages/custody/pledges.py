@@ -10,12 +10,12 @@ from app.pages.fields import Paragraph
 from app.pages.forms import Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.record import TEMPLATE, Fact, RecordPage, measured
-from app.pages.visit import Reply, Visit, form_page
+from app.pages.request import PageRequest, Reply, form_page
 from clearing.receipts import pledges
 from clearing.receipts.pledge_queries import PledgeView, list_pledges, show_pledge
 from clearing.receipts.pledges import Move
-from core.refusal import not_found
-from core.text import Text, Value, _
+from core.base.refusal import not_found
+from core.base.text import Text, Value, _
 
 _SECTION = (_("Pledges"), "/pledges")
 _COMMANDS: dict[str, Any] = {
@@ -39,7 +39,7 @@ _COLUMNS: list[Column[PledgeView]] = [
 ]
 
 
-def _facts(visit: Visit, view: PledgeView) -> list[tuple[Text, Value]]:
+def _facts(visit: PageRequest, view: PledgeView) -> list[tuple[Text, Value]]:
     return [
         (_("Pledgor"), f"{view.pledgor_name} ({view.pledgor})"),
         (_("Pledgee"), f"{view.pledgee_name} ({view.pledgee})" if view.pledgee_name else view.pledgee),
@@ -52,13 +52,13 @@ def _facts(visit: Visit, view: PledgeView) -> list[tuple[Text, Value]]:
 
 
 @get("/pledges")
-async def all_pledges(request: Visit) -> Reply:
+async def all_pledges(request: PageRequest) -> Reply:
     empty = _("There are no pledges. A holder offers one from the page of its receipt.")
     return await show_listing(request, Listing("pledges", _SECTION[0], list_pledges, _COLUMNS, empty))
 
 
 @get("/pledges/{pledge_id:int}")
-async def pledge(request: Visit, pledge_id: FromPath[int]) -> Reply:
+async def pledge(request: PageRequest, pledge_id: FromPath[int]) -> Reply:
     view = await request.ask(show_pledge, pledge_id)
     facts = [
         Fact(
@@ -79,7 +79,7 @@ async def pledge(request: Visit, pledge_id: FromPath[int]) -> Reply:
 
 
 @form_page("/pledges/{pledge_id:int}/{move:str}")
-async def make_move(request: Visit, pledge_id: FromPath[int], move: FromPath[str]) -> Reply:
+async def make_move(request: PageRequest, pledge_id: FromPath[int], move: FromPath[str]) -> Reply:
     if (command := _COMMANDS.get(move)) is None:
         raise not_found()
     request.expect(command)

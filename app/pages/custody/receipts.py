@@ -12,16 +12,16 @@ from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import picker
 from app.pages.record import TEMPLATE, Fact, RecordPage, measured
-from app.pages.visit import Reply, Visit, form_page
-from app.paths import path_of
+from app.pages.request import PageRequest, Reply, form_page
+from app.service.paths import path_of
 from clearing.receipts import queries
 from clearing.receipts.custody import RequestDeposit, RequestRedemption
 from clearing.receipts.pledges import OfferPledge
 from clearing.receipts.queries import HoldingView, Movement, ReceiptHold, ReceiptView
-from core.instruments.queries import listed_instruments
-from core.members.parties import visible_parties
-from core.subjects import number_of
-from core.text import Text, _
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.instruments.queries import listed_instruments
+from core.reference.members.parties import visible_parties
 
 SECTION = (_("Warehouse receipts"), "/receipts")
 
@@ -54,7 +54,7 @@ _MOVEMENTS: list[Column[Movement]] = [
 ]
 
 
-def _hold_columns(visit: Visit) -> list[Column[ReceiptHold]]:
+def _hold_columns(visit: PageRequest) -> list[Column[ReceiptHold]]:
     def purpose(hold: ReceiptHold) -> Text | str:
         return _("Redemption") if hold.backs.startswith("receipt:") else number_of(hold.backs)
 
@@ -71,7 +71,7 @@ def _hold_columns(visit: Visit) -> list[Column[ReceiptHold]]:
 
 
 @get("/receipts")
-async def receipts(request: Visit) -> Reply:
+async def receipts(request: PageRequest) -> Reply:
     buttons = [(_("Deposit a warehouse receipt"), "/receipts/new")] if request.may(RequestDeposit) else []
     buttons += [(_("Deposits and redemptions"), "/receipt-requests"), (_("Pledges"), "/pledges")]
     intro = _("A receipt in custody can be sold against payment, pledged, or redeemed for its goods.")
@@ -83,7 +83,7 @@ async def receipts(request: Visit) -> Reply:
 
 
 @get("/receipts/{receipt_id:int}")
-async def receipt(request: Visit, receipt_id: FromPath[int]) -> Reply:
+async def receipt(request: PageRequest, receipt_id: FromPath[int]) -> Reply:
     view, path = await request.ask(queries.show_receipt, receipt_id), f"/receipts/{receipt_id}"
     buttons = [(_("Pledge the receipt"), f"{path}/pledge"), (_("Take the goods out"), f"{path}/redeem")]
     facts = [
@@ -116,7 +116,7 @@ async def receipt(request: Visit, receipt_id: FromPath[int]) -> Reply:
 
 
 @form_page("/receipts/new")
-async def deposit(request: Visit) -> Reply:
+async def deposit(request: PageRequest) -> Reply:
     request.expect(RequestDeposit)
     holders = {one.account: f"{one.name} ({one.account})" for one in await request.ask(visible_parties)}
     listed = {
@@ -144,7 +144,7 @@ async def deposit(request: Visit) -> Reply:
     return await request.offer(form, command, done, lambda made: f"/receipt-requests/{made.id}")
 
 
-async def _part_form(visit: Visit, receipt_id: int, title: Text, *more: Field, **options: Any) -> Form:
+async def _part_form(visit: PageRequest, receipt_id: int, title: Text, *more: Field, **options: Any) -> Form:
     """Asks whose holding, and how much of it."""
     view = await visit.ask(queries.show_receipt, receipt_id)
     holders = {one.account: f"{one.holder} ({one.account})" for one in view.holdings}
@@ -159,7 +159,7 @@ async def _part_form(visit: Visit, receipt_id: int, title: Text, *more: Field, *
 
 
 @form_page("/receipts/{receipt_id:int}/redeem")
-async def redeem(request: Visit, receipt_id: FromPath[int]) -> Reply:
+async def redeem(request: PageRequest, receipt_id: FromPath[int]) -> Reply:
     request.expect(RequestRedemption)
     intro = _("The quantity is held until a clearing officer confirms that the goods were given out.")
     return await request.offer(
@@ -171,7 +171,7 @@ async def redeem(request: Visit, receipt_id: FromPath[int]) -> Reply:
 
 
 @form_page("/receipts/{receipt_id:int}/pledge")
-async def offer_pledge(request: Visit, receipt_id: FromPath[int]) -> Reply:
+async def offer_pledge(request: PageRequest, receipt_id: FromPath[int]) -> Reply:
     request.expect(OfferPledge)
     fields = (
         Field("pledgee", _("Pledgee's account"), half=True, hint=_("The pledgee tells you its code.")),

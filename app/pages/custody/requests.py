@@ -3,18 +3,18 @@
 from litestar import get
 from litestar.params import FromPath
 
+from app.http.downloads import attachment
 from app.pages.custody import words
 from app.pages.fields import Field, Paragraph
 from app.pages.forms import Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.record import TEMPLATE, Fact, RecordPage, measured
-from app.pages.visit import Reply, Visit, form_page
-from app.web.downloads import attachment
+from app.pages.request import PageRequest, Reply, form_page
 from clearing.receipts.custody import GrantReceiptRequest, RefuseReceiptRequest, WithdrawReceiptRequest
 from clearing.receipts.queries import RequestView, list_requests, scan_of, show_request
 from clearing.receipts.tables import Purpose, RequestState
-from core.subjects import number_of
-from core.text import Text, _
+from core.base.subjects import number_of
+from core.base.text import Text, _
 
 _SECTION = (_("Deposits and redemptions"), "/receipt-requests")
 _GRANTS = {Purpose.DEPOSIT: _("Take into custody"), Purpose.REDEMPTION: _("Confirm that the goods are out")}
@@ -33,7 +33,7 @@ _COLUMNS: list[Column[RequestView]] = [
 ]
 
 
-def _facts(visit: Visit, view: RequestView) -> list[tuple[Text, Text | str]]:
+def _facts(visit: PageRequest, view: RequestView) -> list[tuple[Text, Text | str]]:
     return [
         (_("Holder"), f"{view.holder} ({view.account})"),
         (_("Kind"), words.KINDS[view.kind]),
@@ -44,12 +44,12 @@ def _facts(visit: Visit, view: RequestView) -> list[tuple[Text, Text | str]]:
     ]
 
 
-def _form(visit: Visit, view: RequestView, title: Text, *fields: Field) -> Form:
+def _form(visit: PageRequest, view: RequestView, title: Text, *fields: Field) -> Form:
     return Form(title, fields, facts=_facts(visit, view), back=f"/receipt-requests/{view.id}")
 
 
 @get("/receipt-requests")
-async def requests(request: Visit) -> Reply:
+async def requests(request: PageRequest) -> Reply:
     listing = Listing(
         "receipt-requests",
         _SECTION[0],
@@ -61,7 +61,7 @@ async def requests(request: Visit) -> Reply:
 
 
 @get("/receipt-requests/{request_id:int}")
-async def one_request(request: Visit, request_id: FromPath[int]) -> Reply:
+async def one_request(request: PageRequest, request_id: FromPath[int]) -> Reply:
     view, path = await request.ask(show_request, request_id), f"/receipt-requests/{request_id}"
     buttons = []
     if view.state is RequestState.WAITING and request.may(GrantReceiptRequest):
@@ -84,12 +84,12 @@ async def one_request(request: Visit, request_id: FromPath[int]) -> Reply:
 
 
 @get("/receipt-requests/{request_id:int}/scan")
-async def scan(request: Visit, request_id: FromPath[int]) -> Reply:
+async def scan(request: PageRequest, request_id: FromPath[int]) -> Reply:
     return attachment(await request.ask(scan_of, request_id))
 
 
 @form_page("/receipt-requests/{request_id:int}/grant")
-async def grant(request: Visit, request_id: FromPath[int]) -> Reply:
+async def grant(request: PageRequest, request_id: FromPath[int]) -> Reply:
     request.expect(GrantReceiptRequest)
     view = await request.ask(show_request, request_id)
     note = Paragraph("note", _("Note"), optional=True, hint=_("Such as how the warehouse confirmed it."))
@@ -101,7 +101,7 @@ async def grant(request: Visit, request_id: FromPath[int]) -> Reply:
 
 
 @form_page("/receipt-requests/{request_id:int}/refuse")
-async def refuse(request: Visit, request_id: FromPath[int]) -> Reply:
+async def refuse(request: PageRequest, request_id: FromPath[int]) -> Reply:
     request.expect(RefuseReceiptRequest)
     view = await request.ask(show_request, request_id)
     return await request.offer(
@@ -112,7 +112,7 @@ async def refuse(request: Visit, request_id: FromPath[int]) -> Reply:
 
 
 @form_page("/receipt-requests/{request_id:int}/withdraw")
-async def withdraw(request: Visit, request_id: FromPath[int]) -> Reply:
+async def withdraw(request: PageRequest, request_id: FromPath[int]) -> Reply:
     request.expect(WithdrawReceiptRequest)
     form = _form(request, await request.ask(show_request, request_id), _("Take the request back"))
     return await request.offer(

@@ -8,17 +8,17 @@ from app.pages.fields import Field, Paragraph, Radio
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.record import TEMPLATE, Fact, RecordPage
-from app.pages.visit import Reply, Visit, form_page
-from app.paths import path_of
+from app.pages.request import PageRequest, Reply, form_page
+from app.service.paths import path_of
 from clearing.assets import is_money
 from clearing.settlement import queries
 from clearing.settlement.answers import CancelInstruction, EnterAnswer, ResendInstruction, ReviewAnswer, Said
 from clearing.settlement.instructions import is_linked
 from clearing.settlement.queries import AnswerView, InstructionView, LegView
 from clearing.settlement.tables import InstructionState, Verdict
-from core.store.paging import Browse
-from core.subjects import number_of
-from core.text import Text, _
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.store.paging import PageQuery
 
 _SECTION = (_("Settlement instructions"), "/settlements")
 _ANSWERS_SECTION = (_("Answers to instructions"), "/settlement-answers")
@@ -60,7 +60,7 @@ _ANSWERS: list[Column[AnswerView]] = [
 
 
 @get("/settlements")
-async def instructions(request: Visit) -> Reply:
+async def instructions(request: PageRequest) -> Reply:
     linked = _("Deals settle only when the outside depository or bank confirms them.")
     alone = _("No outside depository or bank is linked, so deals settle at once in the exchange's ledger.")
     listing = Listing(
@@ -76,7 +76,7 @@ async def instructions(request: Visit) -> Reply:
 
 
 @get("/settlements/{instruction_id:int}")
-async def instruction(request: Visit, instruction_id: FromPath[int]) -> Reply:
+async def instruction(request: PageRequest, instruction_id: FromPath[int]) -> Reply:
     view, path = await request.ask(queries.show_instruction, instruction_id), f"/settlements/{instruction_id}"
     buttons = {
         InstructionState.SENT: [(_("Enter an answer"), f"{path}/attempts/{view.attempt}/answer")],
@@ -94,7 +94,7 @@ async def instruction(request: Visit, instruction_id: FromPath[int]) -> Reply:
         Fact(_("Outside reference"), view.reference),
         Fact(_("Reason"), view.reason),
     ]
-    heard = await request.ask(queries.list_answers, Browse(), instruction_id)
+    heard = await request.ask(queries.list_answers, PageQuery(), instruction_id)
     record = RecordPage(
         view.number,
         _SECTION,
@@ -106,14 +106,14 @@ async def instruction(request: Visit, instruction_id: FromPath[int]) -> Reply:
     return await request.page(TEMPLATE, record=record)
 
 
-async def _form(visit: Visit, instruction_id: int, title: Text, intro: Text, *fields: Field) -> Form:
+async def _form(visit: PageRequest, instruction_id: int, title: Text, intro: Text, *fields: Field) -> Form:
     view = await visit.ask(queries.show_instruction, instruction_id)
     about = f"{view.number} · {number_of(view.subject)}"
     return Form(title, fields, about=about, intro=intro, back=f"/settlements/{instruction_id}")
 
 
 @form_page("/settlements/{instruction_id:int}/attempts/{attempt:int}/answer")
-async def enter(request: Visit, instruction_id: FromPath[int], attempt: FromPath[int]) -> Reply:
+async def enter(request: PageRequest, instruction_id: FromPath[int], attempt: FromPath[int]) -> Reply:
     request.expect(EnterAnswer)
     fields = (
         Radio("settled", _("Result"), words.RESULTS),
@@ -132,7 +132,7 @@ async def enter(request: Visit, instruction_id: FromPath[int], attempt: FromPath
 
 
 @form_page("/settlements/{instruction_id:int}/resend")
-async def resend(request: Visit, instruction_id: FromPath[int]) -> Reply:
+async def resend(request: PageRequest, instruction_id: FromPath[int]) -> Reply:
     request.expect(ResendInstruction)
     intro = _("The same transfers are sent as a new attempt.")
     form = await _form(request, instruction_id, _("Send the instruction again"), intro)
@@ -142,7 +142,7 @@ async def resend(request: Visit, instruction_id: FromPath[int]) -> Reply:
 
 
 @form_page("/settlements/{instruction_id:int}/cancel")
-async def cancel(request: Visit, instruction_id: FromPath[int]) -> Reply:
+async def cancel(request: PageRequest, instruction_id: FromPath[int]) -> Reply:
     request.expect(CancelInstruction)
     intro = _("Nothing moves: what is held for it stays with its owners.")
     form = await _form(
@@ -154,7 +154,7 @@ async def cancel(request: Visit, instruction_id: FromPath[int]) -> Reply:
 
 
 @get("/settlement-answers")
-async def answers(request: Visit) -> Reply:
+async def answers(request: PageRequest) -> Reply:
     empty = _("The outside party has sent no answers.")
     return await show_listing(
         request, Listing("answers", _ANSWERS_SECTION[0], queries.list_answers, _ANSWERS, empty)
@@ -162,7 +162,7 @@ async def answers(request: Visit) -> Reply:
 
 
 @get("/settlement-answers/{answer_id:int}")
-async def answer(request: Visit, answer_id: FromPath[int]) -> Reply:
+async def answer(request: PageRequest, answer_id: FromPath[int]) -> Reply:
     view = await request.ask(queries.show_answer, answer_id)
     subject = f"settlement:{view.instruction_id}"
     is_open = view.verdict is not Verdict.APPLIED and not view.review
@@ -195,7 +195,7 @@ async def answer(request: Visit, answer_id: FromPath[int]) -> Reply:
 
 
 @form_page("/settlement-answers/{answer_id:int}/review")
-async def review(request: Visit, answer_id: FromPath[int]) -> Reply:
+async def review(request: PageRequest, answer_id: FromPath[int]) -> Reply:
     request.expect(ReviewAnswer)
     about = number_of(f"settlement:{(await request.ask(queries.show_answer, answer_id)).instruction_id}")
     fields = [Paragraph("reason", _("Findings"))]

@@ -2,7 +2,7 @@
 
 from clearing.receipts.tables import PledgeState, Purpose, ReceiptKind, RequestState
 from clearing.settlement.tables import InstructionState, Verdict
-from core.text import _
+from core.base.text import _
 
 KINDS = {ReceiptKind.SIMPLE: _("Simple receipt"), ReceiptKind.DOUBLE: _("Double receipt")}
 PURPOSES = {Purpose.DEPOSIT: _("Deposit of a receipt"), Purpose.REDEMPTION: _("Redemption")}

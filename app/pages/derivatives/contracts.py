@@ -5,14 +5,14 @@ from dataclasses import replace
 from litestar import get
 from litestar.params import FromPath
 
-from app.pages.derivatives.columns import FIXINGS, KINDS, POSITIONS
+from app.pages.derivative_columns import FIXINGS, KINDS, POSITIONS
 from app.pages.fields import Check, Choice, Day, Field, Heading, Number
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import party_picker
 from app.pages.record import TEMPLATE, Fact, RecordPage, measured, offered
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.trading.pickers import instrument_picker
-from app.pages.visit import Reply, Visit, form_page
 from auctions.derivatives.expiry import ExerciseOption
 from auctions.derivatives.listing import ContractTerms, ListContract, StatePrice
 from auctions.derivatives.queries import (
@@ -24,9 +24,9 @@ from auctions.derivatives.queries import (
     show_derivative,
 )
 from auctions.derivatives.tables import ContractKind
-from core.access import ACCOUNT_USERS
-from core.instruments.listing import BookTerms
-from core.text import Text, _
+from core.base.access import ACCOUNT_USERS
+from core.base.text import Text, _
+from core.reference.instruments.listing import BookTerms
 
 _SECTION, CONTRACT = (_("Futures and options"), "/derivatives"), "/derivatives/{code:str}"
 _COLUMNS: list[Column[DerivativeView]] = [
@@ -54,7 +54,7 @@ def _ending(view: DerivativeView) -> Text:
 
 
 @get("/derivatives")
-async def contracts(request: Visit) -> Reply:
+async def contracts(request: PageRequest) -> Reply:
     buttons = offered(request, (ListContract, "/derivatives/new"))
     return await show_listing(
         request,
@@ -70,7 +70,7 @@ async def contracts(request: Visit) -> Reply:
 
 
 @get(CONTRACT)
-async def contract(request: Visit, code: FromPath[str]) -> Reply:
+async def contract(request: PageRequest, code: FromPath[str]) -> Reply:
     view = await request.ask(show_derivative, code)
     held = await request.ask(list_positions, code) if request.actor.role in ACCOUNT_USERS else []
     facts = [
@@ -112,7 +112,7 @@ async def contract(request: Visit, code: FromPath[str]) -> Reply:
 
 
 @form_page("/derivatives/new")
-async def list_contract(request: Visit) -> Reply:
+async def list_contract(request: PageRequest) -> Reply:
     request.expect(ListContract)
     money = request.currency
     fields: list[Field | Heading] = [
@@ -158,7 +158,7 @@ async def list_contract(request: Visit) -> Reply:
 
 
 @form_page(CONTRACT + "/price")
-async def state_price(request: Visit, code: FromPath[str]) -> Reply:
+async def state_price(request: PageRequest, code: FromPath[str]) -> Reply:
     request.expect(StatePrice)
     view = await request.ask(show_derivative, code)
     fields = [
@@ -178,7 +178,7 @@ async def state_price(request: Visit, code: FromPath[str]) -> Reply:
 
 
 @form_page(CONTRACT + "/exercise")
-async def exercise(request: Visit, code: FromPath[str]) -> Reply:
+async def exercise(request: PageRequest, code: FromPath[str]) -> Reply:
     request.expect(ExerciseOption)
     view = await request.ask(show_derivative, code)
     buying = _("The account pays the strike at once, and gets warehouse receipts.")

@@ -8,8 +8,8 @@ from auctions.derivatives.calls import MeetMarginCall
 from auctions.derivatives.expiry import ExerciseOption
 from auctions.derivatives.queries import list_margin_calls, list_positions
 from auctions.derivatives.tables import ContractKind
-from core.store.context import Context
-from core.text import _
+from core.base.text import _
+from core.reference.context import Context
 
 _WARNING_WORKING_DAYS = 2
 

@@ -5,13 +5,13 @@ from decimal import Decimal
 from litestar import get
 from litestar.params import FromPath
 
-from app.pages.derivatives.columns import POSITIONS
+from app.pages.derivative_columns import POSITIONS
 from app.pages.fields import Number
 from app.pages.forms import RECORDED, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import member_picker
 from app.pages.record import TEMPLATE, Fact, RecordPage, offered
-from app.pages.visit import Reply, Visit, form_page
+from app.pages.request import PageRequest, Reply, form_page
 from auctions.derivatives.calls import MeetMarginCall
 from auctions.derivatives.fund import PayIntoFund, ReturnFromFund
 from auctions.derivatives.queries import (
@@ -25,7 +25,7 @@ from auctions.derivatives.queries import (
 )
 from auctions.derivatives.tables import CallState
 from clearing.accounts import show_account
-from core.text import _
+from core.base.text import _
 
 _SECTION = (_("Futures and options"), "/derivatives")
 CALL_STATES = {CallState.CALLED: _("Margin call"), CallState.CLOSING_ONLY: _("Closing orders only")}
@@ -42,7 +42,7 @@ _CONTRIBUTIONS: list[Column[Contribution]] = [
 
 
 @get("/positions")
-async def positions(request: Visit) -> Reply:
+async def positions(request: PageRequest) -> Reply:
     held, may_meet = await request.ask(list_positions), request.may(MeetMarginCall)
     calls: list[Column[CallView]] = [
         Column(_("Account"), lambda one: one.account, style="tight"),
@@ -76,7 +76,7 @@ async def positions(request: Visit) -> Reply:
 
 
 @form_page("/accounts/{code:str}/margin-call")
-async def meet(request: Visit, code: FromPath[str]) -> Reply:
+async def meet(request: PageRequest, code: FromPath[str]) -> Reply:
     request.expect(MeetMarginCall)
     account = await request.ask(show_account, code)
     lacking = sum(
@@ -89,7 +89,7 @@ async def meet(request: Visit, code: FromPath[str]) -> Reply:
 
 
 @get("/guarantee-fund")
-async def fund(request: Visit) -> Reply:
+async def fund(request: PageRequest) -> Reply:
     view = await request.ask(show_fund)
     record = RecordPage(
         _("Guarantee fund"),
@@ -108,7 +108,7 @@ async def fund(request: Visit) -> Reply:
 
 
 @form_page("/guarantee-fund/pay")
-async def pay_in(request: Visit) -> Reply:
+async def pay_in(request: PageRequest) -> Reply:
     request.expect(PayIntoFund)
     warning = _("It is held on the member's own account until a clearing officer returns it.")
     form = Form(
@@ -121,7 +121,7 @@ async def pay_in(request: Visit) -> Reply:
 
 
 @form_page("/guarantee-fund/return")
-async def pay_back(request: Visit) -> Reply:
+async def pay_back(request: PageRequest) -> Reply:
     request.expect(ReturnFromFund)
     fields = [await member_picker(request), Number("amount", _("Amount"), request.currency)]
     return await request.offer(

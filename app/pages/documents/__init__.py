@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from app.pages.documents import archive, certificates, contracts, registers
 from app.pages.task import Task
-from core.store.context import Context
+from core.reference.context import Context
 
 
 def tasks(context: Context) -> Iterator[Task]:

@@ -3,15 +3,15 @@
 from litestar import get
 from litestar.params import FromPath
 
+from app.http.downloads import attachment
+from app.http.reports import signed_now
 from app.pages.fields import Day
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import picker
-from app.pages.visit import Reply, Visit, form_page
-from app.web.downloads import attachment
-from app.web.reports import signed_now
-from core.members.parties import visible_parties
-from core.text import Text, _
+from app.pages.request import PageRequest, Reply, form_page
+from core.base.text import Text, _
+from core.reference.members.parties import visible_parties
 from reporting.archive import DocumentView, download_document, list_documents
 from reporting.documents import DocumentKind as Kind
 from reporting.registers.extracts import extract_to_issue
@@ -47,7 +47,7 @@ _COLUMNS: list[Column[DocumentView]] = [
 
 
 @get("/documents")
-async def documents(request: Visit) -> Reply:
+async def documents(request: PageRequest) -> Reply:
     listing = Listing(
         "documents",
         _("Documents"),
@@ -61,12 +61,12 @@ async def documents(request: Visit) -> Reply:
 
 
 @get("/documents/{document_id:int}")
-async def document(request: Visit, document_id: FromPath[int]) -> Reply:
+async def document(request: PageRequest, document_id: FromPath[int]) -> Reply:
     return attachment(await request.ask(download_document, document_id))
 
 
 @form_page("/documents/extract")
-async def extract(request: Visit) -> Reply:
+async def extract(request: PageRequest) -> Reply:
     parties, today = await request.ask(visible_parties), await request.ask(lambda context: context.today)
     whole = request.reader.say(_("all accounts"))
     options = {one.account: f"{one.name} ({one.account if one.is_client else whole})" for one in parties}

@@ -5,13 +5,13 @@ from litestar.params import FromPath
 from app.pages.fields import Files
 from app.pages.forms import Entries, Form
 from app.pages.profile import YOUR_PASSWORD
-from app.pages.visit import Reply, Visit, form_page
-from core.text import _
+from app.pages.request import PageRequest, Reply, form_page
+from core.base.text import _
 from reporting.certificates import RegisterCertificate, RevokeCertificate, list_certificates
 
 
 @form_page("/profile/certificates/new")
-async def register(request: Visit) -> Reply:
+async def register(request: PageRequest) -> Reply:
     request.expect(RegisterCertificate)
     hint = _("ECDSA or RSA, in PEM or DER form. Never upload the private key.")
     file = Files("file", _("Certificate"), many=False, largest_mb=1, hint=hint)
@@ -28,7 +28,7 @@ async def register(request: Visit) -> Reply:
 
 
 @form_page("/profile/certificates/{certificate_id:int}/revoke")
-async def revoke(request: Visit, certificate_id: FromPath[int]) -> Reply:
+async def revoke(request: PageRequest, certificate_id: FromPath[int]) -> Reply:
     form = Form(
         _("Revoke the certificate"),
         about="".join(one.holder for one in await request.ask(list_certificates) if one.id == certificate_id),

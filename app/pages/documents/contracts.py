@@ -5,18 +5,18 @@ from collections.abc import Iterator
 from litestar import get
 from litestar.params import FromPath
 
+from app.http.downloads import attachment
+from app.http.reports import signed_now
 from app.pages import names
 from app.pages.fields import Field, Files, Radio
 from app.pages.forms import Entries, Form
 from app.pages.profile import YOUR_PASSWORD
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.task import MOST_OF_A_KIND, Task
-from app.pages.visit import Reply, Visit, form_page
-from app.web.downloads import attachment
-from app.web.limits import LARGEST_SIGNED_UPLOAD_BYTES
-from app.web.reports import signed_now
-from app.web.signing import contract_file, sign_contract, upload_contract
-from core.store.context import Context
-from core.text import Text, _
+from app.service.actions.signing import contract_file, sign_contract, upload_contract
+from app.service.limits import LARGEST_SIGNED_UPLOAD_BYTES
+from core.base.text import Text, _
+from core.reference.context import Context
 from reporting.contracts.announced import LARGEST_CONTRACT_MB
 from reporting.contracts.document import duplicate_to_issue
 from reporting.contracts.queries import awaiting_signature, show_contract
@@ -24,17 +24,17 @@ from reporting.contracts.signing import AskForDuplicate, SignContract
 
 
 @get("/contracts/{deal_id:int}")
-async def contract(request: Visit, deal_id: FromPath[int]) -> Reply:
+async def contract(request: PageRequest, deal_id: FromPath[int]) -> Reply:
     shown = await request.ask(show_contract, deal_id)
     return await request.page("contract.html", contract=shown, may_ask=request.may(AskForDuplicate))
 
 
 @get("/contracts/{deal_id:int}/contract.pdf")
-async def file(request: Visit, deal_id: FromPath[int]) -> Reply:
+async def file(request: PageRequest, deal_id: FromPath[int]) -> Reply:
     return attachment((await contract_file(request, deal_id))[1])
 
 
-async def _signing_form(request: Visit, deal_id: int, title: Text, intro: Text, field: Field) -> Form:
+async def _signing_form(request: PageRequest, deal_id: int, title: Text, intro: Text, field: Field) -> Form:
     request.expect(SignContract)
     shown = await request.ask(show_contract, deal_id)
     sides = {side: names.SIDES[side] for side in shown.may_sign}
@@ -50,7 +50,7 @@ async def _signing_form(request: Visit, deal_id: int, title: Text, intro: Text, 
 
 
 @form_page("/contracts/{deal_id:int}/sign")
-async def sign(request: Visit, deal_id: FromPath[int]) -> Reply:
+async def sign(request: PageRequest, deal_id: FromPath[int]) -> Reply:
     intro = _("The exchange holds a key in your name, and uses it only when you confirm with your password.")
     form = await _signing_form(request, deal_id, _("Sign the contract"), intro, YOUR_PASSWORD)
 
@@ -62,7 +62,7 @@ async def sign(request: Visit, deal_id: FromPath[int]) -> Reply:
 
 
 @form_page("/contracts/{deal_id:int}/upload", request_max_body_size=LARGEST_SIGNED_UPLOAD_BYTES)
-async def upload(request: Visit, deal_id: FromPath[int]) -> Reply:
+async def upload(request: PageRequest, deal_id: FromPath[int]) -> Reply:
     intro = _(
         "Register your certificate in your profile. Then download the contract, sign it in your side's "
         "box with "
@@ -81,7 +81,7 @@ async def upload(request: Visit, deal_id: FromPath[int]) -> Reply:
 
 
 @form_page("/contracts/{deal_id:int}/duplicates/new")
-async def ask_for_duplicate(request: Visit, deal_id: FromPath[int]) -> Reply:
+async def ask_for_duplicate(request: PageRequest, deal_id: FromPath[int]) -> Reply:
     request.expect(AskForDuplicate)
     number, reason = (await request.ask(show_contract, deal_id)).number, Field("reason", _("Reason"))
     form = Form(_("Ask for a duplicate"), [reason], about=number, back=f"/contracts/{deal_id}")
@@ -91,7 +91,7 @@ async def ask_for_duplicate(request: Visit, deal_id: FromPath[int]) -> Reply:
 
 
 @get("/contracts/{deal_id:int}/duplicates/{duplicate_id:int}")
-async def duplicate(request: Visit, deal_id: FromPath[int], duplicate_id: FromPath[int]) -> Reply:
+async def duplicate(request: PageRequest, deal_id: FromPath[int], duplicate_id: FromPath[int]) -> Reply:
     return await signed_now(request, await request.ask(duplicate_to_issue, deal_id, duplicate_id))
 
 

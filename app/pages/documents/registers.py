@@ -5,19 +5,19 @@ from collections.abc import Iterator
 from litestar import get
 from litestar.params import FromPath
 
+from app.http.reports import signed_now
 from app.pages import names
 from app.pages.deal_columns import NAMED_DEAL_COLUMNS
 from app.pages.fields import Radio
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.profile import YOUR_PASSWORD
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.task import Task
-from app.pages.visit import Reply, Visit, form_page
-from app.web.reports import signed_now
-from app.web.signing import sign_register
-from core.store.context import Context
-from core.store.paging import Browse
-from core.text import Text, Value, _
+from app.service.actions.signing import sign_register
+from core.base.text import Text, Value, _
+from core.reference.context import Context
+from core.store.paging import PageQuery
 from reporting.registers.session_registers import (
     ClosedSession,
     SignRegister,
@@ -50,7 +50,7 @@ _REGISTER: Column[ClosedSession] = Column(
 
 
 @get("/registers")
-async def sessions(request: Visit) -> Reply:
+async def sessions(request: PageRequest) -> Reply:
     is_staff = request.actor.is_staff
     choice = None if is_staff else _CHOICES[await request.ask(takes_summary)]
     listing = Listing(
@@ -67,7 +67,7 @@ async def sessions(request: Visit) -> Reply:
 
 
 @form_page("/registers/choice")
-async def choose(request: Visit) -> Reply:
+async def choose(request: PageRequest) -> Reply:
     request.expect(ChooseReports)
     hint = _("For deals in the order book. The other kind can still be had on request.")
     field = Radio(
@@ -78,12 +78,12 @@ async def choose(request: Visit) -> Reply:
 
 
 @get("/registers/{session_id:int}/summary.pdf")
-async def summary(request: Visit, session_id: FromPath[int]) -> Reply:
+async def summary(request: PageRequest, session_id: FromPath[int]) -> Reply:
     return await signed_now(request, await request.ask(summary_to_issue, session_id))
 
 
 @get("/registers/{session_id:int}")
-async def register(request: Visit, session_id: FromPath[int]) -> Reply:
+async def register(request: PageRequest, session_id: FromPath[int]) -> Reply:
     session, here = await request.ask(show_closed_session, session_id), f"/registers/{session_id}"
     signing = [(_("Sign the register"), f"{here}/sign")] if request.may(SignRegister) else []
     listing = Listing(
@@ -99,7 +99,7 @@ async def register(request: Visit, session_id: FromPath[int]) -> Reply:
 
 
 @form_page("/registers/{session_id:int}/sign")
-async def sign(request: Visit, session_id: FromPath[int]) -> Reply:
+async def sign(request: PageRequest, session_id: FromPath[int]) -> Reply:
     request.expect(SignRegister)
     session = await request.ask(show_closed_session, session_id)
     facts: list[tuple[Text, Value]] = [
@@ -117,13 +117,13 @@ async def sign(request: Visit, session_id: FromPath[int]) -> Reply:
 
 
 @get("/registers/{session_id:int}/register.pdf")
-async def file(request: Visit, session_id: FromPath[int]) -> Reply:
+async def file(request: PageRequest, session_id: FromPath[int]) -> Reply:
     return await signed_now(request, await request.ask(register_to_issue, session_id))
 
 
 def tasks(context: Context) -> Iterator[Task]:
     if context.actor.role in SignRegister.roles:
-        for one in list_closed_sessions(context, Browse(limit=_ON_THE_DESK), only_unsigned=True).items:
+        for one in list_closed_sessions(context, PageQuery(limit=_ON_THE_DESK), only_unsigned=True).items:
             page = f"/registers/{one.id}"
             detail = _("{market}, {day}", market=names.market_name(one.market), day=one.day)
             yield Task(_("Register of exchange deals"), detail, page, _("Sign the register"), page, None)

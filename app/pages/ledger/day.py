@@ -8,14 +8,14 @@ from litestar.params import FromPath
 
 from app.pages.forms import Form
 from app.pages.listing import Column, Listing, show_listing
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.task import Task
-from app.pages.visit import Reply, Visit, form_page
 from clearing.bank.reconciliation import reconcile
 from clearing.days.closing import CloseDay
 from clearing.days.queries import ClosedDayView, awaits_closing, list_closed_days, show_closed_day, show_today
 from clearing.days.standing import Waiting
-from core.store.context import Context
-from core.text import Text, _
+from core.base.text import Text, _
+from core.reference.context import Context
 
 WAITING: dict[Waiting, tuple[Text, str]] = {
     Waiting.BANK_ENTRIES: (_("Bank entries to place"), "/bank/entries"),
@@ -34,7 +34,7 @@ _COLUMNS: list[Column[ClosedDayView]] = [
 
 
 @get("/clearing")
-async def today(request: Visit) -> Reply:
+async def today(request: PageRequest) -> Reply:
     shown, banks = await request.ask(show_today), await request.ask(reconcile)
     listing = Listing(
         "closed-days",
@@ -49,14 +49,14 @@ async def today(request: Visit) -> Reply:
 
 
 @get("/clearing/{day:date}")
-async def closed(request: Visit, day: FromPath[date]) -> Reply:
+async def closed(request: PageRequest, day: FromPath[date]) -> Reply:
     return await request.page(
         "ledger/closed.html", closed=await request.ask(show_closed_day, day), kinds=WAITING
     )
 
 
 @form_page("/clearing/{day:date}/close")
-async def close(request: Visit, day: FromPath[date]) -> Reply:
+async def close(request: PageRequest, day: FromPath[date]) -> Reply:
     request.expect(CloseDay)
     waiting = (await request.ask(show_today)).figures.waiting
     form = Form(

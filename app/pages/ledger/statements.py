@@ -3,17 +3,17 @@
 from litestar import get
 from litestar.params import FromPath, FromQuery
 
+from app.http.downloads import SheetFormat, attachment
+from app.http.ledger_files import FileFormat, statement_file, trial_balance_file
 from app.pages import names
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.period import asked_period
-from app.pages.visit import Reply, Visit
-from app.paths import path_of
-from app.web.downloads import SheetFormat, attachment
-from app.web.ledger_files import FileFormat, statement_file, trial_balance_file
+from app.pages.request import PageRequest, Reply
+from app.service.paths import path_of
 from clearing.accounts import HoldView, list_holds, show_account
 from clearing.periods import StatementLine, asset_name, show_statement, show_trial_balance
-from core.subjects import number_of
-from core.text import _
+from core.base.subjects import number_of
+from core.base.text import _
 
 LINES_ON_A_PAGE = 500
 
@@ -34,7 +34,7 @@ _HOLD_COLUMNS: list[Column[HoldView]] = [
 
 @get("/accounts/{code:str}/statement")
 async def statement(
-    request: Visit, code: FromPath[str], format: FromQuery[FileFormat | None] = None
+    request: PageRequest, code: FromPath[str], format: FromQuery[FileFormat | None] = None
 ) -> Reply:
     if format is not None:
         return await statement_file(request, code, *asked_period(request), format)
@@ -45,7 +45,7 @@ async def statement(
 
 
 @get("/accounts/{code:str}/holds")
-async def holds(request: Visit, code: FromPath[str]) -> Reply:
+async def holds(request: PageRequest, code: FromPath[str]) -> Reply:
     party = (await request.ask(show_account, code)).party
     listing = Listing(
         f"holds-{party.account}",
@@ -61,7 +61,7 @@ async def holds(request: Visit, code: FromPath[str]) -> Reply:
 
 
 @get("/clearing/trial-balance")
-async def trial_balance(request: Visit, format: FromQuery[SheetFormat | None] = None) -> Reply:
+async def trial_balance(request: PageRequest, format: FromQuery[SheetFormat | None] = None) -> Reply:
     if format is not None:
         return attachment(
             await request.export(trial_balance_file, *asked_period(request), format, request.reader)

@@ -5,24 +5,24 @@ from functools import partial
 from litestar import get
 from litestar.params import FromPath, FromQuery
 
+from app.http.downloads import attachment
+from app.http.reports import signed_now
 from app.pages import names
 from app.pages.fields import Checks, Field, Paragraph, Radio
 from app.pages.forms import RECORDED, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.membership import words
 from app.pages.record import TEMPLATE, Fact, RecordPage, offered
-from app.pages.visit import Reply, Visit, form_page
-from app.web.downloads import attachment
-from app.web.reports import signed_now
-from core.members.application_queries import (
+from app.pages.request import PageRequest, Reply, form_page
+from core.base.text import _
+from core.reference.members.application_queries import (
     ApplicationView,
     download_paper,
     list_applications,
     show_application,
 )
-from core.members.applications import GROUND_NAMES, AdmitMember, PaperKind, RefuseMembership, State
-from core.members.tables import Business
-from core.text import _
+from core.reference.members.applications import GROUND_NAMES, AdmitMember, PaperKind, RefuseMembership, State
+from core.reference.members.tables import Business
 from reporting.decisions.admissions import decision_to_issue
 
 _SECTION = (_("Applications for membership"), "/applications")
@@ -36,7 +36,7 @@ _COLUMNS: list[Column[ApplicationView]] = [
 ]
 
 
-def facts_of(request: Visit, view: ApplicationView) -> list[Fact]:
+def facts_of(request: PageRequest, view: ApplicationView) -> list[Fact]:
     return [
         Fact(_("Application filed"), view.at),
         Fact(_("Decided"), view.decided_at) if view.decided_at else Fact(_("Decision due"), view.due_at),
@@ -57,7 +57,7 @@ def facts_of(request: Visit, view: ApplicationView) -> list[Fact]:
 
 
 @get("/applications")
-async def applications(request: Visit, show: FromQuery[str] = "waiting") -> Reply:
+async def applications(request: PageRequest, show: FromQuery[str] = "waiting") -> Reply:
     listing = Listing(
         "applications",
         _SECTION[0],
@@ -70,7 +70,7 @@ async def applications(request: Visit, show: FromQuery[str] = "waiting") -> Repl
 
 
 @get(APPLICATION)
-async def application(request: Visit, application_id: FromPath[int]) -> Reply:
+async def application(request: PageRequest, application_id: FromPath[int]) -> Reply:
     view, path = await request.ask(show_application, application_id), f"/applications/{application_id}"
     papers = [Fact(words.PAPERS[kind], name, f"{path}/papers/{kind}") for kind, name in view.papers.items()]
     deciding = offered(request, (AdmitMember, f"{path}/admit"), (RefuseMembership, f"{path}/refuse"))
@@ -88,17 +88,17 @@ async def application(request: Visit, application_id: FromPath[int]) -> Reply:
 
 
 @get(APPLICATION + "/papers/{kind:str}")
-async def paper(request: Visit, application_id: FromPath[int], kind: FromPath[PaperKind]) -> Reply:
+async def paper(request: PageRequest, application_id: FromPath[int], kind: FromPath[PaperKind]) -> Reply:
     return attachment(await request.ask(download_paper, application_id, kind))
 
 
 @get(APPLICATION + "/decision.pdf")
-async def decision(request: Visit, application_id: FromPath[int]) -> Reply:
+async def decision(request: PageRequest, application_id: FromPath[int]) -> Reply:
     return await signed_now(request, decision_to_issue(await request.ask(show_application, application_id)))
 
 
 @form_page(APPLICATION + "/admit")
-async def admit(request: Visit, application_id: FromPath[int]) -> Reply:
+async def admit(request: PageRequest, application_id: FromPath[int]) -> Reply:
     view = await request.ask(show_application, application_id)
     fields = [
         Field("code", _("Code"), hint=_("3 to 8 Latin letters or digits.")),
@@ -111,7 +111,7 @@ async def admit(request: Visit, application_id: FromPath[int]) -> Reply:
 
 
 @form_page(APPLICATION + "/refuse")
-async def refuse(request: Visit, application_id: FromPath[int]) -> Reply:
+async def refuse(request: PageRequest, application_id: FromPath[int]) -> Reply:
     view = await request.ask(show_application, application_id)
     fields = [Radio("ground", _("Ground"), GROUND_NAMES), Paragraph("reason", _("Reason"))]
     form = Form(

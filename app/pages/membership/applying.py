@@ -5,6 +5,7 @@ from dataclasses import replace
 from litestar import get
 from litestar.params import FromPath
 
+from app.http.reports import signed_now
 from app.pages import names
 from app.pages.fields import Checks, Field, Files, Heading, Radio
 from app.pages.forms import Entries, Form
@@ -13,21 +14,20 @@ from app.pages.membership import words
 from app.pages.membership.applications import facts_of
 from app.pages.profile import NEW_PASSWORD
 from app.pages.record import TEMPLATE, RecordPage
-from app.pages.visit import Reply, Visit, form_page
-from app.web.limits import LARGEST_UPLOAD_BYTES
-from app.web.membership import apply_for_membership
-from app.web.reports import signed_now
-from core.members.admissions import open_markets
-from core.members.application_queries import follow_application
-from core.members.applications import Applicant, PaperKind, State
-from core.members.secrets import token_secret
-from core.members.tables import Business, MemberKind
-from core.text import _
+from app.pages.request import PageRequest, Reply, form_page
+from app.service.actions.membership import apply_for_membership
+from app.service.limits import LARGEST_UPLOAD_BYTES
+from core.base.text import _
+from core.reference.members.admissions import open_markets
+from core.reference.members.application_queries import follow_application
+from core.reference.members.applications import Applicant, PaperKind, State
+from core.reference.members.secrets import token_secret
+from core.reference.members.tables import Business, MemberKind
 from reporting.decisions.admissions import decision_to_issue
 
 
 @form_page("/apply", request_max_body_size=LARGEST_UPLOAD_BYTES)
-async def apply(request: Visit) -> Reply:
+async def apply(request: PageRequest) -> Reply:
     markets = words.market_options(await request.ask(open_markets))
     kind_hint = _("A broker trades for clients only; a dealer for itself too.")
     fields: list[Field | Heading] = [
@@ -63,7 +63,7 @@ async def apply(request: Visit) -> Reply:
 
 
 @get("/apply/{secret:str}")
-async def follow(request: Visit, secret: FromPath[str]) -> Reply:
+async def follow(request: PageRequest, secret: FromPath[str]) -> Reply:
     view = await request.ask(follow_application, token_secret(secret))
     decided = [(_("Download the decision"), f"/apply/{secret}/decision.pdf")]
     waiting = _(
@@ -84,7 +84,7 @@ async def follow(request: Visit, secret: FromPath[str]) -> Reply:
 
 
 @get("/apply/{secret:str}/decision.pdf")
-async def decision(request: Visit, secret: FromPath[str]) -> Reply:
+async def decision(request: PageRequest, secret: FromPath[str]) -> Reply:
     view = await request.ask(follow_application, token_secret(secret))
     return await signed_now(request, decision_to_issue(view))
 

@@ -3,16 +3,17 @@
 import msgspec
 from litestar import get, post
 
+from app.http.downloads import SheetFormat, attachment, sheet
 from app.pages.fields import Files, Hidden
 from app.pages.forms import Entries, Form, carried
 from app.pages.pickers import member_picker
-from app.pages.visit import Reply, Visit, form_page
-from app.web.downloads import SheetFormat, attachment, sheet
-from app.web.limits import LARGEST_UPLOAD_BYTES
-from app.web.membership import preview_clients
-from core.members.client_files import COLUMNS, ImportClients
-from core.members.companies import Details
-from core.text import _
+from app.pages.request import PageRequest, Reply, form_page
+from app.service.actions.membership import preview_clients
+from app.service.limits import LARGEST_UPLOAD_BYTES
+from core.base.text import _
+from core.reference.members.client_files import COLUMNS
+from core.reference.members.companies import Details
+from core.reference.members.importing import ImportClients
 
 
 def _confirmation(member: str, clients: list[Details]) -> Form:
@@ -24,7 +25,7 @@ def _confirmation(member: str, clients: list[Details]) -> Form:
 
 
 @form_page("/clients/import", request_max_body_size=LARGEST_UPLOAD_BYTES)
-async def upload(request: Visit) -> Reply:
+async def upload(request: PageRequest) -> Reply:
     request.expect(ImportClients)
     fields = [await member_picker(request), Files("file", _("CSV or XLSX file"), many=False)]
     intro = _("You see each line checked before any client is registered.")
@@ -60,7 +61,7 @@ async def upload(request: Visit) -> Reply:
 
 
 @post("/clients/import/send", status_code=200, request_max_body_size=LARGEST_UPLOAD_BYTES)
-async def send(request: Visit) -> Reply:
+async def send(request: PageRequest) -> Reply:
     async def act(entries: Entries) -> Reply:
         made = await request.send_command(
             ImportClients(entries["member"], carried(entries["clients"], list[Details]))

@@ -6,17 +6,17 @@ from app.pages.membership import words
 from app.pages.task import MOST_OF_A_KIND, Task
 from arbitration.membership.decisions import AnswerRequest
 from arbitration.membership.queries import show_flags
-from core.access import Role
-from core.members.application_queries import list_applications
-from core.store.context import Context
-from core.store.paging import LARGEST_PAGE, Browse
-from core.text import _
+from core.base.access import Role
+from core.base.text import _
+from core.reference.context import Context
+from core.reference.members.application_queries import list_applications
+from core.store.paging import LARGEST_PAGE, PageQuery
 
 
 def tasks(context: Context) -> Iterator[Task]:
     if context.actor.role is not Role.OPERATOR:
         return
-    for one in list_applications(context, Browse(limit=LARGEST_PAGE), only_waiting=True).items[
+    for one in list_applications(context, PageQuery(limit=LARGEST_PAGE), only_waiting=True).items[
         -MOST_OF_A_KIND:
     ]:
         page = f"/applications/{one.id}"

@@ -7,12 +7,12 @@ from litestar.params import FromPath
 from app.pages.fields import Field, Paragraph
 from app.pages.forms import Entries, Form
 from app.pages.profile import YOUR_PASSWORD
-from app.pages.visit import Reply, Visit, form_page
-from core.members.order_keys import RegisterOrderKey, RevokeOrderKey
-from core.members.users import RevokeUsersToken
-from core.refusal import not_found
+from app.pages.request import PageRequest, Reply, form_page
+from core.base.refusal import not_found
+from core.base.text import _
+from core.reference.members.order_keys import RegisterOrderKey, RevokeOrderKey
+from core.reference.members.users import RevokeUsersToken
 from core.store.command import Command
-from core.text import _
 from reporting.certificates import RevokeCertificate
 
 _REVOKERS: dict[str, Callable[[int], Command[None]]] = {
@@ -23,7 +23,7 @@ _REVOKERS: dict[str, Callable[[int], Command[None]]] = {
 
 
 @form_page("/profile/order-keys/new")
-async def register(request: Visit) -> Reply:
+async def register(request: PageRequest) -> Reply:
     request.expect(RegisterOrderKey)
     hint = _("P-256, in PEM form. Never paste the private key.")
     fields = [
@@ -44,7 +44,7 @@ async def register(request: Visit) -> Reply:
 
 @form_page("/users/{user_id:int}/{kind:str}/{record_id:int}/revoke")
 async def revoke(
-    request: Visit, user_id: FromPath[int], kind: FromPath[str], record_id: FromPath[int]
+    request: PageRequest, user_id: FromPath[int], kind: FromPath[str], record_id: FromPath[int]
 ) -> Reply:
     if kind not in _REVOKERS:
         raise not_found()

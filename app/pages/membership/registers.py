@@ -9,14 +9,14 @@ from litestar.params import FromQuery
 from app.pages import names
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.membership import words
-from app.pages.visit import Reply, Visit
+from app.pages.request import PageRequest, Reply
 from arbitration.membership import registers
-from core.store.context import Context
-from core.store.paging import Browse, Page
-from core.text import _
+from core.base.text import _
+from core.reference.context import Context
+from core.store.paging import Page, PageQuery
 
 
-def _standing(request: Visit) -> list[Column[Any]]:
+def _standing(request: PageRequest) -> list[Column[Any]]:
     return [
         Column(
             _("Status"),
@@ -27,7 +27,7 @@ def _standing(request: Visit) -> list[Column[Any]]:
     ]
 
 
-def _members(request: Visit) -> list[Column[registers.RegisteredMember]]:
+def _members(request: PageRequest) -> list[Column[registers.RegisteredMember]]:
     return [
         Column(_("Code"), lambda one: one.code, style="tight"),
         Column(_("Name"), lambda one: one.name),
@@ -51,8 +51,8 @@ _MAKERS: list[Column[registers.RegisteredMaker]] = [
 
 
 @get("/participants")
-async def participants(request: Visit, show: FromQuery[str] = "members") -> Reply:
-    kinds: dict[str, tuple[Callable[[Context, Browse], Page[Any]], Sequence[Column[Any]]]] = {
+async def participants(request: PageRequest, show: FromQuery[str] = "members") -> Reply:
+    kinds: dict[str, tuple[Callable[[Context, PageQuery], Page[Any]], Sequence[Column[Any]]]] = {
         "traders": (registers.register_of_traders, _TRADERS),
         "makers": (registers.register_of_makers, _MAKERS),
     }

@@ -11,7 +11,7 @@ from app.pages.forms import RECORDED, Form
 from app.pages.listing import Column
 from app.pages.membership import words
 from app.pages.record import TEMPLATE, Fact, RecordPage, offered
-from app.pages.visit import Reply, Visit, form_page
+from app.pages.request import PageRequest, Reply, form_page
 from arbitration.membership.decisions import (
     CAUSES,
     AnswerRequest,
@@ -23,16 +23,16 @@ from arbitration.membership.queries import AdmissionView, ChangeView, RequestVie
 from arbitration.membership.registers import Status
 from arbitration.membership.tables import Change, RequestState
 from arbitration.sanctions.proceedings import OpenProceeding
-from core.access import MEMBER_STAFF
-from core.members.admissions import AdmissionTerms, open_markets
-from core.members.client_files import ImportClients
-from core.members.companies import RegisterClient, list_members
-from core.members.restrictions import LiftRestriction
-from core.members.standing import AdmitToMarket
-from core.members.tables import Business
-from core.refusal import not_found
-from core.store.paging import Browse
-from core.text import Text, _
+from core.base.access import MEMBER_STAFF
+from core.base.refusal import not_found
+from core.base.text import Text, _
+from core.reference.members.admissions import AdmissionTerms, open_markets
+from core.reference.members.companies import RegisterClient, list_members
+from core.reference.members.importing import ImportClients
+from core.reference.members.restrictions import LiftRestriction
+from core.reference.members.standing import AdmitToMarket
+from core.reference.members.tables import Business
+from core.store.paging import PageQuery
 
 MEMBER = "/members/{code:str}"
 _ADMISSIONS: list[Column[AdmissionView]] = [
@@ -51,7 +51,7 @@ _REQUESTS: list[Column[RequestView]] = [
 ]
 
 
-def _change_columns(request: Visit, code: str) -> list[Column[ChangeView]]:
+def _change_columns(request: PageRequest, code: str) -> list[Column[ChangeView]]:
     def may_lift(one: ChangeView) -> bool:
         return one.change is Change.SUSPENSION and not one.lifted_at and request.may(LiftRestriction)
 
@@ -71,7 +71,7 @@ def _change_columns(request: Visit, code: str) -> list[Column[ChangeView]]:
     ]
 
 
-def _buttons(request: Visit, view: StandingView, may_admit: bool) -> list[tuple[Text, str]]:
+def _buttons(request: PageRequest, view: StandingView, may_admit: bool) -> list[tuple[Text, str]]:
     path = f"/members/{view.code}"
     if view.status is Status.FORMER:
         return []
@@ -93,17 +93,17 @@ def _buttons(request: Visit, view: StandingView, may_admit: bool) -> list[tuple[
 
 
 @get("/membership")
-async def own_standing(request: Visit) -> Reply:
+async def own_standing(request: PageRequest) -> Reply:
     request.actor.require(MEMBER_STAFF)
-    return await _standing(request, (await request.ask(list_members, Browse(limit=1))).items[0].code)
+    return await _standing(request, (await request.ask(list_members, PageQuery(limit=1))).items[0].code)
 
 
 @get(MEMBER)
-async def standing(request: Visit, code: FromPath[str]) -> Reply:
+async def standing(request: PageRequest, code: FromPath[str]) -> Reply:
     return await _standing(request, code)
 
 
-async def _standing(request: Visit, code: str) -> Reply:
+async def _standing(request: PageRequest, code: str) -> Reply:
     view = await request.ask(show_standing, code)
     facts = [
         Fact(_("Account"), view.code, f"/accounts/{view.code}"),
@@ -147,12 +147,12 @@ def _markets(view: StandingView) -> list[str]:
     return [one.market for one in view.admissions if not one.ended_at]
 
 
-async def _further_markets(request: Visit, view: StandingView) -> list[str]:
+async def _further_markets(request: PageRequest, view: StandingView) -> list[str]:
     return [one for one in await request.ask(open_markets) if one not in _markets(view)]
 
 
 @form_page(MEMBER + "/admit")
-async def admit(request: Visit, code: FromPath[str]) -> Reply:
+async def admit(request: PageRequest, code: FromPath[str]) -> Reply:
     request.expect(AdmitToMarket)
     view = await request.ask(show_standing, code)
     if not (markets := await _further_markets(request, view)):
@@ -168,7 +168,7 @@ async def admit(request: Visit, code: FromPath[str]) -> Reply:
 
 
 @form_page(MEMBER + "/suspend")
-async def suspend(request: Visit, code: FromPath[str]) -> Reply:
+async def suspend(request: PageRequest, code: FromPath[str]) -> Reply:
     request.expect(SuspendMember)
     view = await request.ask(show_standing, code)
     market = Choice(
@@ -184,7 +184,7 @@ async def suspend(request: Visit, code: FromPath[str]) -> Reply:
 
 
 @form_page(MEMBER + "/end")
-async def end(request: Visit, code: FromPath[str]) -> Reply:
+async def end(request: PageRequest, code: FromPath[str]) -> Reply:
     request.expect(EndMembership)
     warning = _("It makes no new deal, and must apply again to come back. Its deals still settle.")
     form = _form(
@@ -194,7 +194,7 @@ async def end(request: Visit, code: FromPath[str]) -> Reply:
 
 
 @form_page(MEMBER + "/ask")
-async def ask(request: Visit, code: FromPath[str]) -> Reply:
+async def ask(request: PageRequest, code: FromPath[str]) -> Reply:
     request.expect(RequestChange)
     fields = [Radio("change", _("Kind"), words.CHANGES), Field("reason", _("Reason"))]
     form = _form(await request.ask(show_standing, code), RequestChange.caption, fields)
@@ -204,7 +204,7 @@ async def ask(request: Visit, code: FromPath[str]) -> Reply:
 
 
 @form_page(MEMBER + "/requests/{request_id:int}")
-async def answer(request: Visit, code: FromPath[str], request_id: FromPath[int]) -> Reply:
+async def answer(request: PageRequest, code: FromPath[str], request_id: FromPath[int]) -> Reply:
     request.expect(AnswerRequest)
     view = await request.ask(show_standing, code)
     if (asked := next((one for one in view.requests if one.id == request_id), None)) is None:

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 from app.pages.fields import Day, Field
 from app.pages.names import market_name
-from app.pages.visit import Visit
+from app.pages.request import PageRequest
 from arbitration.membership.registers import Status
 from arbitration.membership.tables import Cause, Change, RequestState
-from core.members.applications import PaperKind, State
-from core.members.tables import Business
-from core.text import Text, _
+from core.base.text import Text, _
+from core.reference.members.applications import PaperKind, State
+from core.reference.members.tables import Business
 
 PAPERS: dict[PaperKind, Text] = {
     PaperKind.REGISTRATION: _("Certificate of registration"),
@@ -68,5 +68,5 @@ def market_options(markets: Iterable[str]) -> dict[str, Text | str]:
     return {market: market_name(market) for market in markets}
 
 
-def listed(visit: Visit, items: Iterable[Text | str]) -> str:
+def listed(visit: PageRequest, items: Iterable[Text | str]) -> str:
     return "; ".join(map(visit.reader.say, items))

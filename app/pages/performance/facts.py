@@ -2,18 +2,18 @@
 
 from decimal import Decimal
 
-from app.pages.visit import Visit
+from app.pages.request import PageRequest
 from clearing.deals import Side
 from clearing.debts import CAUSE_NAMES
 from clearing.performance.queries import PerformanceView
 from clearing.performance.sums import DefaultView
-from core.terms.wording import method_in_words
-from core.text import Text, Value, _, joined
+from core.base.text import Text, Value, _, joined
+from core.reference.terms.wording import method_in_words
 
 Facts = list[tuple[Text, Value]]
 
 
-def enforced_facts(request: Visit, case: PerformanceView) -> Facts:
+def enforced_facts(request: PageRequest, case: PerformanceView) -> Facts:
     """The agreed terms, and how far both sides have come."""
     deal, terms = case.deal, case.terms
     facts: Facts = [(line.label, line.text) for line in case.terms_in_words] or [
@@ -29,7 +29,7 @@ def enforced_facts(request: Visit, case: PerformanceView) -> Facts:
     ]
 
 
-def default_facts(request: Visit, case: PerformanceView) -> Facts:
+def default_facts(request: PageRequest, case: PerformanceView) -> Facts:
     """The deal's own words, what is overdue, and all that a default would move (CLR-15)."""
     deal = case.deal
     notes = [(_("Delivery basis"), deal.delivery_terms), (_("Note on payment"), deal.payment_terms)]

@@ -12,15 +12,15 @@ from app.pages.fields import Choice, Day, Field, Files, Number, Paragraph, Radio
 from app.pages.forms import Entries, Form, Item, Preview
 from app.pages.performance import words
 from app.pages.performance.facts import default_facts, enforced_facts
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.settlement_form import entered_settlement, settlement_fields
-from app.pages.visit import Reply, Visit, form_page
-from app.web.limits import LARGEST_UPLOAD_BYTES
+from app.service.limits import LARGEST_UPLOAD_BYTES
 from clearing.accounts import show_account
 from clearing.deals import Side
 from clearing.performance.queries import Move, PerformanceView, StepView, fitting_receipts, show_performance
-from core.refusal import not_found
-from core.terms.wording import method_in_words, terms_in_words
-from core.text import Text, Value, _
+from core.base.refusal import not_found
+from core.base.text import Text, Value, _
+from core.reference.terms.wording import method_in_words, terms_in_words
 
 _ANSWERS = (Move.CONFIRM, Move.OBJECT, Move.REJECT, Move.ACCEPT, Move.DECLINE)
 _CHANGES = (Move.PROPOSE_TERMS, Move.SET_TERMS)
@@ -42,7 +42,7 @@ _WARNINGS = {
 
 @form_page("/performance/{deal_id:int}/{move:str}", request_max_body_size=LARGEST_UPLOAD_BYTES)
 async def make_move(
-    request: Visit, deal_id: FromPath[int], move: FromPath[Move], figures: FromQuery[bool] = False
+    request: PageRequest, deal_id: FromPath[int], move: FromPath[Move], figures: FromQuery[bool] = False
 ) -> Reply:
     """With `figures`, the two forms that change the terms ask for new figures rather than dates."""
     if move in _ANSWERS:
@@ -71,7 +71,7 @@ async def make_move(
     "/performance/{deal_id:int}/steps/{step_id:int}/{move:str}", request_max_body_size=LARGEST_UPLOAD_BYTES
 )
 async def answer(
-    request: Visit, deal_id: FromPath[int], step_id: FromPath[int], move: FromPath[Move]
+    request: PageRequest, deal_id: FromPath[int], step_id: FromPath[int], move: FromPath[Move]
 ) -> Reply:
     case = await request.ask(show_performance, deal_id)
     step = next((step for step in case.steps if step.id == step_id), None)
@@ -83,7 +83,7 @@ async def answer(
 
 
 async def _offer(
-    request: Visit,
+    request: PageRequest,
     case: PerformanceView,
     move: Move,
     ids: tuple[int, ...],
@@ -127,7 +127,7 @@ def _facts(case: PerformanceView, step: StepView) -> list[tuple[Text, Value]]:
     return [(label, value) for label, value in facts if value]
 
 
-async def _fields(request: Visit, case: PerformanceView, move: Move) -> list[Field]:
+async def _fields(request: PageRequest, case: PerformanceView, move: Move) -> list[Field]:
     in_parts = _("What is due next is filled in. It can be more, or less.")
     due = {duty.side: duty.left for duty in case.duties}
     quantity = Number(
@@ -191,7 +191,7 @@ def _terms_fields(case: PerformanceView) -> list[Field]:
     ]
 
 
-async def _receipt_picker(request: Visit, case: PerformanceView) -> Choice:
+async def _receipt_picker(request: PageRequest, case: PerformanceView) -> Choice:
     options = {
         one.receipt_id: f"{one.number} · {one.warehouse} · {request.reader.number(one.free)} {one.unit}"
         for one in await request.ask(fitting_receipts, case.deal.id)

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from litestar import get
 from litestar.params import FromPath, FromQuery
 
+from app.http.downloads import attachment
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.performance import words
+from app.pages.request import PageRequest, Reply
 from app.pages.task import Task
-from app.pages.visit import Reply, Visit
-from app.web.downloads import attachment
-from clearing.performance.case import OFFICERS, PARTIES
 from clearing.performance.listing import PerformanceLine, Selection, list_performances
+from clearing.performance.loaded import OFFICERS, PARTIES
 from clearing.performance.queries import (
     MOVES_OF_ACTIONS,
     Move,
@@ -19,11 +19,11 @@ from clearing.performance.queries import (
     download_paper,
     show_performance,
 )
-from core.store.context import Context
-from core.store.paging import Browse
-from core.text import _
+from core.base.text import _
+from core.reference.context import Context
+from core.store.paging import PageQuery
 
-_ON_A_DESK = Browse(limit=5)
+_ON_A_DESK = PageQuery(limit=5)
 _COLUMNS: list[Column[PerformanceLine]] = [
     Column(_("Deal"), lambda one: one.number, link=lambda one: f"/performance/{one.deal_id}", style="tight"),
     Column(_("Goods"), lambda one: one.goods),
@@ -43,7 +43,7 @@ _COLUMNS: list[Column[PerformanceLine]] = [
 
 
 @get("/performance")
-async def performances(request: Visit, show: FromQuery[Selection] = Selection.OPEN) -> Reply:
+async def performances(request: PageRequest, show: FromQuery[Selection] = Selection.OPEN) -> Reply:
     listing = Listing(
         "performance",
         _("Performance"),
@@ -63,13 +63,13 @@ async def performances(request: Visit, show: FromQuery[Selection] = Selection.OP
 
 
 @get("/performance/{deal_id:int}")
-async def performance(request: Visit, deal_id: FromPath[int]) -> Reply:
+async def performance(request: PageRequest, deal_id: FromPath[int]) -> Reply:
     shown = await request.ask(show_performance, deal_id)
     return await request.page("performance/performance.html", case=shown, words=words, main=_main_move(shown))
 
 
 @get("/performance/{deal_id:int}/papers/{paper_id:int}")
-async def paper(request: Visit, deal_id: FromPath[int], paper_id: FromPath[int]) -> Reply:
+async def paper(request: PageRequest, deal_id: FromPath[int], paper_id: FromPath[int]) -> Reply:
     return attachment(await request.ask(download_paper, deal_id, paper_id))
 
 

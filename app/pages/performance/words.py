@@ -7,9 +7,9 @@ from clearing.performance import agreements, endings, steps
 from clearing.performance.queries import Move
 from clearing.performance.rules import Action
 from clearing.performance.tables import State, StepKind
+from core.base.text import Text, _
+from core.reference.terms.wording import METHOD_NAMES, METHODS_EXPLAINED
 from core.store.command import Command
-from core.terms.wording import METHOD_NAMES, METHODS_EXPLAINED
-from core.text import Text, _
 
 METHODS = METHOD_NAMES
 EXPLAINED = METHODS_EXPLAINED

@@ -8,10 +8,10 @@ from litestar.params import FromPath
 from app.pages.fields import Choice, Number, texts
 from app.pages.forms import Entries, Form
 from app.pages.placements import words
-from app.pages.visit import Reply, Visit, form_page
+from app.pages.request import PageRequest, Reply, form_page
 from auctions.placement.decisions import DecidePlacement
 from auctions.placement.queries import PlacementView, Preview, preview_decision, show_placement
-from core.text import _
+from core.base.text import _
 
 _LEFT, _TOP, _RIGHT, _BOTTOM = 70, 16, 700, 250
 _MOST_MARKS = 8
@@ -55,7 +55,7 @@ def demand_curve(view: PlacementView, preview: Preview) -> Curve:
 
 
 @form_page("/placements/{placement_id:int}/decision")
-async def decision(request: Visit, placement_id: FromPath[int]) -> Reply:
+async def decision(request: PageRequest, placement_id: FromPath[int]) -> Reply:
     """The same form asks for a preview or decides, by the button that sends it."""
     request.expect(DecidePlacement)
     view = (await request.ask(show_placement, placement_id)).placement

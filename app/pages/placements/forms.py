@@ -9,14 +9,14 @@ from app.pages.fields import Check, Checks, Choice, Day, Field, Heading, Number,
 from app.pages.forms import Entries, Form
 from app.pages.pickers import party_picker
 from app.pages.placements import words
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.securities.words import security_picker
 from app.pages.trading.pickers import account_pickers
-from app.pages.visit import Reply, Visit, form_page
 from auctions.direct.queries import list_counterparties
 from auctions.placement.announcing import AnnouncePlacement
 from auctions.placement.bids import BidInPlacement, BidStep, WithdrawPlacementBid
-from auctions.placement.case import placement_rules
 from auctions.placement.decisions import CancelPlacement
+from auctions.placement.loaded import placement_rules
 from auctions.placement.payments import PayForAllotment
 from auctions.placement.queries import PlacementView, show_placement
 from auctions.placement.tables import Disclosure
@@ -24,19 +24,19 @@ from auctions.placement.terms import PlacementTerms, earliest_day
 from auctions.repo.income import INCOME_RULE, income_in_words
 from auctions.sides import OrderSide
 from clearing.deals import show_deal
-from core import inputs
-from core.rulebooks.schema import Rulebook
-from core.rulebooks.securities import SecurityKind
-from core.securities.queries import SecurityView, show_security
-from core.store.context import Context
-from core.text import Text, _, joined
+from core.base import inputs
+from core.base.text import Text, _, joined
+from core.reference.context import Context
+from core.reference.rulebooks.schema import Rulebook
+from core.reference.rulebooks.securities import SecurityKind
+from core.reference.securities.queries import SecurityView, show_security
 
 PLACEMENT = "/placements/{placement_id:int}"
 _STEPS = ("", "2", "3", "4")
 
 
 @form_page("/placements/new")
-async def choose_security(request: Visit) -> Reply:
+async def choose_security(request: PageRequest) -> Reply:
     request.expect(AnnouncePlacement)
     form = Form(
         AnnouncePlacement.caption,
@@ -57,7 +57,7 @@ def _rulebook(context: Context, market: str) -> tuple[Rulebook, date]:
     return rulebook, earliest_day(context, rulebook)
 
 
-async def _term_fields(visit: Visit, security: SecurityView) -> list[Field | Heading]:
+async def _term_fields(visit: PageRequest, security: SecurityView) -> list[Field | Heading]:
     """A tranche of certificates leaves few choices (PLC-10)."""
     rulebook, earliest = await visit.ask(_rulebook, security.market)
     rules, is_tranche = placement_rules(rulebook), security.kind is SecurityKind.DEPOSIT_CERTIFICATE
@@ -125,7 +125,7 @@ async def _term_fields(visit: Visit, security: SecurityView) -> list[Field | Hea
 
 
 @form_page("/securities/{code:str}/placement")
-async def announce(request: Visit, code: FromPath[str]) -> Reply:
+async def announce(request: PageRequest, code: FromPath[str]) -> Reply:
     request.expect(AnnouncePlacement)
     security = await request.ask(show_security, code)
     form = Form(
@@ -150,7 +150,9 @@ async def announce(request: Visit, code: FromPath[str]) -> Reply:
     )
 
 
-async def _form(visit: Visit, placement_id: int, title: Text, **more: Any) -> tuple[PlacementView, Form]:
+async def _form(
+    visit: PageRequest, placement_id: int, title: Text, **more: Any
+) -> tuple[PlacementView, Form]:
     view = (await visit.ask(show_placement, placement_id)).placement
     return view, Form(
         title, about=f"{view.number} · {view.security.name}", back=f"/placements/{placement_id}", **more
@@ -168,7 +170,7 @@ def _steps(entries: Entries) -> list[BidStep]:
 
 
 @form_page(PLACEMENT + "/bid")
-async def bid(request: Visit, placement_id: FromPath[int]) -> Reply:
+async def bid(request: PageRequest, placement_id: FromPath[int]) -> Reply:
     request.expect(BidInPlacement)
     view, form = await _form(
         request,
@@ -224,7 +226,7 @@ async def bid(request: Visit, placement_id: FromPath[int]) -> Reply:
 
 
 @form_page(PLACEMENT + "/bids/{group:int}/withdraw")
-async def withdraw(request: Visit, placement_id: FromPath[int], group: FromPath[int]) -> Reply:
+async def withdraw(request: PageRequest, placement_id: FromPath[int], group: FromPath[int]) -> Reply:
     request.expect(WithdrawPlacementBid)
     _view, form = await _form(
         request, placement_id, WithdrawPlacementBid.caption, intro=_("All its steps are withdrawn together.")
@@ -235,7 +237,7 @@ async def withdraw(request: Visit, placement_id: FromPath[int], group: FromPath[
 
 
 @form_page(PLACEMENT + "/pay/{deal_id:int}")
-async def pay(request: Visit, placement_id: FromPath[int], deal_id: FromPath[int]) -> Reply:
+async def pay(request: PageRequest, placement_id: FromPath[int], deal_id: FromPath[int]) -> Reply:
     request.expect(PayForAllotment)
     deal = await request.ask(show_deal, deal_id)
     _view, form = await _form(
@@ -250,7 +252,7 @@ async def pay(request: Visit, placement_id: FromPath[int], deal_id: FromPath[int
 
 
 @form_page(PLACEMENT + "/cancel")
-async def cancel(request: Visit, placement_id: FromPath[int]) -> Reply:
+async def cancel(request: PageRequest, placement_id: FromPath[int]) -> Reply:
     request.expect(CancelPlacement)
     _view, form = await _form(
         request,

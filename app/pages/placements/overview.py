@@ -5,19 +5,19 @@ from datetime import date, datetime
 from litestar import get
 from litestar.params import FromPath, FromQuery
 
+from app.http.downloads import SheetFormat, attachment, register_of_placement
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.placements import words
 from app.pages.record import Fact, measured
-from app.pages.visit import Reply, Visit
-from app.web.downloads import SheetFormat, attachment, register_of_placement
+from app.pages.request import PageRequest, Reply
 from auctions.placement.announcing import AnnouncePlacement
 from auctions.placement.bids import BidInPlacement
 from auctions.placement.queries import BidView, PlacementView, list_placements, show_placement
 from auctions.placement.states import MOVES, State
 from auctions.placement.tables import Standing
 from auctions.repo.income import income_in_words
-from core.rulebooks.securities import Tie
-from core.text import Text, _
+from core.base.text import Text, _
+from core.reference.rulebooks.securities import Tie
 
 _COLUMNS: list[Column[PlacementView]] = [
     Column(_("Number"), lambda one: one.number, link=lambda one: f"/placements/{one.id}", style="tight"),
@@ -31,7 +31,7 @@ _ORDER = list(State)
 
 
 @get("/placements")
-async def placements(request: Visit, show: FromQuery[str] = "all") -> Reply:
+async def placements(request: PageRequest, show: FromQuery[str] = "all") -> Reply:
     listing = Listing(
         "placements",
         _("Placements"),
@@ -48,7 +48,7 @@ async def placements(request: Visit, show: FromQuery[str] = "all") -> Reply:
 
 
 @get("/placements/{placement_id:int}")
-async def placement(request: Visit, placement_id: FromPath[int]) -> Reply:
+async def placement(request: PageRequest, placement_id: FromPath[int]) -> Reply:
     detail = await request.ask(show_placement, placement_id)
     view = detail.placement
     return await request.page(
@@ -66,12 +66,12 @@ async def placement(request: Visit, placement_id: FromPath[int]) -> Reply:
 
 @get("/placements/{placement_id:int}/register")
 async def register(
-    request: Visit, placement_id: FromPath[int], format: FromQuery[SheetFormat] = SheetFormat.CSV
+    request: PageRequest, placement_id: FromPath[int], format: FromQuery[SheetFormat] = SheetFormat.CSV
 ) -> Reply:
     return attachment(await request.export(register_of_placement, placement_id, format))
 
 
-def _buttons(visit: Visit, view: PlacementView) -> list[tuple[Text, str]]:
+def _buttons(visit: PageRequest, view: PlacementView) -> list[tuple[Text, str]]:
     path = f"/placements/{view.id}"
     offered = (
         (view.state is State.BIDDING and visit.may(BidInPlacement), _("Place a bid"), f"{path}/bid"),
@@ -118,7 +118,7 @@ def _timeline(view: PlacementView) -> list[tuple[Text, Text, datetime | date, st
     ]
 
 
-def _facts(visit: Visit, view: PlacementView) -> list[Fact]:
+def _facts(visit: PageRequest, view: PlacementView) -> list[Fact]:
     security, repo, number = view.security, view.repo, visit.reader.number
     quota = (
         _("The unused quota goes to competitive bids.")
@@ -160,7 +160,7 @@ def _facts(visit: Visit, view: PlacementView) -> list[Fact]:
     ]
 
 
-def _action_columns(visit: Visit, view: PlacementView, bids: list[BidView]) -> list[Column[BidView]]:
+def _action_columns(visit: PageRequest, view: PlacementView, bids: list[BidView]) -> list[Column[BidView]]:
     def action(bid: BidView) -> tuple[Text | None, str | None]:
         if bid.payable:
             return _("Pay for the securities"), f"/placements/{view.id}/pay/{bid.deal_id}"

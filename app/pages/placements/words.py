@@ -6,7 +6,7 @@ from auctions.placement.states import STATE_NAMES, State
 from auctions.placement.tables import Disclosure, Payment, Standing
 from auctions.sides import OrderSide
 from clearing.tables import Regime
-from core.text import Text, Value, _
+from core.base.text import Text, Value, _
 
 DISCLOSURES: dict[Disclosure, Text] = {
     Disclosure.OWN: _("Only their own bids"),

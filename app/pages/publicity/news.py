@@ -3,12 +3,12 @@
 from litestar import get
 from litestar.params import FromPath
 
+from app.http import atom
 from app.pages.fields import Field, Paragraph
 from app.pages.forms import Form
 from app.pages.listing import Column, Listing, show_listing
-from app.pages.visit import Reply, Visit, form_page
-from app.web import atom
-from core.text import Text, _
+from app.pages.request import PageRequest, Reply, form_page
+from core.base.text import Text, _
 from reporting.news import Change, ListChange, NewsView, PublishNews, list_changes, list_news, show_news
 
 _CHANGES: dict[Change, Text] = {
@@ -29,7 +29,7 @@ _CHANGE_COLUMNS: list[Column[ListChange]] = [
 
 
 @get("/news")
-async def news(request: Visit) -> Reply:
+async def news(request: PageRequest) -> Reply:
     own = [(_("Publish news"), "/news/new")] if request.may(PublishNews) else []
     buttons = [*own, (_("Changes to the list"), "/news/instruments"), (_("Atom feed"), atom.PATH)]
     listing = Listing(
@@ -39,12 +39,12 @@ async def news(request: Visit) -> Reply:
 
 
 @get("/news/{news_id:int}")
-async def item(request: Visit, news_id: FromPath[int]) -> Reply:
+async def item(request: PageRequest, news_id: FromPath[int]) -> Reply:
     return await request.page("publicity/news.html", news=await request.ask(show_news, news_id))
 
 
 @form_page("/news/new")
-async def publish(request: Visit) -> Reply:
+async def publish(request: PageRequest) -> Reply:
     request.require_login()
     request.expect(PublishNews)
     fields = [Field("title", _("Title")), Paragraph("text", _("Text"), 10)]
@@ -55,7 +55,7 @@ async def publish(request: Visit) -> Reply:
 
 
 @get("/news/instruments")
-async def changes(request: Visit) -> Reply:
+async def changes(request: PageRequest) -> Reply:
     title, empty = _("Changes to the list"), _("No commodity is listed yet.")
     return await show_listing(request, Listing("list-changes", title, list_changes, _CHANGE_COLUMNS, empty))
 

@@ -7,19 +7,19 @@ from litestar import get
 from litestar.params import FromQuery
 
 from app.pages import names
-from app.pages.derivatives.columns import FIXINGS
+from app.pages.derivative_columns import FIXINGS
 from app.pages.listing import Column, Listing, show_listing
-from app.pages.visit import Reply, Visit
-from app.paths import path_of
-from core.calendar import DAY
-from core.dates import parse_day
-from core.refusal import not_found
-from core.store.context import Context
-from core.text import Text, _, joined
+from app.pages.request import PageRequest, Reply
+from app.service.paths import path_of
+from core.base.calendar import DAY
+from core.base.dates import parse_day
+from core.base.refusal import not_found
+from core.base.text import Text, _, joined
+from core.reference.context import Context
 from reporting.results import queries
 from reporting.results.figures import InstrumentTotals, PublicDeal
 from reporting.results.queries import FailedDeal
-from reporting.results.tables import Fate
+from reporting.results.tables import DealFailure
 
 
 def _delivery(deal: PublicDeal) -> Text:
@@ -28,10 +28,10 @@ def _delivery(deal: PublicDeal) -> Text:
 
 
 _YEARS = range(1900, 3000)
-_FATES: dict[Fate, Text] = {
-    Fate.ANNULLED: _("Annulled"),
-    Fate.UNDONE_IN_PART: _("Undone in part"),
-    Fate.DEFAULTED: _("Defaulted"),
+_FATES: dict[DealFailure, Text] = {
+    DealFailure.ANNULLED: _("Annulled"),
+    DealFailure.UNDONE_IN_PART: _("Undone in part"),
+    DealFailure.DEFAULTED: _("Defaulted"),
 }
 
 
@@ -88,7 +88,7 @@ _FAILURE_COLUMNS: list[Column[FailedDeal]] = [
 
 
 @get("/results")
-async def results(request: Visit, version: FromQuery[int | None] = None) -> Reply:
+async def results(request: PageRequest, version: FromQuery[int | None] = None) -> Reply:
     typed, language = request.query_params.get("day", "").strip(), request.reader.language
     day = parse_day(typed) if typed else await request.ask(queries.latest_day)
     if day.year not in _YEARS:
@@ -114,7 +114,7 @@ async def results(request: Visit, version: FromQuery[int | None] = None) -> Repl
 
 
 @get("/results/deals")
-async def deals(request: Visit) -> Reply:
+async def deals(request: PageRequest) -> Reply:
     intro = _("Sums are in {currency}, with VAT.", currency=request.currency)
     empty = _("There are no deals yet.")
     title = _("Other goods, deal by deal")
@@ -124,7 +124,7 @@ async def deals(request: Visit) -> Reply:
 
 
 @get("/results/failed")
-async def failures(request: Visit) -> Reply:
+async def failures(request: PageRequest) -> Reply:
     listing = Listing(
         "failed-deals",
         _("Failed and annulled deals"),

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 from litestar import get
 from litestar.params import FromPath, FromQuery
 
+from app.http.downloads import attachment
 from app.pages.deal_columns import NAMED_DEAL_COLUMNS
 from app.pages.fields import Day, Field, Files
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.task import MOST_OF_A_KIND, Task
-from app.pages.visit import Reply, Visit, form_page
-from app.web.downloads import attachment
-from app.web.limits import LARGEST_UPLOAD_BYTES
-from core.store.context import Context
-from core.store.paging import Browse
-from core.text import Text, _
+from app.service.limits import LARGEST_UPLOAD_BYTES
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.store.paging import PageQuery
 from reporting.regulator import queries
 from reporting.regulator.filing import ApproveReport, MarkFiled, PrepareReport
 from reporting.regulator.form import FormKind, download_form
@@ -58,7 +58,7 @@ _CALENDAR_COLUMNS: list[Column[ComingReport]] = [
 
 
 @get("/filings")
-async def filings(request: Visit) -> Reply:
+async def filings(request: PageRequest) -> Reply:
     listing = Listing(
         "filings",
         _("Reports to the regulator"),
@@ -75,7 +75,7 @@ async def filings(request: Visit) -> Reply:
 
 
 @form_page("/filings/new")
-async def prepare(request: Visit) -> Reply:
+async def prepare(request: PageRequest) -> Reply:
     request.expect(PrepareReport)
     form = Form(
         _("Prepare a report"),
@@ -96,7 +96,7 @@ async def prepare(request: Visit) -> Reply:
 
 
 @form_page("/filings/{report_id:int}")
-async def filing(request: Visit, report_id: FromPath[int]) -> Reply:
+async def filing(request: PageRequest, report_id: FromPath[int]) -> Reply:
     """The preview has the button that approves it."""
     form = Form(_("Approve the report"), back=f"/filings/{report_id}")
 
@@ -129,7 +129,7 @@ async def filing(request: Visit, report_id: FromPath[int]) -> Reply:
 
 
 @form_page("/filings/{report_id:int}/filed", request_max_body_size=LARGEST_UPLOAD_BYTES)
-async def mark_filed(request: Visit, report_id: FromPath[int]) -> Reply:
+async def mark_filed(request: PageRequest, report_id: FromPath[int]) -> Reply:
     request.expect(MarkFiled)
     report = await request.ask(
         lambda context: queries.report_view(context, queries.visible_report(context, report_id))
@@ -145,18 +145,18 @@ async def mark_filed(request: Visit, report_id: FromPath[int]) -> Reply:
 
 
 @get("/filings/{report_id:int}/file")
-async def file(request: Visit, report_id: FromPath[int], format: FromQuery[FormKind] = "pdf") -> Reply:
+async def file(request: PageRequest, report_id: FromPath[int], format: FromQuery[FormKind] = "pdf") -> Reply:
     return attachment(await request.ask(download_form, report_id, format))
 
 
 @get("/filings/{report_id:int}/receipt")
-async def receipt(request: Visit, report_id: FromPath[int]) -> Reply:
+async def receipt(request: PageRequest, report_id: FromPath[int]) -> Reply:
     return attachment(await request.ask(queries.download_receipt, report_id))
 
 
 def tasks(context: Context) -> Iterator[Task]:
     if context.actor.role in ApproveReport.roles:
-        for one in queries.list_filings(context, Browse(limit=MOST_OF_A_KIND), UNFILED).items:
+        for one in queries.list_filings(context, PageQuery(limit=MOST_OF_A_KIND), UNFILED).items:
             page = f"/filings/{one.id}"
             action = _("Review the report") if one.state is State.PREPARED else _("File the report")
             detail = _("From {first} to {last}", first=one.first_day, last=one.last_day)

@@ -7,10 +7,10 @@ from litestar import get
 
 from app.pages.deal_columns import NAMED_DEAL_COLUMNS
 from app.pages.listing import Column, Listing, show_listing
-from app.pages.visit import Reply, Visit
-from core.sessions.halts import HaltTrading
-from core.sessions.queries import list_markets
-from core.text import _
+from app.pages.request import PageRequest, Reply
+from core.base.text import _
+from core.reference.sessions.halts import HaltTrading
+from core.reference.sessions.queries import list_markets
 from reporting.registers.own_deals import SIDE_NAMES
 from reporting.regulator.watching import WatchedBid, WatchedOrder, watch_bids, watch_deals, watch_orders
 
@@ -50,7 +50,7 @@ _TABS = {
 
 
 @get("/watch")
-async def watch(request: Visit) -> Reply:
+async def watch(request: PageRequest) -> Reply:
     query, columns = _VIEWS.get(request.query_params.get("show", ""), _VIEWS["deals"])
     listing: Listing[Any] = Listing(
         "trading",

@@ -9,13 +9,13 @@ from app.pages.fields import Choice, Number, Radio
 from app.pages.forms import Entries, Form, Item, Preview
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import party_picker, picker
-from app.pages.visit import Reply, Visit, form_page
+from app.pages.request import PageRequest, Reply, form_page
 from auctions.repo.orders import CancelRepoOrder, PlaceRepoOrder
 from auctions.repo.queries import LevelView, OrderView, list_eligible, list_repo_orders, repo_depth
 from auctions.repo.states import RepoSide
 from auctions.repo.tables import OrderState
-from core.subjects import number_of
-from core.text import Text, _
+from core.base.subjects import number_of
+from core.base.text import Text, _
 
 _SIDES = {RepoSide.LEND: _("Lend money"), RepoSide.BORROW: _("Borrow money")}
 _STATES = {
@@ -78,7 +78,7 @@ def _order_columns(may_trade: bool) -> list[Column[OrderView]]:
     ]
 
 
-async def _ticket(visit: Visit) -> Form:
+async def _ticket(visit: PageRequest) -> Form:
     books = [one for one in await visit.ask(list_eligible) if one.terms]
     lent = {one.security: f"{one.security} · {visit.money(one.price)}" for one in books}
     fields: list[Item] = [
@@ -94,7 +94,7 @@ async def _ticket(visit: Visit) -> Form:
 
 
 @form_page("/repo-book")
-async def book(request: Visit) -> Reply:
+async def book(request: PageRequest) -> Reply:
     may_trade = request.may(PlaceRepoOrder)
     form = await _ticket(request) if may_trade else None
 
@@ -124,7 +124,7 @@ async def book(request: Visit) -> Reply:
 
 
 @form_page("/repo-book/{order_id:int}/cancel")
-async def cancel(request: Visit, order_id: FromPath[int]) -> Reply:
+async def cancel(request: PageRequest, order_id: FromPath[int]) -> Reply:
     request.expect(CancelRepoOrder)
     form = Form(CancelRepoOrder.caption, about=number_of(f"repo-order:{order_id}"), back="/repo-book")
     return await request.offer(form, lambda _entries: CancelRepoOrder(order_id), _("The order is cancelled."))

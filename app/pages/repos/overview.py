@@ -10,7 +10,7 @@ from app.pages.fields import Day, Field, Number, Seen
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.record import TEMPLATE, Fact, RecordPage
-from app.pages.visit import Reply, Visit, form_page
+from app.pages.request import PageRequest, Reply, form_page
 from auctions.repo import changes
 from auctions.repo.changes import Move
 from auctions.repo.income import INCOME_RULE, income_in_words
@@ -18,10 +18,10 @@ from auctions.repo.orders import PlaceRepoOrder
 from auctions.repo.queries import DebtView, EntryView, LegView, RepoView, list_repos, repo_history, show_repo
 from auctions.repo.states import MOVES, SIDE_NAMES, STATE_NAMES, RepoSide, State
 from clearing.debts import CAUSE_NAMES
-from core.numbers import parse_number
-from core.refusal import conflict, not_found
-from core.subjects import number_of
-from core.text import Text, Value, _
+from core.base.numbers import parse_number
+from core.base.refusal import conflict, not_found
+from core.base.subjects import number_of
+from core.base.text import Text, Value, _
 
 _SECTION = (_("REPO"), "/repos")
 _COMMANDS: dict[str, Any] = {
@@ -79,14 +79,14 @@ _DEBTS: list[Column[DebtView]] = [
 ]
 
 
-def _terms(visit: Visit, leg: LegView) -> Text:
+def _terms(visit: PageRequest, leg: LegView) -> Text:
     return _(
         "{amount} on {day}, at {rate} %", amount=visit.money(leg.amount), day=leg.day, rate=leg.rate_percent
     )
 
 
 @get("/repos")
-async def repos(request: Visit, show: FromQuery[str] = "running") -> Reply:
+async def repos(request: PageRequest, show: FromQuery[str] = "running") -> Reply:
     buttons = [
         (_("Offer a REPO"), "/negotiations/new?repo=true"),
         (_("Show a quote"), "/quotes/new?repo=true"),
@@ -105,7 +105,7 @@ async def repos(request: Visit, show: FromQuery[str] = "running") -> Reply:
 
 
 @get("/repos/{repo_id:int}")
-async def repo(request: Visit, repo_id: FromPath[int]) -> Reply:
+async def repo(request: PageRequest, repo_id: FromPath[int]) -> Reply:
     view, hidden = await request.ask(show_repo, repo_id), _("Not disclosed in this trading regime")
     facts = [
         Fact(_("Deal"), number_of(f"deal:{view.deal_id}"), f"/deals/{view.deal_id}"),
@@ -140,7 +140,7 @@ async def repo(request: Visit, repo_id: FromPath[int]) -> Reply:
     return await request.page(TEMPLATE, record=record)
 
 
-def _asked(visit: Visit, view: RepoView, move: str) -> tuple[list[Field], list[tuple[Text, Value]]]:
+def _asked(visit: PageRequest, view: RepoView, move: str) -> tuple[list[Field], list[tuple[Text, Value]]]:
     """A move's fields, and the facts that it adds."""
     if move == Move.PROPOSE:
         rate = Number(
@@ -160,7 +160,7 @@ def _asked(visit: Visit, view: RepoView, move: str) -> tuple[list[Field], list[t
 
 
 @form_page("/repos/{repo_id:int}/{move:str}")
-async def make_move(request: Visit, repo_id: FromPath[int], move: FromPath[str]) -> Reply:
+async def make_move(request: PageRequest, repo_id: FromPath[int], move: FromPath[str]) -> Reply:
     if (command := _COMMANDS.get(move)) is None:
         raise not_found()
     view = await request.ask(show_repo, repo_id)

@@ -7,13 +7,13 @@ from app.pages.forms import Form
 from app.pages.listing import Column
 from app.pages.pickers import member_picker
 from app.pages.record import TEMPLATE, RecordPage
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.securities.words import SECTION, security_picker
-from app.pages.visit import Reply, Visit, form_page
 from auctions.repo.eligibility import RegisterForRepo, SetRepoLimit
 from auctions.repo.queries import Eligible, LimitView, list_eligible, list_limits
 from auctions.repo.states import SIDE_NAMES
-from core.access import MEMBER_STAFF, STAFF
-from core.text import _
+from core.base.access import MEMBER_STAFF, STAFF
+from core.base.text import _
 
 _SECURITIES: list[Column[Eligible]] = [
     Column(_("Security"), lambda one: one.security, link=lambda one: f"/securities/{one.security}"),
@@ -30,7 +30,7 @@ _LIMITS: list[Column[LimitView]] = [
 
 
 @get("/repo-register")
-async def register(request: Visit) -> Reply:
+async def register(request: PageRequest) -> Reply:
     buttons = [
         (RegisterForRepo.caption, "/repo-register/change"),
         (SetRepoLimit.caption, "/repo-register/limit"),
@@ -54,7 +54,7 @@ async def register(request: Visit) -> Reply:
 
 
 @form_page("/repo-register/change")
-async def change_register(request: Visit) -> Reply:
+async def change_register(request: PageRequest) -> Reply:
     request.expect(RegisterForRepo)
     haircut = Number(
         "haircut_percent", _("Haircut, %"), optional=True, hint=_("Leave it empty to take the security out.")
@@ -66,7 +66,7 @@ async def change_register(request: Visit) -> Reply:
 
 
 @form_page("/repo-register/limit")
-async def set_limit(request: Visit) -> Reply:
+async def set_limit(request: PageRequest) -> Reply:
     request.expect(SetRepoLimit)
     fields = [
         await member_picker(request),

@@ -5,19 +5,19 @@ from litestar.params import FromPath
 from app.pages import names
 from app.pages.fields import Check, Choice, Day, Field, Heading, Number, Paragraph, Radio, Whole
 from app.pages.forms import Entries, Form
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.securities import words
 from app.pages.trading.pickers import account_pickers
-from app.pages.visit import Reply, Visit, form_page
 from auctions.listing.levels import LEVEL_NAMES, EnterIssuerFigures, SetLevel, StatedFigures
-from core import inputs
-from core.instruments.listing import BookTerms
-from core.securities.admission import COUPONS_A_YEAR, AdmitSecurity, Prospectus
-from core.securities.issuers import AdmitIssuer
-from core.securities.queries import show_security
-from core.securities.rates import NAMES, SetRate
-from core.securities.valuation import DayCount
-from core.store.context import Context
-from core.text import _
+from core.base import inputs
+from core.base.text import _
+from core.reference.context import Context
+from core.reference.instruments.listing import BookTerms
+from core.reference.securities.admission import COUPONS_A_YEAR, AdmitSecurity, Prospectus
+from core.reference.securities.issuers import AdmitIssuer
+from core.reference.securities.queries import show_security
+from core.reference.securities.rates import NAMES, SetRate
+from core.reference.securities.valuation import DayCount
 
 
 def _markets(context: Context) -> list[str]:
@@ -25,7 +25,7 @@ def _markets(context: Context) -> list[str]:
 
 
 @form_page("/securities/new")
-async def admit(request: Visit) -> Reply:
+async def admit(request: PageRequest) -> Reply:
     request.expect(AdmitSecurity)
     fields: list[Field | Heading] = [
         Choice(
@@ -90,7 +90,7 @@ async def admit(request: Visit) -> Reply:
 
 
 @form_page("/issuers/new")
-async def admit_issuer(request: Visit) -> Reply:
+async def admit_issuer(request: PageRequest) -> Reply:
     request.expect(AdmitIssuer)
     fields = [
         *await account_pickers(request, ("account", _("Issuer"))),
@@ -105,7 +105,7 @@ async def admit_issuer(request: Visit) -> Reply:
 
 
 @form_page("/securities/{code:str}/level")
-async def set_level(request: Visit, code: FromPath[str]) -> Reply:
+async def set_level(request: PageRequest, code: FromPath[str]) -> Reply:
     request.expect(SetLevel)
     view = await request.ask(show_security, code)
     fields = [
@@ -119,7 +119,7 @@ async def set_level(request: Visit, code: FromPath[str]) -> Reply:
 
 
 @form_page("/securities/{code:str}/figures")
-async def enter_figures(request: Visit, code: FromPath[str]) -> Reply:
+async def enter_figures(request: PageRequest, code: FromPath[str]) -> Reply:
     request.expect(EnterIssuerFigures)
     view = await request.ask(show_security, code)
     fields = [
@@ -136,7 +136,7 @@ async def enter_figures(request: Visit, code: FromPath[str]) -> Reply:
 
 
 @form_page("/rates/new")
-async def set_rate(request: Visit) -> Reply:
+async def set_rate(request: PageRequest) -> Reply:
     request.expect(SetRate)
     fields = [
         Radio("name", _("Kind"), {"currency": _("Exchange rate"), **NAMES}, initial="currency"),

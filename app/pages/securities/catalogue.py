@@ -6,9 +6,9 @@ from litestar.params import FromPath
 from app.pages import names
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.record import TEMPLATE, Fact, RecordPage, measured, offered
+from app.pages.request import PageRequest, Reply
 from app.pages.securities import words
 from app.pages.securities.holdings import HOLDING_COLUMNS, block_columns
-from app.pages.visit import Reply, Visit
 from auctions.listing.criteria import Criterion
 from auctions.listing.levels import LEVEL_NAMES, SetLevel
 from auctions.listing.queries import ChangeView, ListEntry, show_standing, the_list
@@ -16,13 +16,13 @@ from clearing.securities.custody import BlockSecurities, DepositSecurities, With
 from clearing.securities.payouts import PayHolders
 from clearing.securities.queries import PayoutView, list_blocks, list_holdings, list_payouts
 from clearing.securities.tables import PayoutKind
-from core.access import ACCOUNT_USERS
-from core.rulebooks.securities import SecurityKind
-from core.securities.admission import AdmitSecurity
-from core.securities.issuers import AdmitIssuer
-from core.securities.queries import SecurityView, show_security
-from core.securities.rates import NAMES, RateView, SetRate, list_rates
-from core.text import Text, _
+from core.base.access import ACCOUNT_USERS
+from core.base.text import Text, _
+from core.reference.rulebooks.securities import SecurityKind
+from core.reference.securities.admission import AdmitSecurity
+from core.reference.securities.issuers import AdmitIssuer
+from core.reference.securities.queries import SecurityView, show_security
+from core.reference.securities.rates import NAMES, RateView, SetRate, list_rates
 
 _COLUMNS: list[Column[ListEntry]] = [
     Column(
@@ -68,7 +68,7 @@ _RATES: list[Column[RateView]] = [
 
 
 @get("/securities")
-async def securities(request: Visit) -> Reply:
+async def securities(request: PageRequest) -> Reply:
     own = (
         [(AdmitSecurity.caption, "/securities/new"), (_("Admit an issuer"), "/issuers/new")]
         if request.may(AdmitIssuer)
@@ -87,7 +87,7 @@ async def securities(request: Visit) -> Reply:
 
 
 @get("/securities/{code:str}")
-async def security(request: Visit, code: FromPath[str]) -> Reply:
+async def security(request: PageRequest, code: FromPath[str]) -> Reply:
     view, standing = await request.ask(show_security, code), await request.ask(show_standing, code)
     has_account = request.actor.role in ACCOUNT_USERS
     record = RecordPage(
@@ -121,7 +121,7 @@ async def security(request: Visit, code: FromPath[str]) -> Reply:
 
 
 @get("/rates")
-async def rates(request: Visit) -> Reply:
+async def rates(request: PageRequest) -> Reply:
     listing = Listing(
         "rates",
         _("Rates"),
@@ -137,7 +137,7 @@ async def rates(request: Visit) -> Reply:
     return await show_listing(request, listing)
 
 
-def _facts(visit: Visit, view: SecurityView) -> list[Fact]:
+def _facts(visit: PageRequest, view: SecurityView) -> list[Fact]:
     return [
         Fact(_("Kind"), words.KINDS[view.kind]),
         Fact(_("Market"), names.market_name(view.market)),
@@ -157,7 +157,7 @@ def _facts(visit: Visit, view: SecurityView) -> list[Fact]:
     ]
 
 
-def _buttons(visit: Visit, view: SecurityView) -> list[tuple[Text, str]]:
+def _buttons(visit: PageRequest, view: SecurityView) -> list[tuple[Text, str]]:
     path, is_ours = f"/securities/{view.code}", view.kind is SecurityKind.OPTION_CERTIFICATE
     buttons = [(_("Prices"), f"/instruments/{view.code}")]
     if is_ours and visit.actor.role in ACCOUNT_USERS:
@@ -175,7 +175,7 @@ def _buttons(visit: Visit, view: SecurityView) -> list[tuple[Text, str]]:
     return buttons
 
 
-def _payout_columns(visit: Visit, view: SecurityView) -> list[Column[PayoutView]]:
+def _payout_columns(visit: PageRequest, view: SecurityView) -> list[Column[PayoutView]]:
     def action(one: PayoutView) -> Text | None:
         return PayHolders.caption if one.id and not one.paid_at and visit.may(PayHolders) else None
 

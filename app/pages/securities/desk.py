@@ -13,12 +13,12 @@ from auctions.repo.queries import list_repos
 from clearing.netting.queries import list_nettings
 from clearing.netting.tables import State
 from clearing.securities.queries import unpaid_payouts
-from core.access import ACCOUNT_USERS, Role
-from core.store.context import Context
-from core.store.paging import LARGEST_PAGE, Browse
-from core.text import Text, _
+from core.base.access import ACCOUNT_USERS, Role
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.store.paging import LARGEST_PAGE, PageQuery
 
-_FEW = Browse(limit=MOST_OF_A_KIND)
+_FEW = PageQuery(limit=MOST_OF_A_KIND)
 _LOOK = _("Look into it")
 _REPO_DUTIES = {
     Move.ACCEPT: _("A change is proposed."),
@@ -41,7 +41,7 @@ def tasks(context: Context) -> Iterator[Task]:
             yield _task(
                 code, _("The payment to holders of {day} is not made.", day=day), f"/securities/{code}"
             )
-        for pledge in list_security_pledges(context, Browse(limit=LARGEST_PAGE)).items:
+        for pledge in list_security_pledges(context, PageQuery(limit=LARGEST_PAGE)).items:
             if pledge.debt and pledge.held and not pledge.placement_id:
                 yield _task(
                     pledge.member,
@@ -54,7 +54,7 @@ def tasks(context: Context) -> Iterator[Task]:
 
 
 def _in_placements(context: Context) -> Iterator[Task]:
-    for one in list_placements(context, Browse(), only_running=True).items:
+    for one in list_placements(context, PageQuery(), only_running=True).items:
         about = (one.security.name, one.number, page := f"/placements/{one.id}")
         if one.decides:
             yield Task(*about, _("Decide on the bids"), f"{page}/decision", one.next_at)
@@ -70,7 +70,7 @@ def _in_settlement(context: Context) -> Iterator[Task]:
             page = f"/nettings/{netting.id}"
             yield Task(netting.issuer, NETTINGS[netting.state][0], page, _LOOK, page, netting.due_at)
     tomorrow = context.calendar.end_of(context.calendar.add_working_days(context.today, 1))
-    for repo in list_repos(context, Browse(), only_running=True).items:
+    for repo in list_repos(context, PageQuery(), only_running=True).items:
         duty = next((text for move, text in _REPO_DUTIES.items() if move in repo.moves), None)
         if duty or (repo.money_due_at and repo.money_due_at < tomorrow):
             page = f"/repos/{repo.id}"

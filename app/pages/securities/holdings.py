@@ -7,15 +7,15 @@ from app.pages.fields import Field, Number
 from app.pages.forms import Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import employers, picker
-from app.pages.visit import Reply, Visit, form_page
+from app.pages.request import PageRequest, Reply, form_page
 from clearing.securities.custody import BlockSecurities, DepositSecurities, LiftBlock, WithdrawSecurities
 from clearing.securities.payouts import PayHolders
 from clearing.securities.queries import BlockView, HoldingView, list_holdings
-from core.refusal import not_found
-from core.securities.queries import show_security
-from core.store.context import Context
-from core.store.paging import Browse, Page
-from core.text import _
+from core.base.refusal import not_found
+from core.base.text import _
+from core.reference.context import Context
+from core.reference.securities.queries import show_security
+from core.store.paging import Page, PageQuery
 
 HOLDING_COLUMNS: list[Column[HoldingView]] = [
     Column(
@@ -33,7 +33,7 @@ _MOVEMENTS: dict[str, type[DepositSecurities | WithdrawSecurities | BlockSecurit
 }
 
 
-def block_columns(visit: Visit) -> list[Column[BlockView]]:
+def block_columns(visit: PageRequest) -> list[Column[BlockView]]:
     lifting: Column[BlockView] = Column(
         _("Action"), lambda _one: LiftBlock.caption, link=lambda one: f"/blocks/{one.id}/lift"
     )
@@ -46,12 +46,12 @@ def block_columns(visit: Visit) -> list[Column[BlockView]]:
     ]
 
 
-def _holdings(context: Context, browse: Browse) -> Page[HoldingView]:
+def _holdings(context: Context, browse: PageQuery) -> Page[HoldingView]:
     return Page(list_holdings(context, None, browse), None)
 
 
 @get("/holdings")
-async def holdings(request: Visit) -> Reply:
+async def holdings(request: PageRequest) -> Reply:
     intro = _("What is not free backs an order, a bid, a REPO or a pledge, or is blocked.")
     listing = Listing(
         "holdings", _("Holdings"), _holdings, HOLDING_COLUMNS, _("No securities are held."), intro=intro
@@ -60,7 +60,7 @@ async def holdings(request: Visit) -> Reply:
 
 
 @form_page("/securities/{code:str}/custody/{movement:str}")
-async def move(request: Visit, code: FromPath[str], movement: FromPath[str]) -> Reply:
+async def move(request: PageRequest, code: FromPath[str], movement: FromPath[str]) -> Reply:
     if (command := _MOVEMENTS.get(movement)) is None:
         raise not_found()
     request.expect(command)
@@ -76,14 +76,14 @@ async def move(request: Visit, code: FromPath[str], movement: FromPath[str]) -> 
 
 
 @form_page("/blocks/{block_id:int}/lift")
-async def lift(request: Visit, block_id: FromPath[int]) -> Reply:
+async def lift(request: PageRequest, block_id: FromPath[int]) -> Reply:
     request.expect(LiftBlock)
     form = Form(LiftBlock.caption, back="/holdings")
     return await request.offer(form, lambda _entries: LiftBlock(block_id), _("The block is lifted."))
 
 
 @form_page("/securities/{code:str}/payouts/{payout_id:int}")
-async def pay_holders(request: Visit, code: FromPath[str], payout_id: FromPath[int]) -> Reply:
+async def pay_holders(request: PageRequest, code: FromPath[str], payout_id: FromPath[int]) -> Reply:
     request.expect(PayHolders)
     view = await request.ask(show_security, code)
     form = Form(

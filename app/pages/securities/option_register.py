@@ -5,16 +5,16 @@ from datetime import date
 from litestar import get
 from litestar.params import FromPath, FromQuery
 
+from app.http.downloads import attachment
+from app.http.reports import signed_now
 from app.pages import names
 from app.pages.fields import Field, Files, Number, Radio
 from app.pages.forms import RECORDED, Entries, Form
 from app.pages.listing import Column
 from app.pages.pickers import picker
 from app.pages.record import Fact, RecordPage, offered
-from app.pages.visit import Reply, Visit, form_page
-from app.web.downloads import attachment
-from app.web.limits import LARGEST_UPLOAD_BYTES
-from app.web.reports import signed_now
+from app.pages.request import PageRequest, Reply, form_page
+from app.service.limits import LARGEST_UPLOAD_BYTES
 from clearing.securities.register import OWNERS_GROUNDS, AnnulCertificates, Ground, TransferCertificates
 from clearing.securities.register_queries import (
     CertificateHolder,
@@ -23,9 +23,9 @@ from clearing.securities.register_queries import (
     list_holders,
     show_register_statement,
 )
-from core.dates import parse_day
-from core.members.parties import visible_parties
-from core.text import Text, _
+from core.base.dates import parse_day
+from core.base.text import Text, _
+from core.reference.members.parties import visible_parties
 from reporting.securities.register_papers import holders_list_to_issue, register_statement_to_issue
 
 REGISTER = "/option-register/{code:str}"
@@ -53,7 +53,7 @@ def _day(typed: str) -> date | None:
 
 
 @get(REGISTER)
-async def holders(request: Visit, code: FromPath[str], day: FromQuery[str] = "") -> Reply:
+async def holders(request: PageRequest, code: FromPath[str], day: FromQuery[str] = "") -> Reply:
     found = await request.ask(list_holders, code, _day(day))
     path = f"/option-register/{found.security}"
     columns: list[Column[CertificateHolder]] = [
@@ -89,7 +89,7 @@ async def holders(request: Visit, code: FromPath[str], day: FromQuery[str] = "")
 
 @get(REGISTER + "/accounts/{account:str}")
 async def statement(
-    request: Visit, code: FromPath[str], account: FromPath[str], day: FromQuery[str] = ""
+    request: PageRequest, code: FromPath[str], account: FromPath[str], day: FromQuery[str] = ""
 ) -> Reply:
     found = await request.ask(show_register_statement, code, account, _day(day))
     path = f"/option-register/{found.security}"
@@ -105,24 +105,24 @@ async def statement(
 
 
 @get(REGISTER + "/holders.pdf")
-async def holders_paper(request: Visit, code: FromPath[str], day: FromQuery[str] = "") -> Reply:
+async def holders_paper(request: PageRequest, code: FromPath[str], day: FromQuery[str] = "") -> Reply:
     return await signed_now(request, await request.ask(holders_list_to_issue, code, _day(day)))
 
 
 @get(REGISTER + "/accounts/{account:str}/statement.pdf")
 async def statement_paper(
-    request: Visit, code: FromPath[str], account: FromPath[str], day: FromQuery[str] = ""
+    request: PageRequest, code: FromPath[str], account: FromPath[str], day: FromQuery[str] = ""
 ) -> Reply:
     return await signed_now(request, await request.ask(register_statement_to_issue, code, account, _day(day)))
 
 
 @get("/register-papers/{entry_id:int}")
-async def paper(request: Visit, entry_id: FromPath[int]) -> Reply:
+async def paper(request: PageRequest, entry_id: FromPath[int]) -> Reply:
     return attachment(await request.ask(download_register_paper, entry_id))
 
 
 @form_page(REGISTER + "/transfer", request_max_body_size=LARGEST_UPLOAD_BYTES)
-async def transfer(request: Visit, code: FromPath[str]) -> Reply:
+async def transfer(request: PageRequest, code: FromPath[str]) -> Reply:
     request.expect(TransferCertificates)
     found, is_staff = await request.ask(list_holders, code), request.actor.is_staff
     own = {party.account for party in await request.ask(visible_parties)}
@@ -163,7 +163,7 @@ async def transfer(request: Visit, code: FromPath[str]) -> Reply:
 
 
 @form_page(REGISTER + "/annul")
-async def annul(request: Visit, code: FromPath[str]) -> Reply:
+async def annul(request: PageRequest, code: FromPath[str]) -> Reply:
     request.expect(AnnulCertificates)
     found = await request.ask(list_holders, code)
     fields = [

@@ -7,8 +7,8 @@ from app.pages.fields import Day, Number, Time
 from app.pages.forms import Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.record import TEMPLATE, Fact, RecordPage
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.securities.words import security_picker
-from app.pages.visit import Reply, Visit, form_page
 from auctions.placement.terms import earliest_day
 from auctions.pledges.queries import SecurityPledgeView, list_security_pledges, show_security_pledge
 from auctions.pledges.sales import (
@@ -18,10 +18,10 @@ from auctions.pledges.sales import (
     SellPledge,
     sale_rulebook,
 )
-from core.securities.admission import security_by_code
-from core.store.context import Context
-from core.subjects import number_of
-from core.text import Text, _
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.reference.securities.admission import security_by_code
 
 _SECTION = (_("Pledges to the exchange"), "/security-pledges")
 
@@ -47,7 +47,7 @@ _COLUMNS: list[Column[SecurityPledgeView]] = [
 
 
 @get("/security-pledges")
-async def pledges(request: Visit) -> Reply:
+async def pledges(request: PageRequest) -> Reply:
     listing = Listing(
         "pledges",
         _SECTION[0],
@@ -66,7 +66,7 @@ async def pledges(request: Visit) -> Reply:
 
 
 @get("/security-pledges/{pledge_id:int}")
-async def pledge(request: Visit, pledge_id: FromPath[int]) -> Reply:
+async def pledge(request: PageRequest, pledge_id: FromPath[int]) -> Reply:
     view, path = await request.ask(show_security_pledge, pledge_id), f"/security-pledges/{pledge_id}"
     facts = [
         Fact(_("Security"), view.security, f"/securities/{view.security}"),
@@ -95,7 +95,7 @@ async def pledge(request: Visit, pledge_id: FromPath[int]) -> Reply:
 
 
 @form_page("/security-pledges/new")
-async def give(request: Visit) -> Reply:
+async def give(request: PageRequest) -> Reply:
     request.expect(PledgeSecurities)
     form = Form(
         PledgeSecurities.caption,
@@ -112,7 +112,7 @@ async def give(request: Visit) -> Reply:
 
 
 @form_page("/security-pledges/{pledge_id:int}/release")
-async def release(request: Visit, pledge_id: FromPath[int]) -> Reply:
+async def release(request: PageRequest, pledge_id: FromPath[int]) -> Reply:
     request.expect(ReleaseSecurityPledge)
     view = await request.ask(show_security_pledge, pledge_id)
     form = Form(
@@ -141,7 +141,7 @@ def _usual_terms(context: Context, code: str) -> dict[str, object]:
 
 
 @form_page("/security-pledges/{pledge_id:int}/sell")
-async def sell(request: Visit, pledge_id: FromPath[int]) -> Reply:
+async def sell(request: PageRequest, pledge_id: FromPath[int]) -> Reply:
     request.expect(SellPledge)
     view = await request.ask(show_security_pledge, pledge_id)
     usual, band = await request.ask(_usual_terms, view.security), round(view.last_price / 10, 2)

@@ -3,26 +3,26 @@
 from litestar import get
 from litestar.params import FromPath, FromQuery
 
+from app.http.reports import signed_now
 from app.pages import names
 from app.pages.fields import Number, Radio, Whole
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.record import TEMPLATE, Fact, RecordPage
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.securities.words import NETTINGS
-from app.pages.visit import Reply, Visit, form_page
-from app.web.reports import signed_now
 from auctions.repo.queries import repo_of_deal
 from clearing.deals import Side, show_deal
 from clearing.fees.queries import CHARGE_NAMES
 from clearing.fees.tables import ChargeKind
-from clearing.netting.course import PaySellers
+from clearing.netting.lifecycle import PaySellers
 from clearing.netting.penalties import Breach, ChargePenalty, Culprit
 from clearing.netting.queries import NettedView, NettingView, PositionView, list_nettings, show_netting
 from clearing.netting.tables import State
 from clearing.securities.failures import NameDefaulter, awaits_blame
 from clearing.tables import Deal
-from core.store.context import Context
-from core.text import Text, _
+from core.base.text import Text, _
+from core.reference.context import Context
 from reporting.securities.net_statements import statement_to_issue
 from reporting.securities.papers import paper_to_issue
 
@@ -59,7 +59,7 @@ def deal_buttons(context: Context, deal_id: int) -> list[tuple[Text, str]]:
 
 
 @get("/nettings")
-async def nettings(request: Visit) -> Reply:
+async def nettings(request: PageRequest) -> Reply:
     intro = _(
         "A session's deals in certificates of deposit settle net on the next working day, through their "
         "issuer."
@@ -77,7 +77,7 @@ async def nettings(request: Visit) -> Reply:
 
 
 @get("/nettings/{netting_id:int}")
-async def netting(request: Visit, netting_id: FromPath[int]) -> Reply:
+async def netting(request: PageRequest, netting_id: FromPath[int]) -> Reply:
     detail, path = await request.ask(show_netting, netting_id), f"/nettings/{netting_id}"
     view, may_open = detail.netting, request.actor.is_staff or not detail.netting.whole
     deals: list[Column[NettedView]] = [
@@ -115,12 +115,12 @@ async def netting(request: Visit, netting_id: FromPath[int]) -> Reply:
 
 
 @get("/nettings/{netting_id:int}/statement.pdf")
-async def statement(request: Visit, netting_id: FromPath[int]) -> Reply:
+async def statement(request: PageRequest, netting_id: FromPath[int]) -> Reply:
     return await signed_now(request, await request.ask(statement_to_issue, netting_id))
 
 
 @form_page("/nettings/{netting_id:int}/pay")
-async def pay_sellers(request: Visit, netting_id: FromPath[int]) -> Reply:
+async def pay_sellers(request: PageRequest, netting_id: FromPath[int]) -> Reply:
     request.expect(PaySellers)
     form = Form(
         PaySellers.caption,
@@ -133,12 +133,12 @@ async def pay_sellers(request: Visit, netting_id: FromPath[int]) -> Reply:
 
 
 @get("/deals/{deal_id:int}/paper.pdf")
-async def paper(request: Visit, deal_id: FromPath[int], side: FromQuery[Side | None] = None) -> Reply:
+async def paper(request: PageRequest, deal_id: FromPath[int], side: FromQuery[Side | None] = None) -> Reply:
     return await signed_now(request, await request.ask(paper_to_issue, deal_id, side))
 
 
 @form_page("/deals/{deal_id:int}/defaulter")
-async def defaulter(request: Visit, deal_id: FromPath[int]) -> Reply:
+async def defaulter(request: PageRequest, deal_id: FromPath[int]) -> Reply:
     request.expect(NameDefaulter)
     form = Form(
         NameDefaulter.caption,
@@ -156,7 +156,7 @@ async def defaulter(request: Visit, deal_id: FromPath[int]) -> Reply:
 
 
 @form_page("/deals/{deal_id:int}/penalty")
-async def penalty(request: Visit, deal_id: FromPath[int]) -> Reply:
+async def penalty(request: PageRequest, deal_id: FromPath[int]) -> Reply:
     request.expect(ChargePenalty)
     fields = [
         Radio("breach", _("Ground"), {breach: CHARGE_NAMES[ChargeKind(breach)] for breach in Breach}),

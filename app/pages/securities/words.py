@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 from app.pages.fields import Choice
 from app.pages.pickers import picker
-from app.pages.visit import Visit
+from app.pages.request import PageRequest
 from auctions.listing.tables import Level
 from clearing.netting.tables import State
-from core.securities.queries import KIND_NAMES, SecurityView, tradable_securities
-from core.text import Text, _
+from core.base.text import Text, _
+from core.reference.securities.queries import KIND_NAMES, SecurityView, tradable_securities
 
 SECTION = (_("Securities"), "/securities")
 KINDS = KIND_NAMES
@@ -21,7 +21,9 @@ NETTINGS: dict[State, tuple[Text, str]] = {
 }
 
 
-async def security_picker(visit: Visit, fits: Callable[[SecurityView], bool] = lambda _one: True) -> Choice:
+async def security_picker(
+    visit: PageRequest, fits: Callable[[SecurityView], bool] = lambda _one: True
+) -> Choice:
     options = {
         one.code: f"{one.trading_code} · {one.name}"
         for one in await visit.ask(tradable_securities)

@@ -10,14 +10,14 @@ from app.pages.fields import Choice, Field, Paragraph
 from app.pages.forms import RECORDED, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.record import TEMPLATE, Fact, RecordPage, offered
-from app.pages.visit import Reply, Visit, form_page
-from app.paths import path_of
+from app.pages.request import PageRequest, Reply, form_page
+from app.service.paths import path_of
 from arbitration.surveillance.alerts import CloseAlert, EscalateAlert
 from arbitration.surveillance.queries import AlertView, EvidenceView, list_alerts, show_alert
 from arbitration.surveillance.tables import Pattern, State
-from core.members.parties import PartyView
-from core.subjects import number_of
-from core.text import Text, _
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.members.parties import PartyView
 
 _SECTION, ALERT = (_("Alerts"), "/alerts"), "/alerts/{alert_id:int}"
 PATTERNS: dict[Pattern, Text] = {
@@ -51,7 +51,7 @@ _PARTIES: list[Column[PartyView]] = [
 ]
 
 
-def _evidence_columns(request: Visit) -> list[Column[EvidenceView]]:
+def _evidence_columns(request: PageRequest) -> list[Column[EvidenceView]]:
     def link(one: EvidenceView) -> str | None:
         return (
             path_of(one.subject)
@@ -67,7 +67,7 @@ def _evidence_columns(request: Visit) -> list[Column[EvidenceView]]:
 
 
 @get("/alerts")
-async def alerts(request: Visit, show: FromQuery[str] = "open") -> Reply:
+async def alerts(request: PageRequest, show: FromQuery[str] = "open") -> Reply:
     listing = Listing(
         "alerts",
         _SECTION[0],
@@ -81,7 +81,7 @@ async def alerts(request: Visit, show: FromQuery[str] = "open") -> Reply:
 
 
 @get(ALERT)
-async def alert(request: Visit, alert_id: FromPath[int]) -> Reply:
+async def alert(request: PageRequest, alert_id: FromPath[int]) -> Reply:
     view, path = await request.ask(show_alert, alert_id), f"/alerts/{alert_id}"
     proceeding = f"proceeding:{view.proceeding_id}"
     facts = [
@@ -116,14 +116,14 @@ def _form(view: AlertView, title: Text, *more: Field) -> Form:
 
 
 @form_page(ALERT + "/close")
-async def close(request: Visit, alert_id: FromPath[int]) -> Reply:
+async def close(request: PageRequest, alert_id: FromPath[int]) -> Reply:
     request.expect(CloseAlert)
     form = _form(await request.ask(show_alert, alert_id), CloseAlert.caption)
     return await request.offer(form, lambda entries: CloseAlert(alert_id, **entries), RECORDED)
 
 
 @form_page(ALERT + "/escalate")
-async def escalate(request: Visit, alert_id: FromPath[int]) -> Reply:
+async def escalate(request: PageRequest, alert_id: FromPath[int]) -> Reply:
     request.expect(EscalateAlert)
     view = await request.ask(show_alert, alert_id)
     hint = _("The regulator is told in any case. A member that you choose gets your words as a charge.")

@@ -9,14 +9,14 @@ from app.pages.fields import Day, Time
 from app.pages.forms import RECORDED, Entries, Form
 from app.pages.listing import Column
 from app.pages.record import TEMPLATE, Fact, RecordPage, offered
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.task import Task
-from app.pages.visit import Reply, Visit, form_page
-from core.clock_doubts import ConfirmTime
-from core.store.condition import FailingDeadline, FailingLane, show_condition
-from core.store.context import Context
+from core.base.text import Text, _
+from core.reference.clock_doubts import ConfirmTime
+from core.reference.condition import FailingDeadline, FailingLane, show_condition
+from core.reference.context import Context
 from core.store.deadlines import RetryDeadlines
 from core.store.outbox import Lane
-from core.text import Text, _
 
 PAGE, _TITLE = "/service", _("State of the service")
 _STANDS_STILL = _(
@@ -60,7 +60,7 @@ def tasks(context: Context) -> Iterator[Task]:
 
 
 @get(PAGE)
-async def condition(request: Visit) -> Reply:
+async def condition(request: PageRequest) -> Reply:
     view, exchange = await request.ask(show_condition), request.service.exchange
     forms = [(ConfirmTime, f"{PAGE}/time")] if view.clock else []
     can_retry = view.deadlines and not view.clock
@@ -80,7 +80,7 @@ async def condition(request: Visit) -> Reply:
     return await request.page(TEMPLATE, record=record)
 
 
-def _clocks(request: Visit) -> list[tuple[Text, str]]:
+def _clocks(request: PageRequest) -> list[tuple[Text, str]]:
     exchange, shown = request.service.exchange, request.reader.moment
     return [
         (_("The exchange's time"), shown(exchange.now(), seconds=True)),
@@ -89,7 +89,7 @@ def _clocks(request: Visit) -> list[tuple[Text, str]]:
 
 
 @form_page(PAGE + "/time")
-async def confirm_time(request: Visit) -> Reply:
+async def confirm_time(request: PageRequest) -> Reply:
     request.expect(ConfirmTime)
     zone = request.reader.zone_name(request.service.exchange.clock.now())
     hint = _("By a clock of your own, {zone}.", zone=zone)
@@ -110,7 +110,7 @@ async def confirm_time(request: Visit) -> Reply:
 
 
 @form_page(PAGE + "/retry")
-async def retry(request: Visit) -> Reply:
+async def retry(request: PageRequest) -> Reply:
     request.expect(RetryDeadlines)
     intro = _("A step that fails is tried again by itself, at least every 15 minutes.")
     form = Form(RetryDeadlines.caption, [], intro=intro, back=PAGE)

@@ -12,10 +12,10 @@ from arbitration.sanctions import proceedings as steps
 from arbitration.sanctions.queries import STATE_NAMES, ProceedingView, list_proceedings
 from arbitration.sanctions.tables import State
 from arbitration.surveillance.queries import list_alerts
-from core.access import MEMBER_STAFF, Role
-from core.store.context import Context
-from core.store.paging import Browse
-from core.text import Text, _
+from core.base.access import MEMBER_STAFF, Role
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.store.paging import PageQuery
 
 
 def tasks(context: Context) -> Iterator[Task]:
@@ -23,7 +23,7 @@ def tasks(context: Context) -> Iterator[Task]:
     if role is Role.OPERATOR:
         yield from condition.tasks(context)
         yield from _in_incidents(context)
-        for alert in list_alerts(context, Browse(limit=MOST_OF_A_KIND), only_open=True).items:
+        for alert in list_alerts(context, PageQuery(limit=MOST_OF_A_KIND), only_open=True).items:
             page = f"/alerts/{alert.id}"
             yield Task(
                 PATTERNS[alert.pattern],
@@ -34,7 +34,7 @@ def tasks(context: Context) -> Iterator[Task]:
                 None,
             )
     if role is Role.OPERATOR or role in MEMBER_STAFF:
-        for one in list_proceedings(context, Browse(), only_open=True).items:
+        for one in list_proceedings(context, PageQuery(), only_open=True).items:
             for action, due_at in _duties(context, one):
                 page = f"/proceedings/{one.id}"
                 yield Task(f"{one.number} · {one.name}", STATE_NAMES[one.state], page, action, page, due_at)

@@ -10,14 +10,14 @@ from app.pages.fields import Check, Choice, Field, Radio, Whole
 from app.pages.forms import RECORDED, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.record import TEMPLATE, Fact, RecordPage, offered
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.trading.pickers import instrument_picker
-from app.pages.visit import Reply, Visit, form_page
-from app.paths import path_of
+from app.service.paths import path_of
 from arbitration.incidents.handling import DeclareIncident, GiveTimeBack, Reach, ResolveIncident
 from arbitration.incidents.queries import IncidentView, list_incidents, show_incident
-from core.members.admissions import open_markets
-from core.subjects import number_of
-from core.text import Text, _
+from core.base.subjects import number_of
+from core.base.text import Text, _
+from core.reference.members.admissions import open_markets
 
 _SECTION, INCIDENT = (_("Failure log"), "/incidents"), "/incidents/{incident_id:int}"
 _REACHES: dict[Reach, Text] = {
@@ -43,7 +43,7 @@ _WAITING: list[Column[str]] = [Column(_("Number"), number_of, link=path_of)]
 
 
 @get("/incidents")
-async def incidents(request: Visit) -> Reply:
+async def incidents(request: PageRequest) -> Reply:
     buttons = offered(request, (DeclareIncident, "/incidents/new"))
     listing = Listing(
         "failures",
@@ -58,7 +58,7 @@ async def incidents(request: Visit) -> Reply:
 
 
 @get(INCIDENT)
-async def incident(request: Visit, incident_id: FromPath[int]) -> Reply:
+async def incident(request: PageRequest, incident_id: FromPath[int]) -> Reply:
     view, path = await request.ask(show_incident, incident_id), f"/incidents/{incident_id}"
     halted = view.instrument or "; ".join(
         request.reader.say(names.market_name(one)) for one in view.halted_markets
@@ -91,7 +91,7 @@ async def incident(request: Visit, incident_id: FromPath[int]) -> Reply:
 
 
 @form_page("/incidents/new")
-async def declare(request: Visit) -> Reply:
+async def declare(request: PageRequest) -> Reply:
     request.expect(DeclareIncident)
     markets = {one: names.market_name(one) for one in await request.ask(open_markets)}
     fields = [
@@ -119,7 +119,7 @@ async def declare(request: Visit) -> Reply:
 
 
 @form_page(INCIDENT + "/resolve")
-async def resolve(request: Visit, incident_id: FromPath[int]) -> Reply:
+async def resolve(request: PageRequest, incident_id: FromPath[int]) -> Reply:
     request.expect(ResolveIncident)
     view = await request.ask(show_incident, incident_id)
     ending = (
@@ -138,7 +138,7 @@ async def resolve(request: Visit, incident_id: FromPath[int]) -> Reply:
 
 
 @form_page(INCIDENT + "/give-time")
-async def give_time(request: Visit, incident_id: FromPath[int]) -> Reply:
+async def give_time(request: PageRequest, incident_id: FromPath[int]) -> Reply:
     request.expect(GiveTimeBack)
     view = await request.ask(show_incident, incident_id)
     days = Whole(

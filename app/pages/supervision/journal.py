@@ -8,10 +8,10 @@ from litestar.params import FromPath, FromQuery
 
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.record import Fact, RecordPage
-from app.pages.visit import Reply, Visit
-from core.dates import parse_day
-from core.store.journal_queries import JournalDetail, search_journal, show_entry
-from core.text import Text, _
+from app.pages.request import PageRequest, Reply
+from core.base.dates import parse_day
+from core.base.text import Text, _
+from core.reference.journal_queries import JournalDetail, search_journal, show_entry
 
 _SECTION = (_("Journal"), "/journal")
 
@@ -25,7 +25,7 @@ def _state(entry: JournalDetail) -> tuple[Text, str]:
 
 
 @get("/journal")
-async def journal(request: Visit, show: FromQuery[str] = "all", day: FromQuery[str] = "") -> Reply:
+async def journal(request: PageRequest, show: FromQuery[str] = "all", day: FromQuery[str] = "") -> Reply:
     chosen = parse_day(day) if day.strip() else None
     columns: list[Column[JournalDetail]] = [
         Column(_("Number"), lambda one: str(one.id), link=lambda one: f"/journal/{one.id}", style="figure"),
@@ -50,7 +50,7 @@ async def journal(request: Visit, show: FromQuery[str] = "all", day: FromQuery[s
 
 
 @get("/journal/{seq:int}")
-async def entry(request: Visit, seq: FromPath[int]) -> Reply:
+async def entry(request: PageRequest, seq: FromPath[int]) -> Reply:
     view = await request.ask(show_entry, seq)
     facts = [
         Fact(_("Date and time"), request.reader.moment(view.at, seconds=True)),

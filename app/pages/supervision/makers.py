@@ -8,11 +8,11 @@ from app.pages.forms import RECORDED, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import member_picker
 from app.pages.record import TEMPLATE, Fact, RecordPage, offered
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.trading.pickers import instrument_picker
-from app.pages.visit import Reply, Visit, form_page
 from arbitration.makers.contracts import AppointMaker, EndMakerContract, MakerTerms
 from arbitration.makers.queries import MakerView, ScoreView, list_makers, list_scores, show_maker
-from core.text import _
+from core.base.text import _
 
 _SECTION = (_("Market makers"), "/makers")
 _SPREAD = _("Widest spread, %")
@@ -41,7 +41,7 @@ _SCORES: list[Column[ScoreView]] = [
 
 
 @get("/makers")
-async def makers(request: Visit) -> Reply:
+async def makers(request: PageRequest) -> Reply:
     buttons = offered(request, (AppointMaker, "/makers/new"))
     return await show_listing(
         request,
@@ -57,7 +57,7 @@ async def makers(request: Visit) -> Reply:
 
 
 @get("/makers/{contract_id:int}")
-async def maker(request: Visit, contract_id: FromPath[int]) -> Reply:
+async def maker(request: PageRequest, contract_id: FromPath[int]) -> Reply:
     view = await request.ask(show_maker, contract_id)
     facts = [
         Fact(_("Instrument"), view.instrument, f"/instruments/{view.instrument}"),
@@ -81,7 +81,7 @@ async def maker(request: Visit, contract_id: FromPath[int]) -> Reply:
 
 
 @form_page("/makers/new")
-async def appoint(request: Visit) -> Reply:
+async def appoint(request: PageRequest) -> Reply:
     request.expect(AppointMaker)
     fields = [
         await member_picker(request),
@@ -99,7 +99,7 @@ async def appoint(request: Visit) -> Reply:
 
 
 @form_page("/makers/{contract_id:int}/end")
-async def end(request: Visit, contract_id: FromPath[int]) -> Reply:
+async def end(request: PageRequest, contract_id: FromPath[int]) -> Reply:
     request.expect(EndMakerContract)
     view = await request.ask(show_maker, contract_id)
     form = Form(

@@ -7,17 +7,17 @@ from typing import Any
 from litestar import get
 from litestar.params import FromPath, FromQuery
 
+from app.http.downloads import attachment
+from app.http.reports import signed_now
 from app.pages import names
 from app.pages.fields import Field, Files, Number, Paragraph, Radio, Whole
 from app.pages.forms import RECORDED, Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import member_picker
 from app.pages.record import TEMPLATE, Fact, RecordPage, offered
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.trading.pickers import market_picker
-from app.pages.visit import Reply, Visit, form_page
-from app.web.downloads import attachment
-from app.web.limits import LARGEST_UPLOAD_BYTES
-from app.web.reports import signed_now
+from app.service.limits import LARGEST_UPLOAD_BYTES
 from arbitration.sanctions import proceedings as steps
 from arbitration.sanctions.queries import (
     STATE_NAMES,
@@ -29,8 +29,8 @@ from arbitration.sanctions.queries import (
     show_proceeding,
 )
 from arbitration.sanctions.tables import Kind, State
-from core.refusal import not_found
-from core.text import Text, _
+from core.base.refusal import not_found
+from core.base.text import Text, _
 from reporting.decisions.sanctions import sanction_to_issue
 
 _SECTION, PROCEEDING = (_("Sanctions"), "/proceedings"), "/proceedings/{proceeding_id:int}"
@@ -92,7 +92,7 @@ def _with_one_paper(entries: Entries) -> Entries:
 
 
 @get("/proceedings")
-async def proceedings(request: Visit, show: FromQuery[str] = "all") -> Reply:
+async def proceedings(request: PageRequest, show: FromQuery[str] = "all") -> Reply:
     listing = Listing(
         "sanctions",
         _SECTION[0],
@@ -106,7 +106,7 @@ async def proceedings(request: Visit, show: FromQuery[str] = "all") -> Reply:
 
 
 @get(PROCEEDING)
-async def proceeding(request: Visit, proceeding_id: FromPath[int]) -> Reply:
+async def proceeding(request: PageRequest, proceeding_id: FromPath[int]) -> Reply:
     view, path = await request.ask(show_proceeding, proceeding_id), f"/proceedings/{proceeding_id}"
     facts = [
         Fact(_("Market"), names.market_name(view.market)),
@@ -142,17 +142,17 @@ async def proceeding(request: Visit, proceeding_id: FromPath[int]) -> Reply:
 
 
 @get(PROCEEDING + "/papers/{step_id:int}")
-async def paper(request: Visit, proceeding_id: FromPath[int], step_id: FromPath[int]) -> Reply:
+async def paper(request: PageRequest, proceeding_id: FromPath[int], step_id: FromPath[int]) -> Reply:
     return attachment(await request.ask(download_step_paper, proceeding_id, step_id))
 
 
 @get("/sanction-decisions/{decision_id:int}/decision.pdf")
-async def decision(request: Visit, decision_id: FromPath[int]) -> Reply:
+async def decision(request: PageRequest, decision_id: FromPath[int]) -> Reply:
     return await signed_now(request, await request.ask(sanction_to_issue, decision_id))
 
 
 @form_page("/proceedings/new", request_max_body_size=LARGEST_UPLOAD_BYTES)
-async def charge(request: Visit) -> Reply:
+async def charge(request: PageRequest) -> Reply:
     request.expect(steps.OpenProceeding)
     fields = [
         await member_picker(request),
@@ -169,7 +169,7 @@ async def charge(request: Visit) -> Reply:
 
 
 @form_page(PROCEEDING + "/{word:str}", request_max_body_size=LARGEST_UPLOAD_BYTES)
-async def take_step(request: Visit, proceeding_id: FromPath[int], word: FromPath[str]) -> Reply:
+async def take_step(request: PageRequest, proceeding_id: FromPath[int], word: FromPath[str]) -> Reply:
     if word not in _STEPS:
         raise not_found()
     (command, _states, fields), view = _STEPS[word], await request.ask(show_proceeding, proceeding_id)
@@ -188,7 +188,7 @@ async def take_step(request: Visit, proceeding_id: FromPath[int], word: FromPath
 
 
 @form_page(PROCEEDING + "/reported/{decision_id:int}")
-async def reported(request: Visit, proceeding_id: FromPath[int], decision_id: FromPath[int]) -> Reply:
+async def reported(request: PageRequest, proceeding_id: FromPath[int], decision_id: FromPath[int]) -> Reply:
     request.expect(steps.MarkReported)
     view = await request.ask(show_proceeding, proceeding_id)
     intro = _("Do this once you have handed the signed decision to the regulator yourself.")

@@ -6,22 +6,22 @@ from decimal import Decimal
 import msgspec
 from litestar import get, post
 
+from app.http.downloads import SheetFormat, attachment, sheet
 from app.pages.fields import Choice, Files, Hidden
 from app.pages.forms import Entries, Form, carried
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.trading.pickers import account_pickers
-from app.pages.visit import Reply, Visit, form_page
-from app.web.baskets import preview_basket
-from app.web.downloads import SheetFormat, attachment, sheet
-from app.web.limits import LARGEST_UPLOAD_BYTES
+from app.service.actions.baskets import preview_basket
+from app.service.limits import LARGEST_UPLOAD_BYTES
 from auctions.book.basket import COLUMNS
 from auctions.book.market_data import list_instruments
 from auctions.book.orders import PlaceOrders
 from auctions.book.tickets import Ticket
-from core.members.parties import visible_parties
-from core.refusal import Refusal
-from core.sheets.writing import Cell
-from core.store.paging import Browse
-from core.text import _
+from core.base.refusal import Refusal
+from core.base.sheets.writing import Cell
+from core.base.text import _
+from core.reference.members.parties import visible_parties
+from core.store.paging import PageQuery
 
 
 def _confirmation(tickets: list[Ticket]) -> Form:
@@ -30,7 +30,7 @@ def _confirmation(tickets: list[Ticket]) -> Form:
 
 
 @form_page("/orders/basket", request_max_body_size=LARGEST_UPLOAD_BYTES)
-async def upload(request: Visit) -> Reply:
+async def upload(request: PageRequest) -> Reply:
     request.expect(PlaceOrders)
     [account] = await account_pickers(request, ("account", _("Account for lines that name none")))
     marks = {".": _("Point: 1,234 is a whole number"), ",": _("Comma: 1,234 is a fraction")}
@@ -68,7 +68,7 @@ async def upload(request: Visit) -> Reply:
 
 
 @post("/orders/basket/send", status_code=200)
-async def send(request: Visit) -> Reply:
+async def send(request: PageRequest) -> Reply:
     async def act(entries: Entries) -> Reply:
         tickets = carried(entries["tickets"], list[Ticket])
         placed = await request.send_command(PlaceOrders(tickets), orders=len(tickets))
@@ -83,12 +83,12 @@ async def send(request: Visit) -> Reply:
 
 
 @get("/orders/basket/example")
-async def example(request: Visit) -> Reply:
+async def example(request: PageRequest) -> Reply:
     """With the reader's own account, and prices that are valid today."""
     account = next((party.account for party in await request.ask(visible_parties, trading=True)), None)
     rows: list[list[Cell]] = [
         [account, one.code, "buy", "limit", one.day.limits[0], one.commodity.book.lot, None]
-        for one in (await request.ask(list_instruments, Browse(limit=5))).items
+        for one in (await request.ask(list_instruments, PageQuery(limit=5))).items
         if one.day and one.commodity.book
     ]
     return attachment(sheet("basket", SheetFormat.XLSX, COLUMNS, rows))

@@ -7,18 +7,18 @@ from app.pages.fields import Day, Field, Number, Paragraph, Time
 from app.pages.forms import Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.names import market_name
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.trading.market import INSTRUMENT_COLUMNS
 from app.pages.trading.pickers import instrument_picker, market_picker
-from app.pages.visit import Reply, Visit, form_page
 from auctions.book.market_data import Listed, list_instruments
 from auctions.book.state_purchases import CancelStatePurchase, ScheduleStatePurchase, earliest_purchase_day
 from auctions.book.tables import StatePurchase
-from core.instruments.listing import ListInstrument
-from core.sessions.decisions import AnnounceSession, EndSession
-from core.sessions.halts import HaltTrading, ResumeTrading
-from core.sessions.queries import list_markets
-from core.sessions.tables import SessionState, TradingSession
-from core.text import Text, Value, _
+from core.base.text import Text, Value, _
+from core.reference.instruments.listing import ListInstrument
+from core.reference.sessions.decisions import AnnounceSession, EndSession
+from core.reference.sessions.halts import HaltTrading, ResumeTrading
+from core.reference.sessions.queries import list_markets
+from core.reference.sessions.tables import SessionState, TradingSession
 
 _REASON = Field("reason", _("Reason"), hint=_("It is published."))
 _HALTING: Column[Listed] = Column(
@@ -31,7 +31,7 @@ _HALTING: Column[Listed] = Column(
 
 
 @get("/console")
-async def console(request: Visit) -> Reply:
+async def console(request: PageRequest) -> Reply:
     request.expect(HaltTrading)
     listing = Listing(
         "instruments",
@@ -48,7 +48,7 @@ async def console(request: Visit) -> Reply:
 
 @form_page("/console/halt")
 async def halt(
-    request: Visit, instrument: FromQuery[str | None] = None, market: FromQuery[str] = "commodities"
+    request: PageRequest, instrument: FromQuery[str | None] = None, market: FromQuery[str] = "commodities"
 ) -> Reply:
     request.expect(HaltTrading)
     form = Form(
@@ -66,7 +66,7 @@ async def halt(
 
 @form_page("/console/resume")
 async def resume(
-    request: Visit, instrument: FromQuery[str | None] = None, market: FromQuery[str] = "commodities"
+    request: PageRequest, instrument: FromQuery[str | None] = None, market: FromQuery[str] = "commodities"
 ) -> Reply:
     request.expect(ResumeTrading)
     hint = _("For the rest of this session, inside the corridor. Without it, the old limit stands.")
@@ -85,7 +85,7 @@ async def resume(
 
 
 @form_page("/sessions/new")
-async def announce_session(request: Visit) -> Reply:
+async def announce_session(request: PageRequest) -> Reply:
     request.expect(AnnounceSession)
     zone = _("The exchange's time, {zone}.", zone=request.reader.zone_name(request.service.exchange.now()))
     fields = [
@@ -102,7 +102,7 @@ async def announce_session(request: Visit) -> Reply:
 
 
 @form_page("/sessions/{session_id:int}/end")
-async def end_session(request: Visit, session_id: FromPath[int]) -> Reply:
+async def end_session(request: PageRequest, session_id: FromPath[int]) -> Reply:
     request.expect(EndSession)
     session = await request.ask(lambda context: context.get(TradingSession, session_id))
     hours = [(_("Opening"), session.opens_at), (_("Closing"), session.closes_at)]
@@ -116,7 +116,7 @@ async def end_session(request: Visit, session_id: FromPath[int]) -> Reply:
 
 
 @form_page("/state-purchases/new")
-async def schedule_purchase(request: Visit) -> Reply:
+async def schedule_purchase(request: PageRequest) -> Reply:
     request.expect(ScheduleStatePurchase)
     earliest = await request.ask(earliest_purchase_day)
     fields = [
@@ -135,7 +135,7 @@ async def schedule_purchase(request: Visit) -> Reply:
 
 
 @form_page("/state-purchases/{purchase_id:int}/cancel")
-async def cancel_purchase(request: Visit, purchase_id: FromPath[int]) -> Reply:
+async def cancel_purchase(request: PageRequest, purchase_id: FromPath[int]) -> Reply:
     request.expect(CancelStatePurchase)
     purchase = await request.ask(lambda context: context.get(StatePurchase, purchase_id))
     facts: list[tuple[Text, Value]] = [(_("Date"), purchase.day), (_("Customer"), purchase.customer)]

@@ -7,6 +7,7 @@ from app.pages import names, trade_names
 from app.pages.fields import Choice, Field, Paragraph, Radio
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.trading.pickers import (
     account_pickers,
     entered_ticket,
@@ -15,7 +16,6 @@ from app.pages.trading.pickers import (
     order_fields,
 )
 from app.pages.trading.terminal import told_of
-from app.pages.visit import Reply, Visit, form_page
 from auctions.book.instructions import (
     EnterOrderFor,
     InstructionView,
@@ -23,8 +23,8 @@ from auctions.book.instructions import (
     list_instructions,
     possible_askers,
 )
-from core.members.restrictions import Bar, LiftRestriction, RestrictMember
-from core.text import _
+from core.base.text import _
+from core.reference.members.restrictions import LiftRestriction, RestrictionKind, RestrictMember
 
 _COLUMNS: list[Column[InstructionView]] = [
     Column(_("Date and time"), lambda one: one.at, style="tight"),
@@ -37,7 +37,7 @@ _COLUMNS: list[Column[InstructionView]] = [
 ]
 
 
-async def _request_fields(request: Visit) -> list[Field]:
+async def _request_fields(request: PageRequest) -> list[Field]:
     say = request.reader.say
     askers = {
         one.id: f"{one.member} · {one.name} · {say(names.ROLES[one.role])}"
@@ -48,7 +48,7 @@ async def _request_fields(request: Visit) -> list[Field]:
 
 
 @get("/instructions")
-async def instructions(request: Visit) -> Reply:
+async def instructions(request: PageRequest) -> Reply:
     buttons = [
         (_("Remove a member's orders"), "/instructions/removal"),
         (_("Enter an order for a member"), "/instructions/order"),
@@ -65,7 +65,7 @@ async def instructions(request: Visit) -> Reply:
 
 
 @form_page("/instructions/removal")
-async def remove_orders(request: Visit) -> Reply:
+async def remove_orders(request: PageRequest) -> Reply:
     warning = _("All open orders of this person's member are cancelled.")
     form = Form(
         _("Remove a member's orders"),
@@ -83,7 +83,7 @@ async def remove_orders(request: Visit) -> Reply:
 
 
 @form_page("/instructions/order")
-async def enter_order(request: Visit) -> Reply:
+async def enter_order(request: PageRequest) -> Reply:
     fields = [
         *await _request_fields(request),
         *await account_pickers(request, ("account", _("On behalf of"))),
@@ -102,7 +102,7 @@ async def enter_order(request: Visit) -> Reply:
 
 
 @form_page("/accounts/{code:str}/restrict")
-async def restrict(request: Visit, code: FromPath[str]) -> Reply:
+async def restrict(request: PageRequest, code: FromPath[str]) -> Reply:
     request.expect(RestrictMember)
     form = Form(
         _("Restrict the member"),
@@ -111,7 +111,7 @@ async def restrict(request: Visit, code: FromPath[str]) -> Reply:
             Radio(
                 "ground",
                 _("Ground"),
-                {bar: name for bar, name in trade_names.BARS.items() if bar is not Bar.ENDED},
+                {bar: name for bar, name in trade_names.BARS.items() if bar is not RestrictionKind.ENDED},
             ),
             Field("reason", _("Reason")),
         ],
@@ -128,7 +128,7 @@ async def restrict(request: Visit, code: FromPath[str]) -> Reply:
 
 
 @form_page("/accounts/{code:str}/restrictions/{restriction_id:int}/lift")
-async def lift(request: Visit, code: FromPath[str], restriction_id: FromPath[int]) -> Reply:
+async def lift(request: PageRequest, code: FromPath[str], restriction_id: FromPath[int]) -> Reply:
     request.expect(LiftRestriction)
     form = Form(
         _("Lift the restriction"),

@@ -3,21 +3,21 @@
 from litestar import get
 from litestar.params import FromPath
 
+from app.http.downloads import SheetFormat, attachment, register_of_orders
 from app.pages import trade_names
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.names import market_name
+from app.pages.request import PageRequest, Reply
 from app.pages.trading.price_chart import SESSIONS, price_chart
-from app.pages.visit import Reply, Visit
-from app.web.downloads import SheetFormat, attachment, register_of_orders
 from auctions.book.market_data import Listed, PastDay, list_days, list_instruments, show_listed
 from auctions.book.state_purchases import PurchaseView, ScheduleStatePurchase, list_state_purchases
-from core.instruments.listing import ReviseInstrument
-from core.sessions.decisions import AnnounceSession
-from core.sessions.hours import Phase
-from core.sessions.queries import HaltView, SessionView, list_halts, list_markets, list_sessions
-from core.sessions.tables import SessionState
-from core.store.paging import Browse
-from core.text import Text, _
+from core.base.text import Text, _
+from core.reference.instruments.listing import ReviseInstrument
+from core.reference.sessions.decisions import AnnounceSession
+from core.reference.sessions.hours import Phase
+from core.reference.sessions.queries import HaltView, SessionView, list_halts, list_markets, list_sessions
+from core.reference.sessions.tables import SessionState
+from core.store.paging import PageQuery
 
 
 def _instrument_status(one: Listed) -> tuple[Text, str]:
@@ -90,7 +90,7 @@ _PURCHASE_COLUMNS: list[Column[PurchaseView]] = [
 
 
 @get("/instruments")
-async def instruments(request: Visit) -> Reply:
+async def instruments(request: PageRequest) -> Reply:
     listing = Listing(
         "instruments",
         _("Instruments"),
@@ -108,7 +108,7 @@ async def instruments(request: Visit) -> Reply:
 
 
 @get("/instruments/{code:str}")
-async def instrument(request: Visit, code: FromPath[str]) -> Reply:
+async def instrument(request: PageRequest, code: FromPath[str]) -> Reply:
     listed = await request.ask(show_listed, code)
     open_session = listed.day.session_id if listed.day else None
     register: Column[PastDay] = Column(
@@ -125,7 +125,7 @@ async def instrument(request: Visit, code: FromPath[str]) -> Reply:
         _("There are no deals yet."),
         searchable=False,
     )
-    chart = price_chart((await request.ask(list_days, listed.code, Browse(limit=SESSIONS))).items)
+    chart = price_chart((await request.ask(list_days, listed.code, PageQuery(limit=SESSIONS))).items)
     return await show_listing(
         request,
         listing,
@@ -138,13 +138,13 @@ async def instrument(request: Visit, code: FromPath[str]) -> Reply:
 
 
 @get("/book-days/{day_id:int}/register")
-async def register(request: Visit, day_id: FromPath[int]) -> Reply:
+async def register(request: PageRequest, day_id: FromPath[int]) -> Reply:
     request.require_login()
     return attachment(await request.export(register_of_orders, day_id, SheetFormat.CSV))
 
 
 @get("/sessions")
-async def sessions(request: Visit) -> Reply:
+async def sessions(request: PageRequest) -> Reply:
     ending: Column[SessionView] = Column(
         _("Action"),
         lambda one: {SessionState.OPEN: _("End the session"), SessionState.PLANNED: _("Call it off")}.get(
@@ -167,14 +167,14 @@ async def sessions(request: Visit) -> Reply:
 
 
 @get("/halts")
-async def halts(request: Visit) -> Reply:
+async def halts(request: PageRequest) -> Reply:
     return await show_listing(
         request, Listing("halts", _("Halts"), list_halts, _HALT_COLUMNS, _("Trading has never been halted."))
     )
 
 
 @get("/state-purchases")
-async def state_purchases(request: Visit) -> Reply:
+async def state_purchases(request: PageRequest) -> Reply:
     calling_off: Column[PurchaseView] = Column(
         _("Action"),
         lambda one: _("Call it off") if one.pending else None,

@@ -11,6 +11,7 @@ from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import party_picker, picker
 from app.pages.record import measured
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.settlement_form import entered_settlement
 from app.pages.trading.pickers import (
     SIDE,
@@ -23,7 +24,6 @@ from app.pages.trading.pickers import (
     settlement_items,
     terms_fields,
 )
-from app.pages.visit import Reply, Visit, form_page
 from auctions.direct.cross import MakeCrossDeal
 from auctions.direct.negotiations import (
     AcceptOffer,
@@ -39,11 +39,11 @@ from auctions.direct.states import Reply as Move
 from auctions.repo.income import income_in_words
 from auctions.repo.queries import list_eligible
 from clearing.deals import DealMade
-from core.access import Role
-from core.numbers import parse_number
-from core.refusal import conflict
-from core.store.paging import Browse
-from core.text import Text, Value, _
+from core.base.access import Role
+from core.base.numbers import parse_number
+from core.base.refusal import conflict
+from core.base.text import Text, Value, _
+from core.store.paging import PageQuery
 
 NEGOTIATION = "/negotiations/{negotiation_id:int}"
 _NOTE = Paragraph("note", _("Note to the other side"), 2, optional=True)
@@ -76,7 +76,7 @@ def _its_deal(made: DealMade) -> str:
 
 
 @get("/negotiations")
-async def desk(request: Visit, show: FromQuery[str] = "all") -> Reply:
+async def desk(request: PageRequest, show: FromQuery[str] = "all") -> Reply:
     buttons = [
         (_("Make an offer"), "/negotiations/new"),
         (_("Offer a REPO"), "/negotiations/new?repo=true"),
@@ -97,7 +97,7 @@ async def desk(request: Visit, show: FromQuery[str] = "all") -> Reply:
     quotes = (
         None
         if request.actor.role is Role.CLIENT
-        else await request.ask(list_quotes, Browse(search, limit=30))
+        else await request.ask(list_quotes, PageQuery(search, limit=30))
     )
     return await show_listing(
         request, listing, "trading/negotiations.html", quotes=quotes, may_answer=request.may(MakeOffer)
@@ -105,13 +105,13 @@ async def desk(request: Visit, show: FromQuery[str] = "all") -> Reply:
 
 
 @get(NEGOTIATION)
-async def negotiation(request: Visit, negotiation_id: FromPath[int]) -> Reply:
+async def negotiation(request: PageRequest, negotiation_id: FromPath[int]) -> Reply:
     return await request.page(
         "trading/negotiation.html", talk=await request.ask(show_negotiation, negotiation_id)
     )
 
 
-async def _subject_fields(request: Visit, is_repo: bool) -> list[Field]:
+async def _subject_fields(request: PageRequest, is_repo: bool) -> list[Field]:
     if not is_repo:
         return [await instrument_picker(request), SIDE]
     options = {
@@ -122,7 +122,7 @@ async def _subject_fields(request: Visit, is_repo: bool) -> list[Field]:
 
 
 @form_page("/quotes/new")
-async def post_quote(request: Visit, repo: FromQuery[bool] = False) -> Reply:
+async def post_quote(request: PageRequest, repo: FromQuery[bool] = False) -> Reply:
     request.expect(PostQuote)
     terms = repo_fields(request.currency) if repo else terms_fields("")[:2]
     fields = [
@@ -143,14 +143,14 @@ async def post_quote(request: Visit, repo: FromQuery[bool] = False) -> Reply:
 
 
 @post("/quotes/{quote_id:int}/withdraw")
-async def withdraw_quote(request: Visit, quote_id: FromPath[int]) -> Reply:
+async def withdraw_quote(request: PageRequest, quote_id: FromPath[int]) -> Reply:
     await request.send_command(WithdrawQuote(quote_id))
     return request.go("/negotiations", _("The quote is withdrawn."))
 
 
 @form_page("/negotiations/new")
 async def make_offer(
-    request: Visit, quote: FromQuery[int | None] = None, repo: FromQuery[bool] = False
+    request: PageRequest, quote: FromQuery[int | None] = None, repo: FromQuery[bool] = False
 ) -> Reply:
     request.expect(MakeOffer)
     members = {member.code: member.name for member in await request.ask(list_counterparties)}
@@ -189,7 +189,7 @@ async def make_offer(
 
 
 async def _reply_form(
-    request: Visit, negotiation_id: int, move: Move, **more: Any
+    request: PageRequest, negotiation_id: int, move: Move, **more: Any
 ) -> tuple[NegotiationView, Form]:
     talk = await request.ask(show_negotiation, negotiation_id)
     if request.method == "GET" and move not in talk.moves:
@@ -198,7 +198,7 @@ async def _reply_form(
     return talk, Form(trade_names.REPLIES[move], about=about, back=back, facts=_facts(request, talk), **more)
 
 
-def _facts(request: Visit, talk: NegotiationView) -> list[tuple[Text, Value]]:
+def _facts(request: PageRequest, talk: NegotiationView) -> list[tuple[Text, Value]]:
     """The terms that are being answered."""
     latest = talk.latest
     sides = trade_names.REPO_SIDES if latest.repo else trade_names.SIDES
@@ -226,7 +226,7 @@ def _facts(request: Visit, talk: NegotiationView) -> list[tuple[Text, Value]]:
     ]
 
 
-async def _answer_fields(request: Visit, talk: NegotiationView) -> list[Field]:
+async def _answer_fields(request: PageRequest, talk: NegotiationView) -> list[Field]:
     account = [] if talk.own_account else await party_picker(request)
     return [Seen("offer_id", _("Offer"), initial=talk.latest.id), *account]
 
@@ -236,7 +236,7 @@ def _offer_id(entries: Entries) -> int:
 
 
 @form_page(NEGOTIATION + "/counter")
-async def counter(request: Visit, negotiation_id: FromPath[int]) -> Reply:
+async def counter(request: PageRequest, negotiation_id: FromPath[int]) -> Reply:
     talk, form = await _reply_form(request, negotiation_id, Move.COUNTER)
     stated = (talk.latest.price, talk.latest.quantity, talk.latest.payment_terms, talk.latest.delivery_terms)
     repo = talk.latest.repo
@@ -266,7 +266,7 @@ async def counter(request: Visit, negotiation_id: FromPath[int]) -> Reply:
 
 
 @form_page(NEGOTIATION + "/accept")
-async def accept(request: Visit, negotiation_id: FromPath[int]) -> Reply:
+async def accept(request: PageRequest, negotiation_id: FromPath[int]) -> Reply:
     talk, form = await _reply_form(request, negotiation_id, Move.ACCEPT, warning=_BINDING)
     form.items = await _answer_fields(request, talk)
     return await request.offer(
@@ -278,7 +278,7 @@ async def accept(request: Visit, negotiation_id: FromPath[int]) -> Reply:
 
 
 @form_page(NEGOTIATION + "/decline")
-async def decline(request: Visit, negotiation_id: FromPath[int]) -> Reply:
+async def decline(request: PageRequest, negotiation_id: FromPath[int]) -> Reply:
     _talk, form = await _reply_form(request, negotiation_id, Move.DECLINE, items=[_NOTE], dangerous=True)
     return await request.offer(
         form, lambda entries: DeclineOffer(negotiation_id, **entries), _("The offer is declined.")
@@ -286,7 +286,7 @@ async def decline(request: Visit, negotiation_id: FromPath[int]) -> Reply:
 
 
 @form_page(NEGOTIATION + "/withdraw")
-async def withdraw(request: Visit, negotiation_id: FromPath[int]) -> Reply:
+async def withdraw(request: PageRequest, negotiation_id: FromPath[int]) -> Reply:
     _talk, form = await _reply_form(request, negotiation_id, Move.WITHDRAW, items=[_NOTE], dangerous=True)
     return await request.offer(
         form, lambda entries: WithdrawOffer(negotiation_id, **entries), _("The offer is withdrawn.")
@@ -294,7 +294,7 @@ async def withdraw(request: Visit, negotiation_id: FromPath[int]) -> Reply:
 
 
 @form_page("/cross-deals/new")
-async def cross(request: Visit) -> Reply:
+async def cross(request: PageRequest) -> Reply:
     request.expect(MakeCrossDeal)
     fields = [
         *await account_pickers(request, ("buyer", _("Buyer")), ("seller", _("Seller"))),

@@ -7,17 +7,17 @@ from app.pages import trade_names
 from app.pages.fields import Choice, Field, Number, texts
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
+from app.pages.request import PageRequest, Reply, form_page, local_path
 from app.pages.trading.pickers import account_pickers, instrument_picker
 from app.pages.trading.terminal import told_of
-from app.pages.visit import Reply, Visit, form_page, local_path
 from auctions.book.market_data import show_listed
 from auctions.book.orders import AmendOrder, CancelOrder, CancelOrders
 from auctions.book.queries import list_orders, show_order
 from auctions.book.signatures import signature_of
 from auctions.book.tables import StopState
 from auctions.book.views import OrderView
-from core.refusal import Refusal
-from core.text import _
+from core.base.refusal import Refusal
+from core.base.text import _
 
 _COLUMNS: list[Column[OrderView]] = [
     Column(_("Order"), lambda order: order.id, link=lambda order: f"/orders/{order.id}", style="figure"),
@@ -38,7 +38,7 @@ _COLUMNS: list[Column[OrderView]] = [
 
 
 @get("/orders")
-async def orders(request: Visit, show: FromQuery[str] = "all") -> Reply:
+async def orders(request: PageRequest, show: FromQuery[str] = "all") -> Reply:
     buttons = [(_("Upload a basket"), "/orders/basket"), (_("Cancel all orders"), "/orders/cancel")]
     listing = Listing(
         "orders",
@@ -53,7 +53,7 @@ async def orders(request: Visit, show: FromQuery[str] = "all") -> Reply:
 
 
 @get("/orders/{order_id:int}")
-async def order(request: Visit, order_id: FromPath[int]) -> Reply:
+async def order(request: PageRequest, order_id: FromPath[int]) -> Reply:
     shown = await request.ask(show_order, order_id)
     return await request.page(
         "trading/order.html",
@@ -65,7 +65,7 @@ async def order(request: Visit, order_id: FromPath[int]) -> Reply:
 
 
 @post("/orders/{order_id:int}/cancel")
-async def cancel(request: Visit, order_id: FromPath[int]) -> Reply:
+async def cancel(request: PageRequest, order_id: FromPath[int]) -> Reply:
     """At one click: taking an order off risks nothing, and waiting may."""
     back = local_path("".join(texts(await request.form(), "next")[:1]), f"/orders/{order_id}")
     try:
@@ -77,7 +77,7 @@ async def cancel(request: Visit, order_id: FromPath[int]) -> Reply:
 
 
 @form_page("/orders/{order_id:int}/amend")
-async def amend(request: Visit, order_id: FromPath[int]) -> Reply:
+async def amend(request: PageRequest, order_id: FromPath[int]) -> Reply:
     request.expect(AmendOrder)
     old = await request.ask(show_order, order_id)
     prices = (
@@ -113,7 +113,7 @@ async def amend(request: Visit, order_id: FromPath[int]) -> Reply:
 
 
 @form_page("/orders/cancel")
-async def cancel_all(request: Visit) -> Reply:
+async def cancel_all(request: PageRequest) -> Reply:
     request.expect(CancelOrders)
     pickers = [
         await instrument_picker(request, in_book=True),

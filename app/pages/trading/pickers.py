@@ -9,23 +9,25 @@ from app.pages.fields import Check, Choice, Field, Number, Paragraph, Radio, Who
 from app.pages.forms import Entries, Fold, Item, Preview
 from app.pages.names import market_name
 from app.pages.pickers import picker
+from app.pages.request import PageRequest
 from app.pages.settlement_form import entered_settlement, settlement_fields
-from app.pages.visit import Visit
 from auctions.book.matching import PRICED_KINDS, STOP_KINDS, Kind
 from auctions.book.tickets import Ticket
 from auctions.direct.repo_terms import RepoOffer
 from auctions.direct.terms import DealTerms
 from auctions.repo.eligibility import RepoTerms
-from core.instruments.queries import listed_instruments
-from core.members.parties import visible_parties
-from core.sessions.queries import list_markets
-from core.terms.figures import SettlementTerms
-from core.text import Text, _
+from core.base.text import Text, _
+from core.reference.instruments.queries import listed_instruments
+from core.reference.members.parties import visible_parties
+from core.reference.sessions.queries import list_markets
+from core.reference.terms.figures import SettlementTerms
 
 SIDE = Radio("side", _("Side"), trade_names.SIDES)
 
 
-async def instrument_picker(visit: Visit, *, in_book: bool = False, only_commodities: bool = False) -> Choice:
+async def instrument_picker(
+    visit: PageRequest, *, in_book: bool = False, only_commodities: bool = False
+) -> Choice:
     listed = [
         one
         for one in await visit.ask(listed_instruments, only_commodities)
@@ -35,13 +37,13 @@ async def instrument_picker(visit: Visit, *, in_book: bool = False, only_commodi
     return picker("instrument", _("Instrument"), options)
 
 
-async def market_picker(visit: Visit) -> list[Choice]:
+async def market_picker(visit: PageRequest) -> list[Choice]:
     """Nobody is asked while only commodities trade."""
     markets = {one.market: market_name(one.market) for one in await visit.ask(list_markets)}
     return [Choice("market", _("Market"), markets)] if markets.keys() - {"commodities"} else []
 
 
-async def account_pickers(visit: Visit, *fields: tuple[str, Text]) -> list[Choice]:
+async def account_pickers(visit: PageRequest, *fields: tuple[str, Text]) -> list[Choice]:
     parties = await visit.ask(visible_parties, trading=True)
     options = {party.account: f"{party.name} ({party.account})" for party in parties}
     return [picker(name, label, options) for name, label in fields]

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from app.pages.auctions.chart import BOTTOM, HEIGHT, LEFT, RIGHT, TOP, WIDTH, round_marks
 from auctions.book.market_data import PastDay
-from core.money import PRICE
+from core.base.money import PRICE
 
 SESSIONS = 90
 _DATE_MARKS = 4

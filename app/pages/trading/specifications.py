@@ -8,12 +8,18 @@ from msgspec.structs import asdict
 from app.pages import timelines
 from app.pages.fields import Check, Field, Heading, Number, Paragraph
 from app.pages.forms import Entries, Form, Item, Preview
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.settlement_form import entered_settlement, settlement_fields, vat_rate_field
-from app.pages.visit import Reply, Visit, form_page
-from core import inputs
-from core.instruments.listing import BookTerms, Commodity, ListInstrument, ReviseInstrument, Specified
-from core.instruments.queries import show_instrument
-from core.text import _
+from core.base import inputs
+from core.base.text import _
+from core.reference.instruments.listing import (
+    BookTerms,
+    Commodity,
+    ListInstrument,
+    ReviseInstrument,
+    Specified,
+)
+from core.reference.instruments.queries import show_instrument
 
 
 def _fields(currency: str, old: Commodity | None, market: str | None) -> list[Item]:
@@ -92,7 +98,7 @@ def _its_page(specified: Specified) -> str:
 
 
 @form_page("/console/instruments/new")
-async def list_instrument(request: Visit) -> Reply:
+async def list_instrument(request: PageRequest) -> Reply:
     request.expect(ListInstrument)
     code = Field("code", _("Code"), hint=_("One for each quality and delivery basis, such as WHEAT3-AST."))
     form = Form(
@@ -107,7 +113,7 @@ async def list_instrument(request: Visit) -> Reply:
 
 
 @form_page("/instruments/{code:str}/revise")
-async def revise(request: Visit, code: FromPath[str]) -> Reply:
+async def revise(request: PageRequest, code: FromPath[str]) -> Reply:
     request.expect(ReviseInstrument)
     old = await request.ask(show_instrument, code)
     form = Form(

@@ -10,17 +10,17 @@ from litestar import WebSocket, get, post, websocket
 from litestar.params import FromPath, FromQuery
 from msgspec import structs
 
+from app.http.market_feed import serve_market_feed
+from app.http.sockets import login_of
 from app.pages import trade_names
-from app.pages.derivatives.columns import POSITIONS
+from app.pages.derivative_columns import POSITIONS
 from app.pages.fields import Choice, texts
 from app.pages.forms import Entries, Form
 from app.pages.pickers import party_picker
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.trading.pickers import entered_ticket, order_fields
-from app.pages.visit import Reply, Visit, form_page
-from app.web.market_feed import serve_market_feed
-from app.web.sockets import login_of
-from auctions.book.looks import estimate, show_depth
 from auctions.book.market_data import Listed, list_days, list_instruments, show_listed
+from auctions.book.memory_queries import estimate, show_depth
 from auctions.book.orders import PlaceOrder
 from auctions.book.queries import list_orders
 from auctions.book.signatures import text_to_sign
@@ -31,27 +31,27 @@ from auctions.sides import OrderSide
 from clearing.accounts import list_accounts
 from clearing.deals import list_deals
 from clearing.securities.queries import list_holdings
-from core.access import ACCOUNT_USERS, STAFF
-from core.members.order_keys import list_order_keys
-from core.members.tables import CredentialKind
-from core.refusal import Refusal
-from core.securities.queries import value_security
-from core.sessions.queries import show_market
-from core.store.context import Context
-from core.store.paging import LARGEST_PAGE, Browse
-from core.text import Text, _
+from core.base.access import ACCOUNT_USERS, STAFF
+from core.base.refusal import Refusal
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.reference.members.order_keys import list_order_keys
+from core.reference.members.tables import CredentialKind
+from core.reference.securities.queries import value_security
+from core.reference.sessions.queries import show_market
+from core.store.paging import LARGEST_PAGE, PageQuery
 
 TERMINAL = "/terminal/{code:str}"
 LEVELS = 10
-_OWN_ROWS = Browse(limit=8)
+_OWN_ROWS = PageQuery(limit=8)
 
 
-async def _books(request: Visit) -> list[Listed]:
-    listed = (await request.ask(list_instruments, Browse(limit=LARGEST_PAGE))).items
+async def _books(request: PageRequest) -> list[Listed]:
+    listed = (await request.ask(list_instruments, PageQuery(limit=LARGEST_PAGE))).items
     return [one for one in reversed(listed) if one.day]
 
 
-async def _ticket_form(request: Visit, listed: Listed) -> Form:
+async def _ticket_form(request: PageRequest, listed: Listed) -> Form:
     book = listed.commodity.book
     initial = {"side": OrderSide.BUY, "quantity": book.lot if book else None}
     accounts = [_first_picked(picker) for picker in await party_picker(request)]
@@ -64,7 +64,7 @@ async def _ticket_form(request: Visit, listed: Listed) -> Form:
     )
 
 
-async def _signed(request: Visit, ticket: Ticket) -> Ticket:
+async def _signed(request: PageRequest, ticket: Ticket) -> Ticket:
     """A script adds the signature. The form's key serves as the nonce."""
     sent = await request.form()
     nonce, signature = ("".join(texts(sent, name)[:1]) for name in ("_key", "signature"))
@@ -78,7 +78,7 @@ def _first_picked(picker: Choice) -> Choice:
 def _own(context: Context) -> dict[str, object]:
     if context.actor.role not in ACCOUNT_USERS - STAFF:
         return {"own": None}
-    orders = list_orders(context, Browse(limit=20), only_open=True)
+    orders = list_orders(context, PageQuery(limit=20), only_open=True)
     return {
         "own": {
             "orders": orders,
@@ -101,7 +101,7 @@ def told_of(order: OrderView) -> Text:
 
 
 @get("/terminal")
-async def first_terminal(request: Visit) -> Reply:
+async def first_terminal(request: PageRequest) -> Reply:
     books = await _books(request)
     if not books:
         return request.go("/instruments", _("No commodity trades in the order book yet."))
@@ -109,7 +109,7 @@ async def first_terminal(request: Visit) -> Reply:
 
 
 @form_page(TERMINAL)
-async def terminal(request: Visit, code: FromPath[str]) -> Reply:
+async def terminal(request: PageRequest, code: FromPath[str]) -> Reply:
     listed = await request.ask(show_listed, code)
     if listed.day is None:
         return request.go(f"/instruments/{listed.code}")
@@ -139,7 +139,7 @@ async def terminal(request: Visit, code: FromPath[str]) -> Reply:
         books=await _books(request),
         market=await request.ask(show_market, listed.market),
         depth=await request.look(partial(show_depth, code=listed.code, most_levels=LEVELS)),
-        days=(await request.ask(list_days, listed.code, Browse(limit=120))).items,
+        days=(await request.ask(list_days, listed.code, PageQuery(limit=120))).items,
         levels=LEVELS,
         keys=await request.ask(list_order_keys),
         **await request.ask(_own),
@@ -147,13 +147,13 @@ async def terminal(request: Visit, code: FromPath[str]) -> Reply:
 
 
 @get(TERMINAL + "/own")
-async def own(request: Visit, code: FromPath[str]) -> Reply:
+async def own(request: PageRequest, code: FromPath[str]) -> Reply:
     """The part that a script fetches again when the feed tells of the member's own events."""
     return await request.page("trading/own.html", 200, code=code, **await request.ask(_own))
 
 
 @post(TERMINAL + "/estimate", status_code=200)
-async def estimate_ticket(request: Visit, code: FromPath[str]) -> Reply:
+async def estimate_ticket(request: PageRequest, code: FromPath[str]) -> Reply:
     form = await _ticket_form(request, await request.ask(show_listed, code))
     found, refusal = None, None
     if (entries := await form.read(await request.form())) is not None:
@@ -165,7 +165,7 @@ async def estimate_ticket(request: Visit, code: FromPath[str]) -> Reply:
 
 
 @post(TERMINAL + "/text", status_code=200)
-async def text_of_ticket(request: Visit, code: FromPath[str]) -> dict[str, str | None]:
+async def text_of_ticket(request: PageRequest, code: FromPath[str]) -> dict[str, str | None]:
     """What the script signs. Typed numbers are read here alone, so the text has to come from here."""
     listed, sent = await request.ask(show_listed, code), await request.form()
     if (entries := await (await _ticket_form(request, listed)).read(sent)) is None:
@@ -176,7 +176,7 @@ async def text_of_ticket(request: Visit, code: FromPath[str]) -> dict[str, str |
 
 @get(TERMINAL + "/yields")
 async def yields(
-    request: Visit, code: FromPath[str], price: FromQuery[list[Decimal]]
+    request: PageRequest, code: FromPath[str], price: FromQuery[list[Decimal]]
 ) -> dict[str, Decimal | None]:
     """For the prices in the book that a script is drawing."""
     return {

@@ -7,10 +7,12 @@ from typing import Any
 from litestar import get
 from litestar.params import FromPath, FromQuery
 
+from app.http.downloads import attachment
 from app.pages import trade_names
 from app.pages.fields import Day, Field, Files, Time
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
+from app.pages.request import PageRequest, Reply, form_page
 from app.pages.trading.pickers import (
     account_pickers,
     entered_terms,
@@ -18,12 +20,10 @@ from app.pages.trading.pickers import (
     settlement_items,
     terms_fields,
 )
-from app.pages.visit import Reply, Visit, form_page
-from app.web.downloads import attachment
-from app.web.limits import LARGEST_UPLOAD_BYTES
+from app.service.limits import LARGEST_UPLOAD_BYTES
 from auctions.direct.voice import BringContract, EnterVoiceDeal, RegisterContract, ReturnContract
 from auctions.direct.voice_queries import VoiceView, download_contract, list_voice_deals, show_voice_deal
-from core.text import Text, _
+from core.base.text import Text, _
 
 VOICE = "/voice-deals/{voice_id:int}"
 _COLUMNS: list[Column[VoiceView]] = [
@@ -42,7 +42,7 @@ _COLUMNS: list[Column[VoiceView]] = [
 
 
 @get("/voice-deals")
-async def voice_deals(request: Visit, show: FromQuery[str] = "all") -> Reply:
+async def voice_deals(request: PageRequest, show: FromQuery[str] = "all") -> Reply:
     listing = Listing(
         "voice-deals",
         _("Voice deals"),
@@ -57,7 +57,7 @@ async def voice_deals(request: Visit, show: FromQuery[str] = "all") -> Reply:
 
 
 @get(VOICE)
-async def voice_deal(request: Visit, voice_id: FromPath[int]) -> Reply:
+async def voice_deal(request: PageRequest, voice_id: FromPath[int]) -> Reply:
     voice, may = await request.ask(show_voice_deal, voice_id), request.may
     return await request.page(
         "trading/voice.html", voice=voice, may_bring=may(BringContract), may_register=may(RegisterContract)
@@ -65,12 +65,12 @@ async def voice_deal(request: Visit, voice_id: FromPath[int]) -> Reply:
 
 
 @get(VOICE + "/contract")
-async def contract(request: Visit, voice_id: FromPath[int]) -> Reply:
+async def contract(request: PageRequest, voice_id: FromPath[int]) -> Reply:
     return attachment(await request.ask(download_contract, voice_id))
 
 
 @form_page("/voice-deals/new")
-async def enter(request: Visit) -> Reply:
+async def enter(request: PageRequest) -> Reply:
     request.expect(EnterVoiceDeal)
     zone, now = request.reader.zone, request.service.exchange.now()
     hint = _("The exchange's time, {zone}.", zone=request.reader.zone_name(now))
@@ -99,14 +99,14 @@ async def enter(request: Visit) -> Reply:
 
 
 async def _form(
-    request: Visit, voice_id: int, title: Text, fields: Sequence[Field] = (), **more: Any
+    request: PageRequest, voice_id: int, title: Text, fields: Sequence[Field] = (), **more: Any
 ) -> Form:
     deal = (await request.ask(show_voice_deal, voice_id)).deal
     return Form(title, fields, about=f"{deal.number} · {deal.goods}", back=f"/voice-deals/{voice_id}", **more)
 
 
 @form_page(VOICE + "/bring", request_max_body_size=LARGEST_UPLOAD_BYTES)
-async def bring(request: Visit, voice_id: FromPath[int]) -> Reply:
+async def bring(request: PageRequest, voice_id: FromPath[int]) -> Reply:
     request.expect(BringContract)
     form = await _form(
         request, voice_id, _("Bring the contract"), [Files("contract", _("Signed contract"), many=False)]
@@ -117,7 +117,7 @@ async def bring(request: Visit, voice_id: FromPath[int]) -> Reply:
 
 
 @form_page(VOICE + "/register")
-async def register(request: Visit, voice_id: FromPath[int]) -> Reply:
+async def register(request: PageRequest, voice_id: FromPath[int]) -> Reply:
     request.expect(RegisterContract)
     form = await _form(request, voice_id, _("Register the contract"), warning=_("This cannot be undone."))
     return await request.offer(
@@ -126,7 +126,7 @@ async def register(request: Visit, voice_id: FromPath[int]) -> Reply:
 
 
 @form_page(VOICE + "/return")
-async def return_contract(request: Visit, voice_id: FromPath[int]) -> Reply:
+async def return_contract(request: PageRequest, voice_id: FromPath[int]) -> Reply:
     request.expect(ReturnContract)
     form = await _form(
         request, voice_id, _("Return the contract"), [Field("reason", _("Reason"))], dangerous=True

@@ -22,12 +22,12 @@ from auctions.procurement.tables import Auction, Standing, Step
 from auctions.procurement.terms import Terms, Visibility
 from auctions.procurement.timetable import Timetable
 from clearing.performance.schedule import DueView, planned_schedule
-from core.money import MONEY, RATE
-from core.rulebooks.schema import ExtensionRules
-from core.store.context import Context
-from core.terms.figures import usual_terms_of
-from core.terms.wording import TermLine, terms_in_words
-from core.text import _
+from core.base.money import MONEY, RATE
+from core.base.text import _
+from core.reference.context import Context
+from core.reference.rulebooks.schema import ExtensionRules
+from core.reference.terms.figures import usual_terms_of
+from core.reference.terms.wording import TermLine, terms_in_words
 
 _NOTABLE = (Move.REFUSE, Move.POSTPONE, Move.CANCEL, Move.INTERRUPT, Move.RESUME)
 

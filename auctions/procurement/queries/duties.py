@@ -16,9 +16,9 @@ from auctions.procurement.questions import questions_of
 from auctions.procurement.requests import repeat_of
 from auctions.procurement.states import BEFORE_BIDDING, MOVES, REPEATABLE, Move, State
 from auctions.procurement.tables import Auction, Standing
-from core.access import USERS, Actor, Mode, Role
-from core.members.parties import Party
-from core.store.context import Context
+from core.base.access import USERS, Actor, Mode, Role
+from core.reference.context import Context
+from core.reference.members.parties import Party
 
 
 class Action(StrEnum):

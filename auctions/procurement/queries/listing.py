@@ -13,13 +13,13 @@ from auctions.procurement.procedure import Procedure
 from auctions.procurement.queries.outcome import Winner, public_winner
 from auctions.procurement.states import MOVES, State
 from auctions.procurement.tables import Application, Auction, TermsRevision
-from core.access import USERS, Actor
-from core.members.parties import own_rows
-from core.members.tables import Account
-from core.money import MONEY, QUANTITY
-from core.store.context import Context
-from core.store.paging import Browse, Page, page_of
-from core.subjects import numbered
+from core.base.access import USERS, Actor
+from core.base.money import MONEY, QUANTITY
+from core.base.subjects import numbered
+from core.reference.context import Context
+from core.reference.members.parties import own_rows
+from core.reference.members.tables import Account
+from core.store.paging import Page, PageQuery, page_of
 
 
 class Phase(StrEnum):
@@ -52,12 +52,12 @@ def involves(actor: Actor) -> ColumnElement[bool]:
     return or_(col(Auction.account_id).in_(own), col(Auction.id).in_(applied))
 
 
-def list_announcements(context: Context, phase: Phase, browse: Browse) -> Page[AuctionSummary]:
+def list_announcements(context: Context, phase: Phase, browse: PageQuery) -> Page[AuctionSummary]:
     """Public."""
     return _list(context, col(Auction.published_at).is_not(None), phase, browse)
 
 
-def list_own_auctions(context: Context, phase: Phase, browse: Browse) -> Page[AuctionSummary]:
+def list_own_auctions(context: Context, phase: Phase, browse: PageQuery) -> Page[AuctionSummary]:
     """For staff, every request that was filed."""
     actor = context.actor
     actor.require(USERS)
@@ -65,7 +65,9 @@ def list_own_auctions(context: Context, phase: Phase, browse: Browse) -> Page[Au
     return _list(context, scope, phase, browse)
 
 
-def _list(context: Context, scope: ColumnElement[bool], phase: Phase, browse: Browse) -> Page[AuctionSummary]:
+def _list(
+    context: Context, scope: ColumnElement[bool], phase: Phase, browse: PageQuery
+) -> Page[AuctionSummary]:
     terms = TermsRevision
     words = browse.matches(terms.lot, terms.description, terms.initiator_name, terms.delivery_place)
     wanted = {

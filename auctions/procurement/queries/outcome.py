@@ -9,10 +9,10 @@ from auctions.procurement.bidding import Direction
 from auctions.procurement.procedure import Procedure, procedure_of
 from auctions.procurement.states import Ending, State, has_ended
 from auctions.procurement.terms import Visibility
-from core.money import MONEY, percent_of
-from core.refusal import not_found
-from core.store.context import Context
-from core.subjects import number_of
+from core.base.money import MONEY, percent_of
+from core.base.refusal import not_found
+from core.base.subjects import number_of
+from core.reference.context import Context
 
 
 class RegisteredBid(Struct):

@@ -7,12 +7,12 @@ from msgspec import Struct
 from auctions.procurement.applications import papers_of
 from auctions.procurement.procedure import Procedure, procedure_of
 from auctions.procurement.states import RUNNING
-from auctions.procurement.tables import Application, AttachmentKind, Fate, RefusalGround, Standing
-from core import files
-from core.access import Role
-from core.files import Download
-from core.refusal import not_found
-from core.store.context import Context
+from auctions.procurement.tables import Application, AttachmentKind, DepositState, RefusalGround, Standing
+from core.base.access import Role
+from core.base.refusal import not_found
+from core.reference.context import Context
+from core.store import files
+from core.store.files import Download
 
 
 class FileView(Struct):
@@ -33,7 +33,7 @@ class ApplicationView(Struct):
     ground: RefusalGround | None
     reason: str
     bidder: str | None
-    deposit: Fate | None
+    deposit: DepositState | None
     note: str
     papers: list[FileView]
 

@@ -17,14 +17,14 @@ from auctions.procurement.bids import NO_DEPOSIT
 from auctions.procurement.moves import NewBid
 from auctions.procurement.procedure import IS_LIVE, Procedure, procedure_of
 from auctions.procurement.states import State
-from auctions.procurement.tables import Application, Bid, Deposit, Fate
+from auctions.procurement.tables import Application, Bid, Deposit, DepositState
 from auctions.procurement.terms import Visibility
-from core.access import Actor, Mode, Role
-from core.members.tables import Account, Client, Member
-from core.money import MONEY
-from core.refusal import Refusal, forbidden, not_found
-from core.store.context import Context
-from core.text import Text, _
+from core.base.access import Actor, Mode, Role
+from core.base.money import MONEY
+from core.base.refusal import Refusal, forbidden, not_found
+from core.base.text import Text, _
+from core.reference.context import Context
+from core.reference.members.tables import Account, Client, Member
 
 _WATCHING = _("You are watching this auction.")
 _NOT_A_TRADER = _("Bids are placed by the broker's trader. You can watch them here.")
@@ -214,7 +214,9 @@ def with_bids(room: Room, bids: Sequence[NewBid]) -> Room:
 def _entrants(procedure: Procedure) -> tuple[dict[int | None, Entrant], dict[int, tuple[str, str]]]:
     """With every applicant's name and its broker's, by account."""
     session, auction_id = procedure.context.session, procedure.auction.id
-    held = select(Deposit.account_id).where(Deposit.auction_id == auction_id, Deposit.fate == Fate.HELD)
+    held = select(Deposit.account_id).where(
+        Deposit.auction_id == auction_id, Deposit.fate == DepositState.HELD
+    )
     paid = set(session.exec(held)) if procedure.terms.deposit_minor else None
     entrants, names = dict[int | None, Entrant](), dict[int, tuple[str, str]]()
     for row in session.connection().execute(_APPLICANTS, {"auction_id": auction_id}):

@@ -5,8 +5,8 @@ from io import BytesIO
 from pathlib import PurePosixPath
 from zipfile import BadZipFile, ZipFile, ZipInfo
 
-from core.refusal import Refusal
-from core.text import Text, _
+from core.base.refusal import Refusal
+from core.base.text import Text, _
 
 MOST_FILES = 100
 MOST_UNPACKED_MB = 64

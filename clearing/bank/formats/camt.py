@@ -15,8 +15,8 @@ from clearing.bank.formats import figures
 from clearing.bank.formats.figures import account_of, at_line, damaged, lacks, minor_of, one_line, unreadable
 from clearing.bank.formats.options import Options
 from clearing.bank.formats.values import BankFile, Entry, Format, Statement
-from core.refusal import Refusal
-from core.text import _
+from core.base.refusal import Refusal
+from core.base.text import _
 
 _DECLARATION = re.compile(r"<\?xml[^>]*\?>", re.IGNORECASE)
 _ZONED_TIME = re.compile(r"T(?!24)[0-9:.]+(?:Z|[+-][0-9:]+)$")

@@ -7,11 +7,11 @@ from datetime import date, datetime, time, tzinfo
 from decimal import Decimal
 
 from clearing.bank.formats.values import Entry, Statement
-from core.money import MONEY
-from core.numbers import AmbiguousNumber, excerpt, parse_number
-from core.refusal import Refusal
-from core.sheets.places import LineRefusal
-from core.text import Text, _
+from core.base.money import MONEY
+from core.base.numbers import AmbiguousNumber, excerpt, parse_number
+from core.base.refusal import Refusal
+from core.base.sheets.places import LineRefusal
+from core.base.text import Text, _
 
 _PLAIN = re.compile(r"(-?[0-9]{1,14})(?:[.,]([0-9]{0,2})0*)?")
 _CURRENCIES = {

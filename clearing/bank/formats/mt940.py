@@ -11,7 +11,7 @@ from clearing.bank.formats import figures
 from clearing.bank.formats.figures import account_of, at_line, damaged, minor_of, unreadable
 from clearing.bank.formats.narrative import read_narrative
 from clearing.bank.formats.values import BankFile, Entry, Format, Statement
-from core.text import _
+from core.base.text import _
 
 _TAG = re.compile(
     r"[\s\x01]*(?:\{[^{}]*(?:\{[^{}]*\})*\}){0,3}(?:\{4:)?:(2[0158]|6[01245]|86|13|34|90|NS)[A-Z]?:"

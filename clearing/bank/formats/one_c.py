@@ -11,9 +11,9 @@ from typing import NamedTuple
 from clearing.bank.formats import figures
 from clearing.bank.formats.figures import account_of, at_line, damaged, lacks, minor_of, one_line
 from clearing.bank.formats.values import BankFile, Entry, Format, Statement
-from core.dates import parse_moment
-from core.refusal import Refusal
-from core.text import _
+from core.base.dates import parse_moment
+from core.base.refusal import Refusal
+from core.base.text import _
 
 MARK = "1CClientBankExchange"
 

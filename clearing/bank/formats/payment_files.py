@@ -11,7 +11,7 @@ from lxml.builder import ElementMaker
 from clearing.bank.formats.figures import one_line
 from clearing.bank.formats.one_c import MARK
 from clearing.bank.formats.values import BankParty, PaymentOrder
-from core.money import MONEY
+from core.base.money import MONEY
 
 _PAIN = "urn:iso:std:iso:20022:tech:xsd:pain.001.001.03"
 _E = ElementMaker(namespace=_PAIN, nsmap={None: _PAIN})

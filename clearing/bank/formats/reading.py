@@ -10,11 +10,11 @@ from clearing.bank.formats.one_c import MARK, read_one_c
 from clearing.bank.formats.options import Options
 from clearing.bank.formats.table import Study, in_file, study_tables
 from clearing.bank.formats.values import BankFile
-from core.refusal import Refusal
-from core.sheets.decoding import decode
-from core.sheets.markup import is_markup
-from core.sheets.workbook import is_workbook
-from core.text import _
+from core.base.refusal import Refusal
+from core.base.sheets.decoding import decode
+from core.base.sheets.markup import is_markup
+from core.base.sheets.workbook import is_workbook
+from core.base.text import _
 
 LARGEST_BANK_FILE_MB = 64
 MOST_ENTRIES = 100_000

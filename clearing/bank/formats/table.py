@@ -19,16 +19,16 @@ from clearing.bank.formats.layout.sections import Section, Sorter, hint_in_name
 from clearing.bank.formats.layout.view import Layout, layout_of
 from clearing.bank.formats.options import Options
 from clearing.bank.formats.values import BankFile, Format
-from core.numbers import excerpt
-from core.refusal import Refusal
-from core.sheets import limits
-from core.sheets.body import Cutter
-from core.sheets.conventions import Conventions
-from core.sheets.grid import Grid, Record
-from core.sheets.header import Header
-from core.sheets.reading import read_grids, unused_columns
-from core.sheets.row import Row
-from core.text import Text, _
+from core.base.numbers import excerpt
+from core.base.refusal import Refusal
+from core.base.sheets import limits
+from core.base.sheets.body import Cutter
+from core.base.sheets.conventions import Conventions
+from core.base.sheets.grid import Grid, Record
+from core.base.sheets.header import Header
+from core.base.sheets.reading import read_grids, unused_columns
+from core.base.sheets.row import Row
+from core.base.text import Text, _
 
 _MOST_RECORDS = limits.MOST_ROWS + 2 * limits.MOST_ROWS_ABOVE_HEADER
 _Sheets = list[tuple[Grid, list[Record]]]

@@ -5,7 +5,7 @@ from enum import StrEnum
 
 from msgspec import Struct, field
 
-from core.text import Text
+from core.base.text import Text
 
 
 class Format(StrEnum):

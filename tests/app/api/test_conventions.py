@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from app.web.limits import LARGEST_BODY_BYTES, Limits
+from app.service.limits import LARGEST_BODY_BYTES, Limits
 from tests.support.procurement import opened
 from tests.support.site import served
 from tests.support.world import ALPHA, BETA, OPERATOR

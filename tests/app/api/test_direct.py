@@ -2,7 +2,7 @@
 
 import pytest
 
-from core.members.companies import RegisterClient
+from core.reference.members.companies import RegisterClient
 from tests.support.site import file_body
 from tests.support.trading import WHEAT, open_book
 from tests.support.world import ALPHA, BETA, GAMMA, OPERATOR, REGISTRAR, details

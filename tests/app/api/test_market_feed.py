@@ -10,18 +10,19 @@ import pytest
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
-from app.web import market_feed, market_hub
-from app.web.limits import Limits
+from app.http import market_feed
+from app.service.feeds import market_hub
+from app.service.limits import Limits
 from arbitration.membership.decisions import SuspendMember
 from arbitration.membership.tables import Cause
 from auctions.book.orders import AmendOrder, CancelOrder, CancelOrders, PlaceOrders
 from auctions.direct.negotiations import MakeOffer
 from auctions.direct.terms import DealTerms
 from auctions.sides import OrderSide
-from core.access import Role
-from core.members.companies import RegisterClient
-from core.members.users import RevokeUser
-from core.sessions.halts import HaltTrading, ResumeTrading
+from core.base.access import Role
+from core.reference.members.companies import RegisterClient
+from core.reference.members.users import RevokeUser
+from core.reference.sessions.halts import HaltTrading, ResumeTrading
 from tests.support.site import served
 from tests.support.trading import CLOSING, WHEAT, open_book, order, ticket
 from tests.support.world import ALPHA, BETA, GAMMA, OPERATOR, details

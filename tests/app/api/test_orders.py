@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from app.api import express
-from app.web.limits import Limits, Throttle
-from core.members.users import RevokeUser
+from app.http import express
+from app.service.limits import Limits, Throttle
+from core.reference.members.users import RevokeUser
 from tests.support.site import file_body, served
 from tests.support.trading import WHEAT, open_book
 from tests.support.world import ALPHA, BETA, GAMMA, OPERATOR

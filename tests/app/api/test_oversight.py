@@ -2,9 +2,9 @@
 
 import pytest
 
-from core.members.applications import PaperKind
-from core.members.secrets import password_secret
-from core.members.users import ResetPassword
+from core.reference.members.applications import PaperKind
+from core.reference.members.secrets import password_secret
+from core.reference.members.users import ResetPassword
 from tests.support.oversight import JUDGES, SECRETARY, add_tribunal, applicant, look_over
 from tests.support.performance import book_deal
 from tests.support.securities import fund, today

@@ -5,9 +5,9 @@ from unittest.mock import patch
 import pytest
 from sqlalchemy import event
 
-from app.web.limits import Limits
+from app.service.limits import Limits
 from auctions.procurement.terms import Visibility
-from core.members.users import RevokeUser
+from core.reference.members.users import RevokeUser
 from tests.support.procurement import bid, opened
 from tests.support.site import served
 from tests.support.world import ALPHA, BETA, GAMMA, OPERATOR
@@ -81,7 +81,7 @@ def test_a_bid_costs_as_many_queries_with_twenty_rooms_open_as_with_one(site):
     def note(_connection, _cursor, statement, *_rest):
         sent.extend([statement] * ("auction_bid" in statement))
 
-    with ExitStack() as rooms, patch("app.web.room_feed.HEARTBEAT_SECONDS", 600):
+    with ExitStack() as rooms, patch("app.http.room_feed.HEARTBEAT_SECONDS", 600):
         feeds = []
         event.listen(world.engine, "before_cursor_execute", note)
         rooms.callback(event.remove, world.engine, "before_cursor_execute", note)

@@ -4,8 +4,8 @@ from decimal import Decimal
 
 import pytest
 
-from core.access import Role
-from core.members.users import CreateUser
+from core.base.access import Role
+from core.reference.members.users import CreateUser
 from tests.support.securities import (
     DEPOSITS,
     ISSUER,

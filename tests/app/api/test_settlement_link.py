@@ -4,9 +4,9 @@ from decimal import Decimal
 
 import pytest
 
-from app.outbox.courier import Courier
-from app.outbox.link import SECRET_VARIABLE, URL_VARIABLE, Link, link_from
-from app.outbox.worker import Worker
+from app.service.outbox.link import SECRET_VARIABLE, URL_VARIABLE, Link, link_from
+from app.service.outbox.settlement import SettlementSender
+from app.service.outbox.worker import Worker
 from clearing.performance.steps import Pay
 from core.store.outbox import Lane
 from tests.support.depository import SECRET, depository, linked_deal, signed
@@ -32,7 +32,7 @@ def test_a_deal_settles_once_through_a_slow_and_failing_depository(site, caplog)
     buyer = linked_deal(world, 400)
 
     def send():
-        courier = Courier(world.exchange, Link(outside.url, SECRET))
+        courier = SettlementSender(world.exchange, Link(outside.url, SECRET))
         return Worker(world.exchange, Lane.SETTLEMENT, courier.deliver).run_due()
 
     def confirm_first(message):
@@ -50,7 +50,9 @@ def test_a_deal_settles_once_through_a_slow_and_failing_depository(site, caplog)
             slow.replies = [slow.stall]
             world.wait(seconds=10)
             Worker(
-                world.exchange, Lane.SETTLEMENT, Courier(world.exchange, Link(slow.url, SECRET, 0.1)).deliver
+                world.exchange,
+                Lane.SETTLEMENT,
+                SettlementSender(world.exchange, Link(slow.url, SECRET, 0.1)).deliver,
             ).run_due()
         assert "TimeoutError" in officer.get("/settlements/1").json()["failure"]
 

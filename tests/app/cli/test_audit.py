@@ -1,7 +1,7 @@
 import pytest
 
 from app.cli import main
-from app.folder import DataFolder
+from app.service.folder import DataFolder
 from tests.support.databases import edit
 
 ALFA = "SELECT id FROM account WHERE code = 'ALFA-0001'"

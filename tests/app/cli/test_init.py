@@ -6,7 +6,7 @@ import httpx
 import pytest
 
 from app.cli import main
-from core.rulebooks.schema import shipped_rulebooks
+from core.reference.rulebooks.schema import shipped_rulebooks
 from reporting.signing.keys import officer_name
 from tests.support.processes import birzha, running
 from tests.support.site import Reader

@@ -15,19 +15,19 @@ from app.demo.commodities import FOR_PROGRAMS, TRADED
 from app.demo.market_makers import MarketMakers
 from app.demo.market_story import DAYS_OF_HISTORY
 from app.demo.stage import Stage
-from app.exchange import last_alive_at
-from app.folder import DataFolder
-from auctions.book.looks import show_depth
+from app.service.exchange import last_alive_at
+from app.service.folder import DataFolder
 from auctions.book.market_data import list_days, show_listed
+from auctions.book.memory_queries import show_depth
 from auctions.book.queries import list_orders
 from auctions.direct.negotiations import CounterOffer, MakeOffer
 from auctions.direct.queries import show_negotiation
 from auctions.direct.terms import DealTerms
 from auctions.sides import OrderSide
-from core.sessions.halts import HaltTrading, ResumeTrading
-from core.sessions.queries import show_market
+from core.reference.sessions.halts import HaltTrading, ResumeTrading
+from core.reference.sessions.queries import show_market
 from core.store.database import open_database
-from core.store.paging import Browse
+from core.store.paging import PageQuery
 from tests.support.processes import running
 from tests.support.world import OPERATOR, World
 
@@ -89,7 +89,9 @@ def test_bots_keep_their_commodities_trading_day_after_day_and_leave_the_program
     def deals():
         return [sandbox.ask(None, show_listed, code).day.deals for code in TRADED]
 
-    assert all(len(sandbox.ask(None, list_days, code, Browse()).items) > DAYS_OF_HISTORY for code in TRADED)
+    assert all(
+        len(sandbox.ask(None, list_days, code, PageQuery()).items) > DAYS_OF_HISTORY for code in TRADED
+    )
     bots = bots_of(sandbox)
     for _day in range(2):
         before = deals()
@@ -106,7 +108,7 @@ def test_bots_keep_their_commodities_trading_day_after_day_and_leave_the_program
         sandbox.wait(hours=8)
         bots.act()
         sandbox.move_to(sandbox.ask(None, show_market).hours.opens_at)
-    assert sandbox.ask(OPERATOR, partial(list_orders, instrument=FOR_PROGRAMS), Browse()).items == []
+    assert sandbox.ask(OPERATOR, partial(list_orders, instrument=FOR_PROGRAMS), PageQuery()).items == []
 
 
 @pytest.mark.rule("DIR-1")

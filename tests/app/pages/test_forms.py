@@ -4,10 +4,10 @@ import pytest
 
 from app.pages.fields import Choice
 from app.pages.rendering import _reading, templates
-from core.access import USERS
-from core.i18n import Reader
+from core.base.access import USERS
+from core.base.i18n import Localizer
+from core.base.text import _
 from core.store.command import Command
-from core.text import _
 from tests.support import procurement
 from tests.support.site import plain
 from tests.support.world import ALMATY, ALPHA, BUYER, OPERATOR, at
@@ -157,5 +157,5 @@ def test_an_options_value_is_not_put_in_the_readers_format():
     field = Choice("cut_off", _("Price"), {Decimal("1093.60"): "a price"})
     widgets = "parts/widgets.html"
     source = f'{{% from "{widgets}" import control %}}{{{{ control(item, [], none) }}}}'
-    with _reading(Reader("ru", ALMATY)):
+    with _reading(Localizer("ru", ALMATY)):
         assert 'value="1093.60"' in templates.from_string(source).render(item=field)

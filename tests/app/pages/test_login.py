@@ -4,9 +4,9 @@ import time
 import pyotp
 import pytest
 
-from app.web.limits import Limits
-from core.members.secrets import password_secret
-from core.members.users import ResetPassword, RevokeUser
+from app.service.limits import Limits
+from core.reference.members.secrets import password_secret
+from core.reference.members.users import ResetPassword, RevokeUser
 from tests.support.site import served
 from tests.support.world import ALPHA, CLEARING, OPERATOR
 

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from core.access import Role
+from core.base.access import Role
 from tests.support.oversight import JUDGES, SECRETARY, claimed, file_of, look_over
 from tests.support.performance import book_deal
 from tests.support.securities import fund

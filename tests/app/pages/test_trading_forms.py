@@ -12,8 +12,8 @@ from auctions.direct.quotes import PostQuote
 from auctions.direct.terms import DealTerms
 from auctions.direct.voice import EnterVoiceDeal
 from auctions.sides import OrderSide
-from core.members.companies import RegisterClient
-from core.sessions.halts import HaltTrading
+from core.reference.members.companies import RegisterClient
+from core.reference.sessions.halts import HaltTrading
 from tests.support.trading import WHEAT, open_book, order
 from tests.support.world import ALPHA, BETA, GAMMA, OPERATOR, REGISTRAR, at, details
 

@@ -11,7 +11,7 @@ import pytest
 from auctions.procurement.bidding import Direction
 from auctions.procurement.requests import DraftRequest, NewAttachment
 from auctions.procurement.tables import AttachmentKind
-from core.files import Upload
+from core.store.files import Upload
 from tests.support import procurement
 from tests.support.processes import birzha
 from tests.support.world import BUYER

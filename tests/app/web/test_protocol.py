@@ -2,7 +2,7 @@ import asyncio
 
 import pytest
 
-from app.web.protocol import JoiningTransport
+from app.server.protocol import JoiningTransport
 
 TURN, CLOSE, GONE = "the loop's next turn", "the reply closes the connection", "the client has gone"
 

@@ -4,9 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from app.web import baskets
-from app.web.limits import TooOften
-from app.web.queues import WorkQueue
+from app.service.actions import baskets
+from app.service.limits import TooOften
+from app.service.queues import WorkQueue
 from core.store.writer import Unavailable
 from tests.support.nodes import eventually
 from tests.support.site import file_body

@@ -9,9 +9,9 @@ from arbitration.disputes.queries import download_evidence, list_cases, show_cas
 from auctions.direct.negotiations import AcceptOffer, MakeOffer
 from auctions.direct.terms import DealTerms
 from auctions.sides import OrderSide
-from core.access import Role
-from core.store.journal_queries import search_journal
-from core.store.paging import Browse
+from core.base.access import Role
+from core.reference.journal_queries import search_journal
+from core.store.paging import PageQuery
 from tests.support import securities
 from tests.support.oversight import (
     JUDGES,
@@ -97,17 +97,19 @@ def test_an_outsider_cannot_read_a_case(world):
     paper = file_of(world, case).entries[-3].papers[0].id
     for who in (BUYER.trader, ALPHA.client, ALPHA.admin, SECRETARY, JUDGES[0]):
         assert world.ask(who, download_evidence, case, paper).content == PAPER.content
-        assert [one.id for one in world.ask(who, list_cases, Browse()).items] == [case]
+        assert [one.id for one in world.ask(who, list_cases, PageQuery()).items] == [case]
     for who in (BETA.trader, BETA.client, OPERATOR, CLEARING, REGULATOR, JUDGES[1]):
         assert (
             world.denied(who, show_case, case).code
             == world.denied(who, download_evidence, case, paper).code
             == "not_found"
         )
-        assert world.ask(who, list_cases, Browse()).items == []
+        assert world.ask(who, list_cases, PageQuery()).items == []
     assert world.denied(None, show_case, case).code == "not_found"
-    assert world.ask(OPERATOR, search_journal, Browse("deny")).items == []
-    assert [one.content for one in world.ask(OPERATOR, search_journal, Browse("BringClaim")).items] == [None]
+    assert world.ask(OPERATOR, search_journal, PageQuery("deny")).items == []
+    assert [one.content for one in world.ask(OPERATOR, search_journal, PageQuery("BringClaim")).items] == [
+        None
+    ]
 
 
 @pytest.mark.rule("ARB-2")

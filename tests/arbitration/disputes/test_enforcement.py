@@ -11,7 +11,7 @@ from clearing.deals import Side
 from clearing.performance.agreements import AcceptProposal, ProposeUndoing
 from clearing.performance.endings import ConfirmDefault, UndoByRuling
 from clearing.securities.annulment import AnnulDeal, Authority
-from core.members.restrictions import list_restrictions
+from core.reference.members.restrictions import list_restrictions
 from reporting.decisions.awards import award_to_issue
 from reporting.issuing import download_issued
 from reporting.results.queries import day_results

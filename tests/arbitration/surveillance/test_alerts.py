@@ -9,8 +9,8 @@ from arbitration.surveillance.alerts import CloseAlert, EscalateAlert
 from arbitration.surveillance.queries import show_alert
 from auctions.book.orders import CancelOrder
 from auctions.procurement.bids import AcceptBid, Origin, PlaceBid
-from core.access import Role
-from core.rulebooks.versions import rulebook_versions
+from core.base.access import Role
+from core.reference.rulebook_versions import rulebook_versions
 from tests.support import procurement, securities
 from tests.support.oversight import REGULATOR, look_over, set_apart
 from tests.support.trading import change_rules, open_book, order, trade_from_ten

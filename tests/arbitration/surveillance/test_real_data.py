@@ -10,8 +10,8 @@ import pytest
 
 from arbitration.surveillance import patterns
 from arbitration.surveillance.patterns import Finish, Owner, Pulled, Trade
-from core.money import PRICE
-from core.rulebooks.oversight import SurveillanceRules
+from core.base.money import PRICE
+from core.reference.rulebooks.oversight import SurveillanceRules
 from tests.support.world import START
 
 pytestmark = pytest.mark.rule("ARB-6")

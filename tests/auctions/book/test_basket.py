@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from auctions.book.basket import COLUMNS, read_basket
-from core.sheets.writing import write_xlsx
+from core.base.sheets.writing import write_xlsx
 from tests.support.trading import ticket
 from tests.support.world import ALPHA, BETA, refusal_of
 

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from auctions.book.orders import PlaceOrder, PlaceOrders
 from clearing.ledger import Ledger
-from core.refusal import Refusal
+from core.base.refusal import Refusal
 from tests.support import crowds, securities
 from tests.support.derivatives import FUTURE, PUT, open_contracts, thin_firm
 from tests.support.trading import WHEAT, open_book, order, second_client, ticket

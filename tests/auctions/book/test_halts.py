@@ -4,9 +4,9 @@ import pytest
 
 from auctions.book.market_data import show_listed
 from auctions.book.orders import AmendOrder, CancelOrder, PlaceOrders
-from core.sessions.halts import HaltTrading, ResumeTrading
-from core.sessions.queries import list_halts, show_market
-from core.store.paging import Browse
+from core.reference.sessions.halts import HaltTrading, ResumeTrading
+from core.reference.sessions.queries import list_halts, show_market
+from core.store.paging import PageQuery
 from tests.support.trading import (
     CLOSING,
     WHEAT,
@@ -67,7 +67,7 @@ def test_the_lower_limit_halts_too_and_again_if_it_is_not_widened(market):
     assert results[2].refusal["code"] == "halted"
     resume(market)
     assert order(market, ALPHA, "sell", 1, 85).ending == "price_limit"
-    assert [halt.halted for halt in market.ask(None, list_halts, Browse()).items] == [True, False, True]
+    assert [halt.halted for halt in market.ask(None, list_halts, PageQuery()).items] == [True, False, True]
 
 
 @pytest.mark.rule("BOOK-3")

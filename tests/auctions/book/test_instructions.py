@@ -13,10 +13,10 @@ from auctions.book.state_purchases import (
     earliest_purchase_day,
     list_state_purchases,
 )
-from core.access import Mode, Role
-from core.instruments.listing import ListInstrument
-from core.members.users import RevokeUser
-from core.store.paging import Browse
+from core.base.access import Mode, Role
+from core.reference.instruments.listing import ListInstrument
+from core.reference.members.users import RevokeUser
+from core.store.paging import PageQuery
 from tests.support.trading import WHEAT, commodity, current, depth, order, ticket
 from tests.support.world import ALPHA, BETA, OPERATOR, REGISTRAR, at
 
@@ -34,14 +34,14 @@ def test_the_record_of_an_instruction_names_both_people(market):
     operator = market.user(OPERATOR).name
     assert [
         (one.asked_by, one.operator, one.text, one.order_id, one.removed)
-        for one in market.ask(ALPHA.trader, list_instructions, Browse()).items
+        for one in market.ask(ALPHA.trader, list_instructions, PageQuery()).items
     ] == [
         ("User alpha.admin", operator, "Our line is down", None, 2),
         ("User alpha.trader", operator, "By phone: sell 5", entered.id, None),
     ]
     assert "removed all orders: 2" in market.notices(ALPHA.trader)[0]
-    assert market.ask(BETA.trader, list_instructions, Browse()).items == []
-    assert market.denied(ALPHA.client, list_instructions, Browse()).code == "forbidden"
+    assert market.ask(BETA.trader, list_instructions, PageQuery()).items == []
+    assert market.denied(ALPHA.client, list_instructions, PageQuery()).code == "forbidden"
     assert market.exchange.audit() == []
 
 
@@ -84,7 +84,7 @@ def test_a_state_purchase_is_public_ten_calendar_days_ahead(market):
     cancelled, kept = market.do(OPERATOR, purchase).id, market.do(OPERATOR, purchase).id
     market.do(OPERATOR, CancelStatePurchase(cancelled, "No budget"))
     assert market.refused(OPERATOR, CancelStatePurchase(cancelled, "Again")).code == "purchase_over"
-    shown = market.ask(None, list_state_purchases, Browse("grain")).items
+    shown = market.ask(None, list_state_purchases, PageQuery("grain")).items
     assert [(one.pending, one.cancelled_because) for one in shown] == [(True, None), (False, "No budget")]
 
     last_minute = market.do(OPERATOR, purchase).id

@@ -12,11 +12,11 @@ from auctions.book.matching import (
     Fill,
     Fired,
     Halted,
-    Hidden,
     Kind,
     Order,
     Rested,
-    SetOff,
+    StopAccepted,
+    StopTriggered,
 )
 
 ME = 0
@@ -179,7 +179,7 @@ def test_a_market_order_with_nothing_to_trade_against_never_rests(view, kind):
 
 @pytest.mark.rule("BOOK-5")
 def test_a_stop_is_hidden_and_trades_with_nobody(view):
-    assert view.buy(1, 5, 100, Kind.STOP_LIMIT, stop=100) == [Hidden(1, 1)]
+    assert view.buy(1, 5, 100, Kind.STOP_LIMIT, stop=100) == [StopAccepted(1, 1)]
     assert view.sell(2, 5, 100) == [Rested(2, 100, 2)]
     assert view.depth() == ([], [(100, 5)])
 
@@ -190,14 +190,14 @@ def test_a_stop_fires_on_a_deal_at_or_through_its_price_and_not_before(view, pri
     view.asks(99, price)
     view.buy(3, 2, kind=Kind.STOP, stop=100)
     assert view.buy(4, 5, 99) == [Fill(4, 1, 99, 5)]
-    assert view.buy(5, 1, price) == [Fill(5, 2, price, 1), SetOff(3), Fired(3), Fill(3, 2, price, 2)]
+    assert view.buy(5, 1, price) == [Fill(5, 2, price, 1), StopTriggered(3), Fired(3), Fill(3, 2, price, 2)]
 
 
 @pytest.mark.rule("BOOK-5")
 def test_a_deal_from_before_a_stop_does_not_fire_it(view):
     view.asks(101)
     view.buy(2, 1, 101)
-    assert view.buy(3, 1, kind=Kind.STOP, stop=100) == [Hidden(3, 2)]
+    assert view.buy(3, 1, kind=Kind.STOP, stop=100) == [StopAccepted(3, 2)]
 
 
 @pytest.mark.rule("BOOK-5")
@@ -206,7 +206,7 @@ def test_stops_fire_after_the_order_is_done_and_oldest_first(view):
     view.buy(4, 1, kind=Kind.STOP, stop=101)
     view.buy(5, 1, kind=Kind.STOP, stop=100)
     assert view.buy(6, 11, 101) == [
-        *(Fill(6, 1, 100, 5), SetOff(5), Fill(6, 2, 101, 5), SetOff(4), Rested(6, 101, 6)),
+        *(Fill(6, 1, 100, 5), StopTriggered(5), Fill(6, 2, 101, 5), StopTriggered(4), Rested(6, 101, 6)),
         *(Fired(4), Fill(4, 3, 102, 1)),
         *(Fired(5), Fill(5, 3, 102, 1)),
     ]
@@ -218,8 +218,8 @@ def test_an_older_stop_that_another_sets_off_goes_ahead_of_a_younger_one(view):
     for order_id, stop in [(3, 101), (4, 100), (5, 100)]:
         view.buy(order_id, 1, kind=Kind.STOP, stop=stop)
     assert view.buy(6, 5, 100) == [
-        *(Fill(6, 1, 100, 5), SetOff(4), SetOff(5)),
-        *(Fired(4), Fill(4, 2, 101, 1), SetOff(3)),
+        *(Fill(6, 1, 100, 5), StopTriggered(4), StopTriggered(5)),
+        *(Fired(4), Fill(4, 2, 101, 1), StopTriggered(3)),
         *(Fired(3), Fill(3, 2, 101, 1)),
         *(Fired(5), Fill(5, 2, 101, 1)),
     ]
@@ -230,7 +230,7 @@ def test_a_stop_limit_queues_from_the_moment_it_fires(view):
     view.asks(100)
     view.buy(2, 1, 98, Kind.STOP_LIMIT, stop=100)
     view.buy(3, 1, 98)
-    assert view.buy(4, 5, 100) == [Fill(4, 1, 100, 5), SetOff(2), Fired(2), Rested(2, 98, 4)]
+    assert view.buy(4, 5, 100) == [Fill(4, 1, 100, 5), StopTriggered(2), Fired(2), Rested(2, 98, 4)]
     assert view.sell(5, 2, 98) == [Fill(5, 3, 98, 1), Fill(5, 2, 98, 1)]
 
 
@@ -238,7 +238,12 @@ def test_a_stop_limit_queues_from_the_moment_it_fires(view):
 def test_a_fired_stop_with_nothing_to_trade_against_is_cancelled(view):
     view.asks(100)
     view.buy(2, 1, kind=Kind.STOP, stop=100)
-    assert view.buy(3, 5, 100) == [Fill(3, 1, 100, 5), SetOff(2), Fired(2), Cancelled(2, Cause.UNFILLED)]
+    assert view.buy(3, 5, 100) == [
+        Fill(3, 1, 100, 5),
+        StopTriggered(2),
+        Fired(2),
+        Cancelled(2, Cause.UNFILLED),
+    ]
     assert view.book.orders == {}
 
 
@@ -249,7 +254,7 @@ def test_a_cancelled_stop_does_not_fire(view):
     view.buy(3, 3, kind=Kind.STOP, stop=100)
     view.book.cancel(2)
     view.book.reduce(3, 1)
-    assert view.buy(4, 1, 100) == [Fill(4, 1, 100, 1), SetOff(3), Fired(3), Fill(3, 1, 100, 2)]
+    assert view.buy(4, 1, 100) == [Fill(4, 1, 100, 1), StopTriggered(3), Fired(3), Fill(3, 1, 100, 2)]
 
 
 @pytest.fixture
@@ -260,7 +265,13 @@ def halted(view):
     view.buy(3, 2, kind=Kind.STOP, stop=100)
     view.buy(4, 2, kind=Kind.STOP, stop=99)
     events = view.buy(5, 6, 103)
-    assert events == [Fill(5, 1, 100, 5), SetOff(4), SetOff(3), Halted(103), Cancelled(5, Cause.PRICE_LIMIT)]
+    assert events == [
+        Fill(5, 1, 100, 5),
+        StopTriggered(4),
+        StopTriggered(3),
+        Halted(103),
+        Cancelled(5, Cause.PRICE_LIMIT),
+    ]
     return view
 
 

@@ -16,11 +16,11 @@ from auctions.book.matching import (
     Fill,
     Fired,
     Halted,
-    Hidden,
     Kind,
     Order,
     Rested,
-    SetOff,
+    StopAccepted,
+    StopTriggered,
 )
 
 PRICES = range(-3, 4)
@@ -49,7 +49,7 @@ class Model:
 
     def place(self, entry):
         if entry.stop is not None:
-            return [Hidden(entry.id, self._queue(entry))]
+            return [StopAccepted(entry.id, self._queue(entry))]
         return self._trade(entry) + self._fire()
 
     def reduce(self, entry, quantity):
@@ -139,7 +139,7 @@ class Model:
         reached = sorted(buys, key=lambda entry: entry.stop) + sorted(sells, key=lambda entry: -entry.stop)
         for entry in reached:
             entry.set_off = True
-        return [SetOff(entry.id) for entry in reached]
+        return [StopTriggered(entry.id) for entry in reached]
 
     def _fire(self):
         events = []

@@ -4,14 +4,14 @@ import pytest
 from msgspec.structs import replace
 
 from auctions.book import execution
-from auctions.book.looks import estimate, estimate_all
+from auctions.book.memory_queries import estimate, estimate_all
 from auctions.book.orders import AmendOrder, CancelOrder, CancelOrders, PlaceOrder, PlaceOrders
 from auctions.sides import OrderSide
 from clearing.deals import show_deal
-from core.refusal import conflict
-from core.refusal_register import list_refusals
-from core.store.paging import Browse
-from core.text import _
+from core.base.refusal import conflict
+from core.base.text import _
+from core.reference.refusal_register import list_refusals
+from core.store.paging import PageQuery
 from tests.support.trading import (
     CLOSING,
     change_rules,
@@ -259,7 +259,7 @@ def test_a_bad_order_is_refused_with_its_cause_and_changes_nothing(one_world):
     for bad, code, field in cases:
         refusal = world.refused(BUYER.trader, PlaceOrder(bad))
         assert (refusal.code, refusal.field) == (code, field)
-    assert len(world.ask(BUYER.trader, list_refusals, Browse()).items) == len(cases)
+    assert len(world.ask(BUYER.trader, list_refusals, PageQuery()).items) == len(cases)
     assert (world.count("book_order"), world.money(BUYER)[1]) == (0, "0.00")
 
     for who in (BUYER.admin, BUYER.client, OPERATOR):
@@ -273,7 +273,7 @@ def test_a_batch_answers_each_order_in_turn_and_has_a_largest_size(market):
     good, bad = ticket(BUYER, "buy", 1, 100), ticket(BUYER, "buy", 1, 200)
     first, refused, last = market.do(BUYER.trader, PlaceOrders([good, bad, good]))
     assert (last.order.id - first.order.id, refused.refusal["code"]) == (1, "outside_corridor")
-    assert [one.code for one in market.ask(BUYER.trader, list_refusals, Browse()).items] == [
+    assert [one.code for one in market.ask(BUYER.trader, list_refusals, PageQuery()).items] == [
         "outside_corridor"
     ]
 

@@ -11,17 +11,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
-from app.folder import DataFolder
+from app.service.folder import DataFolder
 from auctions.book.cover import Cover
 from auctions.book.history import session_register
 from auctions.book.instructions import RemoveMembersOrders
 from auctions.book.matching import PRICED_KINDS, STOP_KINDS, Kind
 from auctions.book.orders import AmendOrder, CancelOrder, CancelOrders, PlaceOrder, PlaceOrders
 from auctions.book.register import COLUMNS, recompute
-from core.money import price_of, quantity_of
-from core.refusal import Refusal
-from core.sessions.halts import HaltTrading, ResumeTrading
-from core.sheets.writing import write_csv
+from core.base.money import price_of, quantity_of
+from core.base.refusal import Refusal
+from core.base.sheets.writing import write_csv
+from core.reference.sessions.halts import HaltTrading, ResumeTrading
 from tests.support.trading import (
     CLOSING,
     WHEAT,

@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from auctions.book.register import COLUMNS, Deal, recompute
-from core.refusal import Refusal
+from core.base.refusal import Refusal
 
 HEADER = ",".join(COLUMNS)
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import pytest
 
-from auctions.book.looks import estimate
+from auctions.book.memory_queries import estimate
 from auctions.book.orders import CancelOrder
 from auctions.direct.cross import MakeCrossDeal
 from auctions.direct.negotiations import AcceptOffer, MakeOffer

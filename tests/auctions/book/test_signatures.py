@@ -6,7 +6,7 @@ from msgspec import structs
 
 from auctions.book.orders import AmendOrder, PlaceOrder, PlaceOrders
 from auctions.book.signatures import show_signature
-from core.members.order_keys import RevokeOrderKey
+from core.reference.members.order_keys import RevokeOrderKey
 from core.store.command import Prepared
 from tests.support.order_keys import registered, with_signature
 from tests.support.trading import change_rules, open_book, refused_order, ticket, trade_from_ten

@@ -11,7 +11,7 @@ from auctions.derivatives.listing import StatePrice
 from auctions.derivatives.queries import list_positions
 from clearing.credits import CreditAccount
 from clearing.performance.queries import show_performance
-from core.store.paging import Browse
+from core.store.paging import PageQuery
 from tests.support.derivatives import (
     FUTURE,
     LEAST_CONTRIBUTION,
@@ -56,7 +56,7 @@ def test_the_close_marks_to_the_weighted_average_and_then_to_the_last_price(mark
     next_day(market)
     assert [gain(market, firm) for firm in (ALPHA, BETA, GAMMA)] == [30, 0, -30]
     next_day(market)
-    fixings = market.ask(None, queries.list_fixings, FUTURE, Browse()).items
+    fixings = market.ask(None, queries.list_fixings, FUTURE, PageQuery()).items
     assert [(one.settlement_price, one.open_interest) for one in fixings] == [(101, 40)] * 2
     assert gain(market, ALPHA) == 30
 
@@ -69,7 +69,7 @@ def test_a_closed_position_has_gained_its_price_difference(market):
     assert position(market, ALPHA).profit == 160
     trade(market, GAMMA, ALPHA, 20, "106.50")
     next_day(market, 90)
-    marks = [one.amount for one in market.ask(ALPHA.trader, queries.list_marks, Browse()).items]
+    marks = [one.amount for one in market.ask(ALPHA.trader, queries.list_marks, PageQuery()).items]
     assert marks == [-30, 300, -140]
     assert market.money(ALPHA) == ("1000130.00", "0.00")
 

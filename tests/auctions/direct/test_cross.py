@@ -5,7 +5,7 @@ import pytest
 from auctions.direct.cross import MakeCrossDeal
 from auctions.direct.terms import DealTerms
 from clearing.deals import show_deal
-from core.members.tables import MemberKind
+from core.reference.members.tables import MemberKind
 from tests.support.trading import CLOSING, WHEAT, change_rules, second_client, trade_from_ten
 from tests.support.world import ALPHA, BETA, Firm
 

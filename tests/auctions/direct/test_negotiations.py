@@ -11,10 +11,10 @@ from auctions.direct.quotes import PostQuote, WithdrawQuote, list_quotes, show_q
 from auctions.direct.terms import DealTerms
 from auctions.sides import OrderSide
 from clearing.deals import show_deal
-from core.instruments.listing import ReviseInstrument
-from core.members.restrictions import Bar, LiftRestriction, RestrictMember
-from core.sessions.halts import HaltTrading
-from core.store.paging import Browse
+from core.reference.instruments.listing import ReviseInstrument
+from core.reference.members.restrictions import LiftRestriction, RestrictionKind, RestrictMember
+from core.reference.sessions.halts import HaltTrading
+from core.store.paging import PageQuery
 from tests.support.trading import CLOSING, WHEAT, commodity, depth, open_book, second_client
 from tests.support.world import ALPHA, BETA, BUYER, OPERATOR, at
 
@@ -82,7 +82,7 @@ def test_an_offer_is_declined_by_its_addressee_withdrawn_by_its_author_or_lapses
     market.clock.move_to(CLOSING)
     for offer in (lapsed, withdrawn, declined):
         assert market.refused(BUYER.trader, acceptance(offer)).code == "negotiation_ended"
-    listed = market.ask(ALPHA.trader, list_negotiations, Browse()).items
+    listed = market.ask(ALPHA.trader, list_negotiations, PageQuery()).items
     assert [one.state for one in listed] == ["lapsed", "withdrawn", "declined"]
     assert market.refused(ALPHA.trader, OFFER).code == "market_closed"
 
@@ -117,7 +117,7 @@ def test_a_negotiation_is_seen_only_by_its_sides(market):
         return [
             who
             for who in everybody
-            if offer.id in [one.id for one in market.ask(who, list_negotiations, Browse()).items]
+            if offer.id in [one.id for one in market.ask(who, list_negotiations, PageQuery()).items]
         ]
 
     first = market.do(ALPHA.trader, OFFER)
@@ -133,7 +133,7 @@ def test_a_negotiation_is_seen_only_by_its_sides(market):
 @pytest.mark.rule("BOOK-9", "GEN-7")
 def test_a_restricted_member_makes_no_deal_and_the_other_is_not_told_why(market):
     offer = market.do(ALPHA.trader, OFFER)
-    restriction = market.do(OPERATOR, RestrictMember(ALPHA.member, Bar.OVERDUE, "Invoice 7"))
+    restriction = market.do(OPERATOR, RestrictMember(ALPHA.member, RestrictionKind.OVERDUE, "Invoice 7"))
     assert (
         market.refused(ALPHA.trader, OFFER).code
         == market.refused(ALPHA.trader, QUOTE).code
@@ -167,7 +167,7 @@ def test_a_quote_is_shown_to_all_members_binds_nobody_and_is_answered_by_an_offe
     assert (shown.member, shown.own, shown.price, shown.note) == ("BUY", False, 99, "Any station")
     assert (market.money(BUYER)[1], depth(market)) == ("0.00", ([], []))
     for who in (None, BETA.client):
-        assert market.denied(who, list_quotes, Browse()).code == "forbidden"
+        assert market.denied(who, list_quotes, PageQuery()).code == "forbidden"
 
     answer = replace(OFFER, quote_id=quote, terms=terms(99))
     for changes in ({"side": OrderSide.BUY}, {"to_member": BETA.member}):
@@ -185,7 +185,7 @@ def test_quotes_are_limited_in_number_and_end_with_the_session(market, monkeypat
     for firm in (BUYER, BUYER, ALPHA):
         market.do(firm.trader, QUOTE)
     assert market.refused(BUYER.trader, QUOTE).code == "too_many_quotes"
-    assert len(market.ask(BETA.trader, list_quotes, Browse("wheat")).items) == 3
+    assert len(market.ask(BETA.trader, list_quotes, PageQuery("wheat")).items) == 3
     market.move_to(at("2026-03-17 10:00"))
-    assert market.ask(BETA.trader, list_quotes, Browse()).items == []
+    assert market.ask(BETA.trader, list_quotes, PageQuery()).items == []
     assert market.do(BUYER.trader, QUOTE).id == 4

@@ -6,9 +6,9 @@ from msgspec.structs import replace
 from auctions.direct.terms import DealTerms
 from auctions.direct.voice import BringContract, EnterVoiceDeal, RegisterContract, ReturnContract
 from auctions.direct.voice_queries import download_contract, list_voice_deals, show_voice_deal
-from core.files import Upload
-from core.members.restrictions import Bar, RestrictMember
-from core.store.paging import Browse
+from core.reference.members.restrictions import RestrictionKind, RestrictMember
+from core.store.files import Upload
+from core.store.paging import PageQuery
 from reporting.deal_reports import list_reports
 from tests.support.trading import WHEAT, open_book
 from tests.support.world import ALPHA, BETA, BUYER, OPERATOR, REGISTRAR, at
@@ -40,11 +40,11 @@ def test_a_voice_deal_gets_a_sheet_and_its_contract_is_brought_and_registered(wo
     assert world.refused(REGISTRAR, ReturnContract(made.id, "Late")).code == "no_contract_waiting"
 
     world.move_to(at("2026-04-20 09:00"))
-    (voice,) = world.ask(ALPHA.client, list_voice_deals, Browse()).items
+    (voice,) = world.ask(ALPHA.client, list_voice_deals, PageQuery()).items
     assert (voice.contract, voice.overdue, voice.deal.at) == ("registered", False, at("2026-03-16 09:30"))
     assert "The contract is registered." in world.notices(ALPHA.trader)
     assert world.ask(ALPHA.client, download_contract, made.id).content == CONTRACT.content
-    assert world.ask(BETA.trader, list_voice_deals, Browse()).items == []
+    assert world.ask(BETA.trader, list_voice_deals, PageQuery()).items == []
     assert world.denied(BETA.trader, download_contract, made.id).code == "not_found"
     assert world.exchange.audit() == []
 
@@ -79,5 +79,5 @@ def test_a_voice_deal_needs_no_session_and_can_be_backdated_within_bounds(market
     assert market.ask(REGISTRAR, show_voice_deal, made.id).contract_due_at == at("2026-04-21 00:00")
 
     assert market.refused(REGISTRAR, replace(VOICE, seller=BUYER.account)).code == "same_party"
-    market.do(OPERATOR, RestrictMember(ALPHA.member, Bar.SUSPENDED, "Licence"))
+    market.do(OPERATOR, RestrictMember(ALPHA.member, RestrictionKind.SUSPENDED, "Licence"))
     assert market.refused(REGISTRAR, VOICE).code == "member_suspended"

@@ -9,7 +9,7 @@ from auctions.placement.announcing import AnnouncePlacement
 from auctions.placement.decisions import DecidePlacement
 from auctions.placement.queries import show_placement
 from clearing.netting.queries import show_netting
-from core.securities.queries import show_security
+from core.reference.securities.queries import show_security
 from tests.support.securities import (
     ISSUER,
     add_issuer,

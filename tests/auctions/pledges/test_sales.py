@@ -7,7 +7,7 @@ from auctions.placement.payments import PayForAllotment
 from auctions.pledges.queries import show_security_pledge
 from auctions.pledges.sales import PledgeSecurities, ReleaseSecurityPledge
 from clearing.fees.queries import show_invoice
-from core.members.restrictions import list_restrictions
+from core.reference.members.restrictions import list_restrictions
 from tests.support.pledges import in_default, sale
 from tests.support.securities import (
     PRIVATE,

@@ -10,7 +10,7 @@ from auctions.procurement.terms import Security
 from clearing.accounts import list_holds
 from clearing.deals import show_deal
 from clearing.tables import Regime
-from core.store.paging import Browse
+from core.store.paging import PageQuery
 from tests.support.procurement import awaiting_acceptance, bid, opened, view
 from tests.support.world import ALPHA, BETA, BUYER, FIRMS, GAMMA, OPERATOR, at
 
@@ -62,7 +62,7 @@ def test_many_clicks_on_accept_make_one_deal_and_each_deposit_is_dealt_with_once
     ) == (1, 2, 0)
     assert [world.money(firm) for firm in (BUYER, BETA, ALPHA, GAMMA)] == [HELD, HELD, FREE, FREE]
     assert world.notices(ALPHA.client).count("Your deposit of 100.00 is released.") == 1
-    assert [row.backs for row in world.ask(BETA.client, list_holds, BETA.account, Browse()).items] == [
+    assert [row.backs for row in world.ask(BETA.client, list_holds, BETA.account, PageQuery()).items] == [
         "deal:1"
     ]
     assert world.exchange.audit() == []

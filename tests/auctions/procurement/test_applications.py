@@ -15,9 +15,9 @@ from auctions.procurement.applications import (
 from auctions.procurement.bids import PlaceBid
 from auctions.procurement.questions import AnswerQuestion, AskQuestion
 from auctions.procurement.states import State
-from auctions.procurement.tables import Fate, RefusalGround, Standing
-from core.files import Upload
-from core.members.companies import RegisterClient
+from auctions.procurement.tables import DepositState, RefusalGround, Standing
+from core.reference.members.companies import RegisterClient
+from core.store.files import Upload
 from tests.support.procurement import announced, apply, bid, view
 from tests.support.world import ALPHA, BETA, BUYER, GAMMA, OPERATOR, at, details
 
@@ -126,7 +126,7 @@ def test_one_sum_never_backs_two_auctions_and_withdrawing_frees_it(world):
     assert world.refused(ALPHA.client, WithdrawApplication(first)).code == "no_application"
     world.do(ALPHA.trader, PlaceDeposit(second))
     assert world.money(ALPHA) == ("1000000.00", "800000.00")
-    assert view(world, second, ALPHA.client).applications[0].deposit is Fate.HELD
+    assert view(world, second, ALPHA.client).applications[0].deposit is DepositState.HELD
 
     apply(world, first, ALPHA)
     assert view(world, first, ALPHA.client).applications[-1].deposit is None

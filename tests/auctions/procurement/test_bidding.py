@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from auctions.procurement import bidding
 from auctions.procurement.bidding import Direction, Extension, Offer
-from core.refusal import Refusal
+from core.base.refusal import Refusal
 from tests.support.world import at, refusal_of
 
 DOWN, UP = Direction.DESCENDING, Direction.ASCENDING

@@ -17,13 +17,13 @@ from auctions.procurement.requests import FileRequest
 from auctions.procurement.terms import Visibility
 from clearing.accounts import list_accounts
 from clearing.deals import list_deals, show_deal
-from core.access import Role
-from core.files import Upload
-from core.members.companies import RegisterClient
-from core.notices import list_notices
-from core.refusal import Refusal
-from core.refusal_register import list_refusals
-from core.store.paging import Browse
+from core.base.access import Role
+from core.base.refusal import Refusal
+from core.reference.members.companies import RegisterClient
+from core.reference.members.notices import list_notices
+from core.reference.refusal_register import list_refusals
+from core.store.files import Upload
+from core.store.paging import PageQuery
 from reporting.deal_reports import download_report, list_reports
 from reporting.results.queries import list_public_deals
 from tests.support.procurement import announced, apply, bid, drafted, opened, view
@@ -39,10 +39,10 @@ def all_readable(world, who):
     """Everything that the queries tell somebody who tries every id, as one text."""
     calls = [
         *((query, 1) for query in BY_ID),
-        *((query, Browse()) for query in LISTS),
+        *((query, PageQuery()) for query in LISTS),
         *((download_file, 1, file_id) for file_id in range(5)),
-        *((query, Phase.ANY, Browse()) for query in (list_announcements, list_own_auctions)),
-        (list_public_deals, Browse()),
+        *((query, Phase.ANY, PageQuery()) for query in (list_announcements, list_own_auctions)),
+        (list_public_deals, PageQuery()),
         (preview_bid, 1, Decimal(1)),
         (list_tasks,),
     ]
@@ -125,7 +125,7 @@ def test_a_request_that_is_not_public_looks_like_one_that_does_not_exist(world):
     auction, neighbour = drafted(world), neighbour_of(world, BUYER)
     missing = vars(world.denied(None, show_auction, 2**70))
     assert vars(world.denied(OPERATOR, show_auction, auction)) == missing
-    assert world.ask(OPERATOR, list_own_auctions, Phase.ANY, Browse()).items == []
+    assert world.ask(OPERATOR, list_own_auctions, Phase.ANY, PageQuery()).items == []
 
     world.do(BUYER.trader, FileRequest(auction))
     world.do(OPERATOR, RefuseRequest(auction, "No"))
@@ -134,7 +134,9 @@ def test_a_request_that_is_not_public_looks_like_one_that_does_not_exist(world):
             assert vars(world.denied(who, query, auction)) == missing
         assert "Cement" not in all_readable(world, who)
     for who in (OPERATOR, BUYER.client):
-        assert [row.id for row in world.ask(who, list_own_auctions, Phase.ENDED, Browse()).items] == [auction]
+        assert [row.id for row in world.ask(who, list_own_auctions, Phase.ENDED, PageQuery()).items] == [
+            auction
+        ]
 
 
 def test_each_step_waits_in_the_tasks_of_those_who_must_take_it(world):

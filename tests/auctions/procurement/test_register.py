@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from auctions.procurement.bidding import Direction
 from auctions.procurement.register import COLUMNS, Result, recompute, register_rows
-from core.refusal import Refusal
-from core.sheets.writing import write_csv, write_xlsx
+from core.base.refusal import Refusal
+from core.base.sheets.writing import write_csv, write_xlsx
 
 NOON = datetime(2025, 3, 3, 12, tzinfo=UTC)
 

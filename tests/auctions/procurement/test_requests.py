@@ -17,10 +17,10 @@ from auctions.procurement.requests import (
 from auctions.procurement.states import State
 from auctions.procurement.tables import AttachmentKind
 from auctions.procurement.terms import Security
-from core import files
-from core.files import Upload
-from core.members.companies import CorrectDetails
-from core.store.paging import Browse
+from core.reference.members.companies import CorrectDetails
+from core.store import files
+from core.store.files import Upload
+from core.store.paging import PageQuery
 from tests.support.procurement import drafted, filed, terms, view
 from tests.support.world import ALPHA, BUYER, OPERATOR, REGISTRAR, at
 
@@ -111,7 +111,7 @@ def test_accepting_publishes_the_request_with_a_timetable_that_is_lawful_on_that
         (AnnounceAuction(auction, day, time.fromisoformat("10:00+05:00")), "zoned_time"),
     ):
         assert world.refused(OPERATOR, command).code == code
-    assert world.ask(None, list_announcements, Phase.ANY, Browse()).items == []
+    assert world.ask(None, list_announcements, Phase.ANY, PageQuery()).items == []
 
     world.do(OPERATOR, AnnounceAuction(auction, day, time(0), 15))
     public = view(world, auction, None)
@@ -123,7 +123,9 @@ def test_accepting_publishes_the_request_with_a_timetable_that_is_lawful_on_that
         (Phase.ANY, "A-2", []),
         (Phase.ENDED, "", []),
     ):
-        assert [row.id for row in world.ask(None, list_announcements, phase, Browse(search)).items] == found
+        assert [
+            row.id for row in world.ask(None, list_announcements, phase, PageQuery(search)).items
+        ] == found
 
 
 @pytest.mark.rule("PRO-2", "PRO-13", "PRO-14")

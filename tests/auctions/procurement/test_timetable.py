@@ -5,9 +5,9 @@ import pytest
 
 from auctions.procurement import timetable
 from auctions.procurement.states import ENDING_NAMES, MOVES, STATE_NAMES, Ending, State
-from core.calendar import Calendar
-from core.outages import Outage
-from core.rulebooks.schema import parse_rulebook, shipped_rulebooks
+from core.base.calendar import Calendar
+from core.reference.outages import Outage
+from core.reference.rulebooks.schema import parse_rulebook, shipped_rulebooks
 from tests.support.world import ALMATY, at, refusal_of
 
 CALENDAR = Calendar("KZ", ALMATY)

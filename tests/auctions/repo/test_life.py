@@ -16,8 +16,8 @@ from auctions.repo.queries import show_repo
 from auctions.repo.states import MOVES, RepoSide, State
 from auctions.sides import OrderSide
 from clearing.securities.custody import BlockSecurities
-from core.members.restrictions import list_restrictions
-from core.store.paging import Browse
+from core.reference.members.restrictions import list_restrictions
+from core.store.paging import PageQuery
 from tests.support.securities import (
     PRIVATE,
     acceptance,
@@ -93,7 +93,7 @@ def test_a_quote_and_a_counter_offer_and_a_second_leg_on_a_day_off(one_world):
         LENDER.trader,
         PostQuote("SEC", OrderSide.BUY, Decimal(980), Decimal(1000), repo=RepoTerms(Decimal(15), 5)),
     )
-    quoted = world.ask(GAMMA.trader, list_quotes, Browse()).items[0].repo
+    quoted = world.ask(GAMMA.trader, list_quotes, PageQuery()).items[0].repo
     assert (quoted.second_day, quoted.second_leg) == (date(2026, 3, 26), Decimal("934826.03"))
     offer = world.do(BORROWER.trader, repo_offer(BORROWER, LENDER))
     sale = DealTerms(price=Decimal(98), quantity=Decimal(1000))

@@ -12,8 +12,8 @@ from auctions.repo.orders import CancelRepoOrder, PlaceRepoOrder
 from auctions.repo.queries import list_repos, repo_depth, show_repo
 from auctions.repo.states import RepoSide
 from auctions.sides import OrderSide
-from core.members.restrictions import Bar, RestrictMember
-from core.store.paging import Browse
+from core.reference.members.restrictions import RestrictionKind, RestrictMember
+from core.store.paging import PageQuery
 from tests.support.securities import (
     PRIVATE,
     STATE,
@@ -36,7 +36,7 @@ def order(world, firm, *terms):
 
 
 def made(world):
-    found = world.ask(OPERATOR, list_repos, Browse()).items[::-1]
+    found = world.ask(OPERATOR, list_repos, PageQuery()).items[::-1]
     return [
         (one.lender.split()[0], one.borrower.split()[0], one.quantity, str(one.second_leg.rate_percent))
         for one in found
@@ -81,7 +81,7 @@ def test_orders_that_are_refused_cancelled_or_removed(one_world):
     world.do(ALPHA.trader, CancelRepoOrder(resting.id))
     assert world.refused(ALPHA.trader, CancelRepoOrder(resting.id)).code == "order_ended"
     order(world, ALPHA, "borrow", 14, 100)
-    world.do(OPERATOR, RestrictMember(ALPHA.member, Bar.SUSPENDED, "A breach", STATE))
+    world.do(OPERATOR, RestrictMember(ALPHA.member, RestrictionKind.SUSPENDED, "A breach", STATE))
     assert holding(world, ALPHA) == (500, 500)
 
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from auctions.repo.sums import first_leg_minor, second_leg_minor, term_days
-from core.money import MONEY, RATE
+from core.base.money import MONEY, RATE
 
 pytestmark = pytest.mark.rule("REPO-1")
 

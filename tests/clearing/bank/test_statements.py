@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 
 from app.demo.cast import BANK_IBAN
-from app.outbox.worker import Worker, run_errand
+from app.service.outbox.worker import Worker, run_deferred_command
 from clearing.bank.accounts import SetBankAccount
 from clearing.bank.formats.payment_files import write_one_c
 from clearing.bank.formats.values import BankParty, PaymentOrder
@@ -90,7 +90,7 @@ def test_a_long_statement_is_posted_in_parts_across_restarts_and_a_second_waits_
     first, second = upload(world, mt940(*payments)), upload(world, mt940(*payments, payments[0]))
     for statement_id in (first, second):
         world.do(CLEARING, PostStatement(statement_id))
-    Worker(world.exchange, Lane.ERRANDS, partial(run_errand, world.exchange)).run_due()
+    Worker(world.exchange, Lane.ERRANDS, partial(run_deferred_command, world.exchange)).run_due()
     assert world.money(ALPHA)[0] == f"{1_000_000 + LINES_IN_A_PART}.00"
     assert 0 < world.ask(CLEARING, show_statement, first).percent_posted < 100
     world.restart()

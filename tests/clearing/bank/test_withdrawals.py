@@ -7,8 +7,8 @@ from clearing.bank.decisions import DecideEntry
 from clearing.bank.tables import Decision
 from clearing.bank.withdrawal_queries import list_withdrawals, show_withdrawal
 from clearing.bank.withdrawals import ApproveWithdrawal, CancelWithdrawal, RecordRejection, RequestWithdrawal
-from core.members.companies import CorrectDetails
-from core.store.paging import Browse
+from core.reference.members.companies import CorrectDetails
+from core.store.paging import PageQuery
 from tests.support import bank
 from tests.support.bank import entries, entry, export, faults, mt940, one_c, open_bank, post, request
 from tests.support.world import ALPHA, BETA, CLEARING, IBAN, OPERATOR
@@ -57,7 +57,7 @@ def test_only_the_holder_requests_sees_and_cancels_one(one_world):
     ]
     assert codes == ["not_found", "no_iban", "not_positive", "insufficient_funds"]
     world.do(CLEARING, ApproveWithdrawal(request(world, ALPHA, "1000000")))
-    assert world.ask(BETA.trader, list_withdrawals, Browse()).items == []
+    assert world.ask(BETA.trader, list_withdrawals, PageQuery()).items == []
     assert world.refused(BETA.trader, CancelWithdrawal(1)).code == "not_found"
     assert world.denied(ALPHA.trader, batch_file, 1, PaymentFormat.ONE_C).code == "forbidden"
     world.do(ALPHA.trader, CancelWithdrawal(1))

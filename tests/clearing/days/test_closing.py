@@ -7,7 +7,7 @@ from clearing.bank.withdrawals import RequestWithdrawal
 from clearing.credits import CreditAccount
 from clearing.days.closing import CloseDay
 from clearing.days.queries import list_closed_days, show_closed_day, show_today
-from core.store.paging import Browse
+from core.store.paging import PageQuery
 from tests.support.trading import CLOSING, open_book, order
 from tests.support.world import ALPHA, BETA, CLEARING, OPERATOR, at
 
@@ -34,7 +34,7 @@ def test_an_officer_closes_the_day_once_after_trading_and_later_money_goes_with_
 
     world.do(OPERATOR, CreditAccount(ALPHA.account, Decimal(3), "After the close"))
     world.move_to(at("2026-03-18 00:00"))
-    tuesday, monday = world.ask(CLEARING, list_closed_days, Browse()).items
+    tuesday, monday = world.ask(CLEARING, list_closed_days, PageQuery()).items
     assert (monday.figures, (monday.journal_seq, monday.journal_hash)) == (before.figures, head)
     assert [str(x) for x in (monday.figures.members, monday.figures.held, monday.figures.fees)] == [
         "3999998.00",
@@ -54,5 +54,5 @@ def test_an_officer_closes_the_day_once_after_trading_and_later_money_goes_with_
 def test_each_working_day_of_an_outage_is_closed_once(one_world):
     one_world.restart(down_until=at("2026-03-27 08:00"))
     one_world.restart()
-    days = one_world.ask(CLEARING, list_closed_days, Browse()).items
+    days = one_world.ask(CLEARING, list_closed_days, PageQuery()).items
     assert [one.day.day for one in days] == [26, 20, 19, 18, 17, 16]

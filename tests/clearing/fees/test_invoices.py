@@ -11,8 +11,8 @@ from clearing.credits import CreditAccount
 from clearing.fees.invoices import InvoiceMember, PayInvoice, WaiveInvoice
 from clearing.fees.queries import list_charges, list_invoices, list_tariffs, show_invoice
 from clearing.fees.rules import deal_fee_minor, vat_by_rate
-from core.rulebooks.schema import DealFee, parse_rulebook, shipped_rulebooks
-from core.store.paging import Browse
+from core.reference.rulebooks.schema import DealFee, parse_rulebook, shipped_rulebooks
+from core.store.paging import PageQuery
 from tests.support import bank
 from tests.support.performance import book_deal, voice_deal
 from tests.support.procurement import concluded, drafted
@@ -23,7 +23,7 @@ pytestmark = pytest.mark.rule("CLR-9")
 
 
 def invoices(world, firm):
-    return world.ask(firm.trader, list_invoices, Browse()).items
+    return world.ask(firm.trader, list_invoices, PageQuery()).items
 
 
 def invoiced(world):
@@ -64,7 +64,7 @@ def test_a_bad_tariff_is_refused_by_its_key(new, cause):
 def test_a_months_invoice_holds_its_charges_and_asks_only_for_what_was_not_taken(world):
     book_deal(world)
     voice_deal(world)
-    assert [str(one.amount) for one in world.ask(ALPHA.admin, list_charges, Browse()).items] == [
+    assert [str(one.amount) for one in world.ask(ALPHA.admin, list_charges, PageQuery()).items] == [
         "1000.00",
         "0.03",
     ]
@@ -79,7 +79,7 @@ def test_a_months_invoice_holds_its_charges_and_asks_only_for_what_was_not_taken
         "1000.00",
     ]
     assert (one.last_day, one.due_day, one.state) == (date(2026, 3, 31), date(2026, 4, 8), "open")
-    assert world.ask(ALPHA.admin, list_charges, Browse()).items == invoices(world, BETA) == []
+    assert world.ask(ALPHA.admin, list_charges, PageQuery()).items == invoices(world, BETA) == []
     assert world.exchange.audit() == []
     assert world.audit_after("UPDATE invoice SET state = 'paid'")[0].startswith("charge: the fees moved for")
 

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from clearing.netting.course import PaySellers
+from clearing.netting.lifecycle import PaySellers
 from clearing.netting.penalties import Breach, ChargePenalty, Culprit
 from clearing.netting.queries import show_netting
 from reporting.securities.net_statements import statement_to_issue

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from clearing.deals import Side
 from clearing.performance.dues import Act, History, penalty_minor, scheduled_dues
-from core.rulebooks.schema import Method
+from core.reference.rulebooks.schema import Method
 from tests.support.terms import DAY_0, day, figures
 
 pytestmark = pytest.mark.rule("CLR-12")

@@ -8,7 +8,7 @@ from clearing.performance.agreements import AcceptProposal, ProposeTerms, Propos
 from clearing.performance.endings import ClaimDefault, ConfirmDefault
 from clearing.performance.queries import Move
 from clearing.performance.steps import CommitReceipt, ConfirmDelivery, RejectDelivery
-from core.rulebooks.schema import Method
+from core.reference.rulebooks.schema import Method
 from tests.support import receipts, securities
 from tests.support.derivatives import gain
 from tests.support.performance import deliver, pay, ship, view, voice_deal

@@ -19,8 +19,8 @@ from clearing.performance.steps import (
     Pay,
     RejectDelivery,
 )
-from core.rulebooks.schema import Method
-from core.store.paging import Browse
+from core.reference.rulebooks.schema import Method
+from core.store.paging import PageQuery
 from tests.support.performance import (
     FIRST_DUE,
     SECOND_DUE,
@@ -147,9 +147,9 @@ def test_an_officer_decides_a_delivery_only_after_an_objection_or_the_buyers_sil
     world.do(CLEARING, RejectDelivery(deal, doubted, "The survey says so"))
     world.move_to(at("2026-03-19 23:59:59"))
     assert world.refused(CLEARING, ConfirmDelivery(deal, ignored, "On the papers")).code == "buyers_turn"
-    assert world.ask(CLEARING, list_performances, Selection.WAITING, Browse()).items == []
+    assert world.ask(CLEARING, list_performances, Selection.WAITING, PageQuery()).items == []
     world.wait(seconds=1)
-    assert len(world.ask(CLEARING, list_performances, Selection.WAITING, Browse()).items) == 1
+    assert len(world.ask(CLEARING, list_performances, Selection.WAITING, PageQuery()).items) == 1
     world.do(CLEARING, ConfirmDelivery(deal, ignored, "On the papers"))
     shown = view(world, deal)
     assert (shown.delivered, shown.left_to_deliver, str(shown.in_escrow)) == (2, 1, "100.01")
@@ -192,7 +192,7 @@ def test_only_the_parties_see_a_performance_and_the_book_names_nobody_before_the
     assert world.refused(OPERATOR, Pay(in_book, Decimal(1))).code == "forbidden"
 
     def listed(who, selection, search=""):
-        return [one.deal_id for one in world.ask(who, list_performances, selection, Browse(search)).items]
+        return [one.deal_id for one in world.ask(who, list_performances, selection, PageQuery(search)).items]
 
     assert (listed(BETA.client, Selection.OPEN), listed(BETA.client, Selection.WAITING)) == ([by_voice], [])
     assert listed(BUYER.client, Selection.WAITING) == [by_voice, in_book]

@@ -13,7 +13,7 @@ from clearing.receipts.custody import (
 from clearing.receipts.pledge_queries import list_pledges, show_pledge
 from clearing.settlement.answers import CancelInstruction, Said, TakeAnswer
 from clearing.settlement.link import SetLink
-from core.store.paging import Browse
+from core.store.paging import PageQuery
 from tests.support.receipts import custody_faults, deposit_request, deposited, holdings
 from tests.support.trading import open_book
 from tests.support.world import ALPHA, BETA, CLEARING, GAMMA, at
@@ -74,14 +74,14 @@ def test_an_overdue_pledge_goes_to_the_pledgee_and_each_sees_only_its_own(world)
     world.do(CLEARING, pledges.HandOverPledge(1, "The debt is proved"))
     assert (holdings(world, ALPHA), holdings(world, BETA)) == ([(40, 40)], [(60, 60)])
 
-    [seen] = world.ask(BETA.client, queries.list_receipts, Browse()).items
+    [seen] = world.ask(BETA.client, queries.list_receipts, PageQuery()).items
     assert [one.account for one in seen.holdings] == [BETA.account]
-    [moved] = world.ask(BETA.client, queries.list_movements, 1, Browse()).items
+    [moved] = world.ask(BETA.client, queries.list_movements, 1, PageQuery()).items
     assert (moved.from_account, moved.to_account, moved.quantity) == (None, BETA.account, 60)
     assert world.denied(BETA.client, queries.scan_of, 1).code == "not_found"
     assert world.denied(GAMMA.client, queries.show_receipt, 1).code == "not_found"
     for query in (queries.list_receipts, queries.list_requests, list_pledges):
-        assert world.ask(GAMMA.client, query, Browse()).items == []
+        assert world.ask(GAMMA.client, query, PageQuery()).items == []
     assert custody_faults(world) == []
 
 

@@ -10,8 +10,8 @@ from clearing.securities.custody import BlockSecurities, DepositSecurities, Lift
 from clearing.securities.failures import NameDefaulter
 from clearing.securities.payouts import PayHolders
 from clearing.securities.queries import list_holdings, list_payouts
-from core.members.restrictions import list_restrictions
-from core.securities.rates import INDEX
+from core.reference.members.restrictions import list_restrictions
+from core.reference.securities.rates import INDEX
 from tests.support.securities import (
     admit,
     charges,

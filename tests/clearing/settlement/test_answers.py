@@ -14,7 +14,7 @@ from clearing.settlement.answers import (
 from clearing.settlement.balances import read_balances
 from clearing.settlement.comparison import CompareBalances
 from clearing.settlement.instructions import is_linked
-from core.store.paging import Browse
+from core.store.paging import PageQuery
 from tests.support.depository import linked_deal
 from tests.support.receipts import custody_faults, holdings
 from tests.support.world import ALPHA, CLEARING, refusal_of
@@ -31,7 +31,9 @@ def test_each_attempt_is_answered_once_and_what_conflicts_is_kept(world):
     assert world.refused(CLEARING, CancelInstruction(1, "Too slow")).code == "not_rejected"
     heard = [hear(1, 1, False), hear(1, 1, False), hear(1, 1, True), hear(1, 1, True), hear(1, 2, True)]
     assert heard == ["applied", "repeated", "contradictory", "contradictory", "unknown"]
-    kept = world.ask(CLEARING, lambda context: queries.list_answers(context, Browse(), to_review=True)).items
+    kept = world.ask(
+        CLEARING, lambda context: queries.list_answers(context, PageQuery(), to_review=True)
+    ).items
     assert len(kept) == 2
     for answer in kept:
         assert world.refused(CLEARING, ResendInstruction(1)).code == "answer_in_doubt"
@@ -55,7 +57,7 @@ def test_each_attempt_is_answered_once_and_what_conflicts_is_kept(world):
     theirs = read_balances("Счёт;Актив;Остаток\nalpha-0001;receipt:1;10,0\n".encode())
     assert world.do(CLEARING, CompareBalances(theirs, before)).differences == 0
     found = world.ask(
-        CLEARING, queries.list_differences, world.do(CLEARING, CompareBalances(theirs)).id, Browse()
+        CLEARING, queries.list_differences, world.do(CLEARING, CompareBalances(theirs)).id, PageQuery()
     )
     assert [(one.account, one.ours, one.theirs) for one in found.items] == [
         (ALPHA.account, 0, 10),

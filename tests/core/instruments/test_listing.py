@@ -4,8 +4,8 @@ import pytest
 from msgspec.structs import replace
 
 from auctions.book.market_data import show_listed
-from core.instruments.listing import ListInstrument, ReviseInstrument
-from core.instruments.queries import listed_instruments, show_instrument
+from core.reference.instruments.listing import ListInstrument, ReviseInstrument
+from core.reference.instruments.queries import listed_instruments, show_instrument
 from tests.support.trading import OPENING, WHEAT, commodity, open_book, order, refused_order
 from tests.support.world import ALPHA, OPERATOR, at
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.instruments.prices import band
+from core.reference.instruments.prices import band
 
 pytestmark = pytest.mark.rule("INS-2", "BOOK-11")
 

@@ -3,15 +3,15 @@ from datetime import date
 import pytest
 
 from auctions.book.orders import PlaceOrder
-from core.access import Role
-from core.members.admissions import AdmissionTerms
-from core.members.application_queries import follow_application, list_applications, show_application
-from core.members.applications import AdmitMember, Ground, PaperKind, RefuseMembership
-from core.members.companies import RegisterClient
-from core.members.secrets import token_secret
-from core.members.standing import AdmitToMarket
-from core.members.tables import Business
-from core.store.paging import Browse
+from core.base.access import Role
+from core.reference.members.admissions import AdmissionTerms
+from core.reference.members.application_queries import follow_application, list_applications, show_application
+from core.reference.members.applications import AdmitMember, Ground, PaperKind, RefuseMembership
+from core.reference.members.companies import RegisterClient
+from core.reference.members.secrets import token_secret
+from core.reference.members.standing import AdmitToMarket
+from core.reference.members.tables import Business
+from core.store.paging import PageQuery
 from tests.support import securities
 from tests.support.oversight import application
 from tests.support.trading import open_book, ticket
@@ -27,7 +27,7 @@ def test_the_decision_is_due_in_ten_working_days_or_in_two(world):
     assert due == [at("2026-04-03 00:00"), at("2026-03-19 00:00")]
     world.move_to(due[1])
     assert "The decision on this application is overdue." in world.notices(OPERATOR)
-    assert world.denied(ALPHA.admin, list_applications, Browse()).code == "forbidden"
+    assert world.denied(ALPHA.admin, list_applications, PageQuery()).code == "forbidden"
     assert world.denied(None, follow_application, token_secret("a guess")).code == "not_found"
 
 

@@ -1,6 +1,7 @@
 import pytest
 
-from core.members.client_files import ImportClients, check_clients, read_clients
+from core.reference.members.client_files import check_clients, read_clients
+from core.reference.members.importing import ImportClients
 from tests.support.world import ALPHA, BETA, details, refusal_of, tax_id
 
 

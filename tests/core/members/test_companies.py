@@ -2,10 +2,10 @@ import pytest
 
 from auctions.procurement.requests import DraftRequest
 from clearing.accounts import show_account
-from core.members.companies import CorrectDetails, RegisterClient, RegisterMember, list_members
-from core.members.parties import visible_parties
-from core.members.tables import MemberKind
-from core.store.paging import Browse
+from core.reference.members.companies import CorrectDetails, RegisterClient, RegisterMember, list_members
+from core.reference.members.parties import visible_parties
+from core.reference.members.tables import MemberKind
+from core.store.paging import PageQuery
 from tests.support.procurement import terms
 from tests.support.world import ALPHA, BETA, BUYER, EXCHANGE_BIN, IBAN, OPERATOR, Firm, details
 
@@ -28,10 +28,10 @@ def test_a_member_needs_a_free_code_and_valid_details(world):
     valid = RegisterMember(" new ", MemberKind.BROKER, details("Жаңа Брокер", 50))
     assert world.refused(ALPHA.admin, valid).code == "forbidden"
     assert world.do(OPERATOR, valid).account == "NEW"
-    assert [member.code for member in world.ask(OPERATOR, list_members, Browse("брокер ЖАҢА")).items] == [
+    assert [member.code for member in world.ask(OPERATOR, list_members, PageQuery("брокер ЖАҢА")).items] == [
         "NEW"
     ]
-    assert world.ask(OPERATOR, list_members, Browse("%")).items == []
+    assert world.ask(OPERATOR, list_members, PageQuery("%")).items == []
 
 
 @pytest.mark.rule("MEM-2", "GEN-7")
@@ -49,7 +49,7 @@ def test_each_client_has_its_own_account_under_its_member(world):
     assert accounts(ALPHA.trader) == ["ALPHA", "ALPHA-0001", "ALPHA-0002"]
     assert accounts(ALPHA.client) == ["ALPHA-0001"]
     assert accounts(None) == []
-    assert [member.code for member in world.ask(ALPHA.client, list_members, Browse()).items] == ["ALPHA"]
+    assert [member.code for member in world.ask(ALPHA.client, list_members, PageQuery()).items] == ["ALPHA"]
 
 
 @pytest.mark.rule("MEM-2")

@@ -3,7 +3,12 @@ from decimal import Decimal
 import pytest
 
 from auctions.book.orders import AmendOrder, CancelOrder
-from core.members.restrictions import Bar, LiftRestriction, RestrictMember, list_restrictions
+from core.reference.members.restrictions import (
+    LiftRestriction,
+    RestrictionKind,
+    RestrictMember,
+    list_restrictions,
+)
 from tests.support.trading import current, depth, open_book, order, refused_order
 from tests.support.world import ALPHA, BETA, BUYER, OPERATOR
 
@@ -14,7 +19,7 @@ def test_a_suspended_or_unadmitted_member_loses_its_orders_until_every_bar_is_li
     world = one_world
     open_book(world)
     order(world, BETA, "sell", 1, 101)
-    for ground in (Bar.SUSPENDED, Bar.NOT_ADMITTED):
+    for ground in (RestrictionKind.SUSPENDED, RestrictionKind.NOT_ADMITTED):
         resting = order(world, ALPHA, "sell", 1, 100)
         first, second = (
             world.do(OPERATOR, RestrictMember("alpha", ground, why)).id for why in ("One", "Two")
@@ -31,7 +36,7 @@ def test_a_suspended_or_unadmitted_member_loses_its_orders_until_every_bar_is_li
 
 @pytest.mark.rule("GEN-7")
 def test_an_overdue_member_keeps_its_orders_and_can_only_lessen_them(one_world):
-    world, overdue = one_world, RestrictMember(ALPHA.member, Bar.OVERDUE, "Invoice 7")
+    world, overdue = one_world, RestrictMember(ALPHA.member, RestrictionKind.OVERDUE, "Invoice 7")
     open_book(world)
     resting = order(world, ALPHA, "sell", 5, 100)
     assert world.refused(BETA.admin, overdue).code == "forbidden"

@@ -4,9 +4,9 @@ import pytest
 from argon2 import PasswordHasher
 
 from auctions.procurement.requests import DraftRequest
-from core.access import Mode, Role
-from core.members import secrets
-from core.members.credentials import (
+from core.base.access import Mode, Role
+from core.reference.members import secrets
+from core.reference.members.credentials import (
     MOST_TOKENS,
     ChangePassword,
     IssueToken,
@@ -16,12 +16,19 @@ from core.members.credentials import (
     find_pass,
     list_tokens,
 )
-from core.members.secrets import password_matches, password_secret, token_secret
-from core.members.tables import CredentialKind
-from core.members.users import CreateUser, ResetPassword, RevokeUser, SetAuthority, list_users, show_user
-from core.notices import ReadNotices
+from core.reference.members.notices import ReadNotices
+from core.reference.members.secrets import password_matches, password_secret, token_secret
+from core.reference.members.tables import CredentialKind
+from core.reference.members.users import (
+    CreateUser,
+    ResetPassword,
+    RevokeUser,
+    SetAuthority,
+    list_users,
+    show_user,
+)
 from core.store.command import Secret
-from core.store.paging import Browse
+from core.store.paging import PageQuery
 from tests.support.procurement import terms
 from tests.support.world import ALPHA, AUTHORITY_UNTIL, BETA, OPERATOR, at, refusal_of
 
@@ -95,7 +102,7 @@ def test_an_administrator_reaches_only_the_people_of_its_own_member(world):
         assert world.refused(ALPHA.admin, ResetPassword(stranger, Secret("x"))).code == "not_found"
         assert world.denied(ALPHA.admin, show_user, stranger).code == "not_found"
     assert world.refused(OPERATOR, RevokeUser(world.id_of(OPERATOR))).code == "own_access"
-    listed = world.ask(ALPHA.admin, list_users, Browse()).items
+    listed = world.ask(ALPHA.admin, list_users, PageQuery()).items
     assert {user.login for user in listed} == {ALPHA.admin, ALPHA.trader, ALPHA.client}
 
 

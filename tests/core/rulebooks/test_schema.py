@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from core.money import RATE
-from core.rulebooks.schema import parse_rulebook, rulebook_source, shipped_rulebooks
+from core.base.money import RATE
+from core.reference.rulebooks.schema import parse_rulebook, rulebook_source, shipped_rulebooks
 from tests.support.world import refusal_of
 
 SOURCE = next(source for source in shipped_rulebooks() if 'market = "commodities"' in source)

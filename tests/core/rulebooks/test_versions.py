@@ -4,7 +4,7 @@ import pytest
 
 from auctions.procurement.requests import lawful_dates
 from clearing.deals import show_deal
-from core.rulebooks.versions import PublishRulebook, rulebook_versions
+from core.reference.rulebook_versions import PublishRulebook, rulebook_versions
 from tests.support.procurement import concluded, view
 from tests.support.trading import shipped
 from tests.support.world import BUYER, OPERATOR, at

@@ -4,9 +4,9 @@ from decimal import Decimal
 import pytest
 
 from auctions.book.market_data import show_listed
-from core.securities.issuers import AdmitIssuer
-from core.securities.queries import show_security
-from core.securities.rates import SetRate
+from core.reference.securities.issuers import AdmitIssuer
+from core.reference.securities.queries import show_security
+from core.reference.securities.rates import SetRate
 from tests.support.securities import DEPOSITS, PRIVATE, admission, admit, set_rate, today, tranche
 from tests.support.world import ALPHA, BUYER, OPERATOR
 

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.securities.valuation import DayCount, Debt, Pricing, as_decimal, bill_yield
+from core.reference.securities.valuation import DayCount, Debt, Pricing, as_decimal, bill_yield
 
 pytestmark = pytest.mark.rule("INS-3")
 day = date.fromisoformat

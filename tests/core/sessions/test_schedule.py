@@ -4,12 +4,12 @@ import pytest
 from msgspec.structs import replace
 
 from auctions.book.orders import CancelOrder
-from core.instruments.listing import ListInstrument
-from core.rulebooks.versions import PublishRulebook
-from core.sessions.decisions import AnnounceSession, EndSession
-from core.sessions.queries import list_sessions, show_market
-from core.store.paging import Browse
-from core.working_days import SetWorkingDay
+from core.reference.instruments.listing import ListInstrument
+from core.reference.rulebook_versions import PublishRulebook
+from core.reference.sessions.decisions import AnnounceSession, EndSession
+from core.reference.sessions.queries import list_sessions, show_market
+from core.reference.working_days import SetWorkingDay
+from core.store.paging import PageQuery
 from tests.support.trading import (
     CLOSING,
     OPENING,
@@ -32,7 +32,7 @@ EVENING = AnnounceSession(date(2026, 3, 16), time(17), time(19), "Harvest")
 
 
 def sessions(world):
-    return [(one.day.day, one.state) for one in reversed(world.ask(None, list_sessions, Browse()).items)]
+    return [(one.day.day, one.state) for one in reversed(world.ask(None, list_sessions, PageQuery()).items)]
 
 
 def next_opening(world):

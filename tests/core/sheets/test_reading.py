@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core.refusal import Refusal
-from core.sheets import limits
-from core.sheets.reading import read_table
+from core.base.refusal import Refusal
+from core.base.sheets import limits
+from core.base.sheets.reading import read_table
 
 quick = settings(derandomize=True, deadline=None, max_examples=300)
 

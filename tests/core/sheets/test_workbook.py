@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from xlsxwriter import Workbook
 
-from core.refusal import Refusal
-from core.sheets import limits
-from core.sheets.cells import shown_number
-from core.sheets.reading import read_table
+from core.base.refusal import Refusal
+from core.base.sheets import limits
+from core.base.sheets.cells import shown_number
+from core.base.sheets.reading import read_table
 
 HEADER = ["name", "price"]
 

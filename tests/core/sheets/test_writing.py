@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core.refusal import Refusal
-from core.sheets.cells import trimmed
-from core.sheets.formulas import guard, unguard
-from core.sheets.reading import read_table
-from core.sheets.writing import write_csv, write_xlsx
+from core.base.refusal import Refusal
+from core.base.sheets.cells import trimmed
+from core.base.sheets.formulas import guard, unguard
+from core.base.sheets.reading import read_table
+from core.base.sheets.writing import write_csv, write_xlsx
 
 both_formats = pytest.mark.parametrize("write", [write_csv, write_xlsx])
 FORMULAS = ["=1+1", "+7 701", "-x", "@SUM(A1)", "'=1", '="007"', "{=A1}", "a;=1", "http://a.example"]

@@ -5,8 +5,8 @@ from decimal import Decimal
 
 import pytest
 
-from app.exchange import Exchange
-from app.service import RELAYED
+from app.service.exchange import Exchange
+from app.service.running import RELAYED
 from auctions.placement.queries import show_placement
 from auctions.procurement.bids import PlaceBid
 from auctions.procurement.interruptions import ResumeAuction

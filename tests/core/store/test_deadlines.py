@@ -4,13 +4,13 @@ from datetime import datetime, timedelta
 import pytest
 from sqlmodel import select
 
-from app.reactions import REACTIONS
-from core.access import Role
-from core.outages import OutageEntry
+from app.service.reactions import REACTIONS
+from core.base.access import Role
+from core.reference.outages import OutageEntry
+from core.reference.sequencer import Sequencer
 from core.store.batch import CommandFailed
 from core.store.command import Command
 from core.store.deadlines import next_due, set_deadline
-from core.store.sequencer import Sequencer
 from tests.support.world import START, at
 
 pytestmark = pytest.mark.rule("GEN-3")

@@ -4,9 +4,9 @@ import pytest
 
 from auctions.procurement.applications import Apply
 from clearing.credits import CreditAccount, ReverseCredit
-from core.files import Upload
-from core.members.credentials import ChangePassword
+from core.reference.members.credentials import ChangePassword
 from core.store.command import Secret
+from core.store.files import Upload
 from tests.support.procurement import announced
 from tests.support.world import ALPHA, CLEARING, OPERATOR
 

@@ -1,11 +1,11 @@
 import pytest
 
 from auctions.procurement.applications import Apply
-from core.access import Role
-from core.files import Upload
-from core.members.credentials import ChangePassword, IssueToken, LogIn
-from core.members.users import CreateUser, ResetPassword
+from core.base.access import Role
+from core.reference.members.credentials import ChangePassword, IssueToken, LogIn
+from core.reference.members.users import CreateUser, ResetPassword
 from core.store.command import Secret
+from core.store.files import Upload
 from tests.support.procurement import announced, concluded
 from tests.support.world import ALPHA, BETA, OPERATOR
 

@@ -2,9 +2,9 @@ from datetime import date
 
 import pytest
 
-from core.access import Role
-from core.store.journal_queries import search_journal, show_entry
-from core.store.paging import Browse
+from core.base.access import Role
+from core.reference.journal_queries import search_journal, show_entry
+from core.store.paging import PageQuery
 from tests.support.trading import open_book, order, refused_order
 from tests.support.world import ALPHA, BETA, CLEARING, OPERATOR
 
@@ -17,7 +17,7 @@ def test_the_operator_and_the_regulator_search_the_journal(world):
     refused_order(world, BETA, "sell", 1, "999")
 
     def senders(words, *more):
-        return [one.user for one in world.ask("regulator", search_journal, Browse(words), *more).items]
+        return [one.user for one in world.ask("regulator", search_journal, PageQuery(words), *more).items]
 
     assert senders("placeorder wheat") == [BETA.trader, ALPHA.trader]
     assert senders("", date(2026, 3, 16), True) == senders("beta.trader PlaceOrder") == [BETA.trader]

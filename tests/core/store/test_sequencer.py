@@ -4,17 +4,17 @@ import pytest
 from sqlalchemy import event
 from sqlalchemy.exc import OperationalError
 
-from app.reactions import REACTIONS
+from app.service.reactions import REACTIONS
 from clearing.credits import CreditAccount, ReverseCredit
-from core.access import Role
-from core.refusal import Refusal, conflict
-from core.refusal_register import list_refusals
+from core.base.access import Role
+from core.base.refusal import Refusal, conflict
+from core.base.text import _
+from core.reference.refusal_register import list_refusals
+from core.reference.sequencer import Sequencer
 from core.store.batch import CommandFailed
 from core.store.command import Command
-from core.store.paging import Browse
-from core.store.sequencer import Sequencer
+from core.store.paging import PageQuery
 from core.store.writer import EventsMissed, Unavailable
-from core.text import _
 from tests.support.world import ALPHA, BETA, OPERATOR
 
 
@@ -160,14 +160,14 @@ def test_a_refusal_goes_into_a_register_that_its_member_reads(world):
     world.refused(ALPHA.client, ReverseCredit(1, "Mine"))
 
     def commands(who):
-        return [entry.command for entry in world.ask(who, list_refusals, Browse()).items]
+        return [entry.command for entry in world.ask(who, list_refusals, PageQuery()).items]
 
     assert commands(ALPHA.admin) == commands(OPERATOR) == ["ReverseCredit", "CreditAccount"]
     assert commands(ALPHA.client) == ["ReverseCredit"]
     assert commands(BETA.admin) == []
-    [entry] = world.ask(ALPHA.trader, list_refusals, Browse("trader")).items
+    [entry] = world.ask(ALPHA.trader, list_refusals, PageQuery("trader")).items
     assert (entry.code, str(entry.text)) == ("forbidden", "Your role does not allow this.")
-    assert world.denied(None, list_refusals, Browse()).code == "forbidden"
+    assert world.denied(None, list_refusals, PageQuery()).code == "forbidden"
 
 
 def test_on_postgres_a_second_writer_does_not_start(postgres_world):

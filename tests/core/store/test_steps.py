@@ -6,16 +6,16 @@ from decimal import Decimal
 
 import pytest
 
-from app.folder import DataFolder
+from app.service.folder import DataFolder
 from arbitration.incidents.handling import GiveTimeBack
 from auctions.book.orders import PlaceOrder, PlaceOrders
 from auctions.placement.decisions import CancelPlacement, DecidePlacement
 from auctions.procurement.bids import PlaceBid
 from auctions.sides import OrderSide
 from clearing.securities.payouts import PayHolders
-from core.members.companies import RegisterClient
-from core.members.importing import ImportClients
-from core.sessions.decisions import AnnounceSession, EndSession
+from core.reference.members.companies import RegisterClient
+from core.reference.members.importing import ImportClients
+from core.reference.sessions.decisions import AnnounceSession, EndSession
 from core.store.command import Prepared
 from core.store.writer import Unavailable
 from reporting.registers.summaries import ChooseReports

@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.i18n import Reader
-from core.rulebooks.schema import parse_rulebook
-from core.terms.figures import checked_settlement, usual_terms_of
-from core.terms.wording import terms_in_words
+from core.base.i18n import Localizer
+from core.reference.rulebooks.schema import parse_rulebook
+from core.reference.terms.figures import checked_settlement, usual_terms_of
+from core.reference.terms.wording import terms_in_words
 from tests.support.terms import MONTHLY, PENALTY, figures
 from tests.support.trading import shipped
 from tests.support.world import refusal_of
@@ -106,7 +106,7 @@ def test_the_sentences_come_from_the_figures():
         "A side that is late pays the other 0.1 % of the overdue value for each day, "
         "up to 10 % of the deal's total.",
     ]
-    assert "12,5 % в день сделки" in Reader("ru").say(terms_in_words(stated)[2].text)
+    assert "12,5 % в день сделки" in Localizer("ru").say(terms_in_words(stated)[2].text)
     assert [str(line.text) for line in terms_in_words(usual_terms_of(RULEBOOK))][1:3] == [
         "The buyer pays within 5 working days of the deal.",
         "The seller delivers within 15 working days of the deal.",

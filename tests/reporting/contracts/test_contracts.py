@@ -5,7 +5,7 @@ from pyhanko.pdf_utils.generic import StreamObject
 from pyhanko.sign.fields import SigFieldSpec
 
 from clearing.performance.agreements import AcceptProposal, ProposeUndoing
-from core.access import Mode, Role
+from core.base.access import Mode, Role
 from reporting.signing.keys import ca_certificate
 from reporting.signing.verify import check_pdf
 from tests.support.outsiders import PASSWORD, give_password, identity

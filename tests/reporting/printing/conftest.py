@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from core.text import _
+from core.base.text import _
 from reporting.printing.deal_report import DealReport, Party
 
 BUYER = Party(

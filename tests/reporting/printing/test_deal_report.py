@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import reporting
-from core.i18n import catalog
+from core.base.i18n import catalog
 from reporting.printing import frame
 from reporting.printing.deal_report import print_deal_report
 from reporting.signing.keys import ca_certificate, create_keys

@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from core.refusal import Refusal
+from core.base.refusal import Refusal
 from reporting.printing.words import sum_in_words
 
 pytestmark = pytest.mark.rule("DOC-1", "GEN-1")

@@ -10,10 +10,10 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from clearing.deals import list_deals
-from core.access import Role
-from core.rulebooks.schema import ReportPeriod
+from core.base.access import Role
+from core.reference.rulebooks.schema import ReportPeriod
 from core.store.outbox import Lane
-from core.store.paging import Browse
+from core.store.paging import PageQuery
 from reporting.regulator.filing import ApproveReport, MarkFiled, PrepareReport
 from reporting.regulator.form import IssueReport, download_form
 from reporting.regulator.periods import due_day, period_of
@@ -34,7 +34,7 @@ MARCH = (date(2026, 3, 1), date(2026, 3, 16))
 
 
 def filings(world, who=OPERATOR):
-    return world.ask(who, list_filings, Browse()).items
+    return world.ask(who, list_filings, PageQuery()).items
 
 
 def prepared(world):
@@ -89,7 +89,7 @@ def test_a_quarters_report_is_the_sum_of_its_daily_results_and_of_its_deals(worl
         (1, "replaced", "2026-04-30"),
         (2, "prepared", "2026-04-30"),
     ]
-    deals = world.ask(OPERATOR, list_deals, Browse(limit=500)).items
+    deals = world.ask(OPERATOR, list_deals, PageQuery(limit=500)).items
     standing = [one for one in deals if one.id <= last_in_march and one.id not in (before, after)]
     by_deals, by_days = Counter(), Counter()
     for one in standing:

@@ -1,9 +1,9 @@
 import pytest
 
-from core.access import Role
-from core.sessions.halts import HaltTrading, ResumeTrading
+from core.base.access import Role
+from core.reference.sessions.halts import HaltTrading, ResumeTrading
 from core.store.command import _BY_NAME
-from core.store.paging import Browse
+from core.store.paging import PageQuery
 from reporting.regulator.watching import watch_bids, watch_deals, watch_orders
 from tests.support.procurement import bid, opened
 from tests.support.trading import open_book, order, refused_order
@@ -18,8 +18,10 @@ def test_the_regulator_sees_orders_deals_and_sealed_bids_with_names(world):
     open_book(world)
     order(world, ALPHA, "sell", 3, "100")
     order(world, BUYER, "buy", 1, "100")
-    (resting,) = world.ask("inspector", watch_orders, Browse(), True).items
-    (deal,), (offer,) = (world.ask("inspector", query, Browse()).items for query in (watch_deals, watch_bids))
+    (resting,) = world.ask("inspector", watch_orders, PageQuery(), True).items
+    (deal,), (offer,) = (
+        world.ask("inspector", query, PageQuery()).items for query in (watch_deals, watch_bids)
+    )
     assert (resting.name, resting.broker, resting.order.remaining) == (ALPHA.name, "ALPHA Brokers", 2)
     assert (deal.buyer.name, deal.seller.name, offer.name, offer.price) == (
         BUYER.name,
@@ -28,7 +30,7 @@ def test_the_regulator_sees_orders_deals_and_sealed_bids_with_names(world):
         900,
     )
     assert {
-        world.denied(who, query, Browse()).code
+        world.denied(who, query, PageQuery()).code
         for who in (ALPHA.trader, None)
         for query in (watch_orders, watch_deals, watch_bids)
     } == {"forbidden"}

@@ -7,7 +7,7 @@ from auctions.procurement.bids import AcceptBid
 from auctions.procurement.decisions import PostponeAuction
 from clearing.deals import list_deals
 from clearing.tables import Regime
-from core.store.paging import Browse
+from core.store.paging import PageQuery
 from reporting.results.figures import PublicDeal
 from reporting.results.queries import day_results, list_public_deals
 from tests.support.procurement import bid, listed
@@ -44,6 +44,6 @@ def test_a_deal_is_public_on_its_local_day_with_its_brokers_and_without_its_clie
         )
     ]
     searches = ("CEMENT", "d-1", BETA.name)
-    assert [len(world.ask(None, list_public_deals, Browse(s)).items) for s in searches] == [1, 1, 0]
+    assert [len(world.ask(None, list_public_deals, PageQuery(s)).items) for s in searches] == [1, 1, 0]
     readers = (BUYER.client, BETA.admin, OPERATOR, ALPHA.trader)
-    assert [len(world.ask(who, list_deals, Browse()).items) for who in readers] == [1, 1, 1, 0]
+    assert [len(world.ask(who, list_deals, PageQuery()).items) for who in readers] == [1, 1, 1, 0]

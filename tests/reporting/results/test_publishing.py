@@ -9,7 +9,7 @@ from clearing.days.closing import CloseDay
 from clearing.deals import Side
 from clearing.performance.endings import ConfirmDefault
 from core.store.outbox import Lane
-from core.store.paging import Browse
+from core.store.paging import PageQuery
 from reporting.news import PublishNews
 from reporting.results.queries import day_results, list_failures, procurement_savings
 from reporting.signing.keys import ca_certificate
@@ -107,7 +107,7 @@ def test_a_default_or_a_part_delivery_is_listed_and_stays_in_the_results(one_wor
     deliver(world, 3, 1)
     annul(world, 3)
     world.do(CLEARING, ConfirmDefault(1, Side.BUYER, "Unpaid"))
-    failed = world.ask(None, list_failures, Browse()).items
+    failed = world.ask(None, list_failures, PageQuery()).items
     assert [(one.number, one.fate) for one in failed] == [
         ("D-000001", "defaulted"),
         ("D-000003", "undone_in_part"),

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import pytest
 from cryptography import x509
 
-from core.refusal import Refusal
+from core.base.refusal import Refusal
 from reporting.signing.keys import (
     ca_certificate,
     create_keys,

@@ -21,9 +21,9 @@ from clearing.bank.formats.layout.mapping import (
     key_of,
 )
 from clearing.bank.formats.layout.questions import Inquiry, Proof, Question
-from core.sheets.grid import RawCell, Record
-from core.sheets.headings import words_of
-from core.text import Text, _
+from core.base.sheets.grid import RawCell, Record
+from core.base.sheets.headings import words_of
+from core.base.text import Text, _
 
 _SINGLE = (*SUMS, *CURRENCIES, Meaning.BALANCE, Meaning.ACCOUNT)
 _PLAINLY_NAMED = (Meaning.CREDIT, Meaning.DEBIT, Meaning.AMOUNT)

@@ -17,8 +17,8 @@ from clearing.bank.formats.layout.mapping import (
 from clearing.bank.formats.layout.questions import Inquiry, Proof, Question
 from clearing.bank.formats.layout.rows import Reading
 from clearing.bank.formats.layout.sections import Section
-from core.sheets.headings import words_of
-from core.text import _
+from core.base.sheets.headings import words_of
+from core.base.text import _
 
 _LONGEST_WORD = 40
 _PLAIN = (Meaning.AMOUNT, Meaning.ACCOUNT_AMOUNT)

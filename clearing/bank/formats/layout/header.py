@@ -9,13 +9,13 @@ from itertools import chain, islice
 from clearing.bank.formats.layout import notes
 from clearing.bank.formats.layout.headings import Heading, heading_of
 from clearing.bank.formats.layout.mapping import LONGEST_NAME, SUMS, Meaning, key_of
-from core.numbers import excerpt
-from core.refusal import Refusal
-from core.sheets import limits
-from core.sheets.grid import Grid, Record
-from core.sheets.headings import column_name, has_only_words, is_numbering, stacked, words_of
-from core.sheets.places import LineRefusal
-from core.text import _
+from core.base.numbers import excerpt
+from core.base.refusal import Refusal
+from core.base.sheets import limits
+from core.base.sheets.grid import Grid, Record
+from core.base.sheets.headings import column_name, has_only_words, is_numbering, stacked, words_of
+from core.base.sheets.places import LineRefusal
+from core.base.text import _
 
 _NEEDED = {"date": (Meaning.DATE,), "amount / credit / debit": SUMS}
 

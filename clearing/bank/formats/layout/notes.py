@@ -8,12 +8,12 @@ from enum import Enum, auto
 from clearing.bank.formats.figures import account_of
 from clearing.bank.formats.layout.mapping import LONGEST_NAME, Effect, key_of
 from clearing.bank.formats.layout.words import currencies_in, currency_in_cell, effect_of_title
-from core.money import MONEY
-from core.numbers import parse_number
-from core.refusal import Refusal
-from core.sheets.cells import spelled
-from core.sheets.grid import RawCell, Record
-from core.sheets.headings import words_of
+from core.base.money import MONEY
+from core.base.numbers import parse_number
+from core.base.refusal import Refusal
+from core.base.sheets.cells import spelled
+from core.base.sheets.grid import RawCell, Record
+from core.base.sheets.headings import words_of
 
 _OPENING = (
     r"(?:opening|starting|beginning|previous) balance|balance brought forward|"

@@ -11,7 +11,7 @@ from clearing.bank.formats.layout.questions import Proof
 from clearing.bank.formats.layout.rows import Reading
 from clearing.bank.formats.layout.sections import Section
 from clearing.bank.formats.values import Entry, Statement
-from core.text import Text, _
+from core.base.text import Text, _
 
 _BALANCES = (Kind.OPENING, Kind.CLOSING)
 

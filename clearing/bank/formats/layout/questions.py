@@ -5,8 +5,8 @@ from enum import IntEnum
 from msgspec import Struct
 
 from clearing.bank.formats.layout.mapping import Effect, Mapping, Meaning, key_of
-from core.refusal import Refusal
-from core.text import Text, _, joined
+from core.base.refusal import Refusal
+from core.base.text import Text, _, joined
 
 _MOST_QUESTIONS = 30
 

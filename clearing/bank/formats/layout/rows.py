@@ -12,11 +12,11 @@ from clearing.bank.formats.layout.columns import Column, Columns
 from clearing.bank.formats.layout.mapping import DATES, DEBITS, SUMS, Effect, Meaning, key_of
 from clearing.bank.formats.layout.sections import Section
 from clearing.bank.formats.values import Entry
-from core.money import MONEY
-from core.refusal import Refusal
-from core.sheets.headings import words_of
-from core.sheets.row import Row
-from core.text import _
+from core.base.money import MONEY
+from core.base.refusal import Refusal
+from core.base.sheets.headings import words_of
+from core.base.sheets.row import Row
+from core.base.text import _
 
 _WAYS = (Effect.IN, Effect.OUT)
 _TAX_ID = re.compile(

@@ -10,8 +10,8 @@ from clearing.bank.formats.layout.mapping import DATES, DEBITS, SUMS, Effect, Me
 from clearing.bank.formats.layout.notes import Figure, Kind
 from clearing.bank.formats.layout.questions import Inquiry
 from clearing.bank.formats.layout.words import effect_of_title
-from core.sheets.grid import Record
-from core.sheets.headings import has_only_words, is_numbering, words_of
+from core.base.sheets.grid import Record
+from core.base.sheets.headings import has_only_words, is_numbering, words_of
 
 _PARTIES = (Meaning.COUNTERPARTY, Meaning.PAYER, Meaning.PAYEE)
 _KINDS = {Meaning.CREDIT: Kind.IN, Meaning.AMOUNT: Kind.SUM, Meaning.ACCOUNT_AMOUNT: Kind.SUM}

@@ -8,7 +8,7 @@ from clearing.bank.formats.layout.columns import Column
 from clearing.bank.formats.layout.mapping import Effect, Mapping, Meaning, key_of
 from clearing.bank.formats.layout.questions import Proof, Question
 from clearing.bank.formats.layout.sections import Section
-from core.sheets.headings import words_of
+from core.base.sheets.headings import words_of
 
 _FIRST_ROWS = 8
 _EXAMPLES = 3

@@ -12,8 +12,8 @@ from app.cli import main
 from clearing.bank.formats.payment_files import write_one_c, write_pain001
 from clearing.bank.formats.reading import read_bank_file
 from clearing.bank.formats.values import BankParty, PaymentOrder
-from core.refusal import Refusal
-from core.sheets.writing import write_xlsx
+from core.base.refusal import Refusal
+from core.base.sheets.writing import write_xlsx
 from tests.support.world import IBAN, START, refusal_of
 
 ONE_C = f"""1CClientBankExchange

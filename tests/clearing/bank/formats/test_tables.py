@@ -11,7 +11,7 @@ from msgspec import convert, structs
 from clearing.bank.formats.layout.mapping import Mapping
 from clearing.bank.formats.options import Options
 from clearing.bank.formats.reading import read_bank_file, study_bank_file
-from core.refusal import Refusal
+from core.base.refusal import Refusal
 from tests.support.bank import entry, one_c
 from tests.support.bank_tables import Payment, as_csv, as_xlsx, random_table
 from tests.support.world import IBAN, refusal_of

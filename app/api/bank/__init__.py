@@ -1,0 +1,1 @@
+"""Money in from the bank's statements, and out by withdrawal."""

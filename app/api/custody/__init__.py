@@ -1,0 +1,1 @@
+"""Warehouse receipts, and settlement through an outside party."""

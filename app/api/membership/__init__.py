@@ -1,0 +1,1 @@
+"""Members, their clients, users and keys."""

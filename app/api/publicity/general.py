@@ -1,0 +1,114 @@
+"""What needs no token."""
+
+from litestar import Response, get, post
+from litestar.params import FromPath, FromQuery, JSONBody
+from msgspec import Struct
+
+from app.api.request import ApiRequest, Before, Body, FileBody, Limit, Search
+from app.http.downloads import SheetFormat, attachment, register_of_bids
+from app.service.actions.checking import Verdict, check_document
+from app.service.limits import LARGEST_SIGNED_UPLOAD_BYTES
+from auctions.procurement.queries.detail import AuctionView, show_auction
+from auctions.procurement.queries.listing import AuctionSummary, Phase, list_announcements
+from auctions.procurement.queries.outcome import OutcomeView, show_outcome
+from auctions.procurement.queries.papers import download_file
+from auctions.procurement.requests import LawfulDates, lawful_dates
+from core.reference.members.credentials import IssueToken
+from core.reference.members.secrets import token_secret
+from core.reference.rulebook_versions import RulebookView, rulebook_versions
+from core.reference.working_days import DayView, calendar_year
+from core.store.paging import PAGE_SIZE, Page, PageQuery
+
+TAG = "Public"
+
+
+class TokenRequest(Body):
+    login: str
+    password: str
+    label: str
+
+
+class NewToken(Struct):
+    id: int
+    token: str
+
+
+@post("/tokens", summary="Exchange a login and password for an API token")
+async def issue_token(request: ApiRequest, data: JSONBody[TokenRequest]) -> NewToken:
+    await request.prove_password(data.login, data.password)
+    token = request.new_token()
+    return NewToken((await request.send_command(IssueToken(data.label, token_secret(token)))).id, token)
+
+
+@get("/public/auctions", summary="Search the announcements")
+async def announcements(
+    request: ApiRequest,
+    phase: FromQuery[Phase] = Phase.ANY,
+    search: Search = "",
+    before: Before = None,
+    limit: Limit = PAGE_SIZE,
+) -> Page[AuctionSummary]:
+    return await request.ask(list_announcements, phase, PageQuery(search, before, limit))
+
+
+@get("/public/auctions/{auction_id:int}", summary="An announcement")
+async def announcement(request: ApiRequest, auction_id: FromPath[int]) -> AuctionView:
+    return await request.ask(show_auction, auction_id)
+
+
+@get("/public/auctions/{auction_id:int}/files/{file_id:int}", summary="An announcement's attachment")
+async def public_file(
+    request: ApiRequest, auction_id: FromPath[int], file_id: FromPath[int]
+) -> Response[bytes]:
+    return attachment(await request.ask(download_file, auction_id, file_id))
+
+
+@get("/public/auctions/{auction_id:int}/outcome", summary="How an auction ended")
+async def outcome(request: ApiRequest, auction_id: FromPath[int]) -> OutcomeView:
+    return await request.ask(show_outcome, auction_id)
+
+
+@get("/public/auctions/{auction_id:int}/register", summary="The register of bids, for `birzha recompute`")
+async def register(
+    request: ApiRequest, auction_id: FromPath[int], format: FromQuery[SheetFormat] = SheetFormat.CSV
+) -> Response[bytes]:
+    return attachment(await request.export(register_of_bids, auction_id, format))
+
+
+@get("/public/auction-dates", summary="The earliest lawful date for a request filed today")
+async def auction_dates(request: ApiRequest) -> LawfulDates:
+    return await request.ask(lawful_dates)
+
+
+@get("/public/calendar/{year:int}", summary="Working days and days off")
+async def calendar(request: ApiRequest, year: FromPath[int]) -> list[DayView]:
+    return await request.ask(calendar_year, year)
+
+
+@get("/public/rulebooks", summary="Every version of every rulebook")
+async def rulebooks(request: ApiRequest) -> list[RulebookView]:
+    return await request.ask(rulebook_versions)
+
+
+@post(
+    "/public/verify",
+    summary="Check a signed PDF",
+    status_code=200,
+    request_max_body_size=LARGEST_SIGNED_UPLOAD_BYTES,
+)
+async def verify(request: ApiRequest, data: JSONBody[FileBody]) -> Verdict:
+    return await check_document(request, data.content)
+
+
+ROUTES = (
+    issue_token,
+    announcements,
+    announcement,
+    public_file,
+    outcome,
+    register,
+    auction_dates,
+    calendar,
+    rulebooks,
+    verify,
+)

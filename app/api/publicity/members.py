@@ -1,0 +1,76 @@
+"""Applying for membership, and the public registers."""
+
+from litestar import Response, get, post
+from litestar.params import FromPath, JSONBody
+from msgspec import Struct
+
+from app.api.request import ApiRequest, Before, Body, FileBody, Limit, Search
+from app.http.reports import signed_now
+from app.service.actions.membership import apply_for_membership
+from app.service.limits import LARGEST_UPLOAD_BYTES
+from arbitration.disputes.arbitrators import Arbitrator, list_arbitrators
+from arbitration.membership import registers
+from core.reference.members.application_queries import ApplicationView, follow_application
+from core.reference.members.applications import Applicant, PaperKind
+from core.reference.members.secrets import token_secret
+from core.store.paging import PAGE_SIZE, Page, PageQuery
+from reporting.decisions.admissions import decision_to_issue
+
+TAG = "Participants"
+
+
+class NewApplication(Body):
+    applicant: Applicant
+    papers: dict[PaperKind, FileBody]
+    password: str
+
+
+class Filed(Struct):
+    secret: str
+    """It is shown once, and is the only way to follow the application."""
+
+
+@post("/public/applications", summary="Apply for membership", request_max_body_size=LARGEST_UPLOAD_BYTES)
+async def apply(request: ApiRequest, data: JSONBody[NewApplication]) -> Filed:
+    papers = {kind: file.upload() for kind, file in data.papers.items()}
+    return Filed(await apply_for_membership(request, data.applicant, papers, data.password))
+
+
+@get("/public/applications/{secret:str}", summary="Follow an application")
+async def follow(request: ApiRequest, secret: FromPath[str]) -> ApplicationView:
+    return await request.ask(follow_application, token_secret(secret))
+
+
+@get("/public/applications/{secret:str}/decision.pdf", summary="The signed decision on an application")
+async def decision(request: ApiRequest, secret: FromPath[str]) -> Response[bytes]:
+    view = await request.ask(follow_application, token_secret(secret))
+    return await signed_now(request, decision_to_issue(view))
+
+
+@get("/public/members", summary="The register of members")
+async def members(
+    request: ApiRequest, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[registers.RegisteredMember]:
+    return await request.ask(registers.register_of_members, PageQuery(search, before, limit))
+
+
+@get("/public/traders", summary="The register of traders")
+async def traders(
+    request: ApiRequest, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[registers.RegisteredTrader]:
+    return await request.ask(registers.register_of_traders, PageQuery(search, before, limit))
+
+
+@get("/public/makers", summary="The register of market makers")
+async def makers(
+    request: ApiRequest, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[registers.RegisteredMaker]:
+    return await request.ask(registers.register_of_makers, PageQuery(search, before, limit))
+
+
+@get("/public/arbitrators", summary="The list of arbitrators")
+async def arbitrators(request: ApiRequest) -> list[Arbitrator]:
+    return await request.ask(list_arbitrators)
+
+
+ROUTES = (apply, follow, decision, members, traders, makers, arbitrators)

@@ -1,0 +1,1 @@
+"""Securities, their holders and their settlement."""

@@ -1,0 +1,1 @@
+"""Surveillance, failures and sanctions."""

@@ -1,0 +1,1 @@
+"""Puts the API, the pages and the sandbox together as one application, and serves it."""

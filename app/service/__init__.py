@@ -1,0 +1,1 @@
+"""What every way in shares, with no transport: the exchange, reactions, the outbox, logins, limits and feeds."""

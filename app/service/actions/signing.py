@@ -1,0 +1,119 @@
+"""A user's signatures, for the page and the API. The slow parts run in other processes."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
+
+from app.service.exchange import Exchange
+from app.service.outbox.printer import using_keys
+from app.service.requester import Requester
+from arbitration.disputes.lifecycle import Moved
+from arbitration.disputes.rulings import SignAward
+from clearing.deals import Side
+from core.base.access import SYSTEM, Mode
+from core.base.refusal import Refusal
+from core.reference.context import Context
+from core.reference.members.users import UserView, show_self
+from core.store.files import Download, Upload
+from reporting.certificates import KeepHeldKey, held_fingerprint
+from reporting.contracts.document import draft_contract
+from reporting.contracts.loaded import FIELDS, LoadedContract, number_of_contract
+from reporting.contracts.queries import latest_file
+from reporting.contracts.signing import SignContract, Signed, StoreContract
+from reporting.printing.frame import print_stamp
+from reporting.registers.session_registers import SignRegister
+from reporting.signing.parties import Stamp, make_held_key, sign_with_held_key, signer_of_upload
+
+T = TypeVar("T")
+
+
+async def contract_file(caller: Requester, deal_id: int) -> tuple[int, Download]:
+    """The latest, with its id. The first to ask has the contract drawn up."""
+    while (found := await caller.ask(latest_file, deal_id)) is None:
+        caller.service.checks.count(caller.actor.user_id)
+        await _print(caller, _draw_up, caller, deal_id)
+    return found
+
+
+async def sign_contract(caller: Requester, deal_id: int, side: Side | None, password: str) -> None:
+    await caller.confirm_password(password)
+    signed = Signed()
+    if own := await caller.ask(_side_to_sign, deal_id, side):
+        (file_id, file), fingerprint = await contract_file(caller, deal_id), await _held_key(caller)
+        user = await caller.ask(show_self)
+        exchange = caller.service.exchange
+        work = caller.service.printer.workshop
+        picture = partial(
+            print_stamp, user.name, user.company or "", exchange.now(), exchange.profile.timezone
+        )
+        stamp = Stamp(FIELDS[own], await _print(caller, work.call, picture))
+        pdf = await _print(
+            caller, work.call, sign_with_held_key, file.content, exchange.folder.keys, fingerprint, stamp
+        )
+        signed = Signed(Upload(file.name, pdf), fingerprint, file_id)
+    await caller.send_command(SignContract(deal_id, side, signed))
+
+
+async def upload_contract(caller: Requester, deal_id: int, side: Side | None, pdf: bytes) -> None:
+    signed, service = Signed(), caller.service
+    if own := await caller.ask(_side_to_sign, deal_id, side):
+        service.checks.count(caller.actor.user_id)
+        file_id, file = await contract_file(caller, deal_id)
+        fingerprint = await caller.wait_for(
+            service.queues.checks, service.checking.call, signer_of_upload, file.content, pdf, FIELDS[own]
+        )
+        signed = Signed(Upload(file.name, pdf), fingerprint, file_id)
+    await caller.send_command(SignContract(deal_id, side, signed))
+
+
+async def sign_register(caller: Requester, session_id: int, password: str) -> None:
+    caller.actor.require(SignRegister.roles)
+    await caller.confirm_password(password)
+    await _held_key(caller)
+    await caller.send_command(SignRegister(session_id))
+
+
+async def sign_award(caller: Requester, case_id: int, ruling_id: int, password: str) -> Moved:
+    caller.actor.require(SignAward.roles)
+    await caller.confirm_password(password)
+    return await caller.send_command(SignAward(case_id, ruling_id, await _held_key(caller)))
+
+
+async def _print(caller: Requester, work: Callable[..., T], *arguments: object) -> T:
+    def guarded() -> T:
+        with using_keys():
+            return work(*arguments)
+
+    return await caller.wait_for(caller.service.queues.documents, guarded)
+
+
+def _side_to_sign(context: Context, deal_id: int, side: Side | None) -> Side | None:
+    """None leaves it to the command to refuse, or to give a repeated request its first answer."""
+    try:
+        return (
+            LoadedContract.of(context, deal_id).side_to_sign(side)
+            if context.actor.mode is Mode.TRADE
+            else None
+        )
+    except Refusal:
+        return None
+
+
+def _draw_up(caller: Requester, deal_id: int) -> None:
+    exchange, printer = caller.service.exchange, caller.service.printer
+    terms, printing = exchange.read(SYSTEM, draft_contract, deal_id, printer.letterhead)
+    pdf = Upload(f"{number_of_contract(deal_id)}.pdf", printer.workshop.call(printing))
+    exchange.execute(StoreContract(deal_id, terms, pdf))
+
+
+async def _held_key(caller: Requester) -> str:
+    """Its fingerprint. It is made when the user first signs."""
+    while (fingerprint := await caller.ask(held_fingerprint)) is None:
+        user = await caller.ask(show_self)
+        await _print(caller, give_held_key, caller.service.exchange, user)
+    return fingerprint
+
+
+def give_held_key(exchange: Exchange, user: UserView) -> None:
+    certificate = make_held_key(exchange.folder.keys, user.name, user.company or exchange.profile.name)
+    exchange.execute(KeepHeldKey(user.id, Upload("certificate.der", certificate.dump())))

@@ -1,0 +1,1 @@
+"""What live feeds send, worked out once for all who watch."""

@@ -1,0 +1,71 @@
+"""Sends signed reports and sanctions to the regulator. docs/regulator.md describes the request."""
+
+from app.service.exchange import Exchange
+from app.service.outbox.addresses import Addresses
+from app.service.outbox.calls import post
+from arbitration.sanctions.proceedings import MarkReported
+from arbitration.sanctions.tables import Decision
+from core.base.access import SYSTEM
+from core.base.sheets.writing import XLSX_MEDIA_TYPE
+from core.base.subjects import number_of
+from core.reference.context import Context
+from core.store.files import Download, Upload
+from core.store.outbox import FinishJob
+from reporting.decisions.sanctions import SendSanction, sanction_to_issue
+from reporting.issuing import download_issued
+from reporting.regulator.filing import RecordReceipt, SendReport
+from reporting.regulator.form import FormKind, signed_form
+from reporting.regulator.tables import Report, ReportState
+
+SENDING_SECONDS = 120
+
+_MEDIA_TYPES: dict[FormKind, str] = {
+    "pdf": "application/pdf",
+    "xlsx": XLSX_MEDIA_TYPE,
+    "json": "application/json",
+}
+
+
+def send_to_regulator(
+    exchange: Exchange, addresses: Addresses, job: SendReport | SendSanction, job_id: int | None
+) -> None:
+    if isinstance(job, SendReport):
+        send_report(exchange, addresses, job, job_id)
+        return
+    if file := exchange.read(SYSTEM, _unreported, job.decision_id):
+        _send(addresses, file.name.removesuffix(".pdf"), {"pdf": file})
+        exchange.execute(MarkReported(job.decision_id))
+    exchange.execute(FinishJob(job_id or 0))
+
+
+def _unreported(context: Context, decision_id: int) -> Download | None:
+    is_reported = context.get(Decision, decision_id).reported_at is not None
+    return None if is_reported else download_issued(context, sanction_to_issue(context, decision_id))
+
+
+def _send(addresses: Addresses, number: str, forms: dict[FormKind, Download]) -> bytes:
+    token = addresses.regulator_token
+    headers = {"Idempotency-Key": number} | ({"Authorization": f"Bearer {token}"} if token else {})
+    parts = {kind: (file.name, file.content, _MEDIA_TYPES[kind]) for kind, file in forms.items()}
+    return post(addresses.regulator, SENDING_SECONDS, files=parts, headers=headers)
+
+
+def send_report(exchange: Exchange, addresses: Addresses, job: SendReport, job_id: int | None) -> None:
+    forms, number = exchange.read(SYSTEM, _forms, job.report_id), number_of(f"filing:{job.report_id}")
+    if not forms:
+        exchange.execute(FinishJob(job_id or 0))
+        return
+    reply = _send(addresses, number, forms)
+    receipt = Upload(f"{number}-receipt.{_extension(reply)}", reply)
+    exchange.execute(RecordReceipt(job_id or 0, job.report_id, receipt))
+
+
+def _forms(context: Context, report_id: int) -> dict[FormKind, Download]:
+    """None for a report that has been marked as filed."""
+    is_waiting = context.get(Report, report_id).state is ReportState.SIGNED
+    return {kind: signed_form(context, report_id, kind) for kind in _MEDIA_TYPES if is_waiting}
+
+
+def _extension(reply: bytes) -> str:
+    known = {b"%PDF": "pdf", b"{": "json", b"<?xml": "xml"}
+    return next((name for start, name in known.items() if reply.lstrip().startswith(start)), "txt")

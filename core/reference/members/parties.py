@@ -1,0 +1,151 @@
+"""The party behind an account, and who may see it or act for it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from msgspec import Struct
+from sqlalchemy import ColumnElement, bindparam, false, true
+from sqlmodel import col, select
+
+from core.base.access import CLIENT_USERS, MEMBER_STAFF, Actor, Role
+from core.base.refusal import Refusal, forbidden, not_found
+from core.base.text import _
+from core.reference.context import Context
+from core.reference.members.tables import Account, Client, Company, Member, MemberKind
+
+
+@dataclass(frozen=True)
+class Party:
+    account: Account
+    member: Member
+    client: Client | None
+
+    @property
+    def company(self) -> Company:
+        return self.client or self.member
+
+    @property
+    def may_trade(self) -> bool:
+        """A broker trades for clients only; a dealer for itself too (MEM-2)."""
+        return (
+            self.client is not None or self.member.kind is MemberKind.DEALER
+        ) and not self.account.closed_at
+
+    def is_own(self, actor: Actor) -> bool:
+        return actor.stands_for(self.account.member_id, self.account.client_id)
+
+    def is_same_company(self, other: "Party") -> bool:
+        return (self.company.country, self.company.tax_id) == (other.company.country, other.company.tax_id)
+
+
+class PartyView(Struct):
+    account: str
+    name: str
+    is_client: bool
+    member: str
+    member_name: str
+    country: str
+    tax_id: str
+    address: str
+    iban: str
+    bank: str
+    closed: bool = False
+    vat_registered: bool = True
+    bic: str | None = None
+    kbe: str | None = None
+    knp: str | None = None
+
+
+def party_view(party: Party) -> PartyView:
+    company = party.company
+    return PartyView(
+        account=party.account.code,
+        name=company.name,
+        is_client=party.client is not None,
+        member=party.member.code,
+        member_name=party.member.name,
+        country=company.country,
+        tax_id=company.tax_id,
+        address=company.address,
+        iban=company.iban,
+        bank=company.bank,
+        closed=party.account.closed_at is not None,
+        vat_registered=company.vat_registered,
+        bic=company.bic,
+        kbe=company.kbe,
+        knp=company.knp,
+    )
+
+
+_PARTY = (
+    select(Account, Member, Client)
+    .join(Member, col(Member.id) == Account.member_id)
+    .outerjoin(Client, col(Client.id) == Account.client_id)
+    .where(Account.id == bindparam("account_id"))
+)
+
+
+def party_of(context: Context, account_id: int) -> Party:
+    known: dict[int, Party] = context.session.info.setdefault("parties", {})
+    if account_id not in known:
+        found = context.session.exec(_PARTY, params={"account_id": account_id}).first()
+        if found is None:
+            raise not_found()
+        known[account_id] = Party(*found)
+    return known[account_id]
+
+
+def visible_party(context: Context, code: str, field: str | None = None) -> Party:
+    """The party with this account code, if it is the actor's own or the actor is staff (GEN-7)."""
+    query = select(Account.id).where(Account.code == lookup_code(code), visible_accounts(context.actor))
+    account_id = context.session.exec(query).first()
+    if account_id is None:
+        raise not_found(field=field)
+    return party_of(context, account_id)
+
+
+def trading_party(context: Context, code: str | None) -> Party:
+    """The party for which the actor trades. A client's user need not name its only account."""
+    actor = context.actor
+    actor.require({Role.TRADER, Role.CLIENT})
+    if not code and actor.role is Role.CLIENT:
+        code = context.session.exec(select(Account.code).where(Account.client_id == actor.client_id)).one()
+    party = visible_party(context, code or "", "account")
+    if not party.may_trade:
+        raise for_clients_only()
+    return party
+
+
+def for_clients_only() -> Refusal:
+    return forbidden(
+        _("A broker trades for its clients only, and a closed account not at all."),
+        code="broker_own_account",
+        rule="MEM-2",
+    )
+
+
+def visible_parties(context: Context, *, trading: bool = False) -> list[PartyView]:
+    """For pickers, by account code; with `trading`, only those that may be a party to a deal."""
+    query = select(Account.id).where(visible_accounts(context.actor)).order_by(Account.code)
+    parties = (party_of(context, account_id) for account_id in context.session.exec(query).all())
+    return [party_view(party) for party in parties if party.may_trade or not trading]
+
+
+def lookup_code(code: str) -> str:
+    """A typed code as it is stored. What cannot be a code becomes one that matches nothing."""
+    return code.strip().upper() if code.isascii() and code.isprintable() else ""
+
+
+def own_rows(actor: Actor, member_id: Any, client_id: Any) -> ColumnElement[bool]:
+    """`Actor.stands_for` as a condition on two columns."""
+    if actor.role in CLIENT_USERS:
+        return col(client_id) == actor.client_id
+    return col(member_id) == actor.member_id if actor.role in MEMBER_STAFF else false()
+
+
+def visible_rows(actor: Actor, member_id: Any, client_id: Any) -> ColumnElement[bool]:
+    return true() if actor.is_staff else own_rows(actor, member_id, client_id)
+
+
+def visible_accounts(actor: Actor) -> ColumnElement[bool]:
+    return visible_rows(actor, Account.member_id, Account.client_id) & col(Account.member_id).is_not(None)
