@@ -11,6 +11,7 @@ from core.base import inputs
 from core.base.access import Role
 from core.base.money import MONEY
 from core.base.refusal import conflict
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Context, Transaction
 from core.reference.members.notices import notify, people_of
@@ -36,7 +37,7 @@ class CreditAccount(Command[Created]):
             tx, bank, party.account.id, currency, minor, TransferKind.CREDIT, reason=reason
         )
         text = _("The account was credited with {amount}.", amount=MONEY.decimal(minor))
-        notify(tx, people_of(tx, party), f"account:{party.account.code}", party.company.name, text)
+        notify(tx, people_of(tx, party), Subject.ACCOUNT.of(party.account.code), party.company.name, text)
         return Created(credit)
 
 
@@ -60,15 +61,15 @@ class ReverseCredit(Command[Created]):
             credit.asset,
             credit.units,
             TransferKind.REVERSAL,
-            subject=f"transfer:{credit.id}",
+            subject=Subject.TRANSFER.of(credit.id),
             reason=inputs.line(self.reason, "reason"),
         )
         party = party_of(tx, credit.to_account_id)
         text = _("A credit of {amount} was reversed.", amount=MONEY.decimal(credit.units))
-        notify(tx, people_of(tx, party), f"account:{party.account.code}", party.company.name, text)
+        notify(tx, people_of(tx, party), Subject.ACCOUNT.of(party.account.code), party.company.name, text)
         return Created(reversal)
 
 
 def is_reversible(context: Context, transfer: Transfer) -> bool:
-    reversal = select(Transfer.id).where(Transfer.subject == f"transfer:{transfer.id}")
+    reversal = select(Transfer.id).where(Transfer.subject == Subject.TRANSFER.of(transfer.id))
     return transfer.kind is TransferKind.CREDIT and context.session.exec(reversal).first() is None

@@ -14,7 +14,7 @@ from clearing.tables import REPOS, Deal, Regime
 from core.base.access import USERS, Role
 from core.base.money import MONEY, PRICE, QUANTITY, RATE, unit_price_units, vat_minor
 from core.base.refusal import not_found
-from core.base.subjects import number_of, numbered
+from core.base.subjects import Subject, number_of, numbered
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.reference.instruments.tables import Instrument, Specification
@@ -71,7 +71,9 @@ def account_id_of(deal: Deal, side: Side) -> int:
 def in_book_of(context: Context, session_id: int) -> ColumnElement[bool]:
     """The deals that a session's books made. The day adds nothing but an index."""
     first_day = context.get(TradingSession, session_id).day
-    return and_(Deal.day >= first_day, Deal.origin == f"session:{session_id}", Deal.regime == Regime.BOOK)
+    return and_(
+        Deal.day >= first_day, Deal.origin == Subject.SESSION.of(session_id), Deal.regime == Regime.BOOK
+    )
 
 
 def next_in_book_of(context: Context, session_id: int, after: int) -> tuple[ColumnElement[bool], int | None]:
@@ -80,7 +82,7 @@ def next_in_book_of(context: Context, session_id: int, after: int) -> tuple[Colu
     ids = select(Deal.id).where(of_day).order_by(col(Deal.id))
     # Other markets' deals are passed over in larger strides.
     stride_end = context.session.exec(ids.offset(10 * DEALS_IN_A_STEP).limit(1)).first()
-    within = and_(of_day, Deal.origin == f"session:{session_id}", Deal.regime == Regime.BOOK)
+    within = and_(of_day, Deal.origin == Subject.SESSION.of(session_id), Deal.regime == Regime.BOOK)
     within = within if stride_end is None else and_(within, Deal.id <= stride_end)
     last = context.session.exec(ids.where(within).offset(DEALS_IN_A_STEP - 1).limit(1)).first()
     return (within, stride_end) if last is None else (and_(within, Deal.id <= last), last)
@@ -165,7 +167,7 @@ class DealMade(Struct):
 
 
 def deal_made(deal_id: int) -> DealMade:
-    return DealMade(deal_id, number_of(f"deal:{deal_id}"))
+    return DealMade(deal_id, number_of(Subject.DEAL.of(deal_id)))
 
 
 class DealView(Struct):
@@ -234,7 +236,7 @@ def deal_view(context: Context, deal: Deal) -> DealView:
     settlement = (deal.settlement or (usual.settlement if usual else None)) if rulebooks else None
     return DealView(
         id=deal.id,
-        number=number_of(f"deal:{deal.id}"),
+        number=number_of(Subject.DEAL.of(deal.id)),
         at=deal.at,
         regime=deal.regime,
         origin=deal.origin,

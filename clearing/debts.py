@@ -11,12 +11,13 @@ from sqlmodel import Field, col, select
 from clearing import ledger
 from clearing.ledger import Ledger
 from clearing.tables import Transfer, TransferKind
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.reference.days import DayEnded
 from core.reference.members.parties import party_of
-from core.reference.members.restrictions import EVERY_MARKET, RestrictionKind, lift_all, restrict
+from core.reference.members.restrictions import RestrictionKind, lift_all, restrict
+from core.reference.rulebooks.names import EVERY_MARKET
 from core.store.columns import Sealed, big, one_of, refers
 
 
@@ -103,14 +104,26 @@ def pay(tx: Transaction, debt: Debt) -> int:
         ledger.transfer(tx, debt.debtor_id, debt.creditor_id, currency, minor, kind, subject=debt.subject)
         debt.unpaid_minor -= minor
         if not debt.unpaid_minor:
-            lift_all(tx, party_of(tx, debt.debtor_id).member.id, RestrictionKind.OVERDUE, debt.ground)
+            lift_all(
+                tx,
+                party_of(tx, debt.debtor_id).member.id,
+                RestrictionKind.OVERDUE,
+                subject=Subject.DEBT.of(debt.id),
+            )
         tx.emit(DebtPaid(debt.subject, minor, debt.cause))
     return minor
 
 
 def _bar_debtors(tx: Transaction, debts: Sequence[Debt]) -> None:
     for debt in (debt for debt in debts if debt.unpaid_minor):
-        restrict(tx, party_of(tx, debt.debtor_id).member, EVERY_MARKET, RestrictionKind.OVERDUE, debt.ground)
+        restrict(
+            tx,
+            party_of(tx, debt.debtor_id).member,
+            EVERY_MARKET,
+            RestrictionKind.OVERDUE,
+            debt.ground,
+            Subject.DEBT.of(debt.id),
+        )
 
 
 def collect_due_debts(tx: Transaction, event: DayEnded) -> None:

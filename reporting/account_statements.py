@@ -4,7 +4,7 @@ from datetime import date
 from functools import partial
 
 from clearing.periods import TRANSFER_NAMES, AccountStatement, Period, show_statement, statement_of
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Context
 from core.reference.members.parties import party_of, visible_party
@@ -56,7 +56,7 @@ class IssueStatement(DocumentJob):
         return partial(print_blocks, frame, _blocks(statement))
 
     def filing(self, context: Context) -> Filing:
-        return Filing(DocumentKind.ACCOUNT_STATEMENT, f"document:{self.number}", self.account_id)
+        return Filing(DocumentKind.ACCOUNT_STATEMENT, Subject.DOCUMENT.of(self.number), self.account_id)
 
 
 def statement_to_issue(
@@ -72,7 +72,7 @@ def _blocks(statement: AccountStatement) -> list[Block]:
     rows = [
         (
             line.at,
-            number_of(f"transfer:{line.id}"),
+            number_of(Subject.TRANSFER.of(line.id)),
             TRANSFER_NAMES[line.kind],
             " · ".join(filter(None, (line.subject and number_of(line.subject), line.reason))),
             line.amount,

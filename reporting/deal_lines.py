@@ -14,7 +14,7 @@ from sqlmodel import col, or_
 
 from clearing.tables import Deal, Regime
 from core.base.money import MONEY, price_of, quantity_of, unit_price_units
-from core.base.subjects import number_of, numbered
+from core.base.subjects import Subject, number_of, numbered
 from core.reference.context import Context
 from core.reference.instruments.tables import Specification
 from core.reference.members.parties import party_of
@@ -89,7 +89,7 @@ def _lines(context: Context, query: Select[Any]) -> Iterator[DealLine]:
     return (
         DealLine(
             row.id,
-            number_of(f"deal:{row.id}"),
+            number_of(Subject.DEAL.of(row.id)),
             row.at,
             row.regime,
             is_standardized(row.specification_id),

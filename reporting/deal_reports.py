@@ -21,7 +21,7 @@ from clearing.deals import (
 )
 from clearing.tables import REPOS, Deal, Regime
 from core.base.refusal import not_found
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.reference.members.notices import notify, people_of
@@ -60,7 +60,7 @@ class IssueDealReport(DocumentJob):
         deal = context.get(Deal, self.deal_id)
         if self.side is None:
             return Filing.for_both(DocumentKind.DEAL_SHEET, deal)
-        return Filing(DocumentKind.DEAL_REPORT, f"deal:{deal.id}", account_id_of(deal, self.side))
+        return Filing(DocumentKind.DEAL_REPORT, Subject.DEAL.of(deal.id), account_id_of(deal, self.side))
 
     def announce(self, tx: Transaction) -> None:
         deal = tx.get(Deal, self.deal_id)
@@ -68,7 +68,7 @@ class IssueDealReport(DocumentJob):
         if self.side and deal.regime is not Regime.BOOK:
             people = people_of(tx, party_of(tx, account_id_of(deal, self.side)))
             text = _("The signed report {number} is ready.", number=self.number)
-            notify(tx, people, f"deal:{deal.id}", deal.goods, text)
+            notify(tx, people, Subject.DEAL.of(deal.id), deal.goods, text)
 
 
 class ReportView(Struct):

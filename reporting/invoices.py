@@ -8,7 +8,7 @@ from clearing.bank.tables import BankAccount
 from clearing.fees.invoices import InvoiceIssued, own_account, visible_invoice
 from clearing.fees.queries import CHARGE_NAMES, InvoiceDetail, invoice_detail
 from clearing.fees.tables import Invoice
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.store.outbox import enqueue
@@ -45,7 +45,7 @@ class IssueInvoice(DocumentJob):
 
     @property
     def number(self) -> str:
-        return number_of(f"invoice:{self.invoice_id}")
+        return number_of(Subject.INVOICE.of(self.invoice_id))
 
     @property
     def title(self) -> Text:

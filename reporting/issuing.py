@@ -10,6 +10,7 @@ from sqlmodel import select
 from clearing.tables import Deal
 from core.base.access import Role
 from core.base.refusal import Ground, Refusal
+from core.base.subjects import Subject
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.store import files
@@ -40,7 +41,7 @@ class Filing:
 
     @classmethod
     def for_both(cls, kind: DocumentKind, deal: Deal) -> "Filing":
-        return cls(kind, f"deal:{deal.id}", deal.buyer_account_id, deal.seller_account_id)
+        return cls(kind, Subject.DEAL.of(deal.id), deal.buyer_account_id, deal.seller_account_id)
 
 
 @dataclass(frozen=True)

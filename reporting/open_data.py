@@ -19,7 +19,7 @@ from auctions.procurement.tables import Auction, Standing
 from clearing.tables import Deal
 from core.base.money import MONEY, QUANTITY
 from core.base.refusal import Ground, Refusal
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import _
 from core.reference.context import Context, Transaction
 from core.store import files
@@ -72,7 +72,7 @@ def release_auction(tx: Transaction, event: AuctionMoved) -> None:
 
 def release_contract(tx: Transaction, event: ContractSigned) -> None:
     if auction := _auction_of(tx, event.deal_id):
-        signed = {"id": number_of(f"deal:{event.deal_id}"), "awardID": "1", "dateSigned": tx.now}
+        signed = {"id": number_of(Subject.DEAL.of(event.deal_id)), "awardID": "1", "dateSigned": tx.now}
         value = _value(tx, tx.get(Deal, event.deal_id).total_minor)
         _store(tx, auction, "contract", contracts=[signed | {"status": "active", "value": value}])
 

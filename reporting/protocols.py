@@ -7,7 +7,7 @@ from auctions.procurement.procedure import procedure_of
 from auctions.procurement.queries.outcome import show_outcome
 from auctions.procurement.states import ENDING_NAMES, STATE_NAMES
 from core.base.money import QUANTITY
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.store.outbox import enqueue
@@ -41,7 +41,7 @@ class IssueProtocol(DocumentJob):
         return partial(print_blocks, frame, _blocks(context, self.auction_id))
 
     def filing(self, context: Context) -> Filing:
-        return Filing(DocumentKind.PROTOCOL, f"auction:{self.auction_id}")
+        return Filing(DocumentKind.PROTOCOL, Subject.AUCTION.of(self.auction_id))
 
 
 def enqueue_protocol(tx: Transaction, event: AuctionMoved) -> None:

@@ -1,5 +1,7 @@
 """What a route's signature does not tell Litestar: errors, files, and bodies that are read by hand."""
 
+import re
+from importlib.resources import files
 from typing import Any
 
 import msgspec
@@ -57,7 +59,7 @@ _PRECONDITION = {
 
 
 def completed(generated: Node) -> Node:
-    document = _with_pages_named(generated)
+    document = _with_pages_named(_with_pinned_names(generated))
     components = document["components"]
     kinds = (Problem, OutsideAnswer, OutsideBalances)
     components["schemas"] |= msgspec.json.schema_components(kinds, ref_template=_SCHEMAS + "{name}")[1]
@@ -69,6 +71,27 @@ def completed(generated: Node) -> Node:
     for path, operations in document["paths"].items():
         for method, operation in operations.items():
             _complete(path, method != "get", operation)
+    return document
+
+
+def _with_pinned_names(generated: Node) -> Node:
+    """Litestar tells two classes of one name apart by their modules, so moving a file would rename a type.
+
+    A line of `schema_names.txt` has a released name, and the class that bears it now.
+    """
+    lines = (files("app.api") / "schema_names.txt").read_text("utf-8").splitlines()
+    pinned = {f"_{path.replace('.', '_')}": name for name, path in map(str.split, lines)}
+    schemas = generated["components"]["schemas"]
+    names = {
+        own: next((name for path, name in pinned.items() if path.endswith(f"_{own}")), own) for own in schemas
+    }
+    if len(set(names.values())) < len(names):
+        raise ValueError("two classes have one name in the API; give one a line in schema_names.txt")
+    components = generated["components"] | {
+        "schemas": {names[own]: schemas[own] for own in sorted(schemas, key=names.__getitem__)}
+    }
+    text = msgspec.json.encode(generated | {"components": components}).decode()
+    document: Node = msgspec.json.decode(re.sub(rf'(?<={_SCHEMAS})[^"]+', lambda own: names[own[0]], text))
     return document
 
 

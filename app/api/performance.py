@@ -57,21 +57,22 @@ class Confirmation(Body):
     note: str = ""
 
 
-class Dates(Body, kw_only=True):
+class Dates(Body):
     """A method and dates, of which those that are left out stay; or new figures."""
 
     method: Method | None = None
     payment_due: date | None = None
     delivery_due: date | None = None
+
+
+class ProposedTerms(Dates):
+    note: str = ""
     settlement: SettlementTerms | None = None
 
 
-class ProposedTerms(Dates, kw_only=True):
-    note: str = ""
-
-
-class ImposedTerms(Dates, kw_only=True):
-    reason: str
+class ImposedTerms(Dates):
+    reason: str = ""
+    settlement: SettlementTerms | None = None
 
 
 class Default(Reason):

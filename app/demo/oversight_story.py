@@ -21,6 +21,7 @@ from clearing.deals import show_deal
 from clearing.performance.steps import Pay
 from core.base.access import SYSTEM
 from core.base.calendar import Calendar
+from core.base.ids import present
 from core.reference.founding import OPERATOR_LOGIN
 from core.reference.members.applications import Applicant, ApplyForMembership, PaperKind
 from core.reference.members.secrets import password_secret, token_secret
@@ -51,7 +52,7 @@ def dispute_story(stage: Stage, calendar: Calendar, today: date) -> Story:
     agreement = Upload("agreement.txt", b"A fictional arbitration agreement.\n")
     stage.do(BUYER.client, claims.BringClaim(case, claim, [_LETTER], agreement))
     stage.do(MINE.client, claims.Respond(case, "Our kiln has broken down, which we could not foresee."))
-    stage.do(cast.SECRETARY, panel.AppointPanel(case, [stage.actor(cast.ARBITRATORS[0]).user_id or 0]))
+    stage.do(cast.SECRETARY, panel.AppointPanel(case, [present(stage.actor(cast.ARBITRATORS[0]).user_id)]))
     for firm in (BUYER, MINE):
         stage.do(firm.client, panel.AcceptPanel(case))
     stage.do(cast.SECRETARY, panel.CallHearing(case, today, time(9), "Room 1, 1 Example Street"))

@@ -20,6 +20,7 @@ from app.pages.login import start_login
 from app.pages.request import PageRequest, Reply, local_path, page_router
 from core.base.access import SYSTEM, Role
 from core.base.refusal import not_found
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.days import MIDNIGHT
 from core.store.deadlines import next_due
@@ -103,7 +104,9 @@ async def end_tour(request: PageRequest) -> Reply:
 async def skip(request: PageRequest) -> Reply:
     """To one auction's next deadline, or to the next of all."""
     auction, then = await _sent(request, "auction"), local_path(await _sent(request, "next"))
-    due = await request.ask(next_due, f"auction:{auction}" if auction.isdecimal() else None, but=MIDNIGHT)
+    due = await request.ask(
+        next_due, Subject.AUCTION.of(auction) if auction.isdecimal() else None, but=MIDNIGHT
+    )
     if due is None:
         return request.go(then)
     await asyncio.to_thread(_sandbox(request).move_to, due)

@@ -12,6 +12,7 @@ from app.demo.stage import Stage
 from app.service.exchange import Exchange
 from core.base.clock import MovableClock
 from core.base.refusal import Refusal
+from core.base.subjects import Subject
 from core.base.text import _
 
 LONGEST_SKIP_DAYS = 400
@@ -46,5 +47,5 @@ class Sandbox:
             exchange.writer.wake().result()
 
     def _hurry_rivals(self, subject: str) -> None:
-        if self.has_bots and subject.startswith("auction:"):
+        if self.has_bots and subject.startswith(Subject.AUCTION.prefix):
             self._rivals.act(hurried=True)

@@ -1,1 +1,1 @@
-"""What only HTTP needs: the request, problems, downloads, caching, feeds' connections and the orders' short cut."""
+"""What only HTTP needs: the request, problems, downloads, caching, sockets and the orders' short cut."""

@@ -12,7 +12,7 @@ from app.http.reports import signed_now
 from clearing.periods import TRANSFER_NAMES, Period, asset_name, show_statement, show_trial_balance
 from core.base.i18n import Localizer
 from core.base.sheets.writing import Cell
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Context
 from core.store.files import Download
@@ -47,7 +47,7 @@ def _statement(
     lines: list[Sequence[Cell]] = [
         (
             line.at.astimezone(reader.zone).replace(microsecond=0),
-            number_of(f"transfer:{line.id}"),
+            number_of(Subject.TRANSFER.of(line.id)),
             reader.say(TRANSFER_NAMES[line.kind]),
             line.subject and number_of(line.subject),
             line.reason,

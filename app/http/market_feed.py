@@ -14,9 +14,9 @@ from app.service.limits import TooOften
 from app.service.requester import NotLoggedIn
 from app.service.running import Service
 from core.base.i18n import Localizer
+from core.base.inputs import lookup_code
 from core.base.refusal import Refusal
 from core.base.text import _
-from core.reference.members.parties import lookup_code
 from core.reference.members.tables import CredentialKind
 from core.store.writer import Unavailable
 

@@ -22,7 +22,7 @@ from clearing.accounts import (
 from clearing.bank.withdrawals import RequestWithdrawal
 from clearing.credits import CreditAccount, ReverseCredit
 from core.base.refusal import not_found
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.members.companies import CorrectDetails, RegisterClient
 from core.reference.members.importing import ImportClients
@@ -51,7 +51,7 @@ def _transfer_columns(request: PageRequest, code: str) -> list[Column[TransferVi
 
     columns: list[Column[TransferView]] = [
         Column(_("Date and time"), lambda transfer: transfer.at, style="tight"),
-        Column(_("Number"), lambda transfer: number_of(f"transfer:{transfer.id}"), style="tight"),
+        Column(_("Number"), lambda transfer: number_of(Subject.TRANSFER.of(transfer.id)), style="tight"),
         Column(_("Kind"), lambda transfer: names.TRANSFERS[transfer.kind]),
         Column(_("About"), lambda transfer: transfer.subject and number_of(transfer.subject), link=cause),
         Column(_("Reason"), lambda transfer: transfer.reason),

@@ -14,6 +14,7 @@ from core.base.access import Mode, Role
 from core.base.subjects import number_of
 from core.base.text import Text, _
 from core.reference.members.tables import MemberKind
+from core.reference.rulebooks.names import market_name as market_name
 from core.reference.rulebooks.schema import ExtensionRules
 
 STATES = STATE_NAMES

@@ -15,7 +15,7 @@ from auctions.book.market_data import PastDay
 from auctions.repo.income import income_in_words
 from core.base.i18n import LANGUAGES, Localizer
 from core.base.subjects import number_of
-from core.base.text import Text, _
+from core.base.text import Text, _, n_, p_
 from core.reference.terms.wording import FIGURES_PREVAIL, terms_in_words
 
 _reader: ContextVar[Localizer] = ContextVar("reader")
@@ -62,7 +62,7 @@ templates = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-templates.globals.update(_=_, names=names, trade=trade_names, languages=LANGUAGES)
+templates.globals.update(_=_, n_=n_, p_=p_, names=names, trade=trade_names, languages=LANGUAGES)
 templates.globals.update(
     terms_in_words=terms_in_words, figures_prevail=FIGURES_PREVAIL, income_in_words=income_in_words
 )

@@ -9,11 +9,12 @@ from litestar.openapi.spec import Components, SecurityScheme
 
 from app.api.description import completed
 from app.pages.rendering import templates
+from core.base.i18n import LANGUAGES
 
-_DESCRIPTION = """\
+_DESCRIPTION = f"""\
 Decimals are strings. Any POST takes an `Idempotency-Key`: sent again, it returns its first outcome.
 Errors are RFC 9457 problems with a stable `code` and, where a rule refused, [its id](/rules) in `rule`.
-Messages follow `Accept-Language`: `en`, `ru` or `kk`.
+Messages follow `Accept-Language`: {", ".join(f"`{language}`" for language in LANGUAGES)}.
 """
 
 

@@ -1,1 +1,1 @@
-"""What every way in shares, with no transport: the exchange, reactions, the outbox, logins, limits and feeds."""
+"""What every way in shares, with no transport: the exchange, the outbox, logins, limits and feeds."""

@@ -20,6 +20,7 @@ from clearing.receipts.audit import audit_receipts
 from clearing.securities.audit import audit_securities
 from clearing.settlement.audit import audit_settlement
 from core.reference.context import Context
+from core.store.audit import audit_waiting_work
 from core.store.files import audit_files
 from core.store.journal import audit_journal
 from reporting import news, open_data  # noqa: F401  The audit must know every sealed table.
@@ -30,6 +31,7 @@ from reporting.results.audit import audit_results
 def faults(context: Context, trusted_pem: bytes) -> Iterator[str]:
     checks = {
         "journal": audit_journal(context.session.connection()),
+        "waiting work": audit_waiting_work(context.session),
         "ledger": audit_ledger(context.session),
         "auctions": audit_auctions(context),
         "books": audit_books(context.session),

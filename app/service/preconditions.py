@@ -16,10 +16,10 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 
+from core.base.inputs import lookup_code
 from core.base.refusal import Ground, Refusal, not_found
 from core.base.text import Text, Value, _
 from core.reference.context import Context
-from core.reference.members.parties import lookup_code
 from core.store.command import Command, Conditional, Outcome
 
 FORM_VALUE_LENGTH = 400

@@ -36,14 +36,19 @@ from clearing.securities.register import credit_issue
 from clearing.settlement.instructions import InstructionEnded
 from core.reference.data import ReferenceChanged
 from core.reference.days import DayEnded
-from core.reference.instruments.listing import Specified
+from core.reference.instruments.listing import InstrumentAdded, Specified
 from core.reference.members.applications import ApplicationDecided
 from core.reference.members.companies import AdmissionsChanged
 from core.reference.members.restrictions import MemberRestricted, forget_restrictions
 from core.reference.outages import HaltLasts, Outage
 from core.reference.securities.admission import SecurityAdmitted
 from core.reference.sessions.halts import LimitWidened
-from core.reference.sessions.schedule import SessionClosing, SessionOpened, reschedule_markets
+from core.reference.sessions.schedule import (
+    SessionClosing,
+    SessionOpened,
+    reschedule_markets,
+    schedule_market,
+)
 from core.reference.sessions.status import StatusChanged
 from core.store.transaction import Named, Reactions
 from reporting import open_data
@@ -78,6 +83,7 @@ REACTIONS: Reactions = {
     SanctionDecided: [enqueue_sanction],
     debts.DebtPaid: [repos.record_debt_payment, owing.record_debt_payment],
     ReferenceChanged: [reschedule_markets],
+    InstrumentAdded: [schedule_market],
     Specified: [days.open_new_book],
     SessionOpened: [days.open_books],
     SessionClosing: [

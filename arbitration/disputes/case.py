@@ -12,7 +12,7 @@ from clearing.performance.tables import Performance
 from clearing.tables import Deal
 from core.base.access import Mode, Role
 from core.base.refusal import conflict, forbidden, not_found
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import _
 from core.reference.context import Context
 from core.reference.members.parties import Party, party_of
@@ -33,7 +33,7 @@ class Case:
         self.context = context
         self.row = row
         self.deal = context.get(Deal, row.deal_id)
-        self.subject = f"case:{row.id}"
+        self.subject = Subject.CASE.of(row.id)
         self.number = number_of(self.subject)
 
     @property

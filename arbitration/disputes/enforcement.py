@@ -19,6 +19,7 @@ from clearing.settlement.instructions import Leg, settle
 from clearing.tables import TransferKind
 from core.base.access import Role
 from core.base.refusal import conflict
+from core.base.subjects import Subject
 from core.base.text import Text, _
 from core.reference.context import Transaction
 from core.reference.days import DayEnded
@@ -110,7 +111,9 @@ def enforce_signed_award(tx: Transaction, case_id: int) -> None:
     case.row.signed_at = tx.now
     if obstacle := _carry_out(tx, case):
         record(tx, case, None, _("The decision is signed, and waits. {why}", why=obstacle))
-        notify(tx, users_in(tx, Role.CLEARING_OFFICER), f"deal:{case.deal.id}", case.deal.goods, obstacle)
+        notify(
+            tx, users_in(tx, Role.CLEARING_OFFICER), Subject.DEAL.of(case.deal.id), case.deal.goods, obstacle
+        )
 
 
 def enforce_waiting_awards(tx: Transaction, _event: DayEnded) -> None:

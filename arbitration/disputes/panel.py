@@ -14,11 +14,11 @@ from clearing.deals import Side
 from core.base import inputs
 from core.base.access import Role
 from core.base.identifiers import checked_tax_id
+from core.base.inputs import lookup_code
 from core.base.refusal import Refusal, conflict, not_found
 from core.base.text import Text, _
 from core.reference.context import Transaction
 from core.reference.days import DayEnded
-from core.reference.members.parties import lookup_code
 from core.reference.members.tables import User
 from core.store.command import Command
 from core.store.files import Upload

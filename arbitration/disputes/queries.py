@@ -19,7 +19,7 @@ from clearing.tables import Deal
 from core.base.access import USERS, Role
 from core.base.money import MONEY
 from core.base.refusal import not_found
-from core.base.subjects import number_of, numbered
+from core.base.subjects import Subject, number_of, numbered
 from core.base.text import Text, _
 from core.reference.context import Context
 from core.reference.members.parties import own_rows
@@ -125,7 +125,7 @@ def _line(case: Case) -> CaseLine:
         id=row.id,
         number=case.number,
         deal_id=deal.id,
-        deal_number=number_of(f"deal:{deal.id}"),
+        deal_number=number_of(Subject.DEAL.of(deal.id)),
         goods=deal.goods,
         claimant_side=row.claimant,
         claimant=names.get(row.claimant),

@@ -14,7 +14,7 @@ from clearing.performance.moves import change_terms, go_on
 from core.base import inputs
 from core.base.access import Role
 from core.base.refusal import Refusal, conflict
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.reference.incidents import Incident
@@ -147,7 +147,7 @@ class GiveTimeBack(Command[int]):
 
     def run(self, tx: Transaction) -> int:
         row = tx.get(Incident, self.incident_id)
-        if row.ended_at is None or row.days_given is not None or has_steps(tx, f"incident:{row.id}"):
+        if row.ended_at is None or row.days_given is not None or has_steps(tx, Subject.INCIDENT.of(row.id)):
             raise conflict(
                 "wrong_stage", _("Time is given back once, after the failure has ended."), rule="ARB-8"
             )
@@ -172,9 +172,9 @@ class PostponeNextDeals(WorkStep):
         if last_id is None:
             row.days_given = days
         else:
-            add_step(tx, f"incident:{row.id}", PostponeNextDeals(row.id, days, last_id))
+            add_step(tx, Subject.INCIDENT.of(row.id), PostponeNextDeals(row.id, days, last_id))
         for case in cases:
-            step = change_terms(tx, case, _later(tx, case, days), note=number_of(f"incident:{row.id}"))
+            step = change_terms(tx, case, _later(tx, case, days), note=number_of(Subject.INCIDENT.of(row.id)))
             go_on(tx, case, step, _("The terms of performance have changed."))
 
 
@@ -211,4 +211,4 @@ def _tell_all(tx: Transaction, row: Incident, text: Text) -> None:
         for role in (Role.TRADER, Role.MEMBER_ADMIN, Role.OPERATOR, Role.REGULATOR)
         for user in users_in(tx, role)
     ]
-    notify(tx, people, f"incident:{row.id}", tx.reference.profile.name, text)
+    notify(tx, people, Subject.INCIDENT.of(row.id), tx.reference.profile.name, text)

@@ -10,7 +10,7 @@ from clearing.performance.loaded import LoadedPerformance
 from clearing.performance.tables import Performance, State
 from core.base.access import USERS, Role
 from core.base.calendar import DAY
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text
 from core.reference.context import Context
 from core.reference.incidents import Incident, has_hit
@@ -73,7 +73,7 @@ def show_incident(context: Context, incident_id: int) -> IncidentView:
     )
     return IncidentView(
         id=row.id,
-        number=number_of(f"incident:{row.id}"),
+        number=number_of(Subject.INCIDENT.of(row.id)),
         began_at=row.began_at,
         logged_at=row.logged_at,
         ended_at=row.ended_at,

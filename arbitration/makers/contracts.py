@@ -14,6 +14,7 @@ from core.base import inputs
 from core.base.access import Role
 from core.base.money import QUANTITY, RATE
 from core.base.refusal import Refusal, conflict
+from core.base.subjects import Subject
 from core.base.text import Text, _
 from core.reference.context import Transaction
 from core.reference.instruments.listing import instrument_by_code
@@ -116,7 +117,7 @@ def _tell(tx: Transaction, row: MakerContract, text: Text) -> None:
     notify(
         tx,
         staff_of(tx, row.member_id) + operators(tx),
-        f"maker:{row.id}",
+        Subject.MAKER.of(row.id),
         tx.get(Instrument, row.instrument_id).code,
         text,
     )

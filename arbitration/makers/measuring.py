@@ -13,6 +13,7 @@ from auctions.book_days import BookDay
 from auctions.sides import OrderSide
 from clearing.deals import in_book_of
 from clearing.tables import Deal
+from core.base.ids import NO_ID
 from core.reference.context import Context
 from core.reference.sessions.tables import Halt, SessionState, TradingSession
 from core.store.tables import JournalEntry
@@ -70,7 +71,7 @@ def _trading_spans(context: Context, book: BookDay, session: TradingSession) -> 
 def _shifts(context: Context, book: BookDay, member_id: int) -> Iterator[Shift]:
     """A stop order is hidden, and is no quote."""
     rows = context.session.exec
-    in_range = col(BookOrder.id).between(book.first_order_id or 0, book.last_order_id or 0)
+    in_range = col(BookOrder.id).between(book.first_order_id or NO_ID, book.last_order_id or NO_ID)
     rested = (
         in_range,
         BookOrder.day_id == book.id,

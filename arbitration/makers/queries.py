@@ -10,7 +10,7 @@ from arbitration.makers.tables import MakerContract, MakerScore
 from core.base.access import MEMBER_STAFF, Role
 from core.base.money import RATE, percent_of, quantity_of
 from core.base.refusal import not_found
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.reference.context import Context
 from core.reference.instruments.tables import Instrument
 from core.reference.members.tables import Member
@@ -74,7 +74,7 @@ def show_maker(context: Context, contract_id: int) -> MakerView:
     )
     return MakerView(
         row.id,
-        number_of(f"maker:{row.id}"),
+        number_of(Subject.MAKER.of(row.id)),
         member.code,
         member.name,
         code,

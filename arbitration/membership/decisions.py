@@ -9,14 +9,16 @@ from arbitration.membership.tables import Cause, Change, MemberRequest, RequestS
 from core.base import inputs
 from core.base.access import Role
 from core.base.refusal import Refusal, conflict
+from core.base.subjects import Subject
 from core.base.text import Text, _
 from core.reference.context import Transaction
 from core.reference.days import DayEnded
 from core.reference.members.admissions import standing_admissions
 from core.reference.members.notices import notify, operators, staff_of
-from core.reference.members.restrictions import EVERY_MARKET, RestrictionKind
+from core.reference.members.restrictions import RestrictionKind
 from core.reference.members.standing import AnnulUncured, current_member, end_membership, is_barred, suspend
 from core.reference.members.tables import Member
+from core.reference.rulebooks.names import EVERY_MARKET
 from core.store.command import Command, Created
 from core.store.deadlines import set_deadline
 
@@ -56,7 +58,10 @@ class SuspendMember(Command[None]):
             if days := tx.reference.in_force(market, tx.today).rules.membership.cure_days:
                 due_at = tx.calendar.end_of(tx.today + timedelta(days=days))
                 set_deadline(
-                    tx, f"cure:{restriction_id}/{market}", due_at, AnnulUncured(restriction_id, market)
+                    tx,
+                    Subject.CURE.of(f"{restriction_id}/{market}"),
+                    due_at,
+                    AnnulUncured(restriction_id, market),
                 )
                 _tell(
                     tx,
@@ -110,7 +115,7 @@ class RequestChange(Command[Created]):
         notify(
             tx,
             operators(tx),
-            f"member:{member.code}",
+            Subject.MEMBER.of(member.code),
             member.name,
             _("Answer the member's request before {moment}.", moment=due_at),
         )
@@ -183,4 +188,4 @@ def _change(
 
 
 def _tell(tx: Transaction, member: Member, text: Text) -> None:
-    notify(tx, staff_of(tx, member.id), f"member:{member.code}", member.name, text)
+    notify(tx, staff_of(tx, member.id), Subject.MEMBER.of(member.code), member.name, text)

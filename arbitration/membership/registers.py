@@ -92,7 +92,7 @@ def register_of_traders(context: Context, browse: PageQuery) -> Page[RegisteredT
     """Those whose authority stands."""
 
     def view(one: User) -> RegisteredTrader:
-        member = context.get(Member, one.member_id or 0)
+        member = context.get(Member, one.member_id)
         return RegisteredTrader(
             one.name,
             member.name,

@@ -19,10 +19,11 @@ from core.base.subjects import number_of
 from core.base.text import Text, _
 from core.reference.context import Transaction
 from core.reference.members.notices import notify, operators, staff_of
-from core.reference.members.restrictions import EVERY_MARKET, Restriction, lift
+from core.reference.members.restrictions import Restriction, lift
 from core.reference.members.standing import current_member, end_membership, suspend
 from core.reference.members.tables import Account, Admission, Member
 from core.reference.outages import was_down_before
+from core.reference.rulebooks.names import EVERY_MARKET
 from core.reference.rulebooks.oversight import DisciplineRules
 from core.store import files
 from core.store.command import Command, Created

@@ -1,6 +1,7 @@
 from datetime import date, datetime
 from enum import StrEnum
 
+from core.base.subjects import Subject
 from core.base.text import Text
 from core.store.columns import Sealed, big, instant, message, one_of, refers
 
@@ -46,7 +47,7 @@ class Proceeding(Sealed, table=True):
 
     @property
     def subject(self) -> str:
-        return f"proceeding:{self.id}"
+        return Subject.PROCEEDING.of(self.id)
 
 
 class ProceedingStep(Sealed, table=True):

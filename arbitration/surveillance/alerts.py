@@ -14,6 +14,7 @@ from arbitration.surveillance.tables import Alert, AlertEvidence, State
 from core.base import inputs
 from core.base.access import Role
 from core.base.refusal import conflict
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Context, Transaction
 from core.reference.days import DayEnded
@@ -69,7 +70,7 @@ class KeepReview(Command[None]):
             keep_scores(tx, self.day, self.reviewed.scores)
             if raised := [alert for finding in self.reviewed.findings if (alert := self._raise(tx, finding))]:
                 text = _("Alerts for {day}: {count}.", day=self.day, count=len(raised))
-                notify(tx, operators(tx), f"alert:{raised[0].id}", raised[0].about, text)
+                notify(tx, operators(tx), Subject.ALERT.of(raised[0].id), raised[0].about, text)
 
     def _raise(self, tx: Transaction, found: Finding) -> Alert | None:
         accounts = " ".join(map(str, sorted(set(found.account_ids))))
@@ -121,7 +122,7 @@ class EscalateAlert(Command[None]):
         notify(
             tx,
             users_in(tx, Role.REGULATOR),
-            f"alert:{alert.id}",
+            Subject.ALERT.of(alert.id),
             alert.about,
             _("The exchange has escalated an alert."),
         )

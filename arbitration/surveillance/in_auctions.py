@@ -13,7 +13,7 @@ from auctions.procurement.procedure import MARKET
 from auctions.procurement.tables import Auction, Bid
 from clearing.tables import Deal, Regime
 from core.base.money import MONEY
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import _
 from core.reference.members.tables import Account
 
@@ -51,7 +51,7 @@ def _rotations(review: Review) -> Iterator[Finding]:
         lines = [
             (
                 one.at,
-                f"auction:{one.auction_id}",
+                Subject.AUCTION.of(one.auction_id),
                 _(
                     "{winner} won, and {second} came second.",
                     winner=review.code(one.winner),
@@ -64,7 +64,7 @@ def _rotations(review: Review) -> Iterator[Finding]:
             Pattern.ROTATION,
             str(review.day),
             MARKET,
-            number_of(f"auction:{last.auction_id}"),
+            number_of(Subject.AUCTION.of(last.auction_id)),
             [last.winner.account_id, last.second.account_id],
             summary,
             lines,
@@ -88,7 +88,7 @@ def _shared_addresses(review: Review) -> Iterator[Finding]:
             SentBid(bid.at, review.owner(bid.account_id), member or 0, bid.origin or "", bid.price_minor)
             for bid, member in rows
         ]
-        subject = f"auction:{auction_id}"
+        subject = Subject.AUCTION.of(auction_id)
         for some in patterns.shared_addresses(bids):
             summary = _("Different brokers bid from the address {address}.", address=some[0].address)
             lines = [

@@ -10,7 +10,7 @@ from arbitration.surveillance.tables import Pattern
 from auctions.procurement.procedure import MARKET
 from clearing.tables import Deal, Transfer, TransferKind
 from core.base.money import MONEY
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import _
 from core.reference.members.tables import Account
 
@@ -30,7 +30,7 @@ def findings(review: Review) -> Iterator[Finding]:
         if deal.total_minor >= least[market := reference.versions[deal.rulebook_id].market]:
             text = _("A deal for {amount}.", amount=MONEY.decimal(deal.total_minor))
             lines[market, tuple(sorted((deal.buyer_account_id, deal.seller_account_id)))].append(
-                (deal.at, f"deal:{deal.id}", text)
+                (deal.at, Subject.DEAL.of(deal.id), text)
             )
     strictest = min(least, key=lambda market: (least[market], market != MARKET))
     members = set(review.rows(select(Account.id).where(col(Account.member_id).is_not(None))))
@@ -48,7 +48,7 @@ def findings(review: Review) -> Iterator[Finding]:
             (one.from_account_id, _("{amount} leaves the account.", amount=amount)),
         ):
             if account_id in members:
-                lines[strictest, (account_id,)].append((one.at, f"transfer:{one.id}", text))
+                lines[strictest, (account_id,)].append((one.at, Subject.TRANSFER.of(one.id), text))
     for (market, accounts), some in lines.items():
         summary = _(
             "Deals and transfers of {amount} or more: {count}.",

@@ -15,6 +15,7 @@ from auctions.book.tables import BookOrder, Ending
 from auctions.book_days import BookDay
 from clearing.tables import Deal, Regime
 from core.base.money import price_of, quantity_of
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.instruments.tables import Instrument
 from core.reference.sessions.tables import SessionState, TradingSession
@@ -65,7 +66,7 @@ def _trade_line(review: Review, one: Trade) -> Line:
     names = {"buyer": review.code(one.buyer), "seller": review.code(one.seller)}
     return (
         one.at,
-        f"deal:{one.id}",
+        Subject.DEAL.of(one.id),
         _(
             "{buyer} buys {quantity} from {seller} at {price}.",
             quantity=quantity_of(one.units),
@@ -129,7 +130,7 @@ def _quick_cancels(review: Review, instrument: Instrument, book: BookDay) -> Ite
         lines = [
             (
                 one.at,
-                f"order:{one.id}",
+                Subject.ORDER.of(one.id),
                 _(
                     "An order of {quantity} stood for {seconds} s.",
                     quantity=quantity_of(one.units),
@@ -152,7 +153,10 @@ def _quick_cancels(review: Review, instrument: Instrument, book: BookDay) -> Ite
 def _moved_close(
     review: Review, instrument: Instrument, book: BookDay, session: TradingSession
 ) -> Iterator[Finding]:
-    rules, trades = review.rules(instrument.market), _trades(review, instrument, f"session:{session.id}")
+    rules, trades = (
+        review.rules(instrument.market),
+        _trades(review, instrument, Subject.SESSION.of(session.id)),
+    )
     if session.state is SessionState.CLOSED and (
         found := patterns.moved_close(trades, book.reference_units, session.closes_at, rules)
     ):

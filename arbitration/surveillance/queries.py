@@ -7,7 +7,7 @@ from sqlmodel import col, or_, select
 
 from arbitration.surveillance.tables import Alert, AlertEvidence, Pattern, State
 from core.base.access import Role
-from core.base.subjects import number_of, numbered
+from core.base.subjects import Subject, number_of, numbered
 from core.base.text import Text
 from core.reference.context import Context
 from core.reference.members.parties import PartyView, party_of, party_view
@@ -65,7 +65,7 @@ def _view(context: Context, row: Alert, evidence: list[EvidenceView]) -> AlertVi
     parties = [party_view(party_of(context, int(account_id))) for account_id in row.accounts.split()]
     return AlertView(
         row.id,
-        number_of(f"alert:{row.id}"),
+        number_of(Subject.ALERT.of(row.id)),
         row.day,
         row.pattern,
         row.market,

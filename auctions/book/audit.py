@@ -16,6 +16,7 @@ from auctions.sides import OrderSide
 from clearing.assets import is_money
 from clearing.performance.audit import ENDED
 from clearing.tables import IS_OPEN, Deal, Hold, Regime, Transfer, TransferKind
+from core.base.subjects import Subject
 from core.reference.members.tables import Account
 
 
@@ -90,10 +91,10 @@ def _priority_faults(floor: OpenBooks) -> Iterator[str]:
 def _deal_and_hold_faults(session: Session, floor: OpenBooks) -> Iterator[str]:
     expected: Counter[tuple[str, int]] = Counter()
     totals: Counter[tuple[str, int, str]] = Counter()
-    open_sessions = {f"session:{board.day.session_id}" for board in floor.boards.values()}
+    open_sessions = {Subject.SESSION.of(board.day.session_id) for board in floor.boards.values()}
     codes = dict(session.exec(select(Account.id, Account.code)).all())
     for row in floor.orders.values():
-        expected[f"orders:{codes[row.account_id]}", row.account_id] += row.held_minor
+        expected[Subject.ORDERS.of(codes[row.account_id]), row.account_id] += row.held_minor
         if isinstance(backing := floor.by_day[row.day_id].backing, Delivery) and row.side is OrderSide.SELL:
             expected[f"orders:{codes[row.account_id]} in {backing.asset}", row.account_id] += (
                 row.remaining_units
@@ -104,7 +105,7 @@ def _deal_and_hold_faults(session: Session, floor: OpenBooks) -> Iterator[str]:
     deals = Deal.__table__.select().where(col(Deal.regime) == Regime.BOOK).execution_options(yield_per=1000)
     for deal in session.execute(deals):
         for account_id in (deal.buyer_account_id, deal.seller_account_id):
-            expected[f"deal:{deal.id}", account_id] += 0 if deal.id in ended else deal.collateral_minor
+            expected[Subject.DEAL.of(deal.id), account_id] += 0 if deal.id in ended else deal.collateral_minor
             expected[deal.origin, account_id] += deal.fee_minor if deal.origin in open_sessions else 0
         totals[deal.origin, deal.instrument_id, "deals"] += 1
         totals[deal.origin, deal.instrument_id, "turnover"] += deal.total_minor
@@ -126,7 +127,7 @@ def _deal_and_hold_faults(session: Session, floor: OpenBooks) -> Iterator[str]:
         f"hold: what is held for {key[0]} is not what it needs" for key, rest in expected.items() if rest
     )
     for day in session.exec(select(BookDay)):
-        key = (f"session:{day.session_id}", day.instrument_id)
+        key = (Subject.SESSION.of(day.session_id), day.instrument_id)
         summed = tuple(totals[*key, name] for name in ("deals", "turnover", "quantity", "weighted"))
         if (day.deals, day.turnover_minor, day.quantity_units, day.weighted_units) != summed:
             yield f"book_day: the totals of row {day.id} differ from its deals"

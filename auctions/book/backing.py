@@ -11,6 +11,7 @@ from clearing import ledger
 from clearing.deals import Agreed
 from clearing.ledger import Ledger, too_few
 from clearing.securities.delivery import deliver_against_payment
+from core.base.subjects import Subject
 from core.reference.context import Transaction
 from core.reference.members.holders import Holder, holder_by_id
 
@@ -45,7 +46,7 @@ class Delivery:
     def follow_order(self, tx: Transaction, account_id: int, side: OrderSide, by_units: int) -> None:
         if side is OrderSide.SELL:
             ledger.change_pool(
-                tx, account_id, self.asset, f"orders:{holder_by_id(tx, account_id).code}", by_units
+                tx, account_id, self.asset, Subject.ORDERS.of(holder_by_id(tx, account_id).code), by_units
             )
 
     def settle(self, tx: Transaction, deals: Sequence[tuple[int, Agreed]], accounts: Iterable[int]) -> None:

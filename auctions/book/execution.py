@@ -16,6 +16,7 @@ from clearing import ledger
 from clearing.deals import Agreed, register_deal
 from clearing.tables import Deal, Regime
 from core.base.money import price_of
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Transaction
 from core.reference.instruments.tables import Instrument
@@ -58,7 +59,7 @@ class _Money(Struct):
         """Orders give up their cover before deals take theirs, so that the same money serves both."""
         currency = tx.reference.currency
         if self.cover:
-            ledger.change_pool(tx, holder.id, currency, f"orders:{holder.code}", self.cover)
+            ledger.change_pool(tx, holder.id, currency, Subject.ORDERS.of(holder.code), self.cover)
         if self.collateral:
             ledger.hold_each(tx, holder.id, currency, self.collateral)
         if self.fees:
@@ -161,7 +162,7 @@ class Execution:
         self._store_orders(money, changed)
         deals = [(made.id, self._register(made, money)) for made in self.prints]
         for account_id, owed in money.items():
-            owed.settle(tx, holder_by_id(tx, account_id), f"session:{board.day.session_id}")
+            owed.settle(tx, holder_by_id(tx, account_id), Subject.SESSION.of(board.day.session_id))
         if board.backing:
             board.backing.settle(tx, deals, sorted(changed.holders))
         changed.day = board.day = self._totalled()
@@ -203,7 +204,7 @@ class Execution:
         agreed = Agreed(
             rulebook_id=board.rulebook_id,
             regime=Regime.BOOK,
-            origin=f"session:{day.session_id}",
+            origin=Subject.SESSION.of(day.session_id),
             buyer_account_id=accounts[0],
             seller_account_id=accounts[1],
             goods=board.name,
@@ -223,7 +224,7 @@ class Execution:
         for account_id in accounts:
             money[account_id].fees += fee
             if collateral:
-                money[account_id].collateral.append((collateral, f"deal:{made.id}"))
+                money[account_id].collateral.append((collateral, Subject.DEAL.of(made.id)))
         return agreed
 
     def _totalled(self) -> DayRow:

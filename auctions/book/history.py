@@ -7,6 +7,7 @@ from sqlmodel import col, select
 from auctions.book.tables import BookOrder, Ending, Reduction, Reopening, StopState
 from auctions.book_days import BookDay
 from core.base.access import USERS
+from core.base.ids import NO_ID, present
 from core.base.money import price_of, quantity_of
 from core.base.refusal import conflict
 from core.base.sheets.limits import MOST_ROWS
@@ -30,7 +31,7 @@ def session_register(context: Context, day_id: int) -> tuple[str, list[dict[str,
         raise conflict(
             "session_open", _("The register is given out once the session has closed."), rule="BOOK-2"
         )
-    rules = context.reference.versions[session.rulebook_id or 0].rules.book
+    rules = context.reference.versions[present(session.rulebook_id)].rules.book
     by_member = rules is not None and rules.self_trade == "member"
     orders = _orders(context, day)
     lines = [*_order_lines(orders, by_member), *_other_lines(context, day, {order.id for order in orders})]
@@ -40,7 +41,7 @@ def session_register(context: Context, day_id: int) -> tuple[str, list[dict[str,
 
 def _orders(context: Context, day: BookDay) -> list[BookOrder]:
     """A stop that never fired changed nothing, and stays hidden (BOOK-5)."""
-    in_range = col(BookOrder.id).between(day.first_order_id or 0, day.last_order_id or 0)
+    in_range = col(BookOrder.id).between(day.first_order_id or NO_ID, day.last_order_id or NO_ID)
     query = select(BookOrder).where(in_range, BookOrder.day_id == day.id).order_by(col(BookOrder.id))
     orders = context.session.exec(query.limit(MOST_ROWS // 2 + 1)).all()
     if len(orders) > MOST_ROWS // 2:

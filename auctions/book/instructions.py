@@ -14,6 +14,7 @@ from auctions.book.views import OrderView
 from core.base import inputs
 from core.base.access import MEMBER_STAFF, STAFF, Mode, Role
 from core.base.refusal import conflict
+from core.base.subjects import Subject
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.reference.members.notices import notify, users_in
@@ -79,7 +80,7 @@ def _asker(tx: Transaction, user_id: int, *roles: Role) -> User:
 
 
 def _record(tx: Transaction, asker: User, text: str, told: Text, **done: int) -> None:
-    member = tx.get(Member, asker.member_id or 0)
+    member = tx.get(Member, asker.member_id)
     row_id = tx.append(
         Instruction,
         at=tx.now,
@@ -89,7 +90,13 @@ def _record(tx: Transaction, asker: User, text: str, told: Text, **done: int) ->
         text=text,
         **done,
     )
-    notify(tx, [asker.id, *users_in(tx, Role.TRADER, member.id)], f"instruction:{row_id}", member.name, told)
+    notify(
+        tx,
+        [asker.id, *users_in(tx, Role.TRADER, member.id)],
+        Subject.INSTRUCTION.of(row_id),
+        member.name,
+        told,
+    )
 
 
 class InstructionView(Struct):

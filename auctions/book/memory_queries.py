@@ -13,11 +13,11 @@ from auctions.book.open_books import Board, OpenBooks
 from auctions.book.orders import PlaceOrder, check_batch_size
 from auctions.book.tickets import Ticket, check_cover, check_ticket
 from core.base.access import USERS
+from core.base.inputs import lookup_code
 from core.base.money import MONEY, QUANTITY, price_of, quantity_of
 from core.base.refusal import Refusal
 from core.reference.context import Transaction
 from core.reference.instruments.listing import instrument_by_code
-from core.reference.members.parties import lookup_code
 from core.reference.securities.queries import valuation
 from core.reference.securities.tables import security_of
 from core.reference.securities.valuation import rounded

@@ -10,12 +10,13 @@ from auctions.book_days import BookDay
 from auctions.sides import OrderSide
 from clearing.tables import Deal
 from core.base.access import USERS, Role
+from core.base.inputs import lookup_code
 from core.base.money import price_of, quantity_of
 from core.base.refusal import not_found
 from core.base.subjects import numbered
 from core.reference.context import Context
 from core.reference.instruments.tables import Instrument
-from core.reference.members.parties import lookup_code, party_of
+from core.reference.members.parties import party_of
 from core.reference.members.tables import Account
 from core.store.paging import Page, PageQuery, page_of
 

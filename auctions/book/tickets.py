@@ -10,6 +10,7 @@ from auctions.book.open_books import SIGNS, Board, OpenBooks
 from auctions.sides import OrderSide
 from clearing.ledger import Ledger, shortfall
 from core.base import inputs
+from core.base.inputs import lookup_code
 from core.base.money import MONEY, PRICE, QUANTITY, price_of
 from core.base.refusal import Refusal, conflict, not_found
 from core.base.text import _
@@ -17,7 +18,7 @@ from core.reference.context import Transaction
 from core.reference.instruments.listing import instrument_by_code
 from core.reference.instruments.prices import whole_lots
 from core.reference.members.holders import Holder, holder_by_code
-from core.reference.members.parties import for_clients_only, lookup_code
+from core.reference.members.parties import for_clients_only
 from core.reference.members.restrictions import require_unrestricted
 from core.reference.sessions.status import Status
 

@@ -10,6 +10,7 @@ from auctions.derivatives.tables import OPEN_CALLS, CallState, MarginCall
 from core.base.access import Role
 from core.base.money import MONEY
 from core.base.refusal import conflict
+from core.base.subjects import Subject
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.reference.members.notices import notify, people_of, users_in
@@ -114,4 +115,4 @@ class AllowOnlyClosing(Command[None]):
 def tell(tx: Transaction, account_id: int, text: Text) -> None:
     party = party_of(tx, account_id)
     people = people_of(tx, party) + users_in(tx, Role.CLEARING_OFFICER)
-    notify(tx, people, f"positions:{party.account.code}", party.company.name, text)
+    notify(tx, people, Subject.POSITIONS.of(party.account.code), party.company.name, text)

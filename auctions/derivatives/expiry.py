@@ -16,6 +16,7 @@ from clearing.tables import Regime, TransferKind
 from core.base.access import Role
 from core.base.money import quantity_of
 from core.base.refusal import conflict
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Transaction
 from core.reference.instruments.prices import whole_lots
@@ -48,7 +49,7 @@ def expire(tx: Transaction, contract: Derivative, day: date, price_units: int) -
             # The initial margin stays, as the deal's collateral.
             margin = units // contract.lot_units * (contract.margin_minor or 0)
             if minor := min(margin, tx.memory(Ledger).free_units(account_id, tx.reference.currency)):
-                ledger.hold(tx, account_id, tx.reference.currency, minor, f"deal:{deal_id}")
+                ledger.hold(tx, account_id, tx.reference.currency, minor, Subject.DEAL.of(deal_id))
 
 
 class ExerciseOption(Command[list[int]]):
@@ -102,7 +103,7 @@ def _assign(tx: Transaction, contract: Derivative, holder: int, writer: int, uni
     # The goods bear their own market's VAT.
     vat_from = tx.reference.in_force(tx.get(Instrument, contract.underlying_id).market, tx.today).id
     deal_id = register_deal(tx, deal, vat_rulebook_id=vat_from)
-    subject = f"deal:{deal_id}"
+    subject = Subject.DEAL.of(deal_id)
     ledger.transfer(
         tx, buyer, seller, tx.reference.currency, deal.total_minor, TransferKind.PAYMENT, subject=subject
     )

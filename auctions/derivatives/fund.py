@@ -24,7 +24,7 @@ class PayIntoFund(Command[None]):
     amount: Decimal
 
     def run(self, tx: Transaction) -> None:
-        own = own_account_id(tx, tx.get(Member, tx.actor.member_id or 0).code)
+        own = own_account_id(tx, tx.get(Member, tx.actor.member_id).code)
         ledger.change_pool(tx, own, tx.reference.currency, FUND, MONEY.positive_units(self.amount, "amount"))
 
 

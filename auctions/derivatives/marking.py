@@ -14,6 +14,7 @@ from clearing.debts import owe
 from clearing.ledger import Ledger
 from clearing.tables import TransferKind
 from core.base.money import MONEY, price_of, quantity_of
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Transaction
 from core.reference.incidents import awaits_lost_time
@@ -78,7 +79,7 @@ def _mark(tx: Transaction, day: date, prices: Mapping[int, int]) -> dict[int, in
 
 def _move_margin(tx: Transaction, day: date, nets: Mapping[int, int]) -> list[int]:
     """Returns the accounts that could not pay, even with their initial margin."""
-    subject, currency = f"margin-day:{day}", tx.reference.currency
+    subject, currency = Subject.MARGIN_DAY.of(day), tx.reference.currency
     losses, gains = (
         {account: sign * minor for account, minor in nets.items() if sign * minor > 0} for sign in (-1, 1)
     )

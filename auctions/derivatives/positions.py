@@ -21,6 +21,7 @@ from auctions.derivatives.tables import (
 from clearing import ledger
 from clearing.ledger import Ledger
 from clearing.receipts.tables import Receipt
+from core.base.subjects import Subject
 from core.reference.context import Context, Transaction
 
 
@@ -108,7 +109,7 @@ def needed_units(contract: Derivative, row: PositionRow) -> int:
 
 
 def backs(contract: Derivative) -> str:
-    return f"margin:{contract.code}"
+    return Subject.MARGIN.of(contract.code)
 
 
 def receipts_for(context: Context, contract: Derivative) -> list[str]:

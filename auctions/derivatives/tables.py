@@ -4,6 +4,7 @@ from enum import StrEnum
 from sqlalchemy import UniqueConstraint
 from sqlmodel import Field, Session, select
 
+from core.base.subjects import Subject
 from core.store.columns import Sealed, Stored, big, huge, instant, one_of, refers
 from core.store.rows import Row
 
@@ -38,7 +39,7 @@ class Derivative(Sealed, table=True):
 
     @property
     def subject(self) -> str:
-        return f"derivative:{self.code}"
+        return Subject.DERIVATIVE.of(self.code)
 
     def trades_on(self, day: date) -> bool:
         return day <= self.expires_on and not self.expired
@@ -154,4 +155,4 @@ class MarginCall(Sealed, table=True):
 
     @property
     def subject(self) -> str:
-        return f"margin-call:{self.id}"
+        return Subject.MARGIN_CALL.of(self.id)

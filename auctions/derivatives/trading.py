@@ -18,6 +18,7 @@ from clearing.ledger import Ledger
 from clearing.tables import TransferKind
 from core.base.money import quantity_of, share_minor, total_minor
 from core.base.refusal import Refusal, conflict, forbidden
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Transaction
 from core.reference.members.holders import Holder
@@ -83,7 +84,7 @@ class Margining:
     def settle(self, tx: Transaction, deals: Sequence[tuple[int, Agreed]], accounts: Iterable[int]) -> None:
         contract = tx.memory(Positions).contracts[self.derivative_id]
         for deal_id, deal in deals:
-            subject, buyer, seller = f"deal:{deal_id}", deal.buyer_account_id, deal.seller_account_id
+            subject, buyer, seller = Subject.DEAL.of(deal_id), deal.buyer_account_id, deal.seller_account_id
             for account_id, sign in ((buyer, 1), (seller, -1)):
                 positions.change(
                     tx,

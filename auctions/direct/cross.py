@@ -13,6 +13,7 @@ from auctions.direct.terms import (
 from clearing.deals import DealMade, deal_made
 from clearing.tables import Regime
 from core.base.access import Role
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Transaction
 from core.reference.members.notices import notify, people_of
@@ -37,11 +38,11 @@ class MakeCrossDeal(Command[DealMade]):
         session = trading_session(tx, instrument, sides[0].member.id)
         check_parties(direct_rules(tx, session.rulebook_id), *sides, "seller")
         terms = checked_terms(self.terms, goods, tx.reference.versions[session.rulebook_id].rules)
-        deal = agreed(Regime.CROSS, f"session:{session.id}", session.rulebook_id, goods, sides, terms)
+        deal = agreed(Regime.CROSS, Subject.SESSION.of(session.id), session.rulebook_id, goods, sides, terms)
         return tell_parties(tx, conclude(tx, deal), goods.name, sides)
 
 
 def tell_parties(tx: Transaction, deal_id: int, goods: str, sides: tuple[Party, Party]) -> DealMade:
     made, people = deal_made(deal_id), [user for party in sides for user in people_of(tx, party)]
-    notify(tx, people, f"deal:{deal_id}", goods, _("Deal {number} is made.", number=made.number))
+    notify(tx, people, Subject.DEAL.of(deal_id), goods, _("Deal {number} is made.", number=made.number))
     return made

@@ -24,12 +24,15 @@ from clearing.deals import DealMade, deal_made
 from clearing.tables import Regime
 from core.base import inputs
 from core.base.access import Role
+from core.base.ids import present
+from core.base.inputs import lookup_code
 from core.base.refusal import Refusal, conflict, not_found
+from core.base.subjects import Subject
 from core.base.text import Text, _
 from core.reference.context import Transaction
 from core.reference.instruments.tables import Instrument, Specification
 from core.reference.members.notices import notify, people_of, users_in
-from core.reference.members.parties import lookup_code, party_of, trading_party
+from core.reference.members.parties import party_of, trading_party
 from core.reference.members.restrictions import require_counterparty_unrestricted
 from core.reference.members.tables import Member
 from core.reference.sessions.schedule import SessionClosing
@@ -150,11 +153,11 @@ class AcceptOffer(Command[DealMade]):
         negotiation, side = _own_move(tx, self.negotiation_id, Reply.ACCEPT, self.offer_id)
         session = _session(tx, negotiation, side)
         _take_side(tx, negotiation, side, self.account)
-        buyer = party_of(tx, negotiation.buyer_account_id or 0)
-        seller = party_of(tx, negotiation.seller_account_id or 0)
+        buyer = party_of(tx, present(negotiation.buyer_account_id))
+        seller = party_of(tx, present(negotiation.seller_account_id))
         check_parties(direct_rules(tx, session.rulebook_id), buyer, seller, "account")
         goods, terms = tx.get(Specification, negotiation.specification_id), _latest_terms(tx, negotiation)
-        origin = f"negotiation:{negotiation.id}"
+        origin = Subject.NEGOTIATION.of(negotiation.id)
         deal = agreed(Regime.ADDRESSED, origin, session.rulebook_id, goods, (buyer, seller), terms)
         deal_id = negotiation.deal_id = (
             conclude(tx, deal) if terms.rate_units is None else conclude_repo(tx, deal, terms)
@@ -278,7 +281,7 @@ def _step(
             for user in people_of(tx, party_of(tx, negotiation.account_on(one) or 0))
         ]
     goods = tx.get(Specification, negotiation.specification_id).name
-    notify(tx, told, f"negotiation:{negotiation.id}", goods, _NOTICES[move])
+    notify(tx, told, Subject.NEGOTIATION.of(negotiation.id), goods, _NOTICES[move])
     negotiated = Negotiated(negotiation.id, negotiation.state, negotiation.latest_id)
     tx.emit(NegotiationChanged((negotiation.buyer_id, negotiation.seller_id), negotiated))
     return negotiated

@@ -13,9 +13,10 @@ from auctions.direct.tables import Negotiation, NegotiationStep
 from auctions.sides import OrderSide
 from clearing.performance.schedule import DueView, planned_schedule
 from core.base.access import MEMBER_STAFF, STAFF, USERS, Actor, Mode, Role
+from core.base.ids import present
 from core.base.money import MONEY, price_of, quantity_of, total_minor
 from core.base.refusal import not_found
-from core.base.subjects import number_of, numbered
+from core.base.subjects import Subject, number_of, numbered
 from core.reference.context import Context
 from core.reference.instruments.tables import Instrument, Specification
 from core.reference.members.parties import party_of, visible_accounts
@@ -111,10 +112,10 @@ def _view(context: Context, row: Negotiation, steps: list[NegotiationStep]) -> N
         context.get(TradingSession, row.session_id),
         total_minor(latest.price_units, latest.quantity_units),
     )
-    rulebook = context.reference.versions[session.rulebook_id or 0].rules
+    rulebook = context.reference.versions[present(session.rulebook_id)].rules
     return NegotiationView(
         id=row.id,
-        number=number_of(f"negotiation:{row.id}"),
+        number=number_of(Subject.NEGOTIATION.of(row.id)),
         state=row.state,
         instrument=context.get(Instrument, goods.instrument_id).code,
         goods=goods.name,

@@ -15,6 +15,7 @@ from auctions.repo.eligibility import RepoTerms
 from auctions.sides import OrderSide
 from core.base import inputs
 from core.base.access import MEMBER_STAFF, STAFF, Role
+from core.base.ids import NO_ID
 from core.base.money import price_of, quantity_of
 from core.base.refusal import conflict, not_found
 from core.base.text import _
@@ -77,7 +78,7 @@ class PostQuote(Command[Created]):
 
     def run(self, tx: Transaction) -> Created:
         instrument, specification = listed_commodity(tx, self.instrument)
-        member_id = tx.actor.member_id or 0
+        member_id = tx.actor.member_id or NO_ID
         session = trading_session(tx, instrument, member_id)
         terms = negotiated_terms(
             tx,

@@ -20,6 +20,7 @@ from clearing.tables import Deal, Regime
 from core.base import inputs
 from core.base.access import Role
 from core.base.refusal import Refusal, conflict, not_found
+from core.base.subjects import Subject
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.reference.instruments.tables import Instrument, Specification
@@ -69,7 +70,7 @@ class EnterVoiceDeal(Command[VoiceDealMade]):
                 tx.calendar.add_working_days(day, rules.contract_working_days)
             ),
         )
-        subject = f"voice:{tx.add(voice).id}"
+        subject = Subject.VOICE.of(tx.add(voice).id)
         terms = checked_terms(self.terms, goods, tx.reference.versions[rulebook_id].rules)
         deal = agreed(Regime.VOICE, subject, rulebook_id, goods, sides, terms)
         made = tell_parties(tx, conclude(tx, deal, voice.deal_id, at=made_at), goods.name, sides)
@@ -105,7 +106,7 @@ class BringContract(Command[None]):
         days = direct_rules(tx, voice.rulebook_id).registration_working_days
         voice.contract_file_id, voice.brought_at = files.store_file(tx, self.contract, "contract").id, tx.now
         due_at = voice.registration_due_at = tx.calendar.end_of(tx.calendar.add_working_days(tx.today, days))
-        set_deadline(tx, f"voice:{voice.id}", due_at, FlagOverdueContract(voice.id))
+        set_deadline(tx, Subject.VOICE.of(voice.id), due_at, FlagOverdueContract(voice.id))
         _tell(
             tx, voice, _("The contract is brought, and is to be registered before {moment}.", moment=due_at)
         )
@@ -120,7 +121,7 @@ class RegisterContract(Command[None]):
     def run(self, tx: Transaction) -> None:
         voice = _awaiting_registration(tx, self.voice_id)
         voice.registered_at = tx.now
-        clear_deadline(tx, f"voice:{voice.id}")
+        clear_deadline(tx, Subject.VOICE.of(voice.id))
         _tell(tx, voice, _("The contract is registered."))
 
 
@@ -136,7 +137,7 @@ class ReturnContract(Command[None]):
     def run(self, tx: Transaction) -> None:
         voice, reason = _awaiting_registration(tx, self.voice_id), inputs.line(self.reason, "reason")
         voice.contract_file_id = voice.brought_at = voice.registration_due_at = None
-        set_deadline(tx, f"voice:{voice.id}", voice.contract_due_at, FlagOverdueContract(voice.id))
+        set_deadline(tx, Subject.VOICE.of(voice.id), voice.contract_due_at, FlagOverdueContract(voice.id))
         _tell(tx, voice, _("The contract is returned: {reason}", reason=reason))
 
 
@@ -178,4 +179,4 @@ def _awaiting_registration(tx: Transaction, voice_id: int) -> VoiceDeal:
 def _tell(tx: Transaction, voice: VoiceDeal, text: Text) -> None:
     parties = (party_of(tx, account_id) for account_id in (voice.buyer_account_id, voice.seller_account_id))
     people = [*users_in(tx, Role.REGISTRAR), *(user for party in parties for user in people_of(tx, party))]
-    notify(tx, people, f"voice:{voice.id}", tx.get(Deal, voice.deal_id).goods, text)
+    notify(tx, people, Subject.VOICE.of(voice.id), tx.get(Deal, voice.deal_id).goods, text)

@@ -21,6 +21,7 @@ from clearing.tables import Regime
 from core.base.access import CLIENT_USERS, Role
 from core.base.money import PRICE
 from core.base.refusal import conflict
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Context
 from core.reference.instruments.tables import Instrument, Specification
@@ -57,7 +58,7 @@ class LoadedPlacement:
 
     @property
     def subject(self) -> str:
-        return f"placement:{self.row.id}"
+        return Subject.PLACEMENT.of(self.row.id)
 
     @property
     def rules(self) -> PlacementRules:

@@ -12,6 +12,7 @@ from clearing import ledger
 from clearing.ledger import Ledger
 from core.base.access import Role
 from core.base.refusal import conflict
+from core.base.subjects import Subject
 from core.base.text import Text, _
 from core.reference.context import Transaction
 from core.reference.members.notices import notify, people_of, people_of_all
@@ -67,7 +68,7 @@ class ReleaseBidders(WorkStep):
     placement_id: int
 
     def run(self, tx: Transaction) -> None:
-        subject = f"placement:{self.placement_id}"
+        subject = Subject.PLACEMENT.of(self.placement_id)
         if len(ledger.release_pools(tx, subject, POOLS_IN_A_STEP)) == POOLS_IN_A_STEP:
             add_step(tx, subject, self)
 

@@ -21,6 +21,7 @@ from clearing.tables import Deal, TransferKind
 from core.base.access import Role
 from core.base.money import RATE, share_minor
 from core.base.refusal import conflict, not_found
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Transaction
 from core.reference.members.parties import party_of
@@ -139,7 +140,7 @@ def deliver(tx: Transaction, case: LoadedPlacement, after: int = 0) -> None:
             security.asset,
             units,
             TransferKind.DELIVERY,
-            subject=f"deal:{fill.deal_id}",
+            subject=Subject.DEAL.of(fill.deal_id),
         )
         if security.awaits_placement:
             security.placed_rate_units = RATE.units(BID_PRICE.decimal(fill.price))
@@ -148,8 +149,8 @@ def deliver(tx: Transaction, case: LoadedPlacement, after: int = 0) -> None:
 
 
 def record_fill_settlement(tx: Transaction, event: InstructionEnded) -> None:
-    kind, _colon, key = event.subject.partition(":")
-    if kind == "deal" and (fill := _fill_of(tx, int(key))) and fill.payment is Payment.SENT:
+    deal_id = Subject.DEAL.id_in(event.subject)
+    if deal_id and (fill := _fill_of(tx, deal_id)) and fill.payment is Payment.SENT:
         case = LoadedPlacement.of(tx, fill.placement_id)
         if event.settled:
             _paid(tx, fill)
@@ -196,7 +197,7 @@ def _prepay(tx: Transaction, case: LoadedPlacement, fill: Fill, deal: Deal, lots
         deal.currency,
         minor,
         TransferKind.PAYMENT,
-        subject=f"deal:{deal.id}",
+        subject=Subject.DEAL.of(deal.id),
     )
 
 

@@ -252,7 +252,7 @@ def yield_at(case: LoadedPlacement, price: int | None) -> Decimal | None:
 
 
 def _member_code(context: Context) -> str:
-    return context.get(Member, context.actor.member_id or 0).code
+    return context.get(Member, context.actor.member_id).code
 
 
 def _bid(case: LoadedPlacement, bid: PlacementBid, is_named: bool, lots: int = 0, price: int = 0) -> BidView:

@@ -40,7 +40,7 @@ class PledgeSecurities(Command[Created]):
     quantity: Decimal
 
     def run(self, tx: Transaction) -> Created:
-        party = visible_party(tx, tx.get(Member, tx.actor.member_id or 0).code)
+        party = visible_party(tx, tx.get(Member, tx.actor.member_id).code)
         security = security_by_code(tx, self.security, "security")
         units = whole_securities(self.quantity, "quantity")
         sale_rulebook(tx, security)

@@ -12,6 +12,8 @@ from auctions.procurement.tables import Auction, Deposit, DepositState, Step, Te
 from clearing.performance.audit import ENDED
 from clearing.performance.tables import Performance
 from clearing.tables import IS_OPEN, Deal, Hold
+from core.base.ids import NO_ID
+from core.base.subjects import Subject
 from core.reference.context import Context
 from core.store.deadlines import next_due
 
@@ -27,7 +29,7 @@ def audit_auctions(context: Context) -> Iterator[str]:
 
 def _orphans(context: Context) -> Iterator[str]:
     deals = select(literal("deal:") + cast(col(Auction.deal_id), String))
-    for_auction = or_(col(Hold.backs).startswith("auction:"), col(Hold.backs).in_(deals))
+    for_auction = or_(col(Hold.backs).startswith(Subject.AUCTION.prefix), col(Hold.backs).in_(deals))
     orphans = select(Hold.id).where(IS_OPEN, for_auction, col(Hold.id).not_in(select(Deposit.hold_id)))
     for hold_id in context.session.exec(orphans):
         yield f"hold: hold {hold_id} is no deposit of the auction that it backs"
@@ -52,7 +54,7 @@ def _result_faults(procedure: Procedure) -> Iterator[str]:
     if auction.winning_bid_id != (best.id if best else None):
         yield "its winner is not the one that its bids give"
     elif auction.state is State.CONCLUDED:
-        deal = procedure.context.session.get(Deal, auction.deal_id or 0)
+        deal = procedure.context.session.get(Deal, auction.deal_id or NO_ID)
         added = deal.vat_minor if deal and procedure.terms.net_of_vat else 0
         if (
             deal is None
@@ -73,7 +75,7 @@ def _deposit_faults(procedure: Procedure) -> Iterator[str]:
         hold = procedure.context.session.get(Hold, deposit.hold_id)
         remaining, backs = {
             DepositState.HELD: (minor, procedure.subject),
-            DepositState.KEPT_FOR_DEAL: (0 if is_over else minor, f"deal:{deal_id}"),
+            DepositState.KEPT_FOR_DEAL: (0 if is_over else minor, Subject.DEAL.of(deal_id)),
         }.get(deposit.fate, (0, procedure.subject))
         expected = (deposit.account_id, minor, remaining, backs)
         if hold is None or (hold.account_id, hold.units, hold.remaining_units, hold.backs) != expected:

@@ -25,9 +25,10 @@ from clearing.deals import Agreed, DealMade, register_deal
 from clearing.performance.opening import record_guarantee
 from clearing.tables import Regime
 from core.base.access import Role
+from core.base.ids import NO_ID
 from core.base.money import MONEY, percent_of
 from core.base.refusal import conflict, forbidden
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import _
 from core.reference.context import Context, Transaction
 from core.reference.members.restrictions import require_unrestricted
@@ -135,7 +136,7 @@ class PlaceBid(Command[BidPlaced]):
     def run(self, tx: Transaction) -> BidPlaced:
         procedure = procedure_of(tx, self.auction_id)
         checked, terms = _check_bid(procedure, self.price), procedure.terms
-        require_unrestricted(tx, tx.actor.member_id or 0, MARKET)
+        require_unrestricted(tx, tx.actor.member_id or NO_ID, MARKET)
         require_unhalted(tx, MARKET)
         bid = NewBid(tx.next_id(Bid), checked.account_id, checked.bidder, tx.now, checked.price_minor)
         best = procedure.best_bid()
@@ -197,7 +198,7 @@ class AcceptBid(Command[DealMade]):
         deal_id = procedure.auction.deal_id = register_deal(tx, _agreed(procedure, bid))
         if procedure.guaranteed_minor:
             record_guarantee(tx, deal_id, procedure.initiators_side, procedure.guaranteed_minor)
-        number = number_of(f"deal:{deal_id}")
+        number = number_of(Subject.DEAL.of(deal_id))
         parties = [procedure.initiator, procedure.party(bid)]
         losers = [procedure.party(a) for a in procedure.live_applications() if a.account_id != bid.account_id]
         tell(tx, procedure, parties, _("Deal {number} is made at {price}.", number=number, price=price))

@@ -6,6 +6,7 @@ from auctions.procurement.tables import Deposit, DepositState
 from clearing import ledger
 from clearing.debts import DebtCause, Owed, owe
 from core.base.money import MONEY
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Transaction
 from core.reference.members.notices import notify, people_of
@@ -65,7 +66,7 @@ def settle(tx: Transaction, procedure: Procedure, deposit: Deposit, fate: Deposi
     deposit.fate = fate
     amount, told = MONEY.decimal(procedure.terms.deposit_minor), people_of(tx, procedure.party(deposit))
     if fate is DepositState.KEPT_FOR_DEAL:
-        ledger.reassign(tx, deposit.hold_id, f"deal:{procedure.auction.deal_id}")
+        ledger.reassign(tx, deposit.hold_id, Subject.DEAL.of(procedure.auction.deal_id))
         text = _("Your deposit of {amount} stays held until the deal is performed.", amount=amount)
     elif fate is DepositState.FORFEITED:
         winner = procedure.party(procedure.winning_bid())

@@ -14,6 +14,7 @@ from auctions.procurement.states import RUNNING, Move, State
 from auctions.procurement.tables import Auction, TimetableRevision
 from core.base import inputs
 from core.base.access import Role
+from core.base.ids import NO_ID
 from core.base.refusal import conflict
 from core.base.text import _
 from core.reference.context import Transaction
@@ -32,7 +33,7 @@ def interrupt_auctions(tx: Transaction, outage: Outage, *, only_trading: bool = 
     """A halt stops bids and acceptance, and not applications or deposits."""
     running = select(Auction).where(col(Auction.state).in_(RUNNING), col(Auction.interrupted_at).is_(None))
     auctions = tx.session.exec(running.order_by(col(Auction.id))).all()
-    tx.get_all(TimetableRevision, [auction.timetable_id or 0 for auction in auctions])
+    tx.get_all(TimetableRevision, [auction.timetable_id or NO_ID for auction in auctions])
     for auction in auctions:
         procedure = Procedure(tx, auction)
         if _has_lost_trading(procedure, outage) or (

@@ -28,7 +28,7 @@ from clearing.deals import Side, goods_vat_rate
 from core.base.access import Role
 from core.base.money import RATE, share_minor
 from core.base.refusal import conflict, forbidden, not_found
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import _
 from core.reference.context import Context
 from core.reference.data import RulebookVersion
@@ -80,7 +80,7 @@ class Procedure:
 
     @property
     def subject(self) -> str:
-        return f"auction:{self.auction.id}"
+        return Subject.AUCTION.of(self.auction.id)
 
     @property
     def number(self) -> str:
@@ -101,7 +101,7 @@ class Procedure:
     @cached_property
     def timetable(self) -> Timetable:
         """Only an auction that has been announced has one."""
-        row = self.context.get(TimetableRevision, self.auction.timetable_id or 0)
+        row = self.context.get(TimetableRevision, self.auction.timetable_id)
         return Timetable(*(getattr(row, field.name) for field in fields(Timetable)))
 
     @property
@@ -246,7 +246,7 @@ class Procedure:
         return [bids[offer.arrival] for offer in bidding.ranking(self.terms.direction, offers)]
 
     def winning_bid(self) -> Bid:
-        return self.context.get(Bid, self.auction.winning_bid_id or 0)
+        return self.context.get(Bid, self.auction.winning_bid_id)
 
     def vat_rate_units(self) -> int:
         """Today's, for a seller that is registered."""

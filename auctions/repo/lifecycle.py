@@ -20,6 +20,7 @@ from core.base.access import Role
 from core.base.calendar import DAY
 from core.base.money import MONEY
 from core.base.refusal import conflict
+from core.base.subjects import Subject
 from core.base.text import Text, _
 from core.reference.context import Transaction
 from core.reference.members.notices import notify, people_of
@@ -110,21 +111,19 @@ def repay_late(tx: Transaction, case: LoadedRepo) -> None:
 
 
 def record_leg_settlement(tx: Transaction, event: InstructionEnded) -> None:
-    kind, _colon, key = event.subject.partition(":")
-    if kind == "repo":
-        _leg_ended(tx, LoadedRepo(tx, tx.get(Repo, int(key))), settled=event.settled)
+    if repo_id := Subject.REPO.id_in(event.subject):
+        _leg_ended(tx, LoadedRepo(tx, tx.get(Repo, repo_id)), settled=event.settled)
 
 
 def record_debt_payment(tx: Transaction, event: DebtPaid) -> None:
-    kind, _colon, key = event.subject.partition(":")
-    if kind == "repo":
+    if repo_id := Subject.REPO.id_in(event.subject):
         amount = MONEY.decimal(event.minor)
         text = (
             _("Income of {amount} on the securities is passed to the borrower.", amount=amount)
             if event.cause is DebtCause.REPO_INCOME
             else _("Compensation of {amount} is paid.", amount=amount)
         )
-        record(tx, LoadedRepo(tx, tx.get(Repo, int(key))), text)
+        record(tx, LoadedRepo(tx, tx.get(Repo, repo_id)), text)
 
 
 def record(tx: Transaction, case: LoadedRepo, text: Text) -> None:

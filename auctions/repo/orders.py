@@ -21,6 +21,7 @@ from clearing.tables import Regime
 from core.base.access import Role
 from core.base.money import QUANTITY, quantity_of
 from core.base.refusal import Refusal, conflict, not_found
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Context, Transaction
 from core.reference.instruments.tables import Instrument
@@ -118,7 +119,7 @@ class PlaceRepoOrder(Command[RepoOrderPlaced]):
             lender, borrower = (row, resting) if row.side is RepoSide.LEND else (resting, row)
             loan = Loan(
                 regime=Regime.REPO_BOOK,
-                origin=f"session:{session.id}",
+                origin=Subject.SESSION.of(session.id),
                 rulebook_id=session.rulebook_id,
                 lender_id=lender.account_id,
                 borrower_id=borrower.account_id,

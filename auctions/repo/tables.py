@@ -2,6 +2,7 @@ from datetime import date, datetime
 from enum import StrEnum
 
 from auctions.repo.states import RepoSide, State
+from core.base.subjects import Subject
 from core.base.text import Text
 from core.store.columns import Sealed, big, instant, message, one_of, refers
 
@@ -28,7 +29,7 @@ class Repo(Sealed, table=True):
 
     @property
     def subject(self) -> str:
-        return f"repo:{self.id}"
+        return Subject.REPO.of(self.id)
 
     def account_on(self, side: RepoSide) -> int:
         return self.lender_account_id if side is RepoSide.LEND else self.borrower_account_id
@@ -120,4 +121,4 @@ class RepoOrder(Sealed, table=True):
 
     @property
     def subject(self) -> str:
-        return f"repo-order:{self.id}"
+        return Subject.REPO_ORDER.of(self.id)

@@ -17,6 +17,7 @@ from clearing.bank.tables import (
 )
 from clearing.bank.withdrawals import HOLDING
 from clearing.tables import IS_OPEN, Hold, Transfer
+from core.base.subjects import Subject
 from core.reference.context import Context
 from core.reference.members.tables import BANK_ACCOUNT, UNMATCHED_ACCOUNT, Account
 
@@ -31,12 +32,15 @@ def _transfers(session: Session) -> Iterator[str]:
     """Together, the transfers about an entry or a withdrawal leave its money where it says."""
     own = dict(session.exec(select(Account.code, Account.id).where(col(Account.member_id).is_(None))).all())
     left: Counter[tuple[str, int]] = Counter()
-    ours = or_(col(Transfer.subject).like("entry:%"), col(Transfer.subject).like("withdrawal:%"))
+    ours = or_(
+        col(Transfer.subject).startswith(Subject.ENTRY.prefix),
+        col(Transfer.subject).startswith(Subject.WITHDRAWAL.prefix),
+    )
     for row in session.execute(Transfer.__table__.select().where(ours).execution_options(yield_per=1000)):
         left[row.subject, row.from_account_id] -= row.units
         left[row.subject, row.to_account_id] += row.units
     for row in session.execute(BankEntry.__table__.select().execution_options(yield_per=1000)):
-        subject = f"withdrawal:{row.withdrawal_id}" if row.withdrawal_id else f"entry:{row.id}"
+        subject = Subject.WITHDRAWAL.of(row.withdrawal_id) if row.withdrawal_id else Subject.ENTRY.of(row.id)
         if row.account_id is not None:
             left[subject, row.account_id] -= row.amount_minor
             left[subject, own[BANK_ACCOUNT]] += row.amount_minor
@@ -49,7 +53,9 @@ def _transfers(session: Session) -> Iterator[str]:
 
 def _withdrawals(session: Session) -> Iterator[str]:
     held: defaultdict[str, list[tuple[int, int, int]]] = defaultdict(list)
-    for hold in session.exec(select(Hold).where(IS_OPEN, col(Hold.backs).like("withdrawal:%"))):
+    for hold in session.exec(
+        select(Hold).where(IS_OPEN, col(Hold.backs).startswith(Subject.WITHDRAWAL.prefix))
+    ):
         held[hold.backs].append((hold.id, hold.account_id, hold.remaining_units))
     steps = select(WithdrawalStep.withdrawal_id, WithdrawalStep.state).order_by(col(WithdrawalStep.id))
     last_states = dict(session.exec(steps).all())

@@ -10,6 +10,7 @@ from clearing.bank.tables import BankEntry, BankStatement, Basis, EntryState, Wi
 from clearing.ledger import Ledger
 from clearing.tables import TransferKind
 from core.base.money import MONEY
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Transaction
 from core.store.buffer import RowBuffer
@@ -71,7 +72,7 @@ class Booker:
     def _reverse(self, entry_id: int, line: Line, place: Place) -> tuple[EntryState, int | None]:
         """Its state, and who owes the money if it cannot be taken back."""
         tx, account_id, amount = self._tx, place.account_id, MONEY.decimal(abs(line.amount_minor))
-        original = tx.get(BankEntry, place.related_id or 0)
+        original = tx.get(BankEntry, place.related_id)
         is_being_sent_back = original.state is EntryState.SENT_BACK
         if is_being_sent_back and not withdrawals.stop_sending_back(tx, original):
             place.basis, place.account_id = Basis.SPENT, None
@@ -106,5 +107,5 @@ def rebook(
     bank = tx.memory(Ledger).bank_account_id
     source, target = (was_on or bank, goes_on or bank)[:: 1 if amount_minor > 0 else -1]
     if source != target:
-        currency, subject = tx.reference.currency, f"entry:{entry_id}"
+        currency, subject = tx.reference.currency, Subject.ENTRY.of(entry_id)
         ledger.transfer(tx, source, target, currency, abs(amount_minor), kind, subject=subject, reason=reason)

@@ -19,6 +19,7 @@ from clearing.ledger import Ledger
 from clearing.tables import TransferKind
 from core.base import inputs
 from core.base.identifiers import checked_iban
+from core.base.ids import present
 from core.base.money import MONEY
 from core.base.refusal import Refusal, conflict
 from core.base.text import _
@@ -89,7 +90,9 @@ class DecideEntry(Command[Decided]):
             entry.state, entry.basis = _LEADS_TO[self.decision], Basis.OFFICER
             entry.account_id, entry.debtor_id = target, None
             if self.decision is Decision.SEND_BACK:
-                withdrawals.open_withdrawal(tx, target or 0, entry.amount_minor, self._payer(entry), entry.id)
+                withdrawals.open_withdrawal(
+                    tx, present(target), entry.amount_minor, self._payer(entry), entry.id
+                )
         record = {"decision": self.decision, "account_id": target, "carried_out": carried_out}
         tx.append(EntryDecision, entry_id=entry.id, at=tx.now, user_id=tx.user_id, reason=reason, **record)
         return Decided(carried_out)

@@ -22,7 +22,7 @@ from clearing.credits import CASHIERS
 from core.base.access import STAFF
 from core.base.money import MONEY
 from core.base.refusal import not_found
-from core.base.subjects import number_of, numbered
+from core.base.subjects import Subject, number_of, numbered
 from core.reference.context import Context
 from core.reference.members.parties import visible_accounts
 from core.reference.members.tables import Account, User
@@ -111,7 +111,7 @@ def show_entry(context: Context, entry_id: int) -> EntryDetail:
 def _view(context: Context, entry: BankEntry) -> EntryView:
     return EntryView(
         id=entry.id,
-        number=number_of(f"entry:{entry.id}"),
+        number=number_of(Subject.ENTRY.of(entry.id)),
         statement_id=entry.statement_id,
         line=entry.line,
         iban=context.get(BankAccount, entry.bank_account_id).iban,

@@ -59,7 +59,7 @@ def circumstances(context: Context) -> Circumstances:
     )
     layouts = {}
     for bic, statement_id in context.session.exec(newest).all():
-        one = context.get(BankStatement, statement_id or 0)
+        one = context.get(BankStatement, statement_id)
         layouts[bic[:8], one.layout_key or ""] = msgspec.json.decode(one.mapping or "{}", type=Mapping)
     return Circumstances(context.today, str(context.calendar.zone), layouts)
 

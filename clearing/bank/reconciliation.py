@@ -23,6 +23,7 @@ from clearing.tables import Transfer
 from core.base.access import STAFF, Role
 from core.base.calendar import DAY
 from core.base.money import MONEY
+from core.base.subjects import Subject
 from core.reference.context import Context
 from core.reference.members.tables import BANK_ACCOUNT, Account
 
@@ -184,7 +185,9 @@ def manual_minor(context: Context, day: date | None) -> int:
     bank = context.session.exec(select(Account.id).where(Account.code == BANK_ACCOUNT)).one()
     subject = func.coalesce(Transfer.subject, "")
     query = select(func.sum(Transfer.units)).where(
-        Transfer.asset == context.reference.currency, ~subject.like("entry:%"), ~subject.like("withdrawal:%")
+        Transfer.asset == context.reference.currency,
+        ~subject.startswith(Subject.ENTRY.prefix),
+        ~subject.startswith(Subject.WITHDRAWAL.prefix),
     )
     if day is not None and day < context.today:
         query = query.where(Transfer.at < context.calendar.moment(max(day, date(1970, 1, 1)) + DAY, time()))

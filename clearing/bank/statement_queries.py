@@ -29,7 +29,7 @@ from clearing.bank.tables import (
 from core.base import inputs
 from core.base.access import STAFF
 from core.base.money import MONEY
-from core.base.subjects import number_of, numbered
+from core.base.subjects import Subject, number_of, numbered
 from core.base.text import Text
 from core.reference.context import Context
 from core.reference.members.tables import Account, User
@@ -118,7 +118,7 @@ def _view(context: Context, one: BankStatement) -> StatementView:
     )
     return StatementView(
         id=one.id,
-        number=number_of(f"statement:{one.id}"),
+        number=number_of(Subject.STATEMENT.of(one.id)),
         name=one.name,
         format=one.format,
         uploaded_at=one.at,
@@ -195,5 +195,5 @@ def code_of(context: Context, account_id: int | None) -> str | None:
     """Remembered, since a list names the same few accounts on every row."""
     codes: dict[int | None, str | None] = context.session.info.setdefault("account_codes", {None: None})
     if account_id not in codes:
-        codes[account_id] = context.get(Account, account_id or 0).code
+        codes[account_id] = context.get(Account, account_id).code
     return codes[account_id]

@@ -26,6 +26,7 @@ from clearing.bank.withdrawals import tell_holder
 from clearing.credits import CASHIERS
 from core.base import inputs
 from core.base.access import Role
+from core.base.ids import NO_ID
 from core.base.money import MONEY
 from core.base.refusal import conflict
 from core.base.text import _
@@ -226,4 +227,4 @@ class TellOfCredits(Command[None]):
                 text = _("The account was credited with {amount}.", amount=MONEY.decimal(int(minor)))
                 tell_holder(tx, account_id, None, text)
         if len(totals) == HOLDERS_TOLD_AT_A_TIME:
-            run_later(tx, TellOfCredits(self.statement_id, totals[-1][0] or 0))
+            run_later(tx, TellOfCredits(self.statement_id, totals[-1][0] or NO_ID))

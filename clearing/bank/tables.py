@@ -5,8 +5,9 @@ from typing import ClassVar
 from sqlalchemy import Index, UniqueConstraint
 from sqlmodel import Field
 
-import core.files  # noqa: F401  The table that these refer to.
+import core.store.files  # noqa: F401  The table that these refer to.
 from clearing.bank.formats.values import Format
+from core.base.subjects import Subject
 from core.store.columns import Record, Sealed, big, instant, one_of, refers
 
 
@@ -180,7 +181,7 @@ class Withdrawal(Sealed, table=True):
 
     @property
     def subject(self) -> str:
-        return f"withdrawal:{self.id}"
+        return Subject.WITHDRAWAL.of(self.id)
 
 
 class WithdrawalStep(Sealed, table=True):

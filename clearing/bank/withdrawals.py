@@ -15,7 +15,7 @@ from core.base import inputs
 from core.base.access import Role
 from core.base.money import MONEY
 from core.base.refusal import conflict, forbidden, not_found
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.reference.members.notices import notify, people_of, users_in
@@ -142,7 +142,7 @@ def open_withdrawal(
 ) -> Withdrawal:
     # The hold names the withdrawal, and the sealed withdrawal its hold.
     withdrawal_id = tx.next_id(Withdrawal)
-    hold_id = ledger.hold(tx, account_id, tx.reference.currency, minor, f"withdrawal:{withdrawal_id}")
+    hold_id = ledger.hold(tx, account_id, tx.reference.currency, minor, Subject.WITHDRAWAL.of(withdrawal_id))
     withdrawal = Withdrawal(
         id=withdrawal_id,
         seq=tx.seq,
@@ -209,6 +209,6 @@ def tell_holder(tx: Transaction, account_id: int, about: Withdrawal | None, text
         return
     party = party_of(tx, account_id)
     if about is None:
-        notify(tx, people_of(tx, party), f"account:{party.account.code}", party.company.name, text)
+        notify(tx, people_of(tx, party), Subject.ACCOUNT.of(party.account.code), party.company.name, text)
     else:
         notify(tx, [*people_of(tx, party), about.user_id], about.subject, number_of(about.subject), text)

@@ -10,7 +10,9 @@ from clearing.fees.rules import deal_fee_minor
 from clearing.fees.tables import FOR_SERVICES, Charge, ChargeKind
 from clearing.ledger import Ledger
 from clearing.tables import Regime, TransferKind
+from core.base.ids import present
 from core.base.money import MONEY
+from core.base.subjects import Subject
 from core.reference.context import Transaction
 from core.reference.members.tables import Account, Member
 from core.reference.sessions.schedule import SessionClosing
@@ -27,11 +29,11 @@ def charge_for_deal(tx: Transaction, event: DealRegistered) -> None:
     if fee and (minor := deal_fee_minor(fee, event.total_minor)):
         for account_id in (event.buyer_account_id, event.seller_account_id):
             account = tx.get(Account, account_id)
-            _buffer(tx, account, event.rulebook_id, ChargeKind.DEAL, f"deal:{event.deal_id}", minor)
+            _buffer(tx, account, event.rulebook_id, ChargeKind.DEAL, Subject.DEAL.of(event.deal_id), minor)
 
 
 def take_session_fees(tx: Transaction, event: SessionClosing) -> bool | None:
-    subject, session = f"session:{event.session_id}", tx.get(TradingSession, event.session_id)
+    subject, session = Subject.SESSION.of(event.session_id), tx.get(TradingSession, event.session_id)
     rulebook_id = tx.reference.in_force(session.market, session.day).id
     ours, pools = tx.memory(Ledger).fees_account_id, ledger.release_pools(tx, subject, FEES_IN_A_STEP)
     for pool, account in zip(pools, tx.get_all(Account, [pool.account_id for pool in pools]), strict=True):
@@ -98,7 +100,7 @@ def _buffer(
     tx.append(
         Charge,
         day=day,
-        member_id=account.member_id or 0,
+        member_id=present(account.member_id),
         account_id=account.id,
         rulebook_id=rulebook_id,
         kind=kind,

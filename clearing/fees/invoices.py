@@ -26,8 +26,9 @@ from core.reference.context import Context, Transaction
 from core.reference.days import DayEnded
 from core.reference.members.companies import visible_member
 from core.reference.members.notices import notify, staff_of, users_in
-from core.reference.members.restrictions import EVERY_MARKET, RestrictionKind, lift_all, restrict
+from core.reference.members.restrictions import RestrictionKind, lift_all, restrict
 from core.reference.members.tables import Account, Member
+from core.reference.rulebooks.names import EVERY_MARKET
 from core.store.command import Command, Created
 from core.store.steps import WorkStep, add_step
 from core.store.sums import whole, wide_sum
@@ -199,12 +200,12 @@ def _pay(tx: Transaction, invoice: Invoice) -> None:
 def _close(tx: Transaction, invoice: Invoice, state: State, news: Text) -> None:
     invoice.state, invoice.closed_at = state, tx.now
     _tell(tx, invoice, news)
-    lift_all(tx, invoice.member_id, RestrictionKind.OVERDUE, number_of(invoice.subject))
+    lift_all(tx, invoice.member_id, RestrictionKind.OVERDUE, subject=invoice.subject)
 
 
 def _become_overdue(tx: Transaction, invoice: Invoice) -> None:
     invoice.state, member = State.OVERDUE, tx.get(Member, invoice.member_id)
-    restrict(tx, member, EVERY_MARKET, RestrictionKind.OVERDUE, number_of(invoice.subject))
+    restrict(tx, member, EVERY_MARKET, RestrictionKind.OVERDUE, number_of(invoice.subject), invoice.subject)
     text = _("The invoice is overdue. The member cannot place orders until it is paid.")
     notify(tx, users_in(tx, Role.CLEARING_OFFICER), invoice.subject, member.name, text)
     _tell(tx, invoice, text)

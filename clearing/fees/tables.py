@@ -3,6 +3,7 @@ from enum import StrEnum
 
 from sqlmodel import col
 
+from core.base.subjects import Subject
 from core.store.columns import Sealed, big, instant, one_of, refers
 
 
@@ -55,7 +56,7 @@ class Invoice(Sealed, table=True):
 
     @property
     def subject(self) -> str:
-        return f"invoice:{self.id}"
+        return Subject.INVOICE.of(self.id)
 
     @property
     def payable_minor(self) -> int:

@@ -17,8 +17,10 @@ from clearing.netting.tables import NettedDeal, Netting, State
 from clearing.securities.failures import fail_deal, penalize_by_share
 from clearing.tables import Deal, TransferKind
 from core.base.access import Role
+from core.base.ids import present
 from core.base.money import QUANTITY, RATE
 from core.base.refusal import conflict, not_found
+from core.base.subjects import Subject
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.reference.members.notices import notify, people_of_all
@@ -73,7 +75,7 @@ def positions_of(context: Context, netting: Netting) -> Positions:
 
 def open_for_session(tx: Transaction, event: SessionClosing) -> None:
     session = tx.get(TradingSession, event.session_id)
-    if (rules := tx.reference.versions[session.rulebook_id or 0].rules.netting) is None:
+    if (rules := tx.reference.versions[present(session.rulebook_id)].rules.netting) is None:
         return
     query = select(Deal, Security).join(Security, col(Security.instrument_id) == Deal.instrument_id)
     by_issuer = defaultdict(list)
@@ -85,7 +87,7 @@ def open_for_session(tx: Transaction, event: SessionClosing) -> None:
     for issuer_id, deals in by_issuer.items():
         netting = Netting(
             session_id=session.id,
-            rulebook_id=session.rulebook_id or 0,
+            rulebook_id=present(session.rulebook_id),
             issuer_account_id=issuer_id,
             day=session.day,
             state=State.AWAITS_MONEY,
@@ -203,7 +205,7 @@ def _settle(tx: Transaction, netting: Netting) -> None:
         elif units < 0:
             _move(tx, netting, account_id, tx.reference.currency, units)
     for _row, deal, trade in lines:
-        subject, fee = f"deal:{deal.id}", trade.fee_minor(trade.standing)
+        subject, fee = Subject.DEAL.of(deal.id), trade.fee_minor(trade.standing)
         take_fee(tx, trade.buyer, netting.rulebook_id, subject, fee, through=netting.issuer_account_id)
         at_fault = [
             account

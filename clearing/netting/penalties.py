@@ -13,6 +13,7 @@ from core.base import inputs
 from core.base.access import Role
 from core.base.money import MONEY, RATE, divide_half_up, share_minor
 from core.base.refusal import Refusal, conflict
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Transaction
 from core.reference.securities.rates import rate_units_on
@@ -54,7 +55,7 @@ class ChargePenalty(Command[Decimal]):
         )
         account_id = account_id or (security.issuer_account_id if security else 0)
         if tx.session.exec(
-            select(Charge.id).filter_by(subject=f"deal:{deal.id}", kind=kind, account_id=account_id)
+            select(Charge.id).filter_by(subject=Subject.DEAL.of(deal.id), kind=kind, account_id=account_id)
         ).first():
             raise conflict("already_charged", _("This penalty has been charged."), rule="CLR-8")
         penalize(tx, deal, account_id, minor, kind)

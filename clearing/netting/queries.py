@@ -14,7 +14,7 @@ from clearing.tables import Deal
 from core.base.access import ACCOUNT_USERS, Role
 from core.base.money import MONEY
 from core.base.refusal import not_found
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.reference.context import Context
 from core.reference.members.parties import party_of, visible_accounts
 from core.reference.members.tables import Account
@@ -92,7 +92,7 @@ def netting_detail(context: Context, row: Netting) -> NettingDetail:
     deals = [
         NettedView(
             deal_id=deal.id,
-            number=number_of(f"deal:{deal.id}"),
+            number=number_of(Subject.DEAL.of(deal.id)),
             security=number_of(one.asset),
             quantity=Decimal(one.agreed),
             annulled=Decimal(one.agreed - one.standing),

@@ -1,6 +1,7 @@
 from datetime import date, datetime
 from enum import StrEnum
 
+from core.base.subjects import Subject
 from core.store.columns import Sealed, big, instant, one_of, refers
 
 
@@ -28,7 +29,7 @@ class Netting(Sealed, table=True):
 
     @property
     def subject(self) -> str:
-        return f"netting:{self.id}"
+        return Subject.NETTING.of(self.id)
 
 
 class NettedDeal(Sealed, table=True):

@@ -12,6 +12,7 @@ from clearing.performance.freezes import frozen_deals
 from clearing.performance.loaded import LoadedPerformance
 from clearing.performance.tables import Freeze, Performance, State, Step, StepKind
 from clearing.tables import IS_OPEN, Hold
+from core.base.subjects import Subject
 from core.reference.context import Context
 
 _PERFORMED_WHILE_FROZEN = (
@@ -47,7 +48,7 @@ def audit_performances(context: Context) -> Iterator[str]:
             progress, in_transit = case.progress, sum(one.quantity_units or 0 for one in case.open_deliveries)
             escrowed[case.escrow, True] = progress.paid_minor - progress.passed_minor
             escrowed[case.escrow, False] = progress.shipped_units - progress.delivered_units - in_transit
-    for hold in session.exec(select(Hold).where(IS_OPEN, col(Hold.backs).startswith("escrow:"))):
+    for hold in session.exec(select(Hold).where(IS_OPEN, col(Hold.backs).startswith(Subject.ESCROW.prefix))):
         escrowed[hold.backs, is_money(hold.asset)] -= hold.remaining_units
     yield from (
         f"hold: what is held for {key[0]} is not what it needs" for key, rest in escrowed.items() if rest

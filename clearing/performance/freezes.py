@@ -7,6 +7,7 @@ from clearing.deals import Side, account_id_of
 from clearing.performance.tables import Freeze
 from clearing.tables import IS_OPEN, Deal, Hold
 from core.base.refusal import conflict
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Context, Transaction
 
@@ -34,7 +35,7 @@ def freeze(tx: Transaction, deal_id: int) -> None:
 def collateral_of(context: Context, deal: Deal) -> dict[Side, int]:
     """What is held now, in minor units."""
     held = select(Hold.remaining_units).where(
-        IS_OPEN, Hold.backs == f"deal:{deal.id}", Hold.asset == deal.currency
+        IS_OPEN, Hold.backs == Subject.DEAL.of(deal.id), Hold.asset == deal.currency
     )
     return {
         side: sum(context.session.exec(held.where(Hold.account_id == account_id_of(deal, side))))

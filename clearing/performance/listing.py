@@ -14,10 +14,11 @@ from clearing.performance.loaded import OFFICERS
 from clearing.performance.tables import Performance, State
 from clearing.tables import Deal
 from core.base.access import USERS
+from core.base.inputs import lookup_code
 from core.base.money import MONEY, quantity_of
-from core.base.subjects import number_of, numbered
+from core.base.subjects import Subject, number_of, numbered
 from core.reference.context import Context
-from core.reference.members.parties import lookup_code, own_rows, party_of
+from core.reference.members.parties import own_rows, party_of
 from core.reference.members.tables import Account
 from core.reference.rulebooks.schema import Method
 from core.store.paging import Page, PageQuery, page_of
@@ -101,7 +102,7 @@ def _line(context: Context, row: Performance) -> PerformanceLine:
     due = min(filter(None, (row.buyer_due, row.seller_due)), default=None)
     return PerformanceLine(
         deal_id=row.id,
-        number=number_of(f"deal:{row.id}"),
+        number=number_of(Subject.DEAL.of(row.id)),
         goods=deal.goods,
         buyer=buyer,
         seller=seller,

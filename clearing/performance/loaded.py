@@ -16,6 +16,7 @@ from clearing.tables import Deal
 from core.base.access import Role
 from core.base.calendar import DAY
 from core.base.refusal import conflict, forbidden, not_found
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Context
 from core.reference.members.parties import Party, party_of
@@ -32,8 +33,8 @@ class LoadedPerformance:
         self.context = context
         self.row = row
         self.deal = context.get(Deal, row.id)
-        self.subject = f"deal:{row.id}"
-        self.escrow = f"escrow:{row.id}"
+        self.subject = Subject.DEAL.of(row.id)
+        self.escrow = Subject.ESCROW.of(row.id)
         """What the pools back in which money and receipts wait to be passed on."""
         self._scheduled: dict[int, list[Due]] = {}
         """By the number of steps that they follow from."""

@@ -19,6 +19,7 @@ from clearing.settlement.instructions import InstructionEnded, Leg, is_unsettled
 from clearing.tables import TransferKind
 from core.base.access import Role
 from core.base.refusal import conflict
+from core.base.subjects import Subject
 from core.base.text import Text, _
 from core.reference.context import Transaction
 from core.reference.incidents import awaits_lost_time
@@ -103,7 +104,7 @@ def go_on(tx: Transaction, case: LoadedPerformance, step: Step, news: Text) -> S
 def tell(tx: Transaction, case: LoadedPerformance, text: Text, *, officers: bool = False) -> None:
     people = [user for side in Side for user in people_of(tx, case.party(side))]
     people = users_in(tx, Role.CLEARING_OFFICER) if officers else people
-    notify(tx, people, f"performance:{case.row.id}", case.deal.goods, text)
+    notify(tx, people, Subject.PERFORMANCE.of(case.row.id), case.deal.goods, text)
 
 
 def _review(tx: Transaction, case: LoadedPerformance) -> None:
@@ -169,8 +170,8 @@ def free_collateral(tx: Transaction, case: LoadedPerformance) -> dict[Side, int]
 
 
 def record_settlement(tx: Transaction, event: InstructionEnded) -> None:
-    kind, _colon, key = event.subject.partition(":")
-    row = tx.session.get(Performance, int(key)) if kind == "deal" else None
+    deal_id = Subject.DEAL.id_in(event.subject)
+    row = tx.session.get(Performance, deal_id) if deal_id else None
     if row is None or row.state is not State.OPEN:
         return
     case = LoadedPerformance(tx, row)

@@ -10,6 +10,7 @@ from clearing.performance import dues
 from clearing.performance.loaded import LoadedPerformance
 from clearing.performance.tables import Performance
 from core.base.money import MONEY
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Transaction
 from core.reference.members.notices import notify, people_of
@@ -84,11 +85,11 @@ def paid_to_square_minor(case: LoadedPerformance) -> int:
 
 
 def record_debt_payment(tx: Transaction, event: DebtPaid) -> None:
-    kind, _colon, key = event.subject.partition(":")
-    if kind == "deal" and (row := tx.session.get(Performance, int(key))):
+    deal_id = Subject.DEAL.id_in(event.subject)
+    if deal_id and (row := tx.session.get(Performance, deal_id)):
         accounts = (row.buyer_account_id, row.seller_account_id)
         people = [user for account_id in accounts for user in people_of(tx, party_of(tx, account_id))]
         text = _(
             "{cause}: {amount} is paid.", cause=CAUSE_NAMES[event.cause], amount=MONEY.decimal(event.minor)
         )
-        notify(tx, people, f"performance:{row.id}", LoadedPerformance(tx, row).deal.goods, text)
+        notify(tx, people, Subject.PERFORMANCE.of(row.id), LoadedPerformance(tx, row).deal.goods, text)

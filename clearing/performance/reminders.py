@@ -9,6 +9,7 @@ from sqlmodel import col, select
 from clearing.performance.tables import Performance
 from core.base.access import Role
 from core.base.calendar import DAY
+from core.base.subjects import Subject
 from core.base.text import Text, _
 from core.reference.context import Transaction
 from core.reference.days import DayEnded
@@ -47,7 +48,7 @@ class SendReminders(WorkStep):
         for account_id, count in self.counts:
             party = party_of(tx, account_id)
             people = people_of(tx, party) + officers
-            notify(tx, people, f"duties:{party.account.code}", party.company.name, self._text(count))
+            notify(tx, people, Subject.DUTIES.of(party.account.code), party.company.name, self._text(count))
 
     def _text(self, count: int) -> Text:
         if (day := self.due_by) is None:

@@ -12,6 +12,7 @@ from clearing.tables import TransferKind
 from core.base import inputs
 from core.base.money import QUANTITY
 from core.base.refusal import conflict, not_found
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Context, Transaction
 from core.reference.instruments.listing import commodity_by_code
@@ -141,7 +142,7 @@ class RefuseReceiptRequest(Command[None]):
         request, reason = tx.get(ReceiptRequest, self.request_id), inputs.paragraph(self.reason, "reason")
         _close(tx, request, RequestState.REFUSED, reason)
         text = _("The request is refused: {reason}", reason=reason)
-        tell(tx, [request.account_id], f"receipt-request:{request.id}", request.goods, text)
+        tell(tx, [request.account_id], Subject.RECEIPT_REQUEST.of(request.id), request.goods, text)
 
 
 class WithdrawReceiptRequest(Command[None]):
@@ -193,7 +194,7 @@ def _ask(tx: Transaction, request: ReceiptRequest) -> Created:
     request.state, request.asked_at = RequestState.WAITING, tx.now
     tx.add(request)
     text = _("A request about a warehouse receipt waits for a decision.")
-    tell_officers(tx, f"receipt-request:{request.id}", request.goods, text)
+    tell_officers(tx, Subject.RECEIPT_REQUEST.of(request.id), request.goods, text)
     return Created(request.id)
 
 

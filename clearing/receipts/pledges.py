@@ -12,11 +12,13 @@ from clearing.receipts.tables import Pledge, PledgeState, Receipt
 from clearing.settlement.instructions import InstructionEnded, Leg, settle
 from clearing.tables import TransferKind
 from core.base import inputs
+from core.base.inputs import lookup_code
 from core.base.money import MONEY, QUANTITY
 from core.base.refusal import Refusal, conflict, not_found
+from core.base.subjects import Subject
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
-from core.reference.members.parties import lookup_code, party_of
+from core.reference.members.parties import party_of
 from core.reference.members.tables import Account
 from core.store.command import Command, Created
 
@@ -189,10 +191,9 @@ class HandOverPledge(Command[None]):
 
 def record_handover(tx: Transaction, event: InstructionEnded) -> None:
     """A handover that the outside party did not make leaves the receipt pledged."""
-    kind, _colon, key = event.subject.partition(":")
-    if kind != "pledge":
+    if (pledge_id := Subject.PLEDGE.id_in(event.subject)) is None:
         return
-    pledge = tx.get(Pledge, int(key))
+    pledge = tx.get(Pledge, pledge_id)
     if event.settled:
         _handed_over(tx, pledge)
     else:

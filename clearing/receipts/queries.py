@@ -12,9 +12,10 @@ from clearing.receipts.custody import visible_request
 from clearing.receipts.tables import Purpose, Receipt, ReceiptKind, ReceiptRequest, RequestState
 from clearing.tables import IS_OPEN, Balance, Hold, Transfer, TransferKind
 from core.base.access import USERS
+from core.base.ids import NO_ID
 from core.base.money import quantity_of
 from core.base.refusal import not_found
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.reference.context import Context
 from core.reference.members.parties import party_of, visible_accounts, visible_party
 from core.reference.members.tables import Account
@@ -145,7 +146,11 @@ def _holding(context: Context, receipt: Receipt, balance: Balance) -> HoldingVie
 
 
 def holds_on(context: Context, receipt_id: int) -> list[ReceiptHold]:
-    own = (Hold.asset == f"receipt:{receipt_id}", col(Hold.account_id).in_(seen_accounts(context)), IS_OPEN)
+    own = (
+        Hold.asset == Subject.RECEIPT.of(receipt_id),
+        col(Hold.account_id).in_(seen_accounts(context)),
+        IS_OPEN,
+    )
     return [
         ReceiptHold(
             party_of(context, one.account_id).account.code, one.backs, quantity_of(one.remaining_units)
@@ -156,7 +161,7 @@ def holds_on(context: Context, receipt_id: int) -> list[ReceiptHold]:
 
 def list_movements(context: Context, receipt_id: int, browse: PageQuery) -> Page[Movement]:
     show_receipt(context, receipt_id)
-    asset = f"receipt:{receipt_id}"
+    asset = Subject.RECEIPT.of(receipt_id)
     holders = select(Account.id, Account.code).join(Balance).where(Balance.asset == asset)
     codes = dict(context.session.exec(holders.where(visible_accounts(context.actor))).all())
     own = or_(col(Transfer.from_account_id).in_(codes), col(Transfer.to_account_id).in_(codes))
@@ -204,4 +209,4 @@ def show_request(context: Context, request_id: int) -> RequestView:
 
 def scan_of(context: Context, request_id: int) -> Download:
     """It names the depositor, so later holders do not get it."""
-    return files.download(context, visible_request(context, request_id).scan_id or 0)
+    return files.download(context, visible_request(context, request_id).scan_id or NO_ID)

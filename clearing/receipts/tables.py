@@ -3,6 +3,7 @@ from enum import StrEnum
 
 from sqlmodel import Field
 
+from core.base.subjects import Subject
 from core.store.columns import Record, Sealed, big, instant, one_of, refers
 
 
@@ -28,7 +29,7 @@ class Receipt(Sealed, table=True):
 
     @property
     def asset(self) -> str:
-        return f"receipt:{self.id}"
+        return Subject.RECEIPT.of(self.id)
 
 
 class Purpose(StrEnum):
@@ -100,4 +101,4 @@ class Pledge(Record, table=True):
 
     @property
     def subject(self) -> str:
-        return f"pledge:{self.id}"
+        return Subject.PLEDGE.of(self.id)

@@ -14,6 +14,7 @@ from clearing.tables import Deal, Transfer, TransferKind
 from core.base import inputs
 from core.base.access import Role
 from core.base.refusal import Refusal, conflict
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Context, Transaction
 from core.reference.securities.tables import security_of
@@ -50,7 +51,7 @@ class AnnulDeal(Command[None]):
                 rule="CLR-5",
                 field="authority",
             )
-        annul(tx, deal, f"deal:{deal.id}")
+        annul(tx, deal, Subject.DEAL.of(deal.id))
         tx.add(
             Annulment(
                 deal_id=deal.id,
@@ -114,5 +115,5 @@ def annul(tx: Transaction, deal: Deal, subject: str) -> None:
 def _moved(context: Context, deal: Deal) -> Sequence[Transfer]:
     kinds = col(Transfer.kind).in_((TransferKind.PAYMENT, TransferKind.DELIVERY))
     return context.session.exec(
-        select(Transfer).where(Transfer.subject == f"deal:{deal.id}", kinds).order_by(col(Transfer.id))
+        select(Transfer).where(Transfer.subject == Subject.DEAL.of(deal.id), kinds).order_by(col(Transfer.id))
     ).all()

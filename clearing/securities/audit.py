@@ -7,6 +7,7 @@ from sqlmodel import col, select
 from clearing.holds import hold_faults
 from clearing.securities.tables import Block, Payout, SecurityPledge
 from clearing.tables import IS_OPEN, Balance, Hold, Transfer, TransferKind
+from core.base.subjects import Subject
 from core.reference.context import Context
 from core.reference.rulebooks.securities import SecurityKind
 from core.reference.securities.tables import Security
@@ -33,7 +34,7 @@ def audit_securities(context: Context) -> Iterator[str]:
         )
         payouts = session.exec(select(Payout.id).where(Payout.security_id == security.id))
         on_its_way = select(Hold.remaining_units).where(
-            IS_OPEN, col(Hold.backs).in_([f"payout:{one}" for one in payouts])
+            IS_OPEN, col(Hold.backs).in_([Subject.PAYOUT.of(one) for one in payouts])
         )
         if sum(session.exec(paid)) != sum(session.exec(moved)) + sum(session.exec(on_its_way)):
             yield f"payout: what the holders of {security.code} were paid differs from the ledger"

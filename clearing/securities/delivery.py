@@ -6,6 +6,7 @@ from clearing.ledger import Ledger, shortfall, too_few
 from clearing.settlement.instructions import Leg, settle
 from clearing.tables import Deal, TransferKind
 from core.base.refusal import conflict
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Transaction
 from core.reference.members.parties import party_of
@@ -17,7 +18,7 @@ def deliver_against_payment(tx: Transaction, deal_id: int, deal: Agreed | Deal, 
     payment = Leg(buyer, seller, tx.reference.currency, deal.total_minor, TransferKind.PAYMENT)
     settle(
         tx,
-        f"deal:{deal_id}",
+        Subject.DEAL.of(deal_id),
         [payment, Leg(seller, buyer, asset, deal.quantity_units, TransferKind.DELIVERY)],
     )
 

@@ -18,9 +18,10 @@ from clearing.settlement.instructions import InstructionEnded
 from clearing.tables import Deal, Regime, TransferKind
 from core.base.access import Role
 from core.base.calendar import add_months
+from core.base.ids import present
 from core.base.money import MONEY, RATE, divide_half_up, share_minor
 from core.base.refusal import conflict
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.reference.members.notices import notify, people_of, staff_of
@@ -55,7 +56,7 @@ def fail_deal(tx: Transaction, deal: Deal, *, whole: bool = True, why: Text | No
         if whole
         else _("A part of the deal has not settled, and is annulled.")
     )
-    notify(tx, people, f"deal:{deal.id}", deal.goods, why or text)
+    notify(tx, people, Subject.DEAL.of(deal.id), deal.goods, why or text)
     tx.emit(DealFailed(deal.id, whole))
 
 
@@ -64,9 +65,16 @@ def penalize(
 ) -> None:
     """It goes on the member's next invoice."""
     if minor:
-        charge(tx, account := tx.get(Account, account_id), deal.rulebook_id, kind, f"deal:{deal.id}", minor)
+        charge(
+            tx,
+            account := tx.get(Account, account_id),
+            deal.rulebook_id,
+            kind,
+            Subject.DEAL.of(deal.id),
+            minor,
+        )
         text = _("A penalty of {amount} is charged.", amount=MONEY.decimal(minor))
-        notify(tx, staff_of(tx, account.member_id or 0), f"deal:{deal.id}", deal.goods, text)
+        notify(tx, staff_of(tx, present(account.member_id)), Subject.DEAL.of(deal.id), deal.goods, text)
 
 
 def penalize_by_share(tx: Transaction, deal: Deal, account_id: int, percent: Decimal) -> None:
@@ -76,22 +84,22 @@ def penalize_by_share(tx: Transaction, deal: Deal, account_id: int, percent: Dec
 def cancel_unsettled(tx: Transaction, deal: Deal, why: Text | None = None) -> None:
     """No fee is due. The book's is given back once its session has taken it."""
     fail_deal(tx, deal, why=why)
-    subject = f"deal:{deal.id}"
+    subject = Subject.DEAL.of(deal.id)
     for fee in tx.session.exec(
         select(Charge).where(TO_INVOICE, Charge.subject == subject, Charge.kind == ChargeKind.DEAL)
     ).all():
         fee.dropped_at = tx.now
     if deal.regime is Regime.BOOK and deal.fee_minor:
         closes_at = tx.get(TradingSession, int(deal.origin.partition(":")[2])).closes_at
-        set_deadline(tx, f"fee-refund:{deal.id}", closes_at + timedelta(seconds=1), RefundFee(deal.id))
+        set_deadline(tx, Subject.FEE_REFUND.of(deal.id), closes_at + timedelta(seconds=1), RefundFee(deal.id))
 
 
 def record_failed_delivery(tx: Transaction, event: InstructionEnded) -> None:
-    kind, _colon, key = event.subject.partition(":")
+    deal_id = Subject.DEAL.id_in(event.subject)
     if (
-        kind == "deal"
+        deal_id
         and not event.settled
-        and security_of(tx.session, (deal := tx.get(Deal, int(key))).instrument_id)
+        and security_of(tx.session, (deal := tx.get(Deal, deal_id)).instrument_id)
     ):
         cancel_unsettled(tx, deal)
 
@@ -115,7 +123,7 @@ class RefundFee(Command[None]):
                 deal.currency,
                 deal.fee_minor or 0,
                 TransferKind.REFUND,
-                subject=f"deal:{deal.id}",
+                subject=Subject.DEAL.of(deal.id),
             )
 
 
@@ -150,7 +158,7 @@ class NameDefaulter(Command[None]):
         penalize(tx, deal, party.account.id, divide_half_up(rules.indices * index * MONEY.one, RATE.one))
         if earlier:
             until = tx.calendar.moment(add_months(tx.today, rules.suspension_months))
-            suspend(tx, party.member, version.market, number_of(f"deal:{deal.id}"), until)
+            suspend(tx, party.member, version.market, number_of(Subject.DEAL.of(deal.id)), until)
 
 
 def awaits_blame(context: Context, deal: Deal) -> bool:

@@ -16,6 +16,7 @@ from core.base.access import Role
 from core.base.calendar import DAY
 from core.base.money import MONEY, QUANTITY
 from core.base.refusal import Refusal, conflict
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Context, Transaction
 from core.reference.days import DayEnded
@@ -154,7 +155,7 @@ def _pay(tx: Transaction, payout: Payout) -> None:
         ledger.transfer(tx, account_id, outside, asset, units, TransferKind.REDEMPTION, subject=asset)
     if minor := payout.total_minor:
         ledger.change_pool(
-            tx, security.issuer_account_id, tx.reference.currency, f"payout:{payout.id}", minor
+            tx, security.issuer_account_id, tx.reference.currency, Subject.PAYOUT.of(payout.id), minor
         )
     PayNextHolders(payout.id, 0).run(tx)
 
@@ -168,7 +169,7 @@ class PayNextHolders(WorkStep):
     def run(self, tx: Transaction) -> None:
         payout, subject, currency = (
             tx.get(Payout, self.payout_id),
-            f"payout:{self.payout_id}",
+            Subject.PAYOUT.of(self.payout_id),
             tx.reference.currency,
         )
         security, kind = tx.get(Security, payout.security_id), _TRANSFERS[payout.kind]

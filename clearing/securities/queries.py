@@ -10,7 +10,7 @@ from clearing.securities.tables import Block, Payout, PayoutKind
 from clearing.tables import Balance
 from core.base.access import ACCOUNT_USERS
 from core.base.money import MONEY, PRICE, quantity_of
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.reference.context import Context
 from core.reference.members.parties import party_of, visible_accounts
 from core.reference.members.tables import Account
@@ -53,7 +53,7 @@ def list_holdings(
     wanted = (
         Balance.asset == security_by_code(context, code).asset
         if code
-        else col(Balance.asset).startswith("security:")
+        else col(Balance.asset).startswith(Subject.SECURITY.prefix)
     )
     query = (
         select(Balance).join(Account).where(wanted, Balance.total_units > 0, visible_accounts(context.actor))

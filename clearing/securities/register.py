@@ -15,12 +15,14 @@ from clearing.securities.tables import RegisterPaper
 from clearing.tables import Transfer, TransferKind
 from core.base import inputs
 from core.base.access import Role
+from core.base.ids import NO_ID
+from core.base.inputs import lookup_code
 from core.base.money import quantity_of
 from core.base.refusal import Refusal, forbidden, not_found
 from core.base.text import _
 from core.reference.context import Context, Transaction
 from core.reference.members.notices import notify, people_of
-from core.reference.members.parties import lookup_code, party_of, visible_party
+from core.reference.members.parties import party_of, visible_party
 from core.reference.members.tables import Account
 from core.reference.rulebooks.securities import SecurityKind
 from core.reference.securities.admission import SecurityAdmitted, security_by_code, whole_securities
@@ -91,7 +93,7 @@ class TransferCertificates(Command[Created]):
         taker_id = (
             security.issuer_account_id if self.ground is Ground.BUY_BACK else tx.session.exec(named).first()
         )
-        if taker_id in (None, giver.account.id) or not (taker := party_of(tx, taker_id or 0)).may_trade:
+        if taker_id in (None, giver.account.id) or not (taker := party_of(tx, taker_id or NO_ID)).may_trade:
             raise Refusal(
                 "no_such_account",
                 _("Name another account, which can hold them."),

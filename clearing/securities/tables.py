@@ -3,6 +3,7 @@ from enum import StrEnum
 
 from sqlalchemy import UniqueConstraint
 
+from core.base.subjects import Subject
 from core.store.columns import Sealed, big, instant, one_of, refers
 
 
@@ -19,7 +20,7 @@ class Block(Sealed, table=True):
 
     @property
     def subject(self) -> str:
-        return f"block:{self.id}"
+        return Subject.BLOCK.of(self.id)
 
 
 class PayoutKind(StrEnum):
@@ -82,7 +83,7 @@ class SecurityPledge(Sealed, table=True):
 
     @property
     def subject(self) -> str:
-        return f"security-pledge:{self.id}"
+        return Subject.SECURITY_PLEDGE.of(self.id)
 
 
 class Annulment(Sealed, table=True):

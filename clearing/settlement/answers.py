@@ -8,7 +8,7 @@ from clearing.settlement.tables import Answer, InstructionState, SettlementInstr
 from core.base import inputs
 from core.base.access import Role
 from core.base.refusal import Refusal, conflict
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Transaction
 from core.reference.members.notices import notify, users_in
@@ -55,7 +55,7 @@ class TakeAnswer(Command[Heard]):
         if answer.verdict is Verdict.APPLIED:
             _apply(tx, answer)
         elif answer.verdict in _OBJECTIONS and not _is_kept(tx, answer):
-            subject = f"settlement-answer:{tx.add(answer).id}"
+            subject = Subject.SETTLEMENT_ANSWER.of(tx.add(answer).id)
             _tell(tx, subject, answer.instruction_id, _OBJECTIONS[answer.verdict])
         return Heard(answer.verdict)
 
@@ -174,9 +174,18 @@ def _apply(tx: Transaction, answer: Answer) -> None:
     else:
         row.state = InstructionState.REJECTED
         _tell(
-            tx, f"settlement:{row.id}", row.id, _("The instruction is rejected. Send it again or cancel it.")
+            tx,
+            Subject.SETTLEMENT.of(row.id),
+            row.id,
+            _("The instruction is rejected. Send it again or cancel it."),
         )
 
 
 def _tell(tx: Transaction, subject: str, instruction_id: int, text: Text) -> None:
-    notify(tx, users_in(tx, Role.CLEARING_OFFICER), subject, number_of(f"settlement:{instruction_id}"), text)
+    notify(
+        tx,
+        users_in(tx, Role.CLEARING_OFFICER),
+        subject,
+        number_of(Subject.SETTLEMENT.of(instruction_id)),
+        text,
+    )

@@ -15,6 +15,7 @@ from clearing.settlement.tables import (
     Verdict,
 )
 from clearing.tables import IS_OPEN, Hold, Transfer
+from core.base.subjects import Subject
 from core.reference.context import Context
 
 _STATES_AFTER = {
@@ -40,10 +41,12 @@ def audit_settlement(context: Context) -> Iterator[str]:
     for leg in session.exec(select(InstructionLeg)):
         row = instructions[leg.instruction_id]
         if row.state in UNSETTLED:
-            to_hold[f"settlement:{row.id}", leg.from_account_id, leg.asset] += leg.units
+            to_hold[Subject.SETTLEMENT.of(row.id), leg.from_account_id, leg.asset] += leg.units
         elif row.state is InstructionState.CONFIRMED:
             to_move[row.subject, leg.from_account_id, leg.to_account_id, leg.asset] += leg.units
-    for hold in session.exec(select(Hold).where(IS_OPEN, col(Hold.backs).startswith("settlement:"))):
+    for hold in session.exec(
+        select(Hold).where(IS_OPEN, col(Hold.backs).startswith(Subject.SETTLEMENT.prefix))
+    ):
         to_hold[hold.backs, hold.account_id, hold.asset] -= hold.remaining_units
     for (backs, account_id, asset), units in sorted(to_hold.items()):
         if units:

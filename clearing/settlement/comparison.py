@@ -13,6 +13,7 @@ from clearing.settlement.tables import Comparison, Difference
 from clearing.tables import Transfer
 from core.base.access import Role
 from core.base.refusal import Refusal
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Transaction
 from core.reference.members.notices import notify, users_in
@@ -59,7 +60,7 @@ class CompareBalances(Command[Compared]):
         if keys:
             text = _("Outside balances differ from the ledger. Differences: {count}.", count=len(keys))
             officers, day = users_in(tx, Role.CLEARING_OFFICER), tx.calendar.day_of(as_of)
-            notify(tx, officers, f"settlement-comparison:{row.id}", day.isoformat(), text)
+            notify(tx, officers, Subject.SETTLEMENT_COMPARISON.of(row.id), day.isoformat(), text)
         return Compared(row.id, len(keys))
 
 

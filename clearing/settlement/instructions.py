@@ -17,6 +17,7 @@ from clearing.settlement.tables import (
     SettlementInstruction,
 )
 from clearing.tables import TransferKind
+from core.base.subjects import Subject
 from core.reference.context import Context, Transaction
 from core.store.outbox import Job, Lane, enqueue
 
@@ -70,7 +71,7 @@ def settle(tx: Transaction, subject: str, legs: Iterable[Leg]) -> int | None:
         return None
     row = tx.add(SettlementInstruction(subject=subject, created_at=tx.now, state=InstructionState.SENT))
     for leg in legs:
-        ledger.change_pool(tx, leg.from_account_id, leg.asset, f"settlement:{row.id}", leg.units)
+        ledger.change_pool(tx, leg.from_account_id, leg.asset, Subject.SETTLEMENT.of(row.id), leg.units)
         tx.add(InstructionLeg(instruction_id=row.id, **asdict(leg)))
     enqueue(tx, SendInstruction(row.id, row.attempt))
     return row.id
@@ -78,7 +79,7 @@ def settle(tx: Transaction, subject: str, legs: Iterable[Leg]) -> int | None:
 
 def end_instruction(tx: Transaction, instruction: SettlementInstruction, *, settled: bool) -> None:
     """The caller has checked that it is unsettled."""
-    ledger.release_pools(tx, f"settlement:{instruction.id}")
+    ledger.release_pools(tx, Subject.SETTLEMENT.of(instruction.id))
     instruction.state = InstructionState.CONFIRMED if settled else InstructionState.CANCELLED
     if settled:
         _transfer(tx, instruction.subject, legs_of(tx, instruction.id))

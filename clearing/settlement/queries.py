@@ -20,7 +20,7 @@ from clearing.settlement.tables import (
 )
 from clearing.tables import TransferKind
 from core.base.access import STAFF, Role
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.reference.context import Context
 from core.reference.members.tables import Account
 from core.store.outbox import Lane
@@ -91,7 +91,7 @@ def show_instruction(context: Context, instruction_id: int) -> InstructionView:
         legs.append(LegView(giver, taker, leg.asset, amount_of(leg.asset, leg.units), leg.kind))
     return InstructionView(
         row.id,
-        number_of(f"settlement:{row.id}"),
+        number_of(Subject.SETTLEMENT.of(row.id)),
         row.subject,
         row.state,
         row.attempt,

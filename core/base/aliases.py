@@ -1,6 +1,6 @@
 """Keeps importable, with a warning, the released names that have moved. `aliases.txt` is the table.
 
-Each of its lines has an old name and a new one: a module, which stands for all under it too, or `module:name`.
+A line has an old name and a new one: a module, which stands for all under it too, or `module:name`.
 """
 
 import sys

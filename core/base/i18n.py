@@ -1,30 +1,74 @@
 """Words, figures and times in a reader's language."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from decimal import Decimal
 from functools import cache
+from gettext import c2py
 from importlib.resources import files
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
 from babel.dates import format_date
+from babel.messages import Catalog
 from babel.messages.pofile import read_po
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
 from core.base.text import Text, Value
 
 Language = Literal["en", "ru", "kk"]
-LANGUAGES: dict[Language, str] = {"en": "English", "ru": "Русский", "kk": "Қазақша"}
-_DATE_PATTERNS: dict[Language, str] = {"en": "d MMM y", "ru": "dd.MM.y", "kk": "dd.MM.y"}
+
+
+class _Habits(NamedTuple):
+    name: str
+    date_pattern: str
+
+
+# The one list of languages. Documents print them in the opposite order, so the state language comes first.
+_HABITS: dict[Language, _Habits] = {
+    "en": _Habits("English", "d MMM y"),
+    "ru": _Habits("Русский", "dd.MM.y"),
+    "kk": _Habits("Қазақша", "dd.MM.y"),
+}
+LANGUAGES = {language: habits.name for language, habits in _HABITS.items()}
+
+
+@cache
+def _messages(language: Language) -> Catalog:
+    """The gettext catalog, read straight from its `.po` file so that there is no build step."""
+    if language == "en":
+        return Catalog()
+    with (files("core.base") / "locale" / f"{language}.po").open("rb") as source:
+        return read_po(source)
 
 
 @cache
 def catalog(language: Language) -> dict[str, str]:
-    """The gettext catalog, read straight from its `.po` file so that there is no build step."""
-    if language == "en":
-        return {}
-    with (files("core.base") / "locale" / f"{language}.po").open("rb") as source:
-        return {str(entry.id): str(entry.string) for entry in read_po(source) if entry.id and entry.string}
+    """By the English alone, for a message that has no context or forms, or was stored before it had them."""
+    entries = sorted(
+        (one for one in _messages(language) if one.id and one.string), key=lambda one: not one.context
+    )
+    return {_last(one.id): _last(one.string) for one in entries}
+
+
+def _last(forms: Any) -> str:
+    return str(forms if isinstance(forms, str) else forms[-1])
+
+
+@cache
+def _form_chooser(language: Language) -> Callable[[int], int]:
+    return c2py(_messages(language).plural_expr)
+
+
+def _translation(text: Text, language: Language) -> str:
+    if not (text.plural or text.context):
+        return catalog(language).get(text.template, text.template)
+    entry = _messages(language).get(text.template, text.context or None)
+    if entry is None or not entry.string:
+        return text.english
+    return (
+        entry.string if isinstance(entry.string, str) else entry.string[_form_chooser(language)(text.count)]
+    )
 
 
 @cache
@@ -42,12 +86,12 @@ class Localizer:
     def say(self, value: Value) -> str:
         match value:
             case Text():
-                template = catalog(self.language).get(value.template, value.template)
+                template = _translation(value, self.language)
                 return template.format(**{name: self.say(part) for name, part in value.values.items()})
             case datetime():
                 return self.moment(value)
             case date():
-                return format_date(value, _DATE_PATTERNS[self.language], locale=self.language)
+                return format_date(value, _HABITS[self.language].date_pattern, locale=self.language)
             case Decimal():
                 return self.number(value)
             case _:

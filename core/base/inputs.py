@@ -58,3 +58,8 @@ def coming_day(day: date, field: str, today: date) -> date:
         text = _("The date must be from {first} to {last}.", first=today, last=last)
         raise Refusal("date_out_of_range", text, field=field)
     return day
+
+
+def lookup_code(code: str) -> str:
+    """A typed code as it is stored. What cannot be a code becomes one that matches nothing."""
+    return code.strip().upper() if code.isascii() and code.isprintable() else ""

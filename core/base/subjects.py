@@ -1,38 +1,115 @@
 """A subject, such as `auction:12`, lets a hold, notice or deadline point at a record of a higher package."""
 
 import re
+from enum import StrEnum
 
-_LETTERS = {
-    "auction": "A",
-    "deal": "D",
-    "transfer": "T",
-    "order": "O",
-    "negotiation": "N",
-    "session": "S",
-    "voice": "V",
-    "performance": "D",
-    "escrow": "D",
-    "statement": "BS",
-    "entry": "BE",
-    "withdrawal": "W",
-    "invoice": "I",
-    "receipt": "WR",
-    "contract": "D",
-    "filing": "RR",
-    "placement": "PL",
-    "block": "BL",
-    "repo": "R",
-    "repo-order": "RO",
-    "netting": "NS",
-    "security-pledge": "SP",
-    "application": "MA",
-    "case": "C",
-    "proceeding": "DP",
-    "maker": "MM",
-    "alert": "AL",
-    "incident": "IN",
-    "pledge": "P",
-    "settlement": "SI",
+
+class Subject(StrEnum):
+    """The kinds. Their values are stored, so none may change."""
+
+    ACCOUNT = "account"
+    ALERT = "alert"
+    APPLICATION = "application"
+    AUCTION = "auction"
+    BLOCK = "block"
+    CASE = "case"
+    CLOCK = "clock"
+    CONTRACT = "contract"
+    CURE = "cure"
+    DEAL = "deal"
+    DEBT = "debt"
+    DERIVATIVE = "derivative"
+    DOCUMENT = "document"
+    DUTIES = "duties"
+    ENTRY = "entry"
+    ESCROW = "escrow"
+    FEE_REFUND = "fee-refund"
+    FILING = "filing"
+    HALT = "halt"
+    IMPORT = "import"
+    INCIDENT = "incident"
+    INSTRUCTION = "instruction"
+    INSTRUMENT = "instrument"
+    INVOICE = "invoice"
+    MAKER = "maker"
+    MARGIN = "margin"
+    MARGIN_CALL = "margin-call"
+    MARGIN_DAY = "margin-day"
+    MARKET = "market"
+    MEMBER = "member"
+    NEGOTIATION = "negotiation"
+    NETTING = "netting"
+    ORDER = "order"
+    ORDERS = "orders"
+    PAPERS = "papers"
+    PAYOUT = "payout"
+    PERFORMANCE = "performance"
+    PLACEMENT = "placement"
+    PLEDGE = "pledge"
+    POSITIONS = "positions"
+    PROCEEDING = "proceeding"
+    RECEIPT = "receipt"
+    RECEIPT_REQUEST = "receipt-request"
+    REPO = "repo"
+    REPO_ORDER = "repo-order"
+    RESTRICTION = "restriction"
+    RESULTS = "results"
+    RULEBOOK = "rulebook"
+    SECURITY = "security"
+    SECURITY_PLEDGE = "security-pledge"
+    SESSION = "session"
+    SETTLEMENT = "settlement"
+    SETTLEMENT_ANSWER = "settlement-answer"
+    SETTLEMENT_COMPARISON = "settlement-comparison"
+    STATEMENT = "statement"
+    TRANSFER = "transfer"
+    VOICE = "voice"
+    WITHDRAWAL = "withdrawal"
+
+    @property
+    def prefix(self) -> str:
+        return f"{self}:"
+
+    def of(self, key: object) -> str:
+        return f"{self}:{key}"
+
+    def id_in(self, subject: str) -> int | None:
+        """None if it is of another kind."""
+        kind, _colon, key = subject.partition(":")
+        return int(key) if kind == self else None
+
+
+_LETTERS: dict[str, str] = {
+    Subject.AUCTION: "A",
+    Subject.DEAL: "D",
+    Subject.TRANSFER: "T",
+    Subject.ORDER: "O",
+    Subject.NEGOTIATION: "N",
+    Subject.SESSION: "S",
+    Subject.VOICE: "V",
+    Subject.PERFORMANCE: "D",
+    Subject.ESCROW: "D",
+    Subject.STATEMENT: "BS",
+    Subject.ENTRY: "BE",
+    Subject.WITHDRAWAL: "W",
+    Subject.INVOICE: "I",
+    Subject.RECEIPT: "WR",
+    Subject.CONTRACT: "D",
+    Subject.FILING: "RR",
+    Subject.PLACEMENT: "PL",
+    Subject.BLOCK: "BL",
+    Subject.REPO: "R",
+    Subject.REPO_ORDER: "RO",
+    Subject.NETTING: "NS",
+    Subject.SECURITY_PLEDGE: "SP",
+    Subject.APPLICATION: "MA",
+    Subject.CASE: "C",
+    Subject.PROCEEDING: "DP",
+    Subject.MAKER: "MM",
+    Subject.ALERT: "AL",
+    Subject.INCIDENT: "IN",
+    Subject.PLEDGE: "P",
+    Subject.SETTLEMENT: "SI",
 }
 
 

@@ -8,6 +8,7 @@ from sqlmodel import Session, col, select
 
 from core.base.access import Role
 from core.base.refusal import Refusal, conflict
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Transaction
 from core.reference.members.notices import notify, operators
@@ -61,7 +62,7 @@ class DoubtClock(Command[None]):
             was=tx.now,
             now=self.jumped_to,
         )
-        notify(tx, operators(tx), f"clock:{doubt.id}", tx.reference.profile.name, text)
+        notify(tx, operators(tx), Subject.CLOCK.of(doubt.id), tx.reference.profile.name, text)
 
 
 class TrustClock(Command[None]):

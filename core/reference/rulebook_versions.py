@@ -7,6 +7,7 @@ from msgspec import Struct
 from core.base import inputs
 from core.base.access import MEMBER_STAFF, Role
 from core.base.refusal import Refusal
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Context, Transaction
 from core.reference.data import Reference, ReferenceChanged, RulebookVersion
@@ -61,7 +62,7 @@ class PublishRulebook(Command[Created]):
         version = store_version(tx, self.source, applies_from)
         people = [user for role in (*MEMBER_STAFF, Role.REGULATOR) for user in users_in(tx, role)]
         text = _("A new version of the rulebook applies from {day}.", day=applies_from)
-        notify(tx, people, f"rulebook:{version.id}", version.rules.title, text)
+        notify(tx, people, Subject.RULEBOOK.of(version.id), version.rules.title, text)
         tx.emit(ReferenceChanged())
         return Created(version.id)
 

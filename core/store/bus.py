@@ -1,11 +1,10 @@
 """Messages between the processes of one exchange, through PostgreSQL's LISTEN and NOTIFY.
 
-All hear a sender's messages in its order. They are sealed with the exchange's secret, since they are
-pickles, and any user of the database can listen and notify.
+All hear a sender's messages in its order. They are sealed with the exchange's secret, since any user
+of the database can listen and notify.
 """
 
 import logging
-import pickle
 import queue
 import secrets
 import threading
@@ -18,7 +17,9 @@ import psycopg
 from sqlalchemy import Engine
 
 from core.base.sealing import Seal, Unsealable
+from core.store import wire
 from core.store.database import CONNECTING
+from core.store.wire import OtherVersion
 
 log = logging.getLogger(__name__)
 
@@ -40,6 +41,7 @@ class Bus:
         }
         self._seal = Seal(secret, "bus")
         self._on_loss = on_loss
+        self._version = wire.version()
         self._outgoing: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._sender = threading.Thread(target=self._send_all, name="bus", daemon=True)
         self._listening: psycopg.Connection[Any] | None = None
@@ -55,7 +57,7 @@ class Bus:
         self._hang_up()
 
     def publish(self, message: object) -> None:
-        self._outgoing.put(pickle.dumps(message))
+        self._outgoing.put(wire.encode(message))
 
     def listen(self, seconds: float) -> Iterator[object]:
         """What the others send in this time. It raises `psycopg.Error` if the database is gone."""
@@ -86,11 +88,15 @@ class Bus:
             return []
         parcel, self._parts = "".join(self._parts), []
         try:
-            pickles = msgspec.msgpack.decode(self._seal.open(b64decode(parcel)))
+            content = msgspec.msgpack.decode(self._seal.open(b64decode(parcel)))
         except (Unsealable, ValueError):
             log.error("A message was ignored: its sender does not have this exchange's keys")
             return []
-        return [pickle.loads(one) for one in pickles]
+        if not isinstance(content, dict):
+            return [OtherVersion(sender, "a release that does not name its version")]
+        if content["version"] != self._version:
+            return [OtherVersion(sender, f"Birzha {content['version']}")]
+        return [wire.decode(one) for one in content["messages"]]
 
     def _send_all(self) -> None:
         connection, is_last = None, False
@@ -99,10 +105,8 @@ class Bus:
             while len(taken) < _MOST_AT_ONCE and not self._outgoing.empty():
                 taken.append(self._outgoing.get())
             is_last = None in taken
-            parcel = (
-                b64encode(self._seal.close(msgspec.msgpack.encode([one for one in taken if one]))).decode()
-                + "."
-            )
+            content = {"version": self._version, "messages": [one for one in taken if one]}
+            parcel = b64encode(self._seal.close(msgspec.msgpack.encode(content))).decode() + "."
             parts = [
                 f"{self.name} {parcel[at : at + _LONGEST_PART]}"
                 for at in range(0, len(parcel), _LONGEST_PART)

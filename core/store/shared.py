@@ -25,6 +25,7 @@ from core.store.command import Command
 from core.store.database import WRITER_LOCK, LockTaken, writers_connection
 from core.store.exchange_time import ExchangeTime
 from core.store.sequencer import StoreSequencer
+from core.store.wire import OtherVersion
 from core.store.writer import QUEUE_LIMIT, Answer, EventsMissed, MemoryQuery, Unavailable, Writer, deliver
 
 log = logging.getLogger(__name__)
@@ -99,6 +100,8 @@ class SharedWriter(Writer):
         self._roll_calls, self._standby_heard = count(1), threading.Condition()
         self._pending: dict[int, Answer] = {}
         self._tickets = count()
+        self._refusal: OtherVersion | None = None
+        self._last_stranger = ""
         self._turn = threading.RLock()
         self._settled, self._stopping = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._watch, name="watch", daemon=True)
@@ -116,10 +119,13 @@ class SharedWriter(Writer):
         return self._own.waiting if self._own else len(self._pending)
 
     def start(self) -> None:
-        """Returns once it writes, or has heard from the process that does."""
+        """Returns once it writes, or has heard from the process that does. It may raise `OtherVersion`."""
         self._bus.start()
         self._thread.start()
         self._settled.wait()
+        if self._refusal is not None:
+            self.stop()
+            raise self._refusal
 
     def stop(self) -> None:
         self._stopping.set()
@@ -149,7 +155,8 @@ class SharedWriter(Writer):
             try:
                 for message in self._bus.listen(TICK_SECONDS if self._settled.is_set() else TICK_SECONDS / 5):
                     self._take(message)
-                self._lead() if self._own else self._stand_by()
+                if not self._stopping.is_set():
+                    self._lead() if self._own else self._stand_by()
             except Exception as error:
                 is_away = isinstance(error, psycopg.Error | DBAPIError)
                 log.warning("The other processes cannot be reached: %s", error, exc_info=not is_away)
@@ -157,6 +164,9 @@ class SharedWriter(Writer):
                 self._stopping.wait(TICK_SECONDS)
 
     def _take(self, message: object) -> None:
+        if isinstance(message, OtherVersion):
+            self._refuse(message)
+            return
         if isinstance(message, _Said):
             if message.term > self._term and self._own:
                 self._resign()
@@ -175,6 +185,17 @@ class SharedWriter(Writer):
                 self._own.send(message.work, answer, message.user_id, message.key, message.arrived_at)
             except Unavailable as refused:
                 answer(refused)
+
+    def _refuse(self, other: OtherVersion) -> None:
+        """The one that is starting gives way. A writer of another version is alive, and is not cut off."""
+        self._silent_ticks = min(self._silent_ticks, 1)
+        if not self._settled.is_set():
+            self._refusal = other
+            self._stopping.set()
+            self._settled.set()
+        elif str(other) != self._last_stranger:
+            self._last_stranger = str(other)
+            log.error("A peer is refused: %s", other)
 
     # As the writer
 

@@ -7,6 +7,7 @@ from clearing.tables import Deal
 from core.base import inputs
 from core.base.access import STAFF, Role
 from core.base.refusal import conflict
+from core.base.subjects import Subject
 from core.base.text import Text, _
 from core.reference.context import Transaction
 from core.reference.members.notices import notify, people_of
@@ -127,4 +128,4 @@ class AskForDuplicate(Command[Created]):
 def tell(tx: Transaction, deal_id: int, sides: list[Side], text: Text) -> None:
     deal = tx.get(Deal, deal_id)
     people = [user for side in sides for user in people_of(tx, party_of(tx, account_id_of(deal, side)))]
-    notify(tx, people, f"contract:{deal_id}", deal.goods, text)
+    notify(tx, people, Subject.CONTRACT.of(deal_id), deal.goods, text)

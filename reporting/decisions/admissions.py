@@ -3,7 +3,7 @@
 from functools import partial
 
 from core.base.refusal import not_found
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.reference.members.application_queries import ApplicationView, application_view
@@ -23,7 +23,7 @@ class IssueAdmissionDecision(DocumentJob):
 
     @property
     def number(self) -> str:
-        return number_of(f"application:{self.application_id}")
+        return number_of(Subject.APPLICATION.of(self.application_id))
 
     @property
     def title(self) -> Text:
@@ -63,7 +63,7 @@ class IssueAdmissionDecision(DocumentJob):
         return partial(print_blocks, frame, blocks)
 
     def filing(self, context: Context) -> Filing:
-        return Filing(DocumentKind.ADMISSION_DECISION, f"application:{self.application_id}")
+        return Filing(DocumentKind.ADMISSION_DECISION, Subject.APPLICATION.of(self.application_id))
 
 
 def enqueue_decision(tx: Transaction, event: ApplicationDecided) -> None:

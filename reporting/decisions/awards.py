@@ -8,7 +8,7 @@ from arbitration.disputes.queries import FATE_NAMES, show_case
 from arbitration.disputes.rulings import CaseDecided
 from clearing.deals import Side
 from core.base.refusal import not_found
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.store.outbox import enqueue
@@ -28,7 +28,7 @@ class IssueAward(DocumentJob):
 
     @property
     def number(self) -> str:
-        return number_of(f"case:{self.case_id}")
+        return number_of(Subject.CASE.of(self.case_id))
 
     @property
     def title(self) -> Text:
@@ -78,7 +78,7 @@ class IssueAward(DocumentJob):
         return partial(print_blocks, frame, blocks)
 
     def filing(self, context: Context) -> Filing:
-        return Filing(DocumentKind.AWARD, f"case:{self.case_id}")
+        return Filing(DocumentKind.AWARD, Subject.CASE.of(self.case_id))
 
     def signers(self, context: Context) -> Signers:
         case = case_of(context, self.case_id)

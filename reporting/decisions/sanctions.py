@@ -6,7 +6,7 @@ from arbitration.sanctions.proceedings import SanctionDecided
 from arbitration.sanctions.queries import show_proceeding, visible_proceeding
 from arbitration.sanctions.tables import Decision
 from core.base.access import Role
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.reference.members.notices import notify, users_in
@@ -35,7 +35,7 @@ class IssueSanction(DocumentJob):
 
     @property
     def number(self) -> str:
-        return number_of(f"proceeding:{self.proceeding_id}") + ("-A" if self.quashes else "")
+        return number_of(Subject.PROCEEDING.of(self.proceeding_id)) + ("-A" if self.quashes else "")
 
     @property
     def title(self) -> Text:
@@ -72,11 +72,11 @@ class IssueSanction(DocumentJob):
         return partial(print_blocks, frame, blocks)
 
     def filing(self, context: Context) -> Filing:
-        return Filing(DocumentKind.SANCTION, f"proceeding:{self.proceeding_id}")
+        return Filing(DocumentKind.SANCTION, Subject.PROCEEDING.of(self.proceeding_id))
 
     def announce(self, tx: Transaction) -> None:
         view = show_proceeding(tx, self.proceeding_id)
-        notify(tx, users_in(tx, Role.REGULATOR), f"proceeding:{view.id}", view.name, self.title)
+        notify(tx, users_in(tx, Role.REGULATOR), Subject.PROCEEDING.of(view.id), view.name, self.title)
         enqueue(tx, SendSanction(self.decision_id))
 
 

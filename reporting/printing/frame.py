@@ -15,13 +15,13 @@ from zoneinfo import ZoneInfo
 import segno
 from typst import TypstError
 
-from core.base.i18n import Language, Localizer
+from core.base.i18n import LANGUAGES, Language, Localizer
 from core.base.text import Text, _
 from reporting.printing.lettering import plain, printable
 from reporting.printing.typesetter import Attached, typeset
 
 # The state language comes first.
-LANGUAGE_ORDER: tuple[Language, ...] = ("kk", "ru", "en")
+LANGUAGE_ORDER: tuple[Language, ...] = tuple(reversed(LANGUAGES))
 # A page has room for one form of each figure and date. Kazakh and Russian share this one.
 _FIGURES: Language = "ru"
 

@@ -15,6 +15,7 @@ from typing import Literal
 import typst
 from pyhanko.pdf_utils.reader import PdfFileReader
 
+from core.base.i18n import LANGUAGES
 from core.store.files import Download
 
 _TEMPLATES = Path(__file__).parent / "templates"
@@ -56,7 +57,7 @@ def _compiled(main: Path, data: object, created_at: datetime, standard: Literal[
         str(main),
         font_paths=_fonts(),
         ignore_system_fonts=True,
-        sys_inputs={"data": json.dumps(data, ensure_ascii=False)},
+        sys_inputs={"data": json.dumps(data, ensure_ascii=False), "languages": " ".join(reversed(LANGUAGES))},
         pdf_standards=standard,
         timestamp=int(created_at.timestamp()),
     )

@@ -15,7 +15,7 @@ from clearing.periods import Period, checked_period
 from clearing.tables import Deal
 from core.base.money import MONEY, price_of, quantity_of
 from core.base.refusal import Refusal
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Context
 from core.reference.instruments.tables import Instrument
@@ -73,7 +73,7 @@ class IssueExtract(DocumentJob):
         accounts = _accounts(context, party)
         deals, orders, bids = _conditions(context, accounts, period)
         annulled = select(Deal.id).where(*deals, col(Deal.id).in_(annulled_deals())).order_by(col(Deal.id))
-        numbers = ", ".join(number_of(f"deal:{deal_id}") for deal_id in context.session.exec(annulled))
+        numbers = ", ".join(number_of(Subject.DEAL.of(deal_id)) for deal_id in context.session.exec(annulled))
         holder = [(_("Holder"), party.company.name), (_("Trading account"), party.account.code)]
         parts: list[Block] = [
             Section(_("Period")),
@@ -88,7 +88,7 @@ class IssueExtract(DocumentJob):
         return partial(print_blocks, frame, parts, landscape=True)
 
     def filing(self, context: Context) -> Filing:
-        return Filing(DocumentKind.EXTRACT, f"document:{self.number}", self.account_id)
+        return Filing(DocumentKind.EXTRACT, Subject.DOCUMENT.of(self.number), self.account_id)
 
 
 def extract_to_issue(
@@ -132,7 +132,7 @@ def _orders(context: Context, conditions: tuple[Any, ...]) -> list[Block]:
     rows = [
         (
             *(
-                number_of(f"order:{row.id}"),
+                number_of(Subject.ORDER.of(row.id)),
                 row.at,
                 party_of(context, row.account_id).account.code,
                 SIDE_NAMES[row.side],
@@ -152,7 +152,7 @@ def _orders(context: Context, conditions: tuple[Any, ...]) -> list[Block]:
 def _bids(context: Context, conditions: tuple[Any, ...]) -> list[Block]:
     rows = [
         (
-            number_of(f"auction:{bid.auction_id}"),
+            number_of(Subject.AUCTION.of(bid.auction_id)),
             bid.at,
             party_of(context, bid.account_id).account.code,
             MONEY.decimal(bid.price_minor),

@@ -13,7 +13,7 @@ from clearing.deals import REGIME_NAMES, in_book_of
 from clearing.tables import NOT_IN_BOOK, Deal
 from core.base.access import MEMBER_STAFF, STAFF, Role
 from core.base.refusal import conflict, not_found
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.reference.members.tables import User
@@ -127,7 +127,7 @@ class IssueRegister(DocumentJob):
         return Signers(to_sign=[self._certificate(context).fingerprint])
 
     def filing(self, context: Context) -> Filing:
-        return Filing(DocumentKind.SESSION_REGISTER, f"session:{self.session_id}")
+        return Filing(DocumentKind.SESSION_REGISTER, Subject.SESSION.of(self.session_id))
 
     def _certificate(self, context: Context) -> UserCertificate:
         signing = _signing(context, self.session_id)
@@ -159,7 +159,7 @@ def list_closed_sessions(
 def show_closed_session(context: Context, session_id: int) -> ClosedSession:
     context.actor.require(STAFF | MEMBER_STAFF)
     row, signing = closed_session(context, session_id), _signing(context, session_id)
-    number, signed_at = number_of(f"session:{row.id}"), signing.at if signing else None
+    number, signed_at = number_of(Subject.SESSION.of(row.id)), signing.at if signing else None
     return ClosedSession(row.id, number, row.day, row.opens_at, row.closes_at, signed_at, row.market)
 
 

@@ -8,8 +8,9 @@ from sqlmodel import col, select
 from clearing.deals import in_book_of
 from clearing.tables import Deal
 from core.base.access import MEMBER_STAFF
+from core.base.ids import present
 from core.base.refusal import conflict
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _, joined
 from core.reference.context import Context, Transaction
 from core.reference.instruments.tables import Specification
@@ -43,7 +44,7 @@ class ChooseReports(Command[None]):
     summary: bool
 
     def run(self, tx: Transaction) -> None:
-        tx.session.merge(ReportChoice(member_id=tx.actor.member_id or 0, summary=self.summary))
+        tx.session.merge(ReportChoice(member_id=present(tx.actor.member_id), summary=self.summary))
 
 
 class IssueSummary(DocumentJob):
@@ -68,7 +69,7 @@ class IssueSummary(DocumentJob):
             col(Specification.id).in_(select(Deal.specification_id).where(*own))
         )
         rulebook = context.reference.versions[
-            context.get(TradingSession, self.session_id).rulebook_id or 0
+            present(context.get(TradingSession, self.session_id).rulebook_id)
         ].rules
         usual = usual_terms_of(rulebook)
         terms = [
@@ -92,7 +93,7 @@ class IssueSummary(DocumentJob):
 
     def filing(self, context: Context) -> Filing:
         own = context.session.exec(select(Account.id).where(Account.code == self.member)).one()
-        return Filing(DocumentKind.SESSION_SUMMARY, f"session:{self.session_id}", own)
+        return Filing(DocumentKind.SESSION_SUMMARY, Subject.SESSION.of(self.session_id), own)
 
 
 def session_heading(context: Context, session_id: int) -> list[Block]:

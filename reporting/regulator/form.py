@@ -11,7 +11,7 @@ import msgspec
 from clearing.deals import REGIME_NAMES
 from core.base.i18n import Language, Localizer
 from core.base.sheets.writing import sheet_cell, write_xlsx
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.store.files import Download
@@ -60,7 +60,7 @@ class IssueReport(DocumentJob):
 
     @property
     def number(self) -> str:
-        return number_of(f"filing:{self.report_id}")
+        return number_of(Subject.FILING.of(self.report_id))
 
     @property
     def title(self) -> Text:
@@ -75,7 +75,7 @@ class IssueReport(DocumentJob):
         )
 
     def filing(self, context: Context) -> Filing:
-        return Filing(DocumentKind.REGULATOR_REPORT, f"filing:{self.report_id}")
+        return Filing(DocumentKind.REGULATOR_REPORT, Subject.FILING.of(self.report_id))
 
     def announce(self, tx: Transaction) -> None:
         send_signed(tx, self.report_id)

@@ -8,6 +8,7 @@ from sqlmodel import col, select
 
 from core.base.access import STAFF, Role
 from core.base.calendar import DAY
+from core.base.ids import NO_ID
 from core.base.refusal import not_found
 from core.base.subjects import number_of
 from core.base.text import Text
@@ -134,7 +135,7 @@ def download_receipt(context: Context, report_id: int) -> Download:
     file_id = context.session.exec(
         select(ReportStep.file_id).where(*kept).order_by(col(ReportStep.id).desc())
     ).first()
-    return files.download(context, file_id or 0)
+    return files.download(context, file_id or NO_ID)
 
 
 def filing_calendar(context: Context) -> list[ComingReport]:

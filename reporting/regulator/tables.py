@@ -3,6 +3,7 @@ from enum import StrEnum
 
 from sqlalchemy import UniqueConstraint
 
+from core.base.subjects import Subject
 from core.base.text import Text
 from core.store.columns import Sealed, big, instant, message, one_of, refers
 
@@ -40,7 +41,7 @@ class Report(Sealed, table=True):
 
     @property
     def subject(self) -> str:
-        return f"filing:{self.id}"
+        return Subject.FILING.of(self.id)
 
 
 class ReportStep(Sealed, table=True):

@@ -11,7 +11,7 @@ from auctions.book.tables import IS_OPEN
 from auctions.book.views import OrderView
 from auctions.procurement.tables import Auction, Bid, TermsRevision
 from core.base.money import MONEY
-from core.base.subjects import number_of, numbered
+from core.base.subjects import Subject, number_of, numbered
 from core.reference.context import Context
 from core.reference.members.parties import party_of
 from core.reference.members.tables import Account
@@ -57,7 +57,7 @@ def watch_bids(context: Context, browse: PageQuery) -> Page[WatchedBid]:
     """In auctions, sealed ones too."""
 
     def view(bid: Bid) -> WatchedBid:
-        party, number = party_of(context, bid.account_id), number_of(f"auction:{bid.auction_id}")
+        party, number = party_of(context, bid.account_id), number_of(Subject.AUCTION.of(bid.auction_id))
         lot = context.get(TermsRevision, context.get(Auction, bid.auction_id).terms_id).lot
         price = MONEY.decimal(bid.price_minor)
         return WatchedBid(bid.at, bid.auction_id, number, lot, price, party.company.name, party.member.name)

@@ -16,8 +16,9 @@ from auctions.book_days import BookDay
 from auctions.derivatives.queries import FixingView, fixings_on
 from clearing.deals import deal_view
 from clearing.tables import NOT_IN_BOOK, Deal, Regime
+from core.base.ids import NO_ID
 from core.base.money import MONEY, divide_half_up, price_of, quantity_of
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _, joined
 from core.reference.context import Context
 from core.reference.instruments.tables import Instrument, Specification
@@ -110,7 +111,7 @@ def figures_of(context: Context, day: date) -> Figures:
         ),
         instruments=instruments,
         deals=deals,
-        annulled=[number_of(f"deal:{deal_id}") for deal_id in annulled],
+        annulled=[number_of(Subject.DEAL.of(deal_id)) for deal_id in annulled],
         contracts=fixings_on(context, day),
     )
 
@@ -133,7 +134,7 @@ def _parts(context: Context, day: date, annulled: list[int]) -> Iterator[_Part]:
     gone = context.session.exec(select(Deal).where(col(Deal.id).in_(annulled))).all()
     books = select(BookDay).join(TradingSession).where(TradingSession.day == day, BookDay.deals > 0)
     for row in context.session.exec(books.order_by(col(BookDay.id))).all():
-        book = (Regime.BOOK, row.instrument_id, f"session:{row.session_id}")
+        book = (Regime.BOOK, row.instrument_id, Subject.SESSION.of(row.session_id))
         own = [deal for deal in gone if (deal.regime, deal.instrument_id, deal.origin) == book]
         if len(own) < row.deals:
             yield _Part(
@@ -166,7 +167,7 @@ def _parts_outside_book(context: Context, day: date, annulled: list[int]) -> Ite
         _id, last = context.session.exec(deals.order_by(col(Deal.at).desc(), col(Deal.id).desc())).one()
         prices, counts, quantities, totals = zip(*own, strict=True)
         yield _Part(
-            specification_id or 0,
+            specification_id or NO_ID,
             regime,
             sum(counts),
             sum(quantities),
@@ -183,7 +184,7 @@ def _book_prices(context: Context, day: date, row: BookDay, annulled: list[Deal]
     key, price, of_day = col(Deal.id), col(Deal.price_units), Deal.day == day
     kept = select(Deal.price_units).where(
         Deal.instrument_id == row.instrument_id,
-        Deal.origin == f"session:{row.session_id}",
+        Deal.origin == Subject.SESSION.of(row.session_id),
         Deal.regime == Regime.BOOK,
         key.not_in([deal.id for deal in annulled]),
     )

@@ -6,6 +6,7 @@ from functools import partial
 
 from clearing.deals import REGIME_NAMES
 from core.base.refusal import Ground, Refusal
+from core.base.subjects import Subject
 from core.base.text import Text, Value, _
 from core.reference.context import Context, Transaction
 from core.store.outbox import enqueue
@@ -71,7 +72,7 @@ class IssueResults(DocumentJob):
         )
 
     def filing(self, context: Context) -> Filing:
-        return Filing(DocumentKind.RESULTS, f"results:{self.day}/{self.version}")
+        return Filing(DocumentKind.RESULTS, Subject.RESULTS.of(f"{self.day}/{self.version}"))
 
 
 def enqueue_results(tx: Transaction, event: ResultsPublished) -> None:

@@ -15,6 +15,7 @@ from clearing.performance.tables import State
 from clearing.securities.failures import DealFailed
 from clearing.tables import Deal, Regime
 from core.base.access import Role
+from core.base.subjects import Subject
 from core.reference.context import Context, Transaction
 from core.reference.sessions.schedule import SessionClosing
 from core.reference.sessions.tables import TradingSession
@@ -108,7 +109,7 @@ def _review(tx: Transaction, day: date) -> None:
         return
     reviewed.add(day)
     if day < tx.today or latest_publication(tx, day):
-        set_deadline(tx, f"results:{day}", tx.now, CorrectResults(day))
+        set_deadline(tx, Subject.RESULTS.of(day), tx.now, CorrectResults(day))
 
 
 def _publish(tx: Transaction, day: date) -> bool:

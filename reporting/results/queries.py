@@ -14,7 +14,7 @@ from auctions.procurement.tables import Auction, TermsRevision
 from clearing.tables import Deal, Regime
 from core.base.money import MONEY, percent_of, quantity_of
 from core.base.refusal import not_found
-from core.base.subjects import number_of, numbered
+from core.base.subjects import Subject, number_of, numbered
 from core.base.text import Text, _
 from core.reference.context import Context
 from core.store.paging import Page, PageQuery, page_of
@@ -137,7 +137,9 @@ def list_failures(context: Context, browse: PageQuery) -> Page[FailedDeal]:
     def view(row: Failure) -> FailedDeal:
         deal = context.get(Deal, row.deal_id)
         goods = (deal.goods, quantity_of(deal.quantity_units), deal.unit, MONEY.decimal(deal.total_minor))
-        return FailedDeal(number_of(f"deal:{deal.id}"), deal.day, deal.regime, *goods, row.fate, row.at)
+        return FailedDeal(
+            number_of(Subject.DEAL.of(deal.id)), deal.day, deal.regime, *goods, row.fate, row.at
+        )
 
     found = or_(browse.matches(Deal.goods), Deal.id == numbered("deal", browse.search))
     return page_of(context, Failure, select(Failure).join(Deal).where(found), browse, view)

@@ -6,7 +6,7 @@ from clearing.netting.lifecycle import NettingOpened
 from clearing.netting.queries import netting_detail, show_netting
 from clearing.netting.tables import Netting
 from core.base.refusal import not_found
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.store.outbox import enqueue
@@ -30,7 +30,7 @@ class IssueNetStatement(DocumentJob):
 
     @property
     def number(self) -> str:
-        return number_of(f"netting:{self.netting_id}")
+        return number_of(Subject.NETTING.of(self.netting_id))
 
     @property
     def title(self) -> Text:
@@ -55,7 +55,7 @@ class IssueNetStatement(DocumentJob):
 
     def filing(self, context: Context) -> Filing:
         """For no account, as the issuer's broker must not see other members' positions."""
-        return Filing(DocumentKind.NET_STATEMENT, f"netting:{self.netting_id}")
+        return Filing(DocumentKind.NET_STATEMENT, Subject.NETTING.of(self.netting_id))
 
 
 def enqueue_statement(tx: Transaction, event: NettingOpened) -> None:

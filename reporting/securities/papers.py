@@ -22,7 +22,7 @@ from clearing.netting.lifecycle import NettingOpened
 from clearing.netting.tables import NettedDeal
 from clearing.tables import Deal, Regime
 from core.base.refusal import not_found
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.reference.rulebooks.schema import Rulebook
@@ -61,7 +61,9 @@ class IssuePaper(DocumentJob):
 
     def filing(self, context: Context) -> Filing:
         kind = DocumentKind.CERTIFICATE if self.is_certificate else DocumentKind.SECURITIES_CONTRACT
-        return Filing(kind, f"deal:{self.deal_id}", account_id_of(context.get(Deal, self.deal_id), self.side))
+        return Filing(
+            kind, Subject.DEAL.of(self.deal_id), account_id_of(context.get(Deal, self.deal_id), self.side)
+        )
 
 
 def enqueue_for_deal(tx: Transaction, event: DealRegistered) -> None:
@@ -91,7 +93,7 @@ class EnqueuePapers(WorkStep):
         for fill in fills:
             enqueue(tx, *_papers(tx, tx.get(Deal, fill.deal_id)))
         if len(fills) == stepping.DEALS_IN_A_STEP:
-            add_step(tx, f"papers:{case.row.id}", EnqueuePapers(case.row.id, fills[-1].id))
+            add_step(tx, Subject.PAPERS.of(case.row.id), EnqueuePapers(case.row.id, fills[-1].id))
 
 
 def enqueue_for_netting(tx: Transaction, event: NettingOpened) -> None:

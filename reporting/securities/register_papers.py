@@ -10,6 +10,7 @@ from msgspec.structs import astuple
 from clearing.periods import TRANSFER_NAMES
 from clearing.securities.register_queries import list_holders, show_register_statement, statement_of
 from core.base.refusal import forbidden
+from core.base.subjects import Subject
 from core.base.text import Text, _
 from core.reference.context import Context
 from core.reference.members.parties import visible_party
@@ -67,7 +68,7 @@ class IssueHoldersList(DocumentJob):
 
     def filing(self, context: Context) -> Filing:
         issuer = security_by_code(context, self.security).issuer_account_id
-        return Filing(DocumentKind.HOLDERS_LIST, f"security:{self.security}", issuer)
+        return Filing(DocumentKind.HOLDERS_LIST, Subject.SECURITY.of(self.security), issuer)
 
 
 class IssueRegisterStatement(DocumentJob):
@@ -118,7 +119,7 @@ class IssueRegisterStatement(DocumentJob):
         return partial(print_blocks, frame, blocks)
 
     def filing(self, context: Context) -> Filing:
-        return Filing(DocumentKind.REGISTER_STATEMENT, f"security:{self.security}", self.account_id)
+        return Filing(DocumentKind.REGISTER_STATEMENT, Subject.SECURITY.of(self.security), self.account_id)
 
 
 def holders_list_to_issue(context: Context, code: str, day: date | None) -> IssueHoldersList:

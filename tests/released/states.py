@@ -3,7 +3,7 @@
 from sqlalchemy import Enum
 from sqlmodel import SQLModel
 
-import app.exchange  # noqa: F401  It imports every table.
+import app.service.exchange  # noqa: F401  It imports every table.
 
 _COLUMNS = [
     column

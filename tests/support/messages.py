@@ -1,58 +1,65 @@
 """The messages in the source and the templates. Run as a module, it brings the catalogs up to date."""
 
-import ast
 from pathlib import Path
 
-from babel.messages.pofile import escape, read_po
-from jinja2 import Environment, nodes
+from babel.messages import Catalog
+from babel.messages.extract import extract_from_file
+from babel.messages.pofile import read_po, write_po
+
+from core.base.i18n import LANGUAGES
 
 ROOT = Path(__file__).parents[2]
 PACKAGES = ("core", "clearing", "auctions", "arbitration", "reporting", "app")
-TRANSLATED = ("ru", "kk")
+TRANSLATED = [language for language in LANGUAGES if language != "en"]
+
+_KEYWORDS = {"_": None, "n_": (1, 2), "p_": ((1, "c"), 2)}
+_EXTRACTORS = {"*.py": "python", "*.html": "jinja2.ext:babel_extract"}
 
 
-def messages():
-    """Each message with the file that it first stands in, in the order of the packages."""
-    found = {}
+def extracted():
+    """Each with the first file that has it."""
+    template = Catalog()
     for package in PACKAGES:
-        for pattern, extract in (("*.py", _in_source), ("*.html", _in_template)):
+        for pattern, method in _EXTRACTORS.items():
             for path in sorted((ROOT / package).rglob(pattern)):
-                for message in extract(path.read_text("utf-8")):
-                    found.setdefault(message, path.relative_to(ROOT).as_posix())
-    return found
-
-
-def _in_source(source):
-    calls = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call))
-    marked = sorted((call for call in calls if getattr(call.func, "id", "") == "_"), key=lambda c: c.lineno)
-    return [ast.literal_eval(call.args[0]) for call in marked]
-
-
-def _in_template(source):
-    calls = Environment().parse(source).find_all(nodes.Call)
-    return [call.args[0].value for call in calls if getattr(call.node, "name", "") == "_"]
+                found = extract_from_file(method, path, _KEYWORDS, options={"silent": "false"})
+                for _line, message, _comments, context in found:
+                    if template.get(message, context) is None:
+                        place = (path.relative_to(ROOT).as_posix(), None)
+                        template.add(message, locations=[place], context=context).flags.clear()
+    return template
 
 
 def catalog_path(language):
-    return ROOT / "core" / "locale" / f"{language}.po"
+    return ROOT / "core" / "base" / "locale" / f"{language}.po"
 
 
-def translations(language):
+def catalog_of(language):
     with catalog_path(language).open("rb") as file:
-        return {entry.id: entry.string for entry in read_po(file) if entry.id}
+        return read_po(file)
 
 
-def write_catalog(language, known):
-    path, last_file = catalog_path(language), None
-    blocks = [path.read_text("utf-8").split("\n\n")[0]]
-    for message, file in messages().items():
-        place = f"#: {file}\n" if file != last_file else ""
-        blocks.append(f"{place}msgid {escape(message)}\nmsgstr {escape(known.get(message, ''))}")
-        last_file = file
-    path.write_text("\n\n".join(blocks) + "\n", "utf-8")
+def forms(strings):
+    return [strings] if isinstance(strings, str) else list(strings)
+
+
+def untranslated(catalog):
+    return [message for message in catalog if message.id and not all(forms(message.string))]
+
+
+def save(language, catalog):
+    for message in catalog:
+        message.flags.clear()
+    header = catalog_path(language).read_bytes().partition(b"\n\n")[0]
+    with catalog_path(language).open("wb") as file:
+        file.write(header + b"\n\n")
+        write_po(file, catalog, width=0, omit_header=True, ignore_obsolete=True)
 
 
 if __name__ == "__main__":
+    source = extracted()
     for code in TRANSLATED:
-        write_catalog(code, translations(code))
-        print(f"{code}: {sum(not text for text in translations(code).values())} messages to translate")
+        updated = catalog_of(code)
+        updated.update(source, no_fuzzy_matching=True)
+        save(code, updated)
+        print(f"{code}: {len(untranslated(updated))} messages to translate")

@@ -2,10 +2,10 @@
 
 from clearing.bank.formats.layout.mapping import Effect, Meaning
 from clearing.bank.formats.layout.questions import Proof
-from core.base.text import _
+from core.base.text import _, p_
 
 MEANINGS = {
-    Meaning.UNUSED: _("Not needed"),
+    Meaning.UNUSED: p_("a column", "Not needed"),
     Meaning.DATE: _("Date of booking"),
     Meaning.OTHER_DATE: _("Another date"),
     Meaning.AMOUNT: _("Amount"),

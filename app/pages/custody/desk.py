@@ -12,7 +12,7 @@ from clearing.receipts.queries import list_requests
 from clearing.receipts.tables import PledgeState, RequestState
 from clearing.settlement.queries import list_answers, list_instructions
 from clearing.settlement.tables import InstructionState
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Context
 from core.store.paging import PageQuery
@@ -49,7 +49,7 @@ def _officers_tasks(context: Context) -> Iterator[Task]:
             detail_text = _("Not delivered") if one.failure else _("Waits for an answer")
             yield _task(one.number, detail_text, f"/settlements/{one.id}")
     for answer in list_answers(context, _FEW, to_review=True).items:
-        title = number_of(f"settlement:{answer.instruction_id}")
+        title = number_of(Subject.SETTLEMENT.of(answer.instruction_id))
         yield _task(title, words.VERDICTS[answer.verdict][0], f"/settlement-answers/{answer.id}")
 
 

@@ -18,7 +18,7 @@ from clearing.receipts import queries
 from clearing.receipts.custody import RequestDeposit, RequestRedemption
 from clearing.receipts.pledges import OfferPledge
 from clearing.receipts.queries import HoldingView, Movement, ReceiptHold, ReceiptView
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.instruments.queries import listed_instruments
 from core.reference.members.parties import visible_parties
@@ -56,12 +56,12 @@ _MOVEMENTS: list[Column[Movement]] = [
 
 def _hold_columns(visit: PageRequest) -> list[Column[ReceiptHold]]:
     def purpose(hold: ReceiptHold) -> Text | str:
-        return _("Redemption") if hold.backs.startswith("receipt:") else number_of(hold.backs)
+        return _("Redemption") if hold.backs.startswith(Subject.RECEIPT.prefix) else number_of(hold.backs)
 
     def page(hold: ReceiptHold) -> str | None:
-        if hold.backs.startswith("settlement:") and not visit.actor.is_staff:
+        if hold.backs.startswith(Subject.SETTLEMENT.prefix) and not visit.actor.is_staff:
             return None
-        return "/receipt-requests" if hold.backs.startswith("receipt:") else path_of(hold.backs)
+        return "/receipt-requests" if hold.backs.startswith(Subject.RECEIPT.prefix) else path_of(hold.backs)
 
     return [
         Column(_("Account"), lambda one: one.account, style="tight"),

@@ -13,7 +13,7 @@ from app.pages.request import PageRequest, Reply, form_page
 from clearing.receipts.custody import GrantReceiptRequest, RefuseReceiptRequest, WithdrawReceiptRequest
 from clearing.receipts.queries import RequestView, list_requests, scan_of, show_request
 from clearing.receipts.tables import Purpose, RequestState
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 
 _SECTION = (_("Deposits and redemptions"), "/receipt-requests")
@@ -68,7 +68,7 @@ async def one_request(request: PageRequest, request_id: FromPath[int]) -> Reply:
         buttons = [(_GRANTS[view.purpose], f"{path}/grant"), (_("Refuse the request"), f"{path}/refuse")]
     elif view.state is RequestState.WAITING and view.has_scan and request.may(WithdrawReceiptRequest):
         buttons = [(_("Take the request back"), f"{path}/withdraw")]
-    receipt = view.receipt_id and number_of(f"receipt:{view.receipt_id}")
+    receipt = view.receipt_id and number_of(Subject.RECEIPT.of(view.receipt_id))
     facts = [
         Fact(_("Date and time"), view.asked_at),
         *(Fact(*fact) for fact in _facts(request, view)),

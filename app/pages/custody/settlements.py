@@ -16,7 +16,7 @@ from clearing.settlement.answers import CancelInstruction, EnterAnswer, ResendIn
 from clearing.settlement.instructions import is_linked
 from clearing.settlement.queries import AnswerView, InstructionView, LegView
 from clearing.settlement.tables import InstructionState, Verdict
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.store.paging import PageQuery
 
@@ -47,7 +47,7 @@ _LEGS: list[Column[LegView]] = [
 ]
 _ANSWERS: list[Column[AnswerView]] = [
     Column(_("Date and time"), lambda one: one.at, link=lambda one: f"/settlement-answers/{one.id}"),
-    Column(_("Instruction"), lambda one: number_of(f"settlement:{one.instruction_id}"), style="tight"),
+    Column(_("Instruction"), lambda one: number_of(Subject.SETTLEMENT.of(one.instruction_id)), style="tight"),
     Column(_("Attempt"), lambda one: one.attempt, style="figure"),
     Column(_("Result"), lambda one: words.RESULTS[one.settled]),
     Column(
@@ -164,7 +164,7 @@ async def answers(request: PageRequest) -> Reply:
 @get("/settlement-answers/{answer_id:int}")
 async def answer(request: PageRequest, answer_id: FromPath[int]) -> Reply:
     view = await request.ask(queries.show_answer, answer_id)
-    subject = f"settlement:{view.instruction_id}"
+    subject = Subject.SETTLEMENT.of(view.instruction_id)
     is_open = view.verdict is not Verdict.APPLIED and not view.review
     facts = [
         Fact(_("Date and time"), view.at),
@@ -197,7 +197,9 @@ async def answer(request: PageRequest, answer_id: FromPath[int]) -> Reply:
 @form_page("/settlement-answers/{answer_id:int}/review")
 async def review(request: PageRequest, answer_id: FromPath[int]) -> Reply:
     request.expect(ReviewAnswer)
-    about = number_of(f"settlement:{(await request.ask(queries.show_answer, answer_id)).instruction_id}")
+    about = number_of(
+        Subject.SETTLEMENT.of((await request.ask(queries.show_answer, answer_id)).instruction_id)
+    )
     fields = [Paragraph("reason", _("Findings"))]
     form = Form(_("Record the findings"), fields, about=about, back=f"/settlement-answers/{answer_id}")
     return await request.offer(

@@ -18,10 +18,10 @@ from auctions.pledges.queries import show_security_pledge
 from auctions.pledges.sales import SellPledge
 from auctions.repo import changes
 from auctions.repo.queries import LegView, show_repo
+from core.base.inputs import lookup_code
 from core.base.text import Text, _
 from core.reference.context import Context
 from core.reference.instruments.tables import Instrument
-from core.reference.members.parties import lookup_code
 from core.reference.sessions.halts import ResumeTrading
 from core.reference.sessions.status import Status
 

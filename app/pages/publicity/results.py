@@ -14,6 +14,7 @@ from app.service.paths import path_of
 from core.base.calendar import DAY
 from core.base.dates import parse_day
 from core.base.refusal import not_found
+from core.base.subjects import Subject
 from core.base.text import Text, _, joined
 from core.reference.context import Context
 from reporting.results import queries
@@ -42,7 +43,7 @@ def fate_of(context: Context, deal_id: int) -> Text | None:
 
 def _auction_page(deal: PublicDeal) -> str | None:
     """No other origin of a deal is public."""
-    return path_of(deal.origin) if deal.origin.startswith("auction:") else None
+    return path_of(deal.origin) if deal.origin.startswith(Subject.AUCTION.prefix) else None
 
 
 _DEAL_COLUMNS: list[Column[PublicDeal]] = [

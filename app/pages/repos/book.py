@@ -14,7 +14,7 @@ from auctions.repo.orders import CancelRepoOrder, PlaceRepoOrder
 from auctions.repo.queries import LevelView, OrderView, list_eligible, list_repo_orders, repo_depth
 from auctions.repo.states import RepoSide
 from auctions.repo.tables import OrderState
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 
 _SIDES = {RepoSide.LEND: _("Lend money"), RepoSide.BORROW: _("Borrow money")}
@@ -126,7 +126,7 @@ async def book(request: PageRequest) -> Reply:
 @form_page("/repo-book/{order_id:int}/cancel")
 async def cancel(request: PageRequest, order_id: FromPath[int]) -> Reply:
     request.expect(CancelRepoOrder)
-    form = Form(CancelRepoOrder.caption, about=number_of(f"repo-order:{order_id}"), back="/repo-book")
+    form = Form(CancelRepoOrder.caption, about=number_of(Subject.REPO_ORDER.of(order_id)), back="/repo-book")
     return await request.offer(form, lambda _entries: CancelRepoOrder(order_id), _("The order is cancelled."))
 
 

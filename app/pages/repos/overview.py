@@ -20,7 +20,7 @@ from auctions.repo.states import MOVES, SIDE_NAMES, STATE_NAMES, RepoSide, State
 from clearing.debts import CAUSE_NAMES
 from core.base.numbers import parse_number
 from core.base.refusal import conflict, not_found
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, Value, _
 
 _SECTION = (_("REPO"), "/repos")
@@ -108,7 +108,7 @@ async def repos(request: PageRequest, show: FromQuery[str] = "running") -> Reply
 async def repo(request: PageRequest, repo_id: FromPath[int]) -> Reply:
     view, hidden = await request.ask(show_repo, repo_id), _("Not disclosed in this trading regime")
     facts = [
-        Fact(_("Deal"), number_of(f"deal:{view.deal_id}"), f"/deals/{view.deal_id}"),
+        Fact(_("Deal"), number_of(Subject.DEAL.of(view.deal_id)), f"/deals/{view.deal_id}"),
         Fact(_("Trading regime"), names.REGIMES[view.regime]),
         Fact(_("Lender"), view.lender or hidden),
         Fact(_("Borrower"), view.borrower or hidden),

@@ -18,7 +18,7 @@ from auctions.pledges.sales import (
     SellPledge,
     sale_rulebook,
 )
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Context
 from core.reference.securities.admission import security_by_code
@@ -76,7 +76,7 @@ async def pledge(request: PageRequest, pledge_id: FromPath[int]) -> Reply:
         Fact(_("Overdue invoices"), request.money(view.debt) if view.debt else None, "/invoices"),
         Fact(
             _("Auction"),
-            view.placement_id and number_of(f"placement:{view.placement_id}"),
+            view.placement_id and number_of(Subject.PLACEMENT.of(view.placement_id)),
             f"/placements/{view.placement_id}",
         ),
         Fact(_("Proceeds"), request.money(view.proceeds) if view.proceeds else None),

@@ -15,7 +15,7 @@ from app.service.paths import path_of
 from arbitration.surveillance.alerts import CloseAlert, EscalateAlert
 from arbitration.surveillance.queries import AlertView, EvidenceView, list_alerts, show_alert
 from arbitration.surveillance.tables import Pattern, State
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.members.parties import PartyView
 
@@ -55,7 +55,7 @@ def _evidence_columns(request: PageRequest) -> list[Column[EvidenceView]]:
     def link(one: EvidenceView) -> str | None:
         return (
             path_of(one.subject)
-            if request.actor.is_staff and not one.subject.startswith("transfer:")
+            if request.actor.is_staff and not one.subject.startswith(Subject.TRANSFER.prefix)
             else None
         )
 
@@ -83,7 +83,7 @@ async def alerts(request: PageRequest, show: FromQuery[str] = "open") -> Reply:
 @get(ALERT)
 async def alert(request: PageRequest, alert_id: FromPath[int]) -> Reply:
     view, path = await request.ask(show_alert, alert_id), f"/alerts/{alert_id}"
-    proceeding = f"proceeding:{view.proceeding_id}"
+    proceeding = Subject.PROCEEDING.of(view.proceeding_id)
     facts = [
         Fact(_("Date"), view.day),
         Fact(_("Market"), names.market_name(view.market)),

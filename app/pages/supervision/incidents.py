@@ -15,7 +15,7 @@ from app.pages.trading.pickers import instrument_picker
 from app.service.paths import path_of
 from arbitration.incidents.handling import DeclareIncident, GiveTimeBack, Reach, ResolveIncident
 from arbitration.incidents.queries import IncidentView, list_incidents, show_incident
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.members.admissions import open_markets
 
@@ -73,8 +73,8 @@ async def incident(request: PageRequest, incident_id: FromPath[int]) -> Reply:
     ]
     giving = [(GiveTimeBack, f"{path}/give-time")] if view.waiting_deals else []
     waiting = [
-        *(f"auction:{one}" for one in view.waiting_auctions),
-        *(f"deal:{one}" for one in view.waiting_deals),
+        *(Subject.AUCTION.of(one) for one in view.waiting_auctions),
+        *(Subject.DEAL.of(one) for one in view.waiting_deals),
     ]
     record = RecordPage(
         view.description,

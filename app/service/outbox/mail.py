@@ -19,6 +19,7 @@ from app.service.outbox.calls import NotDelivered
 from app.service.paths import path_of
 from core.base.access import SYSTEM
 from core.base.i18n import LANGUAGES, Localizer
+from core.base.ids import NO_ID
 from core.base.subjects import number_of
 from core.base.text import _
 from core.reference.context import Context
@@ -53,7 +54,7 @@ def mail_notice(
     if cause is not None:
         log.warning("The e-mail of notice %d is given up: %s", job.notice_id, cause)
         note_drop(cause)
-    exchange.execute(FinishJob(job_id or 0))
+    exchange.execute(FinishJob(job_id or NO_ID))
 
 
 def _deliver(message: EmailMessage, addresses: Addresses) -> DropCause | None:

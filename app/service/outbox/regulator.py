@@ -6,8 +6,9 @@ from app.service.outbox.calls import post
 from arbitration.sanctions.proceedings import MarkReported
 from arbitration.sanctions.tables import Decision
 from core.base.access import SYSTEM
+from core.base.ids import NO_ID
 from core.base.sheets.writing import XLSX_MEDIA_TYPE
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.reference.context import Context
 from core.store.files import Download, Upload
 from core.store.outbox import FinishJob
@@ -35,7 +36,7 @@ def send_to_regulator(
     if file := exchange.read(SYSTEM, _unreported, job.decision_id):
         _send(addresses, file.name.removesuffix(".pdf"), {"pdf": file})
         exchange.execute(MarkReported(job.decision_id))
-    exchange.execute(FinishJob(job_id or 0))
+    exchange.execute(FinishJob(job_id or NO_ID))
 
 
 def _unreported(context: Context, decision_id: int) -> Download | None:
@@ -51,13 +52,13 @@ def _send(addresses: Addresses, number: str, forms: dict[FormKind, Download]) ->
 
 
 def send_report(exchange: Exchange, addresses: Addresses, job: SendReport, job_id: int | None) -> None:
-    forms, number = exchange.read(SYSTEM, _forms, job.report_id), number_of(f"filing:{job.report_id}")
+    forms, number = exchange.read(SYSTEM, _forms, job.report_id), number_of(Subject.FILING.of(job.report_id))
     if not forms:
-        exchange.execute(FinishJob(job_id or 0))
+        exchange.execute(FinishJob(job_id or NO_ID))
         return
     reply = _send(addresses, number, forms)
     receipt = Upload(f"{number}-receipt.{_extension(reply)}", reply)
-    exchange.execute(RecordReceipt(job_id or 0, job.report_id, receipt))
+    exchange.execute(RecordReceipt(job_id or NO_ID, job.report_id, receipt))
 
 
 def _forms(context: Context, report_id: int) -> dict[FormKind, Download]:

@@ -18,6 +18,7 @@ from clearing.settlement.link import RecordDelivery
 from clearing.settlement.queries import show_instruction
 from clearing.settlement.tables import InstructionState
 from core.base.access import SYSTEM
+from core.base.ids import NO_ID
 from core.reference.context import Context
 
 
@@ -69,7 +70,7 @@ class SettlementSender:
             status = asyncio.run(self._post(message))
             if not httpx.codes.is_success(status):
                 raise NotDelivered(f"HTTP status {status}")
-        self._exchange.execute(RecordDelivery(job_id or 0, job))
+        self._exchange.execute(RecordDelivery(job_id or NO_ID, job))
 
     async def _post(self, message: _Message) -> int:
         """The reply's body is never read, and one time limit covers all, however slowly the reply drips."""

@@ -10,6 +10,7 @@ from typing import Any
 
 from app.service.exchange import Exchange
 from core.base.access import SYSTEM
+from core.base.ids import NO_ID
 from core.store.deferred import DeferredCommand, RunDeferredCommand
 from core.store.outbox import Job, JobQueued, Lane, RetryJobLater, due_jobs, job_in
 from core.store.tables import OutboxJob
@@ -25,7 +26,7 @@ Handler = Callable[[Any, int | None], None]
 
 
 def run_deferred_command(exchange: Exchange, errand: DeferredCommand, job_id: int | None) -> None:
-    exchange.execute(RunDeferredCommand(errand, job_id or 0))
+    exchange.execute(RunDeferredCommand(errand, job_id or NO_ID))
 
 
 class Worker:

@@ -11,7 +11,7 @@ from auctions.procurement.states import Ending, State, has_ended
 from auctions.procurement.terms import Visibility
 from core.base.money import MONEY, percent_of
 from core.base.refusal import not_found
-from core.base.subjects import number_of
+from core.base.subjects import Subject, number_of
 from core.reference.context import Context
 
 
@@ -64,7 +64,7 @@ def show_outcome(context: Context, auction_id: int) -> OutcomeView:
         direction=terms.direction,
         start_price=MONEY.decimal(terms.start_minor),
         winner=public_winner(procedure),
-        deal_number=number_of(f"deal:{auction.deal_id}") if auction.deal_id else None,
+        deal_number=number_of(Subject.DEAL.of(auction.deal_id)) if auction.deal_id else None,
         bids=None if auction.state is State.CANCELLED else bids,
     )
 

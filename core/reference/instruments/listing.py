@@ -9,14 +9,13 @@ from sqlmodel import col, select
 
 from core.base import inputs
 from core.base.access import Role
+from core.base.inputs import lookup_code
 from core.base.money import PRICE, QUANTITY, RATE, total_minor, vat_rate_units
 from core.base.refusal import Refusal, conflict, not_found
 from core.base.text import _
 from core.reference.context import Context, Transaction
 from core.reference.instruments.tables import Instrument, Specification
-from core.reference.members.parties import lookup_code
 from core.reference.rulebooks.section import no_such_regime
-from core.reference.sessions.schedule import advance_market
 from core.reference.terms.figures import SettlementTerms, checked_settlement
 from core.store.command import Command
 
@@ -49,6 +48,12 @@ class Commodity(Struct, kw_only=True, forbid_unknown_fields=True):
     settlement: SettlementTerms | None = None
     vat_percent: Decimal | None = None
     """By default the market's."""
+
+
+class InstrumentAdded(Struct):
+    """An event. Sessions start with a market's first instrument."""
+
+    market: str
 
 
 class Specified(Struct):
@@ -128,8 +133,7 @@ def new_instrument(tx: Transaction, typed_code: str, market: str) -> Instrument:
         raise conflict("code_taken", _("This code is taken."), rule="INS-1", field="code")
     if tx.reference.in_force(market, tx.today).rules.session is None:
         raise no_such_regime()
-    # Sessions start with the market's first instrument.
-    advance_market(tx, market)
+    tx.emit(InstrumentAdded(market))
     return tx.add(Instrument(code=code, market=market))
 
 

@@ -10,6 +10,7 @@ from sqlmodel import Field, select
 from core.base import inputs
 from core.base.access import Role
 from core.base.refusal import Refusal, conflict
+from core.base.subjects import Subject
 from core.base.text import Text, _
 from core.reference.context import Transaction
 from core.reference.members.admissions import AdmissionTerms, open_markets
@@ -90,7 +91,7 @@ class MembershipApplication(Sealed, table=True):
 
     @property
     def subject(self) -> str:
-        return f"application:{self.id}"
+        return Subject.APPLICATION.of(self.id)
 
 
 class MembershipPaper(Sealed, table=True):

@@ -11,12 +11,14 @@ from sqlmodel import col, select
 from core.base import inputs
 from core.base.access import MEMBER_STAFF, STAFF, USERS, Role
 from core.base.identifiers import checked_iban, checked_tax_id
+from core.base.inputs import lookup_code
 from core.base.refusal import Refusal, conflict, not_found
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Context, Transaction
 from core.reference.members.admissions import AdmissionTerms, checked_admission, open_markets
 from core.reference.members.holders import Holders
-from core.reference.members.parties import lookup_code, visible_party
+from core.reference.members.parties import visible_party
 from core.reference.members.payment_codes import checked_bic, checked_kbe, checked_knp
 from core.reference.members.tables import Account, Client, Member, MemberKind
 from core.store.command import Command
@@ -187,7 +189,7 @@ def account_code(member_code: str, number: int) -> str:
 
 
 def import_of(member: Member) -> str:
-    return f"import:{member.id}"
+    return Subject.IMPORT.of(member.id)
 
 
 def require_no_import(context: Context, member: Member) -> None:

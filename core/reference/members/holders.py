@@ -5,8 +5,8 @@ from typing import Any, Self
 
 from sqlmodel import Session, col, select
 
+from core.base.inputs import lookup_code
 from core.reference.context import Transaction
-from core.reference.members.parties import lookup_code
 from core.reference.members.tables import Account, Client, Member, MemberKind
 
 

@@ -11,6 +11,7 @@ from sqlmodel.sql.expression import SelectOfScalar
 
 from core.base import inputs
 from core.base.access import USERS, Role
+from core.base.ids import NO_ID
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.reference.members.mailboxes import Mailboxes, MailNotice
@@ -57,7 +58,7 @@ _PEOPLE = select(User.id).where(
 
 def people_of(context: Context, party: Party) -> list[int]:
     """A client's own users, and the traders of its member."""
-    owners = {"member_id": party.member.id, "client_id": party.account.client_id or 0}
+    owners = {"member_id": party.member.id, "client_id": party.account.client_id or NO_ID}
     return list(context.session.exec(_PEOPLE, params=owners))
 
 

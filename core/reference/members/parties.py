@@ -8,6 +8,7 @@ from sqlalchemy import ColumnElement, bindparam, false, true
 from sqlmodel import col, select
 
 from core.base.access import CLIENT_USERS, MEMBER_STAFF, Actor, Role
+from core.base.inputs import lookup_code
 from core.base.refusal import Refusal, forbidden, not_found
 from core.base.text import _
 from core.reference.context import Context
@@ -129,11 +130,6 @@ def visible_parties(context: Context, *, trading: bool = False) -> list[PartyVie
     query = select(Account.id).where(visible_accounts(context.actor)).order_by(Account.code)
     parties = (party_of(context, account_id) for account_id in context.session.exec(query).all())
     return [party_view(party) for party in parties if party.may_trade or not trading]
-
-
-def lookup_code(code: str) -> str:
-    """A typed code as it is stored. What cannot be a code becomes one that matches nothing."""
-    return code.strip().upper() if code.isascii() and code.isprintable() else ""
 
 
 def own_rows(actor: Actor, member_id: Any, client_id: Any) -> ColumnElement[bool]:

@@ -12,15 +12,15 @@ from sqlmodel import Session, col, select
 from core.base import inputs
 from core.base.access import Role
 from core.base.refusal import Refusal, conflict, forbidden
+from core.base.subjects import Subject
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.reference.members.companies import AdmissionsChanged, visible_member
 from core.reference.members.notices import notify, staff_of
 from core.reference.members.tables import Admission, Member
+from core.reference.rulebooks.names import EVERY_MARKET
 from core.store.columns import Record, instant, one_of, refers
 from core.store.command import Command, Created
-
-EVERY_MARKET = "*"
 
 
 class RestrictionKind(StrEnum):
@@ -47,6 +47,8 @@ class Restriction(Record, table=True):
     reason: str
     imposed_at: datetime = instant()
     lifted_at: datetime | None = instant(default=None)
+    subject: str | None = None
+    """The invoice or debt whose payment lifts it."""
 
 
 class RestrictionView(Struct):
@@ -156,21 +158,43 @@ class LiftRestriction(Command[None]):
         lift(tx, restriction)
 
 
-def restrict(tx: Transaction, member: Member, market: str, ground: RestrictionKind, reason: str) -> int:
+def restrict(
+    tx: Transaction,
+    member: Member,
+    market: str,
+    ground: RestrictionKind,
+    reason: str,
+    subject: str | None = None,
+) -> int:
     row = tx.add(
-        Restriction(member_id=member.id, market=market, ground=ground, reason=reason, imposed_at=tx.now)
+        Restriction(
+            member_id=member.id,
+            market=market,
+            ground=ground,
+            reason=reason,
+            imposed_at=tx.now,
+            subject=subject,
+        )
     )
     _announce(tx, member, _("The member cannot make new deals. {ground}.", ground=RESTRICTION_NAMES[ground]))
     tx.emit(MemberRestricted(member.id, market, ground))
     return row.id
 
 
-def lift_all(tx: Transaction, member_id: int, ground: RestrictionKind, reason: str | None = None) -> None:
-    """In any market. With a reason, only those that were imposed for it."""
+def lift_all(
+    tx: Transaction,
+    member_id: int,
+    ground: RestrictionKind,
+    reason: str | None = None,
+    *,
+    subject: str | None = None,
+) -> None:
+    """In any market. With a subject or a reason, only those that were imposed for it."""
     imposed = (
         Restriction.member_id == member_id,
         Restriction.ground == ground,
         *([Restriction.reason == reason] if reason else []),
+        *([Restriction.subject == subject] if subject else []),
     )
     standing = select(Restriction).where(*imposed, col(Restriction.lifted_at).is_(None))
     for restriction in tx.session.exec(standing.order_by(col(Restriction.id))).all():
@@ -185,7 +209,7 @@ def lift(tx: Transaction, restriction: Restriction) -> None:
 
 def _announce(tx: Transaction, member: Member, text: Text) -> None:
     tx.forget(Restrictions)
-    notify(tx, staff_of(tx, member.id), f"account:{member.code}", member.name, text)
+    notify(tx, staff_of(tx, member.id), Subject.ACCOUNT.of(member.code), member.name, text)
 
 
 def list_restrictions(context: Context, code: str) -> list[RestrictionView]:

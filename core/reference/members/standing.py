@@ -6,13 +6,13 @@ from sqlmodel import col, select
 
 from core.base.access import Role
 from core.base.refusal import conflict
+from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Context, Transaction
 from core.reference.members.admissions import AdmissionTerms, standing_admissions
 from core.reference.members.companies import admit, visible_member
 from core.reference.members.notices import notify, operators, staff_of
 from core.reference.members.restrictions import (
-    EVERY_MARKET,
     MemberRestricted,
     Restriction,
     RestrictionKind,
@@ -21,6 +21,7 @@ from core.reference.members.restrictions import (
     restrict,
 )
 from core.reference.members.tables import Member
+from core.reference.rulebooks.names import EVERY_MARKET
 from core.store.command import Command
 from core.store.deadlines import set_deadline
 
@@ -66,7 +67,11 @@ class AnnulUncured(Command[None]):
                     lift(tx, row)
                 text = _("The breach was not cured in time. The admission to a market is annulled.")
                 notify(
-                    tx, staff_of(tx, member.id) + operators(tx), f"member:{member.code}", member.name, text
+                    tx,
+                    staff_of(tx, member.id) + operators(tx),
+                    Subject.MEMBER.of(member.code),
+                    member.name,
+                    text,
                 )
                 tx.emit(MemberRestricted(member.id, self.market, RestrictionKind.NOT_ADMITTED))
 
@@ -92,7 +97,7 @@ def current_member(context: Context, code: str, field: str | None = None) -> Mem
 def suspend(tx: Transaction, member: Member, market: str, reason: str, until: datetime | None = None) -> int:
     restriction_id = restrict(tx, member, market, RestrictionKind.SUSPENDED, reason)
     if until is not None:
-        set_deadline(tx, f"restriction:{restriction_id}", until, LiftOnTime(restriction_id))
+        set_deadline(tx, Subject.RESTRICTION.of(restriction_id), until, LiftOnTime(restriction_id))
     return restriction_id
 
 

@@ -1,7 +1,8 @@
 """What markets are called, on pages and in documents."""
 
 from core.base.text import Text, _
-from core.reference.members.restrictions import EVERY_MARKET
+
+EVERY_MARKET = "*"
 
 
 def market_name(market: str, title: str = "") -> Text | str:

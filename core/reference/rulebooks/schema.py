@@ -13,6 +13,7 @@ from typing import Annotated, Literal
 import msgspec
 from msgspec import Meta
 
+from core.base.i18n import Language
 from core.base.money import RATE
 from core.base.refusal import Refusal, conflict
 from core.base.sheets.decoding import decode
@@ -184,7 +185,7 @@ class ReportPeriod(StrEnum):
 
 class ReportingRules(Section, frozen=True):
     period: ReportPeriod
-    language: Literal["en", "ru", "kk"]
+    language: Language
     also_covers: tuple[str, ...] = ()
 
 

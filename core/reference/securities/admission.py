@@ -10,6 +10,7 @@ from sqlmodel import select
 from core.base import inputs
 from core.base.access import Role
 from core.base.identifiers import checked_isin
+from core.base.inputs import lookup_code
 from core.base.money import MONEY, QUANTITY, RATE
 from core.base.refusal import Refusal, conflict, not_found
 from core.base.text import _
@@ -23,7 +24,7 @@ from core.reference.instruments.listing import (
     specify,
 )
 from core.reference.instruments.tables import Instrument
-from core.reference.members.parties import for_clients_only, lookup_code, visible_party
+from core.reference.members.parties import for_clients_only, visible_party
 from core.reference.rulebooks.section import no_such_regime
 from core.reference.rulebooks.securities import SecurityKind
 from core.reference.securities.issuers import tranche_code

@@ -7,10 +7,11 @@ from msgspec import Struct
 from sqlmodel import or_, select
 
 from core.base.access import Role
+from core.base.inputs import lookup_code
 from core.base.refusal import Refusal, conflict
 from core.base.text import _
 from core.reference.context import Context, Transaction
-from core.reference.members.parties import Party, for_clients_only, lookup_code, party_of, visible_party
+from core.reference.members.parties import Party, for_clients_only, party_of, visible_party
 from core.reference.securities.tables import Issuer
 from core.store.command import Command, Created
 

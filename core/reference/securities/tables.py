@@ -4,6 +4,7 @@ from functools import lru_cache
 from sqlmodel import Field, Session, select
 
 from core.base.money import RATE
+from core.base.subjects import Subject
 from core.reference.rulebooks.securities import SecurityKind
 from core.reference.securities.valuation import DayCount, Debt
 from core.store.columns import Sealed, big, one_of, refers
@@ -38,7 +39,7 @@ class Security(Sealed, table=True):
     @property
     def asset(self) -> str:
         """In the ledger. It is also the security's subject."""
-        return f"security:{self.code}"
+        return Subject.SECURITY.of(self.code)
 
     @property
     def debt(self) -> Debt | None:

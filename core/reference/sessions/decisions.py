@@ -5,6 +5,7 @@ from datetime import date, time
 from core.base import inputs
 from core.base.access import Role
 from core.base.refusal import Refusal, conflict
+from core.base.subjects import Subject
 from core.base.text import Text, _
 from core.reference.context import Transaction
 from core.reference.members.notices import notify, users_in
@@ -95,4 +96,4 @@ class EndSession(Command[None]):
 
 
 def _tell_traders(tx: Transaction, session: TradingSession, text: Text) -> None:
-    notify(tx, users_in(tx, Role.TRADER), f"session:{session.id}", session.note, text)
+    notify(tx, users_in(tx, Role.TRADER), Subject.SESSION.of(session.id), session.note, text)

@@ -11,6 +11,7 @@ from core.base import inputs
 from core.base.access import Role
 from core.base.money import RATE
 from core.base.refusal import Refusal, conflict, forbidden
+from core.base.subjects import Subject
 from core.base.text import Text, _
 from core.reference.context import Transaction
 from core.reference.instruments.listing import instrument_by_code
@@ -131,13 +132,16 @@ def record_halt(
         if halted
         else _("Trading resumes. {reason}", reason=reason)
     )
-    subject = f"instrument:{instrument.code}" if instrument else f"market:{market}"
+    subject = Subject.INSTRUMENT.of(instrument.code) if instrument else Subject.MARKET.of(market)
     title = tx.reference.in_force(market, tx.today).rules.title
     if not is_told:
         notify(
             tx, users_in(tx, Role.TRADER) + operators(tx) + users_in(tx, Role.REGULATOR), subject, title, text
         )
-    rules, watched = tx.reference.in_force(market, tx.today).rules.session, f"halt:{market}/{instrument_id}"
+    rules, watched = (
+        tx.reference.in_force(market, tx.today).rules.session,
+        Subject.HALT.of(f"{market}/{instrument_id}"),
+    )
     if (
         halted
         and rules

@@ -8,8 +8,10 @@ from sqlmodel import col, select
 
 from core.base.access import Role
 from core.base.calendar import DAY
+from core.base.subjects import Subject
 from core.reference.context import Context, Transaction
 from core.reference.data import ReferenceChanged
+from core.reference.instruments.listing import InstrumentAdded
 from core.reference.instruments.tables import Instrument
 from core.reference.sessions.hours import regular_hours
 from core.reference.sessions.status import Status, StatusChanged
@@ -65,8 +67,8 @@ def advance_market(tx: Transaction, market: str) -> None:
     session = next(iter(sessions_in(tx, market, SessionState.OPEN)), None)
     if session is not None and session.closes_at <= tx.now:
         tx.forget(Status)
-        if has_steps(tx, f"session:{session.id}") or not _close(tx, session):
-            clear_deadline(tx, f"market:{market}")
+        if has_steps(tx, Subject.SESSION.of(session.id)) or not _close(tx, session):
+            clear_deadline(tx, Subject.MARKET.of(market))
             tx.emit(StatusChanged(market))
             return
     for planned in sessions_in(tx, market, SessionState.PLANNED):
@@ -77,9 +79,9 @@ def advance_market(tx: Transaction, market: str) -> None:
         if session is not None and session.opens_at <= tx.now:
             _open(tx, session)
     if session is None:
-        clear_deadline(tx, f"market:{market}")
+        clear_deadline(tx, Subject.MARKET.of(market))
     else:
-        set_deadline(tx, f"market:{market}", session.hours.next_change(tx.now), AdvanceMarket(market))
+        set_deadline(tx, Subject.MARKET.of(market), session.hours.next_change(tx.now), AdvanceMarket(market))
     tx.emit(StatusChanged(market))
 
 
@@ -89,12 +91,16 @@ def _close(tx: Transaction, session: TradingSession, step: ContinueClosing | Non
     names, after = list(reactions), step.after if step else None
     for name in names[names.index(step.reaction) if step else 0 :]:
         if (after := reactions[name](tx, SessionClosing(session.market, session.id, after))) is not None:
-            add_step(tx, f"session:{session.id}", ContinueClosing(session.id, name, after))
+            add_step(tx, Subject.SESSION.of(session.id), ContinueClosing(session.id, name, after))
             return False
     tx.events.append(SessionClosing(session.market, session.id))
     session.state = SessionState.CLOSED
     tx.forget(Status)
     return True
+
+
+def schedule_market(tx: Transaction, event: InstrumentAdded) -> None:
+    advance_market(tx, event.market)
 
 
 def reschedule_markets(tx: Transaction, _event: ReferenceChanged) -> None:

@@ -8,6 +8,7 @@ from msgspec import Struct
 from sqlalchemy import func
 from sqlmodel import Session, col, select
 
+from core.base.ids import present
 from core.base.refusal import Refusal, conflict
 from core.base.text import Text, _
 from core.reference.sessions.hours import Hours, Phase
@@ -44,7 +45,10 @@ class Status:
             select(Halt).where(col(Halt.id).in_(latest), Halt.halted).order_by(col(Halt.id))
         ).all()
         return cls(
-            {one.market: OpenSession(one.id, one.day, one.hours, one.rulebook_id or 0) for one in sessions},
+            {
+                one.market: OpenSession(one.id, one.day, one.hours, present(one.rulebook_id))
+                for one in sessions
+            },
             {(halt.market, halt.instrument_id): halt.reason for halt in halts},
         )
 

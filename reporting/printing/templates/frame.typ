@@ -4,7 +4,7 @@
 
 #let data = json(bytes(sys.inputs.data))
 
-#let languages = ("kk", "ru", "en")
+#let languages = sys.inputs.languages.split(" ")
 #let ink = rgb("#16202b")
 #let navy = rgb("#1d3a5c")
 #let grey = rgb("#505a66")
