@@ -39,7 +39,7 @@ def test_a_translation_has_the_placeholders_of_its_message(language):
         ("ru", 21, "21 календарный день"),
         ("ru", 3, "3 календарных дня"),
         ("ru", 11, "11 календарных дней"),
-        ("kk", 1, "1 күнтізбелік күн"),
+        ("kk", 1, "күнтізбелік 1 күн"),
     ],
 )
 def test_a_count_chooses_its_form_also_after_being_stored(language, days, said):

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import argparse
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 
 from app.cli import options
@@ -49,10 +51,23 @@ def run(arguments: argparse.Namespace) -> int:
         opening.upgrade(folder, engine)
         if opening.founded_profile(folder, engine).sandbox:
             raise BadInput(f"{folder.path}: this is a sandbox; `birzha demo` serves it")
-        with Exchange(
-            folder, engine, SystemClock(), LONGEST_SILENCE, RELAYED if is_shared else None, bounds
-        ) as exchange:
+        with (
+            _same_version(),
+            Exchange(
+                folder, engine, SystemClock(), LONGEST_SILENCE, RELAYED if is_shared else None, bounds
+            ) as exchange,
+        ):
             if exchange.writer.time.in_doubt:
                 print(CLOCK_IN_DOUBT, file=sys.stderr, flush=True)
             serving.record_link(exchange, link)
             return serving.serve(Service(exchange, limits, link=link, addresses=addresses), listener)
+
+
+@contextmanager
+def _same_version() -> Iterator[None]:
+    from core.store.wire import OtherVersion
+
+    try:
+        yield
+    except OtherVersion as other:
+        raise BadInput(str(other)) from None

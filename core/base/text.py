@@ -52,7 +52,8 @@ class Text:
 
     @classmethod
     def from_builtins(cls, stored: list[Any]) -> Text:
-        template, tagged, plural, context = (*stored, "", "")[:4]
+        template, tagged, *more = stored
+        plural, context = more or ("", "")
         values = {name: _untagged(*value) for name, value in tagged.items()}
         return cls(template, values, plural=plural, context=context)
 

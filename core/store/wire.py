@@ -95,8 +95,10 @@ def _plain_object(value: Any) -> object:
             return ["method", _plain(value.__self__), value.__name__]
         case Refusal():
             return ["refusal", _plain(value.to_builtins()), _plain(value.arrived_at)]
-        case Exception() | tuple():
-            return ["call", _name(type(value)), *map(_plain, getattr(value, "args", value))]
+        case Exception():
+            return ["call", _name(type(value)), *map(_plain, value.args)]
+        case tuple():
+            return ["call", _name(type(value)), *map(_plain, value)]
         case SQLModel():
             return ["row", _name(type(value)), _plain(value.model_dump())]
     slots = (name for kind in type(value).__mro__ for name in getattr(kind, "__slots__", ()))
@@ -104,7 +106,6 @@ def _plain_object(value: Any) -> object:
     return ["object", _name(type(value)), _plain(state)]
 
 
-@cache
 def _name(named: Any) -> str:
     name = f"{named.__module__}:{named.__qualname__}"
     if "<" in name or named.__module__.partition(".")[0] in sys.stdlib_module_names:

@@ -22,6 +22,7 @@ from clearing.fees.queries import show_invoice
 from clearing.performance.agreements import AcceptProposal
 from clearing.performance.endings import ConfirmDefault
 from core.store.database import migration_config, open_database
+from core.store.outbox import Lane
 from reporting.contracts.queries import show_contract
 from tests.released.states import states_in
 from tests.released.story import KEYED, NOW
@@ -49,9 +50,30 @@ def opened(path):
     return closing(World(DataFolder(path), datetime.fromisoformat(f"{alive_at}+00:00")))
 
 
-@pytest.fixture
-def under_way(folders, tmp_path_factory):
-    with opened(shutil.copytree(folders / "under_way", tmp_path_factory.mktemp("copy") / "data")) as world:
+def on_postgres(path, postgres):
+    """The released rows go into the released tables there, which are then brought up to date."""
+    folder = DataFolder(path, postgres.url(postgres.create()))
+    source, target = open_database(DataFolder(path).database), open_database(folder.database)
+    with target.begin() as connection, source.connect() as reading:
+        command.upgrade(migration_config(connection), "0014")
+        tables = MetaData()
+        tables.reflect(reading)
+        for table in (one for one in tables.sorted_tables if one.name != "alembic_version"):
+            if rows := [
+                dict(row) for row in reading.execute(table.select().order_by(*table.primary_key)).mappings()
+            ]:
+                connection.exec_driver_sql("SET TIME ZONE 'UTC'")
+                connection.execute(table.insert(), rows)
+    for engine in (source, target):
+        engine.dispose()
+    return closing(World(folder, NOW))
+
+
+@pytest.fixture(params=["sqlite", pytest.param("postgres", marks=pytest.mark.long)])
+def under_way(request, folders, tmp_path_factory):
+    path = shutil.copytree(folders / "under_way", tmp_path_factory.mktemp("copy") / "data")
+    is_sqlite = request.param == "sqlite"
+    with opened(path) if is_sqlite else on_postgres(path, request.getfixturevalue("postgres")) as world:
         yield world
 
 
@@ -130,26 +152,42 @@ def test_its_contracts_can_be_signed_and_duplicated_as_they_were_drawn_up(under_
         assert "D-000003" in site.reader(CLEARING).get("/performance?show=without_figures").text
 
 
-@pytest.mark.long
-def test_the_migration_does_the_same_on_postgres(folders, postgres, tmp_path_factory):
-    """The released rows go into the released tables there, which are then brought up to date."""
-    path = shutil.copytree(folders / "under_way", tmp_path_factory.mktemp("copy") / "data")
-    folder = DataFolder(path, postgres.url(postgres.create()))
-    source, target = open_database(DataFolder(path).database), open_database(folder.database)
-    with target.begin() as connection, source.connect() as reading:
-        command.upgrade(migration_config(connection), "0014")
-        tables = MetaData()
-        tables.reflect(reading)
-        for table in (one for one in tables.sorted_tables if one.name != "alembic_version"):
-            if rows := [
-                dict(row) for row in reading.execute(table.select().order_by(*table.primary_key)).mappings()
-            ]:
-                connection.exec_driver_sql("SET TIME ZONE 'UTC'")
-                connection.execute(table.insert(), rows)
-    for engine in (source, target):
-        engine.dispose()
-    with closing(World(folder, NOW)) as world:
-        assert world.exchange.audit() == []
-        assert world.sql(
-            "SELECT id, guaranteed_side, guaranteed_minor FROM performance WHERE guaranteed_minor > 0"
-        ) == [(6, "buyer", 10_000)]
+def test_the_migration_finds_what_a_guarantee_stood_for(under_way):
+    guaranteed = "SELECT id, guaranteed_side, guaranteed_minor FROM performance WHERE guaranteed_minor > 0"
+    assert under_way.sql(guaranteed) == [(6, "buyer", 10_000)]
+
+
+def test_its_waiting_jobs_are_done(under_way):
+    waiting = "SELECT kind FROM outbox WHERE done_at IS NULL AND lane IN ('documents', 'errands')"
+    assert under_way.sql(waiting)
+    with served(under_way) as site:
+        while sum(site.service.workers[lane].run_due() for lane in (Lane.DOCUMENTS, Lane.ERRANDS)):
+            pass
+    assert (under_way.sql(waiting), under_way.exchange.audit()) == ([], [])
+
+
+def test_restrictions_and_deadlines_get_names_that_hold_no_text_and_no_path(tmp_path):
+    engine = open_database(DataFolder(tmp_path).database)
+    step = "INSERT INTO deadline (due_at, subject, command, content) VALUES (0, ?, 'FollowDay', ?)"
+    reaction = "clearing.debts.follow_days"
+    with engine.begin() as connection:
+        command.upgrade(migration_config(connection), "0017")
+        connection.exec_driver_sql("PRAGMA defer_foreign_keys = ON")
+        for number, reason in enumerate(("I-000012", "D-000003/7", "By the board"), 1):
+            connection.exec_driver_sql(
+                "INSERT INTO restriction VALUES (?, 1, '*', 'overdue', ?, '2026-03-17', NULL)",
+                (number, reason),
+            )
+        connection.exec_driver_sql(step, (f"midnight:{reaction}", f'{{"reaction":"{reaction}"}}'))
+        command.upgrade(migration_config(connection), "0018")
+        assert connection.exec_driver_sql("SELECT subject FROM restriction").scalars().all() == [
+            "invoice:12",
+            "debt:7",
+            None,
+        ]
+        assert connection.exec_driver_sql("SELECT subject, content FROM deadline").one() == (
+            "midnight:debts",
+            '{"reaction":"debts"}',
+        )
+        connection.exec_driver_sql("DELETE FROM restriction")
+    engine.dispose()

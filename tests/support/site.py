@@ -110,6 +110,7 @@ def served(world, limits=GENEROUS, **addresses):
         try:
             with ExitStack() as closing:
                 site = Site(world, service, f"http://127.0.0.1:{listener.getsockname()[1]}", closing)
+                site.application = app
                 assert site.api().get(f"{site.address}/healthz").json() == {"status": "ok"}
                 yield site
         finally:

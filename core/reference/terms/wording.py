@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from core.base.text import Text, _, joined
+from core.base.text import Text, _, joined, n_
 from core.reference.rulebooks.schema import Method
 from core.reference.terms.figures import PAID_BEFOREHAND, SettlementTerms, UsualTerms
 
@@ -61,7 +61,7 @@ def terms_in_words(terms: SettlementTerms | UsualTerms | None) -> list[TermLine]
 
 def _usual_steps(terms: UsualTerms) -> tuple[Text, Text]:
     first, second = (
-        _("within {days} working days of the deal", days=days)
+        n_("within {days} working day of the deal", "within {days} working days of the deal", days=days)
         for days in (terms.first_working_days, terms.second_working_days)
     )
     delivers, pays = (second, first) if terms.method in PAID_BEFOREHAND else (first, second)
@@ -69,7 +69,7 @@ def _usual_steps(terms: UsualTerms) -> tuple[Text, Text]:
 
 
 def _period(days: int) -> Text:
-    return _("1 calendar day") if days == 1 else _("{days} calendar days", days=days)
+    return n_("{days} calendar day", "{days} calendar days", days=days)
 
 
 def _after_the_deal(days: int) -> Text:
