@@ -86,7 +86,7 @@ def enqueue_reports(tx: Transaction, event: DealRegistered) -> None:
 
 
 def enqueue_session_reports(tx: Transaction, event: SessionClosing) -> tuple[int, list[str]] | None:
-    """A member that has chosen so gets one summary instead (DOC-2). That is promised after the last deal."""
+    """A member that has chosen so gets one summary instead (DOC-2). That is queued after the last deal."""
     after_id, members = event.after or (0, [])
     some, last_id = next_in_book_of(tx, event.session_id, after_id)
     deals = sorted(

@@ -54,8 +54,9 @@ class Signers:
 
 
 class DocumentJob(Job):
-    """A promise of one document."""
+    """The job of issuing one document."""
 
+    stored_name = "Issue"
     lane = Lane.DOCUMENTS
 
     @property

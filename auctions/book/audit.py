@@ -23,10 +23,10 @@ from core.reference.members.tables import Account
 def audit_books(session: Session) -> Iterator[str]:
     yield from _quantity_faults(session)
     yield from _state_faults(session)
-    floor = OpenBooks.load(session)
-    yield from _priority_faults(floor)
-    yield from _deal_and_hold_faults(session, floor)
-    for board in floor.boards.values():
+    books = OpenBooks.load(session)
+    yield from _priority_faults(books)
+    yield from _deal_and_hold_faults(session, books)
+    for board in books.boards.values():
         day, reopenings = board.day, select(Reopening).where(Reopening.day_id == board.day.id)
         noted = session.exec(reopenings.order_by(col(Reopening.id).desc()).limit(1)).one()
         if not day.asleep and (day.limit_low_units, day.limit_high_units) != (
@@ -79,27 +79,27 @@ def _state_faults(session: Session) -> Iterator[str]:
         yield f"book_order: the state of order {order_id} does not fit what was ordered"
 
 
-def _priority_faults(floor: OpenBooks) -> Iterator[str]:
+def _priority_faults(books: OpenBooks) -> Iterator[str]:
     """Places follow the order of entry, except that a stop takes a new one when it fires (BOOK-1)."""
     newest: dict[int, int] = {}
-    for row in sorted(floor.orders.values(), key=lambda row: (row.place or 0, -row.id)):
+    for row in sorted(books.orders.values(), key=lambda row: (row.place or 0, -row.id)):
         if row.id < newest.get(row.day_id, 0) and row.stop_state is not StopState.FIRED:
             yield f"book_order: order {row.id} stands behind a later one"
         newest[row.day_id] = max(row.id, newest.get(row.day_id, 0))
 
 
-def _deal_and_hold_faults(session: Session, floor: OpenBooks) -> Iterator[str]:
+def _deal_and_hold_faults(session: Session, books: OpenBooks) -> Iterator[str]:
     expected: Counter[tuple[str, int]] = Counter()
     totals: Counter[tuple[str, int, str]] = Counter()
-    open_sessions = {Subject.SESSION.of(board.day.session_id) for board in floor.boards.values()}
+    open_sessions = {Subject.SESSION.of(board.day.session_id) for board in books.boards.values()}
     codes = dict(session.exec(select(Account.id, Account.code)).all())
-    for row in floor.orders.values():
+    for row in books.orders.values():
         expected[Subject.ORDERS.of(codes[row.account_id]), row.account_id] += row.held_minor
-        if isinstance(backing := floor.by_day[row.day_id].backing, Delivery) and row.side is OrderSide.SELL:
+        if isinstance(backing := books.by_day[row.day_id].backing, Delivery) and row.side is OrderSide.SELL:
             expected[f"orders:{codes[row.account_id]} in {backing.asset}", row.account_id] += (
                 row.remaining_units
             )
-        if row.held_minor != needed_minor(floor.by_day[row.day_id], row):
+        if row.held_minor != needed_minor(books.by_day[row.day_id], row):
             yield f"book_order: order {row.id} does not hold what it needs"
     ended = set(session.exec(ENDED))
     deals = Deal.__table__.select().where(col(Deal.regime) == Regime.BOOK).execution_options(yield_per=1000)

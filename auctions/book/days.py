@@ -77,12 +77,12 @@ def open_new_book(tx: Transaction, event: Specified) -> None:
 
 
 def _open_book(tx: Transaction, instrument: Instrument, session: OpenSession) -> None:
-    specification, floor = tx.get(Specification, instrument.specification_id), tx.memory(OpenBooks)
+    specification, books = tx.get(Specification, instrument.specification_id), tx.memory(OpenBooks)
     if has_book_on(tx, specification, session.day) and tx.reference.versions[session.rulebook_id].rules.book:
         tx.changing(OpenBooks)
         day = opening_day(tx, specification, tx.next_id(BookDay), session.id)
         tx.save(day.id, day)
-        floor.add(board_of(tx.session, day))
+        books.add(board_of(tx.session, day))
         _note_limits(tx, day)
 
 
@@ -94,16 +94,16 @@ def cancel_orders(tx: Transaction, event: SessionClosing) -> bool | None:
 
 def close_books(tx: Transaction, event: SessionClosing) -> None:
     """In the step that closes the session, since the books of an open one are loaded again after a fault."""
-    floor = tx.memory(OpenBooks)
+    books = tx.memory(OpenBooks)
     tx.changing(OpenBooks)
-    cancel_many(tx, _orders_of(floor, event.session_id), Ending.SESSION_ENDED)
-    for board in [board for board in floor.boards.values() if board.day.session_id == event.session_id]:
-        del floor.boards[board.code], floor.by_day[board.day.id]
+    cancel_many(tx, _orders_of(books, event.session_id), Ending.SESSION_ENDED)
+    for board in [board for board in books.boards.values() if board.day.session_id == event.session_id]:
+        del books.boards[board.code], books.by_day[board.day.id]
 
 
-def _orders_of(floor: OpenBooks, session_id: int) -> Iterator[OrderRow]:
-    days = {board.day.id for board in floor.boards.values() if board.day.session_id == session_id}
-    return (row for row in floor.orders.values() if row.day_id in days)
+def _orders_of(books: OpenBooks, session_id: int) -> Iterator[OrderRow]:
+    days = {board.day.id for board in books.boards.values() if board.day.session_id == session_id}
+    return (row for row in books.orders.values() if row.day_id in days)
 
 
 def widen_limit(tx: Transaction, event: LimitWidened) -> None:
@@ -138,15 +138,15 @@ def _note_limits(tx: Transaction, day: DayRow) -> None:
 def remove_orders_of_restricted(tx: Transaction, event: MemberRestricted) -> None:
     """A member that is only overdue keeps its orders, and cannot add to them."""
     if event.ground is not RestrictionKind.OVERDUE:
-        floor = tx.memory(OpenBooks)
-        own = (row for row in floor.orders.values() if row.member_id == event.member_id)
-        cancel_many(tx, (row for row in own if event.covers(floor.by_day[row.day_id].market)), Ending.REMOVED)
+        books = tx.memory(OpenBooks)
+        own = (row for row in books.orders.values() if row.member_id == event.member_id)
+        cancel_many(tx, (row for row in own if event.covers(books.by_day[row.day_id].market)), Ending.REMOVED)
 
 
 def remove_orders_on_margin(tx: Transaction, event: OnlyClosingAllowed) -> None:
     """Any of them may have been opening. Those that close are taken again."""
-    floor = tx.memory(OpenBooks)
-    own = (row for row in floor.orders.values() if row.account_id == event.account_id)
+    books = tx.memory(OpenBooks)
+    own = (row for row in books.orders.values() if row.account_id == event.account_id)
     cancel_many(
-        tx, (row for row in own if isinstance(floor.by_day[row.day_id].backing, Margining)), Ending.REMOVED
+        tx, (row for row in own if isinstance(books.by_day[row.day_id].backing, Margining)), Ending.REMOVED
     )

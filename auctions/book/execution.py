@@ -264,10 +264,10 @@ def open_units(row: OrderRow | None) -> int:
 
 
 def cancel_many(tx: Transaction, rows: Iterable[OrderRow], ending: Ending) -> int:
-    floor, executions, count = tx.memory(OpenBooks), dict[int, Execution](), 0
+    books, executions, count = tx.memory(OpenBooks), dict[int, Execution](), 0
     for row in list(rows):
         if row.day_id not in executions:
-            executions[row.day_id] = Execution(tx, floor.by_day[row.day_id])
+            executions[row.day_id] = Execution(tx, books.by_day[row.day_id])
         executions[row.day_id].cancel(row.id, ending)
         count += 1
     for execution in executions.values():

@@ -109,21 +109,21 @@ class OpenBooks:
 
     @classmethod
     def load(cls, session: Session) -> Self:
-        floor = cls()
+        books = cls()
         open_sessions = select(TradingSession.id).where(TradingSession.state == SessionState.OPEN)
         for day in session.execute(
             BookDay.__table__.select()
             .where(col(BookDay.session_id).in_(open_sessions))
             .order_by(col(BookDay.id))
         ):
-            board = floor.add(board_of(session, DayRow(**day._mapping)))
+            board = books.add(board_of(session, DayRow(**day._mapping)))
             board.book.halted = day.asleep
         columns = [BookOrder.__table__.c[name] for name in OrderRow.__struct_fields__]
         found = session.execute(BookOrder.__table__.select().with_only_columns(*columns).where(IS_OPEN))
         for row in sorted((OrderRow(*values) for values in found), key=lambda row: row.place or 0):
-            floor.orders[row.id], board = row, floor.by_day[row.day_id]
+            books.orders[row.id], board = row, books.by_day[row.day_id]
             board.book.restore(board.entry(row), set_off=row.stop_state is StopState.SET_OFF)
-        return floor
+        return books
 
     def add(self, board: Board) -> Board:
         self.boards[board.code] = self.by_day[board.day.id] = board

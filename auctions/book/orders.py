@@ -244,15 +244,15 @@ class CancelOrders(Command[Removed]):
     side: OrderSide | None = None
 
     def run(self, tx: Transaction) -> Removed:
-        floor, member_id = tx.memory(OpenBooks), tx.actor.member_id
+        books, member_id = tx.memory(OpenBooks), tx.actor.member_id
         rows = [
             row
-            for row in floor.orders.values()
+            for row in books.orders.values()
             if row.member_id == member_id and self.side in (None, row.side)
         ]
         if self.instrument is not None:
             code = instrument_by_code(tx, self.instrument, "instrument").code
-            rows = [row for row in rows if floor.by_day[row.day_id].code == code]
+            rows = [row for row in rows if books.by_day[row.day_id].code == code]
         if self.account is not None:
             holder = holder_by_code(tx, self.account)
             if holder is None or holder.member_id != member_id:
@@ -262,13 +262,13 @@ class CancelOrders(Command[Removed]):
 
 
 def _own_open_order(tx: Transaction, order_id: int) -> tuple[OrderRow, Board]:
-    floor = tx.memory(OpenBooks)
-    row = floor.orders.get(order_id)
+    books = tx.memory(OpenBooks)
+    row = books.orders.get(order_id)
     if row is None or row.member_id != tx.actor.member_id:
         # Refuses as not found unless the order is the member's own.
         show_order(tx, order_id)
         raise conflict("order_ended", _("The order is no longer open."), rule="BOOK-6")
-    return row, floor.by_day[row.day_id]
+    return row, books.by_day[row.day_id]
 
 
 def _finished(tx: Transaction, execution: Execution, order_id: int) -> OrderView:

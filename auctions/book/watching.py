@@ -70,7 +70,7 @@ def announce_states(tx: Transaction, event: StatusChanged) -> None:
 
 def take_snapshot(tx: Transaction, codes: Sequence[str]) -> Snapshot:
     tx.actor.require(USERS)
-    floor, actor, books = tx.memory(OpenBooks), tx.actor, []
+    all_books, actor, books = tx.memory(OpenBooks), tx.actor, []
     instruments = [instrument_by_code(tx, code, "instrument") for code in codes]
     if actor.member_id and tx.memory(Restrictions).is_shut_out(
         actor.member_id, {one.market for one in instruments}
@@ -78,15 +78,16 @@ def take_snapshot(tx: Transaction, codes: Sequence[str]) -> Snapshot:
         raise restricted(RestrictionKind.SUSPENDED)
     for state in _states(tx, instruments):
         tape = list_tape(tx, state.instrument, PageQuery(limit=TAPE_LENGTH)).items[::-1]
-        depth = depth_of(floor.boards.get(state.instrument))
+        depth = depth_of(all_books.boards.get(state.instrument))
         books.append(BookSnapshot(state.instrument, state.phase, state.halt_reason, state.day, depth, tape))
     of_member = sorted(
-        (row for row in floor.orders.values() if row.member_id == actor.member_id), key=lambda row: -row.id
+        (row for row in all_books.orders.values() if row.member_id == actor.member_id),
+        key=lambda row: -row.id,
     )
     held = ((row, holder_by_id(tx, row.account_id)) for row in of_member)
     own = (pair for pair in held if actor.stands_for(pair[1].member_id, pair[1].client_id))
     orders = [
-        order_view(row, holder.code, floor.by_day[row.day_id].code, [])
+        order_view(row, holder.code, all_books.by_day[row.day_id].code, [])
         for row, holder in islice(own, MOST_OWN_ORDERS + 1)
     ]
     return Snapshot(books, orders[:MOST_OWN_ORDERS], len(orders) > MOST_OWN_ORDERS)

@@ -105,7 +105,7 @@ class DiscardStatement(Command[None]):
 
 
 class PostStatement(Command[None]):
-    """One of a single part is posted at once, unless another is being posted."""
+    """A short statement is posted in this command, unless another is under way; a long one in several."""
 
     caption = _("Post the statement")
     roles = CASHIERS

@@ -1,4 +1,4 @@
-"""Work that is promised inside a command and done outside the writer."""
+"""Work that is queued inside a command and done outside the writer."""
 
 from datetime import timedelta
 from enum import StrEnum

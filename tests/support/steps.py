@@ -67,7 +67,7 @@ def queries_counted(world):
     most, sent, attempt = Counter(), [], Batch._attempt
 
     def counted(batch, command, *arguments, **options):
-        connection, name = batch._workspace.connection, type(command).__name__
+        connection, name = batch._workspace.connection, command.stored_name
         before = sent.count(connection)
         try:
             return attempt(batch, command, *arguments, **options)

@@ -77,7 +77,7 @@ HEARD = frozenset(
 
 
 def announce_snapshot(tx: Transaction, subscriber_id: str, codes: Sequence[str]) -> None:
-    """A look."""
+    """A query of the writer's memory."""
     tx.emit(SnapshotTaken(subscriber_id, tx.now, take_snapshot(tx, codes)))
 
 

@@ -1,1 +1,1 @@
-"""Slow work that commands have promised: each lane of the outbox has a worker and a handler here."""
+"""Slow work that commands have queued: each lane of the outbox has a worker and a handler here."""
