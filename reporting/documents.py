@@ -23,6 +23,8 @@ class DocumentKind(StrEnum):
     SESSION_REGISTER = "session_register"
     EXTRACT = "extract"
     PROTOCOL = "protocol"
+    ADMISSION_PROTOCOL = "admission_protocol"
+    BID_REPORT = "bid_report"
     CONTRACT = "contract"
     CONTRACT_DUPLICATE = "contract_duplicate"
     CERTIFICATE = "certificate"

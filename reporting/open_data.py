@@ -11,11 +11,13 @@ import msgspec
 from sqlmodel import select
 
 from auctions.procurement.bidding import Direction
+from auctions.procurement.complaints import ComplaintChanged
 from auctions.procurement.moves import AuctionMoved
 from auctions.procurement.procedure import Procedure
 from auctions.procurement.queries.outcome import has_outcome, public_winner
 from auctions.procurement.states import ENDING_NAMES, Move, State
 from auctions.procurement.tables import Auction, Standing
+from auctions.tenders.awards import AwardChanged
 from clearing.tables import Deal
 from core.base.money import MONEY, QUANTITY
 from core.base.refusal import Ground, Refusal
@@ -26,6 +28,13 @@ from core.store import files
 from core.store.columns import Sealed, instant, refers
 from core.store.paging import PageQuery, page_of
 from reporting.contracts.signing import ContractSigned
+from reporting.open_data_lots import (
+    LOTS_EXTENSION,
+    additions_to_tender,
+    award_id_of,
+    awards_of_lot,
+    planning_of,
+)
 from reporting.results.publishing import DealAnnulled
 
 Json = dict[str, Any]
@@ -39,6 +48,8 @@ _TAGS = {
     Move.POSTPONE: "tenderAmendment",
     Move.RESUME: "tenderUpdate",
     Move.LIST: "tenderUpdate",
+    Move.DELAY: "tenderAmendment",
+    Move.WITHDRAW: "tenderCancellation",
     Move.FAIL: "tenderUpdate",
     Move.LAPSE: "tenderUpdate",
     Move.CANCEL: "tenderCancellation",
@@ -66,20 +77,37 @@ class Release(Sealed, table=True):
 
 
 def release_auction(tx: Transaction, event: AuctionMoved) -> None:
-    if tag := _TAGS.get(event.move):
+    if event.is_public and (tag := _TAGS.get(event.move)):
         _store(tx, tx.get(Auction, event.auction_id), tag)
+
+
+def release_complaint(tx: Transaction, event: ComplaintChanged) -> None:
+    _store(tx, tx.get(Auction, event.auction_id), "tenderUpdate")
 
 
 def release_contract(tx: Transaction, event: ContractSigned) -> None:
     if auction := _auction_of(tx, event.deal_id):
-        signed = {"id": number_of(Subject.DEAL.of(event.deal_id)), "awardID": "1", "dateSigned": tx.now}
+        signed = {
+            "id": number_of(Subject.DEAL.of(event.deal_id)),
+            "awardID": award_id_of(tx, auction.id, event.deal_id),
+            "dateSigned": tx.now,
+        }
         value = _value(tx, tx.get(Deal, event.deal_id).total_minor)
         _store(tx, auction, "contract", contracts=[signed | {"status": "active", "value": value}])
 
 
 def release_annulment(tx: Transaction, event: DealAnnulled) -> None:
     if auction := _auction_of(tx, event.deal_id):
-        _store(tx, auction, "awardCancellation", awards=[{"id": "1", "status": "cancelled"}])
+        _store(
+            tx,
+            auction,
+            "awardCancellation",
+            awards=[{"id": award_id_of(tx, auction.id, event.deal_id), "status": "cancelled"}],
+        )
+
+
+def release_award(tx: Transaction, event: AwardChanged) -> None:
+    _store(tx, tx.get(Auction, event.auction_id), "awardCancellation" if event.has_fallen else "award")
 
 
 def release_package(
@@ -104,7 +132,7 @@ def release_package(
     package = {
         "uri": address + (f"&before={browse.before}" if browse.before else ""),
         "version": "1.1",
-        "extensions": [BIDS_EXTENSION],
+        "extensions": [BIDS_EXTENSION, LOTS_EXTENSION],
         "publishedDate": page.items[0]["date"],
         "publisher": {"name": context.reference.profile.name, "uri": site},
         "releases": page.items,
@@ -135,7 +163,12 @@ def _release(procedure: Procedure) -> Json:
         "contactPoint": {"name": terms.contacts},
         "roles": ["buyer", "procuringEntity"],
     }
-    release = {"parties": [buyer | details], "buyer": buyer, "tender": _tender(procedure, buyer)}
+    release = {
+        "parties": [buyer | details],
+        "buyer": buyer,
+        "tender": _tender(procedure, buyer) | additions_to_tender(procedure),
+        **planning_of(procedure),
+    }
     if has_outcome(procedure) and procedure.state is not State.CANCELLED:
         _add_outcome(release, procedure)
     return release
@@ -180,15 +213,18 @@ def _tender(procedure: Procedure, buyer: Json) -> Json:
 
 
 def _add_outcome(release: Json, procedure: Procedure) -> None:
-    """Bidders go by their codes. The winner is named only where the terms show names."""
+    """Bidders go by their codes. The winner is named once names are public."""
     context, bids, winner = procedure.context, procedure.bids(), public_winner(procedure)
     bidders = {bid.bidder: {"id": bid.bidder, "name": bid.bidder} for bid in bids}
     if winner and winner.name:
         bidders[winner.bidder]["name"] = winner.name
     supplier = winner.bidder if winner and procedure.state is State.CONCLUDED else None
+    awards = awards_of_lot(procedure)
+    awarded = {one["id"]: one for award in awards for one in award["suppliers"]}
+    bidders |= awarded
     for code, bidder in bidders.items():
         release["parties"].append(
-            bidder | {"roles": ["tenderer", *(["supplier"] if code == supplier else [])]}
+            bidder | {"roles": ["tenderer", *(["supplier"] if code == supplier or code in awarded else [])]}
         )
     release["tender"] |= {"numberOfTenderers": len(bidders), "tenderers": list(bidders.values())}
     admitted = sum(bool(one.bidder) for one in procedure.applications(Standing.ADMITTED))
@@ -207,7 +243,9 @@ def _add_outcome(release: Json, procedure: Procedure) -> None:
             for bid in bids
         ],
     }
-    if winner:
+    if awards:
+        release["awards"] = awards
+    elif winner:
         won = procedure.winning_bid()
         award = {"id": "1", "status": "active" if supplier else "unsuccessful", "relatedBid": places[won.id]}
         value, suppliers = _value(context, won.price_minor), [bidders[winner.bidder]]

@@ -6,7 +6,9 @@ from auctions.procurement.moves import AuctionMoved
 from auctions.procurement.procedure import procedure_of
 from auctions.procurement.queries.outcome import show_outcome
 from auctions.procurement.states import ENDING_NAMES, STATE_NAMES
-from core.base.money import QUANTITY
+from auctions.tenders.items import spread
+from auctions.tenders.lot_queries import lot_items
+from core.base.money import MONEY, QUANTITY
 from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
@@ -21,6 +23,13 @@ _COLUMNS = (
     Column(_("Date and time"), 30),
     Column(_("Participant"), 30),
     Column(_("Price"), 32, figures=True),
+)
+_ITEMS = (
+    Column(_("Code"), 20),
+    Column(_("Name"), 30),
+    Column(_("Quantity"), 16, figures=True),
+    Column(_("Start price"), 17, figures=True),
+    Column(_("Share of the winning price"), 17, figures=True),
 )
 
 
@@ -89,6 +98,20 @@ def _blocks(context: Context, auction_id: int) -> list[Block]:
         named = " · ".join(filter(None, (winner.bidder, winner.name, winner.broker)))
         won = Facts([(_("Winner"), named), (_("Winning price"), measured(winner.price, currency))])
         parts += [won, in_words(winner.price, currency)]
+    if items := lot_items(context, auction_id, None):
+        starts = [MONEY.units(one.start_price) for one in items]
+        shares = spread(starts, MONEY.units(winner.price)) if winner else [None] * len(items)
+        goods = [
+            (
+                one.item.code,
+                one.item.name,
+                measured(one.item.quantity, one.item.unit),
+                one.start_price,
+                share and MONEY.decimal(share),
+            )
+            for one, share in zip(items, shares, strict=True)
+        ]
+        parts += [Section(_("Items")), Table(_ITEMS, goods)]
     if outcome.bids:
         rows = [(place, bid.at, bid.bidder, bid.price) for place, bid in enumerate(outcome.bids, start=1)]
         parts += [Section(_("Register of bids")), Table(_COLUMNS, rows)]

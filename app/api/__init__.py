@@ -25,9 +25,11 @@ from app.api.publicity import general, results
 from app.api.publicity import markets as public_markets
 from app.api.publicity import members as public_members
 from app.api.publicity import securities as public_securities
+from app.api.publicity import tenders as public_tenders
 from app.api.request import api_router
 from app.api.securities import admission_and_holdings, net_settlement, option_register
 from app.api.supervision import oversight, sanctions
+from app.api.tenders import awards, plans, purchases
 from app.api.trading import direct, markets, orders
 
 _PRIVATE = (
@@ -35,6 +37,7 @@ _PRIVATE = (
     *(performance, accounts, money_in, withdrawals, receipts, settlement, fees, day),
     *(admission_and_holdings, placements, repos, net_settlement, derivatives, option_register),
     *(admission, client_import, order_keys, cases, sanctions, oversight),
+    *(plans, purchases, awards),
     *(signed, contracts, regulator, personal, companies, reference),
 )
 _WITHOUT_LOGIN = (
@@ -44,6 +47,7 @@ _WITHOUT_LOGIN = (
     public_fees,
     public_securities,
     public_members,
+    public_tenders,
     settlement_link,
 )
 

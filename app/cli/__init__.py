@@ -21,6 +21,7 @@ SUBCOMMANDS = (
     "backup",
     "verify",
     "statement",
+    "plan",
     "recompute",
     "rotate_key",
     "revoke_key",

@@ -71,8 +71,10 @@ def back_up(arguments: argparse.Namespace) -> int:
 
 def _snapshot(folder: DataFolder, engine: Engine, file: Path) -> None:
     from app.cli import opening
+    from app.service.definitions import load_definitions
     from core.store.copying import copy_rows
 
+    load_definitions()
     if engine.dialect.name == "sqlite":
         with closing(engine.raw_connection()) as connection:
             connection.cursor().execute("VACUUM INTO ?", (str(file),))

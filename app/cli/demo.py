@@ -99,6 +99,9 @@ def _drop_tables(engine: Engine) -> None:
     """Ours only: a PostgreSQL database may hold others."""
     from sqlmodel import SQLModel
 
+    from app.service.definitions import load_definitions
+
+    load_definitions()
     with engine.begin() as connection:
         if connection.dialect.name == "sqlite":
             connection.exec_driver_sql("PRAGMA defer_foreign_keys=ON")

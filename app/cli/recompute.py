@@ -9,7 +9,7 @@ from __future__ import annotations
 import argparse
 import json
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,7 +24,7 @@ _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 @dataclass(frozen=True)
 class Report:
-    lines: Sequence[dict[str, str | None]]
+    lines: Sequence[Mapping[str, object]]
     refused: Sequence[Refusal]
     warnings: Sequence[Text]
 
@@ -38,6 +38,12 @@ def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser])
     auction = kinds.add_parser("auction", help="the winner and price of each auction for one lot")
     _add_file_arguments(auction, columns="auction, start_price, bidder, time, price")
     auction.add_argument("--ascending", action="store_true", help="a seller's auction: the highest bid wins")
+    auction.add_argument(
+        "--items",
+        type=Path,
+        metavar="FILE",
+        help="also spread each price over the items in this table of auction, item, start_price",
+    )
     auction.set_defaults(work_out=_auctions)
 
     book = kinds.add_parser("book", help="the deals that a register of orders makes in the order book")
@@ -79,6 +85,7 @@ def _add_file_arguments(parser: argparse.ArgumentParser, columns: str) -> None:
 def _auctions(data: bytes, arguments: argparse.Namespace) -> Report:
     from auctions.procurement.bidding import Direction
     from auctions.procurement.register import recompute
+    from auctions.tenders.results import recomputed_shares
 
     outcome = recompute(
         data,
@@ -86,7 +93,7 @@ def _auctions(data: bytes, arguments: argparse.Namespace) -> Report:
         decimal_mark=_DECIMAL_MARKS.get(arguments.decimal_mark),
         encoding=arguments.encoding,
     )
-    lines = [
+    lines: list[dict[str, object]] = [
         {
             "auction": result.auction,
             "status": "failed" if result.winner is None else "won",
@@ -95,6 +102,17 @@ def _auctions(data: bytes, arguments: argparse.Namespace) -> Report:
         }
         for result in outcome.results
     ]
+    if arguments.items is not None:
+        prices = {one.auction: one.price for one in outcome.results if one.price is not None}
+        mark = _DECIMAL_MARKS.get(arguments.decimal_mark)
+        try:
+            shares = recomputed_shares(_contents(arguments.items), prices, mark, arguments.encoding)
+        except Refusal as refusal:
+            raise BadInput(f"{arguments.items}: {_explained(refusal)}") from None
+        for line, one in zip(lines, outcome.results, strict=True):
+            line["items"] = [
+                {"item": name, "price": f"{price:f}"} for name, price in shares.get(one.auction, ())
+            ]
     return Report(lines, outcome.refused, outcome.warnings)
 
 

@@ -69,6 +69,8 @@ TREASURY, SAVINGS_BANK = ISSUERS
 REGISTRAR, CLEARING_OFFICER, SECOND_OFFICER = "registrar", "clearing", "clearing2"
 REGULATOR, ISSUER = "regulator", "issuer"
 SECOND_OPERATOR = "operator2"
+COMMITTEE = ("alfa.engineer", "alfa.lawyer")
+"""With the buyer's own manager."""
 SECRETARY = "secretary"
 ARBITRATORS = ("arbitrator", "arbitrator2", "arbitrator3")
 
@@ -86,6 +88,7 @@ AS_BUYERS_BROKER = Persona(BUYER.trader, _("Buyer's broker"))
 AS_SUPPLIER = Persona(SUPPLIER.client, _("Supplier"))
 AS_SUPPLIERS_BROKER = Persona(SUPPLIER.trader, _("Supplier's broker"))
 AS_OPERATOR = Persona(OPERATOR_LOGIN, _("Operator"))
+AS_REGISTRAR = Persona(REGISTRAR, _("Registrar"))
 AS_CLEARING_OFFICER = Persona(CLEARING_OFFICER, _("Clearing officer"))
 AS_ISSUER = Persona(ISSUER, _("Issuer"))
 AS_REGULATOR = Persona(REGULATOR, _("Regulator"))
@@ -95,7 +98,7 @@ PERSONAS = (
     AS_SUPPLIER,
     AS_SUPPLIERS_BROKER,
     AS_OPERATOR,
-    Persona(REGISTRAR, _("Registrar")),
+    AS_REGISTRAR,
     AS_CLEARING_OFFICER,
     Persona(SUPPLIER.admin, _("Administrator")),
     AS_ISSUER,

@@ -10,6 +10,7 @@ from app.demo.stage import Stage
 from auctions.procurement.applications import Apply, PlaceDeposit
 from auctions.procurement.bidding import Direction
 from auctions.procurement.bids import PlaceBid
+from auctions.procurement.queries.detail import show_auction
 from auctions.procurement.queries.duties import Action, list_tasks
 from auctions.procurement.queries.listing import Phase, list_announcements, list_own_auctions
 from auctions.procurement.queries.room import RoomView, show_room
@@ -22,9 +23,14 @@ _CHANCE_OF_A_BID = 0.25
 _TIYN = Decimal("0.01")
 
 
+def paper_of(firm: Firm) -> Upload:
+    return Upload(
+        "reference.txt", f"A fictional reference and tax certificate of {firm.client_name}.\n".encode()
+    )
+
+
 def application_of(auction_id: int, firm: Firm) -> Apply:
-    paper = f"A fictional reference and tax certificate of {firm.client_name}.\n"
-    return Apply(auction_id, papers=[Upload("reference.txt", paper.encode())])
+    return Apply(auction_id, papers=[paper_of(firm)])
 
 
 def moved_by(direction: Direction, price: Decimal, gain: Decimal) -> Decimal:
@@ -52,6 +58,8 @@ class Rivals:
         announced = self._stage.ask(RIVALS[0].client, list_announcements, Phase.OPEN, PageQuery()).items
         for auction in (auction for auction in announced if auction.id not in self._applied):
             self._applied.add(auction.id)
+            if self._stage.ask(RIVALS[0].client, show_auction, auction.id).purchase_id:
+                continue
             absent = list(self._absent_from(auction.id))
             wanted = RIVALS_IN_AN_AUCTION - (len(RIVALS) - len(absent))
             for firm in self._chance.sample(absent, max(wanted, 0)):

@@ -11,6 +11,7 @@ from msgspec import Meta, Struct
 from app.api.request import ApiRequest, Body, api_router
 from app.demo.bank_statements import sample_statement, sample_table
 from app.demo.cast import PERSONAS
+from app.demo.plans import sample_plan
 from app.demo.sandbox import Sandbox
 from app.demo.tours import Progress
 from app.http.caller import Caller
@@ -82,12 +83,16 @@ async def tour(request: PageRequest) -> Reply:
     if (progress := Progress.read(await _sent(request, "stop") or "purchase.1")) is None:
         raise not_found()
     sandbox, stop = _sandbox(request), progress.stop
+    if stop.before:
+        await asyncio.to_thread(stop.before, sandbox.stage)
     place = await asyncio.to_thread(sandbox.stage.exchange.read, SYSTEM, stop.find)
     if place is None:
         why = _("Finish this step first.") if progress.number > 1 else _("Start a purchase first.")
         return request.go(local_path(await _sent(request, "next")), why)
     if place.not_before and place.not_before > _clock(request).now:
         await asyncio.to_thread(sandbox.move_to, place.not_before)
+    if stop.after:
+        await asyncio.to_thread(stop.after, sandbox.stage)
     reply = await _become(request, stop.persona.login, place.path) if stop.persona else request.go(place.path)
     request.set_cookie(reply, "tour", str(progress))
     return reply
@@ -120,9 +125,14 @@ async def sample(request: PageRequest) -> Reply:
     )
 
 
+@get("/plan/sample")
+async def plan(request: PageRequest) -> Reply:
+    return attachment(await asyncio.to_thread(sample_plan))
+
+
 def routers() -> list[Router]:
     return [
         api_router("Sandbox", [clock, move_clock], login=False),
         page_router([act_as, tour, end_tour, skip], login=False),
-        page_router([sample]),
+        page_router([sample, plan]),
     ]

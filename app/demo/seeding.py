@@ -26,6 +26,7 @@ from app.demo.publicity_story import publicity_story
 from app.demo.securities_story import securities_story
 from app.demo.stage import Stage
 from app.demo.stories import PLOTS, Story, Teller, first_day
+from app.demo.tender_story import tender_story
 from app.service.exchange import Exchange
 from app.service.folder import DataFolder, write_private
 from clearing.credits import CreditAccount
@@ -56,6 +57,7 @@ _STORIES = (
     dispute_story,
     oversight_story,
     derivatives_story,
+    tender_story,
 )
 
 
@@ -117,6 +119,8 @@ def _register(stage: Stage, password: Secret, authority_until: date) -> None:
             CreditAccount(account, FUNDS, "Play money"),
         ]
     commands.append(CreateUser(cast.ISSUER, "Demo Treasurer", Role.ISSUER, password, account=cast.TREASURY))
+    for login, name in zip(cast.COMMITTEE, ("Demo Engineer", "Demo Lawyer"), strict=True):
+        commands.append(CreateUser(login, name, Role.CLIENT, password, account=cast.BUYER.account))
     stage.do_all(OPERATOR_LOGIN, commands)
 
 

@@ -1,8 +1,7 @@
 """The jobs that the sandbox's front page offers, each as a few stops."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import Self
 from urllib.parse import urlencode
 
@@ -10,8 +9,9 @@ from msgspec.structs import asdict
 from sqlmodel import col, select
 
 from app.demo import cast, lots
-from app.demo.cast import Persona
 from app.demo.securities import BOND
+from app.demo.stops import Place, Stop, Tour, at
+from app.demo.tender_tour import TENDER
 from auctions.placement.loaded import placement_rules
 from auctions.placement.states import PLACED
 from auctions.placement.states import State as PlacementState
@@ -21,7 +21,7 @@ from auctions.procurement.procedure import Procedure
 from auctions.procurement.requests import lawful_dates
 from auctions.procurement.states import State as AuctionState
 from auctions.procurement.tables import Auction
-from core.base.text import Text, _
+from core.base.text import _
 from core.reference.context import Context
 from core.reference.securities.queries import show_security
 from core.reference.securities.tables import Security
@@ -29,33 +29,6 @@ from core.reference.sessions.queries import list_markets, show_market
 from reporting.regulator.tables import Report, ReportState
 
 _WHEAT = "WHEAT3"
-
-
-@dataclass(frozen=True)
-class Place:
-    path: str
-    not_before: datetime | None = None
-    """The clock is moved on to it."""
-
-
-@dataclass(frozen=True)
-class Stop:
-    persona: Persona | None
-    find: Callable[[Context], Place | None]
-    """None until the stop before it has been done."""
-    text: Text | None = None
-    """Without it, the page's own hints take over."""
-
-
-@dataclass(frozen=True)
-class Tour:
-    title: Text
-    about: Text
-    stops: Sequence[Stop]
-
-
-def _at(path: str) -> Callable[[Context], Place]:
-    return lambda _context: Place(path)
 
 
 def _typed_request(context: Context) -> Place:
@@ -66,7 +39,11 @@ def _typed_request(context: Context) -> Place:
 
 def _open_purchase(context: Context) -> Place | None:
     """The buyer's oldest that takes applications."""
-    taking = select(Auction).where(Auction.state == AuctionState.ANNOUNCED).order_by(col(Auction.id))
+    taking = (
+        select(Auction)
+        .where(Auction.state == AuctionState.ANNOUNCED, col(Auction.purchase_id).is_(None))
+        .order_by(col(Auction.id))
+    )
     found = [Procedure(context, one) for one in context.session.exec(taking)]
     own = [one for one in found if one.initiator.account.code == cast.BUYER.account]
     return Place(f"/auctions/{own[0].auction.id}") if own else None
@@ -135,6 +112,7 @@ def _waiting_report(context: Context) -> Place:
 
 
 TOURS = {
+    "tender": TENDER,
     "purchase": Tour(
         _("Start a purchase"),
         _("From a request to its signed report."),
@@ -154,7 +132,7 @@ TOURS = {
             ),
             Stop(
                 cast.AS_BUYERS_BROKER,
-                _at("/deals"),
+                at("/deals"),
                 _(
                     "The deal is at the top. Payment opens when the session closes: "
                     "the next step skips there."
@@ -169,12 +147,12 @@ TOURS = {
         [
             Stop(
                 cast.AS_CLEARING_OFFICER,
-                _at("/bank/statements/new"),
+                at("/bank/statements/new"),
                 _("Download the sample statement below, upload it, and post it."),
             ),
             Stop(
                 cast.AS_CLEARING_OFFICER,
-                _at("/desk"),
+                at("/desk"),
                 _("Decide on what waits, such as the withdrawal. The next step skips to the end of trading."),
             ),
             Stop(cast.AS_CLEARING_OFFICER, _after_trading, _("Close the day. That publishes its results.")),
@@ -203,15 +181,15 @@ TOURS = {
                 _waiting_report,
                 _("Approve the report. Once it is signed, mark it as filed."),
             ),
-            Stop(cast.AS_REGULATOR, _at("/filings"), _("The regulator sees the reports that are filed.")),
+            Stop(cast.AS_REGULATOR, at("/filings"), _("The regulator sees the reports that are filed.")),
         ],
     ),
     "results": Tour(
         _("Read the results"),
         _("The last day's prices, signed. It takes no login."),
         [
-            Stop(None, _at("/results"), _("Read the day's figures, and download the signed PDF.")),
-            Stop(None, _at("/verify"), _("Upload that file to check its signature.")),
+            Stop(None, at("/results"), _("Read the day's figures, and download the signed PDF.")),
+            Stop(None, at("/verify"), _("Upload that file to check its signature.")),
         ],
     ),
 }

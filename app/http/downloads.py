@@ -13,8 +13,10 @@ from auctions.placement import register as placement_register
 from auctions.placement.queries import register_of
 from auctions.procurement.queries.outcome import show_outcome
 from auctions.procurement.register import COLUMNS, register_rows
+from auctions.tenders import results
 from core.base.refusal import not_found
 from core.base.sheets.writing import XLSX_MEDIA_TYPE, Cell, write_csv, write_xlsx
+from core.base.subjects import Subject, number_of
 from core.reference.context import Context
 from core.store.files import Download
 
@@ -51,6 +53,16 @@ def register_of_bids(context: Context, auction_id: int, kind: SheetFormat) -> Do
     bids = [(bid.bidder, bid.at.astimezone(context.calendar.zone), bid.price) for bid in outcome.bids]
     rows = register_rows(outcome.number, outcome.direction, outcome.start_price, bids)
     return sheet(f"{outcome.number}-bids", kind, COLUMNS, rows)
+
+
+def bids_of_purchase(context: Context, purchase_id: int, kind: SheetFormat) -> Download:
+    rows = results.bid_rows(context, purchase_id)
+    return sheet(f"{number_of(Subject.PURCHASE.of(purchase_id))}-bids", kind, COLUMNS, rows)
+
+
+def results_of_purchase(context: Context, purchase_id: int, kind: SheetFormat) -> Download:
+    rows = results.result_rows(context, purchase_id)
+    return sheet(f"{number_of(Subject.PURCHASE.of(purchase_id))}-items", kind, results.COLUMNS, rows)
 
 
 def register_of_orders(context: Context, day_id: int, kind: SheetFormat) -> Download:

@@ -27,6 +27,7 @@ from app.pages import (
     rules,
     securities,
     supervision,
+    tenders,
     users,
 )
 from app.pages.auctions import announcement, decisions, participation, requests, room
@@ -44,13 +45,13 @@ from app.pages.trading import (
 )
 
 _PUBLIC = (public, publicity, login, announcement, market, reference, rules)
-_PARTLY_PUBLIC = (fees, securities, placements, repos, membership, cases, derivatives)
+_PARTLY_PUBLIC = (fees, securities, placements, repos, membership, cases, derivatives, tenders)
 _PRIVATE = (
     *(desk, profile, members, users, accounts, deals),
     *(requests, decisions, participation, room),
     *(terminal, orders, basket, negotiations, voice, console, specifications, interventions),
     *(bank, performance, custody, fees, ledger, documents, regulator),
-    *(securities, placements, repos, membership, cases, supervision, derivatives),
+    *(securities, placements, repos, membership, cases, supervision, derivatives, tenders),
 )
 
 

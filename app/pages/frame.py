@@ -26,6 +26,7 @@ class Link:
 
 PUBLIC_MENU = (
     Link(_("Auctions"), "/auctions"),
+    Link(_("Tenders"), "/tenders", related=("/defaulters",)),
     Link(_("Instruments"), "/instruments", related=("/derivatives",)),
     Link(_("Securities"), "/securities", related=("/rates", "/repo-register", "/issuers")),
     Link(_("Results"), "/results"),
@@ -36,6 +37,7 @@ PUBLIC_MENU = (
 FOOT_MENU = (
     Link(_("Rulebooks"), "/rulebooks"),
     Link(_("Rules by id"), "/rules"),
+    Link(_("Register of defaulters"), "/defaulters"),
     Link(_("Tariff"), "/tariff"),
     Link(_("Calendar"), "/calendar"),
     Link(_("Arbitration"), "/arbitration"),
@@ -72,6 +74,10 @@ _OWN_MENU = (
         [
             Link(_("Requests"), "/requests", STAFF),
             Link(_("My auctions"), "/requests", TRADING_USERS - STAFF),
+            Link(_("Purchases"), "/purchases"),
+            Link(_("Plan"), "/plan", {Role.CLIENT, Role.TRADER}),
+            Link(_("The buyer's report"), "/purchase-report", {Role.CLIENT, Role.TRADER}),
+            Link(_("Classifiers"), "/classifiers", {Role.OPERATOR}),
             Link(_("Placements"), "/placements", ACCOUNT_USERS | {Role.REGULATOR}),
         ],
     ),

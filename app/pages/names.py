@@ -73,6 +73,8 @@ NOTABLES: dict[Move, Text] = {
     Move.CANCEL: _("The auction was cancelled"),
     Move.INTERRUPT: _("An outage interrupted the auction"),
     Move.RESUME: _("The lost time was given back"),
+    Move.WITHDRAW: _("The initiator withdrew the request"),
+    Move.DELAY: _("The deadlines moved because of a complaint"),
 }
 STAGES: dict[State, tuple[Text, Text]] = {
     State.DRAFT: (_("Request"), _("The initiator and its broker")),
@@ -105,10 +107,17 @@ ACTIONS: dict[Action, tuple[Text, str]] = {
     Action.RESUME: (_("Give the lost time back"), "/resume"),
     Action.CANCEL: (_("Cancel the auction"), "/cancel"),
     Action.REPEAT: (_("Repeat the auction"), "/repeat"),
+    Action.WITHDRAW_REQUEST: (_("Withdraw the request"), "/withdraw-request"),
 }
 """Each with where it is done, under the auction's page."""
 
-LEADING_ACTIONS = frozenset(ACTIONS) - {Action.ASK, Action.ADD_PAPERS, Action.POSTPONE, Action.CANCEL}
+LEADING_ACTIONS = frozenset(ACTIONS) - {
+    Action.ASK,
+    Action.WITHDRAW_REQUEST,
+    Action.ADD_PAPERS,
+    Action.POSTPONE,
+    Action.CANCEL,
+}
 """Those that bring an auction on, and so get the prominent button."""
 
 

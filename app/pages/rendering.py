@@ -10,6 +10,7 @@ from itertools import groupby
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from app.pages import names, trade_names
+from app.service.limits import LARGEST_UPLOAD_BYTES
 from app.service.paths import path_of
 from auctions.book.market_data import PastDay
 from auctions.repo.income import income_in_words
@@ -66,6 +67,8 @@ templates.globals.update(_=_, n_=n_, p_=p_, names=names, trade=trade_names, lang
 templates.globals.update(
     terms_in_words=terms_in_words, figures_prevail=FIGURES_PREVAIL, income_in_words=income_in_words
 )
+# One megabyte is left for the form's other fields.
+templates.globals.update(largest_upload_mb=LARGEST_UPLOAD_BYTES // 2**20 - 1)
 templates.filters.update(
     seconds=_to_the_second,
     time_of_day=_time_of_day,

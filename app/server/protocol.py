@@ -1,11 +1,6 @@
-"""uvicorn's HTTP protocol, with a reply's head and body sent together.
-
-By itself it makes a system call for each, and every call hands the GIL to the writer and must win it back.
-"""
+"""A released class that the server no longer uses: joining a reply's head and body gains nothing."""
 
 import asyncio
-
-from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 
 class JoiningTransport(asyncio.Transport):
@@ -33,12 +28,3 @@ class JoiningTransport(asyncio.Transport):
     def close(self) -> None:
         self._flush()
         self._inner.close()
-
-
-class JoiningProtocol(HttpToolsProtocol):
-    def on_headers_complete(self) -> None:
-        earlier = self.cycle
-        super().on_headers_complete()
-        # An upgrade to a WebSocket makes no new cycle.
-        if self.cycle is not earlier:
-            self.cycle.transport = JoiningTransport(self.transport, self.loop)

@@ -6,7 +6,6 @@ from types import FrameType
 import uvicorn
 
 from app.server.application import create_app
-from app.server.protocol import JoiningProtocol
 from app.service.running import Service
 
 GRACE_SECONDS = 5
@@ -17,7 +16,7 @@ class Server(uvicorn.Server):
         self._service = service
         config = uvicorn.Config(
             create_app(service),
-            http=JoiningProtocol,
+            http="httptools",
             # The application reads a proxy's headers itself, on the paths that need them.
             proxy_headers=False,
             access_log=False,

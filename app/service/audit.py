@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from app.service.definitions import load_definitions
 from arbitration.disputes.audit import audit_cases
 from auctions.book.audit import audit_books
 from auctions.book.derivatives_audit import audit_derivatives
@@ -9,6 +10,7 @@ from auctions.book.signatures import audit_signatures
 from auctions.placement.audit import audit_placements
 from auctions.procurement.audit import audit_auctions
 from auctions.repo.audit import audit_repos
+from auctions.tenders.audit import audit_purchases
 from clearing import debts
 from clearing.audit import audit_ledger
 from clearing.bank.audit import audit_bank
@@ -23,17 +25,18 @@ from core.reference.context import Context
 from core.store.audit import audit_waiting_work
 from core.store.files import audit_files
 from core.store.journal import audit_journal
-from reporting import news, open_data  # noqa: F401  The audit must know every sealed table.
 from reporting.documents import audit_documents
 from reporting.results.audit import audit_results
 
 
 def faults(context: Context, trusted_pem: bytes) -> Iterator[str]:
+    load_definitions()
     checks = {
         "journal": audit_journal(context.session.connection()),
         "waiting work": audit_waiting_work(context.session),
         "ledger": audit_ledger(context.session),
         "auctions": audit_auctions(context),
+        "purchases": audit_purchases(context),
         "books": audit_books(context.session),
         "performance": audit_performances(context),
         "bank": audit_bank(context),

@@ -17,7 +17,6 @@ from core.base.access import SYSTEM, Actor
 from core.base.clock import Clock
 from core.reference.context import Context, Reading, Transaction
 from core.reference.data import Profile
-from core.reference.members import second_factor  # noqa: F401  Its table is copied with the others.
 from core.reference.sequencer import Sequencer
 from core.store.command import Command, Outcome
 from core.store.exchange_time import ClockBounds, ExchangeTime

@@ -21,6 +21,7 @@ _PAGES = {
     "rulebook": "/rulebooks#version-{}",
     "day": "/clearing/{}",
     "payout": "/holdings",
+    "defaulter": "/defaulters",
     "clock": "/service",
 }
 

@@ -16,18 +16,24 @@ from auctions.placement import payments
 from auctions.placement.lifecycle import advance
 from auctions.placement.moves import PlacementDue, PlacementEnded, cancel_halted, cancel_interrupted
 from auctions.pledges import sales as pledge_sales
+from auctions.procurement.applications import Applying, Deciding
+from auctions.procurement.complaints import ComplaintChanged
 from auctions.procurement.interruptions import interrupt_auctions, interrupt_halted_auctions
 from auctions.procurement.moves import AuctionMoved
 from auctions.repo import income as repo_income
 from auctions.repo import lifecycle as repos
 from auctions.repo import orders as repo_orders
 from auctions.repo.changes import SecondLegChanged
+from auctions.tenders import admission, awards
+from auctions.tenders.applying import bar_defaulter
+from auctions.tenders.committee import leave_to_committee
 from clearing import debts
 from clearing.days.closing import DayClosed, DayClosing, close_at_midnight
 from clearing.deals import DealRegistered
 from clearing.fees import charges, invoices
 from clearing.netting import lifecycle as nettings
 from clearing.performance import opening, owing
+from clearing.performance.endings import DefaultConfirmed
 from clearing.performance.moves import PerformanceEnded, record_settlement
 from clearing.performance.reminders import remind
 from clearing.receipts.pledges import record_handover
@@ -52,6 +58,7 @@ from core.reference.sessions.schedule import (
 from core.reference.sessions.status import StatusChanged
 from core.store.transaction import Named, Reactions
 from reporting import open_data
+from reporting.admission_protocols import enqueue_admission_protocol
 from reporting.contracts import signing as contracts
 from reporting.contracts.document import enqueue_contract, enqueue_duplicate
 from reporting.deal_reports import enqueue_reports, enqueue_session_reports
@@ -123,7 +130,14 @@ REACTIONS: Reactions = {
     publishing.DealsChanged: [filing.redraft_changed_reports],
     publishing.DealAnnulled: [open_data.release_annulment],
     filing.ReportApproved: [enqueue_form],
-    AuctionMoved: [open_data.release_auction, enqueue_protocol],
+    AuctionMoved: [awards.open_award, open_data.release_auction, enqueue_protocol],
+    Applying: [bar_defaulter],
+    Deciding: [leave_to_committee],
+    admission.AdmissionFiled: [enqueue_admission_protocol],
+    ComplaintChanged: [open_data.release_complaint],
+    awards.PricesSpread: [contracts.refuse_late_spread],
+    awards.AwardChanged: [open_data.release_award],
+    DefaultConfirmed: [awards.register_default],
     contracts.PartiesSigned: [enqueue_contract],
     contracts.ContractSigned: [open_data.release_contract],
     contracts.DuplicateAsked: [enqueue_duplicate],

@@ -2,6 +2,7 @@
 // With `data-stay` it also stays after success, and with `data-quiet` the focus stays where it was.
 // Without scripts, every form works as a plain one.
 
+import "./typed.js";
 import { pageOf, swap } from "./swap.js";
 
 const FAULTY = "[aria-invalid], .fault, [role=alert]:not([hidden])";
@@ -24,6 +25,7 @@ export const completers = new Map();
 
 async function send(form) {
   const body = new FormData(form);
+  if (isTooLarge(form)) return say(form, "tooLarge");
   await completers.get(form.id)?.(form, body);
   const reply = await fetch(form.getAttribute("action") ?? location.href, {
     method: "POST",
@@ -31,15 +33,27 @@ async function send(form) {
     headers: { "X-Swap": "1" },
   });
   const next = reply.headers.get("Location");
+  const isLoggedOut = new URL(next ?? reply.url, location).pathname === "/login";
+  // Chosen files cannot be brought back after a login, so the form stays.
+  if (isLoggedOut && form.querySelector("input[type=file]")) return say(form, "loggedOut");
+  if (reply.status === 413) return say(form, "tooLarge");
+  if (isLoggedOut) return location.assign(`/login?${new URLSearchParams({ next: location.pathname })}`);
   if (!next) return show(form, await pageOf(reply));
-  if (!("stay" in form.dataset) || next.startsWith("/login")) return location.assign(next);
+  if (!("stay" in form.dataset)) return location.assign(next);
   return show(form, await pageOf(await fetch(next)));
 }
 
-function sayOffline(form) {
+function isTooLarge(form) {
+  const inputs = [...form.querySelectorAll("input[type=file]")];
+  const most = Math.max(document.body.dataset.largestMb, ...inputs.map((input) => input.dataset.largestMb ?? 0));
+  return inputs.flatMap((input) => [...input.files]).reduce((sum, file) => sum + file.size, 0) > most * 2 ** 20;
+}
+
+function say(form, trouble) {
   const note = form.querySelector(".offline") ?? document.createElement("p");
-  Object.assign(note, { className: "note bad offline", role: "alert", textContent: document.body.dataset.offline });
+  Object.assign(note, { className: "note bad offline", role: "alert", textContent: document.body.dataset[trouble] });
   form.append(note);
+  note.scrollIntoView({ block: "nearest" });
 }
 
 document.addEventListener("submit", async (event) => {
@@ -48,7 +62,7 @@ document.addEventListener("submit", async (event) => {
   event.preventDefault();
   if (form.ariaBusy === "true") return;
   form.ariaBusy = "true";
-  await send(form).catch(() => sayOffline(form));
+  await send(form).catch(() => say(form, "offline"));
   form.ariaBusy = "false";
 });
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 
-from sqlmodel import col, select
+from msgspec import Struct
+from sqlmodel import col, func, select
 
 from auctions.procurement import deposits
-from auctions.procurement.moves import AuctionChanged, Moved, check_move, publish_list, tell
-from auctions.procurement.procedure import Procedure, procedure_of
-from auctions.procurement.states import BEFORE_BIDDING, Move, State
+from auctions.procurement.bidding import FEWEST_BIDDERS
+from auctions.procurement.moves import AuctionChanged, Moved, check_move, make_move, publish_list, tell
+from auctions.procurement.procedure import IS_LIVE, Procedure, procedure_of
+from auctions.procurement.states import BEFORE_BIDDING, Move, State, require_state
 from auctions.procurement.tables import Application, DepositState, Paper, RefusalGround, Standing
 from core.base import inputs
 from core.base.access import Role
@@ -16,6 +18,7 @@ from core.base.refusal import conflict, forbidden, not_found
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.reference.members.parties import Party, trading_party
+from core.reference.members.tables import Account, Client, Member
 from core.store import files
 from core.store.command import Command, Created
 from core.store.files import Upload
@@ -29,6 +32,19 @@ GROUND_NAMES: dict[RefusalGround, Text] = {
     RefusalGround.UNMET_REQUIREMENTS: _("The requirements are not met"),
     RefusalGround.FALSE_INFORMATION: _("False information was given"),
 }
+
+
+class Applying(Struct):
+    """An event that a reaction may refuse."""
+
+    auction_id: int
+    account_id: int
+
+
+class Deciding(Struct):
+    """An event that a reaction may refuse: one person is about to admit or refuse an applicant."""
+
+    auction_id: int
 
 
 def outside_party(procedure: Procedure, account: str | None) -> Party:
@@ -56,22 +72,46 @@ class Apply(Command[Created]):
 
     def run(self, tx: Transaction) -> Created:
         procedure = procedure_of(tx, self.auction_id)
-        _require_open(procedure, "PRO-5")
-        party = outside_party(procedure, self.account)
-        _check_room_for(procedure, party)
-        application = Application(
-            auction_id=self.auction_id,
-            account_id=party.account.id,
-            applied_at=tx.now,
-            by_broker=tx.actor.role is Role.TRADER,
-            note=inputs.paragraph(self.note, "note", optional=True),
-            standing=Standing.PENDING if procedure.terms.qualification else Standing.ADMITTED,
-        )
-        _add_papers(tx, tx.add(application), self.papers)
-        tell(tx, procedure, [procedure.initiator], _("{name} has applied.", name=party.company.name))
-        if application.standing is Standing.ADMITTED:
-            _tell_admitted(tx, procedure, party)
+        application = apply(tx, procedure, self.account, self.note)
+        _add_papers(tx, application, self.papers)
         return Created(application.id)
+
+
+def apply(tx: Transaction, procedure: Procedure, account: str | None, note: str) -> Application:
+    _require_open(procedure, "PRO-5")
+    party = outside_party(procedure, account)
+    _check_room_for(procedure, party)
+    tx.emit(Applying(procedure.auction.id, party.account.id))
+    application = Application(
+        auction_id=procedure.auction.id,
+        account_id=party.account.id,
+        applied_at=tx.now,
+        by_broker=tx.actor.role is Role.TRADER,
+        note=inputs.paragraph(note, "note", optional=True),
+        standing=Standing.PENDING if procedure.terms.qualification else Standing.ADMITTED,
+    )
+    tx.add(application)
+    _reopen(tx, procedure)
+    tell(tx, procedure, [procedure.initiator], _("{name} has applied.", name=party.company.name))
+    if application.standing is Standing.ADMITTED:
+        _tell_admitted(tx, procedure, party)
+    return application
+
+
+def _reopen(tx: Transaction, procedure: Procedure) -> None:
+    """A list that was filed early goes back to the initiator's broker (TND-5)."""
+    if procedure.state is State.LISTED:
+        for application in procedure.applications():
+            application.bidder = None
+        if procedure.terms.qualification:
+            was_sending, tx.sends_notices = tx.sends_notices, True
+            text = _(
+                "The applications have changed. File the admitted list again before {moment}.",
+                moment=procedure.timetable.list_due_at,
+            )
+            tell(tx, procedure, [procedure.initiator], text)
+            tx.sends_notices = was_sending
+        make_move(tx, procedure, Move.REOPEN)
 
 
 class AddPapers(Command[None]):
@@ -92,7 +132,7 @@ class AddPapers(Command[None]):
 
 
 class WithdrawApplication(Command[None]):
-    """Possible until the list is filed. It frees the deposit, and the broker for another client."""
+    """Possible until applications close. It frees the deposit, and the broker for another client."""
 
     caption = _("Withdraw the application")
     roles = PARTICIPANTS
@@ -104,6 +144,7 @@ class WithdrawApplication(Command[None]):
         _require_open(procedure, "PRO-7")
         application = _own(procedure)
         application.standing = Standing.WITHDRAWN
+        _reopen(tx, procedure)
         if (deposit := procedure.held_deposit(application.account_id)) is not None:
             deposits.settle(tx, procedure, deposit, DepositState.RELEASED)
         name = procedure.party(application).company.name
@@ -119,8 +160,7 @@ class AdmitApplicant(Command[None]):
 
     def run(self, tx: Transaction) -> None:
         procedure, application = _to_decide(tx, self.auction_id, self.application_id)
-        application.standing = Standing.ADMITTED
-        _tell_admitted(tx, procedure, procedure.party(application))
+        decide(tx, procedure, application, None, "")
 
 
 class RefuseApplicant(Command[None]):
@@ -134,14 +174,31 @@ class RefuseApplicant(Command[None]):
 
     def run(self, tx: Transaction) -> None:
         procedure, application = _to_decide(tx, self.auction_id, self.application_id)
-        application.standing, application.ground = Standing.REFUSED, self.ground
-        application.reason = inputs.paragraph(self.reason, "reason")
-        text = _("The application is refused. {reason}.", reason=GROUND_NAMES[self.ground])
-        tell(tx, procedure, [procedure.party(application)], text)
+        decide(tx, procedure, application, self.ground, self.reason)
+
+
+def decide(
+    tx: Transaction, procedure: Procedure, application: Application, ground: RefusalGround | None, reason: str
+) -> None:
+    """With no ground for refusing, the applicant is admitted."""
+    _require_open(procedure, "PRO-5")
+    _require_pending(application)
+    if ground is None:
+        application.standing = Standing.ADMITTED
+        _tell_admitted(tx, procedure, procedure.party(application))
+        return
+    application.reason = inputs.paragraph(reason, "reason")
+    application.standing, application.ground = Standing.REFUSED, ground
+    text = _(
+        "The application is refused. {ground}: {reason}",
+        ground=GROUND_NAMES[ground],
+        reason=application.reason,
+    )
+    tell(tx, procedure, [procedure.party(application)], text)
 
 
 class FileList(Command[Moved]):
-    """Closes applications and publishes those admitted. With fewer than two, the auction fails (PRO-7)."""
+    """Publishes those admitted. With fewer than two nothing changes, as more may yet apply (TND-5)."""
 
     caption = _("File the admitted list")
     roles = (Role.TRADER,)
@@ -159,6 +216,8 @@ class FileList(Command[Moved]):
         if procedure.applications(Standing.PENDING):
             text = _("Admit or refuse every application before filing the list.")
             raise conflict("applications_pending", text, rule="PRO-5")
+        if len(procedure.applications(Standing.ADMITTED)) < FEWEST_BIDDERS:
+            return Moved(self.auction_id, procedure.number, procedure.state)
         return publish_list(tx, procedure)
 
 
@@ -178,7 +237,7 @@ class PlaceDeposit(Command[None]):
             raise conflict("not_admitted", _("The application has not been admitted yet."), rule="PRO-8")
         if not procedure.owes_deposit(application):
             raise conflict("no_deposit_due", _("No deposit is due."), rule="PRO-8")
-        if tx.now >= due_at:
+        if (tx.asked_at or tx.now) >= due_at:
             raise conflict(
                 "deposit_late", _("Deposits were due before {moment}.", moment=due_at), rule="PRO-8"
             )
@@ -194,18 +253,33 @@ def papers_of(context: Context, application: Application) -> list[Paper]:
 
 
 def _require_open(procedure: Procedure, rule: str) -> None:
-    procedure.require_state(State.ANNOUNCED, rule=rule)
+    require_state(procedure.state, procedure.takes_applications, rule)
+    procedure.require_uninterrupted()
     procedure.require_in_time()
 
 
 def _check_room_for(procedure: Procedure, party: Party) -> None:
-    for other in map(procedure.party, procedure.live_applications()):
-        if other.is_same_company(party):
+    company = (func.coalesce(Client.country, Member.country), func.coalesce(Client.tax_id, Member.tax_id))
+    of_auction = Application.auction_id == procedure.auction.id
+    live = (
+        select(Account.member_id, *company)
+        .select_from(Application)
+        .join(Account)
+        .join(Member, col(Member.id) == Account.member_id)
+        .outerjoin(Client, col(Client.id) == Account.client_id)
+        .where(of_auction, IS_LIVE)
+    )
+    session = procedure.context.session
+    for member_id, country, tax_id in session.exec(live.order_by(col(Application.id))):
+        if (country, tax_id) == (party.company.country, party.company.tax_id):
             raise conflict("already_applied", _("This company has already applied."), rule="PRO-6")
-        if other.member.id == party.member.id:
+        if member_id == party.member.id:
             text = _("A broker represents one client in an auction, and this broker already has one.")
             raise conflict("broker_taken", text, rule="PRO-6")
-    if sum(earlier.account_id == party.account.id for earlier in procedure.applications()) >= MOST_ATTEMPTS:
+    if (
+        session.exec(select(func.count()).where(of_auction, Application.account_id == party.account.id)).one()
+        >= MOST_ATTEMPTS
+    ):
         raise conflict(
             "too_many_applications", _("A company can apply at most {most} times.", most=MOST_ATTEMPTS)
         )
@@ -236,8 +310,7 @@ def _to_decide(tx: Transaction, auction_id: int, application_id: int) -> tuple[P
     application = tx.get(Application, application_id)
     if application.auction_id != auction_id:
         raise not_found()
-    _require_open(procedure, "PRO-5")
-    _require_pending(application)
+    tx.emit(Deciding(auction_id))
     return procedure, application
 
 

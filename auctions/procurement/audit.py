@@ -43,7 +43,7 @@ def _pointer_faults(procedure: Procedure) -> Iterator[str]:
     last_state = select(Step.state).where(Step.auction_id == auction.id).order_by(col(Step.id).desc())
     if session.exec(last_state).first() != auction.state:
         yield "its state is not the one that its last step led to"
-    is_moving = auction.state in RUNNING and not procedure.is_interrupted
+    is_moving = auction.state in RUNNING and not (procedure.is_interrupted or auction.open_complaints)
     if is_moving and next_due(procedure.context, procedure.subject) is None:
         yield "it has no deadline, and would never move on"
 

@@ -83,6 +83,8 @@ def _check_bid(procedure: Procedure, price: Decimal) -> _Checked:
     if procedure.state in states.RUNNING or procedure.was_closed:
         bidding.check_time(procedure.context.now, procedure.timetable.opens_at, procedure.timetable.closes_at)
     states.require_state(procedure.state, procedure.state in (State.LISTED, State.BIDDING), "PRO-9")
+    if procedure.auction.open_complaints:
+        raise conflict("complaint_open", _("The lot waits for the decision on a complaint."), rule="TND-8")
     account_id, bidder = eligible_bidder(procedure)
     terms, price_minor = procedure.terms, MONEY.units(price, "price")
     own_last = procedure.last_price_minor(account_id) if terms.step_minor else None
@@ -195,7 +197,7 @@ class AcceptBid(Command[DealMade]):
         if MONEY.units(self.price, "price") != bid.price_minor:
             text = _("Only the winning bid of {price} can be accepted.", price=price)
             raise conflict("not_the_winner", text, rule="PRO-12", field="price")
-        deal_id = procedure.auction.deal_id = register_deal(tx, _agreed(procedure, bid))
+        deal_id = procedure.auction.deal_id = register_deal(tx, agreed_on(procedure, bid))
         if procedure.guaranteed_minor:
             record_guarantee(tx, deal_id, procedure.initiators_side, procedure.guaranteed_minor)
         number = number_of(Subject.DEAL.of(deal_id))
@@ -207,7 +209,7 @@ class AcceptBid(Command[DealMade]):
         return DealMade(deal_id, number)
 
 
-def _agreed(procedure: Procedure, bid: Bid) -> Agreed:
+def agreed_on(procedure: Procedure, bid: Bid) -> Agreed:
     terms, initiator = procedure.terms, procedure.auction.account_id
     buys = terms.direction is Direction.DESCENDING
     return Agreed(

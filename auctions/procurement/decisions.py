@@ -1,5 +1,6 @@
 """What the operator decides: announcing, refusing, postponing and cancelling."""
 
+from dataclasses import replace
 from datetime import date, time, timedelta
 
 from auctions.procurement import timetable
@@ -28,15 +29,22 @@ class AnnounceAuction(Command[Moved]):
 
     def run(self, tx: Transaction) -> Moved:
         procedure = procedure_of(tx, self.auction_id)
-        check_move(procedure, Move.ANNOUNCE, "PRO-2")
-        rules, auction = procedure.rules, procedure.auction
-        minutes = rules.bidding_minutes if self.bidding_minutes is None else self.bidding_minutes
-        auction.bidding_minutes = inputs.within(minutes, "bidding_minutes", 1, LONGEST_BIDDING_MINUTES)
-        auction.published_at = tx.now
-        _schedule(tx, procedure, self.day or procedure.terms.day, self.opens or rules.opens_at)
-        text = _("The auction is announced. Bidding opens on {moment}.", moment=procedure.timetable.opens_at)
-        tell_all(tx, procedure, text)
-        return make_move(tx, procedure, Move.ANNOUNCE)
+        procedure.require_alone()
+        return announce(tx, procedure, self.day, self.opens, self.bidding_minutes)
+
+
+def announce(
+    tx: Transaction, procedure: Procedure, day: date | None, opens: time | None, bidding_minutes: int | None
+) -> Moved:
+    check_move(procedure, Move.ANNOUNCE, "PRO-2")
+    rules, auction = procedure.rules, procedure.auction
+    minutes = rules.bidding_minutes if bidding_minutes is None else bidding_minutes
+    auction.bidding_minutes = inputs.within(minutes, "bidding_minutes", 1, LONGEST_BIDDING_MINUTES)
+    auction.published_at = tx.now
+    schedule(tx, procedure, day or procedure.terms.day, opens or rules.opens_at)
+    text = _("The auction is announced. Bidding opens on {moment}.", moment=procedure.timetable.opens_at)
+    tell_all(tx, procedure, text)
+    return make_move(tx, procedure, Move.ANNOUNCE)
 
 
 class RefuseRequest(Command[Moved]):
@@ -48,10 +56,15 @@ class RefuseRequest(Command[Moved]):
 
     def run(self, tx: Transaction) -> Moved:
         procedure = procedure_of(tx, self.auction_id)
-        check_move(procedure, Move.REFUSE, "PRO-2")
-        reason = inputs.paragraph(self.reason, "reason")
-        tell_all(tx, procedure, _("The exchange has refused the request: {reason}", reason=reason))
-        return make_move(tx, procedure, Move.REFUSE, reason)
+        procedure.require_alone()
+        return refuse(tx, procedure, self.reason)
+
+
+def refuse(tx: Transaction, procedure: Procedure, reason: str) -> Moved:
+    check_move(procedure, Move.REFUSE, "PRO-2")
+    reason = inputs.paragraph(reason, "reason")
+    tell_all(tx, procedure, _("The exchange has refused the request: {reason}", reason=reason))
+    return make_move(tx, procedure, Move.REFUSE, reason)
 
 
 class PostponeAuction(Command[Moved]):
@@ -67,17 +80,23 @@ class PostponeAuction(Command[Moved]):
 
     def run(self, tx: Transaction) -> Moved:
         procedure = procedure_of(tx, self.auction_id)
-        check_move(procedure, Move.POSTPONE, "PRO-3")
-        if procedure.bids():
-            # Only after a resumption. A new date would reopen deposits to those who have seen the prices.
-            text = _("Bids have been placed, so the auction can no longer be postponed.")
-            raise conflict("bidding_begun", text, rule="PRO-3")
-        reason = inputs.paragraph(self.reason, "reason")
-        opens = self.opens or procedure.timetable.opens_at.astimezone(tx.calendar.zone).time()
-        _schedule(tx, procedure, self.day, opens)
-        text = _("The auction is postponed. Bidding opens on {moment}.", moment=procedure.timetable.opens_at)
-        tell_all(tx, procedure, text)
-        return make_move(tx, procedure, Move.POSTPONE, reason)
+        if not procedure.is_interrupted:
+            procedure.require_alone()
+        return postpone(tx, procedure, self.day, self.opens, self.reason)
+
+
+def postpone(tx: Transaction, procedure: Procedure, day: date, opens: time | None, reason: str) -> Moved:
+    check_move(procedure, Move.POSTPONE, "PRO-3")
+    if procedure.bids():
+        # Only after a resumption. A new date would reopen deposits to those who have seen the prices.
+        text = _("Bids have been placed, so the auction can no longer be postponed.")
+        raise conflict("bidding_begun", text, rule="PRO-3")
+    reason = inputs.paragraph(reason, "reason")
+    opens = opens or procedure.timetable.opens_at.astimezone(tx.calendar.zone).time()
+    schedule(tx, procedure, day, opens)
+    text = _("The auction is postponed. Bidding opens on {moment}.", moment=procedure.timetable.opens_at)
+    tell_all(tx, procedure, text)
+    return make_move(tx, procedure, Move.POSTPONE, reason)
 
 
 class CancelAuction(Command[Moved]):
@@ -115,10 +134,16 @@ def earliest_new_day(procedure: Procedure) -> date:
     return later
 
 
-def _schedule(tx: Transaction, procedure: Procedure, day: date, opens: time) -> None:
+def schedule(tx: Transaction, procedure: Procedure, day: date, opens: time) -> None:
     if opens.tzinfo is not None:
         raise Refusal("zoned_time", _("Give the exchange's local time, without an offset."), field="opens")
     timetable.check_day(tx.calendar, day, earliest_new_day(procedure))
     bidding = timedelta(minutes=procedure.auction.bidding_minutes)
     day = inputs.coming_day(day, "day", tx.today)
-    set_timetable(tx, procedure, timetable.plan(tx.calendar, procedure.rules, day, opens, bidding))
+    times, waits = (
+        timetable.plan(tx.calendar, procedure.rules, day, opens, bidding),
+        procedure.auction.waits_minutes,
+    )
+    set_timetable(
+        tx, procedure, replace(times, acceptance_ends_at=times.acceptance_ends_at + timedelta(minutes=waits))
+    )

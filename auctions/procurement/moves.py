@@ -5,15 +5,16 @@ from dataclasses import asdict
 from datetime import datetime
 
 from msgspec import Struct
-from sqlmodel import select
+from sqlmodel import col, select
 
 from auctions.procurement import bidding, deposits, states
 from auctions.procurement.procedure import IS_LIVE, MARKET, Procedure, procedure_of
 from auctions.procurement.states import ENDING_NAMES, MOVES, Ending, Move, State
-from auctions.procurement.tables import Application, Standing, Step, TimetableRevision
+from auctions.procurement.tables import Application, Auction, Standing, Step, TimetableRevision
 from auctions.procurement.timetable import Timetable
 from core.base.access import Role
 from core.base.money import MONEY
+from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Transaction
 from core.reference.members.notices import notify, operators, people_of_all
@@ -22,7 +23,7 @@ from core.reference.sessions.halts import count_halt
 from core.store.command import Command
 from core.store.deadlines import clear_deadline, set_deadline
 
-_DESPITE_INTERRUPTION = (Move.CANCEL, Move.POSTPONE, Move.RESUME)
+_DESPITE_INTERRUPTION = (Move.CANCEL, Move.POSTPONE, Move.RESUME, Move.WITHDRAW)
 
 
 class NewBid(Struct, frozen=True):
@@ -105,6 +106,42 @@ def tell_all(tx: Transaction, procedure: Procedure, text: Text) -> None:
     notify(tx, people, procedure.subject, procedure.terms.lot, text)
 
 
+def _tell_stage(tx: Transaction, procedure: Procedure, move: Move, text: Text, *, to_all: bool) -> None:
+    """A purchase's lots get there one after another. Whoever was told of the lot before is not told again."""
+    auction = procedure.auction
+    if auction.purchase_id is None:
+        if to_all:
+            tell_all(tx, procedure, text)
+        else:
+            tell(tx, procedure, [procedure.initiator], text)
+        return
+    alike = (Auction.purchase_id == auction.purchase_id, Auction.state == MOVES[auction.state][move])
+    before = tx.session.exec(
+        select(Auction.id).where(*alike).order_by(col(Auction.id).desc()).limit(1)
+    ).first()
+    live = select(Application.account_id).where(IS_LIVE)
+    told = (
+        {auction.account_id, *tx.session.exec(live.where(Application.auction_id == before))}
+        if before
+        else set()
+    )
+    here = {
+        auction.account_id,
+        *(tx.session.exec(live.where(Application.auction_id == auction.id)) if to_all else ()),
+    }
+    if accounts := here - told:
+        subject, times = Subject.PURCHASE.of(auction.purchase_id), procedure.timetable
+        news = {
+            Move.LIST: _(
+                "The admitted lists are published. Bidding opens on {moment}.", moment=times.opens_at
+            ),
+            Move.OPEN: _("Bidding on the lots is open."),
+            Move.CLOSE: _("Bidding on the lots is closing. Each has its bid report."),
+            Move.END_REVIEW: _("Accept the winners before {moment}.", moment=times.acceptance_ends_at),
+        }
+        notify(tx, people_of_all(tx, accounts), subject, number_of(subject), news[move])
+
+
 def tell_operators(tx: Transaction, procedure: Procedure, text: Text) -> None:
     notify(tx, operators(tx), procedure.subject, procedure.terms.lot, text)
 
@@ -125,7 +162,7 @@ def publish_list(tx: Transaction, procedure: Procedure) -> Moved:
     text = _(
         "The admitted list is published. Bidding opens on {moment}.", moment=procedure.timetable.opens_at
     )
-    tell_all(tx, procedure, text)
+    _tell_stage(tx, procedure, Move.LIST, text, to_all=True)
     return make_move(tx, procedure, Move.LIST)
 
 
@@ -141,7 +178,7 @@ class AdvanceAuction(Command[None]):
     def run(self, tx: Transaction) -> None:
         count_halt(tx, MARKET)
         procedure = procedure_of(tx, self.auction_id)
-        if procedure.is_interrupted:
+        if procedure.is_interrupted or procedure.auction.open_complaints:
             return
         match procedure.state:
             case State.FILED:
@@ -150,13 +187,13 @@ class AdvanceAuction(Command[None]):
                 tell_operators(tx, procedure, text)
                 tell(tx, procedure, [procedure.initiator], text)
             case State.ANNOUNCED if procedure.terms.qualification:
-                fail(tx, procedure, Ending.NO_LIST)
+                is_possible = len(procedure.live_applications()) >= bidding.FEWEST_BIDDERS
+                fail(tx, procedure, Ending.NO_LIST if is_possible else Ending.TOO_FEW_ADMITTED)
             case State.ANNOUNCED:
                 publish_list(tx, procedure)
             case State.LISTED:
-                tell_all(
-                    tx, procedure, _("Bidding is open until {moment}.", moment=procedure.timetable.closes_at)
-                )
+                text = _("Bidding is open until {moment}.", moment=procedure.timetable.closes_at)
+                _tell_stage(tx, procedure, Move.OPEN, text, to_all=True)
                 make_move(tx, procedure, Move.OPEN)
             case State.BIDDING:
                 _close(tx, procedure)
@@ -164,7 +201,7 @@ class AdvanceAuction(Command[None]):
                 text = _(
                     "Accept the winning bid before {moment}.", moment=procedure.timetable.acceptance_ends_at
                 )
-                tell(tx, procedure, [procedure.initiator], text)
+                _tell_stage(tx, procedure, Move.END_REVIEW, text, to_all=False)
                 make_move(tx, procedure, Move.END_REVIEW)
             case State.ACCEPTANCE:
                 tell_all(tx, procedure, _("The winning bid was not accepted in time, and there is no deal."))
@@ -181,5 +218,5 @@ def _close(tx: Transaction, procedure: Procedure) -> None:
         "Bidding has closed at a best price of {price}. The bid report is ready.",
         price=MONEY.decimal(best.price_minor),
     )
-    tell(tx, procedure, [procedure.initiator], text)
+    _tell_stage(tx, procedure, Move.CLOSE, text, to_all=False)
     make_move(tx, procedure, Move.CLOSE)

@@ -9,7 +9,7 @@ from sqlmodel import col, func, select
 
 from auctions.procurement import bidding
 from auctions.procurement.bidding import Direction, Offer
-from auctions.procurement.states import Ending, State, require_state
+from auctions.procurement.states import Ending, State, has_ended, require_state
 from auctions.procurement.tables import (
     Application,
     Attachment,
@@ -22,7 +22,7 @@ from auctions.procurement.tables import (
     TermsRevision,
     TimetableRevision,
 )
-from auctions.procurement.terms import Security
+from auctions.procurement.terms import Security, Visibility
 from auctions.procurement.timetable import Timetable
 from clearing.deals import Side, goods_vat_rate
 from core.base.access import Role
@@ -131,6 +131,34 @@ class Procedure:
         return self.auction.winning_bid_id is not None or self.auction.ending is Ending.TOO_FEW_BIDDERS
 
     @property
+    def takes_applications(self) -> bool:
+        """Until the published deadline, even if the list was filed earlier (TND-5)."""
+        if self.state is not State.LISTED:
+            return self.state is State.ANNOUNCED
+        return (self.context.asked_at or self.context.now) < self.timetable.list_due_at
+
+    @property
+    def names_are_public(self) -> bool:
+        """TND-5."""
+        when = self.rules.names_public
+        if self.terms.visibility is Visibility.NAMES or when == "with_list":
+            return self.state is not State.ANNOUNCED
+        return (
+            when == "after_close"
+            and self.was_closed
+            and has_ended(self.state)
+            and self.state is not State.CANCELLED
+        )
+
+    def require_alone(self) -> None:
+        if self.auction.purchase_id is not None:
+            text = _(
+                "This is a lot of the purchase {number}, where it is done.",
+                number=number_of(Subject.PURCHASE.of(self.auction.purchase_id)),
+            )
+            raise conflict("part_of_purchase", text, rule="TND-1")
+
+    @property
     def is_initiators(self) -> bool:
         """Whether the actor is the initiator or works for its broker."""
         return self.initiator.is_own(self.context.actor)
@@ -172,7 +200,7 @@ class Procedure:
     def require_in_time(self) -> None:
         """A stage is over at its deadline, even if the job that ends it has failed and is put off."""
         ends_at = self.runs_out_at(self.state)
-        if ends_at is not None and self.context.now >= ends_at:
+        if ends_at is not None and (self.context.asked_at or self.context.now) >= ends_at:
             text = _("The time for this ended on {moment}.", moment=ends_at)
             raise conflict("too_late", text, rule="GEN-3")
 

@@ -8,9 +8,9 @@ from msgspec import Struct
 from sqlmodel import select
 
 from auctions.procurement import deposits, timetable
-from auctions.procurement.moves import Moved, check_move, make_move, tell, tell_operators
+from auctions.procurement.moves import Moved, check_move, make_move, tell, tell_all, tell_operators
 from auctions.procurement.procedure import MARKET, Procedure, procedure_of, rules_of
-from auctions.procurement.states import REPEATABLE, Move, State
+from auctions.procurement.states import REPEATABLE, Ending, Move, State
 from auctions.procurement.tables import Attachment, AttachmentKind, Auction, TermsRevision
 from auctions.procurement.terms import SAME_IN_STORE, Security, Terms, checked_columns
 from core.base import inputs
@@ -120,21 +120,71 @@ class FileRequest(Command[Moved]):
             raise conflict(
                 "draft_changed", _("The draft has changed. Read it again before filing."), rule="PRO-1"
             )
-        require_unrestricted(tx, procedure.initiator.member.id, MARKET)
-        auction.rulebook_id = tx.reference.in_force(MARKET, tx.today).id
-        checked_settlement(procedure.terms.settlement, procedure.rulebook)
-        timetable.check_day(tx.calendar, procedure.terms.day, lawful_dates(tx).earliest)
-        if procedure.terms.security is Security.DEPOSIT:
-            deposits.take(tx, procedure, auction.account_id)
-        auction.decision_due_at = tx.calendar.end_of(
-            timetable.decision_day(tx.calendar, procedure.rules, tx.today)
+        return _file(tx, procedure)
+
+
+def _file(tx: Transaction, procedure: Procedure) -> Moved:
+    auction = procedure.auction
+    require_unrestricted(tx, procedure.initiator.member.id, MARKET)
+    auction.rulebook_id = tx.reference.in_force(MARKET, tx.today).id
+    checked_settlement(procedure.terms.settlement, procedure.rulebook)
+    timetable.check_day(tx.calendar, procedure.terms.day, lawful_dates(tx).earliest)
+    if procedure.terms.security is Security.DEPOSIT:
+        deposits.take(tx, procedure, auction.account_id)
+    auction.decision_due_at = tx.calendar.end_of(
+        timetable.decision_day(tx.calendar, procedure.rules, tx.today)
+    )
+    text = _("The request is filed. The exchange decides before {moment}.", moment=auction.decision_due_at)
+    tell_operators(tx, procedure, text)
+    tell(tx, procedure, [procedure.initiator], text)
+    return make_move(tx, procedure, Move.FILE)
+
+
+def file_lot(
+    tx: Transaction,
+    purchase_id: int,
+    account_id: int,
+    terms: Terms,
+    attached: Sequence[tuple[AttachmentKind, int]],
+) -> Procedure:
+    """A purchase's lot is drafted and filed at once, with files that are stored already."""
+    procedure = _new_draft(tx, account_id)
+    procedure.auction.purchase_id = purchase_id
+    _revise(
+        tx,
+        procedure,
+        terms,
+        [Attachment(terms_id=0, file_id=file_id, kind=kind) for kind, file_id in attached],
+        (),
+    )
+    _file(tx, procedure)
+    return procedure
+
+
+class WithdrawRequest(Command[Moved]):
+    """Until bidding opens. The reason is published, and `RepeatRequest` drafts its replacement (TND-7)."""
+
+    caption = _("Withdraw the request")
+    roles = (Role.TRADER,)
+
+    auction_id: int
+    reason: str
+
+    def run(self, tx: Transaction) -> Moved:
+        procedure = procedure_of(tx, self.auction_id)
+        procedure.require_initiator()
+        return withdraw(tx, procedure, inputs.paragraph(self.reason, "reason"))
+
+
+def withdraw(tx: Transaction, procedure: Procedure, reason: str) -> Moved:
+    check_move(procedure, Move.WITHDRAW, "TND-7")
+    if procedure.bids():
+        raise conflict(
+            "bidding_begun", _("Bidding has opened, so the request can no longer be withdrawn."), rule="TND-7"
         )
-        text = _(
-            "The request is filed. The exchange decides before {moment}.", moment=auction.decision_due_at
-        )
-        tell_operators(tx, procedure, text)
-        tell(tx, procedure, [procedure.initiator], text)
-        return make_move(tx, procedure, Move.FILE)
+    procedure.auction.ending = Ending.WITHDRAWN
+    tell_all(tx, procedure, _("The initiator has withdrawn the request: {reason}", reason=reason))
+    return make_move(tx, procedure, Move.WITHDRAW, reason)
 
 
 class RepeatRequest(Command[Moved]):
@@ -148,6 +198,7 @@ class RepeatRequest(Command[Moved]):
     def run(self, tx: Transaction) -> Moved:
         old = procedure_of(tx, self.auction_id)
         old.require_initiator()
+        old.require_alone()
         old.require_state(*REPEATABLE, rule="PRO-14")
         if (repeat := repeat_of(old)) is not None:
             text = _("This auction is already repeated as {number}.", number=repeat.number)

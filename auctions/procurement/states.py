@@ -39,6 +39,11 @@ class Move(StrEnum):
     CANCEL = "cancel"
     INTERRUPT = "interrupt"
     RESUME = "resume"
+    REOPEN = "reopen"
+    """Somebody applied or withdrew after an early list (TND-5)."""
+    WITHDRAW = "withdraw"
+    DELAY = "delay"
+    """Its deadlines moved, as a complaint had held it (TND-8)."""
 
 
 class Ending(StrEnum):
@@ -51,6 +56,8 @@ class Ending(StrEnum):
     TOO_FEW_APPLICATIONS = "too_few_applications"
     BUDGET_CUT = "budget_cut"
     OUTAGE = "outage"
+    WITHDRAWN = "withdrawn"
+    COMPLAINT = "complaint"
 
 
 CANCELLATION_GROUNDS = (Ending.COURT_RULING, Ending.TOO_FEW_APPLICATIONS, Ending.BUDGET_CUT, Ending.OUTAGE)
@@ -74,6 +81,11 @@ for _state in RUNNING:
     MOVES[_state] |= {M.CANCEL: S.CANCELLED, M.INTERRUPT: _state}
 
 BEFORE_BIDDING = (S.ANNOUNCED, S.LISTED)
+MOVES[S.LISTED][M.REOPEN] = S.ANNOUNCED
+for _state in (S.FILED, *BEFORE_BIDDING):
+    MOVES[_state][M.WITHDRAW] = S.CANCELLED
+for _state in (*BEFORE_BIDDING, S.REVIEW):
+    MOVES[_state][M.DELAY] = _state
 REPEATABLE = (S.REFUSED, S.FAILED, S.UNACCEPTED, S.CANCELLED)
 
 STATE_NAMES: dict[State, Text] = {
@@ -99,6 +111,8 @@ ENDING_NAMES: dict[Ending, Text] = {
     Ending.TOO_FEW_APPLICATIONS: _("Too few applications"),
     Ending.BUDGET_CUT: _("A cut in the initiator's budget"),
     Ending.OUTAGE: _("An outage of the exchange"),
+    Ending.WITHDRAWN: _("The initiator withdrew the request"),
+    Ending.COMPLAINT: _("A complaint was upheld"),
 }
 
 

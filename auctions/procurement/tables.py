@@ -56,6 +56,11 @@ class Auction(Record, table=True):
     ending: Ending | None = one_of(Ending, default=None)
     winning_bid_id: int | None = big(default=None)
     deal_id: int | None = big(default=None)
+    purchase_id: int | None = big(default=None, index=True)
+    """Of which it is a lot."""
+    waits_minutes: int = 0
+    """Added to the time to accept, which so lasts until the purchase's last lot has had its own."""
+    open_complaints: int = 0
 
 
 class TermsRevision(Sealed, table=True):
@@ -182,3 +187,25 @@ class Bid(Sealed, table=True):
     at: datetime = instant()
     price_minor: int = big()
     origin: str | None = None
+
+
+class ComplaintKind(StrEnum):
+    TERMS = "terms"
+    REFUSAL = "refusal"
+    RESULT = "result"
+
+
+class Complaint(Sealed, table=True):
+    __tablename__ = "auction_complaint"
+    unsealed = frozenset({"decided_at", "decided_by", "upheld", "reasons"})
+
+    auction_id: int = refers("auction", index=True)
+    account_id: int = refers("account")
+    kind: ComplaintKind = one_of(ComplaintKind)
+    text: str
+    filed_at: datetime = instant()
+    due_at: datetime = instant()
+    decided_at: datetime | None = instant(default=None, index=True)
+    decided_by: int | None = big(default=None)
+    upheld: bool | None = None
+    reasons: str | None = None

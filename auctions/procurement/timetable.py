@@ -23,8 +23,9 @@ class Timetable:
 
 
 def earliest_day(calendar: Calendar, rules: ProcurementRules, published_on: date) -> date:
-    """PRO-3."""
-    return calendar.add_working_days(published_on, rules.notice_working_days)
+    """PRO-3, TND-5."""
+    days = max(rules.notice_working_days, rules.application_working_days + rules.list_working_days)
+    return calendar.add_working_days(published_on, days)
 
 
 def decision_day(calendar: Calendar, rules: ProcurementRules, filed_on: date) -> date:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from msgspec import Struct
 from sqlmodel import col, select
 
 from clearing import debts
@@ -81,6 +82,13 @@ class ConfirmDefault(Command[Stepped]):
         return declare_default(tx, case, self.side, reason)
 
 
+class DefaultConfirmed(Struct):
+    """An event."""
+
+    deal_id: int
+    side: Side
+
+
 def declare_default(tx: Transaction, case: LoadedPerformance, side: Side, reason: str) -> Stepped:
     owed = owing.left_by_default(case, side)
     minor = end(tx, case, State.DEFAULTED)[side]
@@ -88,6 +96,7 @@ def declare_default(tx: Transaction, case: LoadedPerformance, side: Side, reason
     settle(tx, case.subject, [Leg(*accounts, case.deal.currency, minor, TransferKind.FORFEIT)])
     step = record(tx, case, StepKind.DEFAULTED, side=side, amount_minor=minor, note=reason)
     debts.owe(tx, case.subject, owed)
+    tx.emit(DefaultConfirmed(case.row.id, side))
     if unpaid := sum(debt.unpaid_minor for debt in debts.debts_for(tx, case.subject)):
         tell(
             tx,

@@ -18,6 +18,7 @@ class Subject(StrEnum):
     CURE = "cure"
     DEAL = "deal"
     DEBT = "debt"
+    DEFAULTER = "defaulter"
     DERIVATIVE = "derivative"
     DOCUMENT = "document"
     DUTIES = "duties"
@@ -45,9 +46,11 @@ class Subject(StrEnum):
     PAYOUT = "payout"
     PERFORMANCE = "performance"
     PLACEMENT = "placement"
+    PLAN = "plan"
     PLEDGE = "pledge"
     POSITIONS = "positions"
     PROCEEDING = "proceeding"
+    PURCHASE = "purchase"
     RECEIPT = "receipt"
     RECEIPT_REQUEST = "receipt-request"
     REPO = "repo"
@@ -81,6 +84,7 @@ class Subject(StrEnum):
 
 _LETTERS: dict[str, str] = {
     Subject.AUCTION: "A",
+    Subject.PURCHASE: "PU",
     Subject.DEAL: "D",
     Subject.TRANSFER: "T",
     Subject.ORDER: "O",

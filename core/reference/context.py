@@ -16,6 +16,9 @@ from core.store.transaction import StoreTransaction
 
 
 class Context(StoreContext):
+    asked_at: datetime | None = None
+    """In a step that acts for a user: when that user asked."""
+
     @property
     @abstractmethod
     def reference(self) -> Reference: ...
@@ -53,6 +56,9 @@ class Reading(Context):
 
 class Transaction(StoreTransaction, Context):
     """One command's view of the exchange."""
+
+    sends_notices = True
+    """False while one action goes through many records, which then sends one notice for them all."""
 
     @property
     def reference(self) -> Reference:

@@ -1,15 +1,18 @@
 """What a contract says (DOC-3, DOC-6). It is fixed when it is drawn up, and duplicates repeat it."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
-from msgspec import Struct
+from msgspec import Struct, field
+from msgspec.structs import replace
 
-from clearing.deals import REGIME_NAMES, DealView, Side
+from clearing.deals import REGIME_NAMES, DealView, Side, deal_view
 from clearing.performance.dues import History
 from clearing.performance.loaded import case_of
 from clearing.performance.rules import Terms
 from clearing.performance.schedule import DueView, due_views
-from core.base.text import _
+from clearing.tables import Deal
+from core.base.text import Text, _
 from core.reference.context import Context
 from core.reference.terms.figures import SettlementTerms
 from core.reference.terms.wording import (
@@ -19,10 +22,17 @@ from core.reference.terms.wording import (
     method_in_words,
     terms_in_words,
 )
-from reporting.contracts.announced import Announced, announced_blocks, announced_for
+from reporting.contracts.announced import (
+    Announced,
+    announced_blocks,
+    announced_for,
+    item_blocks,
+    shared_blocks,
+)
 from reporting.contracts.loaded import LoadedContract
 from reporting.printing.blocks import (
     Block,
+    Cell,
     Clause,
     Column,
     Facts,
@@ -60,6 +70,12 @@ _PARTY_ROWS = {
     _("Trading participant"): "member_name",
 }
 _SCHEDULE = (Column(_("Step"), 60), Column(_("Quantity or sum"), 25, figures=True), Column(_("Due date"), 15))
+_LOTS = (
+    Column(_("Deal number"), 16),
+    Column(_("Name of the goods"), 46),
+    Column(_("VAT"), 18, figures=True),
+    Column(_("Total of the deal"), 20, figures=True),
+)
 
 
 class Agreement(Struct):
@@ -69,34 +85,58 @@ class Agreement(Struct):
     schedule: list[DueView] | None = None
     """Null in a contract from before terms had figures."""
     auction: Announced | None = None
+    others: list["Agreement"] = field(default_factory=list)
+    """Further lots that share the contract."""
 
 
 def agreement_of(context: Context, deal_id: int) -> Agreement:
     """With the terms in force, and the dates as they are planned, whatever has been done so far."""
-    deal, performing = LoadedContract.of(context, deal_id).deal, case_of(context, deal_id)
+    case = LoadedContract.of(context, deal_id)
+    others = [
+        _agreement(context, deal_view(context, context.get(Deal, one))) for one in case.cover.deal_ids[1:]
+    ]
+    return replace(_agreement(context, case.deal), others=others)
+
+
+def _agreement(context: Context, deal: DealView) -> Agreement:
+    performing = case_of(context, deal.id)
     figures, unperformed = performing.row.settlement, History(postponements=performing.history.postponements)
     planned = performing.dues_under(figures, unperformed) if figures else []
     return Agreement(deal, performing.terms, figures, due_views(planned), announced_for(context, deal))
 
 
 def blocks_of(agreement: Agreement) -> list[Block]:
-    deal, auction, currency = agreement.deal, agreement.auction, agreement.deal.currency
+    deal = agreement.deal
     parties = [
         (label, getattr(deal.buyer, name), getattr(deal.seller, name)) for label, name in _PARTY_ROWS.items()
     ]
+    if agreement.others:
+        return [Section(_("Parties")), Facts(parties, SIDES), *_shared(agreement), *map(Clause, _CLAUSES)]
     return [
-        Section(_("Deal")),
-        Facts(
-            [
-                (_("Deal number"), deal.number),
-                (_("Date and time of the deal"), deal.at),
-                (_("Trading regime"), REGIME_NAMES[deal.regime]),
-                (_("Auction"), auction.number if auction else None),
-                (_("Announced"), auction.published_at if auction else None),
-            ]
-        ),
+        *_deal(agreement),
         Section(_("Parties")),
         Facts(parties, SIDES),
+        *_goods(deal),
+        *(_terms_before_figures(agreement) if agreement.schedule is None else _terms(agreement)),
+        *map(Clause, _CLAUSES),
+    ]
+
+
+def _deal(agreement: Agreement) -> list[Block]:
+    deal, auction = agreement.deal, agreement.auction
+    facts: list[tuple[Text, Cell]] = [
+        (_("Deal number"), deal.number),
+        (_("Date and time of the deal"), deal.at),
+        (_("Trading regime"), REGIME_NAMES[deal.regime]),
+        (_("Auction"), auction.number if auction else None),
+        (_("Announced"), auction.published_at if auction else None),
+    ]
+    return [Section(_("Deal")), Facts(facts)]
+
+
+def _goods(deal: DealView) -> list[Block]:
+    currency = deal.currency
+    return [
         Section(_("Goods and price")),
         Facts([(_("Name of the goods"), deal.goods), (_("Description"), deal.description)]),
         Figures(
@@ -109,31 +149,64 @@ def blocks_of(agreement: Agreement) -> list[Block]:
         ),
         in_words(deal.total, currency),
         *([Note(per_lot_note())] if deal.priced_per_lot else []),
-        *(_terms_before_figures(agreement) if agreement.schedule is None else _terms(agreement)),
-        *map(Clause, _CLAUSES),
     ]
 
 
-def _terms(agreement: Agreement) -> Iterator[Block]:
+def _shared(lead: Agreement) -> Iterator[Block]:
+    """Each lot with its own items and dates, and then once what the purchase says of them all."""
+    lots, currency = [lead, *lead.others], lead.deal.currency
+    total, vat = (
+        sum((one.deal.total for one in lots), Decimal(0)),
+        sum((one.deal.vat for one in lots), Decimal(0)),
+    )
+    rows = [(one.deal.number, one.deal.goods, one.deal.vat, one.deal.total) for one in lots]
+    yield from (
+        Section(_("Lots")),
+        Table(_LOTS, rows, (_("Total"), None, vat, total)),
+        in_words(total, currency),
+    )
+    yield Clause(
+        _("Each deal is paid for, delivered and ended on its own. The end of one leaves the others in force.")
+    )
+    for place, one in enumerate(lots):
+        yield from _deal(one)
+        yield from item_blocks(one.auction) if one.auction else ()
+        is_repeated = (
+            place > 0
+            and one.settlement == lots[place - 1].settlement
+            and one.performance.method == lots[place - 1].performance.method
+        )
+        yield from _payment(one, in_full=not is_repeated)
+    yield from (Section(_("Notes and other terms")), Clause(FIGURES_PREVAIL))
+    yield from shared_blocks(lead.auction) if lead.auction else ()
+    yield Section(_("General terms"))
+
+
+def _payment(agreement: Agreement, *, in_full: bool = True) -> Iterator[Block]:
+    """Not in full, it gives the dates and leaves out the words, which are those of the deal before."""
     deal, terms = agreement.deal, agreement.performance
     yield Section(_("Payment and delivery"))
+    if not in_full:
+        yield Clause(_("On the terms of the deal before, with these dates."))
     if agreement.settlement is None:
-        yield Clause(method_in_words(terms.method))
+        yield from [Clause(method_in_words(terms.method))] * in_full
         yield Facts([(_("Payment by"), terms.payment_due), (_("Delivery by"), terms.delivery_due)])
-        yield Clause(NO_PENALTY)
-    else:
-        yield from (Clause(line.text) for line in terms_in_words(agreement.settlement))
-        units = {Side.BUYER: deal.currency, Side.SELLER: deal.unit}
-        rows = [
-            (one.title, measured(one.amount, units[one.side]), one.due) for one in agreement.schedule or ()
-        ]
-        yield Table(_SCHEDULE, rows)
-        yield Clause(
-            _(
-                "These dates hold if every step is taken on its last day. A step that waits for the other "
-                "side keeps its full time, counted as stated above."
-            )
-        )
+        yield from [Clause(NO_PENALTY)] * in_full
+        return
+    yield from [Clause(line.text) for line in terms_in_words(agreement.settlement)] * in_full
+    units = {Side.BUYER: deal.currency, Side.SELLER: deal.unit}
+    rows = [(one.title, measured(one.amount, units[one.side]), one.due) for one in agreement.schedule or ()]
+    yield Table(_SCHEDULE, rows)
+    text = _(
+        "These dates hold if every step is taken on its last day. A step that waits for the other "
+        "side keeps its full time, counted as stated above."
+    )
+    yield from [Clause(text)] * in_full
+
+
+def _terms(agreement: Agreement) -> Iterator[Block]:
+    deal = agreement.deal
+    yield from _payment(agreement)
     yield Section(_("Notes and other terms"))
     yield Clause(FIGURES_PREVAIL)
     if agreement.auction is not None:

@@ -19,6 +19,7 @@ from reporting.contracts.announced import attached_files
 from reporting.contracts.content import SIDES, Agreement, agreement_of, blocks_of
 from reporting.contracts.loaded import FIELDS, LoadedContract, number_of_contract
 from reporting.contracts.queries import show_contract
+from reporting.contracts.sharing import cover_of
 from reporting.contracts.signing import ContractSigned, DuplicateAsked, PartiesSigned, tell
 from reporting.contracts.tables import Duplicate
 from reporting.documents import DocumentKind
@@ -58,7 +59,8 @@ class IssueContract(DocumentJob):
 
     def announce(self, tx: Transaction) -> None:
         tell(tx, self.deal_id, list(Side), _("The contract is signed by both sides and the exchange."))
-        tx.emit(ContractSigned(self.deal_id))
+        for deal_id in cover_of(tx, self.deal_id).deal_ids:
+            tx.emit(ContractSigned(deal_id))
 
 
 class IssueDuplicate(DocumentJob):
@@ -77,7 +79,7 @@ class IssueDuplicate(DocumentJob):
 
     def draw_up(self, context: Context, frame: Frame) -> Printing:
         case, view = LoadedContract.of(context, self.deal_id), show_contract(context, self.deal_id)
-        agreement = msgspec.json.decode(case.contract.terms if case.contract else "", type=Agreement)
+        agreement = msgspec.json.decode(case.draft.terms if case.draft else "", type=Agreement)
         signed = {one.side: f"{one.by}\n{moment(one.at, frame.zone)}" for one in view.signatures}
         original = [
             (_("Number"), view.number),
@@ -103,15 +105,19 @@ def enqueue_duplicate(tx: Transaction, event: DuplicateAsked) -> None:
 
 
 def duplicate_to_issue(context: Context, deal_id: int, duplicate_id: int) -> IssueDuplicate:
-    if all(row.id != duplicate_id for row in LoadedContract.of(context, deal_id).duplicates):
+    case = LoadedContract.of(context, deal_id)
+    if all(row.id != duplicate_id for row in case.duplicates):
         raise not_found()
-    return IssueDuplicate(deal_id, duplicate_id)
+    return IssueDuplicate(case.deal.id, duplicate_id)
 
 
 def draft_contract(context: Context, deal_id: int, head: Letterhead) -> tuple[str, Printing]:
     """Its terms as they are stored, and what prints it for the parties to sign."""
     context.actor.require({Role.SYSTEM})
-    agreement, frame = agreement_of(context, deal_id), frame_for(context, IssueContract(deal_id), head)
+    agreement, frame = (
+        agreement_of(context, deal_id),
+        frame_for(context, IssueContract(cover_of(context, deal_id).deal_ids[0]), head),
+    )
     printing = partial(_print_draft, frame, agreement, attached_files(context, agreement.auction))
     return msgspec.json.encode(agreement).decode(), printing
 

@@ -1,12 +1,13 @@
 """A deal's contract with its signatures, loaded for a command or a query."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from sqlmodel import col, select
 
+from auctions.tenders.progress import FALLEN
 from clearing.deals import DealView, Side, deal_view, show_deal
-from clearing.performance.tables import Performance, State
+from clearing.performance.tables import Performance
 from clearing.tables import Deal
 from core.base.access import Role
 from core.base.refusal import Refusal, conflict
@@ -14,7 +15,8 @@ from core.base.subjects import number_of
 from core.base.text import _
 from core.reference.context import Context
 from core.reference.securities.tables import security_of
-from reporting.contracts.tables import Contract, ContractSignature, Duplicate
+from reporting.contracts.sharing import Cover, cover_of, latest_draft
+from reporting.contracts.tables import Contract, ContractDraft, ContractSignature, Duplicate
 from reporting.documents import Document
 from reporting.issuing import issued
 
@@ -31,17 +33,30 @@ def number_of_contract(deal_id: int) -> str:
 class LoadedContract:
     context: Context
     deal: DealView
+    """The first that it covers."""
+    cover: Cover = field(default_factory=lambda: Cover([]))
 
     @classmethod
     def of(cls, context: Context, deal_id: int) -> "LoadedContract":
         """For the deal's parties, the staff and the exchange itself."""
-        if context.actor.role is Role.SYSTEM:
-            return cls(context, deal_view(context, context.get(Deal, deal_id)))
-        return cls(context, show_deal(context, deal_id))
+        is_exchange = context.actor.role is Role.SYSTEM
+        deal = deal_view(context, context.get(Deal, deal_id)) if is_exchange else show_deal(context, deal_id)
+        cover = cover_of(context, deal_id)
+        return (
+            cls(context, deal, cover) if cover.deal_ids[0] == deal_id else cls.of(context, cover.deal_ids[0])
+        )
 
     @cached_property
     def contract(self) -> Contract | None:
         return self.context.session.exec(select(Contract).where(Contract.deal_id == self.deal.id)).first()
+
+    @cached_property
+    def draft(self) -> Contract | ContractDraft | None:
+        """What it says before anybody has signed. None if it is to be drawn up, or drawn up anew."""
+        if not self.cover.basis:
+            return self.contract
+        latest = latest_draft(self.context, self.deal.id)
+        return latest if latest and latest.basis == self.cover.basis else None
 
     @cached_property
     def signatures(self) -> list[ContractSignature]:
@@ -61,7 +76,7 @@ class LoadedContract:
     @property
     def file_id(self) -> int:
         """Of the latest file; 0 before there is one."""
-        latest = self.document or (self.signatures[-1] if self.signatures else self.contract)
+        latest = self.document or (self.signatures[-1] if self.signatures else self.draft)
         return latest.file_id if latest else 0
 
     @property
@@ -86,7 +101,7 @@ class LoadedContract:
                 _("A contract can be signed once the deal's session has closed."),
                 rule="DOC-3",
             )
-        if performance.state in (State.UNDONE, State.DEFAULTED):
+        if all(one.state in FALLEN for one in self.context.get_all(Performance, self.cover.deal_ids)):
             return conflict(
                 "deal_ended",
                 _("The deal has fallen through, so its contract cannot be signed."),

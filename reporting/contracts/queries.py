@@ -6,9 +6,11 @@ import msgspec
 from msgspec import Struct, field
 from sqlmodel import col, select
 
-from clearing.deals import DealView, Side
+from auctions.tenders.lot_queries import LotItemView
+from clearing.deals import DealView, Side, deal_view
 from clearing.performance.schedule import DueView
 from clearing.performance.tables import Performance, State, Step, StepKind
+from clearing.tables import Deal
 from core.base.access import Mode
 from core.base.text import Text, _
 from core.reference.context import Context
@@ -21,6 +23,7 @@ from core.store.files import Download
 from reporting.certificates import UserCertificate
 from reporting.contracts.content import Agreement, agreement_of
 from reporting.contracts.loaded import PARTIES, LoadedContract, number_of_contract
+from reporting.contracts.sharing import deals_to_share
 from reporting.contracts.tables import Contract, ContractSignature
 
 
@@ -54,11 +57,16 @@ class ContractView(Struct):
     """These two are what it says, or would say if it were drawn up now."""
     terms_changed: bool = False
     """Since it was drawn up."""
+    shared_with: list[DealView] = field(default_factory=list)
+    """The further lots that it covers."""
+    may_share: bool = False
+    """Whether the reader can put more of the supplier's lots in it."""
+    items: list[LotItemView] = field(default_factory=list)
 
 
 def _agreement(case: LoadedContract) -> Agreement | None:
-    if case.contract is not None:
-        return msgspec.json.decode(case.contract.terms, type=Agreement)
+    if case.draft is not None:
+        return msgspec.json.decode(case.draft.terms, type=Agreement)
     return None if case.hindrance else agreement_of(case.context, case.deal.id)
 
 
@@ -74,10 +82,12 @@ def _in_words(agreement: Agreement) -> list[TermLine]:
 def _have_terms_changed(case: LoadedContract) -> bool:
     later = (
         Step.kind == StepKind.TERMS_CHANGED,
-        Step.seq > (case.contract.seq if case.contract else LARGEST_INTEGER),
+        Step.seq > (case.draft.seq if case.draft else LARGEST_INTEGER),
     )
     return (
-        case.context.session.exec(select(Step.id).where(Step.deal_id == case.deal.id, *later)).first()
+        case.context.session.exec(
+            select(Step.id).where(col(Step.deal_id).in_(case.cover.deal_ids), *later)
+        ).first()
         is not None
     )
 
@@ -92,8 +102,9 @@ def show_contract(context: Context, deal_id: int) -> ContractView:
     hindrance = case.hindrance if case.unsigned else None
     can_act = actor.role in PARTIES and actor.mode is Mode.TRADE and not hindrance
     agreement = _agreement(case)
+    lots = [agreement, *agreement.others] if agreement else []
     return ContractView(
-        number=number_of_contract(deal_id),
+        number=number_of_contract(case.deal.id),
         deal=case.deal,
         has_file=bool(case.file_id) or not hindrance,
         signatures=[signature(row) for row in case.signatures],
@@ -104,6 +115,9 @@ def show_contract(context: Context, deal_id: int) -> ContractView:
         terms_in_words=_in_words(agreement) if agreement else terms_in_words(case.deal.enforced),
         schedule=(agreement.schedule if agreement else None) or [],
         terms_changed=_have_terms_changed(case),
+        shared_with=[deal_view(context, context.get(Deal, one)) for one in case.cover.deal_ids[1:]],
+        may_share=can_act and bool(set(deals_to_share(context, deal_id)) - set(case.cover.deal_ids)),
+        items=[item for one in lots if one.auction for item in one.auction.items],
     )
 
 

@@ -1,7 +1,9 @@
 """Drawing a contract up, signing it, and asking for a duplicate. The files are made outside the writer."""
 
 from msgspec import Struct
+from sqlmodel import col, delete
 
+from auctions.tenders.awards import PricesSpread, note_signature
 from clearing.deals import Side, account_id_of
 from clearing.tables import Deal
 from core.base import inputs
@@ -18,7 +20,8 @@ from core.store.files import Upload
 from reporting.certificates import own_certificate
 from reporting.contracts.announced import LARGEST_CONTRACT_MB
 from reporting.contracts.loaded import PARTIES, LoadedContract
-from reporting.contracts.tables import Contract, ContractSignature, Duplicate
+from reporting.contracts.sharing import deals_to_share
+from reporting.contracts.tables import Contract, ContractDraft, ContractPart, ContractSignature, Duplicate
 
 MOST_DUPLICATES = 20
 
@@ -61,11 +64,50 @@ class StoreContract(Command[None]):
     deal_id: int
     terms: str
     pdf: Upload
+    basis: str = ""
 
     def run(self, tx: Transaction) -> None:
-        if LoadedContract.of(tx, self.deal_id).contract is None:
-            file_id = files.store_file(tx, self.pdf, "pdf", LARGEST_CONTRACT_MB).id
-            tx.add(Contract(deal_id=self.deal_id, drawn_up_at=tx.now, terms=self.terms, file_id=file_id))
+        case = LoadedContract.of(tx, self.deal_id)
+        if case.draft is not None or self.basis != case.cover.basis:
+            return
+        file_id = files.store_file(tx, self.pdf, "pdf", LARGEST_CONTRACT_MB).id
+        contract = case.contract or tx.add(
+            Contract(deal_id=case.deal.id, drawn_up_at=tx.now, terms=self.terms, file_id=file_id)
+        )
+        if self.basis:
+            deals = " ".join(map(str, case.cover.deal_ids))
+            tx.append(
+                ContractDraft,
+                contract_id=contract.id,
+                deals=deals,
+                basis=self.basis,
+                terms=self.terms,
+                file_id=file_id,
+            )
+
+
+class ShareContract(Command[None]):
+    """Either side can put the lots together, or take them apart, until somebody has signed."""
+
+    caption = _("Put the lots in one contract")
+    roles = PARTIES
+
+    deal_id: int
+    is_shared: bool = True
+
+    def run(self, tx: Transaction) -> None:
+        case = LoadedContract.of(tx, self.deal_id)
+        side = case.side_to_sign(None)
+        deal_ids = deals_to_share(tx, self.deal_id) if self.is_shared else case.cover.deal_ids
+        if case.signatures or len(deal_ids) < 2:
+            text = _("This needs two lots of one purchase and supplier, whose contracts nobody has signed.")
+            raise conflict("nothing_to_share", text, rule="TND-9")
+        old = col(ContractPart.deal_id).in_(deal_ids) | col(ContractPart.lead_id).in_(deal_ids)
+        tx.session.exec(delete(ContractPart).where(old))
+        for deal_id in deal_ids if self.is_shared else ():
+            tx.append(ContractPart, deal_id=deal_id, lead_id=deal_ids[0])
+        together, apart = _("The lots now share one contract."), _("Each lot now has a contract of its own.")
+        tell(tx, deal_ids[0], [side.other], together if self.is_shared else apart)
 
 
 class SignContract(Command[None]):
@@ -90,15 +132,24 @@ class SignContract(Command[None]):
             file_id=files.store_file(tx, signed.pdf, "file", LARGEST_CONTRACT_MB).id,
         )
         case.signatures.append(tx.add(signature))
+        for deal_id in case.cover.deal_ids if side is Side.SELLER else ():
+            note_signature(tx, deal_id)
         if case.unsigned:
             tell(
                 tx,
-                self.deal_id,
+                case.deal.id,
                 [side.other],
                 _("The other side has signed the contract. It waits for your signature."),
             )
         else:
-            tx.emit(PartiesSigned(self.deal_id))
+            tx.emit(PartiesSigned(case.deal.id))
+
+
+def refuse_late_spread(tx: Transaction, event: PricesSpread) -> None:
+    if LoadedContract.of(tx, event.deal_id).signatures:
+        raise conflict(
+            "contract_signed", _("The contract has a signature, so its prices stay."), rule="TND-2"
+        )
 
 
 class AskForDuplicate(Command[Created]):
@@ -121,7 +172,7 @@ class AskForDuplicate(Command[Created]):
         duplicate = tx.add(
             Duplicate(contract_id=case.contract.id, at=tx.now, user_id=tx.user_id, reason=reason)
         )
-        tx.emit(DuplicateAsked(self.deal_id, duplicate.id))
+        tx.emit(DuplicateAsked(case.deal.id, duplicate.id))
         return Created(duplicate.id)
 
 

@@ -3,7 +3,7 @@ from datetime import datetime
 from sqlalchemy import UniqueConstraint
 
 from clearing.deals import Side
-from core.store.columns import Sealed, instant, one_of, refers
+from core.store.columns import Record, Sealed, big, instant, one_of, refers
 
 
 class Contract(Sealed, table=True):
@@ -36,3 +36,24 @@ class Duplicate(Sealed, table=True):
     at: datetime = instant()
     user_id: int = refers("users")
     reason: str
+
+
+class ContractDraft(Sealed, table=True):
+    """Of a purchase's lot. The latest stands for the contract's own `terms` and `file_id`."""
+
+    __tablename__ = "contract_draft"
+
+    contract_id: int = refers("contract", index=True)
+    deals: str
+    basis: str
+    terms: str
+    file_id: int = refers("stored_file")
+
+
+class ContractPart(Record, table=True):
+    """A deal that is to share the contract of `lead_id`, which has such a row too."""
+
+    __tablename__ = "contract_part"
+
+    deal_id: int = refers("deal", unique=True)
+    lead_id: int = big(index=True)

@@ -7,10 +7,11 @@ from enum import StrEnum
 import msgspec
 from msgspec import Struct
 from msgspec.structs import asdict
-from sqlalchemy import func
+from sqlalchemy import case, func
 from sqlmodel import col, or_, select
 
-from auctions.procurement.tables import Auction, TermsRevision
+from auctions.procurement.tables import Auction, Bid, TermsRevision
+from auctions.tenders.tables import LotAward
 from clearing.tables import Deal, Regime
 from core.base.money import MONEY, percent_of, quantity_of
 from core.base.refusal import not_found
@@ -21,7 +22,6 @@ from core.store.paging import Page, PageQuery, page_of
 from reporting.results.figures import (
     Figures,
     PublicDeal,
-    annulled_deals,
     figures_of,
     public_deal,
     shown_one_by_one,
@@ -178,12 +178,17 @@ class Savings(Struct):
 
 
 def procurement_savings(context: Context) -> Savings:
+    """Of deals that stand. A start price may be net of VAT, so it is compared with the bid."""
     query = (
-        select(TermsRevision.start_minor, Deal.total_minor)
+        select(TermsRevision.start_minor, Bid.price_minor)
         .select_from(Auction)
         .join(TermsRevision, col(TermsRevision.id) == Auction.terms_id)
-        .join(Deal, col(Deal.id) == Auction.deal_id)
-        .where(Deal.regime == Regime.DESCENDING_AUCTION, col(Deal.id).not_in(annulled_deals()))
+        .outerjoin(LotAward, col(LotAward.auction_id) == Auction.id)
+        .join(Bid, col(Bid.id) == func.coalesce(LotAward.bid_id, Auction.winning_bid_id))
+        .join(
+            Deal, col(Deal.id) == case((col(LotAward.id).is_(None), Auction.deal_id), else_=LotAward.deal_id)
+        )
+        .where(Deal.regime == Regime.DESCENDING_AUCTION, col(Deal.id).not_in(select(Failure.deal_id)))
     )
     rows = context.session.exec(query).all()
     start, paid = sum(row[0] for row in rows), sum(row[1] for row in rows)

@@ -32,7 +32,8 @@ UNCONDITIONAL = {
         OpenProceeding PayIntoFund PlaceOrder PlaceOrders PlaceRepoOrder PledgeSecurities PrepareReport
         PublishNews RegisterClient RegisterMember RequestChange RequestDeposit RequestRedemption
         RequestWithdrawal RestrictMember ReturnFromFund ScheduleStatePurchase Submit TransferCertificates
-        UploadStatement WithdrawSecurities""",
+        UploadStatement WithdrawSecurities
+        AddToPlan ApplyToPurchase Complain CopyPurchase DraftPurchase ImportClassifier KeepPlanFile""",
     "What it names cannot be edited, and is decided once": """
         AcceptPledge AdmitMember AnnounceAuction AnnulDeal AnswerCharge AnswerQuestion AnswerRequest
         AppealSanction BringClaim BringContract CallOffPledge CancelStatePurchase CarryOut ChallengeArbitrator
@@ -43,13 +44,17 @@ UNCONDITIONAL = {
         PaySellers PostStatement RecordRejection RefuseMembership RefuseReceiptRequest RefuseRequest
         ReleaseSecurityPledge RepeatRequest ResolveIncident Respond ReverseCredit ReviewAnswer RevokeUser
         RevokeUsersToken SignRegister StepDown WithdrawPlacementBid WithdrawQuote WithdrawReceiptRequest
-        ApproveReport""",
+        ApproveReport AcceptWinners AnnouncePurchase AppealListing ConfirmNotSigned DecideApplicants
+        DecideComplaint DecideListing DeclineAward DiscardPurchase OfferToNextBidder RefusePurchase
+        SignProtocol RemoveFromPlan TakeOffer WithdrawPurchase WithdrawRequest""",
+    "It names the revision that was read, or only the rows that were changed": """
+        ChangeItems FilePurchase""",
     "It is meant for whatever is left or owed by then": """
         CancelOrder CancelOrders CancelRepoOrder InvoiceMember MeetMarginCall PayDealDebt PayRepoDebt
-        RemoveMembersOrders""",
+        RemoveMembersOrders FileLists PlaceDeposits""",
     "It states a value outright, in a form that does not start from the old one": """
         EnterIssuerFigures RegisterForRepo ResetPassword SetRate SetRepoLimit SetWorkingDay
-        StatePrice""",
+        StatePrice SetCommittee ShareContract SpreadPrice""",
     "It concerns the sender's own login, keys or papers": """
         ChangePassword ChooseReports ForgetSecondFactor IssueToken LogIn LogOut ReadNotices
         RegisterCertificate RegisterOrderKey RenewLogin RevokeCertificate RevokeOrderKey RevokeToken

@@ -9,11 +9,12 @@ from referencing.jsonschema import DRAFT4
 from auctions.procurement.bids import AcceptBid
 from auctions.procurement.decisions import CancelAuction
 from auctions.procurement.states import Ending
-from tests.support import procurement
+from auctions.tenders import awards
+from tests.support import procurement, tenders
 from tests.support.outsiders import PASSWORD, give_password
 from tests.support.reporting import annul
 from tests.support.site import PUBLIC_URL
-from tests.support.world import ALPHA, BETA, BUYER, GAMMA, OPERATOR
+from tests.support.world import ALPHA, BETA, BUYER, CLEARING, GAMMA, OPERATOR
 
 pytestmark = pytest.mark.rule("PUB-4", "GEN-7")
 
@@ -92,3 +93,23 @@ def test_the_bids_of_a_cancelled_auction_stay_private(site):
     procurement.bid(site.world, auction, ALPHA, "912.34")
     site.world.do(OPERATOR, CancelAuction(auction, Ending.COURT_RULING, "Ruled"))
     assert "912.34" not in site.api().get(RELEASES).text
+
+
+@pytest.mark.rule("TND-2", "TND-9")
+def test_a_lot_has_its_items_its_plan_and_an_award_for_each_who_took_it(site, validate):
+    world = site.world
+    tenders.concluded(world)
+    world.do(ALPHA.client, awards.DeclineAward(1))
+    world.do(CLEARING, awards.ConfirmNotSigned(1, "It has refused"))
+    world.do(BUYER.trader, awards.OfferToNextBidder(1))
+    world.do(BETA.trader, awards.TakeOffer(1))
+    validate(site.api().get(RELEASES).json())
+    taken, fallen, *_earlier = releases(site, auction=1)
+    assert (fallen["tag"], taken["planning"]["budget"]["amount"]["amount"]) == (["awardCancellation"], 1000)
+    assert [
+        (one["status"], one["value"]["amount"], one["suppliers"][0]["name"]) for one in taken["awards"]
+    ] == [("cancelled", 800, ALPHA.name), ("active", 900, BETA.name)]
+    assert [(one["description"], one["relatedLot"]) for one in taken["tender"]["items"]] == [
+        ("Pipe", "PU-000001-1"),
+        ("Bend", "PU-000001-1"),
+    ]

@@ -67,7 +67,7 @@ class Walk:
     def _try_out(self, work, answer, user_id, key=None):
         def look(tx):
             command = unwrapped(work)
-            batch._authorise(tx, command, user_id)
+            batch._authorise(tx, command)
             if isinstance(work, Conditional):
                 work.check(tx, command)
             self.sent.add((type(command), self.path))

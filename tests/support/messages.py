@@ -40,7 +40,7 @@ def catalog_of(language):
 
 
 def forms(strings):
-    return [strings] if isinstance(strings, str) else list(strings)
+    return [strings or ""] if isinstance(strings, str | None) else list(strings)
 
 
 def untranslated(catalog):

@@ -17,6 +17,7 @@ _SIZES = (
     "auctions.placement.lifecycle.BIDS_IN_A_STEP",
     "auctions.placement.moves.POOLS_IN_A_STEP",
     "auctions.placement.stepping.DEALS_IN_A_STEP",
+    "auctions.tenders.lots.LOTS_IN_A_STEP",
     "clearing.deals.DEALS_IN_A_STEP",
     "clearing.fees.charges.FEES_IN_A_STEP",
     "clearing.performance.reminders.ACCOUNTS_IN_A_STEP",

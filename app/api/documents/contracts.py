@@ -13,7 +13,7 @@ from core.store.command import Created
 from reporting.certificates import CertificateView, RegisterCertificate, RevokeCertificate, list_certificates
 from reporting.contracts.document import duplicate_to_issue
 from reporting.contracts.queries import ContractView, show_contract
-from reporting.contracts.signing import AskForDuplicate
+from reporting.contracts.signing import AskForDuplicate, ShareContract
 
 TAG = "Contracts"
 CONTRACT = "/deals/{deal_id:int}/contract"
@@ -27,6 +27,10 @@ class HeldSignature(Body):
 class OwnSignature(Body):
     file: FileBody
     side: Side | None = None
+
+
+class Sharing(Body):
+    is_shared: bool = True
 
 
 class NewCertificate(Body):
@@ -63,6 +67,13 @@ async def upload(request: ApiRequest, deal_id: FromPath[int], data: JSONBody[Own
     await upload_contract(request, deal_id, data.side, data.file.content)
 
 
+@post(
+    CONTRACT + "/lots", summary="Put a supplier's lots in one contract, or take them apart", status_code=204
+)
+async def share(request: ApiRequest, deal_id: FromPath[int], data: JSONBody[Sharing]) -> None:
+    await request.send_command(ShareContract(deal_id, data.is_shared))
+
+
 @post(CONTRACT + "/duplicates", summary="Ask for a marked duplicate")
 async def ask_for_duplicate(request: ApiRequest, deal_id: FromPath[int], data: JSONBody[Reason]) -> Created:
     return await request.send_command(AskForDuplicate(deal_id, data.reason))
@@ -91,4 +102,4 @@ async def revoke(request: ApiRequest, certificate_id: FromPath[int]) -> None:
     await request.send_command(RevokeCertificate(certificate_id))
 
 
-ROUTES = (contract, file, sign, upload, ask_for_duplicate, duplicate, certificates, register, revoke)
+ROUTES = (contract, file, sign, upload, share, ask_for_duplicate, duplicate, certificates, register, revoke)

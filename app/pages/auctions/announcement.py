@@ -6,16 +6,19 @@ from litestar import get
 from litestar.params import FromPath, FromQuery
 
 from app.http.downloads import SheetFormat, attachment, register_of_bids
-from app.pages import names
+from app.pages import names, tender_words
 from app.pages.auctions.chart import chart_of
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.request import PageRequest, Reply
+from auctions.procurement.applications import GROUND_NAMES
+from auctions.procurement.complaints import complaints_of, kinds_open_to_the_reader
 from auctions.procurement.queries.detail import show_auction
 from auctions.procurement.queries.listing import AuctionSummary, Phase, list_announcements
 from auctions.procurement.queries.outcome import show_outcome
 from auctions.procurement.queries.papers import download_file
 from auctions.procurement.queries.room import bid_report
 from auctions.procurement.requests import DraftRequest
+from auctions.tenders.lot_queries import show_lot
 from core.base.text import Text, _
 from core.reference.context import Context
 from core.store.paging import Page, PageQuery
@@ -75,6 +78,11 @@ async def auction(request: PageRequest, auction_id: FromPath[int]) -> Reply:
     return await request.page(
         "auctions/auction.html",
         auction=shown,
+        lot=await request.ask(show_lot, auction_id) if shown.purchase_id else None,
+        complaints=await request.ask(complaints_of, auction_id),
+        may_complain=bool(await request.ask(kinds_open_to_the_reader, auction_id)),
+        tender_words=tender_words,
+        grounds=GROUND_NAMES,
         outcome=await request.ask(show_outcome, auction_id) if shown.has_outcome else None,
         report=await request.ask(bid_report, auction_id) if shown.has_bid_report else None,
     )
@@ -87,6 +95,9 @@ async def outcome(request: PageRequest, auction_id: FromPath[int]) -> Reply:
         "auctions/outcome.html",
         auction=await request.ask(show_auction, auction_id),
         outcome=ended,
+        lot=await request.ask(show_lot, auction_id),
+        complaints=await request.ask(complaints_of, auction_id),
+        tender_words=tender_words,
         chart=chart_of(ended) if ended.bids else None,
     )
 

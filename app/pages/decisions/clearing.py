@@ -7,6 +7,7 @@ from app.pages.ledger.day import WAITING
 from app.pages.performance.facts import movements_in_words
 from app.pages.performance.words import STEPS
 from app.service.preconditions import Bases, Basis, Facts, Record, id_in
+from auctions.tenders.deliveries import DeliverItems
 from clearing.bank import withdrawals
 from clearing.bank.accounts import SetBankAccount, list_bank_accounts
 from clearing.bank.batches import ExportWithdrawals
@@ -61,7 +62,11 @@ def _last(case: PerformanceView, *kinds: StepKind) -> Text | None:
 
 
 def contract(context: Context, key: str) -> Facts:
-    return term_facts("terms", show_contract(context, id_in(key)).terms_in_words)
+    shown = show_contract(context, id_in(key))
+    return term_facts("terms", shown.terms_in_words) | {
+        "lots": (_("Lots"), ", ".join(one.number for one in shown.shared_with)),
+        "items": (_("Items"), "\n".join(f"{one.item.name}: {one.price}" for one in shown.items)),
+    }
 
 
 def bank_entry(context: Context, key: str) -> Facts:
@@ -139,6 +144,7 @@ _INSTRUCTION = Basis(Record(instruction, ["/settlements/*"], ["/settlements/*"])
 BASES: Bases = {
     steps.Pay: _deal("terms", "paid"),
     steps.Deliver: _deal("terms", "reported"),
+    DeliverItems: _deal("terms", "reported"),
     steps.CommitReceipt: _deal("terms", "reported"),
     steps.ConfirmDelivery: _deal("objection"),
     steps.RejectDelivery: _deal("objection"),

@@ -25,6 +25,8 @@ _KINDS: dict[Kind, Text] = {
     Kind.SESSION_REGISTER: _("Register of exchange deals"),
     Kind.EXTRACT: _("Extract of orders and deals"),
     Kind.PROTOCOL: _("Auction protocol"),
+    Kind.ADMISSION_PROTOCOL: _("Admission protocol"),
+    Kind.BID_REPORT: _("Bid report"),
     Kind.CONTRACT: _("Exchange contract"),
     Kind.CONTRACT_DUPLICATE: _("DUPLICATE of an exchange contract"),
     Kind.CERTIFICATE: _("Exchange certificate"),

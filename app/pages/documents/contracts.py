@@ -20,7 +20,7 @@ from core.reference.context import Context
 from reporting.contracts.announced import LARGEST_CONTRACT_MB
 from reporting.contracts.document import duplicate_to_issue
 from reporting.contracts.queries import awaiting_signature, show_contract
-from reporting.contracts.signing import AskForDuplicate, SignContract
+from reporting.contracts.signing import AskForDuplicate, ShareContract, SignContract
 
 
 @get("/contracts/{deal_id:int}")
@@ -43,7 +43,12 @@ async def _signing_form(request: PageRequest, deal_id: int, title: Text, intro: 
         [Radio("side", _("On behalf of"), sides), field] if len(sides) > 1 else [field],
         about=f"{shown.number} · {shown.deal.goods}",
         intro=intro,
-        facts=[(_("Total of the deal"), request.money(shown.deal.total))],
+        facts=[
+            (
+                _("Total of the deal"),
+                request.money(sum((one.total for one in shown.shared_with), shown.deal.total)),
+            )
+        ],
         warning=_("A signature cannot be taken back."),
         back=f"/contracts/{deal_id}",
     )
@@ -80,6 +85,18 @@ async def upload(request: PageRequest, deal_id: FromPath[int]) -> Reply:
     return await request.handle(form, act)
 
 
+@form_page("/contracts/{deal_id:int}/lots")
+async def share(request: PageRequest, deal_id: FromPath[int]) -> Reply:
+    request.expect(ShareContract)
+    shown = await request.ask(show_contract, deal_id)
+    options = {True: _("One contract for all the supplier's lots"), False: _("A contract for each lot")}
+    choice = Radio("is_shared", _("Lots"), options, initial=shown.may_share)
+    form = Form(ShareContract.caption, [choice], about=shown.number, back=f"/contracts/{deal_id}")
+    return await request.offer(
+        form, lambda entries: ShareContract(deal_id, **entries), _("The step is recorded.")
+    )
+
+
 @form_page("/contracts/{deal_id:int}/duplicates/new")
 async def ask_for_duplicate(request: PageRequest, deal_id: FromPath[int]) -> Reply:
     request.expect(AskForDuplicate)
@@ -102,4 +119,4 @@ def tasks(context: Context) -> Iterator[Task]:
             yield Task(deal.goods, deal.number, page, _("Sign the contract"), page, None)
 
 
-ROUTES = (contract, file, sign, upload, ask_for_duplicate, duplicate)
+ROUTES = (contract, file, sign, upload, share, ask_for_duplicate, duplicate)

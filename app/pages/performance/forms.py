@@ -15,11 +15,12 @@ from app.pages.performance.facts import default_facts, enforced_facts
 from app.pages.request import PageRequest, Reply, form_page
 from app.pages.settlement_form import entered_settlement, settlement_fields
 from app.service.limits import LARGEST_UPLOAD_BYTES
+from auctions.tenders.deliveries import DeliverItems, ItemDelivery, show_deliveries
 from clearing.accounts import show_account
 from clearing.deals import Side
 from clearing.performance.queries import Move, PerformanceView, StepView, fitting_receipts, show_performance
 from core.base.refusal import not_found
-from core.base.text import Text, Value, _
+from core.base.text import Text, Value, _, joined
 from core.reference.terms.wording import method_in_words, terms_in_words
 
 _ANSWERS = (Move.CONFIRM, Move.OBJECT, Move.REJECT, Move.ACCEPT, Move.DECLINE)
@@ -49,6 +50,8 @@ async def make_move(
         raise not_found()
     case = await request.ask(show_performance, deal_id)
     facts = enforced_facts(request, case)
+    if move is Move.DELIVER and (items := await request.ask(show_deliveries, deal_id)):
+        return await _deliver_items(request, case, items, facts)
     if move in (Move.CLAIM, Move.CONFIRM_DEFAULT):
         facts += default_facts(request, case)
     if move is Move.PAY and Side.BUYER in case.deal.own_sides:
@@ -98,6 +101,39 @@ async def _offer(
     return await request.offer(
         form, lambda entries: command(deal.id, *ids, **_inputs(entries)), _("The step is recorded.")
     )
+
+
+async def _deliver_items(
+    request: PageRequest, case: PerformanceView, items: list[ItemDelivery], facts: list[tuple[Text, Value]]
+) -> Reply:
+    request.expect(DeliverItems)
+    deal, left = case.deal, [one for one in items if one.reported < one.item.quantity]
+    fields: list[Item] = [
+        Number(
+            f"item{one.id}",
+            joined([one.item.name, one.item.place], " · "),
+            one.item.unit,
+            initial=one.item.quantity - one.reported,
+            optional=True,
+            depends=True,
+            half=True,
+        )
+        for one in left
+    ]
+    form = Form(
+        DeliverItems.caption,
+        [*fields, *(await _fields(request, case, Move.DELIVER))[1:]],
+        about=f"{deal.number} · {deal.goods}",
+        back=f"/performance/{deal.id}",
+        intro=_("What is left of each item is filled in. Clear those that have not come."),
+        facts=facts,
+    )
+
+    def command(entries: Entries) -> DeliverItems:
+        given = {one.id: quantity for one in left if (quantity := entries[f"item{one.id}"])}
+        return DeliverItems(deal.id, given, entries["papers"], entries["note"])
+
+    return await request.offer(form, command, _("The step is recorded."))
 
 
 def _inputs(entries: Entries) -> Entries:

@@ -10,6 +10,7 @@ from app.pages.listing import Column, Listing, show_listing
 from app.pages.performance import words
 from app.pages.request import PageRequest, Reply
 from app.pages.task import Task
+from auctions.tenders.deliveries import show_deliveries
 from clearing.performance.listing import PerformanceLine, Selection, list_performances
 from clearing.performance.loaded import OFFICERS, PARTIES
 from clearing.performance.queries import (
@@ -65,7 +66,10 @@ async def performances(request: PageRequest, show: FromQuery[Selection] = Select
 @get("/performance/{deal_id:int}")
 async def performance(request: PageRequest, deal_id: FromPath[int]) -> Reply:
     shown = await request.ask(show_performance, deal_id)
-    return await request.page("performance/performance.html", case=shown, words=words, main=_main_move(shown))
+    items = await request.ask(show_deliveries, deal_id)
+    return await request.page(
+        "performance/performance.html", case=shown, items=items, words=words, main=_main_move(shown)
+    )
 
 
 @get("/performance/{deal_id:int}/papers/{paper_id:int}")

@@ -15,11 +15,14 @@ from core.base.refusal import Refusal
 from core.reference.context import Context
 from core.reference.members.users import UserView, show_self
 from core.store.files import Download, Upload
+from reporting.admission_protocols import SignProtocol
 from reporting.certificates import KeepHeldKey, held_fingerprint
 from reporting.contracts.document import draft_contract
 from reporting.contracts.loaded import FIELDS, LoadedContract, number_of_contract
 from reporting.contracts.queries import latest_file
+from reporting.contracts.sharing import Cover, cover_of
 from reporting.contracts.signing import SignContract, Signed, StoreContract
+from reporting.issuing import Printing
 from reporting.printing.frame import print_stamp
 from reporting.registers.session_registers import SignRegister
 from reporting.signing.parties import Stamp, make_held_key, sign_with_held_key, signer_of_upload
@@ -73,6 +76,13 @@ async def sign_register(caller: Requester, session_id: int, password: str) -> No
     await caller.send_command(SignRegister(session_id))
 
 
+async def sign_protocol(caller: Requester, purchase_id: int, last_vote_id: int, password: str) -> None:
+    caller.actor.require(SignProtocol.roles)
+    await caller.confirm_password(password)
+    await _held_key(caller)
+    await caller.send_command(SignProtocol(purchase_id, last_vote_id))
+
+
 async def sign_award(caller: Requester, case_id: int, ruling_id: int, password: str) -> Moved:
     caller.actor.require(SignAward.roles)
     await caller.confirm_password(password)
@@ -101,9 +111,13 @@ def _side_to_sign(context: Context, deal_id: int, side: Side | None) -> Side | N
 
 def _draw_up(caller: Requester, deal_id: int) -> None:
     exchange, printer = caller.service.exchange, caller.service.printer
-    terms, printing = exchange.read(SYSTEM, draft_contract, deal_id, printer.letterhead)
-    pdf = Upload(f"{number_of_contract(deal_id)}.pdf", printer.workshop.call(printing))
-    exchange.execute(StoreContract(deal_id, terms, pdf))
+
+    def read(context: Context) -> tuple[Cover, str, Printing]:
+        return cover_of(context, deal_id), *draft_contract(context, deal_id, printer.letterhead)
+
+    cover, terms, printing = exchange.read(SYSTEM, read)
+    pdf = Upload(f"{number_of_contract(cover.deal_ids[0])}.pdf", printer.workshop.call(printing))
+    exchange.execute(StoreContract(deal_id, terms, pdf, cover.basis))
 
 
 async def _held_key(caller: Requester) -> str:

@@ -18,10 +18,11 @@ from auctions.procurement.queries.timeline import Stage, timeline
 from auctions.procurement.questions import QuestionView, visible_questions
 from auctions.procurement.requests import repeat_of, terms_of
 from auctions.procurement.states import Ending, Move, State
-from auctions.procurement.tables import Auction, Standing, Step
-from auctions.procurement.terms import Terms, Visibility
+from auctions.procurement.tables import Auction, RefusalGround, Standing, Step
+from auctions.procurement.terms import Terms
 from auctions.procurement.timetable import Timetable
 from clearing.performance.schedule import DueView, planned_schedule
+from core.base.access import Role
 from core.base.money import MONEY, RATE
 from core.base.text import _
 from core.reference.context import Context
@@ -29,7 +30,7 @@ from core.reference.rulebooks.schema import ExtensionRules
 from core.reference.terms.figures import usual_terms_of
 from core.reference.terms.wording import TermLine, terms_in_words
 
-_NOTABLE = (Move.REFUSE, Move.POSTPONE, Move.CANCEL, Move.INTERRUPT, Move.RESUME)
+_NOTABLE = (Move.REFUSE, Move.POSTPONE, Move.CANCEL, Move.INTERRUPT, Move.RESUME, Move.WITHDRAW, Move.DELAY)
 
 
 class Initiator(Struct):
@@ -47,6 +48,12 @@ class Notable(Struct):
     at: datetime
     move: Move
     note: str
+
+
+class NotAdmitted(Struct):
+    name: str | None
+    """Once names are public."""
+    ground: RefusalGround
 
 
 class Scheduling(Struct):
@@ -94,6 +101,9 @@ class AuctionView(Struct):
     """What they come to, at the start price and for a deal on the day of bidding."""
     payable: Decimal | None = None
     """While the winning bid awaits acceptance, the total of the deal that it would make."""
+    not_admitted: list[NotAdmitted] = field(default_factory=list)
+    """Published with the list (TND-5)."""
+    purchase_id: int | None = None
 
 
 def show_auction(context: Context, auction_id: int) -> AuctionView:
@@ -125,6 +135,8 @@ def show_auction(context: Context, auction_id: int) -> AuctionView:
         notables=[Notable(step.at, step.move, step.note) for step in steps if step.move in _NOTABLE],
         questions=visible_questions(procedure),
         admitted=_admitted(procedure),
+        not_admitted=_not_admitted(procedure),
+        purchase_id=auction.purchase_id,
         applications=papers.visible_applications(procedure),
         repeats_id=_id_if_visible(repeated),
         repeated_as_id=_id_if_visible(repeat_of(procedure)),
@@ -180,13 +192,29 @@ def _initiator(procedure: Procedure) -> Initiator:
 
 def _admitted(procedure: Procedure) -> list[str]:
     listed = [row for row in procedure.applications(Standing.ADMITTED) if row.bidder]
-    if procedure.terms.visibility is Visibility.NAMES:
+    if procedure.names_are_public:
         return sorted(procedure.party(row).company.name for row in listed)
     return [row.bidder for row in listed if row.bidder]
 
 
+def _not_admitted(procedure: Procedure) -> list[NotAdmitted]:
+    if not procedure.is_public or procedure.state in (State.ANNOUNCED, State.CANCELLED):
+        return []
+    latest, is_named = {one.account_id: one for one in procedure.applications()}, procedure.names_are_public
+    return [
+        NotAdmitted(procedure.party(one).company.name if is_named else None, one.ground)
+        for one in latest.values()
+        if one.ground
+    ]
+
+
 def _id_if_visible(other: Procedure | None) -> int | None:
     return other.auction.id if other is not None and other.is_visible else None
+
+
+def scheduling_of(context: Context, auction_id: int) -> Scheduling:
+    context.actor.require({Role.OPERATOR})
+    return _scheduling(procedure_of(context, auction_id))
 
 
 def _scheduling(procedure: Procedure) -> Scheduling:

@@ -41,6 +41,10 @@ class Action(StrEnum):
     RESUME = "resume"
     CANCEL = "cancel"
     REPEAT = "repeat"
+    WITHDRAW_REQUEST = "withdraw_request"
+
+
+_FOR_THE_WHOLE_PURCHASE = (Action.ANNOUNCE, Action.REFUSE, Action.POSTPONE, Action.REPEAT, Action.QUALIFY)
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,7 @@ class TaskView(Struct):
     action: Action
     party: str | None
     due_at: datetime | None
+    purchase_id: int | None = None
 
 
 def duties(procedure: Procedure) -> list[Duty]:
@@ -122,12 +127,16 @@ def open_actions(procedure: Procedure) -> list[Action]:
         actions += (
             _initiators_options(procedure) if procedure.is_initiators else _outsiders_options(procedure)
         )
+    if procedure.auction.purchase_id is not None and not procedure.is_interrupted:
+        actions = [action for action in actions if action not in _FOR_THE_WHOLE_PURCHASE]
     return list(dict.fromkeys(actions))
 
 
 def _initiators_options(procedure: Procedure) -> list[Action]:
     if procedure.state is State.DRAFT:
         return [Action.EDIT, Action.DISCARD]
+    if procedure.context.actor.role is Role.TRADER and states.allows(procedure.state, Move.WITHDRAW):
+        return [Action.WITHDRAW_REQUEST]
     return [Action.REPEAT] if procedure.state in REPEATABLE and repeat_of(procedure) is None else []
 
 
@@ -137,7 +146,7 @@ def _outsiders_options(procedure: Procedure) -> list[Action]:
         or procedure.context.actor.member_id == procedure.initiator.member.id
     ):
         return []
-    if procedure.state is State.LISTED:
+    if not procedure.takes_applications:
         return [Action.ASK]
     application = procedure.own_application()
     if application is None:
@@ -154,7 +163,13 @@ def list_tasks(context: Context) -> list[TaskView]:
     auctions = context.session.exec(query if actor.is_staff else query.where(involves(actor))).all()
     tasks = [
         TaskView(
-            p.auction.id, p.number, p.terms.lot, d.action, d.party.company.name if d.party else None, d.due_at
+            p.auction.id,
+            p.number,
+            p.terms.lot,
+            d.action,
+            d.party.company.name if d.party else None,
+            d.due_at,
+            p.auction.purchase_id,
         )
         for p in (Procedure(context, auction) for auction in auctions)
         for d in duties(p)

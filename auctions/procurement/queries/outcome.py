@@ -8,7 +8,9 @@ from msgspec import Struct
 from auctions.procurement.bidding import Direction
 from auctions.procurement.procedure import Procedure, procedure_of
 from auctions.procurement.states import Ending, State, has_ended
-from auctions.procurement.terms import Visibility
+from clearing.performance.tables import Performance
+from clearing.performance.tables import State as Performed
+from core.base.ids import NO_ID
 from core.base.money import MONEY, percent_of
 from core.base.refusal import not_found
 from core.base.subjects import Subject, number_of
@@ -24,12 +26,12 @@ class RegisteredBid(Struct):
 class Winner(Struct):
     bidder: str
     name: str | None
-    """Only where the terms show names."""
+    """Where the terms show names, or the rulebook makes them public."""
     broker: str | None
     """Only once there is a deal (PUB-2)."""
     price: Decimal
     gain: Decimal
-    """Against the start price: the buyer's saving, or the seller's premium."""
+    """Against the start price: the buyer's saving, or the seller's premium. Zero if no deal stands."""
     gain_percent: Decimal
 
 
@@ -74,9 +76,11 @@ def public_winner(procedure: Procedure) -> Winner | None:
         return None
     bid, terms = procedure.winning_bid(), procedure.terms
     party, gain_minor = procedure.party(bid), terms.direction.gain(terms.start_minor, bid.price_minor)
+    deal = procedure.context.session.get(Performance, procedure.auction.deal_id or NO_ID)
+    gain_minor *= deal is not None and deal.state not in (Performed.DEFAULTED, Performed.UNDONE)
     return Winner(
         bidder=bid.bidder,
-        name=party.company.name if terms.visibility is Visibility.NAMES else None,
+        name=party.company.name if procedure.names_are_public else None,
         broker=party.member.name if procedure.state is State.CONCLUDED else None,
         price=MONEY.decimal(bid.price_minor),
         gain=MONEY.decimal(gain_minor),

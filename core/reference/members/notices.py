@@ -89,7 +89,7 @@ def operators(context: Context) -> list[int]:
 
 def notify(tx: Transaction, user_ids: Iterable[int], subject: str, title: str, text: Text) -> None:
     """Nobody is told what they have just done themselves."""
-    readers = sorted(set(user_ids) - {tx.actor.user_id or tx.begun_by or 0})
+    readers = sorted(set(user_ids) - {tx.actor.user_id or tx.begun_by or 0}) if tx.sends_notices else []
     _store(tx, readers[:NOTICES_IN_A_STEP], subject, title, text)
     if rest := readers[NOTICES_IN_A_STEP:]:
         add_step(tx, "notices", SendNotices(rest, subject, title, text.to_builtins()))

@@ -132,6 +132,13 @@ class ProcurementRules(Section, frozen=True):
     far_bid_percent: Annotated[int, Meta(ge=1, le=100)]
     tolerated_outage_seconds: Annotated[int, Meta(ge=0, le=3600)]
     extension: ExtensionRules
+    names_public: Literal["with_list", "after_close", "never"] | None = None
+    """By default only where an auction's terms show names (TND-5)."""
+    application_working_days: Annotated[int, Meta(ge=0, le=60)] = 0
+    """The least from the announcement to the deadline for applications (TND-5)."""
+    complaint_working_days: WorkingDays = 3
+    offer_working_days: WorkingDays = 2
+    defaulters_days: Annotated[int, Meta(ge=1, le=3660)] = 730
 
     def __post_init__(self) -> None:
         if self.list_working_days >= self.notice_working_days:

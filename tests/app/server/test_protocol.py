@@ -1,11 +1,8 @@
 import asyncio
 
 import pytest
-import uvicorn
-from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
-from uvicorn.server import ServerState
 
-from app.server.protocol import JoiningProtocol, JoiningTransport
+from app.server.protocol import JoiningTransport
 
 TURN, CLOSE, GONE = "the loop's next turn", "the reply closes the connection", "the client has gone"
 
@@ -52,31 +49,3 @@ def test_a_head_goes_with_its_body_and_is_never_kept_waiting(steps, sent):
     wire = Wire()
     asyncio.run(reply())
     assert wire.sent == sent
-
-
-def test_uvicorn_still_writes_a_reply_through_the_transport_that_is_replaced():
-    """`cycle.transport` is private to uvicorn. If it changes, head and body come apart, and this says so."""
-
-    class Socket(Wire):
-        def get_extra_info(self, _name, default=None):
-            return default
-
-        def pause_reading(self):
-            self.is_paused = True
-
-        def resume_reading(self):
-            self.is_paused = False
-
-    async def application(_scope, _receive, send):
-        await send({"type": "http.response.start", "status": 200, "headers": [(b"content-length", b"2")]})
-        await send({"type": "http.response.body", "body": b"ok"})
-
-    async def writes_of(kind):
-        state, socket = ServerState(), Socket()
-        protocol = kind(uvicorn.Config(application, log_config=None, access_log=False), state, {})
-        protocol.connection_made(socket)
-        protocol.data_received(b"GET / HTTP/1.1\r\nHost: test\r\n\r\n")
-        await asyncio.gather(*state.tasks)
-        return len(socket.sent)
-
-    assert [asyncio.run(writes_of(kind)) for kind in (HttpToolsProtocol, JoiningProtocol)] == [2, 1]

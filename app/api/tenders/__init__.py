@@ -1,0 +1,1 @@
+"""Plans, purchases of many lots, complaints and the register of defaulters."""
