@@ -71,7 +71,8 @@ def guide_for(context: Context, path: str, tour: str = "") -> Guide:
     procedure = Procedure(context, context.get(Auction, int(found[1])))
     stay_at = f"/auctions/{procedure.auction.id}" if procedure.is_public else "/desk"
     is_buyers = procedure.initiator.account.code == BUYER.account and not procedure.auction.purchase_id
-    return Guide(next_due(context, but=MIDNIGHT), stay_at, _step(procedure) if is_buyers else None)
+    progress = Progress.read(tour) if procedure.auction.purchase_id else None
+    return Guide(next_due(context, but=MIDNIGHT), stay_at, _step(procedure) if is_buyers else None, progress)
 
 
 def _step(procedure: Procedure) -> Step | None:

@@ -8,6 +8,8 @@ from auctions.tenders.items import Item, item_minor
 from auctions.tenders.terms import PurchaseTerms
 from core.base.money import MONEY
 from core.base.sheets.writing import Cell, write_xlsx
+from core.reference.rulebooks.schema import Method
+from core.reference.terms.figures import SettlementTerms
 from core.store.files import Download
 
 _NORTH, _SOUTH, _PLANT = "North warehouse, Almaty", "South warehouse, Almaty", "Treatment plant, Kaskelen"
@@ -77,8 +79,9 @@ def usual_terms(title: str, day: date) -> PurchaseTerms:
         day=day,
         delivery_terms="DDP",
         contacts="purchasing@example.com",
-        liability="0.1 % of the price for each day of delay",
-        payment_terms="Within 10 days of delivery",
+        settlement=SettlementTerms(
+            method=Method.DELIVERY_FIRST, payment_days=10, delivery_days=60, penalty_percent=Decimal("0.1")
+        ),
         contract="The buyer's standard contract of supply",
         local_content_percent=20,
         qualification="Two years in the trade, and no tax arrears",

@@ -54,7 +54,7 @@ def _first(purchase: LoadedPurchase, *states: State) -> Procedure | None:
 
 
 def _typed_draft(context: Context) -> Place:
-    typed = {"title": "Supplies for the year", "like": _own(context)[0].id}
+    typed = {"title": "Supplies for the year", "like": _own(context)[0].id, "most_lots": 12}
     return Place(f"/plan?{urlencode(typed)}")
 
 

@@ -24,7 +24,6 @@ from auctions.direct.states import Reply
 from auctions.direct.voice_queries import ContractState, list_voice_deals
 from auctions.procurement.queries.duties import Action, list_tasks
 from core.base.access import Mode, Role
-from core.base.subjects import Subject, number_of
 from core.base.text import _
 from core.reference.context import Context
 from core.reference.instruments.tables import Instrument
@@ -64,13 +63,7 @@ def tasks_of(context: Context) -> list[Task]:
 
 
 def _in_auctions(context: Context) -> Iterator[Task]:
-    seen = set()
-    for task in list_tasks(context):
-        # A purchase has one line for what is done for it as a whole, and one for the bidding on all its lots.
-        if task.purchase_id and task.action is Action.BID and task.purchase_id not in seen:
-            seen.add(task.purchase_id)
-            page, number = f"/purchases/{task.purchase_id}", number_of(Subject.PURCHASE.of(task.purchase_id))
-            yield Task(number, task.party or "", page, names.ACTIONS[task.action][0], page, task.due_at)
+    for task in list_tasks(context, lot_by_lot=False):
         if task.purchase_id and task.action not in (Action.ANSWER, Action.RESUME, Action.POSTPONE):
             continue
         (action, path), page = names.ACTIONS[task.action], f"/auctions/{task.auction_id}"

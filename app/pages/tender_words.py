@@ -21,6 +21,7 @@ ACTIONS = {
     PurchaseAction.SIGN: _("Sign the protocol"),
     PurchaseAction.LISTS: _("File the admitted lists"),
     PurchaseAction.DEPOSITS: _("Place the deposits"),
+    PurchaseAction.BID: _("Place a bid"),
     PurchaseAction.APPLY: _("Apply for lots"),
     PurchaseAction.POSTPONE: _("Postpone the purchase"),
     PurchaseAction.WITHDRAW: _("Withdraw the purchase"),
@@ -46,7 +47,7 @@ AWARDS = {
     AwardState.UNDONE: (_("The deal was undone"), "bad"),
 }
 PROGRESS = {
-    Progress.PLANNED: (_("Planned"), ""),
+    Progress.PLANNED: (_("In the plan"), ""),
     Progress.DRAFTED: (_("In a draft"), "warn"),
     Progress.ANNOUNCED: (_("Under way"), "info"),
     Progress.BOUGHT: (_("Bought"), "good"),

@@ -9,7 +9,7 @@ from core.base.money import MONEY
 from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Transaction
-from core.reference.members.notices import notify, people_of
+from core.reference.members.notices import notify, people_of, people_of_all
 
 
 def take(tx: Transaction, procedure: Procedure, account_id: int) -> None:
@@ -19,9 +19,13 @@ def take(tx: Transaction, procedure: Procedure, account_id: int) -> None:
 
 
 def settle_all(tx: Transaction, procedure: Procedure) -> None:
-    for deposit in procedure.deposits():
-        if deposit.fate is DepositState.HELD:
-            settle(tx, procedure, deposit, _fate(procedure, deposit))
+    released = []
+    for deposit in (one for one in procedure.deposits() if one.fate is DepositState.HELD):
+        if (fate := _fate(procedure, deposit)) is DepositState.RELEASED:
+            released.append(deposit)
+        else:
+            settle(tx, procedure, deposit, fate)
+    _release(tx, procedure, released)
     if procedure.state is State.UNACCEPTED and procedure.guaranteed_minor:
         _call_guarantee(tx, procedure)
 
@@ -63,17 +67,27 @@ def _fate(procedure: Procedure, deposit: Deposit) -> DepositState:
 
 
 def settle(tx: Transaction, procedure: Procedure, deposit: Deposit, fate: DepositState) -> None:
+    if fate is DepositState.RELEASED:
+        _release(tx, procedure, [deposit])
+        return
     deposit.fate = fate
     amount, told = MONEY.decimal(procedure.terms.deposit_minor), people_of(tx, procedure.party(deposit))
     if fate is DepositState.KEPT_FOR_DEAL:
         ledger.reassign(tx, deposit.hold_id, Subject.DEAL.of(procedure.auction.deal_id))
         text = _("Your deposit of {amount} stays held until the deal is performed.", amount=amount)
-    elif fate is DepositState.FORFEITED:
+    else:
         winner = procedure.party(procedure.winning_bid())
         ledger.forfeit(tx, deposit.hold_id, winner.account.id)
         text = _("The initiator's deposit of {amount} has gone to the winner.", amount=amount)
         told += people_of(tx, winner)
-    else:
-        ledger.release(tx, deposit.hold_id)
-        text = _("Your deposit of {amount} is released.", amount=amount)
     notify(tx, told, procedure.subject, procedure.terms.lot, text)
+
+
+def _release(tx: Transaction, procedure: Procedure, deposits: list[Deposit]) -> None:
+    for deposit in deposits:
+        deposit.fate = DepositState.RELEASED
+        ledger.release(tx, deposit.hold_id)
+    if deposits:
+        text = _("Your deposit of {amount} is released.", amount=MONEY.decimal(procedure.terms.deposit_minor))
+        people = people_of_all(tx, [one.account_id for one in deposits])
+        notify(tx, people, procedure.subject, procedure.terms.lot, text)

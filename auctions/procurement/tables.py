@@ -168,7 +168,7 @@ class Paper(Sealed, table=True):
 
 class Deposit(Record, table=True):
     __tablename__ = "auction_deposit"
-    __table_args__ = (UniqueConstraint("hold_id"),)
+    __table_args__ = (UniqueConstraint("hold_id"), Index("ix_auction_deposit_of", "auction_id", "account_id"))
 
     auction_id: int = refers("auction", index=True)
     account_id: int = refers("account")

@@ -1,10 +1,10 @@
 """The draft of a purchase: from the plan, from a template or from an earlier purchase (TND-1, TND-3)."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from msgspec import Struct
 from msgspec.structs import replace
+from sqlalchemy import select as select_rows
 from sqlmodel import col, delete, func, select
 
 from auctions.procurement.procedure import MARKET
@@ -13,7 +13,7 @@ from auctions.tenders.items import MOST_ITEMS_IN_A_LOT, Item, grouped, item_colu
 from auctions.tenders.loaded import LoadedPurchase, purchase_of
 from auctions.tenders.plans import own_plan_items
 from auctions.tenders.progress import check_not_bought
-from auctions.tenders.tables import Purchase, PurchaseFile, PurchaseItem, PurchaseState
+from auctions.tenders.tables import PlanItem, Purchase, PurchaseFile, PurchaseItem, PurchaseState
 from auctions.tenders.terms import MOST_LOTS, PurchaseTerms, check_terms
 from core.base import inputs
 from core.base.refusal import Refusal, conflict, not_found
@@ -23,8 +23,9 @@ from core.reference.context import Transaction
 from core.reference.members.parties import trading_party
 from core.store import files
 from core.store.command import Command, Created
+from core.store.steps import WorkStep, add_step
 
-MOST_ITEMS_IN_A_PURCHASE = 2000
+MOST_ITEMS_IN_A_PURCHASE = 5000
 _GOODS = (
     "code",
     "name",
@@ -44,6 +45,7 @@ class DraftPurchase(Command[Created]):
     caption = _("Draft a purchase")
     roles = DRAFTERS
     confidential = True
+    in_steps = True
 
     title: str
     plan_items: Sequence[int] = ()
@@ -68,9 +70,12 @@ class DraftPurchase(Command[Created]):
         is_net = items[0].net_of_vat if items else bool(model and model.row.net_of_vat)
         purchase = _new(tx, account_id, inputs.line(self.title, "title"), model, is_net=is_net)
         lots = grouped(items, inputs.within(self.most_lots, "most_lots", 1, MOST_LOTS, rule="TND-1"))
-        for number, positions in enumerate(lots, 1):
-            for item in (items[at] for at in positions):
-                _append(tx, purchase, number, item, item.id)
+        _fill(
+            tx,
+            purchase,
+            [(items[at].id, number) for number, own in enumerate(lots, 1) for at in own],
+            from_plan=True,
+        )
         return Created(purchase.id)
 
 
@@ -80,6 +85,7 @@ class CopyPurchase(Command[Created]):
     caption = _("Copy the purchase")
     roles = DRAFTERS
     confidential = True
+    in_steps = True
 
     purchase_id: int
     lots: Sequence[int] = ()
@@ -97,7 +103,10 @@ def copied(
 ) -> Purchase:
     for lot in lots:
         inputs.within(lot, "lots", 1, MOST_LOTS)
-    items = model.items(lots or None)
+    query = select(PurchaseItem.id, PurchaseItem.lot).where(PurchaseItem.purchase_id == model.row.id)
+    items = tx.session.exec(
+        (query.where(col(PurchaseItem.lot).in_(lots)) if lots else query).order_by(col(PurchaseItem.id))
+    ).all()
     purchase = _new(tx, model.row.account_id, model.row.title, model, is_net=model.row.net_of_vat)
     purchase.is_template = as_template
     if model.row.withdrawn_for is not None and not as_template:
@@ -105,10 +114,9 @@ def copied(
     # A replacement keeps the lots' numbers, by which applicants carry their applications over.
     numbers = {
         lot: lot if purchase.replaces_id else at
-        for at, lot in enumerate(dict.fromkeys(one.lot for one in items), 1)
+        for at, lot in enumerate(sorted({lot for _id, lot in items}), 1)
     }
-    for item in items:
-        _append(tx, purchase, numbers[item.lot], item, None if as_template else item.plan_item_id)
+    _fill(tx, purchase, [(item_id, numbers[lot]) for item_id, lot in items], from_plan=False)
     return purchase
 
 
@@ -130,9 +138,37 @@ def _new(
     return purchase
 
 
-def _append(tx: Transaction, purchase: Purchase, lot: int, goods: Any, plan_item_id: int | None) -> None:
-    columns = {name: getattr(goods, name) for name in _GOODS}
-    tx.append(PurchaseItem, purchase_id=purchase.id, lot=lot, plan_item_id=plan_item_id, **columns)
+def _fill(tx: Transaction, purchase: Purchase, items: list[tuple[int, int]], *, from_plan: bool) -> None:
+    for at in range(0, len(items), MOST_ITEMS_IN_A_LOT):
+        add_step(
+            tx,
+            purchase.subject,
+            CopyItems(purchase.id, dict(items[at : at + MOST_ITEMS_IN_A_LOT]), from_plan),
+        )
+
+
+class CopyItems(WorkStep):
+    stored_name = "CopyItems"
+    confidential = True
+
+    purchase_id: int
+    lots: dict[int, int]
+    """By the id of an item of the plan, or of another purchase."""
+    from_plan: bool
+
+    def run(self, tx: Transaction) -> None:
+        purchase, table = (
+            tx.get(Purchase, self.purchase_id),
+            (PlanItem if self.from_plan else PurchaseItem).__table__,
+        )
+        for row in tx.session.execute(
+            select_rows(table).where(table.c.id.in_(self.lots)).order_by(table.c.id)
+        ):
+            planned = row.id if self.from_plan else None if purchase.is_template else row.plan_item_id
+            columns = {name: getattr(row, name) for name in _GOODS}
+            tx.append(
+                PurchaseItem, purchase_id=purchase.id, lot=self.lots[row.id], plan_item_id=planned, **columns
+            )
 
 
 class SetPurchaseTerms(Command[None]):

@@ -34,6 +34,7 @@ class PurchaseAction(StrEnum):
     SIGN = "sign"
     DEPOSITS = "deposits"
     APPLY = "apply"
+    BID = "bid"
     POSTPONE = "postpone"
     WITHDRAW = "withdraw"
     COPY = "copy"
@@ -78,11 +79,19 @@ def open_actions(purchase: LoadedPurchase) -> list[PurchaseAction]:
             do.WITHDRAW: is_trader and (before or purchase.lots_in(State.FILED)) and not has_opened,
             do.COPY: True,
         }
+    elif is_trader and _lots_to_bid_on(purchase):
+        possible = {do.BID: True}
     elif actor.role in (Role.TRADER, Role.CLIENT) and before and actor.member_id != purchase.buyer.member.id:
         free = set(before) - {one.lot for one in own_applications(purchase, IS_LIVE)}
         is_open = free and Procedure(purchase.context, purchase.auctions[max(free)]).takes_applications
         possible = {do.DEPOSITS: is_trader and deposits_due(purchase), do.APPLY: is_open}
     return [action for action, is_possible in possible.items() if is_possible]
+
+
+def _lots_to_bid_on(purchase: LoadedPurchase) -> list[int]:
+    open_now = set(purchase.lots_in(State.BIDDING))
+    own = own_applications(purchase, Application.standing == Standing.ADMITTED) if open_now else ()
+    return [one.lot for one in own if one.lot in open_now]
 
 
 class PurchaseTask(Struct):
@@ -137,6 +146,8 @@ def _duties(purchase: LoadedPurchase) -> list[tuple[PurchaseAction, datetime | N
             due_at := first(*BEFORE_BIDDING).timetable.deposits_due_at
         ):
             found.append((action, due_at))
+        elif action is do.BID:
+            found.append((action, first(State.BIDDING).timetable.closes_at))
         elif action is do.ACCEPT:
             found.append((action, first(State.ACCEPTANCE).timetable.acceptance_ends_at))
     return found

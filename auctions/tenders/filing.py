@@ -1,8 +1,8 @@
 """A purchase is filed, announced, postponed and withdrawn as one (TND-1, TND-7)."""
 
 from datetime import date, time
-from itertools import groupby
-from operator import attrgetter
+
+from sqlmodel import col, func, select
 
 from auctions.procurement import decisions, requests, timetable
 from auctions.procurement.procedure import MARKET
@@ -12,7 +12,7 @@ from auctions.tenders.drafts import copied
 from auctions.tenders.loaded import LoadedPurchase, chosen_lots, purchase_of
 from auctions.tenders.lots import LotAction, for_each, lot, tell, tell_all
 from auctions.tenders.progress import check_not_bought
-from auctions.tenders.tables import PurchaseLot, PurchaseState
+from auctions.tenders.tables import PurchaseItem, PurchaseLot, PurchaseState
 from auctions.tenders.terms import check_terms, deposit_minor, lot_name, lot_terms
 from clearing import ledger
 from core.base import inputs
@@ -26,7 +26,6 @@ from core.reference.members.notices import notify, operators
 from core.reference.members.restrictions import require_unrestricted
 from core.reference.rulebooks.schema import LONGEST_BIDDING_MINUTES
 from core.store.command import Command, Created
-from core.store.steps import has_steps
 
 
 class FilePurchase(Command[None]):
@@ -62,24 +61,30 @@ class FilePurchase(Command[None]):
 
 def _checked_lots(tx: Transaction, purchase: LoadedPurchase, *, buys_again: bool) -> dict[int, int]:
     """The start price of each."""
-    terms, items = purchase.terms, purchase.items()
-    if purchase.row.is_template or not items:
+    terms, own, session = purchase.terms, PurchaseItem.purchase_id == purchase.row.id, tx.session
+    sums = (
+        select(PurchaseItem.lot, func.sum(PurchaseItem.total_minor))
+        .where(own)
+        .group_by(col(PurchaseItem.lot))
+    )
+    starts = {lot: int(minor) for lot, minor in session.exec(sums.order_by(col(PurchaseItem.lot)))}
+    if purchase.row.is_template or not starts:
         raise conflict(
             "nothing_to_file", _("A template, or a purchase with no items, cannot be filed."), rule="TND-1"
         )
     check_terms(terms, tx.reference.in_force(MARKET, tx.today).rules)
     timetable.check_day(tx.calendar, terms.day, requests.lawful_dates(tx).earliest)
     require_unrestricted(tx, purchase.buyer.member.id, MARKET)
-    for item in (one for one in items if not (one.code and one.place)):
+    incomplete = select(PurchaseItem).where(
+        own, (col(PurchaseItem.code) == "") | (col(PurchaseItem.place) == "")
+    )
+    for item in session.exec(incomplete.order_by(col(PurchaseItem.id)).limit(1)):
         text = _("Give “{name}” in lot {lot} a code and a place of delivery.", name=item.name, lot=item.lot)
         raise Refusal("required", text, rule="TND-2")
-    for code in sorted(unlisted(tx, {one.code for one in items})):
+    for code in sorted(unlisted(tx, set(session.exec(select(PurchaseItem.code).where(own))))):
         raise not_listed(code)
     if not buys_again:
-        check_not_bought(tx, {one.plan_item_id for one in items} - {None}, purchase.row.id)
-    starts = {
-        number: sum(one.total_minor for one in own) for number, own in groupby(items, attrgetter("lot"))
-    }
+        check_not_bought(tx, select(PurchaseItem.plan_item_id).where(own).correlate(None), purchase.row.id)
     MONEY.units(MONEY.decimal(max(starts.values())))
     return starts
 
@@ -103,10 +108,7 @@ class _File(LotAction):
 
 
 def _filed_lots(tx: Transaction, purchase: LoadedPurchase, *states: State, rule: str) -> list[int]:
-    if has_steps(tx, purchase.row.subject):
-        raise conflict(
-            "purchase_busy", _("The purchase is being worked on. Send this again in a few seconds.")
-        )
+    purchase.require_idle()
     return chosen_lots((), purchase.lots_in(*states), _("No lot of this purchase is at that stage."), rule)
 
 

@@ -19,6 +19,7 @@ from core.base.subjects import number_of
 from core.base.text import Text, _
 from core.reference.context import Context
 from core.reference.members.parties import Party, party_of
+from core.store.steps import has_steps
 
 _ITEMS = PurchaseItem.__table__
 
@@ -78,8 +79,15 @@ class LoadedPurchase:
         if not self.is_own:
             raise forbidden(_("Only the initiator or its broker can do this."))
 
+    def require_idle(self) -> None:
+        if has_steps(self.context, self.row.subject):
+            raise conflict(
+                "purchase_busy", _("The purchase is being worked on. Send this again in a few seconds.")
+            )
+
     def require_draft(self) -> None:
         self.require_own()
+        self.require_idle()
         if self.row.state is not PurchaseState.DRAFT:
             raise conflict("wrong_stage", _("Only a draft can be changed."), rule="TND-7")
 

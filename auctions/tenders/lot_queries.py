@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
 from enum import StrEnum
+from itertools import islice
 
 from msgspec import Struct
 from sqlmodel import col, select
@@ -160,18 +161,20 @@ def lot_items(context: Context, auction_id: int, award: LotAward | None) -> list
     ]
 
 
-def awards_to_act_on(context: Context) -> list[tuple[Procedure, AwardView]]:
+def awards_to_act_on(context: Context, most: int) -> list[tuple[Procedure, AwardView]]:
     """For a desk. A default is left there for a month."""
     actor = context.actor
     if actor.role not in (Role.CLIENT, Role.TRADER, Role.CLEARING_OFFICER):
         return []
     query = select(LotAward, Auction).join(Auction).join(Bid, col(Bid.id) == LotAward.bid_id)
     own = select(Account.id).where(Account.member_id == actor.member_id)
-    mine = [] if actor.is_staff else [col(Bid.account_id).in_(own) | col(Auction.account_id).in_(own)]
+    is_stuck = col(LotAward.declined_at).is_not(None) | (col(LotAward.due_at) <= context.now)
+    is_mine = col(Bid.account_id).in_(own) | (col(Auction.account_id).in_(own) & is_stuck)
+    mine = [is_stuck if actor.is_staff else is_mine]
     recent = LotAward.due_at > context.now - _ON_A_DESK
     found = context.session.exec(
         query.where(col(LotAward.signed_at).is_(None), recent, *mine).order_by(col(LotAward.id))
     ).all()
     latest = {auction.id: (Procedure(context, auction), award) for award, auction in found}
     views = ((procedure, award_view(procedure, award)) for procedure, award in latest.values())
-    return [(procedure, view) for procedure, view in views if view.actions]
+    return list(islice((pair for pair in views if pair[1].actions), most))

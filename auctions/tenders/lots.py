@@ -24,7 +24,7 @@ from core.reference.members.directory import actor_for
 from core.reference.members.notices import notify, people_of_all
 from core.store.steps import WorkStep, add_step
 
-LOTS_IN_A_STEP = 3
+LOTS_IN_A_STEP = 2
 _ACTIONS: dict[str, type["LotAction"]] = {}
 
 
@@ -52,13 +52,16 @@ def lot(purchase: LoadedPurchase, number: int) -> Procedure:
 def for_each(
     tx: Transaction, purchase: LoadedPurchase, work: Sequence[tuple[LotAction, Sequence[int]]]
 ) -> None:
-    """The lots send no notices of their own meanwhile. The caller sends one for the whole."""
+    """The lots send no notices of their own meanwhile. The caller sends one for the whole.
+
+    The first is done at once, so that what would refuse them all refuses the command.
+    """
     pairs = [(action, number) for action, numbers in work for number in numbers]
     tx.sends_notices = False
-    for action, number in pairs[:LOTS_IN_A_STEP]:
+    for action, number in pairs[:1]:
         action.do(tx, purchase, number)
     tx.sends_notices = True
-    if rest := pairs[LOTS_IN_A_STEP:]:
+    if rest := pairs[1:]:
         runs = [
             (action, [number for _same, number in run]) for action, run in groupby(rest, lambda pair: pair[0])
         ]

@@ -8,7 +8,7 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 from sqlalchemy import select as select_rows
-from sqlmodel import col, select
+from sqlmodel import col, delete, select
 
 from auctions.procurement.requests import DRAFTERS
 from auctions.tenders.items import Item, item_columns
@@ -162,15 +162,15 @@ def _last_id(context: Context, account_id: int, year: int) -> int:
     return context.session.exec(newest.limit(1)).first() or 0
 
 
-def own_plan_items(context: Context, item_ids: Sequence[int]) -> list[PlanItem]:
-    """All of one buyer, who is the actor's."""
-    items = (
-        context.get_all(PlanItem, list(dict.fromkeys(item_ids)))
-        if all(0 < one < 2**63 for one in item_ids)
-        else []
-    )
+def own_plan_items(context: Context, item_ids: Sequence[int]) -> Sequence[Any]:
+    """As plain rows, with what groups them. All are of one buyer, who is the actor's."""
+    columns = (PlanItem.__table__.c[name] for name in ("id", "account_id", "code", "place", "net_of_vat"))
+    asked = {one for one in item_ids if 0 < one < 2**63}
+    query = select_rows(*columns).where(col(PlanItem.id).in_(asked)).order_by(col(PlanItem.id))
+    items = context.session.execute(query).all()
     accounts = {one.account_id for one in items}
-    if len(accounts) != 1 or not party_of(context, accounts.pop()).is_own(context.actor):
+    is_whole = len(accounts) == 1 and len(items) == len(set(item_ids))
+    if not (is_whole and party_of(context, accounts.pop()).is_own(context.actor)):
         raise not_found(field="items") if item_ids else inputs.required("items")
     return items
 
@@ -183,11 +183,10 @@ class RemoveFromPlan(Command[None]):
 
     def run(self, tx: Transaction) -> None:
         inputs.within(len(self.items), "items", 1, _ITEMS_IN_A_STEP)
-        items = own_plan_items(tx, self.items)
+        own_plan_items(tx, self.items)
         used = select(PurchaseItem.name).where(col(PurchaseItem.plan_item_id).in_(self.items))
         if name := tx.session.exec(used.limit(1)).first():
             raise conflict(
                 "item_in_use", _("“{name}” is in a purchase, and stays in the plan.", name=name), rule="TND-3"
             )
-        for item in items:
-            tx.session.delete(item)
+        tx.session.exec(delete(PlanItem).where(col(PlanItem.id).in_(self.items)))

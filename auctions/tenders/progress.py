@@ -126,9 +126,11 @@ def bought_by_item(context: Context, auction_ids: Collection[int]) -> dict[int, 
     return bought
 
 
-def check_not_bought(context: Context, plan_item_ids: Collection[int], but: int | None = None) -> None:
+def check_not_bought(context: Context, plan_item_ids: Collection[int] | Any, but: int | None = None) -> None:
     """Other drafts do not count: the one that is filed first has the item."""
-    for uses in uses_of(context, plan_item_ids).values():
+    filed = select(PurchaseItem.plan_item_id).join(Purchase).where(Purchase.state == PurchaseState.FILED)
+    taken = context.session.exec(filed.where(col(PurchaseItem.plan_item_id).in_(plan_item_ids))).all()
+    for uses in uses_of(context, set(taken)).values():
         for use in (one for one in uses if one.progress is not Progress.DRAFTED and one.purchase_id != but):
             text = _(
                 "Some of these items are being bought, or have been, in {number}. "

@@ -120,7 +120,8 @@ def buyer_report(context: Context, account: str | None, first_day: date, last_da
             sum((one.bought_minor or 0) * one.local_percent for one in bought), spent
         ),
         by_category=_largest_first(
-            _row(key, max(own, key=lambda one: one.start_minor).name, own) for key, own in categories.items()
+            _row(key, key and max(own, key=lambda one: one.start_minor).name, own)
+            for key, own in categories.items()
         ),
         by_supplier=_largest_first(
             _row(company.tax_id, company.name, suppliers[one]) for one, company in companies.items()

@@ -95,7 +95,7 @@ def lot_terms(terms: PurchaseTerms, name: str, items: Sequence[Any]) -> Terms:
 
 def lot_name(items: Sequence[Any]) -> str:
     names = list(dict.fromkeys(one.name for one in items))
-    return _fitted(", ".join(names[:3]) + ", …" * (len(names) > 3))
+    return _fitted("; ".join(names[:3]) + "; …" * (len(names) > 3))
 
 
 def _fitted(text: str, longest: int = inputs.LONGEST_NAME) -> str:

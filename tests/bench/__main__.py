@@ -17,7 +17,7 @@ from itertools import count
 from pathlib import Path
 from statistics import median
 
-from tests.bench import cluster, reporting, rooms, servers, stalls
+from tests.bench import cluster, reporting, rooms, servers, stalls, tenders
 from tests.bench.allotment import BIDS, allotment_seconds
 from tests.bench.load import closed_loop, open_loop, request
 from tests.bench.servers import sandbox
@@ -232,6 +232,9 @@ class Bench:
         seconds = allotment_seconds()
         report(f"{BIDS:,} bids allotted", f"{seconds:.2f} s", "under 2 s", seconds < 2)
 
+    def tenders(self):
+        tenders.measure(self._scratch / "tenders", report)
+
     def stalls(self):
         stalls.measure(self._scratch / "stalls", report)
 
@@ -264,6 +267,7 @@ def main(peers, *parts):
             "public",
             "allotment",
             "stalls",
+            "tenders",
             "rooms",
             "postgres",
         ):

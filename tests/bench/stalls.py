@@ -153,7 +153,7 @@ def _timed(work):
     return seconds
 
 
-def _longest_wait(port, work):
+def longest_wait(port, work):
     """Of an order in ms, and the seconds that the work took."""
     tickets = [
         (firm, ticket(firm, side, 1, 98, instrument=PROBE)) for firm, side in ((ALPHA, "sell"), (BETA, "buy"))
@@ -183,7 +183,7 @@ def measure(path, report):
         for title, before, work in _work(served, day):
             if before:
                 before()
-            longest, seconds = _longest_wait(served.port, work)
+            longest, seconds = longest_wait(served.port, work)
             report(title, f"{longest:.0f} ms, in {seconds:.1f} s", f"at most {aim:.0f} ms", longest <= aim)
         report(
             "The longest commands",

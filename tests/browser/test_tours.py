@@ -28,6 +28,37 @@ def downloaded(page, link):
     return download.value.path()
 
 
+def test_the_first_tour_is_a_tender_of_twelve_lots(start):
+    page = start("Run a tender")
+    page.get_by_label("File").set_input_files(downloaded(page, "Download a sample plan"))
+    for button in ("Preview", "Add to the plan", "Next step"):
+        press(page, button)
+    page.get_by_label("Tick all").check()
+    press(page, "Draft a purchase")
+    expect(page.locator("#purchase tbody tr")).to_have_count(12)
+    for button in ("Next step", "File the purchase", "Next step", "Announce the purchase", "Next step"):
+        press(page, button)
+    for choice in page.locator(".applicant select").all():
+        choice.select_option("admit")
+    for button in ("Record my votes", "Next step"):
+        press(page, button)
+    step(page, "File the admitted lists")
+    press(page, "Next step")
+    page.get_by_label("Uphold").check()
+    page.get_by_label("Reasons").fill("It was filed")
+    for button in ("Decide on the complaint", "Next step"):
+        press(page, button)
+    expect(page.get_by_role("link", name="Bidding room")).to_have_count(11)
+    for button in ("Next step", "Accept the winners", "Next step"):
+        press(page, button)
+    page.get_by_label("Reason").fill("It has refused")
+    for button in ("Confirm that", "Next step", "Offer the lot", "Next step"):
+        press(page, button)
+    step(page, "Put the lots in one contract")
+    press(page, "Next step")
+    expect(page.locator("h1")).to_have_text("The buyer's report")
+
+
 def test_a_supplier_qualifies_and_bids(start):
     page = start("Qualify and bid")
     page.get_by_role("link", name="Apply to take part").click()

@@ -8,6 +8,7 @@ from msgspec import json
 
 from app.demo import cast
 from app.demo.derivatives_story import CERTIFICATE, OPTION
+from app.demo.plans import sample_plan
 from arbitration.disputes.claims import OpenDispute
 from arbitration.makers.contracts import AppointMaker, MakerTerms
 from arbitration.membership.decisions import RequestChange
@@ -22,6 +23,9 @@ from auctions.pledges.sales import PledgeSecurities
 from auctions.repo.orders import PlaceRepoOrder
 from auctions.repo.states import RepoSide
 from auctions.sides import OrderSide
+from auctions.tenders.drafts import CopyPurchase
+from auctions.tenders.filing import AnnouncePurchase, FilePurchase
+from auctions.tenders.plans import KeepPlanFile
 from clearing.bank.batches import ExportWithdrawals
 from clearing.bank.withdrawals import ApproveWithdrawal, RequestWithdrawal
 from clearing.performance.agreements import SetTerms
@@ -69,7 +73,8 @@ _NEWEST = {
     ),
     "step_id": _OPEN_DELIVERIES,
     "paper_id": f"performance_evidence WHERE step_id IN (SELECT id FROM {_OPEN_DELIVERIES})",
-    "auction_id": f"auction WHERE account_id = {_OWN} AND state = 'concluded'",
+    "auction_id": f"auction WHERE account_id = {_OWN} AND state = 'concluded' AND purchase_id IS NULL",
+    "upload_id": "plan_upload",
     "withdrawal_id": "withdrawal",
     "receipt_id": "receipt",
     "receipt-requests/request_id": "receipt_request",
@@ -97,10 +102,18 @@ _FOR_ROUTES = {
         "SELECT auction_id, q.id FROM auction_question q JOIN auction a ON a.id = auction_id "
         f"WHERE a.account_id = {_OWN} AND answer IS NULL"
     ),
-    r"auction_id\}/applications/\{": "SELECT auction_id, id FROM auction_application WHERE auction_id = 14",
+    r"auction_id\}/applications/\{": "SELECT auction_id, id FROM auction_application WHERE auction_id = 18",
     r"auction_id\}/(edit|file)$": "SELECT id FROM auction WHERE state = 'draft'",
-    r"auction_id\}/(announce|refuse)": "SELECT id FROM auction WHERE state = 'filed'",
-    r"auction_id\}/(ask|postpone|cancel)": "SELECT id FROM auction WHERE state = 'announced'",
+    r"auction_id\}/(announce|refuse)": "SELECT id FROM auction WHERE state = 'filed' AND purchase_id IS NULL",
+    r"auction_id\}/(ask|postpone|cancel|complain|withdraw-request)": (
+        "SELECT id FROM auction WHERE state = 'announced' AND purchase_id IS NULL"
+    ),
+    r"auction_id\}/award/\{": "SELECT auction_id, 'offer' FROM lot_award WHERE declined_at IS NOT NULL",
+    r"auction_id\}/(award|lot$)": "SELECT auction_id FROM lot_award WHERE declined_at IS NOT NULL",
+    r"purchase_id\}/files": "SELECT purchase_id, file_id FROM purchase_file WHERE purchase_id = 1",
+    r"^/purchases/.*/(terms|items|discard|file)$": "SELECT id FROM purchase WHERE state = 'draft'",
+    r"^/purchases/.*/(announce|refuse)$": "SELECT id FROM purchase WHERE id = 3",
+    r"^/purchases/.*/(apply|postpone|withdraw)$": "SELECT id FROM purchase WHERE id = 2",
     r"auction_id\}/resume": "SELECT id FROM auction WHERE interrupted_at IS NOT NULL",
     r"deal_id\}/report": f"SELECT deal_id FROM auction WHERE account_id = {_OWN} AND deal_id IS NOT NULL",
     r"deal_id\}/paper\.": (
@@ -218,6 +231,7 @@ def add_records(world):
     ):
         world.do(who, command)
     _add_papers(world)
+    _add_purchases(world, today)
     _add_instruction(world, receipt)
     [(day,)] = world.sql("SELECT max(day) FROM publication")
     newest = {name: world.sql(f"SELECT max(id) FROM {rows}")[0][0] for name, rows in _NEWEST.items()}
@@ -251,6 +265,16 @@ def _add_payout(world, day):
         "VALUES (1, 1, 1, :day, 'coupon', 1)",
         day=str(day),
     )
+
+
+def _add_purchases(world, today):
+    """The second is announced, the third filed, and the fourth a draft."""
+    world.do(OWNER.client, KeepPlanFile(today.year, Upload("plan.xlsx", sample_plan().content)))
+    for purchase in (2, 3, 4):
+        world.do(OWNER.client, CopyPurchase(1, [1]))
+        if purchase < 4:
+            world.do(OWNER.trader, FilePurchase(purchase, buys_again=True))
+    world.do(OPERATOR, AnnouncePurchase(2))
 
 
 def _add_papers(world):

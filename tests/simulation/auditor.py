@@ -58,6 +58,54 @@ MUST_BE_EMPTY = {
         WHERE d.total_minor <> won.price_minor
             OR (CASE direction WHEN 'descending' THEN 1 ELSE -1 END * (other.price_minor - won.price_minor),
                 other.id) < (0, won.id)""",
+    "a lot's start price is not the sum of its items": """
+        SELECT l.id FROM purchase_lot l JOIN auction a ON a.id = l.auction_id
+        JOIN auction_terms t ON t.id = terms_id WHERE start_minor <> (
+            SELECT sum(total_minor) FROM purchase_item i
+            WHERE i.purchase_id = l.purchase_id AND lot = number)""",
+    "a lot has two deals that stand, or one at another price than its bid": """
+        SELECT w.auction_id FROM lot_award w JOIN auction_bid b ON b.id = bid_id JOIN deal d ON d.id = deal_id
+        JOIN performance p ON p.id = d.id WHERE p.state IN ('open', 'performed') GROUP BY 1
+        HAVING count(*) > 1
+            OR max(abs(d.total_minor - b.price_minor) + abs(d.seller_account_id - b.account_id)) > 0""",
+    "a lot was offered past a better bidder": """
+        SELECT w.id FROM lot_award w JOIN auction_bid taken ON taken.id = bid_id
+        JOIN auction_bid better ON better.auction_id = w.auction_id AND better.price_minor < taken.price_minor
+        WHERE better.account_id NOT IN (
+            SELECT account_id FROM lot_award e JOIN auction_bid b ON b.id = e.bid_id
+            WHERE e.auction_id = w.auction_id AND e.id < w.id)""",
+    "a plan's item was bought twice": """
+        SELECT plan_item_id FROM purchase_item i
+        JOIN purchase_lot l ON l.purchase_id = i.purchase_id AND number = lot
+        JOIN lot_award w ON w.auction_id = l.auction_id JOIN performance p ON p.id = deal_id
+        WHERE p.state IN ('open', 'performed') GROUP BY 1 HAVING count(plan_item_id) > 1""",
+    "a lot went on while a complaint was open": """
+        SELECT c.id FROM auction_complaint c JOIN auction_step s ON s.auction_id = c.auction_id
+        WHERE move IN ('open', 'end_review', 'accept') AND s.seq > c.seq
+            AND (decided_at IS NULL OR s.at < decided_at)""",
+    "a complaint was decided by the officer who announced": """
+        SELECT c.id FROM auction_complaint c JOIN auction_step s ON s.auction_id = c.auction_id
+        WHERE move = 'announce' AND user_id = decided_by""",
+    "a committee's member decided alone": """
+        SELECT v.id FROM admission_vote v WHERE by_committee AND admitted || refused <> '' AND 2 > (
+            SELECT count(DISTINCT user_id) FROM admission_vote e
+            WHERE (e.purchase_id, e.applicant_id) = (v.purchase_id, v.applicant_id) AND e.id <= v.id)""",
+    "somebody bid who was not admitted": """
+        SELECT id FROM auction_bid b WHERE account_id NOT IN (
+            SELECT account_id FROM auction_application
+            WHERE auction_id = b.auction_id AND standing = 'admitted')""",
+    "the register of defaulters is not the winners in default": """
+        SELECT auction, account FROM (
+            SELECT auction_id AS auction, account_id AS account, 1 AS entries FROM defaulter
+            UNION ALL SELECT w.auction_id, seller_account_id, -1 FROM lot_award w
+                JOIN deal d ON d.id = w.deal_id
+                JOIN performance_step s ON s.deal_id = d.id WHERE kind = 'defaulted' AND side = 'seller'
+        ) AS parts GROUP BY 1, 2 HAVING sum(entries) <> 0""",
+    "more of an item was delivered than was bought": """
+        SELECT item_id FROM delivered_item d JOIN purchase_item i ON i.id = item_id
+        JOIN performance_step s ON s.id = step_id
+        WHERE step_id NOT IN (SELECT about_id FROM performance_step WHERE kind = 'rejected')
+        GROUP BY 1, s.deal_id HAVING sum(d.quantity_units) > max(i.quantity_units)""",
     "a placement passed over a better bid, or placed more than its volume": """
         SELECT p.id FROM placement p JOIN placement_bid b ON b.placement_id = p.id
         LEFT JOIN placement_fill f ON f.bid_id = b.id

@@ -19,13 +19,14 @@ from core.base.refusal import Refusal
 from core.store.outbox import Lane
 from core.store.writer import Unavailable
 from reporting.issuing import draw_up
-from tests.simulation import auditor, clearing, derivatives, markets, stalls, terms_auditor
+from tests.simulation import auditor, clearing, derivatives, markets, stalls, tenders, terms_auditor
 from tests.support.steps import steps_of
 from tests.support.world import ALMATY, FIRMS, World, at
 
 MOVES = markets.MOVES | clearing.MOVES | derivatives.MOVES
 """What somebody may do in a turn, with how often."""
 TURNS_IN_A_DAY = 60
+FIRST_SEED_WITH_TENDERS = 5
 FAULT_CHANCE = 0.03
 STEP_SIZES = (3, 10, 30)
 """So that even a small exchange does its long work in steps."""
@@ -59,7 +60,7 @@ class Simulation:
         self.world, self.dice, self.orders_in_a_turn = world, random.Random(seed), orders_in_a_turn
         self.firms, self.answered, self.taken, self.faults = list(FIRMS), [], Counter(), Counter()
         self.others, self._keys, self.stalled = [], count(), []
-        self.longest_seconds = Counter()
+        self.longest_seconds, self.has_tenders = Counter(), seed >= FIRST_SEED_WITH_TENDERS
 
     @property
     def today(self):
@@ -151,6 +152,8 @@ class Simulation:
             markets.trade_in_the_books(self)
             for move in self.dice.choices(list(MOVES), list(MOVES.values()), k=4):
                 move(self)
+            if self.has_tenders:
+                tenders.take_a_turn(self)
         self._pass_time(at(f"{day + timedelta(days=1)} 00:00"))
         self._work_through_the_outbox()
 
@@ -202,6 +205,8 @@ def simulate(folder, seed, days, orders_in_a_turn):
             markets.set_up(simulation)
             clearing.set_up(simulation)
             derivatives.set_up(simulation)
+            if simulation.has_tenders:
+                tenders.set_up(simulation)
             [(first_entry,)] = world.sql("SELECT max(id) FROM journal")
             simulation.answered.clear()
             for day in range(1, days + 1):

@@ -13,7 +13,9 @@ from math import floor
 from sqlalchemy import text
 
 DEALS = """
-    SELECT p.*, d.day, d.total_minor, d.quantity_units, coalesce(d.settlement, s.settlement) AS agreed
+    SELECT p.*, d.day, d.total_minor, d.quantity_units, coalesce(d.settlement, s.settlement) AS agreed,
+        p.id IN (SELECT deal_id FROM lot_award WHERE deal_id > 0 AND signed_at IS NULL
+            AND (declined_at IS NOT NULL OR due_at <= p.ended_at)) AS is_unsigned
     FROM performance p JOIN deal d ON d.id = p.id LEFT JOIN specification s ON s.id = d.specification_id
     WHERE coalesce(d.settlement, s.settlement) IS NOT NULL ORDER BY p.id"""
 
@@ -181,8 +183,9 @@ class _Deal:
 
     def _default_faults(self, ending, debts):
         due = self._next_day(ending.side)
-        # An award may forfeit a side's collateral for other reasons than delay.
-        if not ending.note.startswith("C-") and (due is None or self._number(due) >= self._day(ending)):
+        # An award may forfeit a side's collateral for other reasons than delay, and so does not signing.
+        is_excused = ending.note.startswith("C-") or (self.row.is_unsigned and ending.side == "seller")
+        if not is_excused and (due is None or self._number(due) >= self._day(ending)):
             yield "a side has defaulted within its dates"
         passed = sum(step.amount_minor for step in self.steps if step.kind == "passed_on")
         delivered = sum(step.quantity_units for step in self.steps if step.kind == "confirmed")

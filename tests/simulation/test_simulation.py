@@ -42,6 +42,15 @@ def test_weeks_of_the_whole_exchange(folder, seed):
 
 
 @pytest.mark.long
+@pytest.mark.rule("TND-1", "TND-4", "TND-6", "TND-7", "TND-8", "TND-9")
+def test_weeks_with_tenders(folder):
+    assert set(+simulate(folder, 5, days=26, orders_in_a_turn=1).taken) >= {
+        *("WithdrawPurchase", "DecideApplicants", "FileLists", "DecideComplaint", "AcceptWinners"),
+        *("SpreadPrice", "ConfirmNotSigned", "TakeOffer", "DecideListing", "DeliverItems", "ShareContract"),
+    }
+
+
+@pytest.mark.long
 def test_a_seed_gives_the_same_journal_on_both_databases(tmp_path_factory, postgres):
     first, second = (
         simulate(DataFolder(tmp_path_factory.mktemp("run"), address), 1, days=4, orders_in_a_turn=10)

@@ -6,7 +6,7 @@ from app.pages import tender_words as words
 from app.pages.task import MOST_OF_A_KIND, Task
 from auctions.procurement.complaints import DECIDERS, DecideComplaint, complaints_to_decide
 from auctions.tenders.defaulters import DecideListing, list_defaulters
-from auctions.tenders.duties import purchase_tasks
+from auctions.tenders.duties import PurchaseAction, purchase_tasks
 from auctions.tenders.lot_queries import awards_to_act_on
 from core.base.access import Role
 from core.base.subjects import Subject, number_of
@@ -17,10 +17,9 @@ from core.store.paging import PageQuery
 def tasks(context: Context) -> Iterator[Task]:
     for task in purchase_tasks(context):
         page = f"/purchases/{task.purchase_id}"
-        yield Task(
-            task.title, task.number, page, words.ACTIONS[task.action], f"{page}/{task.action}", task.due_at
-        )
-    for procedure, award in awards_to_act_on(context):
+        form = page if task.action is PurchaseAction.BID else f"{page}/{task.action}"
+        yield Task(task.title, task.number, page, words.ACTIONS[task.action], form, task.due_at)
+    for procedure, award in awards_to_act_on(context, MOST_OF_A_KIND):
         page, action = f"/auctions/{procedure.auction.id}", award.actions[0]
         due_at = award.due_at if award.due_at > context.now else None
         yield Task(

@@ -36,7 +36,7 @@ def report_workbook(
         for one in some
     ]
     figures: dict[Text, Cell] = {
-        _("Planned"): report.planned,
+        _("In the plan"): report.planned,
         _("Bidders for a lot"): report.bidders_per_lot,
         _("Least local content"): report.local_content_percent,
     }

@@ -15,7 +15,7 @@ from auctions.procurement.queries.listing import involves
 from auctions.procurement.questions import questions_of
 from auctions.procurement.requests import repeat_of
 from auctions.procurement.states import BEFORE_BIDDING, MOVES, REPEATABLE, Move, State
-from auctions.procurement.tables import Auction, Standing
+from auctions.procurement.tables import Auction, Question, Standing
 from core.base.access import USERS, Actor, Mode, Role
 from core.reference.context import Context
 from core.reference.members.parties import Party
@@ -155,11 +155,19 @@ def _outsiders_options(procedure: Procedure) -> list[Action]:
     return [*more, Action.ASK, Action.WITHDRAW]
 
 
-def list_tasks(context: Context) -> list[TaskView]:
-    """What waits for the reader, the most urgent first."""
+def list_tasks(context: Context, *, lot_by_lot: bool = True) -> list[TaskView]:
+    """What waits for the reader, the most urgent first.
+
+    Not `lot_by_lot`, it leaves out the lots that wait only for what is done for their purchase as a whole.
+    """
     actor = context.actor
     actor.require(USERS)
     query = select(Auction).where(col(Auction.state).in_(MOVES)).order_by(col(Auction.id))
+    if not lot_by_lot:
+        asked = select(Question.id).where(Question.auction_id == Auction.id, col(Question.answer).is_(None))
+        query = query.where(
+            col(Auction.purchase_id).is_(None) | col(Auction.interrupted_at).is_not(None) | asked.exists()
+        )
     auctions = context.session.exec(query if actor.is_staff else query.where(involves(actor))).all()
     tasks = [
         TaskView(

@@ -252,3 +252,4 @@ def upgrade() -> None:
     op.add_column("auction", sa.Column("waits_minutes", sa.Integer(), nullable=False, server_default="0"))
     op.add_column("auction", sa.Column("open_complaints", sa.Integer(), nullable=False, server_default="0"))
     op.create_index("ix_auction_purchase_id", "auction", ["purchase_id"])
+    op.create_index("ix_auction_deposit_of", "auction_deposit", ["auction_id", "account_id"])
