@@ -17,7 +17,7 @@ from auctions.procurement.complaints import Complain, complaints_of
 from auctions.procurement.queries.room import show_room
 from auctions.procurement.states import State
 from auctions.procurement.tables import ComplaintKind, RefusalGround, Standing
-from auctions.tenders.admission import DecideApplicants, Verdict
+from auctions.tenders.admission import AdmissionVerdict, DecideApplicants
 from auctions.tenders.admission_queries import show_admission
 from auctions.tenders.applying import ApplyToPurchase, PlaceDeposits
 from auctions.tenders.awards import DeclineAward
@@ -66,10 +66,12 @@ class Tenderers:
                 if one.name == _REFUSED.client_name and first in waiting:
                     waiting.remove(first)
                     verdicts.append(
-                        Verdict(one.id, False, [first], RefusalGround.MISSING_PAPERS, "A tax certificate")
+                        AdmissionVerdict(
+                            one.id, False, [first], RefusalGround.MISSING_PAPERS, "A tax certificate"
+                        )
                     )
                 if waiting and login != cast.COMMITTEE[-1]:
-                    verdicts.append(Verdict(one.id, True, waiting))
+                    verdicts.append(AdmissionVerdict(one.id, True, waiting))
             self._try(login, DecideApplicants(self._id, verdicts))
 
     def sign_protocol(self, *logins: str) -> None:

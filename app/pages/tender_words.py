@@ -6,7 +6,7 @@ from auctions.tenders.changes import TERM_NAMES
 from auctions.tenders.duties import PurchaseAction
 from auctions.tenders.lot_queries import AwardAction, AwardState
 from auctions.tenders.plan_files import PlanField
-from auctions.tenders.progress import Progress
+from auctions.tenders.progress import ItemProgress
 from core.base.text import _
 
 COMPLAINTS, TERMS = KIND_NAMES, TERM_NAMES
@@ -47,10 +47,10 @@ AWARDS = {
     AwardState.UNDONE: (_("The deal was undone"), "bad"),
 }
 PROGRESS = {
-    Progress.PLANNED: (_("In the plan"), ""),
-    Progress.DRAFTED: (_("In a draft"), "warn"),
-    Progress.ANNOUNCED: (_("Under way"), "info"),
-    Progress.BOUGHT: (_("Bought"), "good"),
+    ItemProgress.PLANNED: (_("In the plan"), ""),
+    ItemProgress.DRAFTED: (_("In a draft"), "warn"),
+    ItemProgress.ANNOUNCED: (_("Under way"), "info"),
+    ItemProgress.BOUGHT: (_("Bought"), "good"),
 }
 STANDING_MARKS = {
     Standing.PENDING: ("?", "warn"),

@@ -30,7 +30,7 @@ from core.store.command import Command
 MOST_DECISIONS = 200
 
 
-class Verdict(Struct, forbid_unknown_fields=True):
+class AdmissionVerdict(Struct, forbid_unknown_fields=True):
     applicant: int
     """The id that the purchase's table of admission gives it."""
     admits: bool | None
@@ -49,7 +49,7 @@ class DecideApplicants(Command[None]):
     in_steps = True
 
     purchase_id: int
-    verdicts: list[Verdict]
+    verdicts: list[AdmissionVerdict]
 
     def run(self, tx: Transaction) -> None:
         purchase = purchase_of(tx, self.purchase_id)
@@ -96,7 +96,12 @@ class DecideApplicants(Command[None]):
 
 
 def _vote(
-    tx: Transaction, purchase: LoadedPurchase, verdict: Verdict, lots: list[int], *, by_committee: bool
+    tx: Transaction,
+    purchase: LoadedPurchase,
+    verdict: AdmissionVerdict,
+    lots: list[int],
+    *,
+    by_committee: bool,
 ) -> AdmissionVote:
     if verdict.admits is None and not by_committee:
         raise inputs.required("admits")

@@ -38,22 +38,22 @@ TERM_NAMES = {
 }
 
 
-class Change(Struct):
+class TermChange(Struct):
     what: Text
     was: Text | None
     now: Text | None
 
 
-def changes_between(old: LoadedPurchase, new: LoadedPurchase) -> list[Change]:
+def changes_between(old: LoadedPurchase, new: LoadedPurchase) -> list[TermChange]:
     found = [
-        Change(label, term_in_words(old.terms, name), term_in_words(new.terms, name))
+        TermChange(label, term_in_words(old.terms, name), term_in_words(new.terms, name))
         for name, label in TERM_NAMES.items()
         if getattr(old.terms, name) != getattr(new.terms, name)
     ]
     for what, parts in ((_("Attachment"), _files), (_("Item"), _items)):
         before, after = Counter(parts(old)), Counter(parts(new))
-        found += [Change(what, text, None) for _key, text in before - after][:_MOST_ITEMS]
-        found += [Change(what, None, text) for _key, text in after - before][:_MOST_ITEMS]
+        found += [TermChange(what, text, None) for _key, text in before - after][:_MOST_ITEMS]
+        found += [TermChange(what, None, text) for _key, text in after - before][:_MOST_ITEMS]
     return found
 
 

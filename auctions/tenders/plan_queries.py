@@ -8,7 +8,7 @@ from msgspec import Struct
 from sqlmodel import col, func, select
 
 from auctions.tenders.items import Item, item_of
-from auctions.tenders.progress import Progress, Use, uses_of
+from auctions.tenders.progress import ItemProgress, Use, uses_of
 from auctions.tenders.tables import PlanItem
 from core.base import inputs
 from core.base.access import MEMBER_STAFF, STAFF, Role
@@ -18,14 +18,14 @@ from core.reference.context import Context
 from core.reference.members.parties import Party, trading_party, visible_party
 from core.store.paging import PageQuery
 
-_ORDER = list(Progress)
+_ORDER = list(ItemProgress)
 
 
 class PlanItemView(Struct):
     id: int
     item: Item
     net_of_vat: bool
-    progress: Progress
+    progress: ItemProgress
     planned: Decimal
     announced: Decimal
     """In lots that are under way."""
@@ -88,16 +88,16 @@ def show_plan(
 
 
 def _sums(uses: Sequence[Use]) -> tuple[Decimal, Decimal, Decimal]:
-    bought = [use for use in uses if use.progress is Progress.BOUGHT]
+    bought = [use for use in uses if use.progress is ItemProgress.BOUGHT]
     return (
-        MONEY.decimal(sum(use.start_minor for use in uses if use.progress is Progress.ANNOUNCED)),
+        MONEY.decimal(sum(use.start_minor for use in uses if use.progress is ItemProgress.ANNOUNCED)),
         MONEY.decimal(sum(use.bought_minor for use in bought)),
         MONEY.decimal(sum(use.start_minor - use.bought_minor for use in bought)),
     )
 
 
 def _view(row: Any, uses: Sequence[Use]) -> PlanItemView:
-    progress = max((use.progress for use in uses), key=_ORDER.index, default=Progress.PLANNED)
+    progress = max((use.progress for use in uses), key=_ORDER.index, default=ItemProgress.PLANNED)
     purchases = sorted({use.purchase_id for use in uses})
     return PlanItemView(
         row.id,

@@ -23,7 +23,7 @@ FALLEN = (performances.State.DEFAULTED, performances.State.UNDONE)
 _ITEMS = PurchaseItem.__table__
 
 
-class Progress(StrEnum):
+class ItemProgress(StrEnum):
     PLANNED = "planned"
     DRAFTED = "drafted"
     ANNOUNCED = "announced"
@@ -61,7 +61,7 @@ class Use:
     """A plan's item in one purchase."""
 
     purchase_id: int
-    progress: Progress
+    progress: ItemProgress
     start_minor: int
     bought_minor: int
 
@@ -85,11 +85,11 @@ def uses_of(context: Context, plan_item_ids: Collection[int] | Any) -> dict[int,
     uses = defaultdict(list)
     for row in rows:
         if row.id in bought:
-            progress = Progress.BOUGHT
+            progress = ItemProgress.BOUGHT
         elif row.auction_id is None:
-            progress = Progress.DRAFTED if row.purchase is PurchaseState.DRAFT else Progress.ANNOUNCED
+            progress = ItemProgress.DRAFTED if row.purchase is PurchaseState.DRAFT else ItemProgress.ANNOUNCED
         elif not has_ended(row.state) or row.auction_id in offered:
-            progress = Progress.ANNOUNCED
+            progress = ItemProgress.ANNOUNCED
         else:
             continue
         uses[row.plan_item_id].append(Use(row.purchase_id, progress, row.total_minor, bought.get(row.id, 0)))
@@ -131,7 +131,9 @@ def check_not_bought(context: Context, plan_item_ids: Collection[int] | Any, but
     filed = select(PurchaseItem.plan_item_id).join(Purchase).where(Purchase.state == PurchaseState.FILED)
     taken = context.session.exec(filed.where(col(PurchaseItem.plan_item_id).in_(plan_item_ids))).all()
     for uses in uses_of(context, set(taken)).values():
-        for use in (one for one in uses if one.progress is not Progress.DRAFTED and one.purchase_id != but):
+        for use in (
+            one for one in uses if one.progress is not ItemProgress.DRAFTED and one.purchase_id != but
+        ):
             text = _(
                 "Some of these items are being bought, or have been, in {number}. "
                 "Confirm that you buy them again.",

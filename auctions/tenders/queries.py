@@ -14,7 +14,7 @@ from auctions.procurement.states import RUNNING, Ending, State
 from auctions.procurement.tables import Auction, Bid, Standing, TimetableRevision
 from auctions.procurement.terms import Visibility
 from auctions.procurement.timetable import Timetable
-from auctions.tenders.changes import Change, changes_between
+from auctions.tenders.changes import TermChange, changes_between
 from auctions.tenders.duties import PurchaseAction, open_actions, own_applications
 from auctions.tenders.items import Item, item_of
 from auctions.tenders.loaded import LoadedPurchase, purchase_of
@@ -53,7 +53,7 @@ class LotView(Struct):
     own_standing: Standing | None = None
 
 
-class PurchaseView(Struct):
+class PurchaseDetail(Struct):
     id: int
     number: str
     title: str
@@ -73,7 +73,7 @@ class PurchaseView(Struct):
     withdrawn_for: str | None
     replaces_id: int | None
     replaced_by_id: int | None
-    changes: list[Change]
+    changes: list[TermChange]
     """From the purchase that it replaces (TND-7)."""
     may_carry_over: bool
     actions: list[PurchaseAction]
@@ -124,7 +124,7 @@ def list_purchases(context: Context, browse: PageQuery, *, is_own: bool) -> Page
     return page_of(context, Purchase, query, browse, summary)
 
 
-def show_purchase(context: Context, purchase_id: int) -> PurchaseView:
+def show_purchase(context: Context, purchase_id: int) -> PurchaseDetail:
     purchase = purchase_of(context, purchase_id)
     row, lots = purchase.row, _lots(purchase)
     later = context.session.exec(
@@ -133,7 +133,7 @@ def show_purchase(context: Context, purchase_id: int) -> PurchaseView:
     earlier = LoadedPurchase(context, context.get(Purchase, row.replaces_id)) if row.replaces_id else None
     earlier = earlier if earlier and earlier.is_visible else None
     actions = open_actions(purchase)
-    return PurchaseView(
+    return PurchaseDetail(
         id=row.id,
         number=purchase.number,
         title=row.title,

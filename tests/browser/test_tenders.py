@@ -2,7 +2,7 @@
 
 import json
 from concurrent.futures import ThreadPoolExecutor
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 
 import pytest
 from playwright.sync_api import expect
@@ -176,7 +176,7 @@ def test_the_states_plan_becomes_twelve_lots_and_signed_contracts(site, open_pag
     payable = sum(Decimal(one["total"]) for one in (shared["deal"], *shared["shared_with"]))
     printed = "".join(pdftotext(api.get("/deals/12/contract.pdf").content).split())
     assert f"{payable}".replace(".", ",") in printed and "Кефир" in printed and "договор.txt" in printed
-    forfeit = round(lots[1].start_price * Decimal("0.015"), 2)
+    forfeit = (lots[1].start_price * Decimal("0.015")).quantize(Decimal("0.01"), ROUND_HALF_UP)
     assert world.sql("SELECT sum(units) FROM transfer WHERE kind = 'forfeit'") == [(100 * forfeit,)]
     expect(tender.page(BUYER.client, "/purchase-report").locator("main")).to_contain_text(f"{plan.saved:,}")
     expect(tender.page(GAMMA.client, "/defaulters").locator("tbody")).to_contain_text(BETA.name)

@@ -135,8 +135,10 @@ def test_a_table_too_long_to_print_is_attached_under_the_signature(site, read, m
 def test_an_auctions_protocol_is_public_and_its_qr_code_leads_to_the_check(site, read, tmp_path):
     ended, running = concluded(site.world), announced(site.world)
     reply = site.api().get(f"/public/auctions/{ended}/protocol.pdf")
-    assert all(part in read(reply) for part in ("B2 · BETA Brokers", "850,00", "900,00", "D-000001"))
-    assert BETA.name not in read(reply)
+    assert all(
+        part in read(reply) for part in ("B2 · Beta Supply · BETA Brokers", "850,00", "900,00", "D-000001")
+    )
+    assert ALPHA.name not in read(reply)
     assert site.api().get(f"/public/auctions/{running}/protocol.pdf").status_code == 404
     if not shutil.which("zbarimg"):
         pytest.skip("zbar is not installed")

@@ -65,7 +65,9 @@ def _vote(sim, purchase):
         if waiting := [lot for lot, standing in one.lots.items() if standing == "pending"]:
             admits = sim.dice.choices((True, False, None), (30, 6, 1))[0]
             lots = waiting if admits else waiting[:1]
-            verdict = admission.Verdict(one.id, admits, lots, RefusalGround.MISSING_PAPERS, "A reason")
+            verdict = admission.AdmissionVerdict(
+                one.id, admits, lots, RefusalGround.MISSING_PAPERS, "A reason"
+            )
             sim.do(who, admission.DecideApplicants(purchase, [verdict]))
 
 
@@ -114,6 +116,7 @@ def take_part(sim):
 
 
 def act_on_an_award(sim):
+    """The winners of every other lot perform."""
     if not (
         found := sim.pick(
             "SELECT a.id, a.auction_id, account_id FROM lot_award a JOIN auction_bid b ON b.id = bid_id"
@@ -127,9 +130,9 @@ def act_on_an_award(sim):
     choices = [
         (firm.client, awards.SpreadPrice(auction, sums)),
         (firm.trader, awards.TakeOffer(auction)),
-        (CLEARING, awards.ConfirmNotSigned(auction, "No signature")),
+        *[(CLEARING, awards.ConfirmNotSigned(auction, "No signature"))] * (auction % 2),
         (BUYER.trader, awards.OfferToNextBidder(auction)),
-        *[(firm.client, awards.DeclineAward(auction))] * (dice.random() < 0.3),
+        *[(firm.client, awards.DeclineAward(auction))] * (auction % 2 and dice.random() < 0.3),
     ]
     if deal:
         left = {
@@ -143,13 +146,13 @@ def act_on_an_award(sim):
 def decide(sim):
     dice = sim.dice
     if found := sim.pick("SELECT id FROM auction_complaint WHERE decided_at IS NULL"):
-        sim.do(REGISTRAR, DecideComplaint(found[0], dice.random() < 0.4, "The reasons"))
+        sim.do(REGISTRAR, DecideComplaint(found[0], dice.random() < 0.25, "The reasons"))
     if found := sim.pick("SELECT id, account_id FROM defaulter WHERE decided_at IS NULL"):
         sim.do(sim.firm_of(found[1]).client, defaulters.AppealListing(found[0], "Not our fault"))
         sim.do(OPERATOR, defaulters.DecideListing(found[0], dice.random() < 0.5, "The reasons"))
 
 
 def take_a_turn(sim):
-    for move, chance in ((take_part, 0.25), (act_on_an_award, 0.5), (decide, 0.03)):
+    for move, chance in ((take_part, 0.25), (act_on_an_award, 0.9), (decide, 0.03)):
         if sim.dice.random() < chance:
             move(sim)

@@ -1,5 +1,6 @@
 """Auctions brought to a stage through the real commands. Each function returns the auction's id."""
 
+from datetime import date
 from decimal import Decimal
 
 from auctions.procurement.applications import AdmitApplicant, Apply, FileList, PlaceDeposit
@@ -8,6 +9,8 @@ from auctions.procurement.decisions import AnnounceAuction
 from auctions.procurement.queries.detail import show_auction
 from auctions.procurement.requests import DraftRequest, FileRequest, lawful_dates
 from auctions.procurement.terms import Terms
+from core.reference.rulebook_versions import PublishRulebook
+from core.reference.rulebooks.schema import shipped_rulebooks
 from core.store.files import Upload
 from tests.support.world import ALPHA, BETA, BUYER, GAMMA, OPERATOR
 
@@ -35,6 +38,15 @@ def terms(world, **changes):
         "contacts": "buyer@example.com",
     }
     return Terms(**usual | changes)
+
+
+def with_rules(world, changes):
+    """The shipped rulebook with some words replaced, in force after three days."""
+    text = next(one for one in shipped_rulebooks() if "[procurement]" in one)
+    for old, new in changes.items():
+        text = text.replace(old, new)
+    world.do(OPERATOR, PublishRulebook(text, date(2026, 3, 19)))
+    world.wait(days=3)
 
 
 def view(world, auction, who=OPERATOR):

@@ -5,7 +5,7 @@ from decimal import Decimal
 from auctions.procurement.bids import PlaceBid
 from auctions.procurement.requests import lawful_dates
 from auctions.tenders import drafts, filing
-from auctions.tenders.admission import DecideApplicants, FileLists, Verdict
+from auctions.tenders.admission import AdmissionVerdict, DecideApplicants, FileLists
 from auctions.tenders.admission_queries import show_admission
 from auctions.tenders.applying import ApplyToPurchase, PlaceDeposits
 from auctions.tenders.awards import AcceptWinners
@@ -108,7 +108,7 @@ def applied(world, **changes):
 
 def listed(world, **changes):
     purchase = applied(world, **changes)
-    verdicts = [Verdict(applicant(world, purchase, firm).id, True) for firm in SUPPLIERS]
+    verdicts = [AdmissionVerdict(applicant(world, purchase, firm).id, True) for firm in SUPPLIERS]
     world.do(BUYER.client, DecideApplicants(purchase, verdicts))
     world.do(BUYER.trader, FileLists(purchase))
     for firm in SUPPLIERS:

@@ -10,8 +10,8 @@ from auctions.tenders.defaulters import DefaulterView, list_defaulters
 from auctions.tenders.lot_queries import LotDetail, show_lot
 from auctions.tenders.queries import (
     DraftItem,
+    PurchaseDetail,
     PurchaseSummary,
-    PurchaseView,
     download_attachment,
     list_items,
     list_purchases,
@@ -31,7 +31,7 @@ async def purchases(
 
 
 @get(PURCHASE, summary="An announced purchase and its lots")
-async def purchase(request: ApiRequest, purchase_id: FromPath[int]) -> PurchaseView:
+async def purchase(request: ApiRequest, purchase_id: FromPath[int]) -> PurchaseDetail:
     return await request.ask(show_purchase, purchase_id)
 
 

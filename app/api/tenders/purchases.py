@@ -18,8 +18,8 @@ from auctions.tenders.awards import AcceptWinners
 from auctions.tenders.committee import SetCommittee
 from auctions.tenders.queries import (
     DraftItem,
+    PurchaseDetail,
     PurchaseSummary,
-    PurchaseView,
     list_items,
     list_purchases,
     show_purchase,
@@ -34,7 +34,7 @@ PURCHASE = "/purchases/{purchase_id:int}"
 Id = FromPath[int]
 
 
-class NewPurchase(Body):
+class PurchaseDraft(Body):
     title: str
     plan_items: list[int] = field(default_factory=list)
     account: str | None = None
@@ -79,7 +79,7 @@ class LotsApplication(SomeLots):
 
 
 class Verdicts(Body):
-    verdicts: list[admission.Verdict]
+    verdicts: list[admission.AdmissionVerdict]
 
 
 class ProtocolSigning(Body):
@@ -99,12 +99,12 @@ async def own(
 
 
 @post("/purchases", summary="Draft a purchase from items of the plan")
-async def draft(request: ApiRequest, data: JSONBody[NewPurchase]) -> Created:
+async def draft(request: ApiRequest, data: JSONBody[PurchaseDraft]) -> Created:
     return await request.send_command(drafts.DraftPurchase(**asdict(data)))
 
 
 @get(PURCHASE, summary="A purchase and its lots")
-async def purchase(request: ApiRequest, purchase_id: Id) -> PurchaseView:
+async def purchase(request: ApiRequest, purchase_id: Id) -> PurchaseDetail:
     return await request.ask(show_purchase, purchase_id)
 
 

@@ -67,7 +67,7 @@ async def apply(request: PageRequest, purchase_id: Id) -> Reply:
     )
 
 
-def _verdicts(sent: FormMultiDict, table: AdmissionTable) -> list[admission.Verdict]:
+def _verdicts(sent: FormMultiDict, table: AdmissionTable) -> list[admission.AdmissionVerdict]:
     verdicts = []
     for applicant in table.applicants:
         word, lots, reason = (
@@ -82,7 +82,7 @@ def _verdicts(sent: FormMultiDict, table: AdmissionTable) -> list[admission.Verd
         if word != "admit" and not reason.strip():
             raise Refusal("required", _("Give the reason for your decision on {name}.", name=applicant.name))
         verdicts.append(
-            admission.Verdict(
+            admission.AdmissionVerdict(
                 applicant.id, None if word == "tie" else ground is None, ranges.parsed(lots), ground, reason
             )
         )

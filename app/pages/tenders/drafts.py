@@ -18,14 +18,14 @@ from auctions.procurement.states import REPEATABLE
 from auctions.tenders.drafts import CopyPurchase, DiscardPurchase, SetPurchaseTerms
 from auctions.tenders.duties import PurchaseAction
 from auctions.tenders.lot_queries import AwardState
-from auctions.tenders.queries import PurchaseView
+from auctions.tenders.queries import PurchaseDetail
 from auctions.tenders.terms import PurchaseTerms
 from core.base.text import _
 
 _WITHOUT_A_DEAL = (AwardState.DEFAULTED, AwardState.DECLINED, AwardState.UNDONE)
 
 
-def _fields(currency: str, dates: LawfulDates, purchase: PurchaseView) -> list[Item]:
+def _fields(currency: str, dates: LawfulDates, purchase: PurchaseDetail) -> list[Item]:
     """Those that an auction has too are drawn as there."""
     usual = PurchaseTerms(
         title=purchase.title, day=dates.safe, delivery_terms="", contacts="", net_of_vat=purchase.net_of_vat

@@ -10,7 +10,7 @@ from app.pages.forms import Form, Item
 from app.pages.request import PageRequest
 from auctions.tenders import ranges
 from auctions.tenders.duties import PurchaseAction
-from auctions.tenders.queries import PurchaseView, show_purchase
+from auctions.tenders.queries import PurchaseDetail, show_purchase
 from core.base.refusal import conflict
 from core.base.text import Text, _
 
@@ -30,7 +30,7 @@ def lots_field(numbers: Sequence[int], hint: Text | None = None) -> Lots:
     return Lots("lots", _("Lots"), initial=numbers, hint=hint or _("Write the lots as 1-3, 7."))
 
 
-async def open_for(request: PageRequest, purchase_id: int, action: PurchaseAction) -> PurchaseView:
+async def open_for(request: PageRequest, purchase_id: int, action: PurchaseAction) -> PurchaseDetail:
     """A form that was sent always goes on to its command, which knows a repeated one from a late one."""
     purchase = await request.ask(show_purchase, purchase_id)
     if request.method == "GET" and action not in purchase.actions:
@@ -39,7 +39,7 @@ async def open_for(request: PageRequest, purchase_id: int, action: PurchaseActio
 
 
 def step_form(
-    purchase: PurchaseView, action: PurchaseAction, fields: Sequence[Item] = (), **more: Any
+    purchase: PurchaseDetail, action: PurchaseAction, fields: Sequence[Item] = (), **more: Any
 ) -> Form:
     return Form(
         words.ACTIONS[action],

@@ -10,7 +10,7 @@ from auctions.procurement.states import BEFORE_BIDDING, State
 from auctions.tenders import filing
 from auctions.tenders.awards import AcceptWinners
 from auctions.tenders.duties import PurchaseAction
-from auctions.tenders.queries import PurchaseView
+from auctions.tenders.queries import PurchaseDetail
 from core.base.numbers import parse_number
 from core.base.text import Text, Value, _, joined
 
@@ -18,7 +18,7 @@ _PUBLIC_REASON = Paragraph("reason", _("Reason"), hint=_("It is published."))
 Id = FromPath[int]
 
 
-def _facts(request: PageRequest, purchase: PurchaseView) -> list[tuple[Text, Value]]:
+def _facts(request: PageRequest, purchase: PurchaseDetail) -> list[tuple[Text, Value]]:
     return [
         (_("Initiator"), purchase.buyer),
         (_("Lots"), len(purchase.lots)),
@@ -49,7 +49,7 @@ async def file(request: PageRequest, purchase_id: Id) -> Reply:
     )
 
 
-async def _dates(request: PageRequest, purchase: PurchaseView, *states: State) -> list[Field]:
+async def _dates(request: PageRequest, purchase: PurchaseDetail, *states: State) -> list[Field]:
     """With the minutes of bidding last."""
     first = next((one.auction_id for one in purchase.lots if one.state in states), None)
     offered = await request.ask(scheduling_of, first) if first else None

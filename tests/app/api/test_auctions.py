@@ -88,6 +88,7 @@ def test_a_purchase_goes_from_request_to_signed_report(site, post, tmp_path):
 
 @pytest.mark.rule("GEN-7", "PRO-5")
 def test_a_supplier_cannot_fetch_a_rivals_papers_or_name_by_guessing_an_id(site):
+    procurement.with_rules(site.world, {'= "after_close"': '= "never"'})
     auction = procurement.concluded(site.world)
     site.sign_reports()
     paths = [f"/auctions/{auction}{part}" for part in ("", "/room", "/bid-report", "/outcome", "/register")]

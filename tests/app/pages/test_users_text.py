@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import zipfile
 from html import escape
 
@@ -76,7 +77,10 @@ def test_the_register_of_a_sale_gives_the_published_result(site, tmp_path, kind)
         procurement.bid(world, auction, firm, price)
     world.wait(days=1)
     visitor = site.reader()
-    assert "200.50" in visitor.get(f"/auctions/{auction}/outcome").text.split('id="gain"')[1]
+    assert (
+        re.findall('1,200.50|id="gain"', visitor.get(f"/auctions/{auction}/outcome").text)[:2]
+        == ["1,200.50"] * 2
+    )
     (register := tmp_path / f"bids.{kind}").write_bytes(
         visitor.get(f"/auctions/{auction}/register?format={kind}").content
     )

@@ -85,6 +85,7 @@ def test_the_initiator_decides_on_each_application_and_its_broker_files_the_list
     assert world.refused(BUYER.client, FileList(auction)).code == "forbidden"
     assert world.do(BUYER.trader, FileList(auction)).state is State.LISTED
     assert view(world, auction, None).admitted == ["B1", "B2"]
+    world.wait(seconds=1)
     assert world.refused(BETA.client, Apply(auction)).code == "wrong_stage"
     assert world.refused(ALPHA.client, WithdrawApplication(auction)).code == "wrong_stage"
     world.move_to(at("2026-03-31 10:00"))

@@ -38,7 +38,7 @@ def test_every_way_to_fail_is_public_returns_the_deposits_and_can_be_repeated(wo
     no_list, one_admitted = with_admitted(world, ALPHA, BETA), with_admitted(world, ALPHA)
     one_applied = with_admitted(world, ALPHA, qualification="", qualification_papers="")
     no_bids, one_bidder = listed(world, (ALPHA, BETA)), listed(world, (ALPHA, BETA))
-    assert world.do(BUYER.trader, FileList(one_admitted)).state is State.FAILED
+    assert world.do(BUYER.trader, FileList(one_admitted)).state is State.ANNOUNCED
     world.clock.move_to(at("2026-03-27 00:00"))
     assert world.refused(BUYER.trader, FileList(no_list)).code == "wrong_stage"
     world.move_to(at("2026-03-31 10:00"))

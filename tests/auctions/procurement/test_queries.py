@@ -85,7 +85,7 @@ def test_no_query_gives_a_rivals_papers_name_or_price_beyond_what_the_terms_show
         assert (known_to(rivals), known_to(outsiders)) == (name | price, name)
 
     world.do(BUYER.trader, AcceptBid(auction, Decimal("853.17")))
-    assert known_to(rivals) == known_to(outsiders) == name | {"price"}
+    assert known_to(rivals) == known_to(outsiders) == {"name", "price"}
     assert known_to([BUYER.client]) == known_to([OPERATOR]) == set(marks)
 
 

@@ -6,7 +6,7 @@ import pytest
 from auctions.procurement.applications import AdmitApplicant, FileList, WithdrawApplication
 from auctions.procurement.queries.outcome import show_outcome
 from auctions.procurement.tables import RefusalGround
-from auctions.tenders.admission import DecideApplicants, FileLists, Verdict
+from auctions.tenders.admission import AdmissionVerdict, DecideApplicants, FileLists
 from auctions.tenders.admission_queries import show_admission
 from auctions.tenders.applying import ApplyToPurchase, PlaceDeposits
 from auctions.tenders.committee import SetCommittee
@@ -14,14 +14,14 @@ from core.base.access import Role
 from tests.support import procurement, tenders
 from tests.support.outsiders import PASSWORD, give_password
 from tests.support.tenders import applicant, item, states, view
-from tests.support.world import ALPHA, BETA, BUYER, GAMMA
+from tests.support.world import ALPHA, BETA, BUYER, GAMMA, at
 
 MISSING = RefusalGround.MISSING_PAPERS
 COMMITTEE = (BUYER.client, "engineer", "lawyer")
 
 
 def decide(world, purchase, firm, admits, lots=(), who=BUYER.client, reason="No licence"):
-    verdict = Verdict(applicant(world, purchase, firm).id, admits, lots, MISSING, reason)
+    verdict = AdmissionVerdict(applicant(world, purchase, firm).id, admits, lots, MISSING, reason)
     return world.do(who, DecideApplicants(purchase, [verdict]))
 
 
@@ -111,7 +111,7 @@ def test_a_stage_that_all_lots_reach_is_told_once(one_world):
 def test_a_majority_decides_and_nobody_decides_alone(world):
     purchase = with_committee(world)
     alone = (
-        DecideApplicants(purchase, [Verdict(1, True)]),
+        DecideApplicants(purchase, [AdmissionVerdict(1, True)]),
         AdmitApplicant(tenders.auction_of(world, purchase, 1), 1),
     )
     assert {world.refused(BUYER.trader, one).code for one in alone} == {"committee_decides"}
@@ -131,7 +131,7 @@ def test_a_member_with_a_tie_neither_votes_nor_counts(world):
     decide(world, purchase, ALPHA, None, reason="My brother works there")
     decide(world, purchase, ALPHA, True, who="engineer")
     assert standings(world, purchase, ALPHA) == "pppp"
-    again = DecideApplicants(purchase, [Verdict(applicant(world, purchase, ALPHA).id, True)])
+    again = DecideApplicants(purchase, [AdmissionVerdict(applicant(world, purchase, ALPHA).id, True)])
     assert world.refused(BUYER.client, again).code == "tied"
     decide(world, purchase, ALPHA, None, who="lawyer")
     assert standings(world, purchase, ALPHA) == "aaaa"
@@ -167,3 +167,14 @@ def test_the_protocol_is_issued_when_those_who_voted_have_signed(site, pdftotext
     )
     assert site.api(ALPHA.trader).get(f"{path}.pdf").status_code == 404
     assert world.exchange.audit() == []
+
+
+@pytest.mark.rule("TND-5")
+def test_a_rulebook_may_keep_names_back_and_applications_open_longer(one_world):
+    procurement.with_rules(
+        one_world,
+        {'= "after_close"': '= "never"', "application_working_days = 0": "application_working_days = 7"},
+    )
+    auction = procurement.concluded(one_world)
+    assert one_world.ask(None, show_outcome, auction).winner.name is None
+    assert procurement.view(one_world, auction).timetable.list_due_at == at("2026-04-03 00:00")

@@ -56,7 +56,7 @@ def test_unknown_headings_are_asked_about_and_a_faulty_line_is_named():
     assert read_plan(content).lacks
     plan = read_plan(content, {"What": "name", "How": "unit", "Many": "quantity", "Each": "price"})
     assert (plan.lines[0].item.name, plan.lines[1].item) == ("Pipe", None)
-    assert "Line 3" in str(plan.lines[1].fault)
+    assert "line 3" in str(plan.lines[1].fault)
 
 
 def test_the_sandboxs_sample_makes_twelve_lots():
