@@ -1,5 +1,6 @@
 """Queries on balances, holds and transfers."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
 
@@ -14,7 +15,7 @@ from core.reference.context import Context
 from core.reference.members.parties import (
     Party,
     PartyView,
-    party_of,
+    parties_of,
     party_view,
     visible_accounts,
     visible_party,
@@ -50,10 +51,18 @@ class TransferView(Struct):
 
 
 def account_view(context: Context, party: Party) -> AccountView:
-    currency = context.reference.profile.currency
-    balance = context.session.get(Balance, (party.account.id, currency))
-    total, held = (balance.total_units, balance.held_units) if balance else (0, 0)
-    return AccountView(party_view(party), currency, *map(MONEY.decimal, (total, held, total - held)))
+    return account_views(context, [party])[0]
+
+
+def account_views(context: Context, parties: Sequence[Party]) -> list[AccountView]:
+    currency, ids = context.reference.profile.currency, [party.account.id for party in parties]
+    query = select(Balance).where(col(Balance.account_id).in_(ids), Balance.asset == currency)
+    sums = {one.account_id: (one.total_units, one.held_units) for one in context.session.exec(query)}
+    return [
+        AccountView(party_view(party), currency, *map(MONEY.decimal, (total, held, total - held)))
+        for party in parties
+        for total, held in [sums.get(party.account.id, (0, 0))]
+    ]
 
 
 def show_account(context: Context, code: str) -> AccountView:
@@ -69,9 +78,9 @@ def list_accounts(context: Context, browse: PageQuery) -> Page[AccountView]:
         .where(visible_accounts(context.actor))
         .where(browse.matches(Account.code, Member.name, Member.tax_id, Client.name, Client.tax_id))
     )
-    return page_of(
-        context, Account, query, browse, lambda row: account_view(context, party_of(context, row.id))
-    )
+    page = page_of(context, Account, query, browse, lambda row: row.id)
+    parties = {party.account.id: party for party in parties_of(context, page.items)}
+    return Page(account_views(context, [parties[one] for one in page.items]), page.next)
 
 
 def list_holds(context: Context, code: str, browse: PageQuery, pooled: bool | None = None) -> Page[HoldView]:

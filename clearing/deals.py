@@ -22,7 +22,7 @@ from core.reference.members.holders import holder_by_id
 from core.reference.members.parties import PartyView, party_of, party_view, visible_accounts
 from core.reference.members.tables import Account
 from core.reference.securities.tables import security_of
-from core.reference.sessions.tables import TradingSession
+from core.reference.sessions.tables import SessionState, TradingSession
 from core.reference.terms.figures import SettlementTerms, UsualTerms, usual_terms_of
 from core.store.paging import Page, PageQuery, page_of
 
@@ -179,7 +179,7 @@ class DealView(Struct):
     instrument: str | None
     buyer: PartyView | None
     seller: PartyView | None
-    """A side of a deal in the book is not shown to the other (BOOK-2)."""
+    """A side of a deal in the book is not shown to the other (BOOK-2), except in goods after the close."""
     own_sides: list[Side]
     goods: str
     description: str
@@ -219,6 +219,15 @@ def vat_label(percent: Decimal, is_exempt: bool) -> Text:
     return _("Including VAT at {percent}%", percent=percent)
 
 
+def names_both_sides(context: Context, deal: Deal) -> bool:
+    """Goods cannot be delivered to a stranger, so the book names their sides once its session is closed."""
+    if deal.regime is not Regime.BOOK:
+        return deal.regime not in ANONYMOUS
+    if usual_terms_of(context.reference.versions[deal.rulebook_id].rules) is None:
+        return False
+    return context.get(TradingSession, Subject.SESSION.id_in(deal.origin)).state is SessionState.CLOSED
+
+
 def deal_view(context: Context, deal: Deal) -> DealView:
     """The caller decides whether the reader may see it at all."""
     actor = context.actor
@@ -227,7 +236,7 @@ def deal_view(context: Context, deal: Deal) -> DealView:
         Side.SELLER: party_of(context, deal.seller_account_id),
     }
     own_sides = [side for side, party in parties.items() if party.is_own(actor)]
-    is_named = deal.regime not in ANONYMOUS or actor.is_staff or actor.role is Role.SYSTEM
+    is_named = names_both_sides(context, deal) or actor.is_staff or actor.role is Role.SYSTEM
     shown = {side: party_view(party) for side, party in parties.items() if is_named or side in own_sides}
     usual = context.get(Specification, deal.specification_id) if deal.specification_id else None
     security = security_of(context.session, deal.instrument_id)

@@ -27,6 +27,7 @@ class DebtCause(StrEnum):
     DELIVERED = "unpaid_delivery"
     GUARANTEE = "guarantee"
     REPO_INCOME = "repo_income"
+    COMMISSION = "commission"
 
 
 CAUSE_NAMES: dict[DebtCause | None, Text] = {
@@ -36,10 +37,12 @@ CAUSE_NAMES: dict[DebtCause | None, Text] = {
     DebtCause.DELIVERED: _("Payment for what was delivered"),
     DebtCause.GUARANTEE: _("The sum of the letter or guarantee"),
     DebtCause.REPO_INCOME: _("Income on the securities of a REPO"),
+    DebtCause.COMMISSION: _("Commission returned"),
 }
 _OWN_KINDS: dict[DebtCause | None, TransferKind] = {
     DebtCause.PENALTY: TransferKind.PENALTY,
     DebtCause.REPO_INCOME: TransferKind.REPO_INCOME,
+    DebtCause.COMMISSION: TransferKind.COMMISSION_RETURNED,
 }
 
 

@@ -48,6 +48,9 @@ TRANSFER_NAMES: dict[TransferKind, Text] = {
     TransferKind.REFUND: _("Refund"),
     TransferKind.DEPOSIT: _("Taken into custody"),
     TransferKind.REDEMPTION: _("Redemption"),
+    TransferKind.BROKERS_MOVE: _("Moved by the broker"),
+    TransferKind.COMMISSION: _("The broker's commission"),
+    TransferKind.COMMISSION_RETURNED: _("Commission returned"),
 }
 
 

@@ -37,6 +37,9 @@ class TransferKind(StrEnum):
     COURT_ORDER = "court_order"
     INHERITANCE = "inheritance"
     ANNULMENT = "annulment"
+    BROKERS_MOVE = "brokers_move"
+    COMMISSION = "commission"
+    COMMISSION_RETURNED = "commission_returned"
 
 
 class Regime(StrEnum):

@@ -16,12 +16,13 @@ from app.api import (
 )
 from app.api.auctions import announcing, bidding, participation
 from app.api.bank import money_in, withdrawals
+from app.api.brokerage import back_office, finding, taking_part, terminal, webhooks
 from app.api.custody import receipts, settlement, settlement_link
 from app.api.documents import contracts, signed
 from app.api.ledger import accounts, day
 from app.api.membership import admission, client_import, companies, order_keys
 from app.api.publicity import fees as public_fees
-from app.api.publicity import general, results
+from app.api.publicity import general, results, search
 from app.api.publicity import markets as public_markets
 from app.api.publicity import members as public_members
 from app.api.publicity import securities as public_securities
@@ -38,10 +39,12 @@ _PRIVATE = (
     *(admission_and_holdings, placements, repos, net_settlement, derivatives, option_register),
     *(admission, client_import, order_keys, cases, sanctions, oversight),
     *(plans, purchases, awards),
+    *(finding, taking_part, terminal, back_office, webhooks),
     *(signed, contracts, regulator, personal, companies, reference),
 )
 _WITHOUT_LOGIN = (
     general,
+    search,
     public_markets,
     results,
     public_fees,

@@ -31,6 +31,7 @@ _NOT_JSON: dict[str, Node] = {
     ".pdf": {"application/pdf": _FILE},
     ".pem": {"application/x-pem-file": _FILE},
     ".atom": {"application/atom+xml": {"schema": {"type": "string"}}},
+    ".ics": {"text/calendar": {"schema": {"type": "string"}}},
     "/metrics": {"text/plain": {"schema": {"type": "string"}}},
     "/room/feed": {"text/event-stream": {"schema": {"type": "string"}}},
     "/ocds/releases": {"application/json": {"schema": {"type": "object", "title": "OCDS release package"}}},
@@ -64,6 +65,9 @@ def completed(generated: Node) -> Node:
     kinds = (Problem, OutsideAnswer, OutsideBalances)
     components["schemas"] |= msgspec.json.schema_components(kinds, ref_template=_SCHEMAS + "{name}")[1]
     components["schemas"]["Orders"]["properties"]["orders"]["items"] = {"$ref": f"{_SCHEMAS}Ticket"}
+    for name, schema in components["schemas"].items():
+        # Generators name their classes by titles, and drop the operations of two that share one.
+        schema["title"] = name
     problem = {"application/problem+json": {"schema": {"$ref": f"{_SCHEMAS}Problem"}}}
     components["responses"] = {
         status: {"description": meaning, "content": problem} for status, meaning in _ERRORS.items()
@@ -109,6 +113,7 @@ def _with_pages_named(generated: Node) -> Node:
 def _complete(path: str, changes: bool, operation: Node) -> None:
     if changes and path in _READ_BY_HAND:
         operation["requestBody"] = {"required": True, "content": _READ_BY_HAND[path]}
+    _mark_optional_body(operation.get("requestBody", {}))
     errors = sorted(_errors(changes, operation))
     if changes and "security" in operation:
         operation.setdefault("parameters", []).extend([_KEY, _PRECONDITION])
@@ -119,6 +124,13 @@ def _complete(path: str, changes: bool, operation: Node) -> None:
     operation["responses"] = {status: reply} | {
         one: {"$ref": f"#/components/responses/{one}"} for one in errors
     }
+
+
+def _mark_optional_body(body: Node) -> None:
+    """Litestar calls it required, and allows null. A generated client would have to send one."""
+    media = body.get("content", {}).get("application/json", {})
+    if {"type": "null"} in (choices := media.get("schema", {}).get("oneOf", ())):
+        media["schema"], body["required"] = choices[0], False
 
 
 def _errors(changes: bool, operation: Node) -> set[str]:

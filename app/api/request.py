@@ -17,6 +17,7 @@ from msgspec import Struct
 from app.http.caller import Caller
 from app.http.replies import bearer_token
 from app.service.preconditions import HEADER_VALUE_LENGTH
+from core.base.access import Scope
 from core.base.i18n import Localizer
 from core.base.text import Text
 from core.reference.members.tables import CredentialKind
@@ -46,6 +47,12 @@ class ApiRequest(Caller):
         """Before the record is read for the reply, so that the tag is never newer than the body."""
         if self.method == "GET":
             self.scope["state"]["etag"] = await self.seen_at(self.scope["path"], HEADER_VALUE_LENGTH)
+
+    async def body(self) -> bytes:
+        """An empty one counts as `{}` where a route needs one, so that the refusal names what is missing."""
+        content = await super().body()
+        wanted = None if content else self.route_handler.parsed_fn_signature.parameters.get("data")
+        return b"{}" if wanted is not None and not wanted.has_default else content
 
     async def json(self) -> Any:
         try:
@@ -93,6 +100,11 @@ async def _as_user(request: Any) -> None:
     _reader.set(request.reader)
     await request.identify()
     request.require_login()
+    if request.method == "GET":
+        request.actor.require_scope(Scope.READ)
+    elif request.actor.scopes == (Scope.READ,):
+        # Some routes do slow work, or keep a file, before they send their command.
+        request.actor.require_scope(Scope.READ if request.scope["path"].endswith("/preview") else None)
     await request.tag_the_reply()
 
 

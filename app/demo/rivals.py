@@ -14,6 +14,7 @@ from auctions.procurement.queries.detail import show_auction
 from auctions.procurement.queries.duties import Action, list_tasks
 from auctions.procurement.queries.listing import Phase, list_announcements, list_own_auctions
 from auctions.procurement.queries.room import RoomView, show_room
+from auctions.procurement.states import State
 from core.base.refusal import Refusal
 from core.store.files import Upload
 from core.store.paging import PageQuery
@@ -58,7 +59,10 @@ class Rivals:
         announced = self._stage.ask(RIVALS[0].client, list_announcements, Phase.OPEN, PageQuery()).items
         for auction in (auction for auction in announced if auction.id not in self._applied):
             self._applied.add(auction.id)
-            if self._stage.ask(RIVALS[0].client, show_auction, auction.id).purchase_id:
+            if (
+                self._stage.ask(RIVALS[0].client, show_auction, auction.id).purchase_id
+                or auction.state is State.LISTED
+            ):
                 continue
             absent = list(self._absent_from(auction.id))
             wanted = RIVALS_IN_AN_AUCTION - (len(RIVALS) - len(absent))

@@ -14,6 +14,7 @@ from sqlalchemy import Engine
 
 from app.demo import cast, commodities
 from app.demo.bank_story import bank_story
+from app.demo.broker_story import broker_story
 from app.demo.cast import FIRMS, Firm
 from app.demo.custody_story import custody_story
 from app.demo.derivatives_story import derivatives_story
@@ -58,6 +59,7 @@ _STORIES = (
     oversight_story,
     derivatives_story,
     tender_story,
+    broker_story,
 )
 
 

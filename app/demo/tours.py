@@ -9,6 +9,7 @@ from msgspec.structs import asdict
 from sqlmodel import col, select
 
 from app.demo import cast, lots
+from app.demo.broker_tour import BROKER
 from app.demo.securities import BOND
 from app.demo.stops import Place, Stop, Tour, at
 from app.demo.tender_tour import TENDER
@@ -123,6 +124,7 @@ TOURS = {
         _("Apply as a supplier, and beat three rivals."),
         [Stop(cast.AS_SUPPLIER, _open_purchase)],
     ),
+    "broker": BROKER,
     "trade": Tour(
         _("Trade in the terminal"),
         _("Buy wheat, and pay for it."),

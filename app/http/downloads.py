@@ -31,6 +31,7 @@ _MEDIA_TYPES = {
     "csv": "text/csv",
     "xlsx": XLSX_MEDIA_TYPE,
     "pem": "application/x-pem-file",
+    "ics": "text/calendar",
 }
 
 

@@ -50,6 +50,7 @@ class ExpressOrders:
             return
         scope["path_template"], scope["state"] = _PATH, {"actor": actor}
         try:
+            actor.require_scope(PlaceOrder.scope)
             service.orders.count(payer_of(actor))
             order = await answer_to(service.exchange.writer, PlaceOrder(ticket), actor.user_id, key or None)
             status, body, more = 201, _encode(order), [(b"content-type", b"application/json")]

@@ -3,20 +3,34 @@
 from collections.abc import Sequence
 from datetime import date
 from enum import StrEnum
+from io import BytesIO
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from litestar import Response
 
 from app.http.caller import Caller
 from app.http.downloads import SheetFormat, attachment, sheet
 from app.http.reports import signed_now
-from clearing.periods import TRANSFER_NAMES, Period, asset_name, show_statement, show_trial_balance
+from clearing.periods import (
+    TRANSFER_NAMES,
+    Period,
+    asset_name,
+    checked_period,
+    show_statement,
+    show_trial_balance,
+)
+from core.base.access import MEMBER_STAFF
 from core.base.i18n import Localizer
+from core.base.refusal import Refusal
 from core.base.sheets.writing import Cell
 from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Context
+from core.reference.members.parties import visible_parties
 from core.store.files import Download
 from reporting.account_statements import statement_to_issue
+
+MOST_STATEMENTS = 1000
 
 
 class FileFormat(StrEnum):
@@ -70,6 +84,27 @@ def _statement(
     return _sheet(
         f"statement-{shown.party.account}", shown.period, kind, header, [opening, *lines, closing], reader
     )
+
+
+def all_statements(
+    context: Context, first_day: date | None, last_day: date | None, kind: SheetFormat, reader: Localizer
+) -> Download:
+    """A member's own and each of its clients', in one archive."""
+    context.actor.require(MEMBER_STAFF)
+    period, parties, packed = (
+        checked_period(context, first_day, last_day),
+        visible_parties(context),
+        BytesIO(),
+    )
+    if len(parties) > MOST_STATEMENTS:
+        raise Refusal(
+            "export_too_large", _("One download holds at most {most} statements.", most=MOST_STATEMENTS)
+        )
+    with ZipFile(packed, "w", ZIP_DEFLATED) as archive:
+        for party in parties:
+            file = _statement(context, party.account, period.first_day, period.last_day, kind, reader)
+            archive.writestr(file.name, file.content)
+    return Download(f"statements-{period.first_day}-{period.last_day}.zip", packed.getvalue())
 
 
 def trial_balance_file(

@@ -13,6 +13,7 @@ from app.service.feeds.market_hub import Subscriber, announce_snapshot
 from app.service.limits import TooOften
 from app.service.requester import NotLoggedIn
 from app.service.running import Service
+from core.base.access import Scope
 from core.base.i18n import Localizer
 from core.base.inputs import lookup_code
 from core.base.refusal import Refusal
@@ -52,6 +53,7 @@ class _Connection:
         actor = await self._service.passes.identify(*self._credential)
         if actor.user_id is None:
             raise NotLoggedIn
+        actor.require_scope(Scope.READ)
         if (
             sum(one.actor.user_id == actor.user_id for one in self._service.market.subscribers)
             >= self._service.limits.feeds_per_user

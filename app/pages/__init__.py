@@ -5,6 +5,7 @@ from litestar import Router
 from app.pages import (
     accounts,
     bank,
+    brokerage,
     cases,
     custody,
     deals,
@@ -45,13 +46,13 @@ from app.pages.trading import (
 )
 
 _PUBLIC = (public, publicity, login, announcement, market, reference, rules)
-_PARTLY_PUBLIC = (fees, securities, placements, repos, membership, cases, derivatives, tenders)
+_PARTLY_PUBLIC = (fees, securities, placements, repos, membership, cases, derivatives, tenders, brokerage)
 _PRIVATE = (
     *(desk, profile, members, users, accounts, deals),
     *(requests, decisions, participation, room),
     *(terminal, orders, basket, negotiations, voice, console, specifications, interventions),
     *(bank, performance, custody, fees, ledger, documents, regulator),
-    *(securities, placements, repos, membership, cases, supervision, derivatives, tenders),
+    *(securities, placements, repos, membership, cases, supervision, derivatives, tenders, brokerage),
 )
 
 

@@ -53,6 +53,7 @@ class Section:
 
 
 _OVERSEERS = frozenset({Role.OPERATOR, Role.REGULATOR})
+_MEMBERS_AND_CLIENTS = TRADING_USERS - STAFF
 _OWN_MENU = (
     Section(_("Desk"), [Link(_("Desk"), "/desk", USERS - {Role.REGULATOR})]),
     Section(
@@ -74,6 +75,9 @@ _OWN_MENU = (
         [
             Link(_("Requests"), "/requests", STAFF),
             Link(_("My auctions"), "/requests", TRADING_USERS - STAFF),
+            Link(_("Bidding console"), "/bidding", _MEMBERS_AND_CLIENTS),
+            Link(_("Saved searches"), "/searches", _MEMBERS_AND_CLIENTS),
+            Link(_("Stored papers"), "/papers", _MEMBERS_AND_CLIENTS),
             Link(_("Purchases"), "/purchases"),
             Link(_("Plan"), "/plan", {Role.CLIENT, Role.TRADER}),
             Link(_("The buyer's report"), "/purchase-report", {Role.CLIENT, Role.TRADER}),
@@ -85,6 +89,7 @@ _OWN_MENU = (
         _("Deals"),
         [
             Link(_("Deals"), "/deals", ACCOUNT_USERS, related=("/contracts/",)),
+            Link(_("Journal of deals"), "/deal-journal", ACCOUNT_USERS - STAFF),
             Link(_("Performance"), "/performance"),
             Link(_("Disputes"), "/cases", USERS - STAFF - {Role.REGULATOR}),
         ],
@@ -99,6 +104,8 @@ _OWN_MENU = (
             Link(_("Net settlement"), "/nettings", ACCOUNT_USERS),
             Link(_("Bank"), "/bank", STAFF),
             Link(_("Withdrawals"), "/withdrawals"),
+            Link(_("Money moves"), "/money-moves", ACCOUNT_USERS - STAFF),
+            Link(_("Commission"), "/commission", ACCOUNT_USERS - STAFF),
             Link(_("Invoices"), "/invoices", TRADING_USERS - {Role.CLIENT}),
             Link(_("Warehouse receipts"), "/receipts", related=("/receipt-", "/pledges")),
             Link(_("Pledges to the exchange"), "/security-pledges", STAFF | MEMBER_STAFF),
@@ -132,6 +139,7 @@ _OWN_MENU = (
             Link(_("Applications for membership"), "/applications", {Role.OPERATOR}),
             Link(_("Membership"), "/membership", MEMBER_STAFF, ("/members/",)),
             Link(_("Users"), "/users", ADMINISTRATORS),
+            Link(_("Webhooks"), "/webhooks", {Role.MEMBER_ADMIN}),
             Link(_("Refusals"), "/refusals"),
         ],
     ),

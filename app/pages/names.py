@@ -140,7 +140,15 @@ def tone_of(auction: _Staged) -> str:
     return _TONES.get(auction.state, "bad" if has_ended(auction.state) else "info")
 
 
-def extension_of(rules: ExtensionRules) -> Text:
+def extension_of(rules: ExtensionRules, visibility: Visibility | None = None) -> Text:
+    if visibility is Visibility.SEALED:
+        return _(
+            "A bid that improves on the bidder's own in the last {window} min adds {added} min. "
+            "Most extensions: {most}.",
+            window=rules.window_minutes,
+            added=rules.added_minutes,
+            most=rules.most,
+        )
     return _(
         "A new best price in the last {window} min adds {added} min. Most extensions: {most}.",
         window=rules.window_minutes,

@@ -2,7 +2,7 @@
 
 from babel import Locale
 
-from app.pages.fields import Choice
+from app.pages.fields import Check, Choice
 from app.pages.request import PageRequest
 from core.base.access import Role
 from core.base.text import Text, _
@@ -25,6 +25,27 @@ async def party_picker(visit: PageRequest) -> list[Choice]:
         return []
     parties = await visit.ask(visible_parties, trading=True)
     return [picker("account", _("On behalf of"), {party.account: _named(party) for party in parties})]
+
+
+async def client_picker(visit: PageRequest, label: Text, *, optional: bool = False) -> list[Choice]:
+    """Of a member's clients and itself. A client's user is not asked."""
+    if visit.actor.role is Role.CLIENT:
+        return []
+    parties = await visit.ask(visible_parties)
+    return [
+        picker(
+            "account",
+            label,
+            {one.account: _named(one) for one in parties if not one.closed},
+            optional=optional,
+        )
+    ]
+
+
+def application_options(visit: PageRequest, *, has_deposit: bool) -> list[Check]:
+    deposit = Check("places_deposit", _("Place the deposit as soon as the applicant is admitted"))
+    stored = Check("with_stored_papers", _("Attach the stored papers that are valid"))
+    return [stored, deposit] if has_deposit and visit.actor.role is Role.TRADER else [stored]
 
 
 async def member_picker(visit: PageRequest) -> Choice:

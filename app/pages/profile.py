@@ -3,9 +3,10 @@
 from litestar import get
 from litestar.params import FromPath
 
-from app.pages.fields import Field, Password, Radio
+from app.pages.fields import Checks, Day, Field, Password, Radio
 from app.pages.forms import Entries, Form
 from app.pages.request import PageRequest, Reply, form_page
+from core.base.access import Scope
 from core.base.i18n import LANGUAGES
 from core.base.refusal import Refusal
 from core.base.text import _
@@ -19,6 +20,11 @@ from reporting.certificates import RegisterCertificate, list_certificates
 NEW_PASSWORD = Password(
     "password", _("New password"), hint=_("At least {least} characters.", least=SHORTEST_PASSWORD)
 )
+SCOPES = {
+    Scope.READ: _("Reading"),
+    Scope.TRADE: _("Orders and offers"),
+    Scope.BID: _("Applications, deposits and bids"),
+}
 YOUR_PASSWORD = Password("password", _("Your password"), "current-password")
 
 
@@ -27,6 +33,7 @@ async def profile(request: PageRequest) -> Reply:
     return await request.page(
         "profile.html",
         tokens=await request.ask(list_tokens),
+        scopes=SCOPES,
         mailbox=await request.ask(show_mailbox),
         certificates=await request.ask(list_certificates),
         order_keys=await request.ask(list_order_keys) if request.may(RegisterOrderKey) else None,
@@ -70,11 +77,18 @@ async def change_password(request: PageRequest) -> Reply:
 async def new_token(request: PageRequest) -> Reply:
     async def act(entries: Entries) -> Reply:
         token = request.new_token()
-        await request.send_command(IssueToken(entries["label"], token_secret(token)))
+        scopes = entries["scopes"] or None
+        await request.send_command(
+            IssueToken(entries["label"], token_secret(token), scopes, entries["last_day_valid"])
+        )
         return await request.page("token.html", token=token)
 
-    fields = [Field("label", _("What it is for"))]
-    intro = _("A program that holds the token can do all that you can.")
+    fields = [
+        Field("label", _("What it is for")),
+        Checks("scopes", _("Limit it to"), SCOPES, optional=True),
+        Day("last_day_valid", _("Valid until"), optional=True),
+    ]
+    intro = _("Unless you limit it, a program that holds the token can do all that you can.")
     return await request.handle(Form(_("Create an API token"), fields, intro=intro, back="/profile"), act)
 
 

@@ -16,13 +16,16 @@ from app.pages import (
     regulator,
     securities,
     supervision,
+    tender_words,
     tenders,
 )
-from app.pages.task import Task
+from app.pages.brokerage import money
+from app.pages.task import MOST_OF_A_KIND, Task
 from auctions.direct.queries import list_negotiations
 from auctions.direct.states import Reply
 from auctions.direct.voice_queries import ContractState, list_voice_deals
 from auctions.procurement.queries.duties import Action, list_tasks
+from auctions.tenders.duties import PurchaseAction
 from core.base.access import Mode, Role
 from core.base.text import _
 from core.reference.context import Context
@@ -43,6 +46,7 @@ def tasks_of(context: Context) -> list[Task]:
         _in_negotiations,
         _in_voice_deals,
         bank.tasks,
+        money.tasks,
         performance.tasks,
         custody.tasks,
         securities.tasks,
@@ -55,11 +59,32 @@ def tasks_of(context: Context) -> list[Task]:
         supervision.tasks,
         derivatives.tasks,
     )
-    dated = [task for source in sources for task in source(context)]
+    dated = _with_one_for_bidding([task for source in sources for task in source(context)])
     return [
         *_in_halts(context),
         *sorted(dated, key=lambda task: (task.due_at is None, task.due_at or context.now)),
     ]
+
+
+def _with_one_for_bidding(tasks: list[Task]) -> list[Task]:
+    """Bidding in several auctions or lots is done in the console."""
+    in_rooms = [
+        one
+        for one in tasks
+        if one.action == names.ACTIONS[Action.BID][0] and one.page.startswith("/auctions")
+    ]
+    in_lots = [
+        one
+        for one in tasks
+        if one.action == tender_words.ACTIONS[PurchaseAction.BID] and one.page.startswith("/purchases")
+    ]
+    if len(in_rooms) < 2 and not in_lots:
+        return tasks
+    bidding = [*in_rooms, *in_lots]
+    numbers = " · ".join(str(one.detail).partition(" ")[0] for one in bidding[:MOST_OF_A_KIND])
+    due_at = min((one.due_at for one in bidding if one.due_at), default=None)
+    console = Task(_("Bidding is open"), numbers, "/bidding", _("Bidding console"), "/bidding", due_at)
+    return [console, *(one for one in tasks if one not in bidding)]
 
 
 def _in_auctions(context: Context) -> Iterator[Task]:

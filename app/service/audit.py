@@ -14,6 +14,7 @@ from auctions.tenders.audit import audit_purchases
 from clearing import debts
 from clearing.audit import audit_ledger
 from clearing.bank.audit import audit_bank
+from clearing.brokers.audit import audit_brokers
 from clearing.days.audit import audit_days
 from clearing.fees.audit import audit_fees
 from clearing.netting.audit import audit_nettings
@@ -48,6 +49,7 @@ def faults(context: Context, trusted_pem: bytes) -> Iterator[str]:
         "nettings": audit_nettings(context),
         "settlement": audit_settlement(context),
         "fees": audit_fees(context),
+        "brokers": audit_brokers(context),
         "debts": debts.audit_debts(context),
         "cases": audit_cases(context),
         "signatures": audit_signatures(context),

@@ -23,6 +23,9 @@ _PAGES = {
     "payout": "/holdings",
     "defaulter": "/defaulters",
     "clock": "/service",
+    "commission": "/commission",
+    "search": "/searches/{}",
+    "paper-store": "/papers?account={}",
 }
 
 

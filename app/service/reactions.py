@@ -24,10 +24,12 @@ from auctions.repo import income as repo_income
 from auctions.repo import lifecycle as repos
 from auctions.repo import orders as repo_orders
 from auctions.repo.changes import SecondLegChanged
+from auctions.search.indexing import index_announced
 from auctions.tenders import admission, awards
 from auctions.tenders.applying import bar_defaulter
 from auctions.tenders.committee import leave_to_committee
 from clearing import debts
+from clearing.brokers import commissions
 from clearing.days.closing import DayClosed, DayClosing, close_at_midnight
 from clearing.deals import DealRegistered
 from clearing.fees import charges, invoices
@@ -57,7 +59,7 @@ from core.reference.sessions.schedule import (
 )
 from core.reference.sessions.status import StatusChanged
 from core.store.transaction import Named, Reactions
-from reporting import open_data
+from reporting import member_events, open_data
 from reporting.admission_protocols import enqueue_admission_protocol
 from reporting.contracts import signing as contracts
 from reporting.contracts.document import enqueue_contract, enqueue_duplicate
@@ -81,6 +83,7 @@ REACTIONS: Reactions = {
         enqueue_reports,
         papers.enqueue_for_deal,
         publishing.review_for_late_deal,
+        member_events.record_deal,
     ],
     Outage: [log_outage, interrupt_auctions, cancel_interrupted],
     HaltLasts: [interrupt_halted_auctions, cancel_halted],
@@ -124,13 +127,20 @@ REACTIONS: Reactions = {
     payouts.HoldersFixed: [repo_income.note_income],
     payouts.HoldersPaid: [repo_income.pass_income],
     SecurityAdmitted: [credit_issue],
-    DayClosed: [publishing.publish_day],
+    DayClosed: [publishing.publish_day, commissions.charge_for_day],
     PerformanceEnded: [publishing.mark_unperformed],
     publishing.ResultsPublished: [enqueue_results],
     publishing.DealsChanged: [filing.redraft_changed_reports],
-    publishing.DealAnnulled: [open_data.release_annulment],
+    publishing.DealAnnulled: [open_data.release_annulment, commissions.refund_for_deal],
+    publishing.FailureRecorded: [member_events.record_failure],
     filing.ReportApproved: [enqueue_form],
-    AuctionMoved: [awards.open_award, open_data.release_auction, enqueue_protocol],
+    AuctionMoved: [
+        awards.open_award,
+        open_data.release_auction,
+        enqueue_protocol,
+        index_announced,
+        member_events.record_move,
+    ],
     Applying: [bar_defaulter],
     Deciding: [leave_to_committee],
     admission.AdmissionFiled: [enqueue_admission_protocol],

@@ -86,6 +86,7 @@ class Requester:
         """A command to the book counts as so many `orders`, against a limit of their own."""
         # To the writer, no user means the exchange itself.
         self.require_login()
+        self.actor.require_scope(unwrapped(command).scope)
         user_id, service = self.actor.user_id, self.service
         if orders is None:
             service.commands.count(user_id)

@@ -22,12 +22,13 @@ from app.service.limits import Limits, Throttle
 from app.service.metrics import Metrics
 from app.service.outbox.addresses import Addresses
 from app.service.outbox.link import Link
-from app.service.outbox.mail import mail_notice
 from app.service.outbox.printer import Printer
 from app.service.outbox.process_pool import ProcessPool, one_process
 from app.service.outbox.regulator import send_to_regulator
+from app.service.outbox.searches import match_searches, send_mail
 from app.service.outbox.settlement import SettlementSender
 from app.service.outbox.surveillance import review
+from app.service.outbox.webhooks import WebhookSender
 from app.service.outbox.worker import Handler, Worker, run_deferred_command
 from app.service.queues import Queues
 from auctions.procurement.moves import AuctionChanged
@@ -45,8 +46,8 @@ RELAYED = HEARD | {AuctionChanged}
 """The events that a standby's feeds and logins depend on."""
 WAKE_SECONDS = 0.5
 CHECKPOINT_SECONDS = 0.5
-# One document is stored while the next is made.
-_WIDTHS = {Lane.DOCUMENTS: 2}
+# One document is stored while the next is made, and a slow receiver does not hold up the others.
+_WIDTHS = {Lane.DOCUMENTS: 2, Lane.WEBHOOKS: 10}
 
 
 class Demo(Protocol):
@@ -97,7 +98,10 @@ class Service:
         self.reading = ProcessPool(make_executor)
         self._printing = ProcessPool(make_executor)
         self.printer = Printer(exchange, self._printing, addresses.site)
+        self.webhooks = WebhookSender(exchange, addresses.webhook_networks)
         handlers: dict[Lane, Handler] = {
+            Lane.SEARCHES: partial(match_searches, exchange),
+            Lane.WEBHOOKS: self.webhooks.deliver,
             Lane.DOCUMENTS: self.printer.issue,
             Lane.ERRANDS: partial(run_deferred_command, exchange),
             Lane.SURVEILLANCE: partial(review, exchange, workshop=self._printing),
@@ -107,9 +111,7 @@ class Service:
         if addresses.regulator:
             handlers[Lane.REGULATOR] = partial(send_to_regulator, exchange, addresses)
         if addresses.smtp:
-            handlers[Lane.MAIL] = partial(
-                mail_notice, exchange, addresses, note_drop=self.metrics.note_dropped_mail
-            )
+            handlers[Lane.MAIL] = partial(send_mail, exchange, addresses, self.metrics.note_dropped_mail)
         self.workers = {
             lane: Worker(exchange, lane, handle, _WIDTHS.get(lane, 1)) for lane, handle in handlers.items()
         }

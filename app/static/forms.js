@@ -5,12 +5,14 @@
 import "./typed.js";
 import { pageOf, swap } from "./swap.js";
 
+const READING_MS = 1000;
 const FAULTY = "[aria-invalid], .fault, [role=alert]:not([hidden])";
 
 function show(form, page) {
   const ids = form.dataset.swap.split(" ");
   const focused = document.activeElement.id;
   swap(page, ids);
+  holdBack();
   const part = document.getElementById(ids[0]) ?? document.body;
   const invalid = part.querySelector("[aria-invalid]");
   (invalid ?? part.querySelector(FAULTY))?.scrollIntoView({ block: "center" });
@@ -18,6 +20,19 @@ function show(form, page) {
   const first = "stay" in form.dataset && !("quiet" in form.dataset) ? part.querySelector("input:not([type=hidden]), h2") : null;
   first?.setAttribute("tabindex", first.matches("h2") ? "-1" : "0");
   (invalid ?? first ?? document.getElementById("quiet" in form.dataset ? focused : ""))?.focus();
+  part.dispatchEvent(new Event("swapped", { bubbles: true }));
+}
+
+// A second tap must not land on a button that has just taken the place of the first.
+function holdBack() {
+  for (const button of document.querySelectorAll("[data-after-reading]")) {
+    button.removeAttribute("data-after-reading");
+    button.disabled = true;
+    setTimeout(() => {
+      button.disabled = false;
+      button.dispatchEvent(new Event("readable", { bubbles: true }));
+    }, READING_MS);
+  }
 }
 
 // By a form's id: what completes its data before it is sent.
@@ -80,4 +95,5 @@ document.addEventListener("change", ({ target }) => {
   target.reportValidity();
 });
 
+holdBack();
 document.querySelector("[aria-invalid]")?.focus();

@@ -25,6 +25,8 @@ export async function refresh(address, id) {
   const page = await pageOf(reply);
   const [old, focused] = [document.getElementById(id), document.activeElement];
   if (old.isEqualNode(page.getElementById(id)) || (old.contains(focused) && focused.matches("input"))) return;
+  const scrolled = [...old.querySelectorAll(".scroll")].map((box) => [box.ariaLabel, box.scrollTop]);
   swap(page, [id]);
+  for (const box of document.getElementById(id).querySelectorAll(".scroll")) box.scrollTop = new Map(scrolled).get(box.ariaLabel) ?? 0;
   if (focused.id) document.getElementById(focused.id)?.focus();
 }

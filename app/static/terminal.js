@@ -1,5 +1,6 @@
 // Draws the feed: depth, tape, the day's figures and the chart. Amounts stay the strings that they come as.
 
+import "./book_list.js";
 import { follow, throttled } from "./feed.js";
 import { priceChart } from "./price_chart.js";
 import { refresh } from "./swap.js";
@@ -8,12 +9,14 @@ import { estimate, fillTicket } from "./ticket.js";
 const page = document.getElementById("terminal").dataset;
 const LEVELS = Number(page.levels);
 const MOST_WATCHED = 20;
+const OWN_REFRESH_MS = 4000;
 const sides = { bids: new Map(), asks: new Map() };
 const inZone = (options) => new Intl.DateTimeFormat("en-CA", { timeZone: page.zone, hourCycle: "h23", ...options });
 const [clock, calendar] = [inZone({ timeStyle: "medium" }), inZone({ year: "numeric", month: "2-digit", day: "2-digit" })];
 const drawCandle = priceChart(document.getElementById("chart"), spell);
 const refreshOwn = throttled(() => refresh(`/terminal/${page.instrument}/own`, "own").then(estimate), 700);
 let tape = [];
+let phase = page.firstPhase;
 
 function spell(amount, group = page.group) {
   const [whole, fraction] = amount.split(".");
@@ -101,6 +104,9 @@ function drawState(state) {
   if (state.phase === "closed" && page.firstPhase !== "closed") return location.reload();
   for (const badge of document.querySelectorAll("[data-phase]")) badge.hidden = badge.dataset.phase !== state.phase;
   Object.assign(document.getElementById("halt"), { textContent: state.halt_reason, hidden: !state.halt_reason });
+  // What the ticket was refused for, such as a halt, may no longer hold.
+  if (state.phase !== phase) document.querySelector("#ticket > .note.bad")?.remove();
+  phase = state.phase;
   drawDay(state.instrument, state.day);
   return estimate();
 }
@@ -128,3 +134,5 @@ follow([...new Set([page.instrument, ...others])].slice(0, MOST_WATCHED), (messa
   (isWhole ? message.books : message.states ?? []).filter((one) => one.instrument === page.instrument).forEach(drawState);
   if (isWhole || message.orders) refreshOwn();
 });
+// The feed tells only of the book. Money also moves by the bank, auctions and negotiated deals.
+setInterval(() => document.hidden || refreshOwn(), OWN_REFRESH_MS);

@@ -15,13 +15,16 @@ from auctions.sides import OrderSide
 from clearing import ledger
 from clearing.deals import Agreed, register_deal
 from clearing.tables import Deal, Regime
-from core.base.money import price_of
+from core.base.money import price_of, quantity_of
 from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Transaction
 from core.reference.instruments.tables import Instrument
 from core.reference.members.holders import Holder, holder_by_id
+from core.reference.members.notices import notify
 from core.reference.sessions.halts import record_halt
+
+_BY_THE_BOOK = (Ending.UNFILLED, Ending.SELF_TRADE, Ending.PRICE_LIMIT)
 
 
 class Print(Struct, frozen=True, gc=False):
@@ -188,6 +191,8 @@ class Execution:
                 open_orders[order_id] = row
             else:
                 open_orders.pop(order_id, None)
+                if row.stop_state is StopState.FIRED and row.ending in _BY_THE_BOOK:
+                    _tell_of_lost_stop(tx, board, row)
             if row.resting_units is not None:
                 levels.add((row.side, row.resting_units))
             changed.orders.append(row)
@@ -249,6 +254,16 @@ class Execution:
             turnover_minor=day.turnover_minor
             + sum(self.board.cover.total_minor(made.price_units, made.quantity_units) for made in prints),
         )
+
+
+def _tell_of_lost_stop(tx: Transaction, board: Board, row: OrderRow) -> None:
+    """It fires in somebody else's command, so no answer tells its trader."""
+    text = _(
+        "The stop order fired, but {remaining} of {quantity} could not be traded and is cancelled.",
+        remaining=quantity_of(row.quantity_units - row.filled_units),
+        quantity=quantity_of(row.quantity_units),
+    )
+    notify(tx, [row.user_id], Subject.ORDER.of(row.id), board.code, text, even_the_sender=True)
 
 
 def needed_minor(board: Board, row: OrderRow) -> int:

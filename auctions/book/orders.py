@@ -23,7 +23,7 @@ from auctions.book.tickets import Checked, Ticket, check_cover, check_ticket
 from auctions.book.views import OrderView, deals_of, order_view
 from auctions.sides import OrderSide
 from clearing.ledger import Ledger
-from core.base.access import Role
+from core.base.access import Role, Scope
 from core.base.money import price_of, quantity_of
 from core.base.refusal import Refusal, conflict, not_found
 from core.base.text import _
@@ -55,6 +55,7 @@ def _enter(execution: Execution, checked: Checked, replaces_id: int | None = Non
 class PlaceOrder(Command[OrderView]):
     caption = _("Place an order")
     roles = (Role.TRADER,)
+    scope = Scope.TRADE
 
     ticket: Ticket
 
@@ -79,6 +80,7 @@ class PlaceOrders(Command[list[Placed]]):
 
     caption = _("Place an order")
     roles = (Role.TRADER,)
+    scope = Scope.TRADE
 
     tickets: list[Ticket]
 
@@ -167,6 +169,7 @@ class CancelOrder(Command[OrderView]):
 
     caption = _("Cancel the order")
     roles = (Role.TRADER,)
+    scope = Scope.TRADE
 
     order_id: int
 
@@ -182,6 +185,7 @@ class AmendOrder(Command[OrderView]):
 
     caption = _("Amend the order")
     roles = (Role.TRADER,)
+    scope = Scope.TRADE
 
     order_id: int
     price: Decimal | None = None
@@ -238,6 +242,7 @@ class CancelOrders(Command[Removed]):
 
     caption = _("Cancel all orders")
     roles = (Role.TRADER,)
+    scope = Scope.TRADE
 
     instrument: str | None = None
     account: str | None = None

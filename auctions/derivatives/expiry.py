@@ -13,7 +13,7 @@ from clearing.deals import Agreed, register_deal
 from clearing.ledger import Ledger
 from clearing.securities.delivery import require_free
 from clearing.tables import Regime, TransferKind
-from core.base.access import Role
+from core.base.access import Role, Scope
 from core.base.money import quantity_of
 from core.base.refusal import conflict
 from core.base.subjects import Subject
@@ -57,6 +57,7 @@ class ExerciseOption(Command[list[int]]):
 
     caption = _("Exercise the option")
     roles = (Role.TRADER, Role.CLIENT)
+    scope = Scope.TRADE
 
     code: str
     quantity: Decimal

@@ -12,7 +12,7 @@ from auctions.direct.terms import (
 )
 from clearing.deals import DealMade, deal_made
 from clearing.tables import Regime
-from core.base.access import Role
+from core.base.access import Role, Scope
 from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Transaction
@@ -26,6 +26,7 @@ class MakeCrossDeal(Command[DealMade]):
 
     caption = _("Make a cross deal")
     roles = (Role.TRADER,)
+    scope = Scope.TRADE
 
     buyer: str
     seller: str

@@ -23,7 +23,7 @@ from auctions.sides import OrderSide
 from clearing.deals import DealMade, deal_made
 from clearing.tables import Regime
 from core.base import inputs
-from core.base.access import Role
+from core.base.access import Role, Scope
 from core.base.ids import present
 from core.base.inputs import lookup_code
 from core.base.refusal import Refusal, conflict, not_found
@@ -66,6 +66,7 @@ class NegotiationChanged(Struct):
 class MakeOffer(Command[Negotiated]):
     caption = _("Make an offer")
     roles = (Role.TRADER,)
+    scope = Scope.TRADE
 
     account: str
     to_member: str
@@ -120,6 +121,7 @@ class CounterOffer(Command[Negotiated]):
 
     caption = _("Make a counter-offer")
     roles = (Role.TRADER,)
+    scope = Scope.TRADE
 
     negotiation_id: int
     offer_id: int
@@ -144,6 +146,7 @@ class CounterOffer(Command[Negotiated]):
 class AcceptOffer(Command[DealMade]):
     caption = _("Accept the offer")
     roles = (Role.TRADER,)
+    scope = Scope.TRADE
 
     negotiation_id: int
     offer_id: int
@@ -169,6 +172,7 @@ class AcceptOffer(Command[DealMade]):
 class DeclineOffer(Command[Negotiated]):
     caption = _("Decline the offer")
     roles = (Role.TRADER,)
+    scope = Scope.TRADE
 
     negotiation_id: int
     note: str = ""
@@ -181,6 +185,7 @@ class DeclineOffer(Command[Negotiated]):
 class WithdrawOffer(Command[Negotiated]):
     caption = _("Withdraw the offer")
     roles = (Role.TRADER,)
+    scope = Scope.TRADE
 
     negotiation_id: int
     note: str = ""

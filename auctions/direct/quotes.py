@@ -14,7 +14,7 @@ from auctions.direct.terms import DealTerms, listed_commodity, trading_session
 from auctions.repo.eligibility import RepoTerms
 from auctions.sides import OrderSide
 from core.base import inputs
-from core.base.access import MEMBER_STAFF, STAFF, Role
+from core.base.access import MEMBER_STAFF, STAFF, Role, Scope
 from core.base.ids import NO_ID
 from core.base.money import price_of, quantity_of
 from core.base.refusal import conflict, not_found
@@ -67,6 +67,7 @@ def standing_quote(context: Context, quote_id: int, field: str | None = None) ->
 class PostQuote(Command[Created]):
     caption = _("Show a quote")
     roles = (Role.TRADER,)
+    scope = Scope.TRADE
 
     instrument: str
     side: OrderSide
@@ -110,6 +111,7 @@ class PostQuote(Command[Created]):
 class WithdrawQuote(Command[None]):
     caption = _("Withdraw the quote")
     roles = (Role.TRADER,)
+    scope = Scope.TRADE
 
     quote_id: int
 

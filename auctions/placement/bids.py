@@ -15,7 +15,7 @@ from auctions.placement.tables import PlacementBid, Standing
 from clearing import ledger
 from clearing.tables import Regime
 from core.base import inputs
-from core.base.access import Role
+from core.base.access import Role, Scope
 from core.base.refusal import Refusal, conflict, forbidden, not_found
 from core.base.text import _
 from core.reference.context import Transaction
@@ -49,6 +49,7 @@ class BidInPlacement(Command[BidTaken]):
 
     caption = _("Place a bid")
     roles = (Role.TRADER,)
+    scope = Scope.BID
     is_bid = True
 
     placement_id: int
@@ -111,6 +112,7 @@ class BidInPlacement(Command[BidTaken]):
 class WithdrawPlacementBid(Command[None]):
     caption = _("Withdraw the bid")
     roles = (Role.TRADER,)
+    scope = Scope.BID
 
     placement_id: int
     group: int

@@ -8,11 +8,12 @@ from sqlmodel import col, func, select
 from auctions.procurement import deposits
 from auctions.procurement.bidding import FEWEST_BIDDERS
 from auctions.procurement.moves import AuctionChanged, Moved, check_move, make_move, publish_list, tell
+from auctions.procurement.paper_store import valid_files
 from auctions.procurement.procedure import IS_LIVE, Procedure, procedure_of
 from auctions.procurement.states import BEFORE_BIDDING, Move, State, require_state
 from auctions.procurement.tables import Application, DepositState, Paper, RefusalGround, Standing
 from core.base import inputs
-from core.base.access import Role
+from core.base.access import Role, Scope
 from core.base.money import MONEY
 from core.base.refusal import conflict, forbidden, not_found
 from core.base.text import Text, _
@@ -64,20 +65,42 @@ class Apply(Command[Created]):
 
     caption = _("Apply to take part")
     roles = PARTICIPANTS
+    scope = Scope.BID
 
     auction_id: int
     account: str | None = None
     note: str = ""
     papers: Sequence[Upload] = ()
+    with_stored_papers: bool = False
+    """Adds all of the company's that are valid."""
+    places_deposit: bool = False
+    """At once, or else as soon as the applicant is admitted."""
 
     def run(self, tx: Transaction) -> Created:
         procedure = procedure_of(tx, self.auction_id)
-        application = apply(tx, procedure, self.account, self.note)
+        application = apply(tx, procedure, self.account, self.note, places_deposit=self.places_deposit)
+        for file_id in valid_files(tx, procedure.party(application)) if self.with_stored_papers else ():
+            tx.add(Paper(application_id=application.id, file_id=file_id, by_broker=application.by_broker))
         _add_papers(tx, application, self.papers)
+        if (
+            self.places_deposit
+            and application.standing is Standing.ADMITTED
+            and procedure.owes_deposit(application)
+        ):
+            # It was short of money, and this refuses the whole with the sums.
+            deposits.take(tx, procedure, application.account_id)
         return Created(application.id)
 
 
-def apply(tx: Transaction, procedure: Procedure, account: str | None, note: str) -> Application:
+def require_broker_for_deposits(context: Context, *, places_deposit: bool) -> None:
+    if places_deposit and context.actor.role is not Role.TRADER:
+        raise forbidden(_("A deposit is placed by the broker's trader."), rule="PRO-8")
+
+
+def apply(
+    tx: Transaction, procedure: Procedure, account: str | None, note: str, *, places_deposit: bool = False
+) -> Application:
+    require_broker_for_deposits(tx, places_deposit=places_deposit)
     _require_open(procedure, "PRO-5")
     party = outside_party(procedure, account)
     _check_room_for(procedure, party)
@@ -89,12 +112,13 @@ def apply(tx: Transaction, procedure: Procedure, account: str | None, note: str)
         by_broker=tx.actor.role is Role.TRADER,
         note=inputs.paragraph(note, "note", optional=True),
         standing=Standing.PENDING if procedure.terms.qualification else Standing.ADMITTED,
+        deposit_ordered=places_deposit or None,
     )
     tx.add(application)
     _reopen(tx, procedure)
     tell(tx, procedure, [procedure.initiator], _("{name} has applied.", name=party.company.name))
     if application.standing is Standing.ADMITTED:
-        _tell_admitted(tx, procedure, party)
+        _welcome(tx, procedure, application)
     return application
 
 
@@ -117,6 +141,7 @@ def _reopen(tx: Transaction, procedure: Procedure) -> None:
 class AddPapers(Command[None]):
     caption = _("Add papers")
     roles = PARTICIPANTS
+    scope = Scope.BID
 
     auction_id: int
     papers: Sequence[Upload]
@@ -136,6 +161,7 @@ class WithdrawApplication(Command[None]):
 
     caption = _("Withdraw the application")
     roles = PARTICIPANTS
+    scope = Scope.BID
 
     auction_id: int
 
@@ -185,7 +211,7 @@ def decide(
     _require_pending(application)
     if ground is None:
         application.standing = Standing.ADMITTED
-        _tell_admitted(tx, procedure, procedure.party(application))
+        _welcome(tx, procedure, application)
         return
     application.reason = inputs.paragraph(reason, "reason")
     application.standing, application.ground = Standing.REFUSED, ground
@@ -226,6 +252,7 @@ class PlaceDeposit(Command[None]):
 
     caption = _("Place the deposit")
     roles = (Role.TRADER,)
+    scope = Scope.BID
 
     auction_id: int
 
@@ -314,12 +341,15 @@ def _to_decide(tx: Transaction, auction_id: int, application_id: int) -> tuple[P
     return procedure, application
 
 
-def _tell_admitted(tx: Transaction, procedure: Procedure, party: Party) -> None:
-    text = _("The application is admitted.")
-    if procedure.terms.deposit_minor:
+def _welcome(tx: Transaction, procedure: Procedure, application: Application) -> None:
+    deposits.take_if_ordered(tx, procedure, application)
+    amount, text = MONEY.decimal(procedure.terms.deposit_minor), _("The application is admitted.")
+    if procedure.owes_deposit(application):
         text = _(
             "The application is admitted. The broker must place a deposit of {amount} before {moment}.",
-            amount=MONEY.decimal(procedure.terms.deposit_minor),
+            amount=amount,
             moment=procedure.timetable.deposits_due_at,
         )
-    tell(tx, procedure, [party], text)
+    elif amount:
+        text = _("The application is admitted, and its deposit of {amount} is held.", amount=amount)
+    tell(tx, procedure, [procedure.party(application)], text)

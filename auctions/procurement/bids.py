@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 
 from msgspec import Struct
+from sqlmodel import func, select
 
 from auctions.procurement import bidding, states, timetable
 from auctions.procurement.bidding import Direction, Extension
@@ -16,6 +17,7 @@ from auctions.procurement.moves import (
     reschedule,
     set_timetable,
     tell,
+    tell_all,
 )
 from auctions.procurement.procedure import MARKET, Procedure, procedure_of
 from auctions.procurement.states import Move, State
@@ -24,7 +26,7 @@ from auctions.procurement.terms import Visibility
 from clearing.deals import Agreed, DealMade, register_deal
 from clearing.performance.opening import record_guarantee
 from clearing.tables import Regime
-from core.base.access import Role
+from core.base.access import Role, Scope
 from core.base.ids import NO_ID
 from core.base.money import MONEY, percent_of
 from core.base.refusal import conflict, forbidden
@@ -57,6 +59,9 @@ class BidPreview(Struct):
     """By how much the bid beats `reference`; zero or less if it does not."""
     gain_percent: Decimal
     far: bool
+    floor: Decimal | None = None
+    passes_floor: bool = False
+    """The bid is worse for the bidder than the floor that its side has noted."""
 
 
 @dataclass(frozen=True)
@@ -102,13 +107,36 @@ def preview_bid(context: Context, auction_id: int, price: Decimal) -> BidPreview
     known = (b for b in procedure.ranked(procedure.bids()) if not is_sealed or b.bidder == checked.bidder)
     reference = next((bid.price_minor for bid in known), terms.start_minor)
     gain_minor = terms.direction.gain(reference, checked.price_minor)
+    floor_minor = own.floor_minor if (own := procedure.own_application()) else None
     return BidPreview(
         price=MONEY.decimal(checked.price_minor),
         reference=MONEY.decimal(reference),
         gain=MONEY.decimal(gain_minor),
         gain_percent=percent_of(gain_minor, reference),
         far=bidding.is_far(terms.direction, reference, checked.price_minor, procedure.rules.far_bid_percent),
+        floor=MONEY.decimal(floor_minor) if floor_minor else None,
+        passes_floor=floor_minor is not None and terms.direction.gain(floor_minor, checked.price_minor) > 0,
     )
+
+
+class SetFloor(Command[None]):
+    """The worst price that a bidder means to go to. A preview warns of a bid beyond it."""
+
+    caption = _("Note a floor")
+    roles = (Role.TRADER, Role.CLIENT)
+    scope = Scope.BID
+    confidential = True
+
+    auction_id: int
+    price: Decimal | None
+
+    def run(self, tx: Transaction) -> None:
+        application = procedure_of(tx, self.auction_id).own_application()
+        if application is None:
+            raise forbidden(
+                _("You have no application in this auction."), code="no_application", rule="PRO-5"
+            )
+        application.floor_minor = None if self.price is None else MONEY.positive_units(self.price, "price")
 
 
 class Origin(Opaque):
@@ -129,6 +157,7 @@ class PlaceBid(Command[BidPlaced]):
 
     caption = _("Place a bid")
     roles = (Role.TRADER,)
+    scope = Scope.BID
     is_bid = True
 
     auction_id: int
@@ -143,7 +172,8 @@ class PlaceBid(Command[BidPlaced]):
         bid = NewBid(tx.next_id(Bid), checked.account_id, checked.bidder, tx.now, checked.price_minor)
         best = procedure.best_bid()
         takes_lead = bidding.takes_lead(terms.direction, best.price_minor if best else None, bid.price_minor)
-        if takes_lead and terms.extension:
+        is_sealed = terms.visibility is Visibility.SEALED
+        if terms.extension and (_improves_own(procedure, bid) if is_sealed else takes_lead):
             _extend(tx, procedure)
         tx.append(
             Bid,
@@ -158,10 +188,18 @@ class PlaceBid(Command[BidPlaced]):
         )
         tx.emit(AuctionChanged(self.auction_id, bid))
         keeps_lead = best is not None and best.bidder == bid.bidder
-        leads = None if terms.visibility is Visibility.SEALED else takes_lead or keeps_lead
+        leads = None if is_sealed else takes_lead or keeps_lead
         return BidPlaced(
             bid.bidder, MONEY.decimal(bid.price_minor), bid.at, procedure.timetable.closes_at, leads
         )
+
+
+def _improves_own(procedure: Procedure, bid: NewBid) -> bool:
+    """If only a new best price extended a sealed auction, the clock would show who leads (PRO-10)."""
+    direction = procedure.terms.direction
+    best = (func.min if direction is Direction.DESCENDING else func.max)(Bid.price_minor)
+    own = select(best).where(Bid.auction_id == procedure.auction.id, Bid.account_id == bid.account_id)
+    return bidding.takes_lead(direction, procedure.context.session.exec(own).one(), bid.price_minor)
 
 
 def _extend(tx: Transaction, procedure: Procedure) -> None:
@@ -174,6 +212,7 @@ def _extend(tx: Transaction, procedure: Procedure) -> None:
         procedure.auction.extensions += 1
         set_timetable(tx, procedure, timetable.closing_at(times, closes_at))
         reschedule(tx, procedure)
+        tell_all(tx, procedure, _("Bidding is extended until {moment}.", moment=closes_at))
 
 
 class AcceptBid(Command[DealMade]):

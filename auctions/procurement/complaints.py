@@ -8,6 +8,7 @@ from sqlmodel import col, func, select
 
 from auctions.procurement import decisions
 from auctions.procurement.applications import PARTICIPANTS, outside_party
+from auctions.procurement.deposits import take_if_ordered
 from auctions.procurement.moves import make_move, reschedule, set_timetable, tell, tell_all
 from auctions.procurement.procedure import Procedure, procedure_of
 from auctions.procurement.states import BEFORE_BIDDING, ENDING_NAMES, Ending, Move, State, has_ended
@@ -208,7 +209,7 @@ def _give_effect(tx: Transaction, procedure: Procedure, row: Complaint) -> None:
         make_move(tx, procedure, Move.CANCEL, row.reasons or "")
         return
     needs_time = (
-        bool(row.upheld) and _admit(procedure, row.account_id) and bool(procedure.terms.deposit_minor)
+        bool(row.upheld) and _admit(tx, procedure, row.account_id) and bool(procedure.terms.deposit_minor)
     )
     if procedure.is_interrupted:
         return
@@ -241,7 +242,7 @@ def _give_effect(tx: Transaction, procedure: Procedure, row: Complaint) -> None:
         reschedule(tx, procedure)
 
 
-def _admit(procedure: Procedure, account_id: int) -> bool:
+def _admit(tx: Transaction, procedure: Procedure, account_id: int) -> bool:
     """False if it has applied anew meanwhile, or its broker has brought another client (PRO-6)."""
     application, live = _applications_of(procedure, account_id)[-1], procedure.live_applications()
     party = procedure.party(application)
@@ -253,6 +254,7 @@ def _admit(procedure: Procedure, account_id: int) -> bool:
     application.standing, application.ground, application.reason = Standing.ADMITTED, None, ""
     if procedure.state is State.LISTED:
         application.bidder = f"B{len(live) + 1}"
+    take_if_ordered(tx, procedure, application)
     return True
 
 

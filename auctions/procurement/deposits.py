@@ -2,9 +2,10 @@
 
 from auctions.procurement.procedure import Procedure
 from auctions.procurement.states import State
-from auctions.procurement.tables import Deposit, DepositState
+from auctions.procurement.tables import Application, Deposit, DepositState
 from clearing import ledger
 from clearing.debts import DebtCause, Owed, owe
+from clearing.ledger import Ledger
 from core.base.money import MONEY
 from core.base.subjects import Subject
 from core.base.text import _
@@ -16,6 +17,15 @@ def take(tx: Transaction, procedure: Procedure, account_id: int) -> None:
     currency, minor = tx.reference.profile.currency, procedure.terms.deposit_minor
     hold_id = ledger.hold(tx, account_id, currency, minor, procedure.subject)
     tx.add(Deposit(auction_id=procedure.auction.id, account_id=account_id, hold_id=hold_id))
+
+
+def take_if_ordered(tx: Transaction, procedure: Procedure, application: Application) -> None:
+    """Without the money it stays due, and is on the broker's desk."""
+    if application.deposit_ordered and procedure.owes_deposit(application):
+        free_minor = tx.memory(Ledger).free_units(application.account_id, tx.reference.currency)
+        is_in_time = (tx.asked_at or tx.now) < procedure.timetable.deposits_due_at
+        if is_in_time and free_minor >= procedure.terms.deposit_minor:
+            take(tx, procedure, application.account_id)
 
 
 def settle_all(tx: Transaction, procedure: Procedure) -> None:

@@ -136,7 +136,7 @@ def _tell_stage(tx: Transaction, procedure: Procedure, move: Move, text: Text, *
                 "The admitted lists are published. Bidding opens on {moment}.", moment=times.opens_at
             ),
             Move.OPEN: _("Bidding on the lots is open."),
-            Move.CLOSE: _("Bidding on the lots is closing. Each has its bid report."),
+            Move.CLOSE: _("Bidding on the lots is closing."),
             Move.END_REVIEW: _("Accept the winners before {moment}.", moment=times.acceptance_ends_at),
         }
         notify(tx, people_of_all(tx, accounts), subject, number_of(subject), news[move])
@@ -218,5 +218,12 @@ def _close(tx: Transaction, procedure: Procedure) -> None:
         "Bidding has closed at a best price of {price}. The bid report is ready.",
         price=MONEY.decimal(best.price_minor),
     )
-    _tell_stage(tx, procedure, Move.CLOSE, text, to_all=False)
+    _tell_stage(tx, procedure, Move.CLOSE, text, to_all=procedure.auction.purchase_id is not None)
+    if procedure.auction.purchase_id is None:
+        bidders = select(Application.account_id).where(
+            Application.auction_id == procedure.auction.id, IS_LIVE
+        )
+        due_at = procedure.timetable.acceptance_ends_at
+        text = _("Bidding has closed. The outcome will be known by {moment}.", moment=due_at)
+        notify(tx, people_of_all(tx, bidders), procedure.subject, procedure.terms.lot, text)
     make_move(tx, procedure, Move.CLOSE)

@@ -11,7 +11,7 @@ from auctions.procurement.procedure import Procedure, procedure_of
 from auctions.procurement.states import BEFORE_BIDDING
 from auctions.procurement.tables import Question
 from core.base import inputs
-from core.base.access import Role
+from core.base.access import Role, Scope
 from core.base.refusal import conflict, not_found
 from core.base.text import _
 from core.reference.context import Transaction
@@ -33,6 +33,7 @@ class QuestionView(Struct):
 class AskQuestion(Command[Created]):
     caption = _("Ask a question")
     roles = (Role.CLIENT, Role.TRADER)
+    scope = Scope.BID
 
     auction_id: int
     text: str

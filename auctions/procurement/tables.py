@@ -156,6 +156,21 @@ class Application(Record, table=True):
     reason: str = ""
     bidder: str | None = None
     """Its code, once it is on the admitted list."""
+    deposit_ordered: bool | None = None
+    """True if the broker wants the deposit placed as soon as it is admitted."""
+    floor_minor: int | None = big(default=None)
+    """The worst price that it means to bid. Only its own side reads it."""
+
+
+class StoredPaper(Record, table=True):
+    __tablename__ = "stored_paper"
+
+    account_id: int = refers("account", index=True)
+    title: str
+    file_id: int = refers("stored_file")
+    stored_at: datetime = instant()
+    valid_until: date | None
+    removed_at: datetime | None = instant(default=None)
 
 
 class Paper(Sealed, table=True):

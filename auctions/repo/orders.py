@@ -18,7 +18,7 @@ from auctions.repo.tables import OrderState, RepoOrder
 from clearing import ledger
 from clearing.securities.delivery import require_free
 from clearing.tables import Regime
-from core.base.access import Role
+from core.base.access import Role, Scope
 from core.base.money import QUANTITY, quantity_of
 from core.base.refusal import Refusal, conflict, not_found
 from core.base.subjects import Subject
@@ -55,6 +55,7 @@ class PlaceRepoOrder(Command[RepoOrderPlaced]):
 
     caption = _("Place a REPO order")
     roles = (Role.TRADER,)
+    scope = Scope.TRADE
 
     account: str
     security: str
@@ -141,6 +142,7 @@ class PlaceRepoOrder(Command[RepoOrderPlaced]):
 class CancelRepoOrder(Command[None]):
     caption = _("Cancel the order")
     roles = (Role.TRADER,)
+    scope = Scope.TRADE
 
     order_id: int
 

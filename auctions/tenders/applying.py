@@ -9,6 +9,7 @@ from sqlmodel import col, select
 
 from auctions.procurement import applications
 from auctions.procurement.applications import PARTICIPANTS, Applying
+from auctions.procurement.paper_store import valid_files
 from auctions.procurement.procedure import IS_LIVE
 from auctions.procurement.states import BEFORE_BIDDING
 from auctions.procurement.tables import (
@@ -26,7 +27,7 @@ from auctions.tenders.loaded import LoadedPurchase, chosen_lots, lot_of, purchas
 from auctions.tenders.lots import LotAction, for_each, lot, tell
 from auctions.tenders.tables import Purchase, PurchaseLot
 from clearing.ledger import Ledger
-from core.base.access import Role
+from core.base.access import Role, Scope
 from core.base.ids import NO_ID
 from core.base.money import MONEY
 from core.base.refusal import conflict, forbidden
@@ -57,6 +58,7 @@ class ApplyToPurchase(Command[None]):
 
     caption = _("Apply for lots")
     roles = PARTICIPANTS
+    scope = Scope.BID
     in_steps = True
 
     purchase_id: int
@@ -66,6 +68,9 @@ class ApplyToPurchase(Command[None]):
     note: str = ""
     papers: Sequence[Upload] = ()
     carries_over: bool = False
+    with_stored_papers: bool = False
+    places_deposit: bool = False
+    """These two are as in `Apply`."""
 
     def run(self, tx: Transaction) -> None:
         purchase = purchase_of(tx, self.purchase_id)
@@ -78,11 +83,16 @@ class ApplyToPurchase(Command[None]):
         asked, papers = self._carried(tx, purchase, party) if self.carries_over else ([], [])
         asked = list(self.lots) or [number for number in asked if number in possible]
         lots = chosen_lots(asked, possible, _("No lot is open to this application."), "TND-4")
+        if self.with_stored_papers:
+            stored = ((file_id, tx.actor.role is Role.TRADER) for file_id in valid_files(tx, party))
+            papers = list({**dict(stored), **dict(papers)}.items())
+        if self.places_deposit and not purchase.terms.qualification:
+            require_free(tx, party.account.id, sum(lot_deposits(purchase, lots)))
         files.check_count(len(papers) + len(self.papers), "papers")
         papers += (
             (files.store_file(tx, one, "papers").id, tx.actor.role is Role.TRADER) for one in self.papers
         )
-        for_each(tx, purchase, [(_Apply(party.account.code, self.note, papers), lots)])
+        for_each(tx, purchase, [(_Apply(party.account.code, self.note, papers, self.places_deposit), lots)])
         text = _("{name} has applied for lots {lots}.", name=party.company.name, lots=ranges.spelled(lots))
         tell(tx, purchase, [purchase.row.account_id, party.account.id], text)
 
@@ -108,9 +118,12 @@ class _Apply(LotAction):
     account: str
     note: str
     papers: list[tuple[int, bool]]
+    places_deposit: bool = False
 
     def do(self, tx: Transaction, purchase: LoadedPurchase, number: int) -> None:
-        application = applications.apply(tx, lot(purchase, number), self.account, self.note)
+        application = applications.apply(
+            tx, lot(purchase, number), self.account, self.note, places_deposit=self.places_deposit
+        )
         for file_id, by_broker in self.papers:
             tx.append(Paper, application_id=application.id, file_id=file_id, by_broker=by_broker)
 
@@ -153,9 +166,26 @@ def deposits_due(purchase: LoadedPurchase) -> dict[int, tuple[int, int]]:
     }
 
 
+def lot_deposits(purchase: LoadedPurchase, lots: Sequence[int]) -> Sequence[int]:
+    terms = col(TermsRevision.id).in_([purchase.auctions[number].terms_id for number in lots])
+    return purchase.context.session.exec(select(TermsRevision.deposit_minor).where(terms)).all()
+
+
+def require_free(tx: Transaction, account_id: int, minor: int, field: str = "lots") -> None:
+    if (free := tx.memory(Ledger).free_units(account_id, tx.reference.currency)) < minor:
+        text = _(
+            "These deposits come to {needed}, and {free} is free. {short} is short.",
+            needed=MONEY.decimal(minor),
+            free=MONEY.decimal(free),
+            short=MONEY.decimal(minor - free),
+        )
+        raise conflict("insufficient_funds", text, rule="PRO-8", field=field)
+
+
 class PlaceDeposits(Command[None]):
     caption = _("Place the deposits")
     roles = (Role.TRADER,)
+    scope = Scope.BID
     in_steps = True
 
     purchase_id: int
@@ -169,13 +199,7 @@ class PlaceDeposits(Command[None]):
         for account_id, minor in map(due.__getitem__, lots):
             sums[account_id] += minor
         for account_id, minor in sums.items():
-            if (free := tx.memory(Ledger).free_units(account_id, tx.reference.currency)) < minor:
-                text = _(
-                    "These deposits come to {needed}, and {free} is free.",
-                    needed=MONEY.decimal(minor),
-                    free=MONEY.decimal(free),
-                )
-                raise conflict("insufficient_funds", text, rule="PRO-8", field="lots")
+            require_free(tx, account_id, minor)
         for_each(tx, purchase, [(_Deposit(), lots)])
         for account_id, minor in sums.items():
             tell(

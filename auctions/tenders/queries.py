@@ -4,6 +4,7 @@ from datetime import datetime
 from decimal import Decimal
 from itertools import groupby
 from operator import attrgetter
+from typing import Any
 
 from msgspec import Struct
 from sqlmodel import col, func, select
@@ -92,9 +93,15 @@ class PurchaseSummary(Struct):
     start_price: Decimal
 
 
-def list_purchases(context: Context, browse: PageQuery, *, is_own: bool) -> Page[PurchaseSummary]:
-    """Those that the reader has started, or for staff all that are filed; or else those that are public."""
+def list_purchases(
+    context: Context, browse: PageQuery, *, is_own: bool, besides: Any = ()
+) -> Page[PurchaseSummary]:
+    """Those that the reader has started, or for staff all that are filed; or else those that are public.
+
+    `besides` is a query of the ids of others that the search is to find.
+    """
     found = browse.matches(Purchase.title) | (col(Purchase.id) == numbered("purchase", browse.search))
+    found |= col(Purchase.id).in_(besides)
     query = select(Purchase).join(Account).where(found, Purchase.state != PurchaseState.DISCARDED)
     if not is_own:
         query = query.where(col(Purchase.published_at).is_not(None))

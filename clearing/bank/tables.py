@@ -201,6 +201,7 @@ class BankEntry(Sealed, table=True):
     __table_args__ = (
         Index("ix_bank_entry_likeness", "bank_account_id", "amount_minor", "day", "seen_in_turn"),
         Index("ix_bank_entry_statement", "statement_id", "account_id"),
+        Index("ix_bank_entry_holder", "account_id", "day"),
     )
     unsealed: ClassVar[frozenset[str]] = frozenset(
         {"state", "basis", "account_id", "debtor_id", "withdrawal_id", "seen_in_turn"}

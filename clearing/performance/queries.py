@@ -1,6 +1,6 @@
 """One deal's performance, for its parties and the staff.
 
-Goods cannot be delivered to a stranger, so here, and only here, the sides of a deal in the book are named.
+Goods cannot be delivered to a stranger, so here the sides of a deal in the book are named.
 """
 
 from collections.abc import Iterator

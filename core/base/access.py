@@ -33,6 +33,14 @@ class Mode(StrEnum):
     TRADE = "trade"
 
 
+class Scope(StrEnum):
+    """What a limited token may do, within what its user may."""
+
+    READ = "read"
+    TRADE = "trade"
+    BID = "bid"
+
+
 STAFF = frozenset({Role.OPERATOR, Role.REGISTRAR, Role.CLEARING_OFFICER})
 MEMBER_STAFF = frozenset({Role.MEMBER_ADMIN, Role.TRADER})
 TRADING_USERS = STAFF | MEMBER_STAFF | {Role.CLIENT}
@@ -53,6 +61,8 @@ class Actor:
     mode: Mode = Mode.TRADE
     authority_until: date | None = None
     revoked: bool = False
+    scopes: tuple[Scope, ...] | None = None
+    """Of the token that it came with, if that is limited."""
 
     @property
     def is_staff(self) -> bool:
@@ -65,6 +75,12 @@ class Actor:
     def require(self, roles: Collection[Role]) -> None:
         if self.role not in roles:
             raise forbidden(_("Your role does not allow this."))
+
+    def require_scope(self, scope: Scope | None) -> None:
+        """What belongs to no scope needs a token without limits."""
+        if self.scopes is not None and scope not in self.scopes:
+            text = _("This token is limited to: {scopes}.", scopes=", ".join(self.scopes))
+            raise forbidden(text, code="out_of_scope", rule="GEN-7")
 
     def stands_for(self, member_id: int | None, client_id: int | None) -> bool:
         """Whether what belongs to this member and client is the actor's own (GEN-7)."""

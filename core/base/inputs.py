@@ -63,3 +63,8 @@ def coming_day(day: date, field: str, today: date) -> date:
 def lookup_code(code: str) -> str:
     """A typed code as it is stored. What cannot be a code becomes one that matches nothing."""
     return code.strip().upper() if code.isascii() and code.isprintable() else ""
+
+
+def xml_safe(text: str) -> str:
+    """Without the only characters that users can type and XML cannot hold."""
+    return text.replace("\ufffe", "").replace("\uffff", "")

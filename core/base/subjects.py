@@ -14,6 +14,7 @@ class Subject(StrEnum):
     BLOCK = "block"
     CASE = "case"
     CLOCK = "clock"
+    COMMISSION = "commission"
     CONTRACT = "contract"
     CURE = "cure"
     DEAL = "deal"
@@ -38,11 +39,13 @@ class Subject(StrEnum):
     MARGIN_DAY = "margin-day"
     MARKET = "market"
     MEMBER = "member"
+    MONEY_MOVE = "money-move"
     NEGOTIATION = "negotiation"
     NETTING = "netting"
     ORDER = "order"
     ORDERS = "orders"
     PAPERS = "papers"
+    PAPER_STORE = "paper-store"
     PAYOUT = "payout"
     PERFORMANCE = "performance"
     PLACEMENT = "placement"
@@ -58,6 +61,7 @@ class Subject(StrEnum):
     RESTRICTION = "restriction"
     RESULTS = "results"
     RULEBOOK = "rulebook"
+    SEARCH = "search"
     SECURITY = "security"
     SECURITY_PLEDGE = "security-pledge"
     SESSION = "session"
@@ -67,6 +71,7 @@ class Subject(StrEnum):
     STATEMENT = "statement"
     TRANSFER = "transfer"
     VOICE = "voice"
+    WEBHOOK = "webhook"
     WITHDRAWAL = "withdrawal"
 
     @property
@@ -114,6 +119,9 @@ _LETTERS: dict[str, str] = {
     Subject.INCIDENT: "IN",
     Subject.PLEDGE: "P",
     Subject.SETTLEMENT: "SI",
+    Subject.SEARCH: "SS",
+    Subject.MONEY_MOVE: "MV",
+    Subject.WEBHOOK: "WH",
 }
 
 

@@ -12,7 +12,7 @@ from typing import Any, ClassVar, Generic, TypeVar, get_type_hints
 import msgspec
 from msgspec import Struct
 
-from core.base.access import Role
+from core.base.access import Role, Scope
 from core.base.text import Text
 
 Outcome = TypeVar("Outcome")
@@ -24,7 +24,8 @@ YIELDING: list[str] = []
 # Inputs that were added after keys had been stored. Left out, they must not change a fingerprint (GEN-9).
 # Inside a JSON string a quote is escaped, so this matches keys alone.
 _UNUSED_LATER_INPUTS = re.compile(
-    rb',"(?:settlement|vat_percent|vat_registered|bic|kbe|knp|value_date)":null|,"(?:net_of_vat|only_complete)":false'
+    rb',"(?:settlement|vat_percent|vat_registered|bic|kbe|knp|value_date|scopes|last_day_valid)":null'
+    rb'|,"(?:net_of_vat|only_complete|with_stored_papers|places_deposit)":false'
 )
 
 
@@ -37,6 +38,8 @@ class Command(Struct, Generic[Outcome]):
     """What people call it. Every command that a user can send has one."""
     roles: ClassVar[Collection[Role]] = ()
     """Who may send it. `run` then checks that the records it touches are theirs."""
+    scope: ClassVar[Scope | None] = None
+    """Which limited tokens may send it."""
     personal: ClassVar[bool] = False
     """True if it concerns only the sender's own login or inbox, so that view mode allows it."""
     confidential: ClassVar[bool] = False

@@ -55,8 +55,13 @@ class StoreContext(ABC):
     def get_all(self, table: type[R], row_ids: Sequence[int]) -> list[R]:
         """In that order, with one query. `get` then needs none for them."""
         query = select(table).where(table.__table__.c.id.in_(set(row_ids)))
-        self._rows_read().update({(table, row.id): row for row in self.session.exec(query)})
+        self.retain(self.session.exec(query).all())
         return [self.get(table, row_id) for row_id in row_ids]
+
+    def retain(self, rows: Sequence[R]) -> Sequence[R]:
+        """`get` then needs no query for them."""
+        self._rows_read().update({(type(row), row.id): row for row in rows})
+        return rows
 
     def _rows_read(self) -> dict[tuple[type, int], Record]:
         """The session holds its rows weakly, and would read one again for the next that asks."""

@@ -28,6 +28,8 @@ class Lane(StrEnum):
     REGULATOR = "regulator"
     MAIL = "mail"
     SURVEILLANCE = "surveillance"
+    SEARCHES = "searches"
+    WEBHOOKS = "webhooks"
 
 
 class Job(Struct):

@@ -40,6 +40,11 @@ class DealAnnulled(Struct):
     deal_id: int
 
 
+class FailureRecorded(Struct):
+    deal_id: int
+    fate: DealFailure
+
+
 class CorrectResults(Command[None]):
     stored_name = "CorrectResults"
     roles = (Role.SYSTEM,)
@@ -86,6 +91,7 @@ def mark_defaulted(tx: Transaction, event: RepoDefaulted) -> None:
 def _fail(tx: Transaction, deal_id: int, fate: DealFailure) -> None:
     day = tx.get(Deal, deal_id).day
     tx.add(Failure(deal_id=deal_id, deal_day=day, at=tx.now, fate=fate))
+    tx.emit(FailureRecorded(deal_id, fate))
     if fate is DealFailure.ANNULLED:
         tx.emit(DealAnnulled(deal_id))
         _review(tx, day)

@@ -8,6 +8,7 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import asdict
 from sqlalchemy import case, func
+from sqlalchemy import select as select_rows
 from sqlmodel import col, or_, select
 
 from auctions.procurement.tables import Auction, Bid, TermsRevision
@@ -19,6 +20,7 @@ from core.base.subjects import Subject, number_of, numbered
 from core.base.text import Text, _
 from core.reference.context import Context
 from core.store.paging import Page, PageQuery, page_of
+from core.store.sums import whole, wide_sum
 from reporting.results.figures import (
     Figures,
     PublicDeal,
@@ -180,7 +182,7 @@ class Savings(Struct):
 def procurement_savings(context: Context) -> Savings:
     """Of deals that stand. A start price may be net of VAT, so it is compared with the bid."""
     query = (
-        select(TermsRevision.start_minor, Bid.price_minor)
+        select_rows(func.count(), *wide_sum(TermsRevision.start_minor), *wide_sum(Bid.price_minor))
         .select_from(Auction)
         .join(TermsRevision, col(TermsRevision.id) == Auction.terms_id)
         .outerjoin(LotAward, col(LotAward.auction_id) == Auction.id)
@@ -188,12 +190,12 @@ def procurement_savings(context: Context) -> Savings:
         .join(
             Deal, col(Deal.id) == case((col(LotAward.id).is_(None), Auction.deal_id), else_=LotAward.deal_id)
         )
-        .where(Deal.regime == Regime.DESCENDING_AUCTION, col(Deal.id).not_in(select(Failure.deal_id)))
+        .where(col(Deal.regime) == Regime.DESCENDING_AUCTION, col(Deal.id).not_in(select(Failure.deal_id)))
     )
-    rows = context.session.exec(query).all()
-    start, paid = sum(row[0] for row in rows), sum(row[1] for row in rows)
+    count, *halves = context.session.execute(query).one()
+    start, paid = whole(*halves[:2]), whole(*halves[2:])
     return Savings(
-        len(rows),
+        count,
         MONEY.decimal(start),
         MONEY.decimal(paid),
         MONEY.decimal(start - paid),

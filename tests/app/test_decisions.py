@@ -33,7 +33,8 @@ UNCONDITIONAL = {
         PublishNews RegisterClient RegisterMember RequestChange RequestDeposit RequestRedemption
         RequestWithdrawal RestrictMember ReturnFromFund ScheduleStatePurchase Submit TransferCertificates
         UploadStatement WithdrawSecurities
-        AddToPlan ApplyToPurchase Complain CopyPurchase DraftPurchase ImportClassifier KeepPlanFile""",
+        AddToPlan ApplyToPurchase Complain CopyPurchase DraftPurchase ImportClassifier KeepPlanFile
+        AddWebhook ApplyToLots InviteSuppliers MoveMoney SaveSearch StorePaper""",
     "What it names cannot be edited, and is decided once": """
         AcceptPledge AdmitMember AnnounceAuction AnnulDeal AnswerCharge AnswerQuestion AnswerRequest
         AppealSanction BringClaim BringContract CallOffPledge CancelStatePurchase CarryOut ChallengeArbitrator
@@ -46,15 +47,16 @@ UNCONDITIONAL = {
         RevokeUsersToken SignRegister StepDown WithdrawPlacementBid WithdrawQuote WithdrawReceiptRequest
         ApproveReport AcceptWinners AnnouncePurchase AppealListing ConfirmNotSigned DecideApplicants
         DecideComplaint DecideListing DeclineAward DiscardPurchase OfferToNextBidder RefusePurchase
-        SignProtocol RemoveFromPlan TakeOffer WithdrawPurchase WithdrawRequest""",
+        SignProtocol RemoveFromPlan TakeOffer WithdrawPurchase WithdrawRequest
+        AnswerMove CancelMove PassOnPayment RedeliverEvent RemovePaper RemoveSearch RemoveWebhook""",
     "It names the revision that was read, or only the rows that were changed": """
         ChangeItems FilePurchase""",
     "It is meant for whatever is left or owed by then": """
         CancelOrder CancelOrders CancelRepoOrder InvoiceMember MeetMarginCall PayDealDebt PayRepoDebt
-        RemoveMembersOrders FileLists PlaceDeposits""",
+        RemoveMembersOrders FileLists PlaceDeposits ResumeWebhook""",
     "It states a value outright, in a form that does not start from the old one": """
         EnterIssuerFigures RegisterForRepo ResetPassword SetRate SetRepoLimit SetWorkingDay
-        StatePrice SetCommittee ShareContract SpreadPrice""",
+        StatePrice SetCommittee ShareContract SpreadPrice SetCommission SetFloor WatchBook""",
     "It concerns the sender's own login, keys or papers": """
         ChangePassword ChooseReports ForgetSecondFactor IssueToken LogIn LogOut ReadNotices
         RegisterCertificate RegisterOrderKey RenewLogin RevokeCertificate RevokeOrderKey RevokeToken
@@ -203,7 +205,7 @@ def test_a_list_is_not_filed_after_one_of_its_two_has_withdrawn(site):
     world.do(BETA.client, WithdrawApplication(auction))
     refused = broker.client.post("/auctions/1/list", data=form)
     assert changes(refused) == {"Admitted participants": ("Alpha Supply\nBeta Supply", "Alpha Supply")}
-    assert "With fewer than two admitted, filing the list fails the auction." in refused.text
+    assert "Fewer than two are admitted, so there is no list to file yet." in refused.text
     assert procurement.view(world, auction).state == "announced"
 
 

@@ -17,7 +17,7 @@ from itertools import count
 from pathlib import Path
 from statistics import median
 
-from tests.bench import cluster, reporting, rooms, servers, stalls, tenders
+from tests.bench import cluster, reporting, rooms, search, servers, stalls, tenders
 from tests.bench.allotment import BIDS, allotment_seconds
 from tests.bench.load import closed_loop, open_loop, request
 from tests.bench.servers import sandbox
@@ -235,6 +235,9 @@ class Bench:
     def tenders(self):
         tenders.measure(self._scratch / "tenders", report)
 
+    def search(self):
+        search.measure(self._scratch / "search", report)
+
     def stalls(self):
         stalls.measure(self._scratch / "stalls", report)
 
@@ -268,6 +271,7 @@ def main(peers, *parts):
             "allotment",
             "stalls",
             "tenders",
+            "search",
             "rooms",
             "postgres",
         ):

@@ -39,6 +39,7 @@ def test_the_room_follows_the_bids_and_the_servers_clock(site, room):
     price.fill("850")
     price.press("Enter")
     expect(page.locator("#ticket")).to_contain_text("This beats 900.00 KZT by 50.00.")
+    expect(page.locator("#confirm")).to_be_enabled()
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     expect(page.locator("#rank")).to_have_text("1")

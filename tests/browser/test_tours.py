@@ -59,6 +59,24 @@ def test_the_first_tour_is_a_tender_of_twelve_lots(start):
     expect(page.locator("h1")).to_have_text("The buyer's report")
 
 
+def test_a_broker_finds_three_lots_applies_once_and_bids_from_the_console(start):
+    page = start("Bid for many lots at once")
+    expect(page.locator("tbody tr")).to_have_count(3)
+    press(page, "Next step")
+    page.locator("#all-lots").check()
+    expect(page.locator("#total")).to_have_text("299,200.00")
+    page.get_by_role("button", name="Apply", exact=True).click()
+    expect(page.locator("#flash")).to_be_visible()
+    press(page, "Next step")
+    first = page.locator(".lot", has_text="Steel pipes, 57 mm")
+    first.get_by_role("textbox").fill("8 700 000")
+    first.get_by_role("button", name="Review").click()
+    first.get_by_role("button", name="Confirm the bid").click()
+    expect(first).to_contain_text("You lead")
+    press(page, "Next step")
+    expect(page.locator("tbody tr").first).to_contain_text("8,700,000.00")
+
+
 def test_a_supplier_qualifies_and_bids(start):
     page = start("Qualify and bid")
     page.get_by_role("link", name="Apply to take part").click()

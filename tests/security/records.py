@@ -9,6 +9,7 @@ from msgspec import json
 from app.demo import cast
 from app.demo.derivatives_story import CERTIFICATE, OPTION
 from app.demo.plans import sample_plan
+from app.service.outbox.searches import mail_key
 from arbitration.disputes.claims import OpenDispute
 from arbitration.makers.contracts import AppointMaker, MakerTerms
 from arbitration.membership.decisions import RequestChange
@@ -20,14 +21,19 @@ from auctions.direct.quotes import PostQuote
 from auctions.direct.terms import DealTerms
 from auctions.direct.voice import BringContract, EnterVoiceDeal
 from auctions.pledges.sales import PledgeSecurities
+from auctions.procurement.applications import Apply
+from auctions.procurement.paper_store import StorePaper
 from auctions.repo.orders import PlaceRepoOrder
 from auctions.repo.states import RepoSide
+from auctions.search.saved import SaveSearch
+from auctions.search.tables import LotCriteria, Mailing
 from auctions.sides import OrderSide
 from auctions.tenders.drafts import CopyPurchase
 from auctions.tenders.filing import AnnouncePurchase, FilePurchase
 from auctions.tenders.plans import KeepPlanFile
 from clearing.bank.batches import ExportWithdrawals
 from clearing.bank.withdrawals import ApproveWithdrawal, RequestWithdrawal
+from clearing.brokers.moves import MoveMoney
 from clearing.performance.agreements import SetTerms
 from clearing.performance.steps import CommitReceipt, Pay
 from clearing.receipts import custody, pledges
@@ -42,11 +48,12 @@ from core.reference.members import applications
 from core.reference.members.credentials import IssueToken
 from core.reference.members.secrets import token_secret
 from core.reference.members.users import ResetPassword
+from core.reference.members.webhooks import AddWebhook
 from core.reference.rulebooks.schema import Method
 from core.store.command import Secret
 from core.store.files import Upload
 from reporting.certificates import RegisterCertificate
-from tests.support import securities
+from tests.support import bank, securities
 from tests.support.outsiders import identity
 from tests.support.oversight import PAPER, application
 from tests.support.trading import order, ticket
@@ -56,6 +63,7 @@ OWNER, STRANGER = Firm("ALFA", ""), Firm("OTHER", "Other Works")
 _UNANSWERED = "kind = 'shipped' AND id NOT IN (SELECT about_id FROM performance_step WHERE about_id > 0)"
 _OPEN_DELIVERIES = f"performance_step WHERE {_UNANSWERED}"
 _OWN = "(SELECT id FROM account WHERE code = 'ALFA-0001')"
+_ALL_OWN = "(SELECT id FROM account WHERE member_id = 1)"
 _NEWEST = {
     "order_id": "book_order",
     "repo-orders/order_id": "repo_order",
@@ -75,6 +83,9 @@ _NEWEST = {
     "paper_id": f"performance_evidence WHERE step_id IN (SELECT id FROM {_OPEN_DELIVERIES})",
     "auction_id": f"auction WHERE account_id = {_OWN} AND state = 'concluded' AND purchase_id IS NULL",
     "upload_id": "plan_upload",
+    "search_id": "saved_search",
+    "seq": "member_event WHERE member_id = 1",
+    "payments-for-clients/entry_id": "bank_entry",
     "withdrawal_id": "withdrawal",
     "receipt_id": "receipt",
     "receipt-requests/request_id": "receipt_request",
@@ -114,6 +125,9 @@ _FOR_ROUTES = {
     r"^/purchases/.*/(terms|items|discard|file)$": "SELECT id FROM purchase WHERE state = 'draft'",
     r"^/purchases/.*/(announce|refuse)$": "SELECT id FROM purchase WHERE id = 3",
     r"^/purchases/.*/(apply|postpone|withdraw)$": "SELECT id FROM purchase WHERE id = 2",
+    r"^(/api/v1)?/papers/": "SELECT id FROM stored_paper",
+    r"auction_id\}/invit": "SELECT id FROM auction WHERE purchase_id = 2",
+    r"auction_id\}/(floor|room/ticket)": f"SELECT auction_id FROM auction_application WHERE account_id = {_OWN}",
     r"auction_id\}/resume": "SELECT id FROM auction WHERE interrupted_at IS NOT NULL",
     r"deal_id\}/report": f"SELECT deal_id FROM auction WHERE account_id = {_OWN} AND deal_id IS NOT NULL",
     r"deal_id\}/paper\.": (
@@ -233,6 +247,7 @@ def add_records(world):
     _add_papers(world)
     _add_purchases(world, today)
     _add_instruction(world, receipt)
+    _add_back_office(world, today)
     [(day,)] = world.sql("SELECT max(day) FROM publication")
     newest = {name: world.sql(f"SELECT max(id) FROM {rows}")[0][0] for name, rows in _NEWEST.items()}
     in_bodies = {
@@ -254,6 +269,10 @@ def add_records(world):
             "to_member": "DELTA",
             "pledgee": cast.MINE.account,
             "content": "QQ==",
+            "from_account": "ALFA",
+            "to_account": account,
+            "accounts": account,
+            "search_id/secret": mail_key(world.folder.site_secret(), newest["search_id"]),
         }
     )
 
@@ -275,6 +294,21 @@ def _add_purchases(world, today):
         if purchase < 4:
             world.do(OWNER.trader, FilePurchase(purchase, buys_again=True))
     world.do(OPERATOR, AnnouncePurchase(2))
+
+
+def _add_back_office(world, today):
+    for who, command in (
+        (OWNER.trader, SaveSearch("Ours", LotCriteria(), OWNER.account, Mailing.DAILY, "a@alfa.example")),
+        (OWNER.trader, StorePaper(OWNER.account, "A licence", PAPER)),
+        (OWNER.trader, MoveMoney(OWNER.account, "ALFA", Decimal(1), "A debt")),
+        (OWNER.admin, AddWebhook("http://127.0.0.1/unused")),
+    ):
+        world.do(who, command)
+    others = f"SELECT min(id) FROM auction WHERE state = 'announced' AND account_id NOT IN {_ALL_OWN}"
+    world.do(OWNER.client, Apply(world.sql(others)[0][0]))
+    for_client = f"For the client {cast.client_of(cast.BUYER).tax_id}"
+    payment = bank.entry(5, for_client, today, counterparty_tax_id=cast.details("", 1).tax_id)
+    bank.post(world, bank.one_c(payment))
 
 
 def _add_papers(world):

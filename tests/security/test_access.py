@@ -157,7 +157,7 @@ class Walk:
                 first = feed.recv(timeout=30)
             except ConnectionClosed:
                 return False
-            return first.startswith("clock") or json.loads(first)["type"] == "snapshot"
+            return first.startswith(("clock", "lots")) or json.loads(first)["type"] == "snapshot"
 
 
 def test_the_table_has_every_route_and_no_other(site):

@@ -96,3 +96,18 @@ def full_disk(world):
         yield
     finally:
         event.remove(world.engine, "commit", fail)
+
+
+@contextmanager
+def statements_sent(world):
+    """Those of queries too."""
+    sent = []
+
+    def note(_connection, _cursor, statement, *_rest):
+        sent.append(statement)
+
+    event.listen(world.engine, "before_cursor_execute", note)
+    try:
+        yield sent
+    finally:
+        event.remove(world.engine, "before_cursor_execute", note)

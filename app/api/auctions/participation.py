@@ -38,6 +38,8 @@ class NewApplication(Body):
     account: str | None = None
     note: str = ""
     papers: list[FileBody] = field(default_factory=list)
+    with_stored_papers: bool = False
+    places_deposit: bool = False
 
 
 class MorePapers(Body):
@@ -67,7 +69,9 @@ async def apply(
 ) -> Created:
     data = data or NewApplication()
     papers = uploads(data.papers)
-    return await request.send_command(Apply(auction_id, data.account, data.note, papers))
+    return await request.send_command(
+        Apply(auction_id, data.account, data.note, papers, data.with_stored_papers, data.places_deposit)
+    )
 
 
 @post(

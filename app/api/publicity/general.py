@@ -1,23 +1,24 @@
 """What needs no token."""
 
+from datetime import date
+
 from litestar import Response, get, post
 from litestar.params import FromPath, FromQuery, JSONBody
 from msgspec import Struct
 
-from app.api.request import ApiRequest, Before, Body, FileBody, Limit, Search
+from app.api.request import ApiRequest, Body, FileBody
 from app.http.downloads import SheetFormat, attachment, register_of_bids
 from app.service.actions.checking import Verdict, check_document
 from app.service.limits import LARGEST_SIGNED_UPLOAD_BYTES
 from auctions.procurement.queries.detail import AuctionView, show_auction
-from auctions.procurement.queries.listing import AuctionSummary, Phase, list_announcements
 from auctions.procurement.queries.outcome import OutcomeView, show_outcome
 from auctions.procurement.queries.papers import download_file
 from auctions.procurement.requests import LawfulDates, lawful_dates
+from core.base.access import Scope
 from core.reference.members.credentials import IssueToken
 from core.reference.members.secrets import token_secret
 from core.reference.rulebook_versions import RulebookView, rulebook_versions
 from core.reference.working_days import DayView, calendar_year
-from core.store.paging import PAGE_SIZE, Page, PageQuery
 
 TAG = "Public"
 
@@ -26,6 +27,9 @@ class TokenRequest(Body):
     login: str
     password: str
     label: str
+    scopes: list[Scope] | None = None
+    """Without them, the token can do all that its user can."""
+    last_day_valid: date | None = None
 
 
 class NewToken(Struct):
@@ -37,18 +41,8 @@ class NewToken(Struct):
 async def issue_token(request: ApiRequest, data: JSONBody[TokenRequest]) -> NewToken:
     await request.prove_password(data.login, data.password)
     token = request.new_token()
-    return NewToken((await request.send_command(IssueToken(data.label, token_secret(token)))).id, token)
-
-
-@get("/public/auctions", summary="Search the announcements")
-async def announcements(
-    request: ApiRequest,
-    phase: FromQuery[Phase] = Phase.ANY,
-    search: Search = "",
-    before: Before = None,
-    limit: Limit = PAGE_SIZE,
-) -> Page[AuctionSummary]:
-    return await request.ask(list_announcements, phase, PageQuery(search, before, limit))
+    issue = IssueToken(data.label, token_secret(token), data.scopes, data.last_day_valid)
+    return NewToken((await request.send_command(issue)).id, token)
 
 
 @get("/public/auctions/{auction_id:int}", summary="An announcement")
@@ -102,7 +96,6 @@ async def verify(request: ApiRequest, data: JSONBody[FileBody]) -> Verdict:
 
 ROUTES = (
     issue_token,
-    announcements,
     announcement,
     public_file,
     outcome,

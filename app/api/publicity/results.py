@@ -110,7 +110,7 @@ async def changes(
     return await request.ask(list_changes, PageQuery(search, before, limit))
 
 
-@get("/public/feed.atom", summary="Results and news as an Atom feed")
+@get("/public/feed.atom", summary="Announcements, results and news as an Atom feed")
 async def feed(request: ApiRequest) -> Response[bytes]:
     content = await request.ask(atom_feed, request.service.addresses.site, request.reader)
     return cacheable(request, Response(content, media_type="application/atom+xml"))

@@ -6,6 +6,7 @@ from litestar.params import FromPath, FromQuery
 from app.api.request import ApiRequest, Before, Limit, Search
 from app.http.downloads import SheetFormat, attachment, bids_of_purchase, results_of_purchase
 from auctions.procurement.complaints import ComplaintView, complaints_of
+from auctions.search.queries import find_purchases
 from auctions.tenders.defaulters import DefaulterView, list_defaulters
 from auctions.tenders.lot_queries import LotDetail, show_lot
 from auctions.tenders.queries import (
@@ -14,7 +15,6 @@ from auctions.tenders.queries import (
     PurchaseSummary,
     download_attachment,
     list_items,
-    list_purchases,
     show_purchase,
 )
 from core.store.paging import PAGE_SIZE, Page, PageQuery
@@ -27,7 +27,7 @@ PURCHASE = "/public/purchases/{purchase_id:int}"
 async def purchases(
     request: ApiRequest, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
 ) -> Page[PurchaseSummary]:
-    return await request.ask(list_purchases, PageQuery(search, before, limit), is_own=False)
+    return await request.ask(find_purchases, PageQuery(search, before, limit))
 
 
 @get(PURCHASE, summary="An announced purchase and its lots")

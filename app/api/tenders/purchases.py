@@ -76,6 +76,8 @@ class LotsApplication(SomeLots):
     note: str = ""
     papers: list[FileBody] = field(default_factory=list)
     carries_over: bool = False
+    with_stored_papers: bool = False
+    places_deposit: bool = False
 
 
 class Verdicts(Body):
@@ -173,7 +175,14 @@ async def withdraw(request: ApiRequest, purchase_id: Id, data: JSONBody[Purchase
 async def apply(request: ApiRequest, purchase_id: Id, data: JSONBody[LotsApplication]) -> None:
     await request.send_command(
         ApplyToPurchase(
-            purchase_id, data.lots, data.account, data.note, uploads(data.papers), data.carries_over
+            purchase_id,
+            data.lots,
+            data.account,
+            data.note,
+            uploads(data.papers),
+            data.carries_over,
+            data.with_stored_papers,
+            data.places_deposit,
         )
     )
 

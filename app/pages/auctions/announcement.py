@@ -4,20 +4,30 @@ from collections.abc import Callable
 
 from litestar import get
 from litestar.params import FromPath, FromQuery
+from msgspec.structs import replace
 
+from app.http.atom import SEARCH_PATH, query_of
+from app.http.calendars import calendar_file
 from app.http.downloads import SheetFormat, attachment, register_of_bids
 from app.pages import names, tender_words
 from app.pages.auctions.chart import chart_of
+from app.pages.criteria import asked_criteria, region_names
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.request import PageRequest, Reply
+from auctions.brokerage.applying import ApplyToLots
+from auctions.brokerage.deadlines import deadlines_of
 from auctions.procurement.applications import GROUND_NAMES
 from auctions.procurement.complaints import complaints_of, kinds_open_to_the_reader
 from auctions.procurement.queries.detail import show_auction
-from auctions.procurement.queries.listing import AuctionSummary, Phase, list_announcements
+from auctions.procurement.queries.listing import AuctionSummary, Phase
 from auctions.procurement.queries.outcome import show_outcome
 from auctions.procurement.queries.papers import download_file
 from auctions.procurement.queries.room import bid_report
 from auctions.procurement.requests import DraftRequest
+from auctions.search.invitations import may_invite
+from auctions.search.queries import find_lots
+from auctions.search.saved import SaveSearch
+from auctions.search.tables import LotCriteria
 from auctions.tenders.lot_queries import show_lot
 from core.base.text import Text, _
 from core.reference.context import Context
@@ -68,8 +78,21 @@ async def show_auctions(
 
 @get("/auctions")
 async def announcements(request: PageRequest, show: FromQuery[Phase] = Phase.ANY) -> Reply:
-    savings, template = await request.ask(procurement_savings), "auctions/announcements.html"
-    return await show_auctions(request, _("Auctions"), list_announcements, show, template, savings=savings)
+    criteria = asked_criteria(request, show)
+    kept = query_of(replace(criteria, phase=Phase.ANY))
+    return await show_auctions(
+        request,
+        _("Auctions"),
+        lambda context, _phase, browse: find_lots(context, criteria, browse),
+        show,
+        "auctions/announcements.html",
+        savings=None if kept else await request.ask(procurement_savings),
+        regions=region_names(request),
+        is_narrowed=replace(criteria, search="", phase=Phase.ANY) != LotCriteria(),
+        feed_path=f"{SEARCH_PATH}?{kept}",
+        save_path=f"/searches/new?{kept}" if request.may(SaveSearch) or not request.actor.user_id else None,
+        apply_path=f"/bidding/apply?{kept}" if request.may(ApplyToLots) else None,
+    )
 
 
 @get("/auctions/{auction_id:int}")
@@ -81,6 +104,7 @@ async def auction(request: PageRequest, auction_id: FromPath[int]) -> Reply:
         lot=await request.ask(show_lot, auction_id) if shown.purchase_id else None,
         complaints=await request.ask(complaints_of, auction_id),
         may_complain=bool(await request.ask(kinds_open_to_the_reader, auction_id)),
+        may_invite=await request.ask(may_invite, auction_id),
         tender_words=tender_words,
         grounds=GROUND_NAMES,
         outcome=await request.ask(show_outcome, auction_id) if shown.has_outcome else None,
@@ -114,4 +138,9 @@ async def file(request: PageRequest, auction_id: FromPath[int], file_id: FromPat
     return attachment(await request.ask(download_file, auction_id, file_id))
 
 
-ROUTES = (announcements, auction, outcome, register, file)
+@get("/auctions/{auction_id:int}/deadlines.ics")
+async def deadlines(request: PageRequest, auction_id: FromPath[int]) -> Reply:
+    return calendar_file(request, await request.ask(deadlines_of, auction_id))
+
+
+ROUTES = (announcements, auction, outcome, register, file, deadlines)

@@ -7,7 +7,7 @@ from litestar.params import FromPath
 from app.pages import names
 from app.pages.auctions.steps import AUCTION, open_for, step_form
 from app.pages.fields import Files, Paragraph, Radio
-from app.pages.pickers import party_picker
+from app.pages.pickers import application_options, party_picker
 from app.pages.request import PageRequest, Reply, form_page
 from app.service.limits import LARGEST_UPLOAD_BYTES
 from auctions.procurement.applications import (
@@ -68,6 +68,7 @@ async def apply(request: PageRequest, auction_id: FromPath[int]) -> Reply:
     fields = [
         *await party_picker(request),
         Files("papers", _("Papers"), optional=True),
+        *application_options(request, has_deposit=bool(terms.deposit)),
         Paragraph("note", _("Note to the initiator"), optional=True),
     ]
     intro = _("Only the initiator, its broker and the exchange see an application.")
@@ -137,12 +138,9 @@ async def file_list(request: PageRequest, auction_id: FromPath[int]) -> Reply:
     auction = await open_for(request, auction_id, Action.FILE_LIST)
     admitted = [one.name for one in auction.applications if one.standing is Standing.ADMITTED]
     form = step_form(auction, Action.FILE_LIST, facts=[(_("Admitted participants"), "\n".join(admitted))])
-    form.warning = _("Filing the list closes applications. This cannot be undone.")
+    form.intro = _("Applications stay open until their deadline. If another comes, file the list again.")
     if len(admitted) < FEWEST_BIDDERS:
-        form.warning = _(
-            "With fewer than two admitted, filing the list fails the auction. This cannot be undone."
-        )
-        form.dangerous = True
+        form.warning = _("Fewer than two are admitted, so there is no list to file yet.")
     return await request.offer(form, lambda _entries: FileList(auction_id), _("The admitted list is filed."))
 
 

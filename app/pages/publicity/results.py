@@ -6,6 +6,7 @@ from babel.dates import format_date, get_day_names
 from litestar import get
 from litestar.params import FromQuery
 
+from app.http.journal_files import FAILURES
 from app.pages import names
 from app.pages.derivative_columns import FIXINGS
 from app.pages.listing import Column, Listing, show_listing
@@ -20,7 +21,6 @@ from core.reference.context import Context
 from reporting.results import queries
 from reporting.results.figures import InstrumentTotals, PublicDeal
 from reporting.results.queries import FailedDeal
-from reporting.results.tables import DealFailure
 
 
 def _delivery(deal: PublicDeal) -> Text:
@@ -29,16 +29,11 @@ def _delivery(deal: PublicDeal) -> Text:
 
 
 _YEARS = range(1900, 3000)
-_FATES: dict[DealFailure, Text] = {
-    DealFailure.ANNULLED: _("Annulled"),
-    DealFailure.UNDONE_IN_PART: _("Undone in part"),
-    DealFailure.DEFAULTED: _("Defaulted"),
-}
 
 
 def fate_of(context: Context, deal_id: int) -> Text | None:
     fate = queries.failure_of(context, deal_id)
-    return _FATES[fate] if fate else None
+    return FAILURES[fate] if fate else None
 
 
 def _auction_page(deal: PublicDeal) -> str | None:
@@ -84,7 +79,7 @@ _FAILURE_COLUMNS: list[Column[FailedDeal]] = [
     Column(_("Quantity"), lambda one: one.quantity, style="figure"),
     Column(_("Unit"), lambda one: one.unit),
     Column(_("Total"), lambda one: one.total, style="figure"),
-    Column(_("Status"), lambda one: _FATES[one.fate], badge=lambda _one: "bad"),
+    Column(_("Status"), lambda one: FAILURES[one.fate], badge=lambda _one: "bad"),
 ]
 
 

@@ -30,6 +30,8 @@ _LANES: dict[Lane, Text] = {
     Lane.REGULATOR: _("Sending reports to the regulator"),
     Lane.MAIL: _("Sending e-mail"),
     Lane.SURVEILLANCE: _("Reviewing the day's trading"),
+    Lane.SEARCHES: _("Matching saved searches"),
+    Lane.WEBHOOKS: _("Calling webhooks"),
 }
 _DEADLINES: list[Column[FailingDeadline]] = [
     Column(_("About"), lambda one: one.subject),

@@ -8,7 +8,7 @@ from app.http.reports import signed_now
 from app.pages import tender_words as words
 from app.pages.fields import Check, Checks, Field, Files, Hidden, Paragraph, texts
 from app.pages.forms import Entries, Form
-from app.pages.pickers import party_picker
+from app.pages.pickers import application_options, party_picker
 from app.pages.profile import YOUR_PASSWORD
 from app.pages.request import PageRequest, Reply, form_page
 from app.pages.tenders.forms import PURCHASE, Lots, lots_field, open_for, step_form
@@ -53,6 +53,7 @@ async def apply(request: PageRequest, purchase_id: Id) -> Reply:
         *await party_picker(request),
         *lots,
         Files("papers", _("Papers"), optional=True),
+        *application_options(request, has_deposit=bool(purchase.terms and purchase.terms.deposit_percent)),
         Paragraph("note", _("Note"), 2, optional=True),
     ]
     form = step_form(

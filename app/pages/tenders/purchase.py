@@ -10,7 +10,9 @@ from app.pages import tender_words as words
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.request import PageRequest, Reply
 from app.pages.tenders.forms import PURCHASE
-from auctions.procurement.states import State
+from auctions.procurement.states import BEFORE_BIDDING, State
+from auctions.search.invitations import may_invite
+from auctions.search.queries import find_purchases
 from auctions.tenders.drafts import DraftPurchase
 from auctions.tenders.queries import PurchaseSummary, download_attachment, list_purchases, show_purchase
 from auctions.tenders.tables import PurchaseState
@@ -42,7 +44,10 @@ _COLUMNS: list[Column[PurchaseSummary]] = [
 
 async def _listed(request: PageRequest, title: Text, *, is_own: bool) -> Reply:
     buttons = [(_("Draft a purchase"), "/plan")] * request.may(DraftPurchase)
-    query, empty = partial(list_purchases, is_own=is_own), _("There are no purchases here yet.")
+    query, empty = (
+        partial(list_purchases, is_own=True) if is_own else find_purchases,
+        _("There are no purchases here yet."),
+    )
     return await show_listing(request, Listing("purchases", title, query, _COLUMNS, empty, buttons=buttons))
 
 
@@ -59,10 +64,12 @@ async def own(request: PageRequest) -> Reply:
 @get(PURCHASE)
 async def purchase(request: PageRequest, purchase_id: FromPath[int]) -> Reply:
     shown = await request.ask(show_purchase, purchase_id)
+    open_lots = [one.auction_id for one in shown.lots if one.auction_id and one.state in BEFORE_BIDDING]
     return await request.page(
         "tenders/purchase.html",
         purchase=shown,
         words=words,
+        may_invite=bool(open_lots) and await request.ask(may_invite, open_lots[0]),
         figures=terms_in_words(shown.terms.settlement if shown.terms else None),
         is_live=request.actor.user_id is not None and any(one.state in _LIVE for one in shown.lots),
     )

@@ -101,7 +101,7 @@ async def amend(request: PageRequest, order_id: FromPath[int]) -> Reply:
         facts=[(_("Filled"), old.filled), (_("Remaining"), old.remaining)],
         about=f"{old.id} · {old.instrument} · {request.reader.say(trade_names.SIDES[old.side])}",
         intro=_("Only a lower quantity keeps the order's place. If the change is refused, the order stays."),
-        back=f"/terminal/{old.instrument}",
+        back=f"/terminal/{old.instrument}?account={old.account}&side={old.side}",
     )
 
     async def act(entries: Entries) -> Reply:

@@ -114,13 +114,19 @@ class Feeds:
         return len(self._subscriptions)
 
     def check_room_for(self, user_id: int | None) -> None:
-        if sum(open_.user_id == user_id for open_ in self._subscriptions) >= self._most_per_user:
+        """The rooms of one console share their event, and count as one feed."""
+        if (
+            len({id(one.woken) for one in self._subscriptions if one.user_id == user_id})
+            >= self._most_per_user
+        ):
             raise TooOften(5)
 
     @contextmanager
-    def subscribe(self, auction_id: int, user_id: int | None) -> Iterator[Subscription]:
+    def subscribe(
+        self, auction_id: int, user_id: int | None, woken: asyncio.Event | None = None
+    ) -> Iterator[Subscription]:
         watch = self._watches.setdefault(auction_id, _Watch(auction_id, self._read_room))
-        subscription = Subscription(auction_id, user_id, watch=watch)
+        subscription = Subscription(auction_id, user_id, woken=woken or asyncio.Event(), watch=watch)
         self._subscriptions.add(subscription)
         watch.subscriptions.add(subscription)
         try:

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from ipaddress import ip_address
+from ipaddress import IPv4Network, IPv6Network, ip_address, ip_network
 
 import httpx
 
@@ -23,6 +23,8 @@ class Addresses:
     smtp: str = field(default="", repr=False)
     mail_from: str = ""
     ocid_prefix: str = _OCID_PREFIX
+    webhook_networks: tuple[IPv4Network | IPv6Network, ...] = ()
+    """Into which members' webhooks may point besides the internet, also without TLS."""
 
 
 def addresses_from(environment: Mapping[str, str] = os.environ) -> Addresses:
@@ -51,7 +53,17 @@ def addresses_from(environment: Mapping[str, str] = os.environ) -> Addresses:
         smtp=smtp,
         mail_from=mail_from,
         ocid_prefix=prefix or _OCID_PREFIX,
+        webhook_networks=_networks(
+            setting("BIRZHA_WEBHOOK_NETWORKS", _networks, "such as 10.1.0.0/16, fd00::/8")
+        ),
     )
+
+
+def _networks(listed: str) -> tuple[IPv4Network | IPv6Network, ...]:
+    try:
+        return tuple(map(ip_network, listed.replace(",", " ").split()))
+    except ValueError:
+        return ()
 
 
 def parsed(address: str, *schemes: str) -> httpx.URL | None:

@@ -4,8 +4,8 @@ import logging
 import re
 import smtplib
 import ssl
-from collections.abc import Callable
-from datetime import timedelta
+from collections.abc import Callable, Sequence
+from datetime import datetime, timedelta
 from email.headerregistry import Address
 from email.message import EmailMessage
 from email.utils import format_datetime
@@ -50,14 +50,14 @@ def mail_notice(
     note_drop: Callable[[DropCause], None] = lambda _cause: None,
 ) -> None:
     message = exchange.read(SYSTEM, _message, job.notice_id, addresses)
-    cause = _deliver(message, addresses) if isinstance(message, EmailMessage) else message
+    cause = deliver(message, addresses) if isinstance(message, EmailMessage) else message
     if cause is not None:
         log.warning("The e-mail of notice %d is given up: %s", job.notice_id, cause)
         note_drop(cause)
     exchange.execute(FinishJob(job_id or NO_ID))
 
 
-def _deliver(message: EmailMessage, addresses: Addresses) -> DropCause | None:
+def deliver(message: EmailMessage, addresses: Addresses) -> DropCause | None:
     try:
         _send(httpx.URL(addresses.smtp), message, _own_name(addresses))
     except smtplib.SMTPRecipientsRefused as error:
@@ -101,20 +101,34 @@ def _message(context: Context, notice_id: int, addresses: Addresses) -> EmailMes
         return None
     if context.now - notice.at > OLDEST_NOTICE:
         return DropCause.TOO_OLD
-    language = next(code for code in LANGUAGES if code == mailbox.language)
-    say, message = Localizer(language, context.calendar.zone).say, EmailMessage()
-    message["From"] = Address(context.reference.profile.name, addr_spec=addresses.mail_from)
-    message["To"] = mailbox.address
-    message["Subject"] = " ".join(f"{number_of(notice.subject)} · {notice.title}".split())
-    message["Date"] = format_datetime(notice.at)
-    # The same for every try, so that a mailbox can drop a repeat.
-    message["Message-ID"] = (
-        f"<notice-{notice.id}-{int(notice.at.timestamp())}@{addresses.mail_from.partition('@')[2]}>"
-    )
-    message["Auto-Submitted"] = "auto-generated"
+    say = reader_in(context, mailbox.language).say
     ending = _("You can stop these e-mails in your profile: {address}", address=f"{addresses.site}/profile")
     lines = (say(notice.text), addresses.site + path_of(notice.subject), say(ending))
-    message.set_content("\n\n".join(lines), cte="quoted-printable")
+    title = f"{number_of(notice.subject)} · {notice.title}"
+    return new_message(context, addresses, mailbox.address, title, lines, (f"notice-{notice.id}", notice.at))
+
+
+def reader_in(context: Context, stored_language: str) -> Localizer:
+    return Localizer(next(code for code in LANGUAGES if code == stored_language), context.calendar.zone)
+
+
+def new_message(
+    context: Context,
+    addresses: Addresses,
+    to: str,
+    title: str,
+    paragraphs: Sequence[str],
+    made: tuple[str, datetime],
+) -> EmailMessage:
+    """`made` names it, and says when. It is the same for every try, so that a mailbox can drop a repeat."""
+    message, (name, at) = EmailMessage(), made
+    message["From"] = Address(context.reference.profile.name, addr_spec=addresses.mail_from)
+    message["To"] = to
+    message["Subject"] = " ".join(title.split())
+    message["Date"] = format_datetime(at)
+    message["Message-ID"] = f"<{name}-{int(at.timestamp())}@{addresses.mail_from.partition('@')[2]}>"
+    message["Auto-Submitted"] = "auto-generated"
+    message.set_content("\n\n".join(paragraphs), cte="quoted-printable")
     return message
 
 

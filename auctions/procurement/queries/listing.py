@@ -5,19 +5,21 @@ from decimal import Decimal
 from enum import StrEnum
 
 from msgspec import Struct
-from sqlalchemy import ColumnElement
+from sqlalchemy import ColumnElement, true
 from sqlmodel import col, or_, select
+from sqlmodel.sql.expression import SelectOfScalar
 
 from auctions.procurement.bidding import Direction
 from auctions.procurement.procedure import Procedure
 from auctions.procurement.queries.outcome import Winner, public_winner
-from auctions.procurement.states import MOVES, State
-from auctions.procurement.tables import Application, Auction, TermsRevision
+from auctions.procurement.states import BEFORE_BIDDING, MOVES, State
+from auctions.procurement.tables import Application, Auction, Bid, TermsRevision, TimetableRevision
+from clearing.performance.tables import Performance
 from core.base.access import USERS, Actor
 from core.base.money import MONEY, QUANTITY
 from core.base.subjects import numbered
 from core.reference.context import Context
-from core.reference.members.parties import own_rows
+from core.reference.members.parties import own_rows, parties_of
 from core.reference.members.tables import Account
 from core.store.paging import Page, PageQuery, page_of
 
@@ -70,22 +72,35 @@ def _list(
 ) -> Page[AuctionSummary]:
     terms = TermsRevision
     words = browse.matches(terms.lot, terms.description, terms.initiator_name, terms.delivery_place)
-    wanted = {
-        Phase.ANY: list(State),
-        Phase.OPEN: [State.ANNOUNCED],
-        Phase.RUNNING: list(MOVES),
-        Phase.ENDED: [state for state in State if state not in MOVES],
-    }[phase]
     query = (
         select(Auction)
         .join(terms, col(terms.id) == Auction.terms_id)
-        .where(
-            scope,
-            col(Auction.state).in_(wanted),
-            or_(words, Auction.id == numbered("auction", browse.search)),
-        )
+        .where(scope, in_phase(context, phase), or_(words, Auction.id == numbered("auction", browse.search)))
     )
-    return page_of(context, Auction, query, browse, lambda auction: _summary(Procedure(context, auction)))
+    return summaries_of(context, query, browse)
+
+
+def in_phase(context: Context, phase: Phase) -> ColumnElement[bool]:
+    state = col(Auction.state)
+    if phase is Phase.OPEN:
+        times = TimetableRevision
+        in_time = select(times.id).where(times.id == Auction.timetable_id, times.list_due_at > context.now)
+        # A list that was filed early closes nothing (TND-5).
+        return state.in_(BEFORE_BIDDING) & ((state == State.ANNOUNCED) | in_time.exists())
+    return {Phase.ANY: true(), Phase.RUNNING: state.in_(MOVES), Phase.ENDED: state.not_in(MOVES)}[phase]
+
+
+def summaries_of(context: Context, query: SelectOfScalar[Auction], browse: PageQuery) -> Page[AuctionSummary]:
+    """What the rows need is read for all of them at once."""
+    page = page_of(context, Auction, query, browse, lambda auction: auction)
+    auctions = context.retain(page.items)
+    context.get_all(TermsRevision, [one.terms_id for one in auctions])
+    context.get_all(TimetableRevision, [one.timetable_id for one in auctions if one.timetable_id])
+    won = context.get_all(Bid, [one.winning_bid_id for one in auctions if one.winning_bid_id])
+    parties_of(context, [bid.account_id for bid in won])
+    made = col(Performance.id).in_([one.deal_id for one in auctions if one.deal_id])
+    context.retain(context.session.exec(select(Performance).where(made)).all())
+    return Page([_summary(Procedure(context, auction)) for auction in auctions], page.next)
 
 
 def _summary(procedure: Procedure) -> AuctionSummary:

@@ -1,12 +1,14 @@
 """Logins, API tokens and passwords. Secrets are hashed before they reach a command."""
 
-from datetime import datetime, timedelta
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date, datetime, timedelta
 
 from msgspec import Struct
 from sqlmodel import col, select
 
 from core.base import inputs
-from core.base.access import USERS, Actor, Role
+from core.base.access import USERS, Actor, Role, Scope
 from core.base.refusal import conflict, not_found
 from core.base.text import _
 from core.reference.context import Context, Transaction
@@ -23,6 +25,9 @@ class TokenView(Struct):
     id: int
     label: str
     created_at: datetime
+    scopes: list[Scope] | None = None
+    """Null if it can do all that its user can."""
+    expires_at: datetime | None = None
 
 
 class LogIn(Command[None]):
@@ -84,11 +89,19 @@ class IssueToken(Command[Created]):
 
     label: str
     secret: Secret
+    scopes: Sequence[Scope] | None = None
+    last_day_valid: date | None = None
 
     def run(self, tx: Transaction) -> Created:
-        if len(_open_credentials(tx, tx.actor.user_id, CredentialKind.TOKEN)) >= MOST_TOKENS:
+        if len(tokens_of(tx, tx.user_id)) >= MOST_TOKENS:
             raise conflict("too_many_tokens", _("A user can have at most {most} tokens.", most=MOST_TOKENS))
-        return Created(_add(tx, CredentialKind.TOKEN, inputs.line(self.label, "label"), self.secret, None).id)
+        if self.scopes is not None and not self.scopes:
+            raise inputs.required("scopes")
+        last_day = self.last_day_valid and inputs.coming_day(self.last_day_valid, "last_day_valid", tx.today)
+        expires_at = tx.calendar.end_of(last_day) if last_day else None
+        token = _add(tx, CredentialKind.TOKEN, inputs.line(self.label, "label"), self.secret, expires_at)
+        token.scopes = " ".join(one for one in Scope if one in self.scopes) if self.scopes else None
+        return Created(token.id)
 
 
 class RevokeToken(Command[None]):
@@ -157,10 +170,17 @@ def list_tokens(context: Context) -> list[TokenView]:
 
 
 def tokens_of(context: Context, user_id: int) -> list[TokenView]:
-    tokens = _open_credentials(context, user_id, CredentialKind.TOKEN)
+    """Those that have neither been revoked nor expired."""
+    tokens = sorted(_open_credentials(context, user_id, CredentialKind.TOKEN), key=lambda one: -one.id)
     return [
-        TokenView(token.id, token.label, token.created_at) for token in sorted(tokens, key=lambda t: -t.id)
+        TokenView(one.id, one.label, one.created_at, _scopes_in(one.scopes), one.expires_at)
+        for one in tokens
+        if one.expires_at is None or context.now < one.expires_at
     ]
+
+
+def _scopes_in(stored: str | None) -> list[Scope] | None:
+    return list(map(Scope, stored.split())) if stored else None
 
 
 class Pass(Struct, frozen=True):
@@ -173,7 +193,7 @@ class Pass(Struct, frozen=True):
 def find_pass(context: Context, kind: CredentialKind, secret: Secret) -> Pass | None:
     """Who holds this secret, if both the secret and the user's authority are still good."""
     found = context.session.exec(
-        select(User, Credential.expires_at, Credential.created_at)
+        select(User, Credential.expires_at, Credential.created_at, Credential.scopes)
         .join(Credential, col(Credential.user_id) == User.id)
         .where(
             Credential.digest == secret.digest, Credential.kind == kind, col(Credential.revoked_at).is_(None)
@@ -181,14 +201,15 @@ def find_pass(context: Context, kind: CredentialKind, secret: Secret) -> Pass | 
     ).first()
     if found is None:
         return None
-    user, expires_at, created_at = found
+    user, expires_at, created_at, scopes = found
+    actor = replace(user.actor(), scopes=tuple(_scopes_in(scopes) or ()) or None)
     last_day = user.authority_until
     until = min(
         filter(None, (expires_at, context.calendar.end_of(last_day) if last_day else None)), default=None
     )
     is_good = user.revoked_at is None and (until is None or context.now < until)
     lasts = expires_at is not None and expires_at > context.now + OVERLAP
-    return Pass(user.actor(), until, created_at + RENEW_AFTER if lasts else None) if is_good else None
+    return Pass(actor, until, created_at + RENEW_AFTER if lasts else None) if is_good else None
 
 
 def user_by_login(context: Context, login: str) -> User | None:

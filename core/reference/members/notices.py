@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from datetime import datetime
 from typing import Any
 
-from msgspec import Struct
+from msgspec import Struct, field
 from sqlalchemy import bindparam, func
 from sqlmodel import and_, col, or_, select, update
 from sqlmodel.sql.expression import SelectOfScalar
@@ -14,6 +14,7 @@ from core.base.access import USERS, Role
 from core.base.ids import NO_ID
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
+from core.reference.members.events import EventType, members_of_traders, record_event
 from core.reference.members.mailboxes import Mailboxes, MailNotice
 from core.reference.members.parties import Party
 from core.reference.members.tables import Account, User
@@ -87,12 +88,41 @@ def operators(context: Context) -> list[int]:
     return users_in(context, Role.OPERATOR)
 
 
-def notify(tx: Transaction, user_ids: Iterable[int], subject: str, title: str, text: Text) -> None:
-    """Nobody is told what they have just done themselves."""
-    readers = sorted(set(user_ids) - {tx.actor.user_id or tx.begun_by or 0}) if tx.sends_notices else []
-    _store(tx, readers[:NOTICES_IN_A_STEP], subject, title, text)
-    if rest := readers[NOTICES_IN_A_STEP:]:
-        add_step(tx, "notices", SendNotices(rest, subject, title, text.to_builtins()))
+def notify(
+    tx: Transaction,
+    user_ids: Iterable[int],
+    subject: str,
+    title: str,
+    text: Text,
+    *,
+    even_the_sender: bool = False,
+) -> None:
+    """Nobody is told what they have just done themselves. A trader's notice is its member's event too."""
+    if tx.sends_notices:
+        sender = None if even_the_sender else tx.actor.user_id or tx.begun_by
+        _notify(tx, sorted(set(user_ids)), subject, title, text, sender, [])
+
+
+def _notify(
+    tx: Transaction,
+    user_ids: list[int],
+    subject: str,
+    title: str,
+    text: Text,
+    sender: int | None,
+    told_members: list[int],
+) -> None:
+    some, rest = user_ids[:NOTICES_IN_A_STEP], user_ids[NOTICES_IN_A_STEP:]
+    _store(tx, [one for one in some if one != sender], subject, title, text)
+    members = sorted(members_of_traders(tx, some).difference(told_members))
+    for member_id in members:
+        record_event(tx, member_id, EventType.NOTICE_SENT, subject, title, text)
+    if rest:
+        add_step(
+            tx,
+            "notices",
+            SendNotices(rest, subject, title, text.to_builtins(), sender, told_members + members),
+        )
 
 
 class SendNotices(WorkStep):
@@ -103,9 +133,12 @@ class SendNotices(WorkStep):
     subject: str
     title: str
     text: list[Any]
+    sender: int | None = None
+    told_members: list[int] = field(default_factory=list)
 
     def run(self, tx: Transaction) -> None:
-        notify(tx, self.user_ids, self.subject, self.title, Text.from_builtins(self.text))
+        text = Text.from_builtins(self.text)
+        _notify(tx, self.user_ids, self.subject, self.title, text, self.sender, self.told_members)
 
 
 def _store(tx: Transaction, user_ids: list[int], subject: str, title: str, text: Text) -> None:

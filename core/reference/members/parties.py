@@ -1,5 +1,6 @@
 """The party behind an account, and who may see it or act for it."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -78,12 +79,23 @@ def party_view(party: Party) -> PartyView:
     )
 
 
-_PARTY = (
+_PARTIES = (
     select(Account, Member, Client)
     .join(Member, col(Member.id) == Account.member_id)
     .outerjoin(Client, col(Client.id) == Account.client_id)
-    .where(Account.id == bindparam("account_id"))
 )
+_PARTY = _PARTIES.where(Account.id == bindparam("account_id"))
+
+
+def parties_where(context: Context, *conditions: Any) -> list[Party]:
+    """By account code, in one query. `party_of` then needs none for them."""
+    found = [Party(*row) for row in context.session.exec(_PARTIES.where(*conditions).order_by(Account.code))]
+    context.session.info.setdefault("parties", {}).update({party.account.id: party for party in found})
+    return found
+
+
+def parties_of(context: Context, account_ids: Collection[int]) -> list[Party]:
+    return parties_where(context, col(Account.id).in_(set(account_ids))) if account_ids else []
 
 
 def party_of(context: Context, account_id: int) -> Party:
@@ -127,8 +139,7 @@ def for_clients_only() -> Refusal:
 
 def visible_parties(context: Context, *, trading: bool = False) -> list[PartyView]:
     """For pickers, by account code; with `trading`, only those that may be a party to a deal."""
-    query = select(Account.id).where(visible_accounts(context.actor)).order_by(Account.code)
-    parties = (party_of(context, account_id) for account_id in context.session.exec(query).all())
+    parties = parties_where(context, visible_accounts(context.actor))
     return [party_view(party) for party in parties if party.may_trade or not trading]
 
 

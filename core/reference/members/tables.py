@@ -128,3 +128,5 @@ class Credential(Record, table=True):
     created_at: datetime = instant()
     expires_at: datetime | None = instant()
     revoked_at: datetime | None = instant(default=None)
+    scopes: str | None = None
+    """Parted by spaces. A token without them can do all that its user can."""

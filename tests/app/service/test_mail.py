@@ -1,12 +1,9 @@
 import re
-import socket
 import ssl
 from contextlib import contextmanager
 from decimal import Decimal
-from email import message_from_bytes, policy
 
 import pytest
-from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
 
 from app.service.outbox import mail
@@ -15,37 +12,11 @@ from clearing.credits import CreditAccount
 from core.reference.members.mailboxes import SetMailbox
 from core.reference.sessions.halts import HaltTrading, ResumeTrading
 from core.store.outbox import Lane
+from tests.support.mail import mail_server
 from tests.support.processes import self_signed
 from tests.support.site import PUBLIC_URL, served
 from tests.support.trading import open_book
 from tests.support.world import ALPHA, BETA, OPERATOR
-
-
-class Postbox:
-    def __init__(self):
-        self.refusals, self.received, self.greetings = [], [], []
-
-    async def handle_RCPT(self, _server, session, envelope, address, _options):  # noqa: N802
-        self.greetings.append(session.host_name)
-        envelope.rcpt_tos.append(address)
-        return self.refusals.pop(0) if self.refusals else "250 OK"
-
-    async def handle_DATA(self, _server, _session, envelope):  # noqa: N802
-        self.received.append(message_from_bytes(envelope.content, policy=policy.default))
-        return "250 OK"
-
-
-@contextmanager
-def mail_server(scheme="smtp", login="", **options):
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    server = Controller(Postbox(), "127.0.0.1", port, server_hostname="localhost", **options)
-    server.start()
-    server.handler.url = f"{scheme}://{login}127.0.0.1:{port}"
-    try:
-        yield server.handler
-    finally:
-        server.stop()
 
 
 @pytest.fixture

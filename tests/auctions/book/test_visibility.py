@@ -24,10 +24,10 @@ def test_nothing_that_a_member_is_shown_names_the_other_side(market):
     assert market.denied(BUYER.trader, session_register, day_id).code == "session_open"
 
     shown = [bought, snapshot, market.exchange.execute(lambda tx: show_depth(tx, WHEAT, 10), reader)]
+    # After the close, a deal in goods names its other side.
+    shown.append(market.ask(BUYER.trader, list_deals, PageQuery()))
     market.move_to(CLOSING)
-    shown += [
-        market.ask(BUYER.trader, query, PageQuery()) for query in (list_orders, list_deals, list_instruments)
-    ]
+    shown += [market.ask(BUYER.trader, query, PageQuery()) for query in (list_orders, list_instruments)]
     shown += [market.ask(BUYER.trader, query, WHEAT, PageQuery()) for query in (list_tape, list_days)]
     shown += [market.ask(BUYER.trader, session_register, day_id), market.notices(BUYER.trader)]
     text = msgspec.json.encode(shown).decode().lower()

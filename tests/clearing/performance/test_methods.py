@@ -180,11 +180,12 @@ def test_only_the_parties_see_a_performance_and_the_book_names_nobody_before_the
     order(world, ALPHA, "sell", 1, 100)
     in_book = order(world, BUYER, "buy", 1, 100).deals[0].id
     assert world.denied(BUYER.trader, show_performance, in_book).code == "performance_not_begun"
+    assert world.ask(BUYER.client, show_deal, in_book).seller is None
     by_voice = voice_deal(world, seller=BETA)
     world.move_to(at("2026-03-16 17:00"))
     ship(world, in_book, 1)
     assert view(world, in_book, BUYER.client).seller.name == ALPHA.name
-    assert world.ask(BUYER.client, show_deal, in_book).seller is None
+    assert world.ask(BUYER.client, show_deal, in_book).seller.name == ALPHA.name
     assert world.ask(BUYER.client, download_paper, in_book, 1).content == WAYBILL.content
     assert world.denied(BETA.trader, download_paper, by_voice, 1).code == "not_found"
     assert world.denied(BETA.trader, show_performance, in_book).code == "not_found"

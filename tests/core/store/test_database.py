@@ -7,11 +7,17 @@ from sqlmodel import SQLModel
 from core.store.database import is_current, migrate, open_database, sqlite_url
 
 
+def _is_modelled(name, *_rest):
+    return not (name or "").startswith("lot_text_fts")
+
+
 def test_the_migrations_give_the_tables_that_the_models_describe(world):
     migrate(world.engine)
     assert is_current(world.engine)
     with world.engine.connect() as connection:
-        context = MigrationContext.configure(connection, opts={"compare_type": True})
+        context = MigrationContext.configure(
+            connection, opts={"compare_type": True, "include_name": _is_modelled}
+        )
         assert compare_metadata(context, SQLModel.metadata) == []
     with pytest.raises(IntegrityError):
         world.sql("DELETE FROM member")

@@ -1,0 +1,1 @@
+"""A broker's work across many auctions: applying, following the bidding, and the deadlines."""

@@ -1,0 +1,1 @@
+"""How suppliers hear of purchases: search, saved searches and invitations."""

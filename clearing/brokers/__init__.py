@@ -1,0 +1,1 @@
+"""Money between a broker and its clients (MEM-11)."""
