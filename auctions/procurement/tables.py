@@ -65,6 +65,7 @@ class Auction(Record, table=True):
 
 class TermsRevision(Sealed, table=True):
     __tablename__ = "auction_terms"
+    __table_args__ = (Index(None, "start_minor", "auction_id"),)
 
     auction_id: int = refers("auction", index=True)
     initiator_name: str
@@ -111,6 +112,7 @@ class Attachment(Sealed, table=True):
 
 class TimetableRevision(Sealed, table=True):
     __tablename__ = "auction_timetable"
+    __table_args__ = (Index(None, "opens_at", "auction_id"),)
 
     auction_id: int = refers("auction", index=True)
     list_due_at: datetime = instant()

@@ -21,7 +21,7 @@ from core.base.text import _
 from core.reference.context import Context
 
 MOST_WORDS = 12
-_MOST_GUESSES = 40
+_MOST_GUESSES, _FEW = 40, 2000
 _YEARS = range(2000, 2200)
 _ANY_ENDING = "*"
 _FTS = table("lot_text_fts", column("rowid", BigInteger), column("lot_text_fts"))
@@ -62,11 +62,16 @@ def conditions_of(context: Context, criteria: LotCriteria) -> list[ColumnElement
         *([opens_at >= calendar.moment(criteria.first_day)] if criteria.first_day else []),
         *([opens_at < calendar.end_of(criteria.last_day)] if criteria.last_day else []),
     ]
-    if prices:
-        found.append(select(TermsRevision.id).where(TermsRevision.id == Auction.terms_id, *prices).exists())
-    if days:
-        current = TimetableRevision.id == Auction.timetable_id
-        found.append(select(TimetableRevision.id).where(current, *days).exists())
+    for revision, current, wanted in (
+        (TermsRevision.__table__, Auction.terms_id, prices),
+        (TimetableRevision.__table__, Auction.timetable_id, days),
+    ):
+        if wanted:
+            found.append(sqlalchemy.select(revision.c.id).where(revision.c.id == current, *wanted).exists())
+            # Without this SQLite would try every lot, newest first, to find a few.
+            having = select(revision.c.auction_id).where(*wanted).correlate(None)
+            if len(few := context.session.exec(having.limit(_FEW)).all()) < _FEW:
+                found.append(col(Auction.id).in_(few))
     return found
 
 

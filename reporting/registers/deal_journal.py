@@ -45,6 +45,7 @@ class DealJournalLine(Struct):
     deal_id: int
     number: str
     at: datetime
+    day: date
     regime: Regime
     auction: str | None
     account: str
@@ -125,6 +126,7 @@ def _lines(context: Context, deals: Sequence[Deal], own: set[int]) -> list[DealJ
             deal_id=deal.id,
             number=number_of(subject),
             at=deal.at,
+            day=deal.day,
             regime=deal.regime,
             auction=number_of(deal.origin) if deal.origin.startswith(_AUCTIONS) else None,
             account=party.account.code,

@@ -43,6 +43,7 @@ QUERIES = {
     "A word, a price and a stage": {"search": "угля", "least_price": "900000", "phase": "open"},
     "A price that few lots have": {"least_price": "999900"},
     "A day that no lot has": {"first_day": "2030-01-01"},
+    "The days of the oldest tenth": {"last_day": "2023-10-25"},
 }
 
 

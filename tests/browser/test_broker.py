@@ -110,8 +110,8 @@ def test_a_broker_of_forty_clients_goes_from_a_search_to_its_commission(site, op
     world.wait(days=1)
     page = open_page(site.address, site.login_cookie(ALPHA.trader))
     page.goto(f"/deal-journal?auction={lots[1]}")
-    expect(page.locator("tbody tr")).to_contain_text(
-        [re.compile(r"A-000002.*Buyer Works.*1,149\.99.*5\.75", re.DOTALL)]
+    expect(page.locator("tbody")).to_contain_text(
+        re.compile(r"A-000002.*1,149\.99.*5\.75.*Buyer Works", re.DOTALL)
     )
     page.goto(f"/accounts/{client}")
     expect(page.locator("tbody tr").first).to_contain_text(

@@ -16,6 +16,9 @@ from sqlalchemy import MetaData
 from app.demo.passing import pass_time
 from app.service.folder import DataFolder
 from auctions.procurement.bids import AcceptBid
+from auctions.procurement.queries.listing import Phase, list_announcements
+from auctions.search.queries import find_lots
+from auctions.search.tables import LotCriteria
 from clearing.deals import Side
 from clearing.fees.invoices import InvoiceMember
 from clearing.fees.queries import show_invoice
@@ -23,6 +26,7 @@ from clearing.performance.agreements import AcceptProposal
 from clearing.performance.endings import ConfirmDefault
 from core.store.database import migration_config, open_database
 from core.store.outbox import Lane
+from core.store.paging import PageQuery
 from reporting.contracts.queries import show_contract
 from tests.released.states import states_in
 from tests.released.story import KEYED, NOW
@@ -191,3 +195,11 @@ def test_restrictions_and_deadlines_get_names_that_hold_no_text_and_no_path(tmp_
         )
         connection.exec_driver_sql("DELETE FROM restriction")
     engine.dispose()
+
+
+def test_lots_that_are_older_than_the_index_can_be_found(under_way):
+    under_way.run_errands()
+    announced = under_way.ask(None, list_announcements, Phase.ANY, PageQuery()).items
+    assert announced
+    for lot in announced:
+        assert lot in under_way.ask(None, find_lots, LotCriteria(lot.lot), PageQuery()).items

@@ -127,7 +127,9 @@ _FOR_ROUTES = {
     r"^/purchases/.*/(apply|postpone|withdraw)$": "SELECT id FROM purchase WHERE id = 2",
     r"^(/api/v1)?/papers/": "SELECT id FROM stored_paper",
     r"auction_id\}/invit": "SELECT id FROM auction WHERE purchase_id = 2",
-    r"auction_id\}/(floor|room/ticket)": f"SELECT auction_id FROM auction_application WHERE account_id = {_OWN}",
+    r"auction_id\}/(floor|room/ticket)": (
+        f"SELECT auction_id FROM auction_application WHERE account_id = {_OWN}"
+    ),
     r"auction_id\}/resume": "SELECT id FROM auction WHERE interrupted_at IS NOT NULL",
     r"deal_id\}/report": f"SELECT deal_id FROM auction WHERE account_id = {_OWN} AND deal_id IS NOT NULL",
     r"deal_id\}/paper\.": (

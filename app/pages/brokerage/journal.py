@@ -16,23 +16,23 @@ from reporting.registers.deal_journal import DealJournalLine, JournalFilter, lis
 
 _COLUMNS: list[Column[DealJournalLine]] = [
     Column(_("Deal"), lambda one: one.number, link=lambda one: f"/deals/{one.deal_id}", style="tight"),
-    Column(_("Date and time"), lambda one: one.at),
-    Column(_("Auction"), lambda one: one.auction, style="tight"),
+    Column(_("Date"), lambda one: one.day, style="tight"),
     Column(_("Holder"), lambda one: one.holder),
     Column(_("Side"), lambda one: SIDES[one.side]),
-    Column(
-        _("Counterparty"),
-        lambda one: (
-            f"{one.counterparty}, {one.counterparty_tax_id}" if one.counterparty else _("Not disclosed")
-        ),
-    ),
-    Column(_("Goods"), lambda one: one.goods),
+    Column(_("Goods"), lambda one: " · ".join(filter(None, (one.auction, one.goods)))),
     Column(_("Quantity"), lambda one: one.quantity, style="figure"),
     Column(_("Unit price"), lambda one: one.unit_price, style="figure"),
     Column(_("Total"), lambda one: one.total, style="figure"),
     Column(_("VAT"), lambda one: one.vat, style="figure"),
     Column(_("Fee"), lambda one: one.fee, style="figure"),
     Column(_("Commission"), lambda one: one.commission, style="figure"),
+    Column(
+        _("Counterparty"),
+        lambda one: (
+            f"{one.counterparty}, {one.counterparty_tax_id}" if one.counterparty else _("Not disclosed")
+        ),
+        style="beneath",
+    ),
     Column(_("Status"), lambda one: FAILURES[one.failure] if one.failure else None, style="beneath"),
 ]
 

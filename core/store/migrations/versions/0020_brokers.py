@@ -227,3 +227,7 @@ def _add_tables() -> None:
     op.add_column("auction_application", sa.Column("floor_minor", sa.BigInteger(), nullable=True))
     op.create_index("ix_bank_entry_holder", "bank_entry", ["account_id", "day"])
     op.add_column("credential", sa.Column("scopes", sa.String(), nullable=True))
+    op.create_index("ix_auction_terms_start_minor_auction_id", "auction_terms", ["start_minor", "auction_id"])
+    op.create_index(
+        "ix_auction_timetable_opens_at_auction_id", "auction_timetable", ["opens_at", "auction_id"]
+    )
