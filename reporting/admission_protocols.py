@@ -7,7 +7,7 @@ from auctions.tenders import ranges
 from auctions.tenders.admission import AdmissionFiled
 from auctions.tenders.admission_queries import ApplicantView, VoteView, show_admission
 from auctions.tenders.committee import signatures_of, yet_to_sign
-from auctions.tenders.loaded import purchase_of
+from auctions.tenders.loaded import LoadedPurchase, purchase_of
 from auctions.tenders.tables import ProtocolSignature, Purchase
 from core.base.access import Role
 from core.base.refusal import conflict, not_found
@@ -16,11 +16,13 @@ from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.reference.members.notices import notify
 from core.reference.members.tables import User
+from core.reference.rulebooks.signatures import SignableKind, needs_national_key
 from core.store.command import Command
 from core.store.outbox import enqueue
 from reporting.certificates import held_fingerprint, own_certificate
 from reporting.documents import DocumentKind
 from reporting.issuing import DocumentJob, Filing, Printing, Signers, not_issued_yet
+from reporting.national.records import signature_blocks
 from reporting.printing.blocks import Block, Column, Facts, Section, Table, print_blocks
 from reporting.printing.frame import Frame
 
@@ -51,35 +53,36 @@ class IssueAdmissionProtocol(DocumentJob):
         return _("Admission protocol")
 
     def draw_up(self, context: Context, frame: Frame) -> Printing:
-        purchase, table = (
-            purchase_of(context, self.purchase_id),
-            show_admission(context, self.purchase_id, self.last_vote_id),
-        )
-        facts = Facts(
-            [
-                (_("Number"), purchase.number),
-                (_("Name of the purchase"), purchase.row.title),
-                (_("Initiator"), purchase.buyer.company.name),
-                (_("Broker"), purchase.buyer.member.name),
-                (_("Committee"), ", ".join(table.committee)),
-                (_("Qualification requirements"), purchase.terms.qualification),
-            ]
-        )
-        blocks: list[Block] = [Section(_("Purchase")), facts]
-        blocks += (block for one in table.applicants if one.votes for block in _applicant(one))
+        blocks = protocol_blocks(context, self.purchase_id, self.last_vote_id)
         if signatures := signatures_of(context, self.purchase_id, self.last_vote_id):
             signed = [(context.get(User, one.user_id).name, one.at) for one in signatures]
             blocks += Section(_("Signatures of the committee")), Table(_SIGNED, signed)
+        blocks += signature_blocks(context, SignableKind.PROTOCOL, self.last_vote_id)
         return partial(print_blocks, frame, blocks)
 
     def signers(self, context: Context) -> Signers:
-        return Signers(
-            to_sign=[one.fingerprint for one in signatures_of(context, self.purchase_id, self.last_vote_id)]
-        )
+        signatures = signatures_of(context, self.purchase_id, self.last_vote_id)
+        return Signers(to_sign=[one.fingerprint for one in signatures if one.fingerprint])
 
     def filing(self, context: Context) -> Filing:
         row = purchase_of(context, self.purchase_id).row
         return Filing(DocumentKind.ADMISSION_PROTOCOL, row.subject, row.account_id)
+
+
+def protocol_blocks(context: Context, purchase_id: int, last_vote_id: int) -> list[Block]:
+    purchase, table = purchase_of(context, purchase_id), show_admission(context, purchase_id, last_vote_id)
+    facts = Facts(
+        [
+            (_("Number"), purchase.number),
+            (_("Name of the purchase"), purchase.row.title),
+            (_("Initiator"), purchase.buyer.company.name),
+            (_("Broker"), purchase.buyer.member.name),
+            (_("Committee"), ", ".join(table.committee)),
+            (_("Qualification requirements"), purchase.terms.qualification),
+        ]
+    )
+    applicants = (block for one in table.applicants if one.votes for block in _applicant(one))
+    return [Section(_("Purchase")), facts, *applicants]
 
 
 def _applicant(one: ApplicantView) -> list[Block]:
@@ -132,26 +135,31 @@ class SignProtocol(Command[None]):
 
     def run(self, tx: Transaction) -> None:
         purchase = purchase_of(tx, self.purchase_id)
-        purchase.require_own()
-        if purchase.row.listed_with_vote != self.last_vote_id:
-            raise conflict(
-                "protocol_changed", _("This is not the latest protocol. Read it again."), rule="TND-6"
-            )
-        if tx.user_id not in (awaited := yet_to_sign(tx, purchase.row, self.last_vote_id)):
-            raise conflict(
-                "nothing_to_sign", _("This protocol does not wait for your signature."), rule="TND-6"
-            )
-        fingerprint = own_certificate(tx, held_fingerprint(tx) or "").fingerprint
-        tx.append(
-            ProtocolSignature,
-            purchase_id=self.purchase_id,
-            last_vote_id=self.last_vote_id,
-            user_id=tx.user_id,
-            at=tx.now,
-            fingerprint=fingerprint,
+        awaited_signers(purchase, self.last_vote_id)
+        rules = tx.reference.versions[next(iter(purchase.auctions.values())).rulebook_id].rules.signatures
+        if rules.requires(SignableKind.PROTOCOL, purchase.buyer.company.country):
+            raise needs_national_key()
+        add_signature(
+            tx, purchase, self.last_vote_id, own_certificate(tx, held_fingerprint(tx) or "").fingerprint
         )
-        if len(awaited) == 1:
-            enqueue(tx, IssueAdmissionProtocol(self.purchase_id, self.last_vote_id))
+
+
+def awaited_signers(purchase: LoadedPurchase, last_vote_id: int) -> list[int]:
+    """Or a refusal, unless the actor is one of them."""
+    purchase.require_own()
+    if purchase.row.listed_with_vote != last_vote_id:
+        raise conflict("protocol_changed", _("This is not the latest protocol. Read it again."), rule="TND-6")
+    if purchase.context.user_id not in (awaited := yet_to_sign(purchase.context, purchase.row, last_vote_id)):
+        raise conflict("nothing_to_sign", _("This protocol does not wait for your signature."), rule="TND-6")
+    return awaited
+
+
+def add_signature(tx: Transaction, purchase: LoadedPurchase, last_vote_id: int, fingerprint: str) -> None:
+    """The fingerprint is of a key that the exchange holds, and empty for a national key."""
+    if len(awaited_signers(purchase, last_vote_id)) == 1:
+        enqueue(tx, IssueAdmissionProtocol(purchase.row.id, last_vote_id))
+    own = {"user_id": tx.user_id, "at": tx.now, "fingerprint": fingerprint}
+    tx.append(ProtocolSignature, purchase_id=purchase.row.id, last_vote_id=last_vote_id, **own)
 
 
 def admission_protocol_to_issue(context: Context, purchase_id: int) -> IssueAdmissionProtocol:

@@ -14,7 +14,9 @@ from core.reference.members.tables import Account
 from core.store import files
 from core.store.files import Download
 from core.store.paging import Page, PageQuery, page_of
+from reporting.corrections.changes import DocumentChange, change_of
 from reporting.documents import Document, DocumentKind
+from reporting.issuing import issued
 
 
 class DocumentView(Struct):
@@ -23,12 +25,14 @@ class DocumentView(Struct):
     number: str
     account: str | None
     issued_at: datetime
+    change: DocumentChange | None = None
+    """What has outdated it since."""
 
 
 def list_documents(context: Context, browse: PageQuery) -> Page[DocumentView]:
     def view(row: Document) -> DocumentView:
         account = party_of(context, row.account_id).account.code if row.account_id else None
-        return DocumentView(row.id, row.kind, row.number, account, row.issued_at)
+        return DocumentView(row.id, row.kind, row.number, account, row.issued_at, change_of(context, row))
 
     query = select(Document).where(_visible(context), browse.matches(Document.number))
     return page_of(context, Document, query, browse, view)
@@ -39,6 +43,12 @@ def download_document(context: Context, document_id: int) -> Download:
     if context.session.exec(select(Document.id).where(Document.id == document.id, visible)).first() is None:
         raise not_found()
     return files.download(context, document.file_id)
+
+
+def change_of_issued(context: Context, number: str) -> DocumentChange | None:
+    """For the public check, whose caller has shown the file itself."""
+    document = issued(context, number)
+    return change_of(context, document) if document else None
 
 
 def _visible(context: Context) -> ColumnElement[bool]:

@@ -35,7 +35,7 @@ from reporting.documents import DocumentKind
 from reporting.issuing import DocumentJob, Filing, Printing, download_issued, issued, not_issued_yet
 from reporting.printing.deal_report import DealReport, Party, print_deal_report
 from reporting.printing.frame import Frame
-from reporting.registers.summaries import IssueSummary, summary_takers
+from reporting.registers.summaries import IssueSummary, is_busy, summarised_members
 
 
 class IssueDealReport(DocumentJob):
@@ -86,14 +86,14 @@ def enqueue_reports(tx: Transaction, event: DealRegistered) -> None:
 
 
 def enqueue_session_reports(tx: Transaction, event: SessionClosing) -> tuple[int, list[str]] | None:
-    """A member that has chosen so gets one summary instead (DOC-2). That is queued after the last deal."""
+    """A summary that takes their place (DOC-2) is queued after the last deal."""
     after_id, members = event.after or (0, [])
     some, last_id = next_in_book_of(tx, event.session_id, after_id)
     deals = sorted(
         tx.session.exec(select(Deal.id, Deal.buyer_account_id, Deal.seller_account_id).where(some))
     )
     sides = [(deal_id, *pair) for deal_id, *accounts in deals for pair in zip(Side, accounts, strict=True)]
-    takers = summary_takers(tx, {account for _deal, _side, account in sides})
+    takers = summarised_members(tx, event.session_id, {account for _deal, _side, account in sides})
     members = sorted({*members, *takers.values()})
     enqueue(
         tx, *(IssueDealReport(deal_id, side) for deal_id, side, account in sides if account not in takers)
@@ -180,6 +180,15 @@ def awaited_reports(context: Context, deal_id: int) -> list[IssueDealReport]:
     return [
         IssueDealReport(deal_id, report.side) for report in reports if report.due and not report.issued_at
     ]
+
+
+def report_on_request(context: Context, deal_id: int, side: Side | None) -> IssueDealReport | None:
+    """The one that the reader asks for, if it is of a busy session and so waits for nothing but that."""
+    asked = [one for one in list_reports(context, deal_id) if side in (None, one.side)][:1]
+    session_id = Subject.SESSION.id_in((deal := context.get(Deal, deal_id)).origin)
+    if asked and asked[0].due and not asked[0].issued_at and session_id and deal.regime is Regime.BOOK:
+        return IssueDealReport(deal_id, asked[0].side) if is_busy(context, session_id) else None
+    return None
 
 
 def download_report(context: Context, deal_id: int, side: Side | None = None) -> Download:

@@ -37,6 +37,7 @@ class DocumentKind(StrEnum):
     REGISTER_STATEMENT = "register_statement"
     RESULTS = "results"
     REGULATOR_REPORT = "regulator_report"
+    ANNULMENT_NOTICE = "annulment_notice"
 
 
 class Document(Sealed, table=True):

@@ -20,7 +20,7 @@ from core.store.outbox import Job, Lane, enqueue, finish_job
 from reporting.documents import Document, DocumentKind
 from reporting.printing.frame import Frame
 from reporting.signing.keys import ca_certificate
-from reporting.signing.parties import sign_with_held_key
+from reporting.signing.parties import Stamp, mark_field, sign_with_held_key
 from reporting.signing.sign import sign_pdf
 from reporting.signing.stamps import Asking
 from reporting.signing.verify import check_pdf
@@ -45,12 +45,22 @@ class Filing:
 
 
 @dataclass(frozen=True)
+class Mark:
+    """The exchange's word, in a party's box, that the party has signed with a national key."""
+
+    field: str
+    picture: Printing
+    reason: str
+
+
+@dataclass(frozen=True)
 class Signers:
     """Who signs before the exchange, by their certificates' fingerprints."""
 
     signed: Sequence[str] = ()
     to_sign: Sequence[str] = ()
     """With keys that the exchange holds."""
+    marks: Sequence[Mark] = ()
 
 
 class DocumentJob(Job):
@@ -116,6 +126,8 @@ def print_and_sign(draft: Draft, keys: Path, stamping: Asking | None = None) -> 
     pdf, signers = draft.printing(), draft.signers
     for fingerprint in signers.to_sign:
         pdf = sign_with_held_key(pdf, keys, fingerprint)
+    for mark in signers.marks:
+        pdf = mark_field(pdf, keys, Stamp(mark.field, mark.picture()), mark.reason)
     signed = sign_pdf(pdf, keys, [*signers.signed, *signers.to_sign], stamping)
     # A document is never made again, so one that rests on other people's work is checked before it is kept.
     if (stamping or signers.signed) and not (check := check_pdf(signed, ca_certificate(keys))).passed:

@@ -18,7 +18,7 @@ from app.api.auctions import announcing, bidding, participation
 from app.api.bank import money_in, withdrawals
 from app.api.brokerage import back_office, finding, taking_part, terminal, webhooks
 from app.api.custody import receipts, settlement, settlement_link
-from app.api.documents import contracts, signed
+from app.api.documents import contracts, national, signed
 from app.api.ledger import accounts, day
 from app.api.membership import admission, client_import, companies, order_keys
 from app.api.publicity import fees as public_fees
@@ -40,7 +40,7 @@ _PRIVATE = (
     *(admission, client_import, order_keys, cases, sanctions, oversight),
     *(plans, purchases, awards),
     *(finding, taking_part, terminal, back_office, webhooks),
-    *(signed, contracts, regulator, personal, companies, reference),
+    *(signed, contracts, national, regulator, personal, companies, reference),
 )
 _WITHOUT_LOGIN = (
     general,

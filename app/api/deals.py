@@ -5,10 +5,11 @@ from litestar.params import FromPath, FromQuery
 
 from app.api.request import ApiRequest, Before, Limit, Search
 from app.http.downloads import attachment
-from app.http.reports import hasten_reports
+from app.http.reports import deal_report, signed_now
 from clearing.deals import DealView, Side, list_deals, show_deal
 from core.store.paging import PAGE_SIZE, Page, PageQuery
-from reporting.deal_reports import download_report, download_sheet
+from reporting.corrections.notices import notice_to_issue
+from reporting.deal_reports import download_sheet
 
 TAG = "Deals"
 
@@ -29,8 +30,7 @@ async def deal(request: ApiRequest, deal_id: FromPath[int]) -> DealView:
 async def report(
     request: ApiRequest, deal_id: FromPath[int], side: FromQuery[Side | None] = None
 ) -> Response[bytes]:
-    await hasten_reports(request, deal_id)
-    return attachment(await request.ask(download_report, deal_id, side))
+    return await deal_report(request, deal_id, side)
 
 
 @get("/deals/{deal_id:int}/sheet.pdf", summary="A voice deal's signed sheet; 404 until it is issued")
@@ -38,4 +38,9 @@ async def sheet(request: ApiRequest, deal_id: FromPath[int]) -> Response[bytes]:
     return attachment(await request.ask(download_sheet, deal_id))
 
 
-ROUTES = (deals, deal, report, sheet)
+@get("/deals/{deal_id:int}/annulment.pdf", summary="The signed notice that a deal has been annulled")
+async def annulment_notice(request: ApiRequest, deal_id: FromPath[int]) -> Response[bytes]:
+    return await signed_now(request, await request.ask(notice_to_issue, deal_id))
+
+
+ROUTES = (deals, deal, report, sheet, annulment_notice)

@@ -1,24 +1,27 @@
 """The routes that only a sandbox has."""
 
 import asyncio
+from base64 import b64encode
 from datetime import datetime
 from typing import Annotated
 
-from litestar import Router, get, post
+from litestar import Response, Router, get, post
 from litestar.params import JSONBody
 from msgspec import Meta, Struct
 
 from app.api.request import ApiRequest, Body, api_router
 from app.demo.bank_statements import sample_statement, sample_table
 from app.demo.cast import PERSONAS
+from app.demo.national_keys import sign_with_test_key
 from app.demo.plans import sample_plan
 from app.demo.sandbox import Sandbox
 from app.demo.tours import Progress
 from app.http.caller import Caller
 from app.http.downloads import attachment
-from app.pages.fields import texts
+from app.pages.fields import Files, texts
 from app.pages.login import start_login
 from app.pages.request import PageRequest, Reply, local_path, page_router
+from app.service.limits import LARGEST_SIGNED_UPLOAD_BYTES
 from core.base.access import SYSTEM, Role
 from core.base.refusal import not_found
 from core.base.subjects import Subject
@@ -118,6 +121,17 @@ async def skip(request: PageRequest) -> Reply:
     return request.go(then, _("The clock has moved to {moment}.", moment=due))
 
 
+@post("/sandbox/test-key", status_code=200, request_max_body_size=LARGEST_SIGNED_UPLOAD_BYTES)
+async def test_key(request: PageRequest) -> Reply:
+    """Does what NCALayer would, with a key of the sandbox's own authority."""
+    file, *_others = await Files("content", _("File")).read(await request.form())
+    wanted = [" ".join((await _sent(request, name)).split())[:64] for name in ("company", "tax_id")]
+    signing = (sign_with_test_key, _sandbox(request).stage, request.actor, file.content, *wanted)
+    return Response(
+        b64encode(await request.wait_for(request.service.queues.keys, *signing)), media_type="text/plain"
+    )
+
+
 @get("/bank/statements/sample")
 async def sample(request: PageRequest) -> Reply:
     return attachment(
@@ -133,6 +147,6 @@ async def plan(request: PageRequest) -> Reply:
 def routers() -> list[Router]:
     return [
         api_router("Sandbox", [clock, move_clock], login=False),
-        page_router([act_as, tour, end_tour, skip], login=False),
+        page_router([act_as, tour, end_tour, skip, test_key], login=False),
         page_router([sample, plan]),
     ]

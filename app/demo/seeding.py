@@ -20,6 +20,7 @@ from app.demo.custody_story import custody_story
 from app.demo.derivatives_story import derivatives_story
 from app.demo.fees_story import fees_story
 from app.demo.market_story import book_story, direct_story
+from app.demo.national_keys import national_story
 from app.demo.oversight_story import dispute_story, oversight_story
 from app.demo.passing import pass_time
 from app.demo.performance_story import performance_story
@@ -60,6 +61,7 @@ _STORIES = (
     derivatives_story,
     tender_story,
     broker_story,
+    national_story,
 )
 
 

@@ -22,11 +22,15 @@ from auctions.procurement.procedure import Procedure
 from auctions.procurement.requests import lawful_dates
 from auctions.procurement.states import State as AuctionState
 from auctions.procurement.tables import Auction
+from clearing.performance.tables import Performance
+from clearing.performance.tables import State as PerformanceState
 from core.base.text import _
 from core.reference.context import Context
+from core.reference.members.tables import Account
 from core.reference.securities.queries import show_security
 from core.reference.securities.tables import Security
 from core.reference.sessions.queries import list_markets, show_market
+from reporting.contracts.tables import Contract, ContractSignature
 from reporting.regulator.tables import Report, ReportState
 
 _WHEAT = "WHEAT3"
@@ -112,6 +116,24 @@ def _waiting_report(context: Context) -> Place:
     return Place(f"/filings/{waiting}" if waiting else "/filings/new")
 
 
+def _contract_to_sign(context: Context) -> Place | None:
+    own = select(Account.id).where(Account.code == cast.BUYER.account).scalar_subquery()
+    signed = select(Contract.deal_id).join(ContractSignature)
+    unsigned = select(Performance.id).where(
+        Performance.buyer_account_id == own, col(Performance.id).not_in(signed)
+    )
+    found = context.session.exec(
+        unsigned.where(Performance.state == PerformanceState.OPEN).order_by(col(Performance.id))
+    )
+    return next((Place(f"/signatures/contract/{deal_id}") for deal_id in found), None)
+
+
+def _signed_contract(context: Context) -> Place | None:
+    national = select(Contract.deal_id).join(ContractSignature).where(col(ContractSignature.national_id) > 0)
+    deal_id = context.session.exec(national.order_by(col(ContractSignature.id).desc())).first()
+    return Place(f"/contracts/{deal_id}") if deal_id else None
+
+
 TOURS = {
     "tender": TENDER,
     "purchase": Tour(
@@ -184,6 +206,23 @@ TOURS = {
                 _("Approve the report. Once it is signed, mark it as filed."),
             ),
             Stop(cast.AS_REGULATOR, at("/filings"), _("The regulator sees the reports that are filed.")),
+        ],
+    ),
+    "sign": Tour(
+        _("Sign with a national key"),
+        _("Sign a contract with a test key, and take away the proof."),
+        [
+            Stop(
+                cast.AS_BUYER,
+                _contract_to_sign,
+                _("Read the contract, and sign it with the sandbox's test key."),
+            ),
+            Stop(
+                cast.AS_BUYER,
+                _signed_contract,
+                _("Download the contract with its signatures and their evidence."),
+            ),
+            Stop(None, at("/verify"), _("Upload the .cms file from that archive to check it.")),
         ],
     ),
     "results": Tour(

@@ -17,6 +17,7 @@ from app.pages import (
     login,
     members,
     membership,
+    national,
     performance,
     placements,
     profile,
@@ -46,13 +47,35 @@ from app.pages.trading import (
 )
 
 _PUBLIC = (public, publicity, login, announcement, market, reference, rules)
-_PARTLY_PUBLIC = (fees, securities, placements, repos, membership, cases, derivatives, tenders, brokerage)
+_PARTLY_PUBLIC = (
+    fees,
+    securities,
+    placements,
+    repos,
+    membership,
+    cases,
+    derivatives,
+    tenders,
+    brokerage,
+    national,
+)
 _PRIVATE = (
     *(desk, profile, members, users, accounts, deals),
     *(requests, decisions, participation, room),
     *(terminal, orders, basket, negotiations, voice, console, specifications, interventions),
     *(bank, performance, custody, fees, ledger, documents, regulator),
-    *(securities, placements, repos, membership, cases, supervision, derivatives, tenders, brokerage),
+    *(
+        securities,
+        placements,
+        repos,
+        membership,
+        cases,
+        supervision,
+        derivatives,
+        tenders,
+        brokerage,
+        national,
+    ),
 )
 
 

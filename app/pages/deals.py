@@ -4,7 +4,7 @@ from litestar import get
 from litestar.params import FromPath, FromQuery
 
 from app.http.downloads import attachment
-from app.http.reports import hasten_reports
+from app.http.reports import deal_report, hasten_reports, signed_now
 from app.pages import cases, names
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.performance import words
@@ -15,7 +15,9 @@ from app.pages.securities.settlement import deal_buttons
 from clearing.deals import DealView, Side, list_deals, show_deal
 from clearing.performance.queries import show_performance, state_of
 from core.base.text import _
-from reporting.deal_reports import download_report, download_sheet, list_reports
+from reporting.corrections.changes import deal_change
+from reporting.corrections.notices import notice_to_issue
+from reporting.deal_reports import download_sheet, list_reports
 from reporting.securities.papers import list_papers
 
 _COLUMNS: list[Column[DealView]] = [
@@ -53,13 +55,14 @@ async def deal(request: PageRequest, deal_id: FromPath[int]) -> Reply:
         words=words,
         papers=papers,
         buttons=[*buttons, *await request.ask(cases.deal_buttons, deal_id)],
+        change=await request.ask(deal_change, deal_id),
         fate=await request.ask(fate_of, deal_id),
     )
 
 
 @get("/deals/{deal_id:int}/report.pdf")
 async def report(request: PageRequest, deal_id: FromPath[int], side: FromQuery[Side | None] = None) -> Reply:
-    return attachment(await request.ask(download_report, deal_id, side))
+    return await deal_report(request, deal_id, side)
 
 
 @get("/deals/{deal_id:int}/sheet.pdf")
@@ -67,4 +70,9 @@ async def sheet(request: PageRequest, deal_id: FromPath[int]) -> Reply:
     return attachment(await request.ask(download_sheet, deal_id))
 
 
-ROUTES = (deals, deal, report, sheet)
+@get("/deals/{deal_id:int}/annulment.pdf")
+async def annulment_notice(request: PageRequest, deal_id: FromPath[int]) -> Reply:
+    return await signed_now(request, await request.ask(notice_to_issue, deal_id))
+
+
+ROUTES = (deals, deal, report, sheet, annulment_notice)

@@ -10,6 +10,7 @@ from core.reference.context import Context
 from core.reference.data import Profile
 from core.reference.members.notices import count_unread
 from core.reference.members.users import ADMINISTRATORS, UserView, show_self
+from reporting.national.authorities import takes_national_keys
 
 
 @dataclass(frozen=True)
@@ -139,6 +140,7 @@ _OWN_MENU = (
             Link(_("Applications for membership"), "/applications", {Role.OPERATOR}),
             Link(_("Membership"), "/membership", MEMBER_STAFF, ("/members/",)),
             Link(_("Users"), "/users", ADMINISTRATORS),
+            Link(_("Certification authorities"), "/authorities", {Role.OPERATOR}),
             Link(_("Webhooks"), "/webhooks", {Role.MEMBER_ADMIN}),
             Link(_("Refusals"), "/refusals"),
         ],
@@ -153,6 +155,7 @@ class Frame:
     actor: Actor
     user: UserView | None = None
     unread: int = 0
+    takes_national_keys: bool = False
 
     public_menu = PUBLIC_MENU
     foot_menu = FOOT_MENU
@@ -173,4 +176,6 @@ def frame_of(context: Context) -> Frame:
     profile, actor = context.reference.profile, context.actor
     if actor.user_id is None:
         return Frame(profile, context.now, actor)
-    return Frame(profile, context.now, actor, show_self(context), count_unread(context))
+    return Frame(
+        profile, context.now, actor, show_self(context), count_unread(context), takes_national_keys(context)
+    )

@@ -19,6 +19,7 @@ from core.base.text import _
 from core.reference.members.credentials import LogIn, LogOut
 from core.reference.members.second_factor import needs_code
 from core.reference.members.secrets import token_secret
+from reporting.national.authorities import takes_national_keys
 
 _YEAR_SECONDS = 365 * 24 * 3600
 
@@ -44,16 +45,22 @@ async def ask_for_code(visit: PageRequest, then: str) -> Reply:
     return reply
 
 
+async def go_on_logging_in(visit: PageRequest) -> Reply:
+    """The visit's actor has proved a password or a national key."""
+    go_on = ask_for_code if await visit.ask(needs_code) else start_login
+    return await go_on(visit, local_path(visit.query_params.get("next"), "/desk"))
+
+
 @form_page("/login")
 async def log_in(request: PageRequest) -> Reply:
     fields = [Field("login", _("Login")), Password("password", _("Password"), "current-password")]
 
     async def act(entries: Entries) -> Reply:
         await request.prove_password(entries["login"], entries["password"])
-        go_on = ask_for_code if await request.ask(needs_code) else start_login
-        return await go_on(request, local_path(request.query_params.get("next"), "/desk"))
+        return await go_on_logging_in(request)
 
-    return await request.handle(Form(_("Log in"), fields, back="/"), act, "login.html")
+    form, has_keys = Form(_("Log in"), fields, back="/"), await request.ask(takes_national_keys)
+    return await request.handle(form, act, "login.html", takes_national_keys=has_keys)
 
 
 @form_page("/login/code")

@@ -16,6 +16,7 @@ from core.base.text import Text, _
 from core.reference.members.tables import MemberKind
 from core.reference.rulebooks.names import market_name as market_name
 from core.reference.rulebooks.schema import ExtensionRules
+from reporting.corrections.changes import ChangeKind
 
 STATES = STATE_NAMES
 ENDINGS = ENDING_NAMES
@@ -171,3 +172,10 @@ def hold_name(backs: str) -> Text | str:
         "withdrawal": _("Withdrawal {number}", number=number),
     }
     return known.get(backs.partition(":")[0], number)
+
+
+CHANGES = {
+    ChangeKind.ANNULLED: _("Annulled"),
+    ChangeKind.CORRECTED: _("Corrected"),
+    ChangeKind.REPLACED: _("Replaced by a newer version"),
+}

@@ -16,6 +16,7 @@ from core.reference.members.order_keys import RegisterOrderKey, list_order_keys
 from core.reference.members.second_factor import sealed_secret_of
 from core.reference.members.secrets import SHORTEST_PASSWORD, token_secret
 from reporting.certificates import RegisterCertificate, list_certificates
+from reporting.national.logins import linked_key
 
 NEW_PASSWORD = Password(
     "password", _("New password"), hint=_("At least {least} characters.", least=SHORTEST_PASSWORD)
@@ -37,6 +38,7 @@ async def profile(request: PageRequest) -> Reply:
         mailbox=await request.ask(show_mailbox),
         certificates=await request.ask(list_certificates),
         order_keys=await request.ask(list_order_keys) if request.may(RegisterOrderKey) else None,
+        national_key=await request.ask(linked_key),
         has_authenticator=await request.ask(sealed_secret_of) is not None,
         may_register=request.may(RegisterCertificate),
     )

@@ -48,11 +48,18 @@ async def verify(request: PageRequest) -> Reply:
         [
             Files(
                 "file",
-                _("Signed PDF"),
+                _("Signed PDF or CMS"),
                 many=False,
-                accept=".pdf,application/pdf",
+                accept=".pdf,.cms,.p7s,.p7m,.sig,application/pdf",
                 largest_mb=LARGEST_CONTRACT_MB,
-            )
+            ),
+            Files(
+                "content",
+                _("What a detached CMS signs"),
+                many=False,
+                optional=True,
+                largest_mb=LARGEST_CONTRACT_MB,
+            ),
         ],
         submit=_("Check"),
         intro=_(
@@ -63,7 +70,9 @@ async def verify(request: PageRequest) -> Reply:
 
     async def act(entries: Entries) -> Reply:
         file = entries["file"][0]
-        verdict = await check_document(request, file.content)
+        verdict = await check_document(
+            request, file.content, next((one.content for one in entries["content"]), None)
+        )
         return await request.page("verify.html", form=form, verdict=verdict, file_name=file.name)
 
     return await request.handle(form, act, "verify.html", verdict=None)

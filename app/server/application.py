@@ -30,7 +30,8 @@ _FOR_PROGRAMS = ("/api/", "/healthz", "/readyz", "/metrics", "/schema/", "/publi
 _HEADERS = {
     "content-security-policy": (
         "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
-        "form-action 'self'; frame-ancestors 'none'"
+        # The address is NCALayer's, on the reader's own computer.
+        "form-action 'self'; frame-ancestors 'none'; connect-src 'self' wss://127.0.0.1:13579"
     ),
     "x-content-type-options": "nosniff",
     "referrer-policy": "same-origin",

@@ -28,6 +28,7 @@ from core.store.files import audit_files
 from core.store.journal import audit_journal
 from reporting.documents import audit_documents
 from reporting.results.audit import audit_results
+from reporting.signables.audit import audit_national_signatures
 
 
 def faults(context: Context, trusted_pem: bytes) -> Iterator[str]:
@@ -56,6 +57,7 @@ def faults(context: Context, trusted_pem: bytes) -> Iterator[str]:
         "days": audit_days(context),
         "results": audit_results(context),
         "files": audit_files(context.session),
+        "national signatures": audit_national_signatures(context),
         "documents": audit_documents(context, trusted_pem),
     }
     for name, check in checks.items():

@@ -56,6 +56,8 @@ class Queues:
     def __init__(self) -> None:
         self.uploads = WorkQueue("uploads", threads=1, most=16, most_of_one=4)
         self.checks = WorkQueue("checks", threads=1, most=16, most_of_one=4)
+        self.keys = WorkQueue("keys", threads=4, most=32, most_of_one=4)
+        """National signatures, whose check waits for an authority's answer."""
         self.documents = WorkQueue("documents", threads=2, most=32, most_of_one=8)
         self.exports = WorkQueue("exports", threads=1, most=16, most_of_one=4)
         self.passwords = WorkQueue("passwords", threads=2, most=200, most_of_one=50)

@@ -16,7 +16,7 @@ from auctions.placement import payments
 from auctions.placement.lifecycle import advance
 from auctions.placement.moves import PlacementDue, PlacementEnded, cancel_halted, cancel_interrupted
 from auctions.pledges import sales as pledge_sales
-from auctions.procurement.applications import Applying, Deciding
+from auctions.procurement.applications import Admitting, Applying, Deciding
 from auctions.procurement.complaints import ComplaintChanged
 from auctions.procurement.interruptions import interrupt_auctions, interrupt_halted_auctions
 from auctions.procurement.moves import AuctionMoved
@@ -63,6 +63,7 @@ from reporting import member_events, open_data
 from reporting.admission_protocols import enqueue_admission_protocol
 from reporting.contracts import signing as contracts
 from reporting.contracts.document import enqueue_contract, enqueue_duplicate
+from reporting.corrections.notices import enqueue_notice
 from reporting.deal_reports import enqueue_reports, enqueue_session_reports
 from reporting.decisions.admissions import enqueue_decision
 from reporting.decisions.awards import enqueue_award
@@ -75,6 +76,7 @@ from reporting.results import publishing
 from reporting.results.files import enqueue_results
 from reporting.securities import papers
 from reporting.securities.net_statements import enqueue_statement
+from reporting.signables.applications import require_signed_application, require_signed_membership
 
 REACTIONS: Reactions = {
     DealRegistered: [
@@ -88,7 +90,7 @@ REACTIONS: Reactions = {
     Outage: [log_outage, interrupt_auctions, cancel_interrupted],
     HaltLasts: [interrupt_halted_auctions, cancel_halted],
     AdmissionsChanged: [forget_restrictions],
-    ApplicationDecided: [enqueue_decision],
+    ApplicationDecided: [require_signed_membership, enqueue_decision],
     CaseDecided: [enqueue_award],
     SanctionDecided: [enqueue_sanction],
     debts.DebtPaid: [repos.record_debt_payment, owing.record_debt_payment],
@@ -132,7 +134,7 @@ REACTIONS: Reactions = {
     publishing.ResultsPublished: [enqueue_results],
     publishing.DealsChanged: [filing.redraft_changed_reports],
     publishing.DealAnnulled: [open_data.release_annulment, commissions.refund_for_deal],
-    publishing.FailureRecorded: [member_events.record_failure],
+    publishing.FailureRecorded: [member_events.record_failure, enqueue_notice],
     filing.ReportApproved: [enqueue_form],
     AuctionMoved: [
         awards.open_award,
@@ -143,6 +145,7 @@ REACTIONS: Reactions = {
     ],
     Applying: [bar_defaulter],
     Deciding: [leave_to_committee],
+    Admitting: [require_signed_application],
     admission.AdmissionFiled: [enqueue_admission_protocol],
     ComplaintChanged: [open_data.release_complaint],
     awards.PricesSpread: [contracts.refuse_late_spread],
@@ -166,5 +169,6 @@ REACTIONS: Reactions = {
     failures.DealFailed: [publishing.mark_failed],
     repos.RepoDefaulted: [publishing.mark_defaulted],
     SecondLegChanged: [papers.enqueue_for_change],
+    nettings.NettingRedone: [enqueue_statement],
     nettings.NettingOpened: [enqueue_statement, papers.enqueue_for_netting],
 }

@@ -21,6 +21,7 @@ from app.service.feeds.rooms import Feeds
 from app.service.limits import Limits, Throttle
 from app.service.metrics import Metrics
 from app.service.outbox.addresses import Addresses
+from app.service.outbox.key_status import KeyChecker
 from app.service.outbox.link import Link
 from app.service.outbox.printer import Printer
 from app.service.outbox.process_pool import ProcessPool, one_process
@@ -97,12 +98,16 @@ class Service:
         self.checking = ProcessPool(make_executor)
         self.reading = ProcessPool(make_executor)
         self._printing = ProcessPool(make_executor)
-        self.printer = Printer(exchange, self._printing, addresses.site)
+        # What somebody waits for has a process apart from the backlog, where one summary can take seconds.
+        self._printing_now = ProcessPool(make_executor)
+        self.printer = Printer(exchange, self._printing_now, addresses.site)
         self.webhooks = WebhookSender(exchange, addresses.webhook_networks)
+        self.keys = KeyChecker(exchange, self.checking)
         handlers: dict[Lane, Handler] = {
+            Lane.KEY_STATUS: self.keys.finish,
             Lane.SEARCHES: partial(match_searches, exchange),
             Lane.WEBHOOKS: self.webhooks.deliver,
-            Lane.DOCUMENTS: self.printer.issue,
+            Lane.DOCUMENTS: Printer(exchange, self._printing, addresses.site).issue,
             Lane.ERRANDS: partial(run_deferred_command, exchange),
             Lane.SURVEILLANCE: partial(review, exchange, workshop=self._printing),
         }
@@ -141,6 +146,7 @@ class Service:
         for worker in self.workers.values():
             worker.stop()
         self._printing.close()
+        self._printing_now.close()
         self.checking.close()
         self.reading.close()
         for queue in self.queues.all():

@@ -18,6 +18,7 @@ from core.base.refusal import Refusal, conflict, not_found
 from core.base.text import Text, _
 from core.reference.context import Transaction
 from core.reference.members.notices import notify
+from core.reference.rulebooks.signatures import SignableKind, needs_national_key
 from core.store.command import Command, Created
 
 
@@ -71,11 +72,15 @@ class SignAward(Command[Moved]):
     case_id: int
     ruling_id: int
     fingerprint: str
+    """Of a key that the exchange holds. Empty for a national key."""
 
     def run(self, tx: Transaction) -> Moved:
         case = case_for(tx, self.case_id, Move.SIGN_AWARD)
         if (draft := next((one for one in case.drafts if one.id == self.ruling_id), None)) is None:
             raise not_found(field="ruling_id")
+        rules = tx.reference.versions[case.deal.rulebook_id].rules.signatures
+        if self.fingerprint and rules.requires(SignableKind.AWARD):
+            raise needs_national_key()
         seat = next(one for one in case.seats if one.user_id == tx.user_id)
         tx.add(Vote(seat_id=seat.id, ruling_id=draft.id, at=tx.now, fingerprint=self.fingerprint))
         if 2 * len(case.votes_for(draft)) > case.row.panel_size:

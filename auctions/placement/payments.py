@@ -83,7 +83,7 @@ def collect(tx: Transaction, case: LoadedPlacement, after: int = 0) -> None:
         if lots < fill.lots:
             fill.payment = Payment.LOST
             penalize_by_share(tx, deal, deal.buyer_account_id, rules.penalty_percent)
-            fail_deal(tx, deal, whole=not lots)
+            fail_deal(tx, deal, whole=not lots, standing_units=deal.quantity_units * lots // fill.lots)
         if lots and rules.delivery_working_days:
             _prepay(tx, case, fill, deal, lots)
         elif lots:

@@ -48,6 +48,12 @@ class Deciding(Struct):
     auction_id: int
 
 
+class Admitting(Struct):
+    """An event that a reaction may refuse: an applicant is about to pass qualification."""
+
+    application_id: int
+
+
 def outside_party(procedure: Procedure, account: str | None) -> Party:
     """The party that the actor speaks for, if it may stand opposite the initiator (PRO-6)."""
     initiator = procedure.initiator
@@ -210,6 +216,7 @@ def decide(
     _require_open(procedure, "PRO-5")
     _require_pending(application)
     if ground is None:
+        tx.emit(Admitting(application.id))
         application.standing = Standing.ADMITTED
         _welcome(tx, procedure, application)
         return

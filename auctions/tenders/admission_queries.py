@@ -46,6 +46,8 @@ class ApplicantView(Struct):
     lots: dict[int, Standing]
     papers: list[ApplicantPaper]
     votes: list[VoteView]
+    application_id: int = 0
+    """One of its applications. It leads to the national signature over them all."""
 
 
 class ProtocolView(Struct):
@@ -71,17 +73,24 @@ def show_admission(context: Context, purchase_id: int, last_vote_id: int | None 
     if not (purchase.is_own or actor.is_staff or actor.role is Role.SYSTEM):
         raise not_found()
     of_lots = (PurchaseLot, col(PurchaseLot.auction_id) == Application.auction_id)
-    applied = select(Application.account_id, PurchaseLot.number, Application.standing, Application.note).join(
-        *of_lots
-    )
+    applied = select(Application, PurchaseLot.number).join(*of_lots)
     applicants: dict[int, ApplicantView] = {}
-    for account_id, number, standing, note in session.exec(
+    for row, number in session.exec(
         applied.where(PurchaseLot.purchase_id == purchase_id).order_by(col(Application.id))
     ):
+        account_id, standing, note = row.account_id, row.standing, row.note
         if account_id not in applicants:
             party = party_of(context, account_id)
             applicants[account_id] = ApplicantView(
-                account_id, party.company.name, party.company.tax_id, party.member.name, "", {}, [], []
+                account_id,
+                party.company.name,
+                party.company.tax_id,
+                party.member.name,
+                "",
+                {},
+                [],
+                [],
+                row.id,
             )
         applicants[account_id].lots[number], applicants[account_id].note = Standing(standing), note
     papers = (

@@ -41,6 +41,12 @@ class NettingOpened(Struct):
     netting_id: int
 
 
+class NettingRedone(Struct):
+    """An event: deals have been cut, so the net positions are not what the last statement says."""
+
+    netting_id: int
+
+
 def netting_rules(context: Context, rulebook_id: int) -> NettingRules:
     if (rules := context.reference.versions[rulebook_id].rules.netting) is None:
         raise no_such_regime()
@@ -135,6 +141,8 @@ class AdvanceNetting(Command[None]):
                 row.standing = trade.standing
                 row.buyer_short = trade.buyer_short
                 row.seller_short = trade.seller_short
+            if [one.standing for one in cut] != [one.standing for one in trades]:
+                _redo(tx, netting, trades)
             ledger.release_pools(tx, netting.subject)
             if netting.state is State.AWAITS_MONEY:
                 netting.state, netting.due_at = State.AWAITS_TITLE, calendar.moment(day, rules.title_by)
@@ -145,6 +153,14 @@ class AdvanceNetting(Command[None]):
             for account_id, minor in needed_holds(tx, netting):
                 ledger.change_pool(tx, account_id, tx.reference.currency, netting.subject, minor)
         set_deadline(tx, netting.subject, netting.due_at, self)
+
+
+def _redo(tx: Transaction, netting: Netting, trades: Iterable[Trade]) -> None:
+    netting.redone = (netting.redone or 0) + 1
+    dealers = {account for one in trades for account in (one.buyer, one.seller)}
+    text = _("Deals that were not covered have been cut, and the net statement is redone.")
+    _tell(tx, netting, {netting.issuer_account_id, *dealers}, text)
+    tx.emit(NettingRedone(netting.id))
 
 
 class PaySellers(Command[None]):
@@ -217,7 +233,7 @@ def _settle(tx: Transaction, netting: Netting) -> None:
         if at_fault:
             if rest := trade.fee_minor(trade.agreed) - fee:
                 charge(tx, tx.get(Account, at_fault[0]), netting.rulebook_id, ChargeKind.DEAL, subject, rest)
-            fail_deal(tx, deal, whole=not trade.standing)
+            fail_deal(tx, deal, whole=not trade.standing, standing_units=trade.standing * QUANTITY.one)
 
 
 def _pay_sellers(tx: Transaction, netting: Netting) -> None:

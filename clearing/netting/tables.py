@@ -18,7 +18,7 @@ class Netting(Sealed, table=True):
     """One session's deals in one issuer's certificates."""
 
     __tablename__ = "netting"
-    unsealed = frozenset({"state", "due_at"})
+    unsealed = frozenset({"state", "due_at", "redone"})
 
     session_id: int = refers("trading_session")
     rulebook_id: int = refers("rulebook_version")
@@ -26,6 +26,8 @@ class Netting(Sealed, table=True):
     day: date
     state: State = one_of(State, index=True)
     due_at: datetime = instant()
+    redone: int | None = big(default=None)
+    """How many times deals have been cut. Each time brings a new statement."""
 
     @property
     def subject(self) -> str:

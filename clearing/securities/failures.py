@@ -41,13 +41,17 @@ class DealFailed(Struct):
 
     deal_id: int
     whole: bool
+    standing_units: int = 0
+    """Of a deal that has settled in part."""
 
 
 def failed_deals() -> SelectOfScalar[int]:
     return select(FailedDeal.deal_id)
 
 
-def fail_deal(tx: Transaction, deal: Deal, *, whole: bool = True, why: Text | None = None) -> None:
+def fail_deal(
+    tx: Transaction, deal: Deal, *, whole: bool = True, why: Text | None = None, standing_units: int = 0
+) -> None:
     if whole:
         tx.add(FailedDeal(deal_id=deal.id, at=tx.now))
     people = [user for side in Side for user in people_of(tx, party_of(tx, account_id_of(deal, side)))]
@@ -57,7 +61,7 @@ def fail_deal(tx: Transaction, deal: Deal, *, whole: bool = True, why: Text | No
         else _("A part of the deal has not settled, and is annulled.")
     )
     notify(tx, people, Subject.DEAL.of(deal.id), deal.goods, why or text)
-    tx.emit(DealFailed(deal.id, whole))
+    tx.emit(DealFailed(deal.id, whole, standing_units))
 
 
 def penalize(

@@ -65,6 +65,12 @@ def store_file(tx: StoreTransaction, upload: Upload, field: str, largest_mb: int
     return tx.add(StoredFile(name=name, size=size, sha256=upload.sha256, content=upload.content))
 
 
+def store_once(tx: StoreTransaction, upload: Upload, field: str, largest_mb: int | None = None) -> int:
+    """The id of a public file that many records share, such as an authority's revocation list."""
+    same = select(StoredFile.id).where(StoredFile.sha256 == upload.sha256, StoredFile.name == upload.name)
+    return tx.session.exec(same.limit(1)).first() or store_file(tx, upload, field, largest_mb).id
+
+
 def check_count(count: int, field: str) -> None:
     if count > MOST_FILES:
         raise Refusal(

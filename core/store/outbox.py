@@ -30,6 +30,7 @@ class Lane(StrEnum):
     SURVEILLANCE = "surveillance"
     SEARCHES = "searches"
     WEBHOOKS = "webhooks"
+    KEY_STATUS = "key_status"
 
 
 class Job(Struct):

@@ -12,6 +12,7 @@ from core.base.access import Role
 from core.base.refusal import not_found
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
+from core.reference.rulebooks.signatures import SignableKind
 from core.store import files
 from core.store.files import Download
 from core.store.outbox import enqueue
@@ -23,13 +24,15 @@ from reporting.contracts.sharing import cover_of
 from reporting.contracts.signing import ContractSigned, DuplicateAsked, PartiesSigned, tell
 from reporting.contracts.tables import Duplicate
 from reporting.documents import DocumentKind
-from reporting.issuing import DocumentJob, Filing, Letterhead, Printing, Signers, frame_for
+from reporting.issuing import DocumentJob, Filing, Letterhead, Mark, Printing, Signers, frame_for
+from reporting.national.records import digest_of, valid_signatures
+from reporting.national.tables import NationalSignature
 from reporting.printing.blocks import (
     Facts,
     Section,
     print_blocks,
 )
-from reporting.printing.frame import Frame, moment
+from reporting.printing.frame import Frame, in_one_line, moment, print_stamp
 from reporting.signing.parties import with_fields
 
 
@@ -52,7 +55,10 @@ class IssueContract(DocumentJob):
         )
 
     def signers(self, context: Context) -> Signers:
-        return Signers([one.fingerprint for one in show_contract(context, self.deal_id).signatures])
+        signatures, zone = show_contract(context, self.deal_id).signatures, context.reference.profile.timezone
+        nationals = valid_signatures(context, SignableKind.CONTRACT, self.deal_id)
+        marks = [_mark_of(context, one, zone) for one in nationals]
+        return Signers([one.fingerprint for one in signatures if not one.is_national], marks=marks)
 
     def filing(self, context: Context) -> Filing:
         return Filing.for_both(DocumentKind.CONTRACT, context.get(Deal, self.deal_id))
@@ -61,6 +67,15 @@ class IssueContract(DocumentJob):
         tell(tx, self.deal_id, list(Side), _("The contract is signed by both sides and the exchange."))
         for deal_id in cover_of(tx, self.deal_id).deal_ids:
             tx.emit(ContractSigned(deal_id))
+
+
+def _mark_of(context: Context, signature: NationalSignature, zone: str) -> Mark:
+    numbers = (("IIN", signature.tax_id), ("BIN", signature.company_tax_id))
+    holder = ", ".join(f"{kind} {number}" for kind, number in numbers if number)
+    kind = in_one_line(_("National key"))
+    picture = partial(print_stamp, signature.name, f"{holder}\n{kind}", signature.at, zone)
+    reason = f"A national signature of {holder}, received at {signature.at.isoformat()}, SHA-256: "
+    return Mark(FIELDS[signature.side or Side.BUYER], picture, reason + digest_of(context, signature))
 
 
 class IssueDuplicate(DocumentJob):

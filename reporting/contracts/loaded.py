@@ -6,7 +6,7 @@ from functools import cached_property
 from sqlmodel import col, select
 
 from auctions.tenders.progress import FALLEN
-from clearing.deals import DealView, Side, deal_view, show_deal
+from clearing.deals import DealView, Side, account_id_of, deal_view, show_deal
 from clearing.performance.tables import Performance
 from clearing.tables import Deal
 from core.base.access import Role
@@ -14,6 +14,8 @@ from core.base.refusal import Refusal, conflict
 from core.base.subjects import number_of
 from core.base.text import _
 from core.reference.context import Context
+from core.reference.members.parties import party_of
+from core.reference.rulebooks.signatures import SignableKind
 from core.reference.securities.tables import security_of
 from reporting.contracts.sharing import Cover, cover_of, latest_draft
 from reporting.contracts.tables import Contract, ContractDraft, ContractSignature, Duplicate
@@ -108,6 +110,12 @@ class LoadedContract:
                 rule="DOC-3",
             )
         return None
+
+    def needs_national_key(self, side: Side) -> bool:
+        deal = self.context.get(Deal, self.deal.id)
+        rules = self.context.reference.versions[deal.rulebook_id].rules.signatures
+        country = party_of(self.context, account_id_of(deal, side)).company.country
+        return rules.requires(SignableKind.CONTRACT, country)
 
     def side_to_sign(self, side: Side | None) -> Side:
         """Without `side`, the actor's first that has not signed."""

@@ -25,6 +25,8 @@ from reporting.contracts.content import Agreement, agreement_of
 from reporting.contracts.loaded import PARTIES, LoadedContract, number_of_contract
 from reporting.contracts.sharing import deals_to_share
 from reporting.contracts.tables import Contract, ContractSignature
+from reporting.national.records import digest_of
+from reporting.national.tables import NationalSignature
 
 
 class SignatureView(Struct):
@@ -34,6 +36,8 @@ class SignatureView(Struct):
     fingerprint: str
     held: bool
     """Whether it was made with a key that the exchange holds."""
+    is_national: bool = False
+    """The fingerprint is then the SHA-256 of the signature's file."""
 
 
 class DuplicateView(Struct):
@@ -62,6 +66,8 @@ class ContractView(Struct):
     may_share: bool = False
     """Whether the reader can put more of the supplier's lots in it."""
     items: list[LotItemView] = field(default_factory=list)
+    needs_national_key: bool = False
+    """Whether the rulebook lets the reader sign with no other."""
 
 
 def _agreement(case: LoadedContract) -> Agreement | None:
@@ -94,6 +100,9 @@ def _have_terms_changed(case: LoadedContract) -> bool:
 
 def show_contract(context: Context, deal_id: int) -> ContractView:
     def signature(row: ContractSignature) -> SignatureView:
+        if row.national_id:
+            national = context.get(NationalSignature, row.national_id)
+            return SignatureView(row.side, row.at, national.name, digest_of(context, national), False, True)
         certificate = context.get(UserCertificate, row.certificate_id)
         name = context.get(User, certificate.user_id).name
         return SignatureView(row.side, row.at, name, certificate.fingerprint, certificate.held)
@@ -118,6 +127,7 @@ def show_contract(context: Context, deal_id: int) -> ContractView:
         shared_with=[deal_view(context, context.get(Deal, one)) for one in case.cover.deal_ids[1:]],
         may_share=can_act and bool(set(deals_to_share(context, deal_id)) - set(case.cover.deal_ids)),
         items=[item for one in lots if one.auction for item in one.auction.items],
+        needs_national_key=any(case.needs_national_key(side) for side in case.deal.own_sides),
     )
 
 

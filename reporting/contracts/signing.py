@@ -14,6 +14,7 @@ from core.base.text import Text, _
 from core.reference.context import Transaction
 from core.reference.members.notices import notify, people_of
 from core.reference.members.parties import party_of
+from core.reference.rulebooks.signatures import needs_national_key
 from core.store import files
 from core.store.command import Command, Created, Opaque
 from core.store.files import Upload
@@ -121,6 +122,8 @@ class SignContract(Command[None]):
     def run(self, tx: Transaction) -> None:
         case, signed = LoadedContract.of(tx, self.deal_id), self.signed
         side = case.side_to_sign(self.side)
+        if case.needs_national_key(side):
+            raise needs_national_key()
         if case.contract is None or signed.pdf is None or signed.over_file_id != case.file_id:
             text = _("The other side has signed meanwhile. Sign the contract again.")
             raise conflict("contract_changed", text, rule="DOC-3")
@@ -131,18 +134,18 @@ class SignContract(Command[None]):
             certificate_id=own_certificate(tx, signed.fingerprint).id,
             file_id=files.store_file(tx, signed.pdf, "file", LARGEST_CONTRACT_MB).id,
         )
-        case.signatures.append(tx.add(signature))
-        for deal_id in case.cover.deal_ids if side is Side.SELLER else ():
-            note_signature(tx, deal_id)
-        if case.unsigned:
-            tell(
-                tx,
-                case.deal.id,
-                [side.other],
-                _("The other side has signed the contract. It waits for your signature."),
-            )
-        else:
-            tx.emit(PartiesSigned(case.deal.id))
+        note_signed(tx, case, signature)
+
+
+def note_signed(tx: Transaction, case: LoadedContract, signature: ContractSignature) -> None:
+    case.signatures.append(tx.add(signature))
+    for deal_id in case.cover.deal_ids if signature.side is Side.SELLER else ():
+        note_signature(tx, deal_id)
+    if case.unsigned:
+        text = _("The other side has signed the contract. It waits for your signature.")
+        tell(tx, case.deal.id, [signature.side.other], text)
+    else:
+        tx.emit(PartiesSigned(case.deal.id))
 
 
 def refuse_late_spread(tx: Transaction, event: PricesSpread) -> None:

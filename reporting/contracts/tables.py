@@ -24,9 +24,11 @@ class ContractSignature(Sealed, table=True):
     contract_id: int = refers("contract")
     side: Side = one_of(Side)
     at: datetime = instant()
-    certificate_id: int = refers("user_certificate")
+    certificate_id: int | None = refers("user_certificate", default=None)
+    national_id: int | None = refers("national_signature", default=None)
+    """It has one of these two."""
     file_id: int = refers("stored_file")
-    """With this signature and any before it."""
+    """With this signature and any before it. A national one is beside the file, and leaves it as it was."""
 
 
 class Duplicate(Sealed, table=True):

@@ -73,6 +73,8 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Sequence[Cell]]
     total: Sequence[Cell] | None = None
+    most_printed: int | None = None
+    """In place of `MOST_PRINTED_ROWS`."""
 
 
 @dataclass(frozen=True)
@@ -113,7 +115,7 @@ def print_blocks(
     """PDF/A, not yet signed. `parties_sign` labels two boxes for signatures."""
     drawn, files = [], list(attached)
     for block in blocks:
-        if isinstance(block, Table) and len(block.rows) > MOST_PRINTED_ROWS:
+        if isinstance(block, Table) and len(block.rows) > (block.most_printed or MOST_PRINTED_ROWS):
             files.append(file := _as_csv(block, f"{frame.number}-{len(files) + 1}.csv", frame.zone))
             drawn += [_data(part, frame.zone) for part in abridged(block, len(block.rows), file.name)]
         else:
@@ -124,17 +126,18 @@ def print_blocks(
 
 def abridged(table: Table, count: int, file_name: str) -> list[Block]:
     """For a table of `count` rows that is attached in full."""
-    if count <= MOST_PRINTED_ROWS:
+    if count <= (table.most_printed or MOST_PRINTED_ROWS):
         return [table]
+    shown = min(_ROWS_OF_A_SAMPLE, table.most_printed or _ROWS_OF_A_SAMPLE)
     text = _(
         "The first {shown} of {count} rows are printed. All are in the file {name}, which is attached "
         "to this "
         "PDF and covered by its signature.",
-        shown=Decimal(_ROWS_OF_A_SAMPLE),
+        shown=Decimal(shown),
         count=Decimal(count),
         name=file_name,
     )
-    return [Clause(text), replace(table, rows=table.rows[:_ROWS_OF_A_SAMPLE])]
+    return [Clause(text), replace(table, rows=table.rows[:shown])]
 
 
 def measured(amount: Decimal, unit: str) -> str:

@@ -101,7 +101,7 @@ def print_deal_report(report: DealReport) -> bytes:
         "sums": _sums(report),
         "terms": _terms(report),
     }
-    return print_document("deal_report", frame, body)
+    return print_document("deal_report", frame, body, tagged=False)
 
 
 def _deal(report: DealReport) -> Data:

@@ -43,6 +43,8 @@ class Frame:
     tax_id: str = ""
     signed_last: bool = False
     """Whether it is printed for others to sign before the exchange does."""
+    for_national_keys: bool = False
+    """Whether it is printed for others alone to sign, with signatures that stay beside it."""
 
 
 def figure(value: Decimal) -> str:
@@ -72,7 +74,12 @@ def in_three_lines(text: Text) -> str:
 
 
 def print_document(
-    template: str, frame: Frame, body: Mapping[str, Data], attached: Sequence[Attached] = ()
+    template: str,
+    frame: Frame,
+    body: Mapping[str, Data],
+    attached: Sequence[Attached] = (),
+    *,
+    tagged: bool = True,
 ) -> bytes:
     def lettered(letter: Callable[[str], str]) -> Data:
         parts = {"frame": _frame_data(frame), **body}
@@ -81,10 +88,10 @@ def print_document(
         }
 
     try:
-        return typeset(template, lettered(printable), frame.issued_at, attached)
+        return typeset(template, lettered(printable), frame.issued_at, attached, tagged=tagged)
     except TypstError:
         # Characters that can each be drawn may still fail side by side, when they come from different fonts.
-        return typeset(template, lettered(plain), frame.issued_at, attached)
+        return typeset(template, lettered(plain), frame.issued_at, attached, tagged=tagged)
 
 
 def print_stamp(name: str, company: str, at: datetime, zone: str) -> bytes:
@@ -105,31 +112,40 @@ def _qr_code(address: str) -> str:
 
 
 def _frame_data(frame: Frame) -> Data:
-    after_parties = _("The exchange adds its electronic digital signature after both parties")
     return {
         "title": frame.title,
         "number": frame.number,
         "exchange": frame.exchange_name,
         "details": " · ".join(filter(None, (frame.tax_id, frame.site))),
         "demo": _("Demo: this document has no legal force") if frame.sandbox else None,
-        "signature": {
-            "heading": after_parties
-            if frame.signed_last
-            else _("Signed with an electronic digital signature"),
-            "rows": [
-                (_("Authorised officer of the exchange"), frame.officer),
-                (
-                    _("Drawn up on") if frame.signed_last else _("Date of issue"),
-                    moment(frame.issued_at, frame.zone),
-                ),
-            ],
-            "qr": _qr_code(f"{frame.site}/verify") if frame.site else None,
-            "check": _(
-                "The signature is in the PDF file, not on a printout. Check the file on the /verify page of "
-                "the exchange's site, or run {command}",
-                command="birzha verify",
-            ),
-        },
+        "signature": _awaited_signatures(frame) if frame.for_national_keys else _signature(frame),
+    }
+
+
+def _signature(frame: Frame) -> Data:
+    after_parties = _("The exchange adds its electronic digital signature after both parties")
+    dated = _("Drawn up on") if frame.signed_last else _("Date of issue")
+    return {
+        "heading": after_parties if frame.signed_last else _("Signed with an electronic digital signature"),
+        "rows": [
+            (_("Authorised officer of the exchange"), frame.officer),
+            (dated, moment(frame.issued_at, frame.zone)),
+        ],
+        "qr": _qr_code(f"{frame.site}/verify") if frame.site else None,
+        "check": _(
+            "The signature is in the PDF file, not on a printout. Check the file on the /verify page of "
+            "the exchange's site, or run {command}",
+            command="birzha verify",
+        ),
+    }
+
+
+def _awaited_signatures(frame: Frame) -> Data:
+    return {
+        "heading": _("For signing with national keys"),
+        "rows": [(_("Drawn up on"), moment(frame.issued_at, frame.zone))],
+        "qr": None,
+        "check": _("Each signature is a CMS file of its own. Without it, this file proves nothing."),
     }
 
 

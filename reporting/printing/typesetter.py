@@ -10,6 +10,7 @@ from importlib.resources import files
 from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from threading import Lock
 from typing import Literal
 
 import typst
@@ -19,6 +20,7 @@ from core.base.i18n import LANGUAGES
 from core.store.files import Download
 
 _TEMPLATES = Path(__file__).parent / "templates"
+_in_use = Lock()
 
 
 @dataclass(frozen=True)
@@ -38,10 +40,21 @@ def _fonts() -> typst.Fonts:
     return typst.Fonts(include_system_fonts=False, font_paths=[str(files("manimgx_fonts"))])
 
 
-def typeset(template: str, data: object, created_at: datetime, attached: Sequence[Attached] = ()) -> bytes:
-    """`data` reaches the template as JSON, so nothing in it is ever read as markup."""
+def typeset(
+    template: str,
+    data: object,
+    created_at: datetime,
+    attached: Sequence[Attached] = (),
+    *,
+    tagged: bool = True,
+) -> bytes:
+    """`data` reaches the template as JSON, so nothing in it is ever read as markup.
+
+    Tags help screen readers, and make a table two thirds larger.
+    """
     if not attached:
-        return _compiled(_TEMPLATES / f"{template}.typ", data, created_at, "a-2b")
+        with _in_use:
+            return _compiled(_kept_compiler(template), data, created_at, "a-2b", tagged)
     # Typst reads files only from under its template's folder, and only PDF/A-3 may hold them.
     with TemporaryDirectory() as scratch:
         folder = Path(shutil.copytree(_TEMPLATES, scratch, dirs_exist_ok=True))
@@ -49,14 +62,28 @@ def typeset(template: str, data: object, created_at: datetime, attached: Sequenc
         for place, file in enumerate(attached):
             with (folder / f"attached-{place}").open("wb") as written:
                 written.writelines(file.pieces() if isinstance(file, LargeFile) else [file.content])
-        return _compiled(folder / f"{template}.typ", data, created_at, "a-3b")
+        return _compiled(_compiler(folder / f"{template}.typ"), data, created_at, "a-3b", tagged)
 
 
-def _compiled(main: Path, data: object, created_at: datetime, standard: Literal["a-2b", "a-3b"]) -> bytes:
-    return typst.compile(
-        str(main),
-        font_paths=_fonts(),
-        ignore_system_fonts=True,
+def _compiler(main: Path) -> typst.Compiler:
+    return typst.Compiler(str(main), font_paths=_fonts(), ignore_system_fonts=True)
+
+
+@cache
+def _kept_compiler(template: str) -> typst.Compiler:
+    """It reads and parses its templates once."""
+    return _compiler(_TEMPLATES / f"{template}.typ")
+
+
+def _compiled(
+    compiler: typst.Compiler,
+    data: object,
+    created_at: datetime,
+    standard: Literal["a-2b", "a-3b"],
+    tagged: bool,
+) -> bytes:
+    return compiler.compile(
+        pdf_tags=tagged,
         sys_inputs={"data": json.dumps(data, ensure_ascii=False), "languages": " ".join(reversed(LANGUAGES))},
         pdf_standards=standard,
         timestamp=int(created_at.timestamp()),

@@ -35,7 +35,9 @@ def touching(accounts: Collection[Account]) -> ColumnElement[bool]:
     return or_(col(Deal.buyer_account_id).in_(ids), col(Deal.seller_account_id).in_(ids))
 
 
-def own_table(lines: Sequence[DealLine], accounts: Collection[Account]) -> Block:
+def own_table(
+    lines: Sequence[DealLine], accounts: Collection[Account], most_printed: int | None = None
+) -> Block:
     """A row for each own side. The book's other side is not named (BOOK-2)."""
     codes, total, vat = {account.code for account in accounts}, Decimal(0), Decimal(0)
     rows: list[Sequence[Cell]] = []
@@ -58,4 +60,4 @@ def own_table(lines: Sequence[DealLine], accounts: Collection[Account]) -> Block
                 total, vat = total + one.total, vat + one.vat
     if not rows:
         return Clause(_("There were no deals in this period."))
-    return Table(_COLUMNS, rows, (*[None] * 4, _("Total"), None, None, None, total, vat, None))
+    return Table(_COLUMNS, rows, (*[None] * 4, _("Total"), None, None, None, total, vat, None), most_printed)

@@ -3,8 +3,9 @@
 from collections.abc import Collection
 from functools import partial
 
-from sqlmodel import col, select
+from sqlmodel import col, func, select
 
+from auctions.book_days import BookDay
 from clearing.deals import in_book_of
 from clearing.tables import Deal
 from core.base.access import MEMBER_STAFF
@@ -16,6 +17,7 @@ from core.reference.context import Context, Transaction
 from core.reference.instruments.tables import Specification
 from core.reference.members.companies import visible_member
 from core.reference.members.tables import Account, Member
+from core.reference.rulebooks.schema import Rulebook
 from core.reference.sessions.tables import SessionState, TradingSession
 from core.reference.terms.figures import usual_terms_of
 from core.reference.terms.wording import FIGURES_PREVAIL, terms_in_words
@@ -28,6 +30,8 @@ from reporting.printing.frame import Frame, in_three_lines
 from reporting.registers.own_deals import own_table, touching
 from reporting.registers.tables import ReportChoice
 
+# Every member then waits for its summary, and typesetting a row takes longer than signing the file.
+_ROWS_AFTER_A_BUSY_SESSION = 50
 _TERMS = (
     Column(_("Goods"), 15),
     Column(_("Payment and delivery"), 55),
@@ -68,10 +72,8 @@ class IssueSummary(DocumentJob):
         traded = select(Specification).where(
             col(Specification.id).in_(select(Deal.specification_id).where(*own))
         )
-        rulebook = context.reference.versions[
-            present(context.get(TradingSession, self.session_id).rulebook_id)
-        ].rules
-        usual = usual_terms_of(rulebook)
+        usual = usual_terms_of(_rulebook_of(context, self.session_id))
+        most_printed = _ROWS_AFTER_A_BUSY_SESSION if is_busy(context, self.session_id) else None
         terms = [
             (
                 one.name,
@@ -84,7 +86,7 @@ class IssueSummary(DocumentJob):
             *session_heading(context, self.session_id),
             Facts([(_("Trading participant"), member.name), (_("Exchange identifier"), member.code)]),
             Section(_("Deals")),
-            own_table(deal_lines(context, deals_where(*own)), accounts),
+            own_table(deal_lines(context, deals_where(*own)), accounts, most_printed),
             Note(_("Sums are in {currency}, with VAT.", currency=context.reference.currency)),
         ]
         if terms:
@@ -94,6 +96,25 @@ class IssueSummary(DocumentJob):
     def filing(self, context: Context) -> Filing:
         own = context.session.exec(select(Account.id).where(Account.code == self.member)).one()
         return Filing(DocumentKind.SESSION_SUMMARY, Subject.SESSION.of(self.session_id), own)
+
+
+def _rulebook_of(context: Context, session_id: int) -> Rulebook:
+    return context.reference.versions[present(context.get(TradingSession, session_id).rulebook_id)].rules
+
+
+def is_busy(context: Context, session_id: int) -> bool:
+    """Whether it has too many deals for a report on each to be signed unasked."""
+    book = _rulebook_of(context, session_id).book
+    deals = select(func.sum(BookDay.deals)).where(BookDay.session_id == session_id)
+    return book is not None and (context.session.exec(deals).one() or 0) > book.most_deals_with_reports
+
+
+def summarised_members(context: Context, session_id: int, account_ids: Collection[int]) -> dict[int, str]:
+    """The codes of those that get a summary instead of reports, by the ids of these accounts."""
+    if not is_busy(context, session_id):
+        return summary_takers(context, account_ids)
+    query = select(Account.id, Member.code).join(Member).where(col(Account.id).in_(account_ids))
+    return dict(context.session.exec(query).all())
 
 
 def session_heading(context: Context, session_id: int) -> list[Block]:

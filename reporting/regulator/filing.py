@@ -12,13 +12,15 @@ from core.base.access import Role
 from core.base.calendar import DAY
 from core.base.refusal import Refusal, conflict
 from core.base.text import Text, _
-from core.reference.context import Transaction
+from core.reference.context import Context, Transaction
 from core.reference.days import DayEnded
 from core.reference.members.notices import notify, operators, users_in
+from core.reference.rulebooks.signatures import SignableKind, needs_national_key
 from core.store import files
 from core.store.command import Command, Created
 from core.store.files import Upload
 from core.store.outbox import Job, Lane, enqueue, finish_job
+from reporting.national.records import valid_signatures
 from reporting.regulator import periods
 from reporting.regulator.content import has_changed
 from reporting.regulator.tables import UNFILED, Report, ReportStep
@@ -88,9 +90,10 @@ class MarkFiled(Command[None]):
     receipt: Sequence[Upload] = ()
 
     def run(self, tx: Transaction) -> None:
-        _file(
-            tx, tx.get(Report, self.report_id), inputs.line(self.note, "note"), next(iter(self.receipt), None)
-        )
+        report = tx.get(Report, self.report_id)
+        if is_held_back(tx, report):
+            raise needs_national_key()
+        _file(tx, report, inputs.line(self.note, "note"), next(iter(self.receipt), None))
 
 
 class RecordReceipt(Command[None]):
@@ -138,8 +141,29 @@ def redraft_changed_reports(tx: Transaction, event: DealsChanged) -> None:
 
 
 def send_signed(tx: Transaction, report_id: int) -> None:
-    move(tx, tx.get(Report, report_id), State.SIGNED)
-    enqueue(tx, SendReport(report_id))
+    move(tx, report := tx.get(Report, report_id), State.SIGNED)
+    if is_held_back(tx, report):
+        _tell(tx, report, _("The report waits for a signature with a national key."))
+    else:
+        enqueue(tx, SendReport(report_id))
+
+
+def is_held_back(context: Context, report: Report) -> bool:
+    """Until it has the national signature that the rulebook requires."""
+    return _needs_national_key(context, report) and not valid_signatures(
+        context, SignableKind.REPORT, report.id
+    )
+
+
+def send_if_held_back(tx: Transaction, report: Report) -> None:
+    """On its first national signature."""
+    if _needs_national_key(tx, report) and len(valid_signatures(tx, SignableKind.REPORT, report.id)) == 1:
+        enqueue(tx, SendReport(report.id))
+
+
+def _needs_national_key(context: Context, report: Report) -> bool:
+    rules = context.reference.in_force(report.market, context.calendar.day_of(report.prepared_at)).rules
+    return report.state is State.SIGNED and rules.signatures.requires(SignableKind.REPORT)
 
 
 def move(tx: Transaction, report: Report, to: State, note: str = "", receipt: Upload | None = None) -> None:

@@ -21,7 +21,7 @@ from core.store.paging import Page, PageQuery, page_of
 from reporting.deal_lines import DealLine, page_of_lines
 from reporting.regulator import periods
 from reporting.regulator.content import Totals, covered, totals_of, year_to_date
-from reporting.regulator.filing import SendReport
+from reporting.regulator.filing import SendReport, is_held_back
 from reporting.regulator.tables import UNFILED, Report, ReportState, ReportStep
 
 READERS = STAFF | {Role.REGULATOR}
@@ -39,6 +39,8 @@ class ReportView(Struct):
     due_day: date
     overdue: bool
     state: ReportState
+    replaced_by: str | None = None
+    """The number of the newest version that has been signed since (DOC-8)."""
 
 
 class StepView(Struct):
@@ -58,6 +60,8 @@ class ReportDetail(Struct):
     steps: list[StepView]
     sending_error: str | None
     """Why the last try to send it failed."""
+    needs_national_key: bool = False
+    """True while it is held back for the signature that the rulebook requires."""
 
 
 class ComingReport(Struct):
@@ -88,7 +92,21 @@ def report_view(context: Context, row: Report) -> ReportView:
         row.due_day,
         overdue,
         row.state,
+        replacement_of(context, row),
     )
+
+
+def replacement_of(context: Context, report: Report) -> str | None:
+    same = (
+        Report.market == report.market,
+        Report.first_day == report.first_day,
+        Report.last_day == report.last_day,
+    )
+    signed = (Report.id > report.id, col(Report.state).in_((ReportState.SIGNED, ReportState.FILED)))
+    newest = context.session.exec(
+        select(Report).where(*same, *signed).order_by(col(Report.id).desc())
+    ).first()
+    return number_of(newest.subject) if newest else None
 
 
 def list_filings(
@@ -114,6 +132,7 @@ def report_detail(context: Context, report: Report) -> ReportDetail:
         year_to_date=year_to_date(context, report),
         steps=[_step(context, row) for row in context.session.exec(query).all()],
         sending_error=job.last_error if job else None,
+        needs_national_key=is_held_back(context, report),
     )
 
 

@@ -77,20 +77,31 @@ def mark_unperformed(tx: Transaction, event: PerformanceEnded) -> None:
     if event.state is State.PERFORMED:
         return
     undone = DealFailure.UNDONE_IN_PART if event.delivered_units else DealFailure.ANNULLED
-    _fail(tx, event.deal_id, undone if event.state is State.UNDONE else DealFailure.DEFAULTED)
+    _fail(
+        tx,
+        event.deal_id,
+        undone if event.state is State.UNDONE else DealFailure.DEFAULTED,
+        event.delivered_units,
+    )
 
 
 def mark_failed(tx: Transaction, event: DealFailed) -> None:
-    _fail(tx, event.deal_id, DealFailure.ANNULLED if event.whole else DealFailure.UNDONE_IN_PART)
+    _fail(
+        tx,
+        event.deal_id,
+        DealFailure.ANNULLED if event.whole else DealFailure.UNDONE_IN_PART,
+        event.standing_units,
+    )
 
 
 def mark_defaulted(tx: Transaction, event: RepoDefaulted) -> None:
     _fail(tx, event.deal_id, DealFailure.DEFAULTED)
 
 
-def _fail(tx: Transaction, deal_id: int, fate: DealFailure) -> None:
+def _fail(tx: Transaction, deal_id: int, fate: DealFailure, standing_units: int = 0) -> None:
     day = tx.get(Deal, deal_id).day
-    tx.add(Failure(deal_id=deal_id, deal_day=day, at=tx.now, fate=fate))
+    standing = standing_units if fate is DealFailure.UNDONE_IN_PART and standing_units else None
+    tx.add(Failure(deal_id=deal_id, deal_day=day, at=tx.now, fate=fate, standing_units=standing))
     tx.emit(FailureRecorded(deal_id, fate))
     if fate is DealFailure.ANNULLED:
         tx.emit(DealAnnulled(deal_id))

@@ -4,6 +4,8 @@ from enum import StrEnum
 from sqlalchemy import UniqueConstraint
 from sqlmodel import Field
 
+from clearing.tables import Deal
+from core.base.money import divide_half_up
 from core.store.columns import Sealed, big, instant, one_of, refers
 
 
@@ -39,3 +41,9 @@ class Failure(Sealed, table=True):
     deal_day: date = Field(index=True)
     at: datetime = instant()
     fate: DealFailure = one_of(DealFailure)
+    standing_units: int | None = big(default=None)
+    """The quantity that stands, of a deal that was undone in part. Null where it was not recorded."""
+
+    def standing_minor(self, deal: Deal) -> int:
+        """The deal's total, in proportion and rounded half up."""
+        return divide_half_up(deal.total_minor * (self.standing_units or 0), deal.quantity_units)

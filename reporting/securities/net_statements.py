@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from clearing.netting.lifecycle import NettingOpened
+from clearing.netting.lifecycle import NettingOpened, NettingRedone
 from clearing.netting.queries import netting_detail, show_netting
 from clearing.netting.tables import Netting
 from core.base.refusal import not_found
@@ -27,10 +27,13 @@ class IssueNetStatement(DocumentJob):
     stored_name = "IssueNetStatement"
 
     netting_id: int
+    version: int = 1
 
     @property
     def number(self) -> str:
-        return number_of(Subject.NETTING.of(self.netting_id))
+        return number_of(Subject.NETTING.of(self.netting_id)) + (
+            f"-V{self.version}" if self.version > 1 else ""
+        )
 
     @property
     def title(self) -> Text:
@@ -38,6 +41,7 @@ class IssueNetStatement(DocumentJob):
 
     def draw_up(self, context: Context, frame: Frame) -> Printing:
         detail = netting_detail(context, context.get(Netting, self.netting_id))
+        replaced = IssueNetStatement(self.netting_id, self.version - 1).number if self.version > 1 else None
         blocks: list[Block] = [
             Section(_("Trading day")),
             Facts(
@@ -45,6 +49,7 @@ class IssueNetStatement(DocumentJob):
                     (_("Date"), detail.netting.day),
                     (_("Issuer"), detail.netting.issuer),
                     (_("Deals"), len(detail.deals)),
+                    (_("Replaces"), replaced),
                 ]
             ),
             Section(_("Net positions")),
@@ -58,11 +63,15 @@ class IssueNetStatement(DocumentJob):
         return Filing(DocumentKind.NET_STATEMENT, Subject.NETTING.of(self.netting_id))
 
 
-def enqueue_statement(tx: Transaction, event: NettingOpened) -> None:
-    enqueue(tx, IssueNetStatement(event.netting_id))
+def enqueue_statement(tx: Transaction, event: NettingOpened | NettingRedone) -> None:
+    enqueue(tx, latest_statement(tx, event.netting_id))
+
+
+def latest_statement(context: Context, netting_id: int) -> IssueNetStatement:
+    return IssueNetStatement(netting_id, 1 + (context.get(Netting, netting_id).redone or 0))
 
 
 def statement_to_issue(context: Context, netting_id: int) -> IssueNetStatement:
     if not show_netting(context, netting_id).netting.whole:
         raise not_found()
-    return IssueNetStatement(netting_id)
+    return latest_statement(context, netting_id)

@@ -91,7 +91,7 @@ class EnqueuePapers(WorkStep):
         case = LoadedPlacement.of(tx, self.placement_id)
         fills = stepping.next_fills(case, self.after)
         for fill in fills:
-            enqueue(tx, *_papers(tx, tx.get(Deal, fill.deal_id)))
+            enqueue(tx, *papers_of(tx, tx.get(Deal, fill.deal_id)))
         if len(fills) == stepping.DEALS_IN_A_STEP:
             add_step(tx, Subject.PAPERS.of(case.row.id), EnqueuePapers(case.row.id, fills[-1].id))
 
@@ -103,11 +103,11 @@ def enqueue_for_netting(tx: Transaction, event: NettingOpened) -> None:
         .where(NettedDeal.netting_id == event.netting_id)
         .order_by(col(NettedDeal.deal_id))
     ).all():
-        enqueue(tx, *_papers(tx, deal))
+        enqueue(tx, *papers_of(tx, deal))
 
 
 def enqueue_for_change(tx: Transaction, event: SecondLegChanged) -> None:
-    enqueue(tx, *_papers(tx, tx.get(Deal, event.deal_id)))
+    enqueue(tx, *papers_of(tx, tx.get(Deal, event.deal_id)))
 
 
 def list_papers(context: Context, deal_id: int) -> list[IssuePaper]:
@@ -117,7 +117,7 @@ def list_papers(context: Context, deal_id: int) -> list[IssuePaper]:
         state = select(Placement.state).join(Fill).where(Fill.deal_id == deal.id)
         if context.session.exec(state).one() != State.SETTLED:
             return []
-    return [paper for paper in _papers(context, deal) if paper.side in sides]
+    return [paper for paper in papers_of(context, deal) if paper.side in sides]
 
 
 def paper_to_issue(context: Context, deal_id: int, side: Side | None) -> IssuePaper:
@@ -140,7 +140,7 @@ def _is_certificate(rules: Rulebook, regime: Regime) -> bool | None:
     )
 
 
-def _papers(context: Context, deal: Deal) -> list[IssuePaper]:
+def papers_of(context: Context, deal: Deal) -> list[IssuePaper]:
     is_certificate = _is_certificate(context.reference.versions[deal.rulebook_id].rules, deal.regime)
     repo = repo_of_deal(context, deal.id)
     changed = repo.terms_id if repo and context.get(SecondLeg, repo.terms_id).side else None

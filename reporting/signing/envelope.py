@@ -9,6 +9,7 @@ from collections.abc import Iterable
 
 from asn1crypto import algos, cms, core, parser
 from asn1crypto.x509 import Certificate
+from pyhanko.sign.general import as_signing_certificate_v2
 from pyhanko.sign.validation.pdf_embedded import EmbeddedPdfSignature
 
 _UNIVERSAL, _CONTEXT, _CONSTRUCTED = 0, 2, 1
@@ -38,28 +39,44 @@ def is_untouched(pdf: bytes, signature: EmbeddedPdfSignature, known: list[Certif
 
 
 def _envelope(signature: EmbeddedPdfSignature, certificates: set[bytes]) -> bytes:
-    """RFC 5652's ContentInfo: detached data, one signer, and no unsigned attribute but a time stamp."""
-    certificate = signature.signer_cert
-    # The digest's name is not signed, but the signature would not verify under another one.
-    digest_algorithm = algos.DigestAlgorithm({"algorithm": signature.md_algorithm}).dump()
-    mechanism = f"{signature.md_algorithm}_{_MECHANISMS[certificate.public_key.algorithm]}"
-    signer = _sequence(
-        _VERSION,
-        _sequence(certificate.issuer.dump(), core.Integer(certificate.serial_number).dump()),
-        digest_algorithm,
-        _tagged([signature.signer_info["signed_attrs"].contents]),
-        algos.SignedDigestAlgorithm({"algorithm": mechanism}).dump(),
-        core.OctetString(signature.signer_info["signature"].native).dump(),
-        _time_stamp(signature),
-    )
-    signed_data = _sequence(
-        _VERSION,
-        _set(digest_algorithm),
-        _sequence(cms.ContentType("data").dump()),
-        _tagged(sorted(certificates)),
-        _set(signer),
-    )
-    return _sequence(cms.ContentType("signed_data").dump(), _tagged([signed_data]))
+    info = signature.signer_info
+    parts = (info["signed_attrs"].contents, info["signature"].native, _time_stamp(signature))
+    return EnvelopeForm(signature.signer_cert, signature.md_algorithm, certificates).filled(*parts)
+
+
+class EnvelopeForm:
+    """RFC 5652's ContentInfo: detached data, one signer, and no unsigned attribute but a time stamp.
+
+    What depends only on the signer is encoded once. asn1crypto would do so anew for each document, at
+    several times the cost of signing it.
+    """
+
+    def __init__(self, certificate: Certificate, digest_name: str, carried: Iterable[bytes]) -> None:
+        # The digest's name is not signed, but the signature would not verify under another one.
+        self._digest = algos.DigestAlgorithm({"algorithm": digest_name}).dump()
+        mechanism = f"{digest_name}_{_MECHANISMS[certificate.public_key.algorithm]}"
+        self._mechanism = algos.SignedDigestAlgorithm({"algorithm": mechanism}).dump()
+        self._named = _sequence(certificate.issuer.dump(), core.Integer(certificate.serial_number).dump())
+        self._certificates = _tagged(sorted(carried))
+        self._own = _attribute("signing_certificate_v2", as_signing_certificate_v2(certificate).dump())
+
+    def attributes(self, digest: bytes) -> bytes:
+        """Those that PAdES has signed, in the order of DER."""
+        kind = _attribute("content_type", cms.ContentType("data").dump())
+        return b"".join(
+            sorted([kind, _attribute("message_digest", core.OctetString(digest).dump()), self._own])
+        )
+
+    def filled(self, attributes: bytes, signature: bytes, time_stamp: bytes = b"") -> bytes:
+        signed = (_tagged([attributes]), self._mechanism, core.OctetString(signature).dump())
+        signer = _sequence(_VERSION, self._named, self._digest, *signed, time_stamp)
+        content = _sequence(cms.ContentType("data").dump())
+        signed_data = _sequence(_VERSION, as_set(self._digest), content, self._certificates, as_set(signer))
+        return _sequence(cms.ContentType("signed_data").dump(), _tagged([signed_data]))
+
+
+def _attribute(name: str, value: bytes) -> bytes:
+    return _sequence(cms.CMSAttributeType(name).dump(), as_set(value))
 
 
 def _time_stamp(signature: EmbeddedPdfSignature) -> bytes:
@@ -68,15 +85,14 @@ def _time_stamp(signature: EmbeddedPdfSignature) -> bytes:
     tokens = [entry["values"][0] for entry in unsigned if entry["type"].native == _TIME_STAMP]
     if not tokens:
         return b""
-    attribute = _sequence(cms.CMSAttributeType(_TIME_STAMP).dump(), _set(tokens[0].dump()))
-    return bytes(parser.emit(_CONTEXT, _CONSTRUCTED, 1, attribute))
+    return bytes(parser.emit(_CONTEXT, _CONSTRUCTED, 1, _attribute(_TIME_STAMP, tokens[0].dump())))
 
 
 def _sequence(*parts: bytes) -> bytes:
     return bytes(parser.emit(_UNIVERSAL, _CONSTRUCTED, _SEQUENCE, b"".join(parts)))
 
 
-def _set(only: bytes) -> bytes:
+def as_set(only: bytes) -> bytes:
     return bytes(parser.emit(_UNIVERSAL, _CONSTRUCTED, _SET, only))
 
 

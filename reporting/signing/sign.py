@@ -1,6 +1,7 @@
 """PAdES signatures (DOC-1)."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from io import BytesIO
 from pathlib import Path
 
@@ -10,7 +11,8 @@ from pyhanko.sign.signers import PdfSignatureMetadata, PdfSigner, Signer
 from pyhanko.stamp import BaseStampStyle
 
 from reporting.signing.keys import SIGNER, ca_certificate
-from reporting.signing.signers import opened
+from reporting.signing.reading import read_strictly
+from reporting.signing.signers import DIGEST, opened
 from reporting.signing.stamps import Asking, Stamper
 from reporting.signing.trust import read_certificates
 
@@ -33,8 +35,12 @@ def sign_pdf(pdf: bytes, keys: Path, vouched: Sequence[str] = (), stamping: Aski
     has no size: what a reader sees is the signature block printed on the page.
     """
     reason = VOUCHING + " ".join(vouched) if vouched else None
-    with opened((keys / SIGNER).read_bytes(), read_certificates(ca_certificate(keys)), keys) as signer:
+    with officers_key(keys) as signer:
         return add_signature(pdf, signer, reason=reason, stamping=stamping)
+
+
+def officers_key(keys: Path) -> AbstractContextManager[Signer]:
+    return opened((keys / SIGNER).read_bytes(), read_certificates(ca_certificate(keys)), keys)
 
 
 def add_signature(
@@ -46,12 +52,12 @@ def add_signature(
     reason: str | None = None,
     stamping: Asking | None = None,
 ) -> bytes:
-    writer, certificate = ArchivalWriter(BytesIO(pdf)), signer.signing_cert
+    writer, certificate = ArchivalWriter.from_reader(read_strictly(pdf)), signer.signing_cert
     if certificate is None:
         raise ValueError("a signer has a certificate")
     taken = {name for name, _value, _field in enumerate_sig_fields(writer)}
     free = next(name for number in range(1, len(taken) + 2) if (name := f"Signature{number}") not in taken)
-    details = PdfSignatureMetadata(field or free, "sha256", reason=reason, subfilter=SigSeedSubFilter.PADES)
+    details = PdfSignatureMetadata(field or free, DIGEST, reason=reason, subfilter=SigSeedSubFilter.PADES)
     # A size given in advance saves pyHanko a trial signature.
     carried = [certificate, *signer.cert_registry, certificate.issuer, certificate.issuer]
     room = (

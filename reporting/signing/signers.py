@@ -7,11 +7,12 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from functools import lru_cache
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import msgspec
 import pkcs11
 from asn1crypto import pem
+from asn1crypto.cms import ContentInfo
 from asn1crypto.keys import PrivateKeyInfo
 from asn1crypto.x509 import Certificate
 from cryptography.hazmat.primitives.asymmetric.types import PrivateKeyTypes
@@ -31,10 +32,12 @@ from pyhanko_certvalidator.registry import CertificateStore, SimpleCertificateSt
 from core.base.refusal import Refusal
 from core.base.text import Text, _
 from reporting.signing import keys, trust
+from reporting.signing.envelope import EnvelopeForm, as_set
 
 PASSWORD_VARIABLE = "BIRZHA_KEY_PASSWORD"
 """A PKCS#12 file's password, or a token's PIN."""
 
+DIGEST = "sha256"
 _FILE, _TOKEN = "PKCS12", "PKCS11 TOKEN"
 # A token has one login for the whole process.
 _token_in_use = threading.Lock()
@@ -52,6 +55,27 @@ class _TokenSigner(PKCS11Signer):
         """Without the signer's own certificate, which pyHanko would put into the envelope twice."""
         others = [one for one in super().cert_registry if one is not self.signing_cert]
         return cast(CertificateStore, SimpleCertificateStore.from_certs(others))  # type: ignore[no-untyped-call]
+
+
+class _FileSigner(SimpleSigner):
+    def __init__(self, certificate: Certificate, key: bytes, chain: list[Certificate]) -> None:
+        store = SimpleCertificateStore.from_certs(chain)  # type: ignore[no-untyped-call]
+        super().__init__(certificate, PrivateKeyInfo.load(key), store)
+        self._form = EnvelopeForm(certificate, DIGEST, {one.dump() for one in (certificate, *chain)})
+
+    async def async_sign(
+        self, data_digest: bytes, digest_algorithm: str, *more: Any, **options: Any
+    ) -> ContentInfo:
+        if more or options.get("timestamper") or not options.get("use_pades") or digest_algorithm != DIGEST:
+            return await super().async_sign(data_digest, digest_algorithm, *more, **options)
+        attributes = self._form.attributes(data_digest)
+        signature = await self.async_sign_raw(as_set(attributes), DIGEST)
+        return ContentInfo.load(self._form.filled(attributes, signature))
+
+
+@lru_cache(maxsize=8)
+def _file_signer(key: bytes, certificate: bytes, *chain: bytes) -> Signer:
+    return _FileSigner(Certificate.load(certificate), key, [Certificate.load(one) for one in chain])
 
 
 @contextmanager
@@ -78,8 +102,7 @@ def opened(signer_pem: bytes, authorities: list[Certificate], folder: Path | Non
     else:
         file = trust.blocks(signer_pem, _FILE)
         key = _unlocked(file[0], _password())[0] if file else _der(keys.unlocked_key(signer_pem, folder))
-        store = SimpleCertificateStore.from_certs(chain)  # type: ignore[no-untyped-call]
-        yield SimpleSigner(certificate, PrivateKeyInfo.load(key), store)
+        yield _file_signer(key, certificate.dump(), *(one.dump() for one in chain))
 
 
 def check_fit(certificate: Certificate) -> None:

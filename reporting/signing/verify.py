@@ -3,9 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from io import BytesIO
 
-from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.fields import enumerate_sig_fields
 from pyhanko.sign.validation import validate_pdf_signature
 from pyhanko.sign.validation.pdf_embedded import EmbeddedPdfSignature
@@ -14,6 +12,7 @@ from pyhanko_certvalidator import ValidationContext
 
 from core.base.text import Text, _
 from reporting.signing import envelope, names
+from reporting.signing.reading import read_strictly
 from reporting.signing.sign import VOUCHING
 from reporting.signing.trust import Trust, fingerprint
 
@@ -66,7 +65,7 @@ def _failed(problem: Text) -> Check:
 
 
 def _check(pdf: bytes, trust: Trust) -> Check:
-    reader = PdfFileReader(BytesIO(pdf), strict=True)
+    reader = read_strictly(pdf)
     count = len(list(enumerate_sig_fields(reader, filled_status=True)))
     if not count:
         return _failed(_("The file has no signature."))
@@ -75,7 +74,11 @@ def _check(pdf: bytes, trust: Trust) -> Check:
     *earlier, last = reader.embedded_signatures
     if len(earlier) + 1 != count:
         raise ValueError("pyHanko has skipped a signature of a kind that it does not know")
-    closing = _examine(pdf, last, trust, count, ())
+    # A party's document time stamp changes nothing that is seen, and the exchange's signature covers it.
+    earlier = [one for one in earlier if one.sig_object_type != "/DocTimeStamp"]
+    if last.sig_object_type == "/DocTimeStamp":
+        return _failed(_("The exchange has not signed this file yet."))
+    closing = _examine(pdf, last, trust, len(earlier) + 1, ())
     reason = str(last.sig_object.get("/Reason", ""))
     vouched = reason.removeprefix(VOUCHING).split() if reason.startswith(VOUCHING) and not closing[1] else []
     examined = [*(_examine(pdf, one, trust, n, vouched) for n, one in enumerate(earlier, start=1)), closing]
@@ -91,14 +94,16 @@ def _check(pdf: bytes, trust: Trust) -> Check:
 def _examine(
     pdf: bytes, embedded: EmbeddedPdfSignature, trust: Trust, number: int, vouched: Collection[str]
 ) -> tuple[Signature, list[Text]]:
+    # A party's signature is in whatever form its own tool writes. The exchange has reviewed what each party
+    # appended, and its own signature covers that.
+    is_party = fingerprint(embedded.signer_cert) in vouched
     status = validate_pdf_signature(
         embedded,
         ValidationContext(trust_roots=trust.authorities, allow_fetching=False),
         ValidationContext(trust_roots=[], allow_fetching=False),
+        skip_diff=is_party,
     )
     certificate = status.signing_cert
-    # A party's signature is in whatever form its own tool writes, and the exchange's covers it.
-    is_party = fingerprint(certificate) in vouched
     is_trusted = is_party or status.trusted or fingerprint(certificate) in map(fingerprint, trust.officers)
     known = [*trust.authorities, *trust.issuers] if is_trusted else None
     signature = Signature(
@@ -109,7 +114,7 @@ def _examine(
         trusted=is_trusted,
         stamped_at=_stamped_at(status, trust),
     )
-    problem = _problem(signature, status, number) or (
+    problem = _problem(signature, status, number, is_party=is_party) or (
         None if is_party else _lapse(signature, status, trust, number)
     )
     return signature, [problem] if problem else []
@@ -132,7 +137,7 @@ def _stamped_at(status: PdfSignatureStatus, trust: Trust) -> datetime | None:
     return None
 
 
-def _problem(signature: Signature, status: PdfSignatureStatus, number: int) -> Text | None:
+def _problem(signature: Signature, status: PdfSignatureStatus, number: int, *, is_party: bool) -> Text | None:
     if not (status.intact and status.valid):
         return _("The file or signature {number} itself was changed after signing.", number=number)
     if not signature.intact:
@@ -141,7 +146,8 @@ def _problem(signature: Signature, status: PdfSignatureStatus, number: int) -> T
         )
     if not signature.trusted:
         return _("Signature {number} was not made with a valid certificate of this exchange.", number=number)
-    if not (status.docmdp_ok and status.seed_value_ok):
+    is_whole = status.coverage is not None and status.coverage >= SignatureCoverageLevel.ENTIRE_REVISION
+    if not ((is_whole if is_party else status.docmdp_ok) and status.seed_value_ok):
         return _("The document was changed after signature {number} was made.", number=number)
     return None
 

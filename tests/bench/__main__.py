@@ -17,7 +17,7 @@ from itertools import count
 from pathlib import Path
 from statistics import median
 
-from tests.bench import cluster, reporting, rooms, search, servers, stalls, tenders
+from tests.bench import cluster, documents, reporting, rooms, search, servers, stalls, tenders
 from tests.bench.allotment import BIDS, allotment_seconds
 from tests.bench.load import closed_loop, open_loop, request
 from tests.bench.servers import sandbox
@@ -124,6 +124,12 @@ class Bench:
                 return tail
 
             quiet = p99("500 orders/s, 200 subscribers")
+            # A busy session leaves summaries, and a session of 1,000 deals leaves reports.
+            ours.go_to_next_session()
+            ours.cancel_all()
+            while ours.unsigned_reports():
+                time.sleep(0.2)
+            reporting.make_deals(ours, 1000)
             ours.go_to_next_session()
             signing = p99("The same while reports are signed")
             assert ours.unsigned_reports(), "the signing was over before the measurement"
@@ -193,6 +199,18 @@ class Bench:
         with sandbox(self._fresh()) as ours:
             seconds = reporting.sign_while_trading(ours, 1000)
         report("1,000 deal reports, at 500 orders/s", f"{seconds:.0f} s", "under 120 s", seconds < 120)
+
+    def documents(self):
+        report(
+            "A national signature is checked in",
+            f"{(ms := documents.check_ms()):.0f} ms",
+            "under 100 ms",
+            ms < 100,
+        )
+        with sandbox(self._fresh()) as ours:
+            report("Deal reports signed", f"{documents.signing_rate(ours):.1f}/s")
+        with sandbox(self._fresh()) as ours:
+            documents.busy_day(ours, report)
 
     def filing(self):
         with sandbox(folder := self._fresh()) as ours:
@@ -266,6 +284,7 @@ def main(peers, *parts):
             "memory",
             "statement",
             "reports",
+            "documents",
             "filing",
             "public",
             "allotment",

@@ -129,6 +129,17 @@ class Sandbox:
         )
         return reply.raise_for_status().content and reply.json()
 
+    def fetch(self, path):
+        headers, address = (
+            {"Authorization": f"Bearer {self.operator_token}"},
+            f"http://{HOST}:{self.port}/api/v1{path}",
+        )
+        return (
+            httpx.get(address, headers=headers, trust_env=False, verify=False, timeout=60)
+            .raise_for_status()
+            .content
+        )
+
     def cancel_all(self):
         for trader in self._stated["traders"]:
             self.call("DELETE", f"/orders?instrument={self._stated['instrument']['code']}", trader["token"])

@@ -39,7 +39,7 @@ def test_a_newcomer_follows_the_hints_from_request_to_verified_report(open_page,
         press(page, "Act as: Operator")
         press(page, "Announce the auction")
         press(page, "Act as: Supplier")
-        page.get_by_label("Papers").set_input_files(paper("our-reference.txt"))
+        page.locator("#papers").set_input_files(paper("our-reference.txt"))
         press(page, "Apply to take part")
         press(page, "Act as: Buyer")
         expect(page.get_by_role("link", name="Decide on the applications")).to_be_visible()

@@ -85,7 +85,7 @@ class Tender:
         for firm in tenders.SUPPLIERS:
             page = self.page(firm.client, f"{HERE}/apply")
             page.get_by_label("Lots").fill("1-12" if firm is ALPHA else "1 – 11")
-            page.get_by_label("Papers").set_input_files(text_file("papers.txt", firm.name.encode()))
+            page.locator("#papers").set_input_files(text_file("papers.txt", firm.name.encode()))
             press(page, "Apply for lots")
             expect(page.locator("#flash")).to_have_text("The application is sent.")
         for who in (BUYER.client, "engineer"):

@@ -80,7 +80,7 @@ def test_a_broker_finds_three_lots_applies_once_and_bids_from_the_console(start)
 def test_a_supplier_qualifies_and_bids(start):
     page = start("Qualify and bid")
     page.get_by_role("link", name="Apply to take part").click()
-    page.get_by_label("Papers").set_input_files(__file__)
+    page.locator("#papers").set_input_files(__file__)
     press(page, "Apply to take part")
     press(page, "Act as: Buyer")
     while page.get_by_role("link", name="Admit", exact=True).count():

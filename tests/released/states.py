@@ -14,11 +14,14 @@ _COLUMNS = [
     if not table.name.endswith("_step")
 ]
 ALL_STATES = {f"{column.table.name}.{state}" for column in _COLUMNS for state in column.type.enums}
-_PRESENT = " UNION ".join(
-    f"SELECT '{one.table.name}.' || {one.name} FROM {one.table.name}" for one in _COLUMNS
-)
 
 
 def states_in(database):
-    """Of a `sqlite3` connection."""
-    return {state for (state,) in database.execute(_PRESENT) if state}
+    """Of a `sqlite3` connection, which may be of an earlier release."""
+    tables = {name for (name,) in database.execute("SELECT name FROM sqlite_master")}
+    present = " UNION ".join(
+        f"SELECT '{one.table.name}.' || {one.name} FROM {one.table.name}"
+        for one in _COLUMNS
+        if one.table.name in tables
+    )
+    return {state for (state,) in database.execute(present) if state}

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from msgspec import json
 
-from app.demo import cast
+from app.demo import cast, lots
 from app.demo.derivatives_story import CERTIFICATE, OPTION
 from app.demo.plans import sample_plan
 from app.service.outbox.searches import mail_key
@@ -22,7 +22,9 @@ from auctions.direct.terms import DealTerms
 from auctions.direct.voice import BringContract, EnterVoiceDeal
 from auctions.pledges.sales import PledgeSecurities
 from auctions.procurement.applications import Apply
+from auctions.procurement.decisions import AnnounceAuction
 from auctions.procurement.paper_store import StorePaper
+from auctions.procurement.requests import DraftRequest, FileRequest, lawful_dates
 from auctions.repo.orders import PlaceRepoOrder
 from auctions.repo.states import RepoSide
 from auctions.search.saved import SaveSearch
@@ -63,7 +65,6 @@ OWNER, STRANGER = Firm("ALFA", ""), Firm("OTHER", "Other Works")
 _UNANSWERED = "kind = 'shipped' AND id NOT IN (SELECT about_id FROM performance_step WHERE about_id > 0)"
 _OPEN_DELIVERIES = f"performance_step WHERE {_UNANSWERED}"
 _OWN = "(SELECT id FROM account WHERE code = 'ALFA-0001')"
-_ALL_OWN = "(SELECT id FROM account WHERE member_id = 1)"
 _NEWEST = {
     "order_id": "book_order",
     "repo-orders/order_id": "repo_order",
@@ -139,6 +140,10 @@ _FOR_ROUTES = {
     r"deal_id\}/(deliver|commit-receipt)": f"SELECT id FROM performance WHERE seller_account_id = {_OWN}",
     r"deal_id\}/sheet": f"SELECT id FROM deal WHERE buyer_account_id = {_OWN} AND regime = 'voice'",
     r"/duplicates/\{": "SELECT deal_id, d.id FROM contract_duplicate d JOIN contract c ON c.id = contract_id",
+    r"/\{signable\}/": "SELECT 'contract', record_id FROM national_signature WHERE kind = 'contract'",
+    r"deal_id\}/annulment\.pdf": (
+        f"SELECT deal_id FROM deal_failure JOIN deal d ON d.id = deal_id WHERE buyer_account_id = {_OWN}"
+    ),
     r"order_id\}/signature": "SELECT order_id FROM order_signature",
     r"report_id\}/(file|receipt)$": "SELECT id FROM regulator_report WHERE state = 'filed'",
     r"register-papers": "SELECT transfer_id FROM register_paper",
@@ -306,8 +311,12 @@ def _add_back_office(world, today):
         (OWNER.admin, AddWebhook("http://127.0.0.1/unused")),
     ):
         world.do(who, command)
-    others = f"SELECT min(id) FROM auction WHERE state = 'announced' AND account_id NOT IN {_ALL_OWN}"
-    world.do(OWNER.client, Apply(world.sql(others)[0][0]))
+    others = world.do(
+        cast.MINE.client, DraftRequest(lots.EXAMPLE.terms(world.ask(OPERATOR, lawful_dates).earliest))
+    ).id
+    world.do(cast.MINE.trader, FileRequest(others))
+    world.do(OPERATOR, AnnounceAuction(others))
+    world.do(OWNER.client, Apply(others))
     for_client = f"For the client {cast.client_of(cast.BUYER).tax_id}"
     payment = bank.entry(5, for_client, today, counterparty_tax_id=cast.details("", 1).tax_id)
     bank.post(world, bank.one_c(payment))

@@ -6,6 +6,7 @@ from decimal import Decimal
 from auctions.procurement.applications import WithdrawApplication
 from auctions.procurement.bids import PlaceBid
 from auctions.procurement.complaints import Complain, DecideComplaint, kinds_open_to_the_reader
+from auctions.procurement.interruptions import ResumeAuction
 from auctions.procurement.tables import RefusalGround
 from auctions.tenders import admission, applying, awards, defaulters, drafts, filing
 from auctions.tenders.committee import SetCommittee
@@ -152,7 +153,19 @@ def decide(sim):
         sim.do(OPERATOR, defaulters.DecideListing(found[0], dice.random() < 0.5, "The reasons"))
 
 
+def accept_winners(sim):
+    """The time for it is short, so this is not left to chance, and an outage is mended at once."""
+    waiting = "auction WHERE purchase_id > 0 AND state IN ('review', 'acceptance')"
+    found = sim.world.sql(f"SELECT id, purchase_id, interrupted_at FROM {waiting} ORDER BY id")
+    for auction in (auction for auction, _purchase, interrupted_at in found if interrupted_at):
+        sim.do(OPERATOR, ResumeAuction(auction))
+    for purchase in sorted({purchase for _auction, purchase, _interrupted_at in found}):
+        if "accept" in tenders.view(sim.world, purchase, BUYER.trader).actions:
+            sim.do(BUYER.trader, awards.AcceptWinners(purchase))
+
+
 def take_a_turn(sim):
+    accept_winners(sim)
     for move, chance in ((take_part, 0.25), (act_on_an_award, 0.9), (decide, 0.03)):
         if sim.dice.random() < chance:
             move(sim)

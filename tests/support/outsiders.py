@@ -23,6 +23,7 @@ from pyhanko_certvalidator.registry import SimpleCertificateStore
 from core.reference.members.credentials import ChangePassword
 from core.reference.members.secrets import password_secret
 from reporting.signing.trust import converted
+from tests.support.world import START
 
 PASSWORD = "a password of the tests"
 
@@ -58,7 +59,7 @@ class Identity:
             return signing.result().getvalue()
 
 
-def identity(name, issuer=None, *, kind="ec", days=30, stamps=False):
+def identity(name, issuer=None, *, kind="ec", days=30, stamps=False, issues=False):
     key = rsa.generate_private_key(65537, 2048) if kind == "rsa" else ec.generate_private_key(ec.SECP256R1())
     subject, now = x509.Name.from_rfc4514_string(f"CN={name},O=Outside"), datetime.now(UTC)
     draft = x509.CertificateBuilder(
@@ -67,7 +68,11 @@ def identity(name, issuer=None, *, kind="ec", days=30, stamps=False):
         key.public_key(),
         x509.random_serial_number(),
     )
-    draft = draft.not_valid_before(now - timedelta(days=9)).not_valid_after(now + timedelta(days=days))
+    draft = draft.not_valid_before(min(now, START) - timedelta(days=9)).not_valid_after(
+        now + timedelta(days=days)
+    )
+    if issues:
+        draft = draft.add_extension(x509.BasicConstraints(ca=True, path_length=None), critical=True)
     if stamps:
         draft = draft.add_extension(
             x509.ExtendedKeyUsage([x509.ExtendedKeyUsageOID.TIME_STAMPING]), critical=True
@@ -76,8 +81,11 @@ def identity(name, issuer=None, *, kind="ec", days=30, stamps=False):
 
 
 class _Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.do_POST()
+
     def do_POST(self):
-        body = self.rfile.read(int(self.headers["Content-Length"]))
+        body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
         self.server.received.append((self.headers, body))
         status, reply = self.server.replies.pop(0) if self.server.replies else (200, self.server.answer(body))
         self.send_response(status)

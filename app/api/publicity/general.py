@@ -86,12 +86,27 @@ async def rulebooks(request: ApiRequest) -> list[RulebookView]:
 
 @post(
     "/public/verify",
-    summary="Check a signed PDF",
+    summary="Check a signed PDF, or a CMS signature with its content attached",
     status_code=200,
     request_max_body_size=LARGEST_SIGNED_UPLOAD_BYTES,
 )
 async def verify(request: ApiRequest, data: JSONBody[FileBody]) -> Verdict:
     return await check_document(request, data.content)
+
+
+class DetachedSignature(Body):
+    signature: FileBody
+    signed: FileBody
+
+
+@post(
+    "/public/verify-detached",
+    summary="Check a detached CMS signature",
+    status_code=200,
+    request_max_body_size=LARGEST_SIGNED_UPLOAD_BYTES,
+)
+async def verify_detached(request: ApiRequest, data: JSONBody[DetachedSignature]) -> Verdict:
+    return await check_document(request, data.signature.content, data.signed.content)
 
 
 ROUTES = (
@@ -104,4 +119,5 @@ ROUTES = (
     calendar,
     rulebooks,
     verify,
+    verify_detached,
 )

@@ -5,8 +5,10 @@ from litestar.params import FromPath, JSONBody
 from msgspec import Struct
 
 from app.api.request import ApiRequest, Before, Body, FileBody, Limit, Search
+from app.http.downloads import attachment
 from app.http.reports import signed_now
 from app.service.actions.membership import apply_for_membership
+from app.service.actions.national_keys import Signing
 from app.service.limits import LARGEST_UPLOAD_BYTES
 from arbitration.disputes.arbitrators import Arbitrator, list_arbitrators
 from arbitration.membership import registers
@@ -15,6 +17,8 @@ from core.reference.members.applications import Applicant, PaperKind
 from core.reference.members.secrets import token_secret
 from core.store.paging import PAGE_SIZE, Page, PageQuery
 from reporting.decisions.admissions import decision_to_issue
+from reporting.signables.queries import SigningView
+from reporting.signables.signing import SignatureTaken
 
 TAG = "Participants"
 
@@ -47,6 +51,23 @@ async def decision(request: ApiRequest, secret: FromPath[str]) -> Response[bytes
     return await signed_now(request, decision_to_issue(view))
 
 
+@get("/public/applications/{secret:str}/signatures", summary="An application's national signatures")
+async def application_signatures(request: ApiRequest, secret: FromPath[str]) -> SigningView:
+    return await (await Signing.of_applicant(request, secret)).show()
+
+
+@get("/public/applications/{secret:str}/signatures/to-sign.pdf", summary="An application as a file to sign")
+async def application_to_sign(request: ApiRequest, secret: FromPath[str]) -> Response[bytes]:
+    return attachment(await (await Signing.of_applicant(request, secret)).file())
+
+
+@post("/public/applications/{secret:str}/signatures", summary="Sign an application with a national key")
+async def sign_application(
+    request: ApiRequest, secret: FromPath[str], data: JSONBody[FileBody]
+) -> SignatureTaken:
+    return await (await Signing.of_applicant(request, secret)).sign(None, data.content)
+
+
 @get("/public/members", summary="The register of members")
 async def members(
     request: ApiRequest, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
@@ -73,4 +94,15 @@ async def arbitrators(request: ApiRequest) -> list[Arbitrator]:
     return await request.ask(list_arbitrators)
 
 
-ROUTES = (apply, follow, decision, members, traders, makers, arbitrators)
+ROUTES = (
+    apply,
+    follow,
+    decision,
+    application_signatures,
+    application_to_sign,
+    sign_application,
+    members,
+    traders,
+    makers,
+    arbitrators,
+)

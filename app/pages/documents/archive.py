@@ -5,6 +5,7 @@ from litestar.params import FromPath
 
 from app.http.downloads import attachment
 from app.http.reports import signed_now
+from app.pages import names
 from app.pages.fields import Day
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
@@ -37,6 +38,7 @@ _KINDS: dict[Kind, Text] = {
     Kind.SANCTION: _("Decision on a sanction"),
     Kind.HOLDERS_LIST: _("List of holders"),
     Kind.REGISTER_STATEMENT: _("Statement from the register"),
+    Kind.ANNULMENT_NOTICE: _("Notice of annulment"),
     Kind.RESULTS: _("Results of trading"),
     Kind.REGULATOR_REPORT: _("Report on exchange trading"),
 }
@@ -45,6 +47,12 @@ _COLUMNS: list[Column[DocumentView]] = [
     Column(_("Kind"), lambda one: _KINDS[one.kind]),
     Column(_("Account"), lambda one: one.account, style="tight"),
     Column(_("Date of issue"), lambda one: one.issued_at, style="tight"),
+    Column(
+        _("Status"),
+        lambda one: names.CHANGES[one.change.kind] if one.change else None,
+        badge=lambda one: "bad" if one.change else "",
+    ),
+    Column(_("Note"), lambda one: one.change.text if one.change else None, style="beneath"),
 ]
 
 

@@ -17,16 +17,21 @@ from app.service.actions.signing import contract_file, sign_contract, upload_con
 from app.service.limits import LARGEST_SIGNED_UPLOAD_BYTES
 from core.base.text import Text, _
 from core.reference.context import Context
+from reporting.archive import change_of_issued
 from reporting.contracts.announced import LARGEST_CONTRACT_MB
 from reporting.contracts.document import duplicate_to_issue
 from reporting.contracts.queries import awaiting_signature, show_contract
 from reporting.contracts.signing import AskForDuplicate, ShareContract, SignContract
+from reporting.corrections.changes import deal_change
 
 
 @get("/contracts/{deal_id:int}")
 async def contract(request: PageRequest, deal_id: FromPath[int]) -> Reply:
     shown = await request.ask(show_contract, deal_id)
-    return await request.page("contract.html", contract=shown, may_ask=request.may(AskForDuplicate))
+    change = await request.ask(change_of_issued, shown.number) or await request.ask(deal_change, deal_id)
+    return await request.page(
+        "contract.html", contract=shown, change=change, may_ask=request.may(AskForDuplicate)
+    )
 
 
 @get("/contracts/{deal_id:int}/contract.pdf")

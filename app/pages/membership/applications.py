@@ -23,7 +23,9 @@ from core.reference.members.application_queries import (
 )
 from core.reference.members.applications import GROUND_NAMES, AdmitMember, PaperKind, RefuseMembership, State
 from core.reference.members.tables import Business
+from core.reference.rulebooks.signatures import SignableKind
 from reporting.decisions.admissions import decision_to_issue
+from reporting.national.records import valid_signatures
 
 _SECTION = (_("Applications for membership"), "/applications")
 APPLICATION = "/applications/{application_id:int}"
@@ -73,6 +75,12 @@ async def applications(request: PageRequest, show: FromQuery[str] = "waiting") -
 async def application(request: PageRequest, application_id: FromPath[int]) -> Reply:
     view, path = await request.ask(show_application, application_id), f"/applications/{application_id}"
     papers = [Fact(words.PAPERS[kind], name, f"{path}/papers/{kind}") for kind, name in view.papers.items()]
+    if signed := await request.ask(valid_signatures, SignableKind.MEMBERSHIP, application_id):
+        papers.append(
+            Fact(
+                _("Signed with a national key by"), signed[0].name, f"/signatures/membership/{application_id}"
+            )
+        )
     deciding = offered(request, (AdmitMember, f"{path}/admit"), (RefuseMembership, f"{path}/refuse"))
     record = RecordPage(
         view.details.name,

@@ -24,6 +24,7 @@ from core.reference.members.applications import Applicant, PaperKind, State
 from core.reference.members.secrets import token_secret
 from core.reference.members.tables import Business, MemberKind
 from reporting.decisions.admissions import decision_to_issue
+from reporting.national.authorities import takes_national_keys
 
 
 @form_page("/apply", request_max_body_size=LARGEST_UPLOAD_BYTES)
@@ -58,8 +59,10 @@ async def apply(request: PageRequest) -> Reply:
         secret = await apply_for_membership(request, applicant, papers, entries["password"])
         return request.go(f"/apply/{secret}", _("The application is filed."))
 
-    form = Form(_("Apply for membership"), fields, back="/participants")
-    return await request.handle(form, act)
+    form = Form(_("Apply for membership"), fields, back="/participants", prefilled_by_link=True)
+    return await request.handle(
+        form, act, "membership/apply.html", takes_national_keys=await request.ask(takes_national_keys)
+    )
 
 
 @get("/apply/{secret:str}")
@@ -69,6 +72,7 @@ async def follow(request: PageRequest, secret: FromPath[str]) -> Reply:
     waiting = _(
         "Keep the address of this page. The decision will appear here, and there is no other way to it."
     )
+    signing = [(_("Sign with a national key"), f"/apply/{secret}/signatures")]
     record = RecordPage(
         view.details.name,
         (_("Participants"), "/participants"),
@@ -77,7 +81,7 @@ async def follow(request: PageRequest, secret: FromPath[str]) -> Reply:
         state=words.STATES[view.state],
         note=waiting if view.state is State.WAITING else None,
         buttons={State.ADMITTED: [(_("Log in"), "/login"), *decided], State.REFUSED: decided}.get(
-            view.state, []
+            view.state, signing if await request.ask(takes_national_keys) else []
         ),
     )
     return await request.page(TEMPLATE, record=record)

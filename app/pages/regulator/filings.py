@@ -47,6 +47,7 @@ _COLUMNS: list[Column[ReportView]] = [
         lambda one: _("Overdue") if one.overdue else _STATES[one.state][0],
         badge=lambda one: "bad" if one.overdue else _STATES[one.state][1],
     ),
+    Column(_("Replaced by"), lambda one: one.replaced_by, style="tight"),
     Column(_("Note"), lambda one: one.reason, style="beneath"),
 ]
 _CALENDAR_COLUMNS: list[Column[ComingReport]] = [

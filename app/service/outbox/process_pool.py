@@ -6,6 +6,7 @@ import signal
 import threading
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
+from contextlib import suppress
 from typing import ParamSpec, TypeVar
 
 P = ParamSpec("P")
@@ -17,6 +18,12 @@ def _prepare_process() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(10)
+    if hasattr(os, "SCHED_BATCH"):
+        # It then never takes a core from the writer by waking up.
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+    # Typst would lay a document out on every core, and leave none for orders.
+    os.environ.setdefault("RAYON_NUM_THREADS", "1")
     threading.Thread(target=_die_with_parent, daemon=True).start()
 
 

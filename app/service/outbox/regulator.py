@@ -10,17 +10,22 @@ from core.base.ids import NO_ID
 from core.base.sheets.writing import XLSX_MEDIA_TYPE
 from core.base.subjects import Subject, number_of
 from core.reference.context import Context
+from core.reference.rulebooks.signatures import SignableKind
+from core.store import files
 from core.store.files import Download, Upload
 from core.store.outbox import FinishJob
 from reporting.decisions.sanctions import SendSanction, sanction_to_issue
 from reporting.issuing import download_issued
+from reporting.national.records import valid_signatures
 from reporting.regulator.filing import RecordReceipt, SendReport
 from reporting.regulator.form import FormKind, signed_form
 from reporting.regulator.tables import Report, ReportState
 
 SENDING_SECONDS = 120
 
-_MEDIA_TYPES: dict[FormKind, str] = {
+_FORMS: tuple[FormKind, ...] = ("pdf", "xlsx", "json")
+_MEDIA_TYPES = {
+    "cms": "application/pkcs7-signature",
     "pdf": "application/pdf",
     "xlsx": XLSX_MEDIA_TYPE,
     "json": "application/json",
@@ -44,7 +49,7 @@ def _unreported(context: Context, decision_id: int) -> Download | None:
     return None if is_reported else download_issued(context, sanction_to_issue(context, decision_id))
 
 
-def _send(addresses: Addresses, number: str, forms: dict[FormKind, Download]) -> bytes:
+def _send(addresses: Addresses, number: str, forms: dict[str, Download]) -> bytes:
     token = addresses.regulator_token
     headers = {"Idempotency-Key": number} | ({"Authorization": f"Bearer {token}"} if token else {})
     parts = {kind: (file.name, file.content, _MEDIA_TYPES[kind]) for kind, file in forms.items()}
@@ -61,10 +66,14 @@ def send_report(exchange: Exchange, addresses: Addresses, job: SendReport, job_i
     exchange.execute(RecordReceipt(job_id or NO_ID, job.report_id, receipt))
 
 
-def _forms(context: Context, report_id: int) -> dict[FormKind, Download]:
+def _forms(context: Context, report_id: int) -> dict[str, Download]:
     """None for a report that has been marked as filed."""
-    is_waiting = context.get(Report, report_id).state is ReportState.SIGNED
-    return {kind: signed_form(context, report_id, kind) for kind in _MEDIA_TYPES if is_waiting}
+    if context.get(Report, report_id).state is not ReportState.SIGNED:
+        return {}
+    forms: dict[str, Download] = {kind: signed_form(context, report_id, kind) for kind in _FORMS}
+    if signatures := valid_signatures(context, SignableKind.REPORT, report_id):
+        forms["cms"] = files.download(context, signatures[0].cms_file_id)
+    return forms
 
 
 def _extension(reply: bytes) -> str:

@@ -36,6 +36,8 @@ class ApplicationView(Struct):
     deposit: DepositState | None
     note: str
     papers: list[FileView]
+    is_whole: bool = True
+    """False for a broker, if its client has filed the application itself."""
 
 
 def attachments(procedure: Procedure) -> list[FileView]:
@@ -74,6 +76,7 @@ def _view(procedure: Procedure, row: Application, whole: bool) -> ApplicationVie
         deposit=fates[-1] if fates and not owes and row.standing is Standing.ADMITTED else None,
         note=row.note if whole or row.by_broker else "",
         papers=[FileView(paper.file_id, *files.name_and_size(context, paper.file_id)) for paper in papers],
+        is_whole=whole or row.by_broker,
     )
 
 

@@ -41,6 +41,7 @@ from core.reference.rulebooks.securities import (
     RepoRules,
     SecuritiesRules,
 )
+from core.reference.rulebooks.signatures import SignatureRules
 
 LONGEST_SOURCE = 100_000
 LONGEST_BIDDING_MINUTES = 24 * 60
@@ -83,6 +84,8 @@ class BookRules(Section, frozen=True):
     signed_orders: bool = False
     collateral_percent: Decimal = Decimal(100)
     state_purchase_notice_days: Annotated[int, Meta(ge=1, le=365)] = 10
+    most_deals_with_reports: Annotated[int, Meta(ge=0, le=10**9)] = 1000
+    """After a session with more, each member gets a summary at once, and a report when it asks (DOC-2)."""
 
     def __post_init__(self) -> None:
         check_percent("collateral_percent", self.collateral_percent)
@@ -228,6 +231,7 @@ class Rulebook(Section, frozen=True):
     surveillance: SurveillanceRules = msgspec.field(default_factory=SurveillanceRules)
     reporting: ReportingRules | None = None
     tariff: Tariff = msgspec.field(default_factory=Tariff)
+    signatures: SignatureRules = msgspec.field(default_factory=SignatureRules)
 
     def __post_init__(self) -> None:
         if any(earlier.since >= later.since for earlier, later in pairwise(self.vat)):

@@ -52,7 +52,7 @@
   fill: (x, y) => if entries.at(x).at("main", default: false) { wash },
   table.header(..entries.map(entry => small(stacked(entry.label)))),
   ..entries.map(entry => {
-    let weight = if entry.at("main", default: false) { "bold" } else { "regular" }
+    let weight = if entry.at("main", default: false) { "semibold" } else { "regular" }
     [#text(size: 9.5pt, weight: weight, shrunk(entry.value, 41mm)) #text(size: 7.5pt, fill: grey, typed(entry.unit, room: 40mm))]
   }),
 ))
@@ -131,6 +131,8 @@
   set document(title: frame.title.last() + " " + frame.number, author: frame.exchange)
   show: lettering
   set text(fill: ink)
+  // Each weight is a font of its own to embed.
+  set strong(delta: 200)
   set par(leading: 0.55em)
   set block(spacing: 0pt)
   set table(inset: padding, stroke: (bottom: hairline, top: none, x: none))

@@ -6,8 +6,11 @@
   // Overhanging punctuation and ligatures would blur the columns and the text that is copied out.
   set text(overhang: false, ligatures: false)
   // A keycap starts with a plain digit, which would otherwise come from the main font.
-  show regex("[0-9#*]\u{FE0F}?\u{20E3}"): set text(font: "Noto Emoji")
-  body
+  // The rule is slow, so it is set only where there is one.
+  if "\u{20E3}" in sys.inputs.data {
+    show regex("[0-9#*]\u{FE0F}?\u{20E3}"): set text(font: "Noto Emoji")
+    body
+  } else { body }
 }
 
 // The signs of a word, with each stand-in such as [U+4E2D] kept whole.
@@ -19,8 +22,12 @@
 
 // Typst lets a word that is wider than its column run off the page. An empty box is a place to break
 // that adds no character to the text. `room` is the width that the column is sure to have.
+// Measuring is slow, and is spared for ordinary words: none of their letters is wider than `widest`.
+#let ordinary = regex("^[ -~\u{A0}-\u{17F}\u{400}-\u{45F}\u{490}-\u{4FF}\u{202F}]*$")
+#let widest = 11pt
 #let typed(value, room: 50mm) = {
-  let fitted(word) = if word.len() < 8 { word } else {
+  let is-short(word) = word.len() < 8 or (word.clusters().len() * widest <= room and ordinary in word)
+  let fitted(word) = if is-short(word) { word } else {
     context if measure(word).width > room { signs(word).join(box()) } else { word }
   }
   value.split("\n").map(line => line.split(" ").map(fitted).join(" ")).join(linebreak())

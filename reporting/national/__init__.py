@@ -1,0 +1,1 @@
+"""What the exchange keeps about national keys: authorities, signatures with their evidence, and logins."""

@@ -1,0 +1,1 @@
+"""Signing with a national key: what can be signed, the commands, and the download with its evidence."""
