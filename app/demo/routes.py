@@ -3,6 +3,7 @@
 import asyncio
 from base64 import b64encode
 from datetime import datetime
+from functools import partial
 from typing import Annotated
 
 from litestar import Response, Router, get, post
@@ -126,9 +127,9 @@ async def test_key(request: PageRequest) -> Reply:
     """Does what NCALayer would, with a key of the sandbox's own authority."""
     file, *_others = await Files("content", _("File")).read(await request.form())
     wanted = [" ".join((await _sent(request, name)).split())[:64] for name in ("company", "tax_id")]
-    signing = (sign_with_test_key, _sandbox(request).stage, request.actor, file.content, *wanted)
+    signing = partial(sign_with_test_key, _sandbox(request).stage, request.actor, file.content, *wanted)
     return Response(
-        b64encode(await request.wait_for(request.service.queues.keys, *signing)), media_type="text/plain"
+        b64encode(await request.wait_for(request.service.queues.keys, signing)), media_type="text/plain"
     )
 
 

@@ -14,7 +14,7 @@ from core.reference.context import Context, Transaction
 from core.store.outbox import enqueue
 from reporting.documents import DocumentKind
 from reporting.issuing import DocumentJob, Filing, Printing
-from reporting.printing.blocks import Block, Clause, Facts, Section, measured, print_blocks
+from reporting.printing.blocks import Block, Cell, Clause, Facts, Section, measured, print_blocks
 from reporting.printing.frame import Frame
 from reporting.results.publishing import FailureRecorded
 from reporting.results.tables import DealFailure, Failure
@@ -40,7 +40,7 @@ class IssueAnnulmentNotice(DocumentJob):
         deal, failure = deal_view(context, row), annulment_of(context, self.deal_id)
         if failure is None:
             raise ValueError("only an annulled deal has a notice")
-        made = [
+        made: list[tuple[Text, Cell]] = [
             (_("Deal number"), deal.number),
             (_("Date and time of the deal"), deal.at),
             (_("Name of the goods"), deal.goods),

@@ -18,7 +18,17 @@ from core.store.outbox import enqueue
 from reporting.documents import DocumentKind
 from reporting.issuing import DocumentJob, Filing, Printing, Signers
 from reporting.national.records import signature_blocks
-from reporting.printing.blocks import Block, Clause, Facts, Prose, Section, in_words, measured, print_blocks
+from reporting.printing.blocks import (
+    Block,
+    Cell,
+    Clause,
+    Facts,
+    Prose,
+    Section,
+    in_words,
+    measured,
+    print_blocks,
+)
 from reporting.printing.frame import Frame
 
 _SIDES = {Side.BUYER: _("Buyer"), Side.SELLER: _("Seller")}
@@ -66,7 +76,7 @@ def ruling_blocks(context: Context, case_id: int, ruling: Ruling) -> list[Block]
         bool(ruling.offered_by),
     )
     sides = (view.claimant_side, view.claimant_side.other)
-    parties = [
+    parties: list[tuple[Text, *tuple[Cell, ...]]] = [
         (_("Party to the deal"), *(_SIDES[side] for side in sides)),
         (_("Name"), view.claimant, view.respondent),
     ]
@@ -89,7 +99,7 @@ def ruling_blocks(context: Context, case_id: int, ruling: Ruling) -> list[Block]
         Clause(FATE_NAMES[ruling.fate]),
     ]
     if ruling.payer and (amount := MONEY.decimal(ruling.amount_minor)):
-        paid = [
+        paid: list[tuple[Text, Cell]] = [
             (_("Who pays the other side"), _SIDES[ruling.payer]),
             (_("Amount"), measured(amount, currency)),
         ]

@@ -11,7 +11,7 @@ from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Lock
-from typing import Literal
+from typing import Literal, cast
 
 import typst
 from pyhanko.pdf_utils.reader import PdfFileReader
@@ -82,12 +82,13 @@ def _compiled(
     standard: Literal["a-2b", "a-3b"],
     tagged: bool,
 ) -> bytes:
-    return compiler.compile(
+    pdf = compiler.compile(
         pdf_tags=tagged,
         sys_inputs={"data": json.dumps(data, ensure_ascii=False), "languages": " ".join(reversed(LANGUAGES))},
         pdf_standards=standard,
         timestamp=int(created_at.timestamp()),
     )
+    return cast(bytes, pdf)
 
 
 def attachment_of(pdf: bytes, name: str) -> Download:

@@ -90,7 +90,11 @@ class ApplicationToSign(Signable):
             select(Application.id).join(Auction).where(of_purchase, Application.account_id == row.account_id)
         )
         super().__init__(context, min(context.session.exec(self._all)))
-        self.subject = Subject.PURCHASE.of(auction.purchase_id) if auction.purchase_id else auction.subject
+        self.subject = (
+            Subject.PURCHASE.of(auction.purchase_id)
+            if auction.purchase_id
+            else Subject.AUCTION.of(auction.id)
+        )
         self.number = f"{number_of(self.subject)}-{self.record_id}"
 
     def signatory(self, side: Side | None) -> Signatory:

@@ -57,7 +57,7 @@ def review_update(
         _compare(before, after.get_historical_resolver(revision), own, filled)
 
 
-def _compare(before: PdfFileReader, now: Any, own: IndirectObject | None, filled: Collection[str]) -> None:
+def _compare(before: PdfFileReader, now: Any, own: Any, filled: Collection[str]) -> None:
     _require_same(before.trailer_view, now.trailer_view, (), only={"/Root", "/Encrypt"})
     _require_same(before.root, now.root, _OF_CATALOG)
     _require_same(before.root["/AcroForm"], now.root["/AcroForm"], _OF_FORM)
@@ -101,7 +101,7 @@ def _plain(value: object) -> object:
     return [_plain(one) for one in list.__iter__(value)] if isinstance(value, ArrayObject) else value
 
 
-def _pages(node: IndirectObject) -> Iterator[IndirectObject]:
+def _pages(node: Any) -> Iterator[Any]:
     if "/Kids" not in (found := node.get_object()):
         yield node
         return
@@ -109,7 +109,7 @@ def _pages(node: IndirectObject) -> Iterator[IndirectObject]:
         yield from _pages(kid)
 
 
-def _editable(before: PdfFileReader, own: IndirectObject | None) -> set[object]:
+def _editable(before: PdfFileReader, own: Any) -> set[object]:
     """The objects that `_compare` looks into."""
     pages, form = list(_pages(before.root.raw_get("/Pages"))), before.root.raw_get("/AcroForm")
     lists = [page.get_object().raw_get("/Annots") for page in pages if "/Annots" in page.get_object()]
@@ -117,7 +117,7 @@ def _editable(before: PdfFileReader, own: IndirectObject | None) -> set[object]:
     return {_plain(one) for one in found if isinstance(one, IndirectObject)}
 
 
-def _guarded(before: PdfFileReader, own: IndirectObject | None) -> set[int]:
+def _guarded(before: PdfFileReader, own: Any) -> set[int]:
     """The numbers of all that the contract refers to, but for validation data and the party's picture."""
     free = {id(before.root): {"/DSS", "/Extensions", "/Metadata"}, id(before.root["/AcroForm"]): {"/DR"}}
     free |= {id(own.get_object()): {"/AP"}} if own is not None else {}
@@ -127,7 +127,7 @@ def _guarded(before: PdfFileReader, own: IndirectObject | None) -> set[int]:
         if isinstance(value, IndirectObject):
             if value.idnum not in numbers:
                 numbers.add(value.idnum)
-                waiting.append(value.get_object())
+                waiting.append(value.reference.get_object())
         elif isinstance(value, DictionaryObject):
             waiting += (value.raw_get(key) for key in value if key not in free.get(id(value), ()))
         elif isinstance(value, ArrayObject):

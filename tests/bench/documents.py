@@ -16,7 +16,7 @@ DEALS = 100_000
 
 
 def check_ms():
-    """Of a GOST signature over 1 MB, with a time stamp and an OCSP response: five signatures to verify in all."""
+    """Of a GOST signature over 1 MB, with a time stamp and an OCSP response."""
     content, times = bytes(2**20), []
     for _round in range(21):
         key = key_of(ALPHA)

@@ -22,6 +22,7 @@ from tests.support.national import sign_nationally
 from tests.support.order_keys import registered, with_signature
 from tests.support.reporting import annul, issue
 from tests.support.securities import today
+from tests.support.site import file_body
 from tests.support.trading import ticket
 from tests.support.world import OPERATOR, REGISTRAR
 
@@ -59,6 +60,12 @@ def _sign_contract(site):
             Upload("a.cer", key.certificate), revocation_list=Upload("a.crl", key.revocation_list())
         ),
     )
+    path = "/public/applications/demo"
+    applicant = key.issue(
+        "A Founder", "901300000002", "New", site.api().get(path).json()["details"]["tax_id"]
+    )
+    signed = applicant.sign(site.api().get(f"{path}/signatures/to-sign.pdf").content)
+    site.api().post(f"{path}/signatures", json=file_body("s.cms", signed)).raise_for_status()
     own = key.issue("A Signer", "901300000001", "Ours", cast.client_of(cast.BUYER).tax_id)
     sign_nationally(site, OWNER.trader, f"/signatures/contract/{deal}", own).raise_for_status()
     issue(world, IssueContract(deal))

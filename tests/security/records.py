@@ -144,6 +144,7 @@ _FOR_ROUTES = {
     r"deal_id\}/annulment\.pdf": (
         f"SELECT deal_id FROM deal_failure JOIN deal d ON d.id = deal_id WHERE buyer_account_id = {_OWN}"
     ),
+    r"secret\}/signatures": "SELECT 'demo'",
     r"order_id\}/signature": "SELECT order_id FROM order_signature",
     r"report_id\}/(file|receipt)$": "SELECT id FROM regulator_report WHERE state = 'filed'",
     r"register-papers": "SELECT transfer_id FROM register_paper",

@@ -17,7 +17,8 @@ from reporting.signables.signing import SignatureTaken
 
 TAG = "National keys"
 SIGNABLE = "/signatures/{signable:str}/{signable_id:int}"
-Kind, Id = FromPath[SignableKind], FromPath[int]
+Kind = FromPath[SignableKind]
+Id = FromPath[int]
 
 
 class NationalSignatureBody(Body):

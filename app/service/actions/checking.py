@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 from typing import TypeVar
 
 from msgspec import Struct, field
@@ -77,13 +78,9 @@ async def _check_cms(caller: Requester, cms: bytes, content: bytes | None) -> Ve
             found = await checked_signers(caller, cms, content)
         else:
             service.checks.count(caller.address)
-            checking = (
-                check_cms,
-                cms,
-                content or stored.content,
-                Grounds(stored.authorities, stored.at, stored.evidence),
-            )
-            found = await caller.wait_for(service.queues.checks, service.checking.call, *checking)
+            grounds = Grounds(stored.authorities, stored.at, stored.evidence)
+            checking = partial(check_cms, cms, content or stored.content, grounds)
+            found = await caller.wait_for(service.queues.checks, service.checking.call, checking)
     except Unacceptable as error:
         return Verdict(False, [error.text], [], None)
     signers = [_verdict_on(one) for one in found]

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
-from typing import ClassVar
+from typing import ClassVar, cast
 
 from asn1crypto import algos, core
 from asn1crypto.x509 import Certificate
@@ -43,7 +43,7 @@ class KeyInfo(core.Sequence):  # type: ignore[misc]
 
 
 def key_of(certificate: Certificate) -> KeyInfo:
-    return KeyInfo.load(der_of(certificate.public_key))
+    return cast(KeyInfo, KeyInfo.load(der_of(certificate.public_key)))
 
 
 def digest_of(algorithm: algos.DigestAlgorithm, content: bytes) -> bytes:
@@ -53,7 +53,7 @@ def digest_of(algorithm: algos.DigestAlgorithm, content: bytes) -> bytes:
         return gost.digest(content)
     if name.native not in _HASHES:
         raise _refusal_of(name.native)
-    return hashlib.new(name.native, content).digest()
+    return hashlib.new(str(name.native), content).digest()
 
 
 def is_named_by(algorithm: algos.DigestAlgorithm, content: bytes, name: bytes) -> bool:
