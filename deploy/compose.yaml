@@ -5,6 +5,7 @@ x-birzha: &birzha
   image: birzha
   restart: unless-stopped
   stop_grace_period: 30s
+  command: [serve, --data, /data, --host, 0.0.0.0, --fix-host, 0.0.0.0, --fix-port, "9878"]
   read_only: true
   tmpfs: [/tmp]
   cap_drop: [ALL]
@@ -39,8 +40,10 @@ services:
   proxy:
     image: nginx:1.28
     restart: unless-stopped
-    ports: ["80:80", "443:443"]
+    ports: ["80:80", "443:443", "9879:9879"]
     volumes:
+      - ./nginx-main.conf:/etc/nginx/nginx.conf:ro
+      - ./nginx-fix.conf:/etc/nginx/fix.conf:ro
       - ./nginx.conf:/etc/nginx/conf.d/default.conf:ro
       - ./secrets/tls:/etc/nginx/tls:ro
     depends_on: [birzha-1, birzha-2]

@@ -31,10 +31,10 @@ from app.api.request import api_router
 from app.api.securities import admission_and_holdings, net_settlement, option_register
 from app.api.supervision import oversight, sanctions
 from app.api.tenders import awards, plans, purchases
-from app.api.trading import direct, markets, orders
+from app.api.trading import direct, fix_sessions, markets, orders
 
 _PRIVATE = (
-    *(orders, markets, direct, deals, announcing, participation, bidding),
+    *(orders, fix_sessions, markets, direct, deals, announcing, participation, bidding),
     *(performance, accounts, money_in, withdrawals, receipts, settlement, fees, day),
     *(admission_and_holdings, placements, repos, net_settlement, derivatives, option_register),
     *(admission, client_import, order_keys, cases, sanctions, oversight),

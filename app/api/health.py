@@ -7,6 +7,7 @@ from msgspec import Struct
 from prometheus_client import CONTENT_TYPE_LATEST
 
 from app.api.request import ApiRequest
+from app.fix.dictionary import as_xml
 from app.http.downloads import attachment
 from core.reference.context import Context
 from core.store.database import is_disk_full
@@ -55,7 +56,15 @@ async def certificate(request: ApiRequest) -> Response[bytes]:
     return attachment(Download("ca.pem", ca_certificate(request.service.exchange.folder.keys)))
 
 
+@get("/public/fix44.xml", summary="The FIX data dictionary, in QuickFIX's format")
+async def fix_dictionary() -> Response[bytes]:
+    return attachment(Download("fix44.xml", as_xml()))
+
+
 def router() -> Router:
     return Router(
-        "/", route_handlers=[health, ready, metrics, certificate], tags=["Service"], request_class=ApiRequest
+        "/",
+        route_handlers=[health, ready, metrics, certificate, fix_dictionary],
+        tags=["Service"],
+        request_class=ApiRequest,
     )

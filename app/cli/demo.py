@@ -57,7 +57,11 @@ def run(arguments: argparse.Namespace) -> int:
     )
     limits = serving.limits_from_environment(usual)
     serving.start_logging()
-    with opening.writing(folder) as engine, serving.listening("127.0.0.1", arguments.port) as listener:
+    with (
+        opening.writing(folder) as engine,
+        serving.listening("127.0.0.1", arguments.port) as listener,
+        serving.listening_for_fix(arguments) as fix,
+    ):
         # A sandbox never writes to a real regulator or a real person.
         addresses = Addresses(serving.addresses_from_environment(listener).site)
         _prepare(folder, engine)
@@ -65,7 +69,7 @@ def run(arguments: argparse.Namespace) -> int:
         clock = MovableClock(last_alive_at(engine), running=True)
         with Exchange(folder, engine, clock) as exchange:
             sandbox = Sandbox(exchange, clock, bots=not arguments.no_bots)
-            return serving.serve(Service(exchange, limits, sandbox, addresses=addresses), listener)
+            return serving.serve(Service(exchange, limits, sandbox, addresses=addresses), listener, fix)
 
 
 def _prepare(folder: DataFolder, engine: Engine) -> None:

@@ -22,6 +22,7 @@ def add_port(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--port", type=_port, default=8000, metavar="N", help="0 takes any free port (default: 8000)"
     )
+    parser.add_argument("--fix-port", type=_port, metavar="N", help="also listen for FIX 4.4 on this port")
 
 
 def _port(typed: str) -> int:

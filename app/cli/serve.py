@@ -28,6 +28,11 @@ def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser])
     options.add_data(parser)
     options.add_port(parser)
     parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: 127.0.0.1)")
+    parser.add_argument(
+        "--fix-host",
+        default="127.0.0.1",
+        help="the address for FIX, which has no TLS of its own (default: 127.0.0.1)",
+    )
     parser.set_defaults(run=run)
 
 
@@ -46,7 +51,11 @@ def run(arguments: argparse.Namespace) -> int:
     serving.start_logging()
     is_shared = (folder.database_url or "").startswith("postgres")
     database = opening.connected(folder) if is_shared else opening.writing(folder)
-    with database as engine, serving.listening(arguments.host, arguments.port) as listener:
+    with (
+        database as engine,
+        serving.listening(arguments.host, arguments.port) as listener,
+        serving.listening_for_fix(arguments) as fix,
+    ):
         addresses = serving.addresses_from_environment(listener)
         opening.upgrade(folder, engine)
         if opening.founded_profile(folder, engine).sandbox:
@@ -60,7 +69,7 @@ def run(arguments: argparse.Namespace) -> int:
             if exchange.writer.time.in_doubt:
                 print(CLOCK_IN_DOUBT, file=sys.stderr, flush=True)
             serving.record_link(exchange, link)
-            return serving.serve(Service(exchange, limits, link=link, addresses=addresses), listener)
+            return serving.serve(Service(exchange, limits, link=link, addresses=addresses), listener, fix)
 
 
 @contextmanager

@@ -4,8 +4,9 @@ import gc
 import os
 import socket
 import sys
+from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from datetime import timedelta
 
@@ -31,15 +32,22 @@ SWITCH_SECONDS = 0.001
 
 
 @contextmanager
-def listening(host: str, port: int) -> Iterator[socket.socket]:
+def listening(host: str, port: int, option: str = "--port") -> Iterator[socket.socket]:
     """The port is taken first, so that a busy one is refused before anything is stored."""
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, port), family=family, backlog=2048)
     except OSError as error:
-        raise BadInput(f"cannot listen on {host} port {port}: {error.strerror}; try another --port") from None
+        raise BadInput(
+            f"cannot listen on {host} port {port}: {error.strerror}; try another {option}"
+        ) from None
     with listener:
         yield listener
+
+
+def listening_for_fix(arguments: Namespace) -> AbstractContextManager[socket.socket | None]:
+    port, host = getattr(arguments, "fix_port", None), getattr(arguments, "fix_host", "127.0.0.1")
+    return nullcontext() if port is None else listening(host, port, "--fix-port")
 
 
 def limits_from_environment(defaults: Limits) -> Limits:
@@ -110,8 +118,9 @@ def start_logging() -> None:
     logs.start_logging(level)
 
 
-def serve(service: Service, listener: socket.socket) -> int:
-    server = Server(service)
+def serve(service: Service, listener: socket.socket, fix_listener: socket.socket | None = None) -> int:
+    server = Server(service, fix_listener)
+    service.fix_address = _address_of(fix_listener).removeprefix("http://") if fix_listener else ""
     # What is loaded by now stays for good, and the collector need not pause orders to go over it again.
     gc.collect()
     gc.freeze()
@@ -122,7 +131,8 @@ def serve(service: Service, listener: socket.socket) -> int:
         # A signal that follows the announcement at once must find its handler in place.
         with server.capture_signals():
             name = service.exchange.profile.name
-            print(f"{name} is at {_address_of(listener)}  (Ctrl-C stops it)", flush=True)
+            fix = f"  and FIX at {service.fix_address}" if fix_listener else ""
+            print(f"{name} is at {_address_of(listener)}{fix}  (Ctrl-C stops it)", flush=True)
             server.run([listener])
     finally:
         service.stop()

@@ -37,6 +37,7 @@ from app.pages.request import page_router
 from app.pages.trading import (
     basket,
     console,
+    fix_sessions,
     interventions,
     market,
     negotiations,
@@ -62,7 +63,7 @@ _PARTLY_PUBLIC = (
 _PRIVATE = (
     *(desk, profile, members, users, accounts, deals),
     *(requests, decisions, participation, room),
-    *(terminal, orders, basket, negotiations, voice, console, specifications, interventions),
+    *(terminal, orders, basket, negotiations, voice, console, specifications, interventions, fix_sessions),
     *(bank, performance, custody, fees, ledger, documents, regulator),
     *(
         securities,

@@ -68,6 +68,7 @@ _OWN_MENU = (
             Link(_("Positions"), "/positions"),
             Link(_("REPO"), "/repos"),
             Link(_("REPO books"), "/repo-book", TRADING_USERS | {Role.REGULATOR}),
+            Link(_("FIX sessions"), "/fix-sessions", MEMBER_STAFF | {Role.OPERATOR}),
             Link(_("Voice deals"), "/voice-deals", {Role.REGISTRAR}),
         ],
     ),

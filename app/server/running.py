@@ -5,6 +5,7 @@ from types import FrameType
 
 import uvicorn
 
+from app.fix.gateway import Gateway
 from app.server.application import create_app
 from app.service.running import Service
 
@@ -12,8 +13,9 @@ GRACE_SECONDS = 5
 
 
 class Server(uvicorn.Server):
-    def __init__(self, service: Service) -> None:
-        self._service = service
+    def __init__(self, service: Service, fix_listener: socket.socket | None = None) -> None:
+        self._service, self._fix_listener = service, fix_listener
+        self._gateway: Gateway | None = None
         config = uvicorn.Config(
             create_app(service),
             http="httptools",
@@ -34,6 +36,14 @@ class Server(uvicorn.Server):
         self.force_exit = self.should_exit
         self.should_exit = True
 
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        if self._fix_listener is not None:
+            self._gateway = Gateway(self._service)
+            await self._gateway.start(self._fix_listener)
+        await super().startup(sockets)
+
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        if self._gateway is not None:
+            await self._gateway.stop()
         self._service.feeds.close()
         await super().shutdown(sockets)

@@ -7,10 +7,12 @@ from arbitration.membership import decisions as membership
 from arbitration.sanctions.proceedings import SanctionDecided
 from arbitration.surveillance import alerts
 from auctions.book import days
+from auctions.book.execution import OrdersMoved
 from auctions.book.watching import announce_states
 from auctions.derivatives import marking
 from auctions.derivatives.calls import OnlyClosingAllowed
 from auctions.direct.negotiations import lapse_offers
+from auctions.fix.reporting import report_moves
 from auctions.listing import levels
 from auctions.placement import payments
 from auctions.placement.lifecycle import advance
@@ -87,6 +89,7 @@ REACTIONS: Reactions = {
         publishing.review_for_late_deal,
         member_events.record_deal,
     ],
+    OrdersMoved: [report_moves],
     Outage: [log_outage, interrupt_auctions, cancel_interrupted],
     HaltLasts: [interrupt_halted_auctions, cancel_halted],
     AdmissionsChanged: [forget_restrictions],

@@ -18,12 +18,13 @@ from app.service.credentials import CredentialCache
 from app.service.exchange import Exchange, Query
 from app.service.feeds.market_hub import HEARD, MarketHub
 from app.service.feeds.rooms import Feeds
+from app.service.fix_sweep import FixSweep
 from app.service.limits import Limits, Throttle
 from app.service.metrics import Metrics
 from app.service.outbox.addresses import Addresses
 from app.service.outbox.key_status import KeyChecker
 from app.service.outbox.link import Link
-from app.service.outbox.printer import Printer
+from app.service.outbox.printer import Printer, load_printing
 from app.service.outbox.process_pool import ProcessPool, one_process
 from app.service.outbox.regulator import send_to_regulator
 from app.service.outbox.searches import match_searches, send_mail
@@ -32,6 +33,8 @@ from app.service.outbox.surveillance import review
 from app.service.outbox.webhooks import WebhookSender
 from app.service.outbox.worker import Handler, Worker, run_deferred_command
 from app.service.queues import Queues
+from auctions.fix.messages import ConnectionEnded, Numbered, Reported
+from auctions.fix.queries import BooksShown
 from auctions.procurement.moves import AuctionChanged
 from auctions.procurement.queries.room import read_room
 from core.base.access import SYSTEM, Actor
@@ -39,14 +42,17 @@ from core.reference.context import Context
 from core.store.database import checkpoint
 from core.store.outbox import Lane
 from core.store.writer import Unavailable
+from reporting.issuing import DocumentJob
+from reporting.registers.summaries import IssueSummary
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
-RELAYED = HEARD | {AuctionChanged}
-"""The events that a standby's feeds and logins depend on."""
+RELAYED = HEARD | {AuctionChanged, Reported, Numbered, ConnectionEnded, BooksShown}
+"""The events that a standby's feeds, logins and FIX sessions depend on."""
 WAKE_SECONDS = 0.5
 CHECKPOINT_SECONDS = 0.5
+FIX_SWEEP_SECONDS = 2
 # One document is stored while the next is made, and a slow receiver does not hold up the others.
 _WIDTHS = {Lane.DOCUMENTS: 2, Lane.WEBHOOKS: 10}
 
@@ -82,6 +88,9 @@ class Service:
         self.limits = limits
         self.passes = CredentialCache(exchange)
         self.market = MarketHub()
+        self.fix_sweep = FixSweep(exchange)
+        self.fix_address = ""
+        """Where this process listens for FIX, if it does."""
         self.orders = Throttle(limits.orders_per_second, 1)
         self.feeds = Feeds(
             limits.feeds_per_user, lambda auction_id, before: self.ask(SYSTEM, read_room, auction_id, before)
@@ -107,7 +116,7 @@ class Service:
             Lane.KEY_STATUS: self.keys.finish,
             Lane.SEARCHES: partial(match_searches, exchange),
             Lane.WEBHOOKS: self.webhooks.deliver,
-            Lane.DOCUMENTS: Printer(exchange, self._printing, addresses.site).issue,
+            Lane.DOCUMENTS: partial(self._issue, Printer(exchange, self._printing, addresses.site)),
             Lane.ERRANDS: partial(run_deferred_command, exchange),
             Lane.SURVEILLANCE: partial(review, exchange, workshop=self._printing),
         }
@@ -123,7 +132,12 @@ class Service:
         # By default APScheduler drops a job that is late.
         defaults = {"coalesce": True, "misfire_grace_time": None}
         self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults=defaults)
-        exchange.writer.listeners += [self.passes.hear, self.feeds.hear, self.market.hear]
+        exchange.writer.listeners += [
+            self.passes.hear,
+            self.feeds.hear,
+            self.market.hear,
+            self.fix_sweep.hear,
+        ]
 
     def cookie_name(self, purpose: str) -> str:
         """Cookies ignore ports, so two exchanges on one host must not share their names."""
@@ -133,8 +147,10 @@ class Service:
         return await asyncio.to_thread(partial(self.exchange.read, actor, query, *args, **kwargs))
 
     def start(self) -> None:
+        self.fix_sweep.run()
         for worker in self.workers.values():
             worker.start()
+        self._scheduler.add_job(self.fix_sweep.run, "interval", seconds=FIX_SWEEP_SECONDS)
         self._scheduler.add_job(self._wake_writer, "interval", seconds=WAKE_SECONDS)
         self._scheduler.add_job(self._checkpoint, "interval", seconds=CHECKPOINT_SECONDS)
         if self.sandbox is not None and self.sandbox.has_bots:
@@ -151,6 +167,12 @@ class Service:
         self.reading.close()
         for queue in self.queues.all():
             queue.close()
+
+    def _issue(self, printer: Printer, job: DocumentJob, job_id: int | None) -> None:
+        if isinstance(job, IssueSummary):
+            # Members with summaries will ask for single reports.
+            self._printing_now.warm_up(load_printing)
+        printer.issue(job, job_id)
 
     def _checkpoint(self) -> None:
         self.exchange.writer.may_checkpoint = checkpoint(self.exchange.engine)

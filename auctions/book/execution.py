@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime
+from enum import StrEnum
 
 from msgspec import Struct, field
 from msgspec.structs import replace
@@ -51,6 +52,20 @@ class BookChanged(Struct):
     """Of the orders' accounts."""
 
 
+class OrderMove(StrEnum):
+    ENTERED = "entered"
+    TRADED = "traded"
+    REDUCED = "reduced"
+    CANCELLED = "cancelled"
+
+
+class OrdersMoved(Struct, gc=False):
+    """An event: each thing that one execution did to an order, in turn, with the order as that left it."""
+
+    code: str
+    moves: list[tuple[OrderMove, OrderRow, Print | None]]
+
+
 class _Money(Struct):
     """What one execution changes in one account's holds."""
 
@@ -72,7 +87,7 @@ class _Money(Struct):
 class Execution:
     """Changes to one book. Its methods note what happens to orders, and `finish` stores all of it."""
 
-    __slots__ = ("_entered", "_floor", "_halted_at", "_tx", "board", "prints", "rows")
+    __slots__ = ("_entered", "_floor", "_halted_at", "_moves", "_tx", "board", "prints", "rows")
 
     def __init__(self, tx: Transaction, board: Board) -> None:
         tx.changing(OpenBooks)
@@ -83,6 +98,7 @@ class Execution:
         self._floor = tx.memory(OpenBooks)
         self._entered: list[int] = []
         self._halted_at: int | None = None
+        self._moves: list[tuple[OrderMove, OrderRow, Print | None]] = []
 
     def enter(self, checked: Checked, replaces_id: int | None = None) -> int:
         tx, board, holder = self._tx, self.board, checked.holder
@@ -105,17 +121,23 @@ class Execution:
         )
         tx.seal(BookOrder, row)
         self._entered.append(order_id)
+        self._moves.append((OrderMove.ENTERED, row, None))
         self.follow(board.book.place(board.entry(row)))
         return order_id
 
     def cancel(self, order_id: int, ending: Ending) -> None:
         self.board.book.cancel(order_id)
+        self._end(order_id, ending)
+
+    def _end(self, order_id: int, ending: Ending) -> None:
         self._change(order_id, ending=ending, ended_seq=self._tx.seq)
+        self._moves.append((OrderMove.CANCELLED, self.rows[order_id], None))
 
     def reduce(self, order_id: int, by_units: int) -> None:
         self.board.book.reduce(order_id, by_units)
         self._tx.append(Reduction, day_id=self.board.day.id, order_id=order_id, quantity_units=by_units)
         self._change(order_id, remaining_units=self._floor.orders[order_id].remaining_units - by_units)
+        self._moves.append((OrderMove.REDUCED, self.rows[order_id], None))
 
     def follow(self, events: Iterable[Event]) -> None:
         for event in events:
@@ -125,7 +147,7 @@ class Execution:
                 case Fill():
                     self._fill(event)
                 case Cancelled():
-                    self._change(event.order, ending=Ending(event.cause), ended_seq=self._tx.seq)
+                    self._end(event.order, Ending(event.cause))
                 case StopAccepted():
                     self._change(event.order, stop_state=StopState.WAITING, place=event.place)
                 case StopTriggered():
@@ -156,7 +178,8 @@ class Execution:
         buy, sell = (
             (fill.resting, fill.incoming) if row.side is OrderSide.BUY else (fill.incoming, fill.resting)
         )
-        self.prints.append(Print(deal_id, fill.price, fill.quantity, buy, sell))
+        self.prints.append(made := Print(deal_id, fill.price, fill.quantity, buy, sell))
+        self._moves += (OrderMove.TRADED, self.rows[fill.incoming], made), (OrderMove.TRADED, row, made)
 
     def finish(self) -> None:
         tx, board = self._tx, self.board
@@ -171,6 +194,7 @@ class Execution:
         changed.day = board.day = self._totalled()
         tx.save(board.day.id, board.day)
         tx.emit(changed)
+        tx.emit(OrdersMoved(board.code, self._moves))
         if self._halted_at is not None:
             reason = _(
                 "A deal at {price} would have passed the price limit.", price=price_of(self._halted_at)

@@ -91,7 +91,7 @@ class PlaceOrders(Command[list[Placed]]):
     def run(self, tx: Transaction) -> list[Placed]:
         check_batch_size(len(self.tickets))
         look_up_nonces(tx, self.tickets)
-        run, results = _Run(tx), []
+        run, results = OrderRun(tx), []
         for ticket in self.tickets:
             checked = run.check(ticket)
             if isinstance(checked, Refusal):
@@ -103,7 +103,7 @@ class PlaceOrders(Command[list[Placed]]):
         return results
 
 
-class _Run:
+class OrderRun:
     """Orders in a row for one book share an execution, and so one round of postings.
 
     Until it is finished, each is reckoned to have taken the most that it could. If that leaves too little for
@@ -142,14 +142,26 @@ class _Run:
         return self._surely_free[account_id]
 
     def enter(self, checked: Checked) -> OrderView:
+        execution = self._execution_for(checked)
+        order = _enter(execution, checked)
+        self._follow(checked, order.id)
+        return order
+
+    def enter_noting(self, checked: Checked, note: Callable[[int], None]) -> None:
+        """`note` gets the order's id before any event tells of the order."""
+        note(order_id := self._execution_for(checked).enter(checked))
+        self._follow(checked, order_id)
+
+    def _execution_for(self, checked: Checked) -> Execution:
         self._execution = self._execution or Execution(self._tx, checked.board)
         self._surely_free[checked.holder.id] -= checked.needed_minor
-        order = _enter(self._execution, checked)
-        keep_signature(self._tx, self._signature, order.id)
+        return self._execution
+
+    def _follow(self, checked: Checked, order_id: int) -> None:
+        keep_signature(self._tx, self._signature, order_id)
         # Holdings and positions change at once, and the next order may rely on that.
         if checked.board.book.halted or checked.board.backing:
             self.finish()
-        return order
 
     def finish(self) -> None:
         if self._execution is not None:
@@ -193,6 +205,10 @@ class AmendOrder(Command[OrderView]):
     stop_price: Decimal | None = None
 
     def run(self, tx: Transaction) -> OrderView:
+        return self.checked(tx)()
+
+    def checked(self, tx: Transaction) -> Callable[[], OrderView]:
+        """What makes the change. Until that is called, nothing has changed."""
         row, board = _own_open_order(tx, self.order_id)
         old = _as_ticket(tx, row, board)
         new = _as_ticket(tx, row, board)
@@ -204,13 +220,17 @@ class AmendOrder(Command[OrderView]):
             if not lowered_by:
                 raise Refusal("nothing_changed", _("Change the price or the quantity."), rule="BOOK-6")
             if lowered_by > 0 and board.rules.lowering_keeps_place:
-                execution = Execution(tx, board)
-                execution.reduce(row.id, lowered_by)
-                return _finished(tx, execution, row.id)
+                return partial(_reduce, tx, board, row.id, lowered_by)
         checked = check_ticket(tx, new, tx.actor.member_id)
         checked_signature(tx, new, checked.board)
         check_cover(tx, checked, row.held_minor, row.remaining_units)
-        return enter_order(tx, checked, row)
+        return partial(enter_order, tx, checked, row)
+
+
+def _reduce(tx: Transaction, board: Board, order_id: int, by_units: int) -> OrderView:
+    execution = Execution(tx, board)
+    execution.reduce(order_id, by_units)
+    return _finished(tx, execution, order_id)
 
 
 def _is_same(new: Decimal | None, old: Decimal | None) -> bool:
@@ -249,6 +269,9 @@ class CancelOrders(Command[Removed]):
     side: OrderSide | None = None
 
     def run(self, tx: Transaction) -> Removed:
+        return Removed(cancel_many(tx, self.chosen(tx), Ending.CANCELLED))
+
+    def chosen(self, tx: Transaction) -> list[OrderRow]:
         books, member_id = tx.memory(OpenBooks), tx.actor.member_id
         rows = [
             row
@@ -263,7 +286,7 @@ class CancelOrders(Command[Removed]):
             if holder is None or holder.member_id != member_id:
                 raise not_found(field="account")
             rows = [row for row in rows if row.account_id == holder.id]
-        return Removed(cancel_many(tx, rows, Ending.CANCELLED))
+        return rows
 
 
 def _own_open_order(tx: Transaction, order_id: int) -> tuple[OrderRow, Board]:

@@ -50,7 +50,7 @@ class Snapshot(Struct):
     more_orders: bool
 
 
-def _states(tx: Transaction, instruments: Iterable[Instrument]) -> list[BookState]:
+def book_states(tx: Transaction, instruments: Iterable[Instrument]) -> list[BookState]:
     status, boards = tx.memory(Status), tx.memory(OpenBooks).boards
     return [
         BookState(
@@ -65,7 +65,7 @@ def _states(tx: Transaction, instruments: Iterable[Instrument]) -> list[BookStat
 
 def announce_states(tx: Transaction, event: StatusChanged) -> None:
     query = select(Instrument).where(Instrument.market == event.market).order_by(col(Instrument.id))
-    tx.emit(StatesChanged(_states(tx, tx.session.exec(query).all())))
+    tx.emit(StatesChanged(book_states(tx, tx.session.exec(query).all())))
 
 
 def take_snapshot(tx: Transaction, codes: Sequence[str]) -> Snapshot:
@@ -76,7 +76,7 @@ def take_snapshot(tx: Transaction, codes: Sequence[str]) -> Snapshot:
         actor.member_id, {one.market for one in instruments}
     ):
         raise restricted(RestrictionKind.SUSPENDED)
-    for state in _states(tx, instruments):
+    for state in book_states(tx, instruments):
         tape = list_tape(tx, state.instrument, PageQuery(limit=TAPE_LENGTH)).items[::-1]
         depth = depth_of(all_books.boards.get(state.instrument))
         books.append(BookSnapshot(state.instrument, state.phase, state.halt_reason, state.day, depth, tape))

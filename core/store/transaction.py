@@ -177,6 +177,10 @@ class StoreTransaction(StoreContext):
         self._appended.append(row)
         return row_id
 
+    def append_row(self, row: Row) -> None:
+        """Like `append`, for a row that the caller has made, of a table that is not sealed."""
+        self._appended.append(row)
+
     def seal(self, table: type[Any], row: object) -> None:
         """Have the journal vouch for a new row of a sealed table. `add` and `append` do so themselves."""
         sealer = sealer_of(table)

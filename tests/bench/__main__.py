@@ -17,7 +17,7 @@ from itertools import count
 from pathlib import Path
 from statistics import median
 
-from tests.bench import cluster, documents, reporting, rooms, search, servers, stalls, tenders
+from tests.bench import cluster, documents, fix_load, reporting, rooms, search, servers, stalls, tenders
 from tests.bench.allotment import BIDS, allotment_seconds
 from tests.bench.load import closed_loop, open_loop, request
 from tests.bench.servers import sandbox
@@ -26,7 +26,7 @@ from tests.bench.statement import ENTRIES, import_while_trading, large_statement
 CONNECTIONS = 64
 ROUNDS = 7
 ORDERS_IN_A_ROUND = 8000
-HISTORY = 1_000_000
+HISTORY = int(os.environ.get("HISTORY", 5_000_000))
 
 
 def report(what, figure, target=None, holds=None):
@@ -76,6 +76,12 @@ class Bench:
             batches = ours.batches(100)
             rates = in_turn(
                 single=single_orders(ours.port, ours.orders()),
+                fix=lambda: fix_load.closed_loop(
+                    ours.fix_port, ours.fix_flows(14), CONNECTIONS, 2 * ORDERS_IN_A_ROUND
+                ),
+                apart=lambda: fix_load.closed_loop(
+                    ours.fix_port, ours.fix_flows(64), CONNECTIONS, 2 * ORDERS_IN_A_ROUND
+                ),
                 peer=single_orders(peer, servers.peers_orders()),
                 nothing=single_orders(ours.port, [request("GET", "/healthz")]),
                 batch=lambda: 100 * closed_loop(ours.port, batches, CONNECTIONS, 300),
@@ -83,15 +89,32 @@ class Bench:
             report("Deals for each 100 orders", 100 * ours.count("deal") // ours.count("book_order"))
         names = {
             "single": "Single orders",
+            "fix": "By FIX, in 14 sessions",
+            "apart": "By FIX, in 64 sessions",
             "batch": "Orders in batches of 100",
             "peer": "matching-engine",
             "nothing": "/healthz",
         }
         for name, title in names.items():
             report(title, f"{median(rates[name]):,.0f}/s")
-        report_ratio("Single orders to matching-engine", rates["single"], rates["peer"], 1.2)
+        report_ratio("Single orders to matching-engine", rates["single"], rates["peer"], 1.3)
+        report_ratio("FIX in 14 sessions to matching-engine", rates["fix"], rates["peer"], 3)
+        report_ratio("FIX in 64 sessions to matching-engine", rates["apart"], rates["peer"], 3)
         report_ratio("Single orders to /healthz", rates["single"], rates["nothing"], 0.5)
-        report_ratio("Batches to matching-engine", rates["batch"], rates["peer"], 4)
+        report_ratio("Batches to matching-engine", rates["batch"], rates["peer"], 8)
+
+    def round_trip(self):
+        with sandbox(self._fresh()) as ours:
+            orders, flows = ours.orders(), ours.fix_flows(14)
+            tails = in_turn(
+                http=lambda: open_loop(ours.port, orders, 1000, 3)[-30],
+                fix=lambda: fix_load.open_loop(ours.fix_port, flows, 1000, 3)[-30],
+            )
+        report(
+            "p99 at 1,000 orders/s, by HTTP and by FIX",
+            f"{median(tails['http']):.1f} and {median(tails['fix']):.1f} ms",
+        )
+        report_ratio("HTTP's p99 to FIX's", tails["http"], tails["fix"], 2)
 
     def book(self):
         if not (data := os.environ.get("BIRZHA_REFERENCE_DATA")):
@@ -155,12 +178,12 @@ class Bench:
             "Start-up, empty and with history",
             f"{median(starts['empty']):.2f} s and {median(starts['full']):.2f} s",
         )
-        report_ratio("Start-up, empty to with history", starts["empty"], starts["full"], round(1 / 1.2, 2))
+        report_ratio("Start-up, empty to with history", starts["empty"], starts["full"], round(1 / 1.1, 2))
         with sandbox(empty) as one, sandbox(full) as other:
             rates = in_turn(
                 empty=single_orders(one.port, one.orders()), full=single_orders(other.port, other.orders())
             )
-        report_ratio("Order rate, with history to empty", rates["full"], rates["empty"], 0.8)
+        report_ratio("Order rate, with history to empty", rates["full"], rates["empty"], 0.9)
 
     def memory(self):
         with sandbox(folder := self._fresh()) as ours:
@@ -230,18 +253,20 @@ class Bench:
         )
 
     def postgres(self):
-        with cluster.deployed(self._scratch) as deployment:
+        with cluster.deployed(self._scratch) as deployment, sandbox(self._fresh()) as on_sqlite:
             nodes = dict(zip(("writer", "standby"), deployment.start(2, **cluster.UNLIMITED), strict=True))
             ports = {role: node.http.base_url.port for role, node in nodes.items()}
             rates = in_turn(
                 **{role: single_orders(port, cluster.orders()) for role, port in ports.items()},
                 batch=lambda: 100 * closed_loop(ports["writer"], cluster.batches(100), CONNECTIONS, 100),
+                sqlite=lambda: 100 * closed_loop(on_sqlite.port, on_sqlite.batches(100), CONNECTIONS, 100),
             )
             for role, port in ports.items():
                 times = open_loop(port, cluster.orders(), 500, 10)
                 tail = f"p50 {median(times):.1f}, p99 {times[len(times) * 99 // 100]:.1f} ms"
                 report(f"Single orders to the {role}", f"{median(rates[role]):,.0f}/s; at 500/s {tail}")
             report("Batches of 100 to the writer", f"{median(rates['batch']):,.0f}/s")
+            report_ratio("Batches, PostgreSQL to SQLite", rates["batch"], rates["sqlite"], 0.6)
             for title, how in (("killed", signal.SIGKILL), ("frozen", signal.SIGSTOP)):
                 seconds = max(cluster.failover_seconds(deployment, how) for _ in range(3))
                 report(f"Failover, the writer {title}", f"{seconds:.1f} s", "under 10 s", seconds < 10)
@@ -278,6 +303,7 @@ def main(peers, *parts):
         bench = Bench(Path(peers).absolute(), Path(scratch).absolute())
         for part in parts or (
             "throughput",
+            "round_trip",
             "book",
             "latency",
             "history",

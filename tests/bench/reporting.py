@@ -18,7 +18,8 @@ def make_deals(sandbox, count):
 
 def sign_while_trading(sandbox, count):
     """Seconds from the next session's opening until so many more deal reports are stored."""
-    make_deals(sandbox, count)
+    # Two reports for each, and too few deals for the session to leave summaries instead.
+    make_deals(sandbox, count * 3 // 4)
     sandbox.go_to_next_session()
     reports, orders = "document WHERE kind = 'deal_report'", sandbox.orders()
     started, before = time.perf_counter(), sandbox.count(reports)

@@ -13,17 +13,22 @@ from datetime import datetime, timedelta
 
 import httpx
 
+from tests.bench.fix_load import order_body
 from tests.bench.load import HOST, request
 from tests.support.processes import BIRZHA
 
 SIDES = ("buy", "sell")
 
 
+def _free_port():
+    with socket.create_server((HOST, 0)) as free:
+        return free.getsockname()[1]
+
+
 @contextmanager
 def _serving(command, ready_path, **options):
     """The process, its port, and the seconds until it first answered."""
-    with socket.create_server((HOST, 0)) as free:
-        port = free.getsockname()[1]
+    port = _free_port()
     with httpx.Client(trust_env=False) as client:
         started = time.perf_counter()
         with subprocess.Popen(
@@ -73,7 +78,8 @@ def peers_orders():
 
 
 class Sandbox:
-    def __init__(self, folder, process, port, start_seconds):
+    def __init__(self, folder, process, port, start_seconds, fix_port):
+        self.fix_port = fix_port
         self.folder, self.process, self.port, self.start_seconds = folder, process, port, start_seconds
         self._stated = json.loads((folder / "demo.json").read_text())
         self.operator_token = self._stated["operator"]
@@ -93,6 +99,14 @@ class Sandbox:
 
     def orders(self):
         return [self._post(who, "/orders", self._order(who, side, ticks)) for who, side, ticks in flow(5000)]
+
+    def fix_flows(self, sessions):
+        """The same orders as `orders`, for so many sessions of the 14 traders."""
+        own = [[order_body(self._order(*one)) for one in flow(5000) if one[0] == who] for who in range(14)]
+        traders = [flow(14)[place % 14][0] for place in range(sessions)]
+        return [
+            (self._stated["traders"][who]["token"], own[who][place:]) for place, who in enumerate(traders)
+        ]
 
     def batches(self, size, *, crossing=True):
         chance = random.Random(2)
@@ -175,5 +189,6 @@ class Sandbox:
 
 @contextmanager
 def sandbox(folder):
-    with _serving([BIRZHA, "demo", "--data", folder, "--no-bots"], "/healthz") as served:
-        yield Sandbox(folder, *served)
+    command = [BIRZHA, "demo", "--data", folder, "--no-bots", "--fix-port", fix_port := _free_port()]
+    with _serving(command, "/healthz") as served:
+        yield Sandbox(folder, *served, fix_port)

@@ -9,11 +9,13 @@ import socket
 import ssl
 import subprocess
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 import httpx
 import pytest
 from websockets.sync.client import connect
 
+from tests.support.fix import RawClient
 from tests.support.nodes import ROOT, Load, assert_whole, eventually, token_of
 from tests.support.processes import self_signed
 from tests.support.trading import WHEAT
@@ -21,14 +23,26 @@ from tests.support.world import BETA, OPERATOR
 
 pytestmark = pytest.mark.long
 
+STREAM_MODULE = Path("/usr/lib/nginx/modules/ngx_stream_module.so")
+
 
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as taken:
         return taken.getsockname()[1]
 
 
+def _with_fix(main, folder, nodes, port):
+    if not STREAM_MODULE.exists():
+        pytest.skip("nginx's stream module is not installed")
+    stream = (ROOT / "deploy" / "nginx-fix.conf").read_text().replace("/etc/nginx/tls", str(folder))
+    for number, node in enumerate(nodes, start=1):
+        stream = stream.replace(f"birzha-{number}:9878", f"127.0.0.1:{node.fix_port}")
+    stream = stream.replace("listen 9879", f"listen 127.0.0.1:{port}")
+    return f"load_module {STREAM_MODULE}; {main} stream {{ {stream} }}"
+
+
 @contextmanager
-def nginx(folder, nodes):
+def nginx(folder, nodes, fix_port=None):
     """Its address, and a context that trusts its certificate."""
     if (program := shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin")) is None:
         pytest.skip("nginx is not installed")
@@ -48,9 +62,8 @@ def nginx(folder, nodes):
     scratch = "".join(
         f"{kind}_temp_path {folder};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
     )
-    (folder / "nginx.conf").write_text(
-        f"daemon off; master_process off; pid {folder}/pid; events {{}} http {{ {scratch}\n{site} }}"
-    )
+    main = f"daemon off; master_process off; pid {folder}/pid; events {{}} http {{ {scratch}\n{site} }}"
+    (folder / "nginx.conf").write_text(_with_fix(main, folder, nodes, fix_port) if fix_port else main)
     with subprocess.Popen([program, "-e", folder / "error.log", "-c", folder / "nginx.conf"]) as process:
         try:
             yield f"https://127.0.0.1:{port}", ssl.create_default_context(cafile=folder / "certificate.pem")
@@ -111,3 +124,12 @@ def test_two_processes_behind_nginx(shared, tmp_path):
     ]
     assert login.headers["x-request-id"] in (proxied := (tmp_path / "birzha.log").read_text())
     assert not re.search("token-of|a-secret", str(log) + proxied)
+
+
+def test_fix_behind_tls(alone, tmp_path):
+    (node,), port = alone.start(), free_port()
+    with nginx(tmp_path, (node, node), port) as (address, trust):
+        eventually(lambda: httpx.get(f"{address}/healthz", verify=trust, trust_env=False))
+        client = RawClient(port, BETA, "DESK")
+        with trust.wrap_socket(client.socket, server_hostname="127.0.0.1") as client.socket:
+            assert (client.log_on()["35"], client.order("A", 1, 1, 99).rest("150")) == ("A", ["0"])

@@ -20,6 +20,7 @@ from auctions.direct.cross import MakeCrossDeal
 from auctions.direct.quotes import PostQuote
 from auctions.direct.terms import DealTerms
 from auctions.direct.voice import BringContract, EnterVoiceDeal
+from auctions.fix.sessions import LogOnToFix
 from auctions.pledges.sales import PledgeSecurities
 from auctions.procurement.applications import Apply
 from auctions.procurement.decisions import AnnounceAuction
@@ -248,6 +249,7 @@ def add_records(world):
         (REGISTRAR, EnterVoiceDeal(account, cast.MINE.account, "WHEAT3", terms)),
         (CLEARING, DepositSecurities(bill, "ALFA", Decimal(5), "From the registrar")),
         (CLEARING, BlockSecurities(bill, "ALFA", Decimal(1), "An arrest")),
+        (trader, LogOnToFix("DESK", 1, True, False, False, "127.0.0.1", 1, 60)),
         (trader, PledgeSecurities(bill, Decimal(1))),
         (trader, PlaceRepoOrder(account, bill, "10d", RepoSide.LEND, Decimal(17), Decimal(1))),
     ):

@@ -14,19 +14,20 @@ from tests.simulation.run import SimulationFailed, simulate
 from tests.support.postgres import running_cluster
 
 
-def run_seed(seed, days, orders, on_postgres):
+def run_seed(seed, days, orders, on_postgres, is_busy):
     with (
         tempfile.TemporaryDirectory(prefix="birzha-simulation-") as path,
         running_cluster() if on_postgres else nullcontext() as cluster,
     ):
         try:
             done = simulate(
-                DataFolder(Path(path), cluster and cluster.url(cluster.create())), seed, days, orders
+                DataFolder(Path(path), cluster and cluster.url(cluster.create())), seed, days, orders, is_busy
             )
         except SimulationFailed as failure:
             print(f"seed {seed} FAILED. {failure}", flush=True)
             return Counter(failures=1)
     made = f"{len(done.answered):,} commands, {sum(done.regimes.values()):,} deals"
+    made += f", {done.mix.requests:,} requests by FIX, {done.mix.answers:,} answers" if is_busy else ""
     print(f"seed {seed}: {made}, journal {done.last_hash[:16]}", flush=True)
     longest = (f"{name} {1000 * seconds:.0f} ms" for name, seconds in done.longest_seconds.most_common(8))
     print(f"  the longest commands: {', '.join(longest)}", flush=True)
@@ -44,10 +45,13 @@ if __name__ == "__main__":
     ):
         parser.add_argument(flag, type=int, default=default, help=meaning)
     parser.add_argument("--postgres", action="store_true", help="on a throwaway cluster, not on SQLite")
+    parser.add_argument("--busy", action="store_true", help="with FIX, bank statements and a settlement link")
     asked = parser.parse_args()
     with ProcessPoolExecutor(asked.processes) as pool:
         seeds = range(asked.seed, asked.seed + asked.seeds)
-        run = partial(run_seed, days=asked.days, orders=asked.orders, on_postgres=asked.postgres)
+        run = partial(
+            run_seed, days=asked.days, orders=asked.orders, on_postgres=asked.postgres, is_busy=asked.busy
+        )
         totals = sum(pool.map(run, seeds), Counter())
     print(", ".join(f"{name}: {number:,}" for name, number in totals.items()))
     sys.exit(bool(totals["failures"]))

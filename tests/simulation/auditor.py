@@ -115,9 +115,16 @@ MUST_BE_EMPTY = {
                     WHERE o.placement_id = p.id)
             OR volume_lots < (SELECT sum(lots) FROM placement_fill WHERE placement_id = p.id))""",
     "a side of a deal has no report, or two": """
+        WITH side AS (
+            SELECT id, buyer_account_id AS account, buy_order_id AS order_id FROM deal
+            UNION ALL SELECT id, seller_account_id, sell_order_id FROM deal
+        ), summary AS (
+            SELECT b.id AS day_id, member_id FROM document JOIN account a ON a.id = account_id
+            JOIN book_day b ON subject = 'session:' || b.session_id WHERE kind = 'session_summary')
         SELECT subject, account FROM (
-            SELECT 'deal:' || id AS subject, buyer_account_id AS account, 1 AS reports FROM deal
-            UNION ALL SELECT 'deal:' || id, seller_account_id, 1 FROM deal
+            SELECT 'deal:' || side.id AS subject, account, 1 AS reports FROM side
+                LEFT JOIN book_order o ON o.id = order_id
+                WHERE o.id IS NULL OR (day_id, member_id) NOT IN (SELECT day_id, member_id FROM summary)
             UNION ALL SELECT subject, account_id, -1 FROM document WHERE kind = 'deal_report'
         ) AS parts GROUP BY 1, 2 HAVING sum(reports) <> 0""",
     "long does not equal short": """

@@ -51,7 +51,7 @@ def set_up(sim):
         start_an_auction(sim)
 
 
-def _references(sim):
+def references(sim):
     """By code, the reference price in ticks of 0.05, for each book that has been opened."""
     rows = sim.world.sql(
         "SELECT code, reference_units FROM book_day JOIN instrument i ON i.id = instrument_id ORDER BY "
@@ -60,13 +60,13 @@ def _references(sim):
     return {code: units // 500 for code, units in rows}
 
 
-def trade_in_the_books(sim):
+def trade_in_the_books(sim, orders):
     """Few orders cross, since a deal and its reports cost the run as much as a hundred orders."""
-    dice, references, commands = sim.dice, _references(sim), []
+    dice, middles, commands = sim.dice, references(sim), []
     resting = sim.world.sql(
         "SELECT o.id, login FROM book_order o JOIN users u ON u.id = user_id WHERE ending IS NULL ORDER BY 1"
     )
-    for _ in range(sim.orders_in_a_turn):
+    for _ in range(orders):
         firm, code, side = dice.choice(sim.firms), dice.choice(sim.books), dice.choice(("buy", "sell"))
         if resting and dice.random() < 0.45:
             order, trader = resting.pop(dice.randrange(len(resting)))
@@ -79,9 +79,9 @@ def trade_in_the_books(sim):
                 )
             )
             continue
-        is_bold = dice.random() < 0.8 / sim.orders_in_a_turn
+        is_bold = dice.random() < 0.8 / orders
         away = dice.choice((-8, -4, -1, 0, -300)) if is_bold else dice.randint(1, 6)
-        price = (references.get(code, 2000) + (away if side == "sell" else -away)) * Decimal("0.05")
+        price = (middles.get(code, 2000) + (away if side == "sell" else -away)) * Decimal("0.05")
         kind = dice.choice(_RARE_KINDS) if is_bold and dice.random() < 0.6 else "limit"
         prices = (
             price if kind in ("limit", "ioc", "fok", "stop_limit") else None,

@@ -3,7 +3,7 @@
 import logging
 import random
 from collections import Counter
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from datetime import timedelta
 from functools import partial
 from itertools import count
@@ -19,7 +19,17 @@ from core.base.refusal import Refusal
 from core.store.outbox import Lane
 from core.store.writer import Unavailable
 from reporting.issuing import draw_up
-from tests.simulation import auditor, clearing, derivatives, markets, stalls, tenders, terms_auditor
+from tests.simulation import (
+    auditor,
+    busy_auditor,
+    clearing,
+    derivatives,
+    markets,
+    stalls,
+    tenders,
+    terms_auditor,
+)
+from tests.simulation.busy import TradingMix
 from tests.support.steps import steps_of
 from tests.support.world import ALMATY, FIRMS, World, at
 
@@ -61,6 +71,7 @@ class Simulation:
         self.firms, self.answered, self.taken, self.faults = list(FIRMS), [], Counter(), Counter()
         self.others, self._keys, self.stalled = [], count(), []
         self.longest_seconds, self.has_tenders = Counter(), seed >= FIRST_SEED_WITH_TENDERS
+        self.mix = None
 
     @property
     def today(self):
@@ -143,17 +154,21 @@ class Simulation:
         day = self.today
         is_working = self.world.ask(None, lambda context: context.calendar.is_working(day))
         turns = TURNS_IN_A_DAY if is_working else 3
+        if self.mix:
+            self.mix.begin_a_day()
         for minute in sorted(self.dice.randrange(9 * 60 + 30, 17 * 60 + 30) for _ in range(turns)):
             self._pass_time(at(f"{day} 00:00") + timedelta(minutes=minute))
             self.longest_seconds |= Counter(self.world.exchange.writer.longest_seconds)
             if self.dice.random() < FAULT_CHANCE:
                 self.faults["clock set back"] += 1
                 self.world.clock.move_to(self.world.clock.now() - timedelta(minutes=30))
-            markets.trade_in_the_books(self)
+            markets.trade_in_the_books(self, 10 if self.mix else self.orders_in_a_turn)
             for move in self.dice.choices(list(MOVES), list(MOVES.values()), k=4):
                 move(self)
             if self.has_tenders:
                 tenders.take_a_turn(self)
+            if self.mix:
+                self.mix.take_a_turn()
         self._pass_time(at(f"{day + timedelta(days=1)} 00:00"))
         self._work_through_the_outbox()
 
@@ -187,12 +202,12 @@ def _errors_noted():
         root.removeHandler(errors)
 
 
-def simulate(folder, seed, days, orders_in_a_turn):
+def simulate(folder, seed, days, orders_in_a_turn, is_busy=False):
     """Returns the simulation, once the auditor has passed it."""
     with (
         closing(World(folder)) as world,
         _errors_noted() as errors,
-        steps_of(random.Random(seed).choice(STEP_SIZES)),
+        nullcontext() if is_busy else steps_of(random.Random(seed).choice(STEP_SIZES)),
     ):
         if not folder.database_url:
             # Faults are injected above the disk, so its syncs would only cost time.
@@ -207,22 +222,25 @@ def simulate(folder, seed, days, orders_in_a_turn):
             derivatives.set_up(simulation)
             if simulation.has_tenders:
                 tenders.set_up(simulation)
+            simulation.mix = TradingMix(simulation) if is_busy else None
             [(first_entry,)] = world.sql("SELECT max(id) FROM journal")
             simulation.answered.clear()
             for day in range(1, days + 1):
                 simulation.live_a_day()
                 assert errors == [], "something was logged"
-                if day % 7 == 0 or day == days:
+                # Each audit reads the whole history, which is too much for every busy week.
+                if day == days or (day % 7 == 0 and not is_busy):
                     with world.engine.connect() as connection:
                         found = auditor.faults(connection, simulation.today, first_entry, simulation.answered)
                         found += auditor.unfair_timing(connection, simulation.stalled)
                         found += terms_auditor.faults(connection, ALMATY)
+                        found += busy_auditor.faults(connection, simulation.mix.paid_in) if is_busy else []
                     assert not found, found[:5]
             found = [fault for fault in world.exchange.audit() if "the signature of" not in fault]
             assert not found, found[:5]
         except Exception as error:
             again = f"python -m tests.simulation --seed {seed} --days {days} --orders {orders_in_a_turn}"
-            again += " --postgres" if folder.database_url else ""
+            again += " --postgres" * bool(folder.database_url) + " --busy" * is_busy
             raise SimulationFailed(
                 f"On {simulation.today}: {error!r}\n{errors[:1]}\nRepeat it with: {again}"
             ) from error

@@ -6,11 +6,12 @@ import pytest
 
 from app.service.folder import DataFolder
 from auctions.book import matching
+from auctions.fix.state import FixState
 from clearing import ledger
 from clearing.performance import dues
 from core.reference.timekeeper import Timekeeper
 from reporting import deal_reports
-from tests.simulation import auditor, terms_auditor
+from tests.simulation import auditor, busy_auditor, terms_auditor
 from tests.simulation.run import SimulationFailed, simulate
 
 pytestmark = pytest.mark.rule("CLR-1", "BOOK-1", "PRO-12", "DOC-1", "PUB-1", "GEN-3", "GEN-9", "DER-2")
@@ -48,6 +49,28 @@ def test_weeks_with_tenders(folder):
         *("WithdrawPurchase", "DecideApplicants", "FileLists", "DecideComplaint", "AcceptWinners"),
         *("SpreadPrice", "ConfirmNotSigned", "TakeOffer", "DecideListing", "DeliverItems", "ShareContract"),
     }
+
+
+@pytest.mark.long
+@pytest.mark.rule("CLR-11", "CLR-14")
+def test_days_of_trading_by_fix_with_a_bank_and_a_settlement_link(folder):
+    done = simulate(folder, 1, days=3, orders_in_a_turn=20, is_busy=True)
+    assert set(+done.taken) >= {"TakeFixRequests", "PostStatement", "ExportWithdrawals"}
+    assert done.mix.answers > 20
+    assert done.regimes["book"] > 100
+
+
+@pytest.mark.long
+def test_the_auditor_finds_an_execution_that_a_drop_copy_was_not_told(folder, monkeypatch):
+    report = FixState.report
+
+    def without_copies(state, tx, session_id, reports):
+        if own := [one for one in reports if not getattr(one, "is_copy", False)]:
+            report(state, tx, session_id, own)
+
+    monkeypatch.setattr(FixState, "report", without_copies)
+    with pytest.raises(SimulationFailed, match="not reported once"):
+        simulate(folder, 1, days=1, orders_in_a_turn=10, is_busy=True)
 
 
 @pytest.mark.long
@@ -136,9 +159,9 @@ def test_the_auditor_notices_commands_that_are_timed_when_they_leave_the_queue(f
         simulate(folder, 1, days=1, orders_in_a_turn=1)
 
 
-@pytest.mark.parametrize("module", [auditor, terms_auditor])
+@pytest.mark.parametrize("module", [auditor, busy_auditor, terms_auditor])
 def test_the_auditor_shares_no_code_with_the_exchange(module):
     nodes = list(ast.walk(ast.parse(Path(module.__file__).read_text())))
     modules = [one.module for one in nodes if isinstance(one, ast.ImportFrom)]
     modules += [name.name for one in nodes if isinstance(one, ast.Import) for name in one.names]
-    assert set(modules) <= {*sys.stdlib_module_names, "sqlalchemy"}
+    assert set(modules) <= {*sys.stdlib_module_names, "sqlalchemy", "msgspec"}

@@ -47,8 +47,8 @@ def ticket_of(firm, side, price="100.00"):
 
 
 class Node:
-    def __init__(self, environment, folder):
-        command = [*SHIFTED, "serve", "--data", folder, "--port", "0"]
+    def __init__(self, environment, folder, fix_port=0):
+        command = [*SHIFTED, "serve", "--data", folder, "--port", "0", "--fix-port", str(fix_port)]
         self.process = subprocess.Popen(
             command, env=environment, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
         )
@@ -57,9 +57,9 @@ class Node:
         self._reading.start()
 
     def await_address(self):
-        found = re.search(r"http://\S+", self.process.stdout.readline())
+        found = re.search(r"(http://\S+) +and FIX at \S+:(\d+)", self.process.stdout.readline())
         assert found, (self._reading.join(10), self.log)
-        self.address = found[0]
+        self.address, self.fix_port = found[1], int(found[2])
         self.http = httpx.Client(base_url=self.address, trust_env=False, verify=False, timeout=30)
 
     @property
@@ -95,9 +95,9 @@ class Deployment:
         shift = (OPENING - datetime.now(UTC)).total_seconds()
         self.environment = settings_of(folder) | {"SHIFT_SECONDS": str(shift)}
 
-    def start(self, how_many=1, **settings):
+    def start(self, how_many=1, fix_port=0, **settings):
         """Together. The writer comes first."""
-        started = [Node(self.environment | settings, self.folder.path) for _ in range(how_many)]
+        started = [Node(self.environment | settings, self.folder.path, fix_port) for _ in range(how_many)]
         self.nodes += started
         for node in started:
             node.await_address()

@@ -3,8 +3,12 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import UTC, datetime
 from functools import partial
 
+from sqlalchemy.orm import configure_mappers
+
+from app.service.definitions import load_definitions
 from app.service.exchange import Exchange
 from app.service.outbox.calls import ask_time_stamp
 from app.service.outbox.long_queries import run_query
@@ -15,6 +19,7 @@ from core.store.files import DamagedFile, Upload
 from core.store.outbox import FinishJob, waiting_job
 from core.store.writer import Unavailable
 from reporting.issuing import DocumentJob, Letterhead, PromiseDocument, StoreDocument, make_document
+from reporting.printing.frame import print_stamp
 from reporting.signing.keys import officer_name
 from reporting.signing.stamps import service_address
 
@@ -70,3 +75,10 @@ def using_keys() -> Iterator[None]:
             raise
         log.exception("A document could not be printed or signed")
         raise CannotSign from error
+
+
+def load_printing() -> None:
+    """Takes a new process a few seconds: the modules, the tables' mappings and the fonts."""
+    load_definitions()
+    configure_mappers()
+    print_stamp("", "", datetime.now(UTC), "UTC")

@@ -43,6 +43,7 @@ class ProcessPool:
     def __init__(self, make_executor: Callable[[], Executor] = one_process) -> None:
         self._make_executor = make_executor
         self._executor = make_executor()
+        self._is_warm = False
         self._replacing = threading.Lock()
 
     def call(self, function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
@@ -54,6 +55,12 @@ class ProcessPool:
                 if self._executor is executor:
                     self._executor = self._make_executor()
             raise
+
+    def warm_up(self, function: Callable[[], object]) -> None:
+        """Starts the process and has it call this, once, so that the first caller need not wait for that."""
+        if not self._is_warm:
+            self._is_warm = True
+            self._executor.submit(function)
 
     def close(self) -> None:
         self._executor.shutdown(cancel_futures=True)

@@ -1,0 +1,61 @@
+"""Checks FIX reports, the bank's money and the link's instructions, from the database alone."""
+
+from collections import Counter
+
+from msgspec import msgpack
+from sqlalchemy import text
+
+MUST_BE_EMPTY = {
+    "a ClOrdID has placed two orders": """
+        SELECT session_id, client_id FROM fix_client_id c JOIN book_order o ON o.id = order_id
+        WHERE replaces_id IS NULL GROUP BY 1, 2 HAVING count(DISTINCT order_id) > 1""",
+    "a withdrawal was paid twice": """
+        SELECT subject FROM transfer WHERE kind = 'withdrawal' GROUP BY 1 HAVING count(*) > 1""",
+    "an instruction was confirmed by other than one answer": """
+        SELECT instruction FROM (
+            SELECT id AS instruction, 1 AS answers FROM settlement_instruction WHERE state = 'confirmed'
+            UNION ALL SELECT instruction_id, -1 FROM settlement_answer WHERE verdict = 'applied' AND settled
+        ) AS parts GROUP BY 1 HAVING sum(answers) <> 0""",
+    "a deal's securities moved otherwise than its instruction says": """
+        SELECT subject FROM (
+            SELECT subject, asset, CASE state WHEN 'confirmed' THEN units ELSE 0 END AS units
+                FROM settlement_leg JOIN settlement_instruction i ON i.id = instruction_id
+            UNION ALL SELECT subject, asset, -units FROM transfer
+                WHERE subject IN (SELECT subject FROM settlement_instruction)
+        ) AS parts WHERE subject IN (SELECT 'deal:' || id FROM deal WHERE regime = 'book')
+            AND asset NOT IN (SELECT asset FROM transfer WHERE kind = 'bank_receipt')
+        GROUP BY subject, asset HAVING sum(units) <> 0""",
+}
+_DUE = """
+    WITH side AS (
+        SELECT id, buy_order_id AS order_id FROM deal WHERE regime = 'book'
+        UNION ALL SELECT id, sell_order_id FROM deal WHERE regime = 'book')
+    SELECT session_id, side.order_id, side.id FROM side JOIN fix_client_id c ON c.order_id = side.order_id
+    UNION SELECT s.id, order_id, side.id FROM side JOIN book_order o ON o.id = order_id
+        JOIN fix_session s ON s.member_id = o.member_id AND drop_copy"""
+_RECEIVED = """
+    SELECT code, sum(units) FROM transfer JOIN account a ON a.id = to_account_id
+    WHERE kind = 'bank_receipt' GROUP BY 1"""
+_HAPPENING, _ORDER, _DEAL = 1, 4, 16
+"""Places in a stored report."""
+
+
+def faults(connection, paid_in):
+    """`paid_in` is what the bank took for each account."""
+
+    def rows(query):
+        return connection.execute(text(query))
+
+    for fault, query in MUST_BE_EMPTY.items():
+        yield from (f"{fault}: {tuple(row)}" for row in rows(query).fetchmany(2))
+    if (received := dict(rows(_RECEIVED).all())) != paid_in:
+        yield f"the bank took {dict(paid_in)}, and the accounts got {received}"
+    told, last_numbers = Counter(), Counter()
+    for session, last, packed in rows("SELECT session_id, last_number, packed FROM fix_reports ORDER BY id"):
+        reports = msgpack.decode(packed)
+        if last - len(reports) < last_numbers[session]:
+            yield f"two reports have one number: session {session}, {last}"
+        last_numbers[session] = last
+        told.update((session, one[_ORDER], one[_DEAL][0]) for one in reports if one[_HAPPENING] == "traded")
+    told.subtract(map(tuple, rows(_DUE)))
+    yield from [f"an execution was not reported once: {key}" for key, times in told.items() if times][:2]
