@@ -80,11 +80,12 @@ for (const button of panel.querySelectorAll("[data-signer]")) {
   button.addEventListener("click", async () => {
     if (panel.ariaBusy === "true" || !form.reportValidity()) return;
     panel.ariaBusy = "true";
-    say("", "");
+    say(panel.dataset.working, "info");
     try {
       const content = await (await fetched(source)).blob();
       const { signer } = button.dataset;
       form.elements.cms.value = await (signer === "ncalayer" ? byNcaLayer(content) : byTestKey(signer, content));
+      say(panel.dataset.working, "info");
       form.requestSubmit();
     } catch (error) {
       say(error instanceof Trouble ? error.message : `${panel.dataset.failed} ${error.message}`, "bad");

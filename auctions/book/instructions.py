@@ -47,7 +47,7 @@ class RemoveMembersOrders(Command[Removed]):
 
 
 class EnterOrderFor(Command[OrderView]):
-    """The order passes every check that the trader's own would."""
+    """It passes every check that the trader's own would, but the instruction replaces a signature."""
 
     caption = _("Enter an order for a member")
     roles = (Role.OPERATOR,)

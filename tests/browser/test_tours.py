@@ -1,5 +1,7 @@
 """A newcomer does each job of the sandbox's front page by its hints. The purchase has a file of its own."""
 
+from zipfile import ZipFile
+
 import pytest
 from playwright.sync_api import expect
 
@@ -153,3 +155,16 @@ def test_the_quarter_is_filed_and_the_results_are_checked_on_a_phone(start):
     page.get_by_label("Signed PDF").set_input_files(signed)
     press(page, "Check")
     expect(page.locator(".note.good")).to_be_visible()
+
+
+def test_a_contract_is_signed_with_the_test_key_and_its_signature_is_checked(start, tmp_path):
+    page = start("Sign with a national key")
+    page.get_by_role("button", name="Use the sandbox's test key").click()
+    expect(page.locator("#flash")).to_contain_text("and counts", timeout=60_000)
+    press(page, "Next step")
+    with ZipFile(downloaded(page, "Download with all signatures")) as archive:
+        signature = archive.extract("signature-1.cms", tmp_path)
+    press(page, "Next step")
+    page.locator("input[type=file]").first.set_input_files(signature)
+    page.locator("main form:has(input[type=file]) button.primary").click()
+    expect(page.get_by_role("main")).to_contain_text("Example Water Utility", timeout=30_000)

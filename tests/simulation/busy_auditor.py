@@ -18,12 +18,12 @@ MUST_BE_EMPTY = {
         ) AS parts GROUP BY 1 HAVING sum(answers) <> 0""",
     "a deal's securities moved otherwise than its instruction says": """
         SELECT subject FROM (
-            SELECT subject, asset, CASE state WHEN 'confirmed' THEN units ELSE 0 END AS units
+            SELECT subject, asset, kind, CASE state WHEN 'confirmed' THEN units ELSE 0 END AS units
                 FROM settlement_leg JOIN settlement_instruction i ON i.id = instruction_id
-            UNION ALL SELECT subject, asset, -units FROM transfer
+            UNION ALL SELECT subject, asset, kind, -units FROM transfer
                 WHERE subject IN (SELECT subject FROM settlement_instruction)
-        ) AS parts WHERE subject IN (SELECT 'deal:' || id FROM deal WHERE regime = 'book')
-            AND asset NOT IN (SELECT asset FROM transfer WHERE kind = 'bank_receipt')
+        ) AS parts WHERE kind = 'delivery' AND asset LIKE 'security:%'
+            AND subject IN (SELECT 'deal:' || id FROM deal WHERE regime = 'book')
         GROUP BY subject, asset HAVING sum(units) <> 0""",
 }
 _DUE = """

@@ -28,7 +28,7 @@ _COLUMNS: list[Column[AuthorityView]] = [
         link=lambda one: f"/authorities/{one.id}/remove",
         exported=False,
     ),
-    Column(_("SHA-256 of the file"), lambda one: f"SHA-256 {one.fingerprint}", style="beneath"),
+    Column(_("SHA-256 of the file"), lambda one: one.fingerprint, style="beneath"),
 ]
 
 

@@ -23,6 +23,7 @@ _COLUMNS: list[Column[FixSessionView]] = [
         _("State"),
         lambda one: _("Connected") if one.is_connected else _("Not connected"),
         badge=lambda one: "good" if one.is_connected else "quiet",
+        style="tight",
     ),
     Column(_("Last logon"), lambda one: one.logged_on_at, style="tight"),
     Column(_("Network address"), lambda one: one.address),

@@ -4,13 +4,14 @@ import pytest
 from cryptography.hazmat.primitives.asymmetric import ec
 from msgspec import structs
 
+from auctions.book.instructions import EnterOrderFor
 from auctions.book.orders import AmendOrder, PlaceOrder, PlaceOrders
 from auctions.book.signatures import show_signature
 from core.reference.members.order_keys import RevokeOrderKey
 from core.store.command import Prepared
 from tests.support.order_keys import registered, with_signature
 from tests.support.trading import change_rules, open_book, refused_order, ticket, trade_from_ten
-from tests.support.world import ALPHA, BETA, refusal_of
+from tests.support.world import ALPHA, BETA, OPERATOR, refusal_of
 
 
 def signed(key, nonce="nonce-001"):
@@ -33,6 +34,15 @@ def test_a_market_takes_only_signed_orders_and_keeps_the_signature(world):
     assert world.refused(BETA.admin, RevokeOrderKey(key_id)).code == "not_found"
     world.do(ALPHA.admin, RevokeOrderKey(key_id))
     assert world.refused(ALPHA.trader, PlaceOrder(signed(key, "nonce-002"))).code == "bad_signature"
+    assert world.exchange.audit() == []
+
+
+@pytest.mark.rule("MEM-3", "BOOK-12")
+def test_an_order_that_the_operator_enters_for_a_member_needs_no_signature(one_world):
+    change_rules(world := one_world, ("signed_orders = false", "signed_orders = true"))
+    trade_from_ten(world)
+    asked = EnterOrderFor(world.id_of(ALPHA.trader), "By phone", ticket(ALPHA, "buy", 1, 100))
+    assert world.do(OPERATOR, asked).state == "open"
     assert world.exchange.audit() == []
 
 
