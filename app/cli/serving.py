@@ -29,6 +29,7 @@ from reporting.signing.keys import SIGNER
 from reporting.signing.signers import opened
 
 SWITCH_SECONDS = 0.001
+YOUNG_OBJECTS = 30_000
 
 
 @contextmanager
@@ -124,6 +125,8 @@ def serve(service: Service, listener: socket.socket, fix_listener: socket.socket
     # What is loaded by now stays for good, and the collector need not pause orders to go over it again.
     gc.collect()
     gc.freeze()
+    # A batch's objects are freed by their counts when it ends. To go over them before that is wasted.
+    gc.set_threshold(YOUNG_OBJECTS, 5, 10)
     # An order changes threads some twenty times, and each time waits this long if another thread is busy.
     sys.setswitchinterval(SWITCH_SECONDS)
     service.start()

@@ -3,6 +3,7 @@
 import re
 import time
 from functools import lru_cache
+from zlib import adler32
 
 BEGIN_STRING, EXCHANGE = "FIX.4.4", "BIRZHA"
 LARGEST_MESSAGE_BYTES = 8192
@@ -11,6 +12,7 @@ SOH = "\x01"
 Pairs = list[list[str]]
 """Tags with their values. Each character is one byte of the wire, so that any value can be sent back."""
 
+_SUMMED_BY_ADLER = 65_520 // 255
 _LENGTH = re.compile(rb"\x019=([^\x01]*)\x01")
 _TAG = re.compile(r"-?[0-9]{1,9}")
 
@@ -53,7 +55,7 @@ class Frames:
 
 def pairs_of(frame: bytes) -> Pairs | None:
     """None if it is garbled: in its checksum, its length, its first three fields or any tag."""
-    if frame[-8:] != b"\x0110=%03d\x01" % (sum(frame[:-7]) & 255):
+    if frame[-8:] != b"\x0110=%03d\x01" % _checksum(frame[:-7]):
         return None
     pairs = [field.split("=", 1) for field in frame[:-8].decode("latin-1").split(SOH)]
     if len(pairs) < 3 or min(map(len, pairs)) < 2:
@@ -79,7 +81,12 @@ def framed(kind: str, target: str, number: int, sent_at: str, body: str, *, is_r
     again = f"43=Y\x01122={sent_at}\x01" if is_resent else ""
     rest = f"35={kind}\x0134={number}\x0149={EXCHANGE}\x0152={sent_at}\x0156={target}\x01{again}{body}"
     message = f"8={BEGIN_STRING}\x019={len(rest)}\x01{rest}".encode("latin-1")
-    return b"%b10=%03d\x01" % (message, sum(message) & 255)
+    return b"%b10=%03d\x01" % (message, _checksum(message))
+
+
+def _checksum(data: bytes) -> int:
+    """The sum of the bytes. Adler's has that, plus one, in its low half until it wraps at 65,521."""
+    return (adler32(data) - 1 if len(data) <= _SUMMED_BY_ADLER else sum(data)) & 255
 
 
 def body_of(*fields: tuple[int, object]) -> str:

@@ -52,6 +52,10 @@ class TakeFixRequests(Command[list[str]]):
 
     parts: list[tuple[Turn, list[AnyRequest]]]
 
+    @property
+    def weight(self) -> int:
+        return sum(len(requests) for _turn, requests in self.parts)
+
     def preparation(self) -> Callable[[Context], object] | None:
         return partial(find_signing_keys, tickets=signed) if (signed := self._signed()) else None
 

@@ -5,11 +5,23 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from datetime import UTC, datetime
 from functools import cache, lru_cache
-from itertools import chain
+from itertools import chain, starmap
 from typing import Any
 
+from msgspec import json
 from msgspec.structs import astuple
-from sqlalchemy import Connection, Dialect
+from sqlalchemy import (
+    Boolean,
+    Column,
+    Connection,
+    Date,
+    DateTime,
+    Dialect,
+    Integer,
+    LargeBinary,
+    String,
+    TypeDecorator,
+)
 from sqlmodel import SQLModel
 
 from core.store.columns import Instant, Message, Sealed
@@ -17,6 +29,14 @@ from core.store.rows import Row
 
 _MOST_ROWS_IN_A_STATEMENT = 128
 _FEWEST_ROWS_TO_COPY = 32
+_JSON_VALUES = {
+    Integer: "({})::bigint",
+    Boolean: "({})::boolean",
+    DateTime: "({})::timestamptz",
+    Date: "({})::date",
+    LargeBinary: "decode({}, 'base64')",
+    String: "{}",
+}
 
 
 class RowBuffer:
@@ -60,13 +80,14 @@ class _Writer:
         keys = [column.name for column in table.primary_key]
         changing = kind.table.unsealed if issubclass(kind.table, Sealed) else set(names) - set(keys)
         changes = ", ".join(f"{quote(name)} = excluded.{quote(name)}" for name in sorted(changing))
-        self._can_copy = dialect.name == "postgresql"
+        self._is_postgres = dialect.name == "postgresql"
         self._target = f"{quote(table.name)} ({', '.join(map(quote, names))})"
-        self._places = f"({', '.join(['%s' if self._can_copy else '?'] * len(names))})"
+        self._places = f"({', '.join('?' * len(names))})"
         self._on_conflict = f" ON CONFLICT ({', '.join(map(quote, keys))}) DO UPDATE SET {changes}"
         self._width = len(names)
         self._converters = list(_converters(dialect, kind))
         self._statement = cache(self._make_statement)
+        self._from_json = _from_json([table.columns[name] for name in names])
 
     def _make_statement(self, count: int, replacing: bool) -> str:
         values = ", ".join([self._places] * count)
@@ -78,10 +99,17 @@ class _Writer:
         values, width = list(chain.from_iterable(map(astuple, rows))), self._width
         for place, convert in self._converters:
             values[place::width] = map(convert, values[place::width])
-        if self._can_copy and not replacing and len(rows) >= _FEWEST_ROWS_TO_COPY:
+        if self._is_postgres and not replacing and len(rows) >= _FEWEST_ROWS_TO_COPY:
             with cursor.copy(f"COPY {self._target} FROM STDIN") as copy:
                 for start in range(0, len(values), width):
                     copy.write_row(values[start : start + width])
+            return
+        if self._is_postgres:
+            whole = [values[start : start + width] for start in range(0, len(values), width)]
+            statement = (
+                f"INSERT INTO {self._target} {self._from_json}{self._on_conflict if replacing else ''}"
+            )
+            cursor.execute(statement, [json.encode(whole).decode()])
             return
         done = 0
         while left := len(rows) - done:
@@ -89,6 +117,18 @@ class _Writer:
             count = min(1 << left.bit_length() - 1, _MOST_ROWS_IN_A_STATEMENT)
             cursor.execute(self._statement(count, replacing), values[done * width : (done + count) * width])
             done += count
+
+
+def _from_json(columns: list[Column[Any]]) -> str:
+    """For PostgreSQL: all rows as one value, since its driver is slow over each parameter of a statement."""
+
+    def value(place: int, column: Column[Any]) -> str:
+        kind = column.type.impl_instance if isinstance(column.type, TypeDecorator) else column.type
+        return next(form for one, form in _JSON_VALUES.items() if isinstance(kind, one)).format(
+            f"r->>{place}"
+        )
+
+    return f"SELECT {', '.join(starmap(value, enumerate(columns)))} FROM jsonb_array_elements(%s::jsonb) r"
 
 
 def _converters(dialect: Dialect, kind: type[Row]) -> Iterator[tuple[int, Callable[[Any], Any]]]:

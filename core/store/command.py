@@ -60,6 +60,11 @@ class Command(Struct, Generic[Outcome]):
         if cls.yields:
             YIELDING.append(name)
 
+    @property
+    def weight(self) -> int:
+        """How many separate requests it stands for. It tells the writer that more are likely to follow."""
+        return 1
+
     def run(self, tx: Any) -> Outcome:
         """Make the change or raise `Refusal`. Whatever it did before raising is undone.
 

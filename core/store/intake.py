@@ -74,7 +74,7 @@ class Intake:
         if self._is_busy:
             self._let_queue_fill()
         taken += [self._next() for _request in range(min(len(self), BATCH_LIMIT - 1))]
-        self._is_busy = len(taken) >= BUSY_BATCH
+        self._is_busy = len(taken) >= BUSY_BATCH or sum(map(_weight, taken)) >= BUSY_BATCH
         return taken
 
     def with_stragglers(self, taken: list[Queued]) -> list[Queued]:
@@ -97,3 +97,7 @@ class Intake:
             time.sleep(NAP_SECONDS)
             if not waiting < len(self) < BATCH_LIMIT:
                 return
+
+
+def _weight(request: Queued) -> int:
+    return request.work.weight if isinstance(request.work, Command) else 1
