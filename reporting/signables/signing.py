@@ -109,6 +109,7 @@ class KeepFileToSign(Command[None]):
 
 
 class SignWithNationalKey(Command[SignatureTaken]):
+    stored_name = "SignWithNationalKey"
     caption = _("Sign with a national key")
     roles = SIGNERS
     confidential = True
@@ -155,6 +156,7 @@ class SignWithNationalKey(Command[SignatureTaken]):
 class AcceptSignature(Command[None]):
     """Sent in the name of whoever brought it, who must still have the right to sign."""
 
+    stored_name = "AcceptSignature"
     caption = _("Finish the check of a signature")
     roles = SIGNERS
     confidential = True

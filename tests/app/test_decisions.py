@@ -34,7 +34,7 @@ UNCONDITIONAL = {
         RequestWithdrawal RestrictMember ReturnFromFund ScheduleStatePurchase Submit TransferCertificates
         UploadStatement WithdrawSecurities
         AddToPlan ApplyToPurchase Complain CopyPurchase DraftPurchase ImportClassifier KeepPlanFile
-        AddWebhook ApplyToLots InviteSuppliers MoveMoney SaveSearch StorePaper""",
+        AddWebhook ApplyToLots InviteSuppliers MoveMoney SaveSearch StorePaper AddAuthority""",
     "What it names cannot be edited, and is decided once": """
         AcceptPledge AdmitMember AnnounceAuction AnnulDeal AnswerCharge AnswerQuestion AnswerRequest
         AppealSanction BringClaim BringContract CallOffPledge CancelStatePurchase CarryOut ChallengeArbitrator
@@ -48,9 +48,12 @@ UNCONDITIONAL = {
         ApproveReport AcceptWinners AnnouncePurchase AppealListing ConfirmNotSigned DecideApplicants
         DecideComplaint DecideListing DeclineAward DiscardPurchase OfferToNextBidder RefusePurchase
         SignProtocol RemoveFromPlan TakeOffer WithdrawPurchase WithdrawRequest
-        AnswerMove CancelMove PassOnPayment RedeliverEvent RemovePaper RemoveSearch RemoveWebhook""",
+        AnswerMove CancelMove PassOnPayment RedeliverEvent RemovePaper RemoveSearch RemoveWebhook
+        AcceptSignature CloseFixSession RemoveAuthority""",
     "It names the revision that was read, or only the rows that were changed": """
         ChangeItems FilePurchase""",
+    "It carries a signature over the file that was read": "SignWithNationalKey",
+    "A program sends it by FIX, which has no record of what was seen": "LogOnToFix TakeFixRequests",
     "It is meant for whatever is left or owed by then": """
         CancelOrder CancelOrders CancelRepoOrder InvoiceMember MeetMarginCall PayDealDebt PayRepoDebt
         RemoveMembersOrders FileLists PlaceDeposits ResumeWebhook""",
@@ -60,7 +63,7 @@ UNCONDITIONAL = {
     "It concerns the sender's own login, keys or papers": """
         ChangePassword ChooseReports ForgetSecondFactor IssueToken LogIn LogOut ReadNotices
         RegisterCertificate RegisterOrderKey RenewLogin RevokeCertificate RevokeOrderKey RevokeToken
-        SetMailbox UseCode""",
+        SetMailbox UseCode LinkNationalKey UnlinkNationalKey UseChallenge""",
 }
 
 

@@ -19,9 +19,7 @@ def downloaded(page, name):
 
 
 def attach(page, name, content):
-    page.locator("input[type=file]").set_input_files(
-        {"name": name, "mimeType": "application/pdf", "buffer": content}
-    )
+    page.locator("#file").set_input_files({"name": name, "mimeType": "application/pdf", "buffer": content})
 
 
 def in_thread(function, *arguments):

@@ -7,7 +7,7 @@ from contextlib import suppress
 import pytest
 
 from app.fix import gateway, outbound
-from app.fix.framing import Frames, TooLarge, pairs_of
+from app.fix.framing import Frames, TooLarge, framed, pairs_of
 from app.fix.validation import fault_in
 from core.reference.members.credentials import RevokeToken, list_tokens
 from tests.support.fix import now, sealed
@@ -219,6 +219,13 @@ BODIES = (
     "2|7=1|16=0",
     "4|123=Y|36=9",
 )
+
+
+def test_the_checksum_is_the_sum_of_the_bytes_at_every_length():
+    for length in range(600):
+        message = framed("0", "X", 1, "", f"58={'ÿ' * length}\x01")
+        assert int(message[-4:-1]) == sum(message[:-7]) % 256
+        assert pairs_of(message)[-1] == ["58", "ÿ" * length]
 
 
 def fuzzed(chance, number):

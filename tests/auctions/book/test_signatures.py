@@ -42,7 +42,7 @@ def test_an_order_that_the_operator_enters_for_a_member_needs_no_signature(one_w
     change_rules(world := one_world, ("signed_orders = false", "signed_orders = true"))
     trade_from_ten(world)
     asked = EnterOrderFor(world.id_of(ALPHA.trader), "By phone", ticket(ALPHA, "buy", 1, 100))
-    assert world.do(OPERATOR, asked).state == "open"
+    assert world.do(OPERATOR, asked).remaining == 1
     assert world.exchange.audit() == []
 
 
