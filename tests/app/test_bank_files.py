@@ -4,6 +4,8 @@ import html
 import json
 import random
 import re
+import shutil
+from contextlib import ExitStack, closing
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -12,17 +14,41 @@ import pytest
 
 from app.demo import cast
 from app.demo.cast import BANK_IBAN
+from app.service.folder import DataFolder
 from clearing.bank.accounts import SetBankAccount
 from clearing.bank.formats.reading import read_bank_file
 from core.base.sheets.decoding import decode
 from core.reference.members.companies import RegisterClient
 from tests.support.bank import entries, export, faults, open_bank, request
 from tests.support.bank_tables import Payment, as_csv, as_xlsx, random_table
-from tests.support.world import ALPHA, BETA, CLEARING, FUNDS, GAMMA, OPERATOR, REGISTRAR, Firm, at
+from tests.support.site import served
+from tests.support.world import ALPHA, BETA, CLEARING, FUNDS, GAMMA, OPERATOR, REGISTRAR, Firm, World, at
 
 pytestmark = pytest.mark.rule("CLR-14")
 FILES = Path(__file__).with_name("bank_files")
+DECEMBER = at("2026-12-23 09:00")
 ALFA = Firm("ALFA", "Alfa Trading")
+
+
+@pytest.fixture(scope="module")
+def sqlite_in_december(founded_sqlite, tmp_path_factory):
+    """The files are of December, and nine months take seconds to pass."""
+    folder = DataFolder(shutil.copytree(founded_sqlite.path, tmp_path_factory.mktemp("december") / "data"))
+    with closing(World(folder)) as world:
+        world.move_to(DECEMBER)
+    return folder
+
+
+@pytest.fixture
+def late_site(request, new_database, tmp_path):
+    with ExitStack() as stack:
+        if address := new_database():
+            world = stack.enter_context(closing(World(DataFolder(tmp_path, address), DECEMBER)))
+            world.found()
+        else:
+            copy = shutil.copytree(request.getfixturevalue("sqlite_in_december").path, tmp_path / "data")
+            world = stack.enter_context(closing(World(DataFolder(copy), DECEMBER)))
+        yield stack.enter_context(served(world))
 
 
 def post_by_api(site, content, name="statement", **query):
@@ -76,19 +102,17 @@ def turnover(world):
         ("sepa.sta", 512_345, 0, 512_345, ""),
     ],
 )
-def test_a_file_that_went_wrong_posts_its_right_sums(site, post, name, came, went, credited, warning):
-    world = open_bank(site.world)
+def test_a_file_that_went_wrong_posts_its_right_sums(late_site, post, name, came, went, credited, warning):
+    world = open_bank((site := late_site).world)
     world.add_firm(ALFA, 9)
-    world.move_to(at("2026-12-23 09:00"))
     assert warning in post(site, (FILES / name).read_bytes(), name)
     assert turnover(world) == (Decimal(came), Decimal(went))
     assert (change(world, ALFA), change(world, ALPHA), faults(world)) == (Decimal(credited), 0, [])
 
 
 @pytest.mark.parametrize("post", [post_by_api, post_by_page])
-def test_payers_are_known_by_the_bin_in_their_names_cell(site, post):
-    world = open_bank(site.world)
-    world.move_to(at("2026-12-23 09:00"))
+def test_payers_are_known_by_the_bin_in_their_names_cell(late_site, post):
+    world = open_bank((site := late_site).world)
     payers = [cast.details("Payer", number) for number in (101, 102)]
     accounts = [world.do(OPERATOR, RegisterClient("ALPHA", one)).account for one in payers]
     post(site, (FILES / "kaspi.xlsx").read_bytes())

@@ -6,6 +6,7 @@ from tests.support.world import ALPHA, BETA
 
 
 @pytest.mark.rule("DIR-1", "DIR-2")
+@pytest.mark.long
 def test_a_quote_is_answered_countered_and_accepted(site, open_page):
     open_book(site.world)
     seller, buyer = (open_page(site.address, site.login_cookie(firm.trader)) for firm in (ALPHA, BETA))

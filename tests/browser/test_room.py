@@ -76,6 +76,7 @@ def test_a_confirmation_stops_saying_what_it_beats_once_a_rival_has_gone_lower(s
 
 
 @pytest.mark.rule("GEN-11")
+@pytest.mark.long
 def test_with_twenty_rooms_open_in_one_browser_a_bid_goes_through_and_all_show_it(site, room):
     _auction, page = room
     tabs = [page, *(page.context.new_page() for _tab in range(19))]

@@ -31,6 +31,7 @@ def follow(page, name):
 
 
 @pytest.mark.rule("PLC-1", "PLC-3", "PLC-8", "DOC-4")
+@pytest.mark.long
 def test_a_placement_from_announcement_to_certificate(site, open_page, pdftotext):
     admit(world := site.world, holders={BUYER: 1000})
     add_issuer(world)
@@ -72,6 +73,7 @@ def test_a_placement_from_announcement_to_certificate(site, open_page, pdftotext
 
 
 @pytest.mark.rule("REPO-2", "REPO-6", "REPO-7", "INS-3")
+@pytest.mark.long
 def test_a_repo_from_offer_to_second_leg(site, open_page):
     open_for_repo(world := site.world, holders={ALPHA: 1001})
     borrower, lender = (open_page(site.address, site.login_cookie(firm.trader)) for firm in (ALPHA, BETA))

@@ -55,6 +55,7 @@ def test_a_browser_login_is_no_token(site):
     assert site.reader(OPERATOR).get("/api/v1/me").status_code == 401
 
 
+@pytest.mark.long
 def test_every_route_has_a_summary_and_survives_odd_ids_and_bodies(site):
     for method, path, details in operations(site):
         assert details["summary"], path

@@ -48,6 +48,7 @@ def bots_of(world):
     return bots
 
 
+@pytest.mark.long
 def test_the_traders_and_the_instrument_of_demo_json_are_ready_for_a_program(sandbox_folder):
     stated = json.loads((sandbox_folder / "demo.json").read_text())
     traders, code = stated["traders"], stated["instrument"]["code"]
