@@ -137,6 +137,9 @@ def _converters(dialect: Dialect, kind: type[Row]) -> Iterator[tuple[int, Callab
         column_type = kind.table.__table__.columns[name].type
         if isinstance(column_type, Instant) and dialect.name == "sqlite":
             yield place, _sqlite_time
+        elif isinstance(column_type, LargeBinary):
+            # Both drivers take bytes as they are, and JSON cannot take the wrapper.
+            continue
         elif convert := column_type.dialect_impl(dialect).bind_processor(dialect):
             yield place, convert if isinstance(column_type, Message) else lru_cache(256)(convert)
 
