@@ -41,13 +41,16 @@ constraints: .venv/.checks
 	$(BIN)/pip freeze --exclude-editable > constraints.txt
 
 $(BIN)/python:
-	$(PYTHON) -m venv .venv
+	@echo "Making .venv ..."
+	@$(PYTHON) -m venv .venv
 
 .venv/.service: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) -e .
-	touch $@
+	@echo "Installing Birzha and its dependencies. This is done once, and takes a minute or two."
+	$(BIN)/pip install --disable-pip-version-check -c constraints.txt -e .
+	@touch $@
 
 .venv/.checks: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing what the tests need. This is done once, and takes a minute or two."
 	$(INSTALL) -e '.[test,lint]'
 	touch $@ .venv/.service
 

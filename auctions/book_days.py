@@ -3,6 +3,7 @@
 from sqlalchemy import UniqueConstraint
 
 from core.store.columns import Record, big, huge, refers
+from core.store.rows import Row
 
 
 class BookDay(Record, table=True):
@@ -32,3 +33,28 @@ class BookDay(Record, table=True):
     weighted_units: int = huge()
     """The sum of price times quantity, unrounded."""
     turnover_minor: int = huge()
+
+
+class DayRow(Row, frozen=True):
+    table = BookDay
+
+    id: int
+    instrument_id: int
+    session_id: int
+    specification_id: int
+    reference_units: int
+    corridor_low_units: int
+    corridor_high_units: int
+    limit_low_units: int
+    limit_high_units: int
+    asleep: bool = False
+    first_order_id: int | None = None
+    last_order_id: int | None = None
+    deals: int = 0
+    open_units: int | None = None
+    high_units: int | None = None
+    low_units: int | None = None
+    last_units: int | None = None
+    quantity_units: int = 0
+    weighted_units: int = 0
+    turnover_minor: int = 0

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from msgspec import Struct
 from sqlmodel import Field, col, select
 
-from clearing import ledger
 from clearing.ledger import Ledger
+from clearing.settlement.instructions import Leg, discharge, legs_on_their_way
+from clearing.settlement.tables import InstructionLeg, SettlementInstruction
 from clearing.tables import Transfer, TransferKind
 from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
@@ -104,7 +105,7 @@ def pay(tx: Transaction, debt: Debt) -> int:
     currency = tx.reference.currency
     if minor := min(debt.unpaid_minor, tx.memory(Ledger).free_units(debt.debtor_id, currency)):
         kind = _OWN_KINDS.get(debt.cause, TransferKind.COMPENSATION)
-        ledger.transfer(tx, debt.debtor_id, debt.creditor_id, currency, minor, kind, subject=debt.subject)
+        discharge(tx, debt.subject, [Leg(debt.debtor_id, debt.creditor_id, currency, minor, kind)])
         debt.unpaid_minor -= minor
         if not debt.unpaid_minor:
             lift_all(
@@ -141,10 +142,13 @@ def debts_for(context: Context, subject: str) -> list[Debt]:
 
 
 def audit_debts(context: Context) -> Iterator[str]:
-    kinds = col(Transfer.kind).in_((TransferKind.COMPENSATION, *_OWN_KINDS.values()))
+    kinds = (TransferKind.COMPENSATION, *_OWN_KINDS.values())
     for subject in context.session.exec(select(Debt.subject).distinct()).all():
-        moved = select(Transfer.units).where(Transfer.subject == subject, kinds)
-        if sum(context.session.exec(moved)) != sum(
+        moved = select(Transfer.units).where(Transfer.subject == subject, col(Transfer.kind).in_(kinds))
+        sent = legs_on_their_way(
+            context, SettlementInstruction.subject == subject, col(InstructionLeg.kind).in_(kinds)
+        )
+        if sum(context.session.exec(moved)) + sum(leg.units for leg in sent) != sum(
             debt.minor - debt.unpaid_minor for debt in debts_for(context, subject)
         ):
             yield f"debt: what was paid for {subject} differs from the ledger"

@@ -1,5 +1,4 @@
 # PostgreSQL, two Birzha processes and a TLS proxy on one machine. docs/deployment.md has the steps.
-name: birzha
 
 x-birzha: &birzha
   image: birzha
@@ -17,6 +16,8 @@ x-birzha: &birzha
     BIRZHA_PUBLIC_URL: ${PUBLIC_URL:?set it in .env}
     BIRZHA_PASSPHRASE_FILE: /run/secrets/passphrase
     BIRZHA_TRUSTED_PROXIES: 172.30.0.0/24
+  # Mail, the regulator, the settlement link, keys and every other setting of docs/operations.md.
+  env_file: birzha.env
   depends_on:
     postgres: {condition: service_healthy}
 
@@ -34,8 +35,15 @@ services:
       interval: 2s
       retries: 30
 
-  birzha-1: *birzha
-  birzha-2: *birzha
+  # nginx looks a name up only when it starts, so these two keep their addresses when they are made anew.
+  birzha-1:
+    <<: *birzha
+    networks:
+      default: {ipv4_address: 172.30.0.11}
+  birzha-2:
+    <<: *birzha
+    networks:
+      default: {ipv4_address: 172.30.0.12}
 
   proxy:
     image: nginx:1.28
@@ -46,12 +54,14 @@ services:
       - ./nginx-fix.conf:/etc/nginx/fix.conf:ro
       - ./nginx.conf:/etc/nginx/conf.d/default.conf:ro
       - ./secrets/tls:/etc/nginx/tls:ro
+    # So that it also starts while one of them is down.
+    extra_hosts: ["birzha-1:172.30.0.11", "birzha-2:172.30.0.12"]
     depends_on: [birzha-1, birzha-2]
 
 networks:
   default:
     ipam:
-      config: [subnet: 172.30.0.0/24]
+      config: [{subnet: 172.30.0.0/24, ip_range: 172.30.0.128/25}]
 
 volumes:
   database:

@@ -141,6 +141,7 @@ def _report(context: Context, job: IssueDealReport, frame: Frame) -> DealReport:
         exchange_tax_id=frame.tax_id,
         vat_exempt=deal.vat_exempt,
         enforced=terms_in_words(deal.enforced),
+        languages=frame.languages,
     )
 
 

@@ -38,6 +38,7 @@ class DocumentKind(StrEnum):
     RESULTS = "results"
     REGULATOR_REPORT = "regulator_report"
     ANNULMENT_NOTICE = "annulment_notice"
+    SERVICE_AGREEMENT = "service_agreement"
 
 
 class Document(Sealed, table=True):

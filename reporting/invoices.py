@@ -78,7 +78,7 @@ def _parties(context: Context, detail: InvoiceDetail) -> list[Block]:
             [
                 (_("Name"), profile.name, payer.name),
                 (_("Tax number"), profile.tax_id, payer.tax_id),
-                (_("IBAN"), bank.iban if bank else None, payer.iban),
+                (_("Bank account"), bank.iban if bank else None, payer.iban),
                 (_("Bank"), f"{bank.bank}, {bank.bic}" if bank else None, payer.bank),
                 (_("Trading account"), None, payer.account),
             ],

@@ -110,7 +110,16 @@ class Draft:
 def frame_for(context: Context, job: DocumentJob, head: Letterhead) -> Frame:
     profile = context.reference.profile
     exchange = (profile.name, profile.timezone, profile.sandbox)
-    return Frame(job.title, job.number, *exchange, head.officer, context.now, head.site, profile.tax_id or "")
+    return Frame(
+        job.title,
+        job.number,
+        *exchange,
+        head.officer,
+        context.now,
+        head.site,
+        profile.tax_id or "",
+        languages=context.reference.document_languages,
+    )
 
 
 def draw_up(context: Context, job: DocumentJob, head: Letterhead) -> Draft | None:

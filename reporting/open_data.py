@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 import msgspec
-from sqlmodel import select
+from sqlmodel import col, select
 
 from auctions.procurement.bidding import Direction
 from auctions.procurement.complaints import ComplaintChanged
@@ -18,7 +18,12 @@ from auctions.procurement.queries.outcome import has_outcome, public_winner
 from auctions.procurement.states import ENDING_NAMES, Move, State
 from auctions.procurement.tables import Auction, Standing
 from auctions.tenders.awards import AwardChanged
+from auctions.tenders.progress import FALLEN
+from clearing.performance.moves import PerformanceEnded
+from clearing.performance.tables import Performance
+from clearing.performance.tables import State as Performed
 from clearing.tables import Deal
+from core.base.ids import NO_ID
 from core.base.money import MONEY, QUANTITY
 from core.base.refusal import Ground, Refusal
 from core.base.subjects import Subject, number_of
@@ -43,6 +48,14 @@ BIDS_EXTENSION = (
     "https://raw.githubusercontent.com/open-contracting-extensions/ocds_bid_extension/v1.1.5/extension.json"
 )
 
+STATUS_DETAILS_EXTENSION = (
+    "https://gitlab.com/dncp-opendata/ocds_statusdetails_extension/-/raw/master/extension.json"
+)
+_ENDINGS = {
+    Performed.PERFORMED: "Performed",
+    Performed.DEFAULTED: "Ended in default",
+    Performed.UNDONE: "Undone",
+}
 _TAGS = {
     Move.ANNOUNCE: "tender",
     Move.POSTPONE: "tenderAmendment",
@@ -87,13 +100,37 @@ def release_complaint(tx: Transaction, event: ComplaintChanged) -> None:
 
 def release_contract(tx: Transaction, event: ContractSigned) -> None:
     if auction := _auction_of(tx, event.deal_id):
-        signed = {
-            "id": number_of(Subject.DEAL.of(event.deal_id)),
-            "awardID": award_id_of(tx, auction.id, event.deal_id),
-            "dateSigned": tx.now,
-        }
-        value = _value(tx, tx.get(Deal, event.deal_id).total_minor)
-        _store(tx, auction, "contract", contracts=[signed | {"status": "active", "value": value}])
+        signed = {"dateSigned": tx.now, "value": _value(tx, tx.get(Deal, event.deal_id).total_minor)}
+        _store(tx, auction, "contract", contracts=[_contract(tx, auction, event.deal_id) | signed])
+
+
+def release_ending(tx: Transaction, event: PerformanceEnded) -> None:
+    """In the standard's codelist a contract that has come to a close is terminated, however it ended."""
+    if (auction := _auction_of(tx, event.deal_id)) is None:
+        return
+    if _has_contract(tx, auction, event.deal_id):
+        _store(tx, auction, "contractTermination", contracts=[_contract(tx, auction, event.deal_id)])
+    elif event.state is Performed.DEFAULTED and auction.purchase_id is None:
+        _store(tx, auction, "awardCancellation")
+
+
+def _contract(tx: Transaction, auction: Auction, deal_id: int) -> Json:
+    ending = _ENDINGS.get(tx.get(Performance, deal_id).state)
+    return {
+        "id": number_of(Subject.DEAL.of(deal_id)),
+        "awardID": award_id_of(tx, auction.id, deal_id),
+        **({"status": "terminated", "statusDetails": ending} if ending else {"status": "active"}),
+    }
+
+
+def _has_contract(tx: Transaction, auction: Auction, deal_id: int) -> bool:
+    own = select(Release.content).where(
+        Release.auction_id == auction.id, col(Release.content).contains('"contracts"')
+    )
+    released = (
+        one for content in tx.session.exec(own) for one in _decoder.decode(content).get("contracts", ())
+    )
+    return any(one["id"] == number_of(Subject.DEAL.of(deal_id)) for one in released)
 
 
 def release_annulment(tx: Transaction, event: DealAnnulled) -> None:
@@ -132,7 +169,7 @@ def release_package(
     package = {
         "uri": address + (f"&before={browse.before}" if browse.before else ""),
         "version": "1.1",
-        "extensions": [BIDS_EXTENSION, LOTS_EXTENSION],
+        "extensions": [BIDS_EXTENSION, LOTS_EXTENSION, STATUS_DETAILS_EXTENSION],
         "publishedDate": page.items[0]["date"],
         "publisher": {"name": context.reference.profile.name, "uri": site},
         "releases": page.items,
@@ -247,7 +284,10 @@ def _add_outcome(release: Json, procedure: Procedure) -> None:
         release["awards"] = awards
     elif winner:
         won = procedure.winning_bid()
-        award = {"id": "1", "status": "active" if supplier else "unsuccessful", "relatedBid": places[won.id]}
+        # A deal that this very command has made has no performance yet.
+        performance = context.session.get(Performance, procedure.auction.deal_id or NO_ID)
+        status = "cancelled" if performance and performance.state in FALLEN else "active"
+        award = {"id": "1", "status": status if supplier else "unsuccessful", "relatedBid": places[won.id]}
         value, suppliers = _value(context, won.price_minor), [bidders[winner.bidder]]
         release["awards"] = [award | {"date": procedure.ended_at(), "value": value, "suppliers": suppliers}]
 

@@ -63,6 +63,11 @@ def test_a_placement_from_its_bids_to_its_settlement(one_world):
 
 def test_the_close_of_a_session_and_the_undoing_of_a_deal(one_world):
     open_book(world := one_world)
+    # Results look back at the session before, so the first of the two runs has a corrected one too.
+    for firm, side in ((ALPHA, "sell"), (BETA, "buy")):
+        world.do(firm.trader, PlaceOrders([ticket(firm, side, 1, 100)] * 2))
+    world.move_to(at("2026-03-17 00:00"))
+    annul(world, 1)
     world.move_to(at("2026-04-01 09:00"))
 
     def work(size):

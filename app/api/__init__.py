@@ -13,6 +13,7 @@ from app.api import (
     reference,
     regulator,
     repos,
+    setup,
 )
 from app.api.auctions import announcing, bidding, participation
 from app.api.bank import money_in, withdrawals
@@ -40,7 +41,7 @@ _PRIVATE = (
     *(admission, client_import, order_keys, cases, sanctions, oversight),
     *(plans, purchases, awards),
     *(finding, taking_part, terminal, back_office, webhooks),
-    *(signed, contracts, national, regulator, personal, companies, reference),
+    *(signed, contracts, national, regulator, personal, companies, reference, setup),
 )
 _WITHOUT_LOGIN = (
     general,

@@ -198,6 +198,25 @@ async def offer(request: ApiRequest, case_id: FromPath[int], data: JSONBody[ruli
     return await request.send_command(rulings.OfferSettlement(case_id, data))
 
 
+@step(CASE + "/offers/{ruling_id:int}/decline", summary="Decline the other side's offer to settle")
+async def decline_offer(request: ApiRequest, case_id: FromPath[int], ruling_id: FromPath[int]) -> Moved:
+    return await request.send_command(rulings.DeclineSettlement(case_id, ruling_id))
+
+
+@step(CASE + "/offers/{ruling_id:int}/withdraw", summary="Withdraw an offer to settle")
+async def withdraw_offer(request: ApiRequest, case_id: FromPath[int], ruling_id: FromPath[int]) -> Moved:
+    return await request.send_command(rulings.WithdrawSettlement(case_id, ruling_id))
+
+
+class NewSecretary(Body):
+    secretary: int
+
+
+@step(CASE + "/secretary", summary="Hand the case over to another secretary")
+async def hand_over(request: ApiRequest, case_id: FromPath[int], data: JSONBody[NewSecretary]) -> Moved:
+    return await request.send_command(panel.HandOverCase(case_id, data.secretary))
+
+
 @step(CASE + "/offers/{ruling_id:int}/accept", summary="Accept the settlement")
 async def settle(request: ApiRequest, case_id: FromPath[int], ruling_id: FromPath[int]) -> Moved:
     return await request.send_command(rulings.AcceptSettlement(case_id, ruling_id))
@@ -230,5 +249,17 @@ async def annul(request: ApiRequest, deal_id: FromPath[int], data: JSONBody[Annu
 ROUTES = (
     *(cases, case, evidence, decision, dispute, claim, respond, submit, withdraw, refuse),
     *(appoint, accept_panel, step_down, challenge, decide_challenge, call_hearing, record_hearing),
-    *(draft, sign, offer, settle, carry_out, ties, declare_tie, annul),
+    *(
+        draft,
+        sign,
+        offer,
+        settle,
+        decline_offer,
+        withdraw_offer,
+        hand_over,
+        carry_out,
+        ties,
+        declare_tie,
+        annul,
+    ),
 )

@@ -1,5 +1,6 @@
 """Auctions of many units, and the pledges that may end in one."""
 
+from datetime import date
 from decimal import Decimal
 
 from litestar import delete, get, post
@@ -11,6 +12,13 @@ from auctions.placement.bids import BidInPlacement, BidStep, BidTaken, WithdrawP
 from auctions.placement.decisions import CancelPlacement, DecidePlacement
 from auctions.placement.payments import PayForAllotment
 from auctions.placement.queries import PlacementDetail, Preview, preview_decision, show_placement
+from auctions.placement.requests import (
+    ClosePlacementRequest,
+    GrantPlacementRequest,
+    PlacementRequestView,
+    RequestPlacement,
+    list_placement_requests,
+)
 from auctions.placement.terms import PlacementTerms
 from auctions.pledges.queries import SecurityPledgeView, list_security_pledges, show_security_pledge
 from auctions.pledges.sales import PledgeSecurities, ReleaseSecurityPledge, SaleTerms, SellPledge
@@ -35,6 +43,35 @@ class CutOff(Body):
 class NewSecurityPledge(Body):
     security: str
     quantity: Decimal
+
+
+class PlacementDates(Body):
+    day: date | None = None
+    settles_on: date | None = None
+
+
+@get("/placement-requests", summary="Requests for placements: an initiator's own, or for the operator all")
+async def requests(
+    request: ApiRequest, before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[PlacementRequestView]:
+    return await request.ask(list_placement_requests, PageQuery("", before, limit))
+
+
+@post("/placement-requests", summary="Ask the operator to announce an auction")
+async def ask(request: ApiRequest, data: JSONBody[PlacementTerms]) -> Created:
+    return await request.send_command(RequestPlacement(data))
+
+
+@post("/placement-requests/{request_id:int}/grant", summary="Announce the auction that was asked for")
+async def grant(request: ApiRequest, request_id: FromPath[int], data: JSONBody[PlacementDates]) -> Created:
+    return await request.send_command(GrantPlacementRequest(request_id, data.day, data.settles_on))
+
+
+@post(
+    "/placement-requests/{request_id:int}/close", summary="Refuse a request, or take it back", status_code=204
+)
+async def close_request(request: ApiRequest, request_id: FromPath[int], data: JSONBody[Reason]) -> None:
+    await request.send_command(ClosePlacementRequest(request_id, data.reason))
 
 
 @post("/placements", summary="Announce a placement, a buy-back or a REPO auction")
@@ -117,6 +154,10 @@ ROUTES = (
     preview,
     decide,
     cancel,
+    requests,
+    ask,
+    grant,
+    close_request,
     pay,
     pledges,
     give_pledge,

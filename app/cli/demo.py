@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import gc
 import shutil
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from app.service.folder import DataFolder
 
 _UNLIMITED = 10_000_000
+_PERCENT_IN_A_LINE = 15
 
 
 def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
@@ -95,7 +97,15 @@ def _prepare(folder: DataFolder, engine: Engine) -> None:
     # The collector would spend a tenth of the seeding on going over the modules.
     gc.freeze()
     opening.upgrade(folder, engine)
-    seed(folder, engine, SystemClock().now())
+    shown = 0
+
+    def show(percent: int) -> None:
+        nonlocal shown
+        if percent >= shown + _PERCENT_IN_A_LINE:
+            shown = percent
+            print(f"  {percent} % of its past weeks is played", file=sys.stderr, flush=True)
+
+    seed(folder, engine, SystemClock().now(), show)
     unfinished.unlink()
 
 

@@ -29,12 +29,22 @@ def add_parser(subcommands: argparse._SubParsersAction[argparse.ArgumentParser])
     for flag, default, meaning in (
         ("--name", "Birzha", "the exchange's name, printed on its documents"),
         ("--officer", "Authorised officer", "the person whose key signs the documents"),
-        ("--country", "KZ", "whose public holidays the calendar starts from"),
-        ("--timezone", "Asia/Almaty", "the exchange's time zone"),
-        ("--currency", "KZT", "the currency of prices and accounts"),
+        ("--country", "KZ", "gives the public holidays and, for KZ, KG and UA, VAT and the next three"),
     ):
         parser.add_argument(flag, default=default, help=f"{meaning} (default: {default})")
-    parser.add_argument("--tax-id", help="the exchange's own BIN, which can then never be a party to a deal")
+    parser.add_argument("--timezone", help="the exchange's time zone")
+    parser.add_argument("--currency", help="the currency of prices and accounts")
+    parser.add_argument(
+        "--languages", metavar="CODES", help="such as uk,en; documents are printed in the first three"
+    )
+    parser.add_argument(
+        "--markets",
+        metavar="NAMES",
+        help="such as commodities,derivatives (default: all); the operator can open others later",
+    )
+    parser.add_argument(
+        "--tax-id", help="the exchange's own tax number, which can then never be a party to a deal"
+    )
     parser.add_argument(
         "--rulebook",
         type=Path,
@@ -79,17 +89,21 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _checked(arguments: argparse.Namespace, password: str) -> tuple[FoundExchange, str]:
     from core.base import inputs
+    from core.reference.countries import country_profile
     from core.reference.founding import FoundExchange
     from core.reference.members.secrets import password_secret
 
+    code = arguments.country.upper()
+    country, languages = country_profile(code), getattr(arguments, "languages", None)
     try:
         founding = FoundExchange(
             name=arguments.name,
-            rulebooks=_rulebooks(arguments.rulebook),
+            rulebooks=_rulebooks(code, getattr(arguments, "markets", None), arguments.rulebook),
             operator_password=password_secret(password),
-            country=arguments.country.upper(),
-            timezone=arguments.timezone,
-            currency=arguments.currency.upper(),
+            country=code,
+            timezone=country.timezone if arguments.timezone is None else arguments.timezone,
+            currency=country.currency if arguments.currency is None else arguments.currency.upper(),
+            languages=None if languages is None else _words(languages),
             tax_id=arguments.tax_id,
         )
         founding.profile()
@@ -99,10 +113,16 @@ def _checked(arguments: argparse.Namespace, password: str) -> tuple[FoundExchang
         raise BadInput(f"{where}: {refusal}") from None
 
 
-def _rulebooks(files: list[Path]) -> list[str]:
-    from core.reference.rulebooks.schema import parse_rulebook, rulebook_source, shipped_rulebooks
+def _words(listed: str) -> list[str]:
+    return listed.lower().replace(",", " ").split()
 
-    by_market = {parse_rulebook(source).market: source for source in shipped_rulebooks()}
+
+def _rulebooks(country: str, markets: str | None, files: list[Path]) -> list[str]:
+    from core.reference.countries import rulebooks_for
+    from core.reference.markets import require_companions
+    from core.reference.rulebooks.schema import parse_rulebook, rulebook_source
+
+    by_market = rulebooks_for(country)
     for file in files:
         try:
             source = rulebook_source(file.read_bytes())
@@ -111,4 +131,14 @@ def _rulebooks(files: list[Path]) -> list[str]:
             raise BadInput(f"{file}: {error.strerror}") from None
         except Refusal as refusal:
             raise BadInput(f"{file}: {refusal}") from None
-    return list(by_market.values())
+    if markets is None:
+        return list(by_market.values())
+    chosen = _words(markets)
+    if not chosen or not set(chosen) <= by_market.keys():
+        raise BadInput(f"--markets: choose among {', '.join(by_market)}")
+    sources = [source for market, source in by_market.items() if market in chosen]
+    try:
+        require_companions([parse_rulebook(source) for source in sources])
+    except Refusal as refusal:
+        raise BadInput(f"--markets: {refusal}") from None
+    return sources

@@ -3,7 +3,7 @@
 import heapq
 import json
 import secrets
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
@@ -24,7 +24,7 @@ from app.demo.national_keys import national_story
 from app.demo.oversight_story import dispute_story, oversight_story
 from app.demo.passing import pass_time
 from app.demo.performance_story import performance_story
-from app.demo.publicity_story import publicity_story
+from app.demo.publicity_story import publicity_story, state_purchase_story
 from app.demo.securities_story import securities_story
 from app.demo.stage import Stage
 from app.demo.stories import PLOTS, Story, Teller, first_day
@@ -55,6 +55,7 @@ _STORIES = (
     performance_story,
     fees_story,
     publicity_story,
+    state_purchase_story,
     securities_story,
     dispute_story,
     oversight_story,
@@ -65,8 +66,16 @@ _STORIES = (
 )
 
 
-def seed(folder: DataFolder, engine: Engine, real_now: datetime) -> None:
-    """It ends at half past ten on the last working day, and writes `demo.json`."""
+def seed(
+    folder: DataFolder,
+    engine: Engine,
+    real_now: datetime,
+    show: Callable[[int], None] = lambda _percent: None,
+) -> None:
+    """It ends at half past ten on the last working day, and writes `demo.json`.
+
+    `show` is told how much of the past has been played.
+    """
     password = password_secret(cast.PASSWORD)
     founding = FoundExchange(cast.EXCHANGE_NAME, shipped_rulebooks(), password, "Demo Operator", sandbox=True)
     calendar = Calendar(founding.country, ZoneInfo(founding.timezone))
@@ -79,7 +88,7 @@ def seed(folder: DataFolder, engine: Engine, real_now: datetime) -> None:
         _register(stage, password, today + timedelta(days=3000))
         stories = [Teller(stage, calendar, today, plot).story() for plot in PLOTS]
         stories += [story(stage, calendar, today) for story in _STORIES]
-        _play(exchange, clock, stories, calendar.moment(today, OPENING_TIME))
+        _play(exchange, clock, stories, calendar.moment(today, OPENING_TIME), show)
         for persona in cast.PERSONAS:
             for notice in stage.ask(persona.login, list_notices, PageQuery(limit=4)).items[3:]:
                 stage.do(persona.login, ReadNotices(notice.id))
@@ -144,13 +153,21 @@ def _founding_of(firm: Firm, number: int, password: Secret, until: date) -> Iter
         yield CreateUser(firm.admin, "Demo Administrator", Role.MEMBER_ADMIN, password, firm.code)
 
 
-def _play(exchange: Exchange, clock: MovableClock, stories: Sequence[Story], present: datetime) -> None:
+def _play(
+    exchange: Exchange,
+    clock: MovableClock,
+    stories: Sequence[Story],
+    present: datetime,
+    show: Callable[[int], None],
+) -> None:
     """Tell the stories in one order of time, up to the present."""
     waiting = [(next(story), place) for place, story in enumerate(stories)]
     heapq.heapify(waiting)
+    began = clock.now()
     while waiting and waiting[0][0] < present:
         moment, place = heapq.heappop(waiting)
         pass_time(exchange, clock, moment)
+        show(100 * max(moment - began, timedelta()) // (present - began))
         if (later := next(stories[place], None)) is not None:
             heapq.heappush(waiting, (later, place))
     pass_time(exchange, clock, present)

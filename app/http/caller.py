@@ -1,5 +1,6 @@
 """An HTTP request that knows who sent it."""
 
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from litestar import Request
@@ -19,14 +20,17 @@ LANGUAGE_COOKIE = "language"
 LONGEST_KEY = 200
 
 
-def language_of(request: ASGIConnection[Any, Any, Any, Any]) -> Language:
-    """The reader's own choice, else the first of the browser's languages that we have."""
+def language_of(
+    request: ASGIConnection[Any, Any, Any, Any], offered: Sequence[Language] = tuple(LANGUAGES)
+) -> Language:
+    """The reader's own choice, else the first of the browser's languages that is offered."""
     accepted = request.headers.get("accept-language", "").lower().split(",")
     wishes = [
         request.cookies.get(LANGUAGE_COOKIE),
         *(wish.strip().split(";")[0].split("-")[0] for wish in accepted),
     ]
-    return next((language for wish in wishes for language in LANGUAGES if language == wish), "en")
+    fitting = (language for wish in wishes for language in offered if language == wish)
+    return next(fitting, "en" if "en" in offered else offered[0])
 
 
 class Caller(Request[Any, Any, Any], Requester):

@@ -7,6 +7,7 @@ from enum import StrEnum
 from app.http.downloads import SheetFormat, sheet
 from app.service.limits import LARGEST_EXPORT_ROWS
 from clearing.deals import REGIME_NAMES, Side
+from clearing.failures import DealFailure
 from core.base.i18n import Localizer
 from core.base.refusal import Refusal
 from core.base.sheets.writing import sheet_cell
@@ -16,7 +17,6 @@ from core.store.files import Download
 from core.store.paging import LARGEST_PAGE, PageQuery
 from reporting.registers.commerceml import commerceml
 from reporting.registers.deal_journal import DealJournalLine, JournalFilter, list_journal
-from reporting.results.tables import DealFailure
 
 
 class JournalFormat(StrEnum):

@@ -15,6 +15,7 @@ from app.pages import (
     fees,
     ledger,
     login,
+    manual,
     members,
     membership,
     national,
@@ -26,8 +27,8 @@ from app.pages import (
     reference,
     regulator,
     repos,
-    rules,
     securities,
+    setup,
     supervision,
     tenders,
     users,
@@ -43,12 +44,15 @@ from app.pages.trading import (
     negotiations,
     orders,
     specifications,
+    state_purchases,
     terminal,
     voice,
 )
 
-_PUBLIC = (public, publicity, login, announcement, market, reference, rules)
+_PUBLIC = (public, publicity, login, announcement, market, reference, manual)
 _PARTLY_PUBLIC = (
+    regulator,
+    state_purchases,
     fees,
     securities,
     placements,
@@ -61,10 +65,10 @@ _PARTLY_PUBLIC = (
     national,
 )
 _PRIVATE = (
-    *(desk, profile, members, users, accounts, deals),
+    *(desk, setup, profile, members, users, accounts, deals),
     *(requests, decisions, participation, room),
     *(terminal, orders, basket, negotiations, voice, console, specifications, interventions, fix_sessions),
-    *(bank, performance, custody, fees, ledger, documents, regulator),
+    *(bank, performance, custody, fees, ledger, documents, regulator, state_purchases),
     *(
         securities,
         placements,

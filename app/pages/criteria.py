@@ -16,7 +16,7 @@ def region_names(request: PageRequest) -> dict[str, str]:
     listed = regions_of(request.service.exchange.profile.country)
     return dict(
         sorted(
-            ((code, one.names[request.reader.language]) for code, one in listed.items()),
+            ((code, one.name_in(request.reader.language)) for code, one in listed.items()),
             key=lambda one: one[1],
         )
     )

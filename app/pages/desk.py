@@ -3,10 +3,13 @@
 from litestar import get, post
 from litestar.params import FromPath
 
+from app.pages.frame import frame_of
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.request import PageRequest, Reply
+from app.pages.setup.overview import setup_links
 from app.pages.tasks import tasks_of
 from app.service.paths import path_of
+from app.service.setup import setup_steps
 from auctions.direct.voice import EnterVoiceDeal
 from auctions.procurement.queries.listing import Phase, list_own_auctions
 from auctions.procurement.requests import DraftRequest
@@ -24,14 +27,14 @@ from core.store.command import caption_of
 from core.store.paging import PageQuery
 
 _SHORTCUTS = (
-    (DraftRequest, _("New request"), "/requests/new"),
-    (EnterVoiceDeal, _("Enter a voice deal"), "/voice-deals/new"),
-    (ListInstrument, _("List a commodity"), "/console/instruments/new"),
-    (RegisterMember, _("Register a member"), "/members/new"),
-    (RegisterClient, _("Register a client"), "/clients/new"),
-    (ImportClients, ImportClients.caption, "/clients/import"),
-    (CreateUser, _("Create a user"), "/users/new"),
-    (CreditAccount, _("Credit an account"), "/accounts"),
+    (DraftRequest, _("New request"), "/requests/new", "procurement"),
+    (EnterVoiceDeal, _("Enter a voice deal"), "/voice-deals/new", "direct"),
+    (ListInstrument, _("List a commodity"), "/console/instruments/new", "performance"),
+    (RegisterMember, _("Register a member"), "/members/new", ""),
+    (RegisterClient, _("Register a client"), "/clients/new", ""),
+    (ImportClients, ImportClients.caption, "/clients/import", ""),
+    (CreateUser, _("Create a user"), "/users/new", ""),
+    (CreditAccount, _("Credit an account"), "/accounts", ""),
 )
 _NOTICE_COLUMNS: list[Column[NoticeView]] = [
     Column(_("Date and time"), lambda notice: notice.at, style="tight"),
@@ -56,14 +59,22 @@ _REFUSAL_COLUMNS: list[Column[RefusalView]] = [
 async def desk(request: PageRequest) -> Reply:
     if request.actor.role is Role.REGULATOR:
         return request.go("/watch")
-    procures = request.actor.role in TRADING_USERS
+    frame = await request.ask(frame_of)
+    procures = request.actor.role in TRADING_USERS and frame.has("procurement")
+    steps = await request.ask(setup_steps) if request.actor.role is Role.OPERATOR else []
     auctions = await request.ask(list_own_auctions, Phase.RUNNING, PageQuery(limit=10)) if procures else None
     return await request.page(
         "desk.html",
         tasks=await request.ask(tasks_of),
         auctions=auctions,
         notices=(await request.ask(list_notices, PageQuery(limit=5))).items,
-        shortcuts=[(title, path) for command, title, path in _SHORTCUTS if request.may(command)],
+        shortcuts=[
+            (title, path)
+            for command, title, path, needs in _SHORTCUTS
+            if request.may(command) and frame.has(needs)
+        ],
+        setup_links=setup_links,
+        steps=steps if steps and not steps[-1].is_done else [],
     )
 
 

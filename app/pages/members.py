@@ -8,9 +8,11 @@ from app.pages.fields import Checks, Field, Radio
 from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import country_picker, member_picker
+from app.pages.record import offered
 from app.pages.request import PageRequest, Reply, form_page
 from clearing.accounts import show_account
 from core.base.text import _
+from core.reference.imports.members import ImportMembers
 from core.reference.members.admissions import open_markets
 from core.reference.members.companies import (
     CorrectDetails,
@@ -38,7 +40,7 @@ def payment_code_fields(
 ) -> list[Field]:
     hint = _("In Kazakhstan: the payee's code, such as 17.")
     return [
-        Field("bic", _("BIC"), initial=bic, hint=_("For payments to this IBAN."), optional=True),
+        Field("bic", _("BIC"), initial=bic, hint=_("For payments to this account."), optional=True),
         Field("kbe", _("KBe"), initial=kbe, hint=hint, optional=True, half=True),
         Field(
             "knp",
@@ -51,14 +53,22 @@ def payment_code_fields(
     ]
 
 
-def _changeable_fields(party: PartyView | None = None) -> list[Field]:
-    hint = _("Needed to start an auction.")
+def _changeable_fields(request: PageRequest, party: PartyView | None = None) -> list[Field]:
+    hint, country = _("Needed to start an auction."), request.service.exchange.profile.country
+    codes = payment_code_fields(party.bic, party.kbe, party.knp) if party else payment_code_fields()
     return [
         Field("name", _("Company name"), initial=party and party.name),
         Field("address", _("Address"), initial=party and party.address),
-        Field("iban", _("IBAN"), initial=party and party.iban, hint=hint, optional=True, half=True),
+        Field(
+            "iban",
+            names.account_label(country),
+            initial=party and party.iban,
+            hint=hint,
+            optional=True,
+            half=True,
+        ),
         Field("bank", _("Bank"), initial=party and party.bank, optional=True, half=True),
-        *(payment_code_fields(party.bic, party.kbe, party.knp) if party else payment_code_fields()),
+        *(codes if country == "KZ" else codes[:1]),
         Radio(
             "vat_registered",
             _("VAT"),
@@ -71,13 +81,20 @@ def _changeable_fields(party: PartyView | None = None) -> list[Field]:
 
 
 def company_fields(request: PageRequest) -> list[Field]:
-    name, *others = _changeable_fields()
-    tax_id = Field("tax_id", _("Tax number"), hint=_("In Kazakhstan, the 12-digit BIN or IIN."), half=True)
+    name, *others = _changeable_fields(request)
+    hints = {
+        "KZ": _("In Kazakhstan, the 12-digit BIN or IIN."),
+        "KG": _("In Kyrgyzstan, the 14-digit INN."),
+        "UA": _("In Ukraine, a company's 8-digit EDRPOU code, or a person's 10-digit number."),
+    }
+    tax_id = Field(
+        "tax_id", _("Tax number"), hint=hints.get(request.service.exchange.profile.country), half=True
+    )
     return [name, country_picker(request), tax_id, *others]
 
 
 def entered_details(entries: Entries) -> Details:
-    return Details(**{name: entries[name] for name in Details.__struct_fields__})
+    return Details(**{name: entries[name] for name in Details.__struct_fields__ if name in entries})
 
 
 def _its_account(registered: Registered) -> str:
@@ -86,7 +103,7 @@ def _its_account(registered: Registered) -> str:
 
 @get("/members")
 async def members(request: PageRequest) -> Reply:
-    buttons = [(_("Register a member"), "/members/new")] if request.may(RegisterMember) else []
+    buttons = offered(request, (RegisterMember, "/members/new"), (ImportMembers, "/imports/members"))
     empty = _("There are no members yet.")
     return await show_listing(
         request, Listing("members", _("Members"), list_members, _COLUMNS, empty, buttons=buttons)
@@ -132,7 +149,7 @@ async def correct_details(request: PageRequest, code: FromPath[str]) -> Reply:
     party = (await request.ask(show_account, code)).party
     form = Form(
         _("Correct the details"),
-        _changeable_fields(party),
+        _changeable_fields(request, party),
         submit=_("Save"),
         about=party.account,
         intro=_("Requests and reports that are already made keep the old details."),

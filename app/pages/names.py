@@ -10,10 +10,11 @@ from auctions.procurement.tables import AttachmentKind, DepositState, RefusalGro
 from auctions.procurement.terms import SECURITY_NAMES, Visibility
 from clearing.deals import REGIME_NAMES, Side
 from clearing.periods import TRANSFER_NAMES
-from core.base.access import Mode, Role
+from core.base.access import Mode
 from core.base.subjects import number_of
 from core.base.text import Text, _
 from core.reference.members.tables import MemberKind
+from core.reference.members.users import ROLE_NAMES
 from core.reference.rulebooks.names import market_name as market_name
 from core.reference.rulebooks.schema import ExtensionRules
 from reporting.corrections.changes import ChangeKind
@@ -23,18 +24,7 @@ ENDINGS = ENDING_NAMES
 REGIMES = REGIME_NAMES
 GROUNDS: dict[RefusalGround, Text] = GROUND_NAMES
 
-ROLES: dict[Role, Text] = {
-    Role.TRADER: _("Trader"),
-    Role.CLIENT: _("Client's user"),
-    Role.ISSUER: _("Issuer"),
-    Role.MEMBER_ADMIN: _("Member's administrator"),
-    Role.OPERATOR: _("Operator"),
-    Role.REGISTRAR: _("Registrar"),
-    Role.CLEARING_OFFICER: _("Clearing officer"),
-    Role.REGULATOR: _("Regulator"),
-    Role.SECRETARY: _("Secretary of the arbitration"),
-    Role.ARBITRATOR: _("Arbitrator"),
-}
+ROLES = ROLE_NAMES
 MODES: dict[Mode, Text] = {Mode.TRADE: _("May act"), Mode.VIEW: _("View only")}
 MEMBER_KINDS: dict[MemberKind, Text] = {MemberKind.BROKER: _("Broker"), MemberKind.DEALER: _("Dealer")}
 SIDES: dict[Side, Text] = {Side.BUYER: _("Buyer"), Side.SELLER: _("Seller")}
@@ -179,3 +169,7 @@ CHANGES = {
     ChangeKind.CORRECTED: _("Corrected"),
     ChangeKind.REPLACED: _("Replaced by a newer version"),
 }
+
+
+def account_label(country: str) -> Text:
+    return _("Bank account") if country == "KG" else _("IBAN")

@@ -5,7 +5,9 @@ from babel import Locale
 from app.pages.fields import Check, Choice
 from app.pages.request import PageRequest
 from core.base.access import Role
+from core.base.i18n import LANGUAGES, Language
 from core.base.text import Text, _
+from core.reference.context import Context
 from core.reference.members.parties import PartyView, visible_parties
 
 
@@ -72,3 +74,15 @@ def country_picker(visit: PageRequest) -> Choice:
         code: name for name, code in countries if code not in ("EU", "EZ", "QO", "UN", "XA", "XB", "ZZ")
     }
     return Choice("country", _("Country"), options, initial=visit.service.exchange.profile.country, half=True)
+
+
+def language_options(visit: PageRequest) -> dict[Language, str]:
+    return {code: name for code, name in LANGUAGES.items() if code in visit.service.exchange.languages}
+
+
+def markets_with(context: Context, section: str) -> set[str]:
+    """Those whose rulebooks have this section. For `pledges`, those whose securities can be pledged."""
+    rulebooks = [one.rules for one in context.reference.all_in_force(context.today)]
+    if section == "pledges":
+        return {market for one in rulebooks if one.pledges for market in one.pledges.markets}
+    return {one.market for one in rulebooks if getattr(one, section)}

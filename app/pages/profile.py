@@ -5,9 +5,9 @@ from litestar.params import FromPath
 
 from app.pages.fields import Checks, Day, Field, Password, Radio
 from app.pages.forms import Entries, Form
+from app.pages.pickers import language_options
 from app.pages.request import PageRequest, Reply, form_page
 from core.base.access import Scope
-from core.base.i18n import LANGUAGES
 from core.base.refusal import Refusal
 from core.base.text import _
 from core.reference.members.credentials import ChangePassword, IssueToken, RevokeToken, list_tokens
@@ -50,7 +50,7 @@ async def set_mailbox(request: PageRequest) -> Reply:
     language = mailbox.language if mailbox.address else request.reader.language
     fields = [
         Field("address", _("E-mail address"), initial=mailbox.address, hint=hint, optional=True),
-        Radio("language", _("Language"), LANGUAGES, initial=language),
+        Radio("language", _("Language"), language_options(request), initial=language),
     ]
     unsent = None if request.service.addresses.smtp else _("This exchange sends no e-mail at present.")
     form = Form(_("Notices by e-mail"), fields, submit=_("Save"), warning=unsent, back="/profile")

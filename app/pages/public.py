@@ -13,7 +13,7 @@ from auctions.book.market_data import list_instruments
 from auctions.procurement.queries.listing import Phase, list_announcements
 from core.base.text import _
 from core.reference.context import Context
-from core.reference.sessions.queries import show_market
+from core.reference.sessions.queries import list_markets
 from core.store.paging import PageQuery
 from reporting.contracts.announced import LARGEST_CONTRACT_MB
 from reporting.news import list_news
@@ -28,13 +28,13 @@ async def home(request: PageRequest) -> Reply:
 
 
 def _front_page(context: Context) -> dict[str, Any]:
+    market = min(list_markets(context), key=lambda one: one.market != "commodities", default=None)
+    books = list_instruments(context, _ON_FRONT_PAGE, market.market).items if market else []
     return {
         "running": list_announcements(context, Phase.RUNNING, _ON_FRONT_PAGE).items,
         "ended": list_announcements(context, Phase.ENDED, _ON_FRONT_PAGE).items,
-        "books": [
-            one for one in list_instruments(context, _ON_FRONT_PAGE, "commodities").items[::-1] if one.day
-        ],
-        "market": show_market(context),
+        "books": [one for one in reversed(books) if one.day],
+        "market": market,
         "published": list_publications(context, PageQuery(limit=3)).items,
         "news": list_news(context, PageQuery(limit=3)).items,
         "savings": procurement_savings(context),

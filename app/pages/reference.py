@@ -7,16 +7,25 @@ from litestar import get
 from litestar.params import FromPath, FromQuery
 
 from app.http.downloads import attachment
-from app.pages import names
+from app.pages import names, rulebook_words
 from app.pages.fields import Day, Field, Files, Paragraph, Radio
 from app.pages.forms import Entries, Form
 from app.pages.request import PageRequest, Reply, form_page
-from core.base.refusal import not_found
-from core.base.text import _
-from core.reference.rulebook_versions import PublishRulebook, RulebookView, earliest_change, rulebook_versions
+from core.base.refusal import Refusal, not_found
+from core.base.text import _, joined
+from core.reference.context import Context
+from core.reference.rulebook_versions import (
+    PublishRulebook,
+    RulebookView,
+    changes_hours,
+    earliest_change,
+    rulebook_versions,
+)
 from core.reference.rulebooks.schema import rulebook_source
-from core.reference.working_days import SetWorkingDay, calendar_year
+from core.reference.working_days import SetWorkingDay, calendar_year, is_short_notice
 from core.store.files import Download
+
+_HOURS = ("session.opens_at", "session.closes_at", "session.break_")
 
 
 async def _version(request: PageRequest, version_id: int) -> RulebookView:
@@ -29,7 +38,9 @@ async def _version(request: PageRequest, version_id: int) -> RulebookView:
 @get("/rulebooks")
 async def rulebooks(request: PageRequest) -> Reply:
     versions = await request.ask(rulebook_versions)
-    return await request.page("rulebooks.html", versions=versions, may_change=request.may(PublishRulebook))
+    return await request.page(
+        "rulebooks.html", versions=versions, words=rulebook_words, may_change=request.may(PublishRulebook)
+    )
 
 
 @get("/rulebooks/{version_id:int}/file")
@@ -48,11 +59,20 @@ async def change_rulebook(request: PageRequest, version_id: FromPath[int]) -> Re
         Paragraph("source", _("Rulebook, in TOML"), 24, initial=version.source, optional=True),
         Files("file", _("Or a file instead"), many=False, accept=".toml", largest_mb=1, optional=True),
         Day("applies_from", _("Applies from"), earliest, initial=earliest, half=True),
+        Field("grounds", _("Reason"), hint=_("It is published."), optional=True),
     ]
 
     def command(entries: Entries) -> PublishRulebook:
         content = entries["file"][0].content if entries["file"] else entries["source"].encode()
-        return PublishRulebook(rulebook_source(content), entries["applies_from"])
+        return PublishRulebook(rulebook_source(content), entries["applies_from"], entries["grounds"] or None)
+
+    async def act(entries: Entries) -> Reply:
+        publish = command(entries)
+        if not publish.grounds and await request.ask(_needs_reason, publish):
+            text = _("New hours need 7 working days' notice. Give the reason for a shorter one.")
+            raise Refusal("required", text, rule="GEN-13", field="grounds")
+        await request.send_command(publish)
+        return request.go("/rulebooks", _("The new version is published."))
 
     form = Form(
         _("Publish a new version"),
@@ -61,7 +81,13 @@ async def change_rulebook(request: PageRequest, version_id: FromPath[int]) -> Re
         intro=_("Auctions that are already filed keep the terms that they began under."),
         back="/rulebooks",
     )
-    return await request.offer(form, command, _("The new version is published."))
+    return await request.handle(form, act)
+
+
+def _needs_reason(context: Context, publish: PublishRulebook) -> bool:
+    return changes_hours(context, publish.source, publish.applies_from) and is_short_notice(
+        context, publish.applies_from
+    )
 
 
 @get("/calendar")
@@ -75,6 +101,12 @@ async def calendar(request: PageRequest, year: FromQuery[int | None] = None) -> 
         today=today,
         months=[(month_names[month], list(some)) for month, some in groupby(days, lambda day: day.day.month)],
         weekdays=[get_day_names("short", "stand-alone", language)[weekday] for weekday in range(7)],
+        new_hours=[
+            one
+            for one in await request.ask(rulebook_versions)
+            if one.applies_from.year == (year or today.year)
+            and any(change.key.startswith(_HOURS) for change in one.changes)
+        ],
         decided=[day for day in days if day.reason],
         may_change=request.may(SetWorkingDay),
     )
@@ -89,7 +121,13 @@ async def change_day(request: PageRequest) -> Reply:
         Radio("working", _("Make it"), {True: _("Working day"), False: _("Day off")}),
         Field("reason", _("Reason"), hint=_("It is published.")),
     ]
-    intro = _("Timetables that are already published keep their dates.")
+    intro = joined(
+        [
+            _("Timetables that are already published keep their dates."),
+            _("A change with less than 7 working days' notice is marked as such in public."),
+        ],
+        " ",
+    )
     form = Form(_("Change a day"), fields, submit=_("Save"), intro=intro, back="/calendar")
     return await request.offer(form, lambda entries: SetWorkingDay(**entries), _("The calendar is changed."))
 

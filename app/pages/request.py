@@ -14,7 +14,7 @@ from litestar.handlers import BaseRouteHandler
 from litestar.utils.empty import value_or_default
 from litestar.utils.scope.state import ScopeState
 
-from app.http.caller import Caller
+from app.http.caller import Caller, language_of
 from app.http.problems import http_problem_of
 from app.pages.fields import texts
 from app.pages.forms import Entries, Form, Previewed
@@ -23,6 +23,7 @@ from app.pages.rendering import render
 from app.service.limits import TooOften
 from app.service.preconditions import FORM_VALUE_LENGTH, RecordChanged
 from core.base.access import Mode
+from core.base.i18n import Localizer
 from core.base.refusal import Refusal, forbidden
 from core.base.text import Text, _
 from core.reference.members.credentials import RenewLogin
@@ -55,6 +56,10 @@ class PageRequest(Caller):
         return self.scope["state"].get("form_seen", ""), False
 
     @property
+    def reader(self) -> Localizer:
+        return Localizer(language_of(self, self.service.exchange.languages), self.service.zone)
+
+    @property
     def seen_now(self) -> str:
         """The record that this page is about, as it was before anything else was read for the page."""
         seen: str = self.scope["state"].get("seen_now", "")
@@ -76,6 +81,10 @@ class PageRequest(Caller):
         """Whether to offer a command at all. The command checks for itself."""
         return self.actor.role in command.roles and (command.personal or self.actor.mode is Mode.TRADE)
 
+    def has(self, section: str) -> bool:
+        """Whether to offer what needs this section of a rulebook."""
+        return section in self.service.exchange.sections
+
     def expect(self, command: type[Command[Any]]) -> None:
         """Spare the reader a form that would be refused whatever it held."""
         if self.actor.role not in command.roles or (self.method == "GET" and not self.may(command)):
@@ -83,6 +92,7 @@ class PageRequest(Caller):
 
     async def page(self, template: str, status: int = 200, **values: object) -> Reply:
         frame, sandbox = await self.ask(frame_of), self.service.sandbox
+        self.service.exchange.languages, self.service.exchange.sections = frame.languages, frame.sections
         tour = self.cookies.get(self.service.cookie_name("tour"), "")
         guide = await self.ask(sandbox.guide, self.scope["path"], tour) if sandbox else None
         reply = self.framed(template, status, frame, guide=guide, **values)

@@ -20,7 +20,9 @@ from app.pages import (
     tenders,
 )
 from app.pages.brokerage import money
+from app.pages.placements import requests as placement_requests
 from app.pages.task import MOST_OF_A_KIND, Task
+from app.pages.trading import state_purchases
 from auctions.direct.queries import list_negotiations
 from auctions.direct.states import Reply
 from auctions.direct.voice_queries import ContractState, list_voice_deals
@@ -45,6 +47,8 @@ def tasks_of(context: Context) -> list[Task]:
         tenders.tasks,
         _in_negotiations,
         _in_voice_deals,
+        state_purchases.tasks,
+        placement_requests.tasks,
         bank.tasks,
         money.tasks,
         performance.tasks,

@@ -11,11 +11,13 @@ from app.pages.forms import RECORDED, Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.pickers import employer_picker, employers
 from app.pages.profile import NEW_PASSWORD
+from app.pages.record import offered
 from app.pages.request import PageRequest, Reply, form_page
 from core.base.access import STAFF, TRADING_USERS, Mode, Role
 from core.base.refusal import Refusal
 from core.base.text import Text, _
 from core.reference.context import Context
+from core.reference.imports.users import ImportUsers
 from core.reference.members.order_keys import list_order_keys
 from core.reference.members.second_factor import ForgetSecondFactor
 from core.reference.members.users import (
@@ -57,7 +59,7 @@ def _authority_fields(user: UserView | None = None) -> list[Field]:
 
 @get("/users")
 async def users(request: PageRequest) -> Reply:
-    buttons = [(_("Create a user"), "/users/new")] if request.may(CreateUser) else []
+    buttons = offered(request, (CreateUser, "/users/new"), (ImportUsers, "/imports/users"))
     listing = Listing(
         "users", _("Users"), list_users, _COLUMNS, _("There are no users yet."), buttons=buttons
     )

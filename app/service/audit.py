@@ -26,6 +26,7 @@ from core.reference.context import Context
 from core.store.audit import audit_waiting_work
 from core.store.files import audit_files
 from core.store.journal import audit_journal
+from core.store.vouching import audit_watched_rows
 from reporting.documents import audit_documents
 from reporting.results.audit import audit_results
 from reporting.signables.audit import audit_national_signatures
@@ -35,6 +36,7 @@ def faults(context: Context, trusted_pem: bytes) -> Iterator[str]:
     load_definitions()
     checks = {
         "journal": audit_journal(context.session.connection()),
+        "watched rows": audit_watched_rows(context.session),
         "waiting work": audit_waiting_work(context.session),
         "ledger": audit_ledger(context.session),
         "auctions": audit_auctions(context),

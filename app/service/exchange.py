@@ -15,6 +15,7 @@ from auctions.book.open_books import OpenBooks
 from clearing.ledger import Ledger
 from core.base.access import SYSTEM, Actor
 from core.base.clock import Clock
+from core.base.i18n import Language
 from core.reference.context import Context, Reading, Transaction
 from core.reference.data import Profile
 from core.reference.sequencer import Sequencer
@@ -70,6 +71,16 @@ class Exchange:
     @cached_property
     def profile(self) -> Profile:
         return self.read(SYSTEM, lambda context: context.reference.profile)
+
+    @cached_property
+    def languages(self) -> tuple[Language, ...]:
+        """Each page that is shown sets them anew, so that no request needs a query to pick its language."""
+        return self.read(SYSTEM, lambda context: context.reference.languages)
+
+    @cached_property
+    def sections(self) -> frozenset[str]:
+        """Of the open markets' rulebooks, as the last page found them."""
+        return self.read(SYSTEM, lambda context: context.reference.sections_in_force(context.today))
 
     def now(self) -> datetime:
         """The exchange's time, which unlike the machine's neither jumps nor runs backwards."""

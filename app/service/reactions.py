@@ -15,8 +15,9 @@ from auctions.direct.negotiations import lapse_offers
 from auctions.fix.reporting import report_moves
 from auctions.listing import levels
 from auctions.placement import payments
+from auctions.placement.halts import give_back_halted_time
 from auctions.placement.lifecycle import advance
-from auctions.placement.moves import PlacementDue, PlacementEnded, cancel_halted, cancel_interrupted
+from auctions.placement.moves import PlacementDue, PlacementEnded, cancel_interrupted
 from auctions.pledges import sales as pledge_sales
 from auctions.procurement.applications import Admitting, Applying, Deciding
 from auctions.procurement.complaints import ComplaintChanged
@@ -43,14 +44,14 @@ from clearing.performance.reminders import remind
 from clearing.receipts.pledges import record_handover
 from clearing.securities import failures, payouts
 from clearing.securities.register import credit_issue
-from clearing.settlement.instructions import InstructionEnded
+from clearing.settlement.instructions import InstructionEnded, ObligationSettled
 from core.reference.data import ReferenceChanged
 from core.reference.days import DayEnded
 from core.reference.instruments.listing import InstrumentAdded, Specified
 from core.reference.members.applications import ApplicationDecided
 from core.reference.members.companies import AdmissionsChanged
 from core.reference.members.restrictions import MemberRestricted, forget_restrictions
-from core.reference.outages import HaltLasts, Outage
+from core.reference.outages import HaltEnded, HaltLasts, Outage
 from core.reference.securities.admission import SecurityAdmitted
 from core.reference.sessions.halts import LimitWidened
 from core.reference.sessions.schedule import (
@@ -68,6 +69,7 @@ from reporting.contracts.document import enqueue_contract, enqueue_duplicate
 from reporting.corrections.notices import enqueue_notice
 from reporting.deal_reports import enqueue_reports, enqueue_session_reports
 from reporting.decisions.admissions import enqueue_decision
+from reporting.decisions.agreements import draw_up_for_admitted
 from reporting.decisions.awards import enqueue_award
 from reporting.decisions.sanctions import enqueue_sanction
 from reporting.invoices import enqueue_invoice
@@ -91,9 +93,10 @@ REACTIONS: Reactions = {
     ],
     OrdersMoved: [report_moves],
     Outage: [log_outage, interrupt_auctions, cancel_interrupted],
-    HaltLasts: [interrupt_halted_auctions, cancel_halted],
+    HaltLasts: [interrupt_halted_auctions],
+    HaltEnded: [give_back_halted_time],
     AdmissionsChanged: [forget_restrictions],
-    ApplicationDecided: [require_signed_membership, enqueue_decision],
+    ApplicationDecided: [require_signed_membership, enqueue_decision, draw_up_for_admitted],
     CaseDecided: [enqueue_award],
     SanctionDecided: [enqueue_sanction],
     debts.DebtPaid: [repos.record_debt_payment, owing.record_debt_payment],
@@ -102,6 +105,7 @@ REACTIONS: Reactions = {
     Specified: [days.open_new_book],
     SessionOpened: [days.open_books],
     SessionClosing: [
+        Named("quotes", days.note_closing_quotes),
         Named("orders", days.cancel_orders),
         Named("fees", charges.take_session_fees),
         Named("offers", lapse_offers),
@@ -133,7 +137,7 @@ REACTIONS: Reactions = {
     payouts.HoldersPaid: [repo_income.pass_income],
     SecurityAdmitted: [credit_issue],
     DayClosed: [publishing.publish_day, commissions.charge_for_day],
-    PerformanceEnded: [publishing.mark_unperformed],
+    PerformanceEnded: [publishing.mark_unperformed, open_data.release_ending],
     publishing.ResultsPublished: [enqueue_results],
     publishing.DealsChanged: [filing.redraft_changed_reports],
     publishing.DealAnnulled: [open_data.release_annulment, commissions.refund_for_deal],
@@ -165,8 +169,10 @@ REACTIONS: Reactions = {
         repos.record_leg_settlement,
         payments.record_fill_settlement,
     ],
+    ObligationSettled: [nettings.go_on_after_link],
     MemberRestricted: [days.remove_orders_of_restricted, repo_orders.remove_orders_of_restricted],
-    PlacementDue: [advance],
+    PlacementDue: [pledge_sales.call_off_before_next_stage, advance],
+    invoices.InvoiceClosed: [pledge_sales.call_off_paid_sales],
     PlacementEnded: [pledge_sales.pledge_unsold_again, papers.enqueue_for_placement],
     payments.FillPaid: [pledge_sales.apply_proceeds],
     failures.DealFailed: [publishing.mark_failed],

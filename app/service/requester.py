@@ -19,6 +19,7 @@ from core.base.access import SYSTEM, Actor
 from core.base.refusal import Refusal
 from core.base.text import _
 from core.reference.context import Context
+from core.reference.members.applications import waiting_password_hash
 from core.reference.members.credentials import user_by_login
 from core.reference.members.secrets import password_matches, password_secret
 from core.reference.members.tables import User
@@ -127,10 +128,20 @@ class Requester:
         for guesser in (("address", self.address), ("login", login.strip().lower())):
             self.service.guesses.count(guesser)
         user = await self.user_named(login)
-        matches = await self.wait_for(
-            self.service.queues.passwords, password_matches, password, user.password_hash if user else None
-        )
-        if user is None or not matches:
+
+        async def matches(stored: str | None) -> bool:
+            return await self.wait_for(self.service.queues.passwords, password_matches, password, stored)
+
+        if not await matches(user.password_hash if user else None) or user is None:
+            applied = await asyncio.to_thread(
+                self.service.exchange.read, SYSTEM, waiting_password_hash, login
+            )
+            if applied and await matches(applied):
+                text = _(
+                    "Your application for membership waits for a decision. "
+                    "You can log in once you are admitted."
+                )
+                raise Refusal("application_waits", text, rule="MEM-1", field=field)
             raise Refusal("wrong_password", _("The login or the password is wrong."), field=field)
         self.become(user.actor())
 

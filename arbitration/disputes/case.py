@@ -1,4 +1,4 @@
-"""One case as it stands. Only its parties, its panel and the secretary ever get one (ARB-2)."""
+"""One case as it stands. Only its parties, its panel and its secretary ever get one (ARB-2)."""
 
 from functools import cached_property
 
@@ -15,6 +15,7 @@ from core.base.refusal import conflict, forbidden, not_found
 from core.base.subjects import Subject, number_of
 from core.base.text import _
 from core.reference.context import Context
+from core.reference.members.notices import users_in
 from core.reference.members.parties import Party, party_of
 from core.reference.rulebooks.oversight import ArbitrationRules
 
@@ -94,8 +95,25 @@ class Case:
 
     @property
     def offer(self) -> Ruling | None:
-        """A new offer to settle replaces the last."""
-        return next((one for one in reversed(self.rulings) if one.offered_by), None)
+        """A new offer to settle replaces the last. It stands until it is declined or withdrawn."""
+        last = next((one for one in reversed(self.rulings) if one.offered_by), None)
+        ended = {
+            one.about_id for one in self.entries if one.move in (Move.DECLINE_OFFER, Move.WITHDRAW_OFFER)
+        }
+        return None if last is None or last.id in ended else last
+
+    @property
+    def has_signed(self) -> bool:
+        """Whether the actor is an arbitrator who has signed a draft, and none has come since."""
+        newest = max((one.seq for one in self.drafts), default=0)
+        votes = (pair for draft in self.drafts for pair in self.votes_for(draft))
+        return any(seat.user_id == self.context.actor.user_id and vote.seq > newest for seat, vote in votes)
+
+    @property
+    def secretaries(self) -> list[int]:
+        """Its own. While it has none at work, any may take it."""
+        at_work = users_in(self.context, Role.SECRETARY) if self.row.claimed_at else []
+        return [self.row.secretary_id] if self.row.secretary_id in at_work else at_work
 
     @property
     def ruling(self) -> Ruling | None:
@@ -127,7 +145,7 @@ class Case:
         actor = self.context.actor
         if self.side is not None:
             return Part.CLAIMANT if self.side is self.row.claimant else Part.RESPONDENT
-        if actor.role is Role.SECRETARY and self.row.claimed_at:
+        if actor.role is Role.SECRETARY and actor.user_id in self.secretaries:
             return Part.SECRETARY
         return Part.ARBITRATOR if actor.user_id in {seat.user_id for seat in self.seats} else None
 
@@ -149,7 +167,11 @@ class Case:
                 return bool(self.drafts)
             case Move.CARRY_OUT:
                 return row.signed_at is not None
-            case Move.ACCEPT_SETTLEMENT:
+            case Move.WITHDRAW_OFFER:
+                return self.offer is not None and self.offer.offered_by is self.side
+            case Move.HAND_OVER:
+                return len(users_in(self.context, Role.SECRETARY)) > 1
+            case Move.ACCEPT_SETTLEMENT | Move.DECLINE_OFFER:
                 return self.offer is not None and self.offer.offered_by is not self.side
             case _:
                 return True
@@ -159,11 +181,14 @@ class Case:
         """What the actor may do now."""
         actor = self.context.actor
         may_act = actor.mode is Mode.TRADE and actor.role is not Role.MEMBER_ADMIN
-        return [
+        moves = [
             move
             for move, (parts, _states) in MOVES.items()
             if may_act and self.part in parts and self.is_timely(move)
         ]
+        if Move.SIGN_AWARD in moves and len(self.drafts) == 1 and self.has_signed:
+            moves.remove(Move.SIGN_AWARD)
+        return moves
 
 
 def case_of(context: Context, case_id: int) -> Case:

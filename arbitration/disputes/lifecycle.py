@@ -6,7 +6,7 @@ from datetime import timedelta
 from msgspec import Struct
 
 from arbitration.disputes.case import Case, case_of
-from arbitration.disputes.states import DAYS, ENDED, PARTIES, STATE_NAMES, WHEN_TIME_IS_UP, Move, State
+from arbitration.disputes.states import DAYS, ENDED, PARTIES, STATE_NAMES, WHEN_TIME_IS_UP, Move, Part, State
 from arbitration.disputes.tables import CaseEntry, CasePaper
 from clearing.deals import Side
 from clearing.performance.endings import thaw
@@ -14,7 +14,7 @@ from core.base.access import Role
 from core.base.refusal import conflict
 from core.base.text import Text, _
 from core.reference.context import Transaction
-from core.reference.members.notices import notify, people_of, users_in
+from core.reference.members.notices import notify, people_of
 from core.reference.outages import was_down_before
 from core.store import files
 from core.store.command import Command
@@ -47,6 +47,8 @@ def record(
             "too_many_steps", _("A side can make at most {most} entries in a case.", most=MOST_ENTRIES)
         )
     files.check_count(len(papers), "papers")
+    if case.part is Part.SECRETARY:
+        case.row.secretary_id = about_id if move is Move.HAND_OVER else tx.user_id
     entry = CaseEntry(
         dispute_id=case.row.id,
         at=tx.now,
@@ -66,8 +68,7 @@ def record(
 
 
 def tribunal(case: Case) -> list[int]:
-    secretaries = users_in(case.context, Role.SECRETARY) if case.row.claimed_at else []
-    return [*secretaries, *(seat.user_id for seat in case.seats)]
+    return [*case.secretaries, *(seat.user_id for seat in case.seats)]
 
 
 def enter(tx: Transaction, case: Case, state: State) -> None:

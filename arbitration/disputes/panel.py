@@ -19,6 +19,7 @@ from core.base.refusal import Refusal, conflict, not_found
 from core.base.text import Text, _
 from core.reference.context import Transaction
 from core.reference.days import DayEnded
+from core.reference.members.notices import users_in
 from core.reference.members.tables import User
 from core.store.command import Command
 from core.store.files import Upload
@@ -50,6 +51,26 @@ class AppointPanel(Command[Moved]):
         enter(tx, case, State.CHALLENGE)
         return record(
             tx, case, Move.APPOINT, _("The panel is appointed."), ", ".join(names[one] for one in chosen)
+        )
+
+
+class HandOverCase(Command[Moved]):
+    """The sender no longer sees the case."""
+
+    caption = _("Hand the case over")
+    roles = (Role.SECRETARY,)
+    confidential = True
+
+    case_id: int
+    secretary: int
+
+    def run(self, tx: Transaction) -> Moved:
+        case = case_for(tx, self.case_id, Move.HAND_OVER)
+        if self.secretary == tx.user_id or self.secretary not in users_in(tx, Role.SECRETARY):
+            raise not_found(field="secretary")
+        name = tx.get(User, self.secretary).name
+        return record(
+            tx, case, Move.HAND_OVER, _("The case has a new secretary."), name, about_id=self.secretary
         )
 
 

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from msgspec import Struct, field
 from msgspec.structs import asdict
+from sqlalchemy import ColumnElement, func
 from sqlmodel import and_, col, false, or_, select
 
 from arbitration.disputes.arbitrators import Arbitrator, candidates
@@ -17,11 +18,13 @@ from clearing.debts import debts_for
 from clearing.performance.freezes import collateral_of
 from clearing.tables import Deal
 from core.base.access import USERS, Role
+from core.base.ids import NO_ID
 from core.base.money import MONEY
 from core.base.refusal import not_found
 from core.base.subjects import Subject, number_of, numbered
 from core.base.text import Text, _
 from core.reference.context import Context
+from core.reference.members.notices import users_in
 from core.reference.members.parties import own_rows
 from core.reference.members.tables import Account, User
 from core.reference.terms.wording import TermLine, terms_in_words
@@ -37,7 +40,12 @@ FATE_NAMES: dict[DealOutcome, Text] = {
 }
 
 
-class CaseLine(Struct):
+class _Signed(Struct, kw_only=True):
+    has_signed: bool = False
+    """Whether the reader is an arbitrator who has signed, and waits for the others."""
+
+
+class CaseLine(_Signed):
     id: int
     number: str
     deal_id: int
@@ -92,6 +100,8 @@ class CaseView(CaseLine):
     unpaid: Decimal
     terms_in_words: list[TermLine] = field(default_factory=list)
     """The deal's figures in force, if it has any."""
+    other_secretaries: list[Arbitrator] = field(default_factory=list)
+    """To whom the reader can hand it over."""
 
 
 def list_cases(
@@ -108,13 +118,18 @@ def list_cases(
         buys.in_(itself),
         sells.in_(itself),
         col(Dispute.id).in_(seated),
-        col(Dispute.claimed_at).is_not(None) if actor.role is Role.SECRETARY else false(),
+        _of_secretary(context) if actor.role is Role.SECRETARY else false(),
     )
     found = or_(browse.matches(Deal.goods), Dispute.id == numbered("case", browse.search))
     query = select(Dispute).join(Deal).where(is_in, found)
     query = query.where(col(Dispute.state).not_in(ENDED)) if only_open else query
     query = query if deal_id is None else query.where(Dispute.deal_id == deal_id)
     return page_of(context, Dispute, query, browse, lambda row: _line(Case(context, row)))
+
+
+def _of_secretary(context: Context) -> ColumnElement[bool]:
+    others = set(users_in(context, Role.SECRETARY)) - {context.user_id}
+    return col(Dispute.claimed_at).is_not(None) & func.coalesce(Dispute.secretary_id, NO_ID).not_in(others)
 
 
 def _line(case: Case) -> CaseLine:
@@ -134,6 +149,7 @@ def _line(case: Case) -> CaseLine:
         due_at=row.due_at,
         part=case.part,
         moves=case.moves,
+        has_signed=case.part is Part.ARBITRATOR and case.has_signed,
     )
 
 
@@ -161,6 +177,11 @@ def show_case(context: Context, case_id: int) -> CaseView:
         decision=_ruling(case, case.ruling) if case.ruling else None,
         unpaid=MONEY.decimal(sum(debt.unpaid_minor for debt in debts)),
         terms_in_words=terms_in_words(case.performing.row.settlement if case.performing else None),
+        other_secretaries=[
+            Arbitrator(one, context.get(User, one).name)
+            for one in (users_in(context, Role.SECRETARY) if case.part is Part.SECRETARY else ())
+            if one != context.user_id
+        ],
     )
 
 

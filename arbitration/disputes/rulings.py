@@ -114,9 +114,43 @@ class AcceptSettlement(Command[Moved]):
 
     def run(self, tx: Transaction) -> Moved:
         case = case_for(tx, self.case_id, Move.ACCEPT_SETTLEMENT)
-        if case.offer is None or case.offer.id != self.ruling_id:
-            raise conflict("proposal_gone", _("This proposal no longer stands."), rule="ARB-2")
-        return _decide(tx, case, case.offer, Move.ACCEPT_SETTLEMENT, _("The parties have settled."))
+        return _decide(
+            tx, case, _offer(case, self.ruling_id), Move.ACCEPT_SETTLEMENT, _("The parties have settled.")
+        )
+
+
+class DeclineSettlement(Command[Moved]):
+    caption = _("Decline the offer")
+    roles = PARTY_ROLES
+    confidential = True
+
+    case_id: int
+    ruling_id: int
+
+    def run(self, tx: Transaction) -> Moved:
+        offer = _offer(case := case_for(tx, self.case_id, Move.DECLINE_OFFER), self.ruling_id)
+        return record(tx, case, Move.DECLINE_OFFER, _("The offer to settle is declined."), about_id=offer.id)
+
+
+class WithdrawSettlement(Command[Moved]):
+    caption = _("Withdraw the offer")
+    roles = PARTY_ROLES
+    confidential = True
+
+    case_id: int
+    ruling_id: int
+
+    def run(self, tx: Transaction) -> Moved:
+        offer = _offer(case := case_for(tx, self.case_id, Move.WITHDRAW_OFFER), self.ruling_id)
+        return record(
+            tx, case, Move.WITHDRAW_OFFER, _("The offer to settle is withdrawn."), about_id=offer.id
+        )
+
+
+def _offer(case: Case, ruling_id: int) -> Ruling:
+    if case.offer is None or case.offer.id != ruling_id:
+        raise conflict("proposal_gone", _("This proposal no longer stands."), rule="ARB-2")
+    return case.offer
 
 
 def _add(tx: Transaction, case: Case, remedy: Remedy) -> Ruling:

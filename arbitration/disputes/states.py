@@ -42,9 +42,12 @@ class Move(StrEnum):
     DRAFT_AWARD = "draft_award"
     CARRY_OUT = "carry_out"
     ACCEPT_SETTLEMENT = "accept_settlement"
+    DECLINE_OFFER = "decline_offer"
+    WITHDRAW_OFFER = "withdraw_offer"
     OFFER_SETTLEMENT = "offer_settlement"
     SUBMIT = "submit"
     STEP_DOWN = "step_down"
+    HAND_OVER = "hand_over"
     REFUSE = "refuse"
     WITHDRAW = "withdraw"
 
@@ -68,9 +71,12 @@ MOVES: dict[Move, tuple[tuple[Part, ...], tuple[State, ...]]] = {
     Move.DRAFT_AWARD: ((P.ARBITRATOR,), (S.DELIBERATION,)),
     Move.CARRY_OUT: ((P.SECRETARY,), (S.DECIDED,)),
     Move.ACCEPT_SETTLEMENT: (PARTIES, UNDECIDED),
+    Move.DECLINE_OFFER: (PARTIES, UNDECIDED),
+    Move.WITHDRAW_OFFER: (PARTIES, UNDECIDED),
     Move.OFFER_SETTLEMENT: (PARTIES, UNDECIDED),
     Move.SUBMIT: (PARTIES, UNDECIDED[:-1]),
     Move.STEP_DOWN: ((P.ARBITRATOR,), _SEATED),
+    Move.HAND_OVER: ((P.SECRETARY,), COURSE),
     Move.REFUSE: ((P.SECRETARY,), (S.RESPONSE, S.PANEL)),
     Move.WITHDRAW: ((P.CLAIMANT,), UNDECIDED),
 }

@@ -19,7 +19,16 @@ class DealOutcome(StrEnum):
 class Dispute(Sealed, table=True):
     __tablename__ = "dispute"
     unsealed = frozenset(
-        {"state", "due_at", "claimed_at", "panel_size", "hearing_at", "ruling_id", "signed_at"}
+        {
+            "state",
+            "due_at",
+            "claimed_at",
+            "panel_size",
+            "hearing_at",
+            "ruling_id",
+            "signed_at",
+            "secretary_id",
+        }
     )
 
     deal_id: int = refers("deal", index=True)
@@ -33,6 +42,8 @@ class Dispute(Sealed, table=True):
     ruling_id: int | None = big(default=None)
     """The award or the settlement that decides it."""
     signed_at: datetime | None = instant(default=None)
+    secretary_id: int | None = big(default=None)
+    """The first secretary to take a step in it, or the one to whom it was handed over."""
 
 
 class CaseEntry(Sealed, table=True):
@@ -48,7 +59,7 @@ class CaseEntry(Sealed, table=True):
     title: Text = message()
     text: str
     about_id: int | None = big()
-    """The seat that is challenged, or the challenge that is decided."""
+    """The seat that is challenged, the challenge that is decided, or the offer that has ended."""
 
 
 class CasePaper(Sealed, table=True):

@@ -1,6 +1,6 @@
 """Suspension and exit. The system flags a ground, and a person decides (MEM-5, MEM-6)."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 from sqlmodel import col, select
 
@@ -16,7 +16,14 @@ from core.reference.days import DayEnded
 from core.reference.members.admissions import standing_admissions
 from core.reference.members.notices import notify, operators, staff_of
 from core.reference.members.restrictions import RestrictionKind
-from core.reference.members.standing import AnnulUncured, current_member, end_membership, is_barred, suspend
+from core.reference.members.standing import (
+    AnnulUncured,
+    LiftOnTime,
+    current_member,
+    end_membership,
+    is_barred,
+    suspend,
+)
 from core.reference.members.tables import Member
 from core.reference.rulebooks.names import EVERY_MARKET
 from core.store.command import Command, Created
@@ -91,9 +98,14 @@ class RequestChange(Command[Created]):
     member: str
     change: Change
     reason: str
+    suspended_until: date | None = None
+    """The last day of a suspension (MEM-10). Without it, it lasts until the operator lifts it."""
 
     def run(self, tx: Transaction) -> Created:
         member = current_member(tx, self.member)
+        if self.suspended_until and self.change is Change.EXIT:
+            text = _("Only a suspension has an end date.")
+            raise Refusal("not_a_suspension", text, rule="MEM-10", field="suspended_until")
         if tx.session.exec(
             select(MemberRequest.id).where(
                 MemberRequest.member_id == member.id, col(MemberRequest.state).in_(OPEN_REQUESTS)
@@ -111,6 +123,8 @@ class RequestChange(Command[Created]):
             reason=inputs.line(self.reason, "reason"),
             due_at=due_at,
             state=RequestState.WAITING,
+            suspended_until=self.suspended_until
+            and inputs.coming_day(self.suspended_until, "suspended_until", tx.today),
         )
         notify(
             tx,
@@ -156,10 +170,17 @@ def _fulfil_granted(tx: Transaction) -> None:
         .where(MemberRequest.state == RequestState.GRANTED)
         .order_by(col(MemberRequest.id))
     ).all():
-        if not obligations_of(tx, row.member_id):
+        member, until = tx.get(Member, row.member_id), row.suspended_until
+        if until is not None and until < tx.today:
+            row.state = RequestState.LAPSED
+            _tell(tx, member, _("The suspension that you asked for ran out before it could begin."))
+        elif not obligations_of(tx, row.member_id):
             row.state = RequestState.DONE
             if not is_barred(tx, row.member_id, RestrictionKind.ENDED):
-                _change(tx, tx.get(Member, row.member_id), row.change, Cause.OWN_REQUEST, row.reason)
+                restriction_id = _change(tx, member, row.change, Cause.OWN_REQUEST, row.reason)
+                if until is not None:
+                    subject = Subject.RESTRICTION.of(restriction_id)
+                    set_deadline(tx, subject, tx.calendar.end_of(until), LiftOnTime(restriction_id))
 
 
 def _check_cause(tx: Transaction, member: Member, change: Change, cause: Cause) -> None:

@@ -37,6 +37,7 @@ class RequestView(Struct):
     due_at: datetime
     state: RequestState
     answer: str
+    suspended_until: date | None = None
 
 
 class ChangeView(Struct):
@@ -125,5 +126,14 @@ def show_flags(context: Context) -> Flags:
 def _request_view(context: Context, row: MemberRequest) -> RequestView:
     member = context.get(Member, row.member_id)
     return RequestView(
-        row.id, member.code, member.name, row.at, row.change, row.reason, row.due_at, row.state, row.answer
+        row.id,
+        member.code,
+        member.name,
+        row.at,
+        row.change,
+        row.reason,
+        row.due_at,
+        row.state,
+        row.answer,
+        row.suspended_until,
     )

@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import date, datetime
 from enum import StrEnum
 
 from core.store.columns import Sealed, instant, one_of, refers
@@ -23,6 +23,8 @@ class RequestState(StrEnum):
     """It takes effect once the member owes nothing."""
     DONE = "done"
     REFUSED = "refused"
+    LAPSED = "lapsed"
+    """A suspension whose last day passed before it could begin."""
 
 
 class MemberRequest(Sealed, table=True):
@@ -36,6 +38,7 @@ class MemberRequest(Sealed, table=True):
     due_at: datetime = instant()
     state: RequestState = one_of(RequestState, index=True)
     answer: str = ""
+    suspended_until: date | None = None
 
 
 class StandingChange(Sealed, table=True):
@@ -46,3 +49,16 @@ class StandingChange(Sealed, table=True):
     change: Change = one_of(Change)
     cause: Cause = one_of(Cause)
     restriction_id: int = refers("restriction")
+
+
+class MemberProfile(Sealed, table=True):
+    """What the regulator's form asks about a member. The latest stands."""
+
+    __tablename__ = "member_profile"
+
+    member_id: int = refers("member", index=True)
+    at: datetime = instant()
+    head: str
+    other_staff: str
+    contacts: str
+    in_trade_since: date

@@ -22,6 +22,9 @@ class Backing(Protocol):
         hold.
         """
 
+    def only_closes(self, tx: Transaction, account_id: int, side: OrderSide, more_units: int) -> bool:
+        """Whether the account's orders on this side, with so much more, would only close its position."""
+
     def follow_order(self, tx: Transaction, account_id: int, side: OrderSide, by_units: int) -> None:
         """What the account has on order has changed."""
 
@@ -42,6 +45,10 @@ class Delivery:
         ):
             raise too_few(more_units, free, "BOOK-8")
         return 0
+
+    def only_closes(self, tx: Transaction, account_id: int, side: OrderSide, more_units: int) -> bool:
+        """Securities are owned, and leave no position open."""
+        return False
 
     def follow_order(self, tx: Transaction, account_id: int, side: OrderSide, by_units: int) -> None:
         if side is OrderSide.SELL:

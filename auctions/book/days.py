@@ -8,14 +8,16 @@ from msgspec.structs import replace
 from sqlmodel import col, select
 
 from auctions.book.execution import Execution, cancel_many
+from auctions.book.matching import BUY, SELL
 from auctions.book.open_books import OpenBooks, board_of
-from auctions.book.tables import DayRow, Ending, OrderRow, Reopening
+from auctions.book.tables import ClosingQuote, Ending, OrderRow, Reopening
 from auctions.book.views import average_units
-from auctions.book_days import BookDay
+from auctions.book_days import BookDay, DayRow
 from auctions.derivatives.calls import OnlyClosingAllowed
 from auctions.derivatives.listing import last_price_units
 from auctions.derivatives.tables import derivative_of
 from auctions.derivatives.trading import Margining
+from auctions.standing_days import traded_days
 from core.reference.context import Context, Transaction
 from core.reference.instruments.listing import Specified, instrument_by_code, limit_outside_corridor
 from core.reference.instruments.prices import band
@@ -37,8 +39,7 @@ def reference_units(context: Context, specification: Specification) -> int:
     """
     if contract := derivative_of(context.session, specification.instrument_id):
         return last_price_units(context, contract)
-    query = select(BookDay).where(BookDay.instrument_id == specification.instrument_id, BookDay.deals > 0)
-    traded = context.session.exec(query.order_by(col(BookDay.id).desc()).limit(1)).first()
+    traded = next(traded_days(context, specification.instrument_id), None)
     return (average_units(traded) if traded else specification.opening_units) or 0
 
 
@@ -84,6 +85,20 @@ def _open_book(tx: Transaction, instrument: Instrument, session: OpenSession) ->
         tx.save(day.id, day)
         books.add(board_of(tx.session, day))
         _note_limits(tx, day)
+
+
+def note_closing_quotes(tx: Transaction, event: SessionClosing) -> None:
+    """Before the orders are cancelled."""
+    for board in tx.memory(OpenBooks).boards.values():
+        if (
+            board.day.session_id == event.session_id
+            and tx.reference.versions[board.rulebook_id].rules.securities
+        ):
+            bid, ask = (
+                next((price for price, _units in board.book.depth(side)), None) for side in (BUY, SELL)
+            )
+            if bid or ask:
+                tx.append(ClosingQuote, day_id=board.day.id, bid_units=bid, ask_units=ask)
 
 
 def cancel_orders(tx: Transaction, event: SessionClosing) -> bool | None:

@@ -10,8 +10,9 @@ from msgspec.structs import replace
 
 from auctions.book.matching import Cancelled, Event, Fill, Fired, Halted, Rested, StopAccepted, StopTriggered
 from auctions.book.open_books import SIGNS, Board, OpenBooks
-from auctions.book.tables import BookOrder, DayRow, Ending, OrderRow, Reduction, StopState
+from auctions.book.tables import BookOrder, Ending, OrderRow, Reduction, StopState
 from auctions.book.tickets import Checked
+from auctions.book_days import DayRow
 from auctions.sides import OrderSide
 from clearing import ledger
 from clearing.deals import Agreed, register_deal

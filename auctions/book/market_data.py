@@ -11,7 +11,10 @@ from auctions.book.views import DayView, day_view
 from auctions.book_days import BookDay
 from auctions.derivatives.queries import DerivativeView, derivative_view
 from auctions.derivatives.tables import derivative_of
+from auctions.standing_days import standing_day
+from clearing.failures import is_not_annulled
 from clearing.tables import Deal, Regime
+from core.base import inputs
 from core.base.access import USERS
 from core.base.money import percent_of, price_of, quantity_of
 from core.base.text import Text
@@ -73,7 +76,7 @@ def _listed(context: Context, status: Status, instrument: Instrument) -> Listed:
     security = security_of(context.session, instrument.id)
     has_book = has_book_on(context, latest, context.today)
     contract = derivative_of(context.session, instrument.id)
-    day = today or (opening_day(context, latest, 0, 0) if has_book else None)
+    day = standing_day(context, today) if today else opening_day(context, latest, 0, 0) if has_book else None
     moved = day.last_units - day.reference_units if day and day.last_units else None
     return Listed(
         code=instrument.code,
@@ -98,10 +101,19 @@ def show_listed(context: Context, code: str) -> Listed:
     return _listed(context, Status.load(context.session), instrument_by_code(context, code))
 
 
-def list_instruments(context: Context, browse: PageQuery, market: str | None = None) -> Page[Listed]:
+def list_instruments(
+    context: Context, browse: PageQuery, market: str | None = None, group: str = ""
+) -> Page[Listed]:
     status = Status.load(context.session)
     query = select(Instrument).join(Specification, col(Specification.id) == Instrument.specification_id)
-    query = query.where(browse.matches(Instrument.code, Specification.name))
+    described = (
+        Specification.name,
+        Specification.local_names,
+        Specification.goods_group,
+        Specification.tn_ved,
+    )
+    query = query.where(browse.matches(Instrument.code, *described))
+    query = query.where(Specification.goods_group == inputs.line(group, "group")) if group else query
     query = query.where(Instrument.market == market) if market else query
     return page_of(
         context, Instrument, query, browse, lambda instrument: _listed(context, status, instrument)
@@ -109,15 +121,18 @@ def list_instruments(context: Context, browse: PageQuery, market: str | None = N
 
 
 def list_days(context: Context, code: str, browse: PageQuery) -> Page[PastDay]:
-    """The sessions in which it was traded, the open one included."""
+    """The sessions in which it was traded, the open one included. What is annulled does not count."""
 
     def view(row: BookDay) -> PastDay:
-        return PastDay(row.id, context.get(TradingSession, row.session_id).day, day_view(row))
+        return PastDay(
+            row.id, context.get(TradingSession, row.session_id).day, day_view(standing_day(context, row))
+        )
 
     query = select(BookDay).where(
         BookDay.instrument_id == instrument_by_code(context, code).id, BookDay.deals > 0
     )
-    return page_of(context, BookDay, query, browse, view)
+    page = page_of(context, BookDay, query, browse, view)
+    return Page([one for one in page.items if one.figures.deals], page.next)
 
 
 def list_tape(context: Context, code: str, browse: PageQuery) -> Page[TapeEntry]:
@@ -126,6 +141,8 @@ def list_tape(context: Context, code: str, browse: PageQuery) -> Page[TapeEntry]
 
     context.actor.require(USERS)
     query = select(Deal).where(
-        Deal.instrument_id == instrument_by_code(context, code).id, Deal.regime == Regime.BOOK
+        Deal.instrument_id == instrument_by_code(context, code).id,
+        Deal.regime == Regime.BOOK,
+        is_not_annulled(),
     )
     return page_of(context, Deal, query, browse, view)

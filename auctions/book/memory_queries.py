@@ -18,6 +18,7 @@ from core.base.money import MONEY, QUANTITY, price_of, quantity_of
 from core.base.refusal import Refusal
 from core.reference.context import Transaction
 from core.reference.instruments.listing import instrument_by_code
+from core.reference.securities.admission import settlement_day
 from core.reference.securities.queries import valuation
 from core.reference.securities.tables import security_of
 from core.reference.securities.valuation import rounded
@@ -91,7 +92,9 @@ def estimate(
         and isinstance(cover, FullCover)
         and (security := security_of(tx.session, checked.board.day.instrument_id))
     ):
-        found.yield_percent = valuation(security, price_of(price), tx.today).yield_percent
+        found.yield_percent = valuation(
+            security, price_of(price), settlement_day(tx, security, tx.today)
+        ).yield_percent
         accrued = rounded(cover.pricing.accrued_minor * checked.quantity_units / QUANTITY.one)
         found.accrued = MONEY.decimal(accrued) if security.coupons_a_year else None
     return found

@@ -8,8 +8,8 @@ from sqlmodel import Session, col, select
 from auctions.book.backing import Backing, Delivery
 from auctions.book.cover import Cover, FullCover
 from auctions.book.matching import BUY, SELL, Book, Order
-from auctions.book.tables import IS_OPEN, BookOrder, DayRow, OrderRow, StopState
-from auctions.book_days import BookDay
+from auctions.book.tables import IS_OPEN, BookOrder, OrderRow, StopState
+from auctions.book_days import BookDay, DayRow
 from auctions.derivatives.tables import ContractKind, derivative_of
 from auctions.derivatives.trading import Margining, PremiumCover
 from auctions.sides import OrderSide

@@ -16,7 +16,7 @@ from core.base.refusal import not_found
 from core.base.subjects import numbered
 from core.reference.context import Context
 from core.reference.instruments.tables import Instrument
-from core.reference.members.parties import party_of
+from core.reference.members.parties import accounts_found, party_of
 from core.reference.members.tables import Account
 from core.store.paging import Page, PageQuery, page_of
 
@@ -68,14 +68,14 @@ def list_orders(
 
 
 def orders_where(context: Context, browse: PageQuery, *conditions: Any) -> Page[OrderView]:
-    """The caller decides whose orders the reader may see."""
+    """The caller decides whose orders the reader may see. They are also found by their holders."""
     query = select(BookOrder).where(*conditions)
     if browse.search:
         query = query.where(
             or_(
                 BookOrder.id == numbered("order", browse.search),
                 col(BookOrder.day_id).in_(_DAYS.where(browse.matches(Instrument.code))),
-                col(BookOrder.account_id).in_(select(Account.id).where(browse.matches(Account.code))),
+                col(BookOrder.account_id).in_(accounts_found(browse)),
             )
         )
     return page_of(context, BookOrder, query, browse, lambda row: _view(context, row, []))

@@ -6,7 +6,6 @@ from sqlalchemy import Index, UniqueConstraint, text
 from sqlmodel import Field
 
 from auctions.book.matching import Kind
-from auctions.book_days import BookDay
 from auctions.sides import OrderSide
 from core.store.columns import Record, Sealed, big, instant, one_of, refers
 from core.store.rows import Row
@@ -32,31 +31,6 @@ class StopState(StrEnum):
     WAITING = "waiting"
     SET_OFF = "set_off"
     FIRED = "fired"
-
-
-class DayRow(Row, frozen=True):
-    table = BookDay
-
-    id: int
-    instrument_id: int
-    session_id: int
-    specification_id: int
-    reference_units: int
-    corridor_low_units: int
-    corridor_high_units: int
-    limit_low_units: int
-    limit_high_units: int
-    asleep: bool = False
-    first_order_id: int | None = None
-    last_order_id: int | None = None
-    deals: int = 0
-    open_units: int | None = None
-    high_units: int | None = None
-    low_units: int | None = None
-    last_units: int | None = None
-    quantity_units: int = 0
-    weighted_units: int = 0
-    turnover_minor: int = 0
 
 
 class BookOrder(Sealed, table=True):
@@ -167,6 +141,16 @@ class Reopening(Sealed, table=True):
     high_units: int = big()
 
 
+class ClosingQuote(Sealed, table=True):
+    """The best prices in a security's book when its session closed (PUB-10). An empty book has none."""
+
+    __tablename__ = "closing_quote"
+
+    day_id: int = refers("book_day", unique=True)
+    bid_units: int | None = big()
+    ask_units: int | None = big()
+
+
 class Instruction(Sealed, table=True):
     """What the operator did on a member's request, and who asked (BOOK-12)."""
 
@@ -187,6 +171,7 @@ class StatePurchase(Record, table=True):
     """A line of the published schedule of state procurement (BOOK-13)."""
 
     __tablename__ = "state_purchase"
+    watched = True
 
     instrument_id: int = refers("instrument")
     day: date = Field(index=True)
@@ -195,3 +180,21 @@ class StatePurchase(Record, table=True):
     note: str
     published_at: datetime = instant()
     cancelled_because: str | None = None
+    account_id: int | None = big(default=None, index=True)
+    """The customer's. What it buys of the instrument on the day is the purchase's outcome."""
+
+
+class StateRequest(Record, table=True):
+    """A customer asks, through its broker, for a line in the schedule."""
+
+    __tablename__ = "state_request"
+    watched = True
+
+    account_id: int = refers("account", index=True)
+    instrument_id: int = refers("instrument")
+    day: date
+    quantity_units: int = big()
+    note: str
+    filed_at: datetime = instant()
+    purchase_id: int | None = refers("state_purchase", default=None, index=True)
+    refused_because: str | None = None

@@ -10,6 +10,7 @@ from auctions.book.open_books import SIGNS, Board, OpenBooks
 from auctions.sides import OrderSide
 from clearing.ledger import Ledger, shortfall
 from core.base import inputs
+from core.base.ids import NO_ID
 from core.base.inputs import lookup_code
 from core.base.money import MONEY, PRICE, QUANTITY, price_of
 from core.base.refusal import Refusal, conflict, not_found
@@ -19,7 +20,7 @@ from core.reference.instruments.listing import instrument_by_code
 from core.reference.instruments.prices import whole_lots
 from core.reference.members.holders import Holder, holder_by_code
 from core.reference.members.parties import for_clients_only
-from core.reference.members.restrictions import require_unrestricted
+from core.reference.members.restrictions import Restrictions, require_unrestricted
 from core.reference.sessions.status import Status
 
 _MOST_NOTED, _LONGEST_NOTED = 5000, 20
@@ -60,7 +61,11 @@ def check_ticket(tx: Transaction, ticket: Ticket, member_id: int | None) -> Chec
     if not holder.may_trade:
         raise for_clients_only()
     board, kind = trading_board(tx, ticket.instrument), ticket.type
-    require_unrestricted(tx, holder.member_id, board.market)
+    try:
+        require_unrestricted(tx, holder.member_id, board.market)
+    except Refusal:
+        if not _closes_while_overdue(tx, board, holder, ticket):
+            raise
     quantity = board.valid_quantities.get(str(ticket.quantity)) or _quantity(board, ticket.quantity)
     price = _price(board, ticket.price, kind in PRICED_KINDS, "price")
     stop = _price(board, ticket.stop_price, kind in STOP_KINDS, "stop_price")
@@ -101,6 +106,15 @@ def trading_board(tx: Transaction, code: str) -> Board:
             raise conflict("not_in_book", text, rule="INS-1", field="instrument")
     status.require_trading(board.market, board.day.instrument_id, tx.now)
     return board
+
+
+def _closes_while_overdue(tx: Transaction, board: Board, holder: Holder, ticket: Ticket) -> bool:
+    """A debt keeps a member from taking more risk, and not from ending what it has (DER-2)."""
+    return (
+        board.backing is not None
+        and tx.memory(Restrictions).is_only_overdue(holder.member_id or NO_ID, board.market)
+        and board.backing.only_closes(tx, holder.id, ticket.side, _quantity(board, ticket.quantity))
+    )
 
 
 def _quantity(board: Board, quantity: Decimal) -> int:

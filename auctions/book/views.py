@@ -9,8 +9,8 @@ from msgspec import Struct
 
 from auctions.book.execution import Print
 from auctions.book.matching import Kind
-from auctions.book.tables import BookOrder, DayRow, Ending, OrderRow, StopState
-from auctions.book_days import BookDay
+from auctions.book.tables import BookOrder, Ending, OrderRow, StopState
+from auctions.book_days import BookDay, DayRow
 from auctions.sides import OrderSide
 from core.base.money import MONEY, divide_half_up, price_of, quantity_of
 

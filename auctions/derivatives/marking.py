@@ -12,6 +12,8 @@ from clearing import ledger
 from clearing.days.closing import DayClosing
 from clearing.debts import owe
 from clearing.ledger import Ledger
+from clearing.settlement.instructions import Leg, discharge, legs_on_their_way
+from clearing.settlement.tables import InstructionLeg
 from clearing.tables import TransferKind
 from core.base.money import MONEY, price_of, quantity_of
 from core.base.subjects import Subject
@@ -35,7 +37,7 @@ def close_day(tx: Transaction, event: DayClosing) -> None:
     # A default takes from the other side's positions, which may mend the margin of the next.
     for account_id in sorted({*nets, *known.calls}):
         lacking = calls.review(tx, account_id) or positions.top_up(tx, account_id)
-        if lacking and _has_had_its_day(tx, account_id, day):
+        if lacking and _has_had_its_day(tx, account_id, day) and lacking > _on_its_way(tx, account_id):
             _default(tx, account_id, prices)
     for account_id in sorted(nets):
         if not calls.review(tx, account_id) and (lacking := positions.top_up(tx, account_id)):
@@ -53,6 +55,12 @@ def close_day(tx: Transaction, event: DayClosing) -> None:
     for contract in due:
         tx.get(Derivative, contract.id).expired = True
         tx.remember(known.contracts, contract.id, None)
+
+
+def _on_its_way(tx: Transaction, account_id: int) -> int:
+    """Nobody defaults for want of money that only waits for the outside party's confirmation."""
+    own = (InstructionLeg.to_account_id == account_id, InstructionLeg.asset == tx.reference.currency)
+    return sum(leg.units for leg in legs_on_their_way(tx, *own))
 
 
 def _has_had_its_day(tx: Transaction, account_id: int, day: date) -> bool:
@@ -100,11 +108,15 @@ def _move_margin(tx: Transaction, day: date, nets: Mapping[int, int]) -> list[in
             for account, part in (*met.from_fund.items(), *met.withheld.items())
             if account != defaulter
         ]
-    for payer, gainer, minor in rules.pair_off(paying, gains):
-        if payer != gainer:
-            ledger.transfer(
-                tx, payer, gainer, currency, minor, TransferKind.VARIATION_MARGIN, subject=subject
-            )
+    pairs = (pair for pair in rules.pair_off(paying, gains) if pair[0] != pair[1])
+    discharge(
+        tx,
+        subject,
+        [
+            Leg(payer, gainer, currency, minor, TransferKind.VARIATION_MARGIN)
+            for payer, gainer, minor in pairs
+        ],
+    )
     owe(tx, subject, debts)
     for creditor in dict.fromkeys(creditor for _defaulter, creditor, _minor in debts):
         owed = MONEY.decimal(sum(minor for _defaulter, account, minor in debts if account == creditor))

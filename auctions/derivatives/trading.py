@@ -10,11 +10,11 @@ from auctions.derivatives import calls, fund, positions
 from auctions.derivatives.positions import Positions
 from auctions.derivatives.tables import CallState, ContractKind
 from auctions.sides import OrderSide
-from clearing import ledger
 from clearing.deals import Agreed
 from clearing.fees.charges import charge
 from clearing.fees.tables import ChargeKind
 from clearing.ledger import Ledger
+from clearing.settlement.instructions import Leg, discharge
 from clearing.tables import TransferKind
 from core.base.money import quantity_of, share_minor, total_minor
 from core.base.refusal import Refusal, conflict, forbidden
@@ -54,13 +54,18 @@ class Margining:
     fee_percent: Decimal
     least_contribution_minor: int
 
+    def only_closes(self, tx: Transaction, account_id: int, side: OrderSide, more_units: int) -> bool:
+        known, (field, sign) = tx.memory(Positions), _FIELDS[side]
+        row = known.of(known.contracts[self.derivative_id], account_id)
+        return bool(getattr(row, field) + more_units <= -sign * row.units)
+
     def check(self, tx: Transaction, holder: Holder, side: OrderSide, more_units: int) -> int:
         known = tx.memory(Positions)
         contract = known.contracts[self.derivative_id]
         row = known.of(contract, holder.id)
-        field, sign = _FIELDS[side]
+        field = _FIELDS[side][0]
         ordered = getattr(row, field) + more_units
-        if ordered <= -sign * row.units:
+        if self.only_closes(tx, holder.id, side, more_units):
             return 0
         if known.calls.get(holder.id) is CallState.CLOSING_ONLY:
             text = _("A margin call has not been met, so this account can only close its positions.")
@@ -96,14 +101,10 @@ class Margining:
                 if fee := share_minor(deal.total_minor, self.fee_percent):
                     charge(tx, tx.get(Account, account_id), deal.rulebook_id, ChargeKind.DEAL, subject, fee)
             if contract.kind is not ContractKind.FUTURE:
-                ledger.transfer(
+                discharge(
                     tx,
-                    buyer,
-                    seller,
-                    tx.reference.currency,
-                    deal.total_minor,
-                    TransferKind.PREMIUM,
-                    subject=subject,
+                    subject,
+                    [Leg(buyer, seller, tx.reference.currency, deal.total_minor, TransferKind.PREMIUM)],
                 )
         for account_id in accounts:
             positions.adjust_cover(tx, contract, account_id)

@@ -14,16 +14,17 @@ from auctions.repo.eligibility import qualify, repo_rules, second_day_of, set_pr
 from clearing import ledger
 from clearing.tables import Regime
 from core.base.access import Role
+from core.base.inputs import lookup_code
 from core.base.money import MONEY, PRICE, QUANTITY, quantity_of, total_out_of_range
-from core.base.refusal import Refusal, conflict
+from core.base.refusal import Refusal, conflict, not_found
 from core.base.text import _
 from core.reference.context import Transaction
 from core.reference.data import RulebookVersion
 from core.reference.instruments.tables import Instrument
-from core.reference.members.companies import visible_member
 from core.reference.members.notices import notify, people_of, users_in
 from core.reference.members.parties import for_clients_only, visible_party
 from core.reference.members.restrictions import require_unrestricted
+from core.reference.members.tables import Member
 from core.reference.rulebooks.section import no_such_regime
 from core.reference.rulebooks.securities import SecurityKind
 from core.reference.securities.admission import security_by_code, whole_securities
@@ -37,18 +38,45 @@ class AnnouncePlacement(Command[Created]):
     terms: PlacementTerms
 
     def run(self, tx: Transaction) -> Created:
-        security = security_by_code(tx, self.terms.security, "security")
-        party = visible_party(tx, self.terms.account, "account")
-        if not party.may_trade:
-            raise for_clients_only()
-        version = tx.reference.in_force(tx.get(Instrument, security.instrument_id).market, tx.today)
-        require_unrestricted(tx, party.member.id, version.market)
-        regime = Regime.PLACEMENT if self.terms.repo_days is None else Regime.REPO_AUCTION
-        return Created(announce(tx, self.terms, version, regime).id)
+        return Created(announce(tx, self.terms, *initiators_regime(tx, self.terms)).id)
+
+
+def initiators_regime(tx: Transaction, terms: PlacementTerms) -> tuple[RulebookVersion, Regime]:
+    """Refuses an initiator that may not trade."""
+    security, party = (
+        security_by_code(tx, terms.security, "security"),
+        visible_party(tx, terms.account, "account"),
+    )
+    if not party.may_trade:
+        raise for_clients_only()
+    version = tx.reference.in_force(tx.get(Instrument, security.instrument_id).market, tx.today)
+    require_unrestricted(tx, party.member.id, version.market)
+    return version, Regime.PLACEMENT if terms.repo_days is None else Regime.REPO_AUCTION
 
 
 def announce(tx: Transaction, terms: PlacementTerms, version: RulebookVersion, regime: Regime) -> Placement:
     """What is to be sold is held from now on."""
+    case = LoadedPlacement(tx, row := tx.add(checked_placement(tx, terms, version, regime)))
+    if not case.is_buy_back:
+        ledger.change_pool(
+            tx, row.account_id, case.security.asset, case.subject, row.volume_lots * row.lot_units
+        )
+    await_deadline(tx, case)
+    text = _("An auction of securities is announced. Bidding opens on {moment}.", moment=row.opens_at)
+    notify(
+        tx,
+        users_in(tx, Role.TRADER) + people_of(tx, case.initiator),
+        case.subject,
+        case.specification.name,
+        text,
+    )
+    return row
+
+
+def checked_placement(
+    tx: Transaction, terms: PlacementTerms, version: RulebookVersion, regime: Regime
+) -> Placement:
+    """It is not stored."""
     security = security_by_code(tx, terms.security, "security")
     party = visible_party(tx, terms.account, "account")
     lot = whole_securities(terms.lot, "lot")
@@ -65,7 +93,7 @@ def announce(tx: Transaction, terms: PlacementTerms, version: RulebookVersion, r
         quota_pays_cut_off=terms.quota_pays_cut_off,
         disclosure=terms.disclosure,
         delegated=terms.delegated,
-        members=" ".join(sorted({visible_member(tx, code, "members").code for code in terms.members})),
+        members=" ".join(sorted({_member_code(tx, code) for code in terms.members})),
         announced_at=tx.now,
         state=State.ANNOUNCED,
         **checked_timetable(tx, terms, version.rules, security),
@@ -79,13 +107,16 @@ def announce(tx: Transaction, terms: PlacementTerms, version: RulebookVersion, r
     row.highest_price = case.checked_price(terms.highest_price, "highest_price")
     _check_figures(case)
     _check_tranche(case)
-    tx.add(row)
-    if not case.is_buy_back:
-        ledger.change_pool(tx, row.account_id, security.asset, case.subject, row.volume_lots * lot)
-    await_deadline(tx, case)
-    text = _("An auction of securities is announced. Bidding opens on {moment}.", moment=row.opens_at)
-    notify(tx, users_in(tx, Role.TRADER) + people_of(tx, party), case.subject, case.specification.name, text)
     return row
+
+
+def _member_code(tx: Transaction, typed: str) -> str:
+    """The list of members is public, so an initiator may name any."""
+    if (
+        code := tx.session.exec(select(Member.code).where(Member.code == lookup_code(typed))).first()
+    ) is None:
+        raise not_found(field="members")
+    return code
 
 
 def in_lots(quantity: Decimal, lot_units: int, field: str) -> int:

@@ -6,6 +6,7 @@ from auctions.placement import allotting, moves
 from auctions.placement.announcing import in_lots
 from auctions.placement.loaded import LoadedPlacement
 from auctions.placement.states import State
+from clearing.tables import Regime
 from core.base import inputs
 from core.base.access import Role
 from core.base.refusal import Refusal, forbidden
@@ -36,10 +37,13 @@ class DecidePlacement(Command[None]):
 
 
 class CancelPlacement(Command[None]):
-    """The initiator once it has seen the bids, or the operator at any time before they are allotted."""
+    """The initiator once it has seen the bids, or the operator at any time before they are allotted.
+
+    A clearing officer can cancel the sale of a pledge as the operator can.
+    """
 
     caption = _("Cancel the auction")
-    roles = (Role.ISSUER, Role.CLIENT, Role.TRADER, Role.OPERATOR)
+    roles = (Role.ISSUER, Role.CLIENT, Role.TRADER, Role.OPERATOR, Role.CLEARING_OFFICER)
     in_steps = True
 
     placement_id: int
@@ -49,6 +53,10 @@ class CancelPlacement(Command[None]):
         case, reason = LoadedPlacement.of(tx, self.placement_id), inputs.line(self.reason, "reason")
         if tx.actor.role is Role.OPERATOR:
             moves.cancel(tx, case, _("The operator's reason: {reason}", reason=reason))
+        elif tx.actor.role is Role.CLEARING_OFFICER:
+            if case.row.regime is not Regime.PLEDGE_SALE:
+                raise forbidden(_("Your role does not allow this."))
+            moves.cancel(tx, case, _("The clearing officer's reason: {reason}", reason=reason))
         else:
             _require_initiator(case)
             case.require_state(State.DECIDING, "PLC-8")

@@ -6,6 +6,7 @@ from sqlmodel import col, select
 
 from auctions.placement import payments, stepping
 from auctions.placement.allotting import decide, hindrance_to, register_deals
+from auctions.placement.halts import waits_for_resumption
 from auctions.placement.loaded import LoadedPlacement
 from auctions.placement.moves import PlacementDue, cancel, finish, move, tell
 from auctions.placement.states import State
@@ -16,7 +17,6 @@ from clearing.securities.delivery import deliver_against_payment
 from clearing.tables import Deal
 from core.base.text import _
 from core.reference.context import Transaction
-from core.reference.sessions.halts import count_halt
 from core.store.columns import LARGEST_INTEGER
 
 BIDS_IN_A_STEP = 60
@@ -24,8 +24,8 @@ BIDS_IN_A_STEP = 60
 
 def advance(tx: Transaction, event: PlacementDue) -> None:
     case, after = LoadedPlacement.of(tx, event.placement_id), event.after
-    if case.row.state is State.BIDDING and not after:
-        count_halt(tx, case.instrument.market)
+    if case.row.state is State.BIDDING and not after and waits_for_resumption(tx, case):
+        return
     match case.row.state:
         case State.ANNOUNCED:
             move(tx, case, State.BIDDING)
@@ -54,7 +54,7 @@ def _close(tx: Transaction, case: LoadedPlacement, after: int) -> None:
     if tx.session.exec(competitive.limit(1)).first() is None:
         cancel(tx, case, _("There is no competitive bid."))
     elif not case.row.delegated:
-        text = _("Bidding has closed. Decide on the bids before {moment}.", moment=case.row.decision_due_at)
+        text = _("Bidding has closed. Decide on the bids before {moment}.", moment=case.decision_due_at)
         tell(tx, case, [case.row.account_id], text)
     elif hindrance_to(tx, case, case.row.volume_lots, None):
         cancel(tx, case, _("The bids could not be filled."))

@@ -146,13 +146,21 @@ class LoadedPlacement:
     def decision(self) -> Decision | None:
         return self.context.session.exec(select(Decision).where(Decision.placement_id == self.row.id)).first()
 
+    @property
+    def closes_at(self) -> datetime:
+        return self.row.closes_at + timedelta(seconds=self.row.given_seconds or 0)
+
+    @property
+    def decision_due_at(self) -> datetime:
+        return self.row.decision_due_at + timedelta(seconds=self.row.given_seconds or 0)
+
     def ends_at(self, state: State) -> datetime | None:
         row = self.row
         return {
             State.ANNOUNCED: row.opens_at,
-            State.BIDDING: row.closes_at,
-            State.FUNDING: row.closes_at + timedelta(minutes=self.rules.funds_minutes),
-            State.DECIDING: row.decision_due_at,
+            State.BIDDING: self.closes_at,
+            State.FUNDING: self.closes_at + timedelta(minutes=self.rules.funds_minutes),
+            State.DECIDING: self.decision_due_at,
             State.ALLOTTED: row.settles_at,
             State.PAID: row.settles_at
             if self.rules.later and self.rules.later.delivery_working_days

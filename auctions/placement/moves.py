@@ -16,7 +16,7 @@ from core.base.subjects import Subject
 from core.base.text import Text, _
 from core.reference.context import Transaction
 from core.reference.members.notices import notify, people_of, people_of_all
-from core.reference.outages import TOLERATED, HaltLasts, Outage
+from core.reference.outages import TOLERATED, Outage
 from core.store.command import Command
 from core.store.deadlines import clear_deadline, set_deadline
 from core.store.steps import WorkStep, add_step
@@ -106,18 +106,8 @@ def cancel_interrupted(tx: Transaction, outage: Outage) -> None:
     """Nobody gets a share because others could not bid (GEN-3). It can be announced again."""
     running = select(Placement).where(col(Placement.state).in_((State.ANNOUNCED, State.BIDDING)))
     for row in tx.session.exec(running.order_by(col(Placement.id))).all():
-        if outage.cuts_short(row.opens_at, row.closes_at, TOLERATED):
-            cancel(tx, LoadedPlacement(tx, row), _("The exchange was down during the bidding."))
-
-
-def cancel_halted(tx: Transaction, event: HaltLasts) -> None:
-    for row in tx.session.exec(
-        select(Placement).where(Placement.state == State.BIDDING).order_by(col(Placement.id))
-    ).all():
-        case = LoadedPlacement(tx, row)
-        is_cut_short = event.so_far.cuts_short(row.opens_at, row.closes_at, TOLERATED)
-        if is_cut_short and case.instrument.market == event.market:
-            cancel(tx, case, _("The market was halted during the bidding."))
+        if outage.cuts_short(row.opens_at, (case := LoadedPlacement(tx, row)).closes_at, TOLERATED):
+            cancel(tx, case, _("The exchange was down during the bidding."))
 
 
 def tell_all(tx: Transaction, case: LoadedPlacement, text: Text) -> None:

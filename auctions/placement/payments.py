@@ -12,11 +12,12 @@ from auctions.placement.moves import await_deadline, finish, move, set_pool, tel
 from auctions.placement.states import State
 from auctions.placement.tables import Fill, Payment
 from clearing import ledger
-from clearing.fees.charges import take_fee
+from clearing.fees.charges import charge, take_fee
+from clearing.fees.tables import ChargeKind
 from clearing.ledger import Ledger
 from clearing.securities.delivery import deliver_against_payment, require_free
 from clearing.securities.failures import fail_deal, penalize_by_share
-from clearing.settlement.instructions import InstructionEnded, is_linked
+from clearing.settlement.instructions import InstructionEnded, Leg, discharge, is_linked
 from clearing.tables import Deal, TransferKind
 from core.base.access import Role
 from core.base.money import RATE, share_minor
@@ -25,6 +26,7 @@ from core.base.subjects import Subject
 from core.base.text import _
 from core.reference.context import Transaction
 from core.reference.members.parties import party_of
+from core.reference.members.tables import Account
 from core.reference.outages import was_down_before
 from core.reference.rulebooks.section import no_such_regime
 from core.reference.rulebooks.securities import LaterPayment
@@ -103,7 +105,7 @@ def collect(tx: Transaction, case: LoadedPlacement, after: int = 0) -> None:
         )
     elif rules.delivery_working_days:
         set_pool(tx, case, case.row.account_id, tx.reference.currency, 0)
-        take_fee(tx, case.row.account_id, case.row.rulebook_id, case.subject, _issuers_fee_minor(case))
+        _charge_issuer(tx, case)
         case.row.settles_at = tx.calendar.moment(
             tx.calendar.add_working_days(tx.calendar.day_of(case.row.settles_at), rules.delivery_working_days)
         )
@@ -113,6 +115,15 @@ def collect(tx: Transaction, case: LoadedPlacement, after: int = 0) -> None:
         _finish_if_done(tx, case)
 
 
+def _charge_issuer(tx: Transaction, case: LoadedPlacement) -> None:
+    """With a link the buyers' money may not have come yet, so the fee is invoiced."""
+    row, minor = case.row, _issuers_fee_minor(case)
+    if not is_linked(tx):
+        take_fee(tx, row.account_id, row.rulebook_id, case.subject, minor)
+    elif minor:
+        charge(tx, tx.get(Account, row.account_id), row.rulebook_id, ChargeKind.DEAL, case.subject, minor)
+
+
 def _issuers_fee_minor(case: LoadedPlacement) -> int:
     paid = case.context.session.exec(select(Fill.paid_minor).where(Fill.placement_id == case.row.id))
     return share_minor(sum(filter(None, paid)), _rules(case).issuer_fee_percent)
@@ -120,7 +131,7 @@ def _issuers_fee_minor(case: LoadedPlacement) -> int:
 
 def _keep_for_fee(tx: Transaction, case: LoadedPlacement) -> None:
     """The issuer could otherwise spend all that it has got before the last step takes the fee."""
-    if _rules(case).delivery_working_days:
+    if _rules(case).delivery_working_days and not is_linked(tx):
         issuer_id, currency = case.row.account_id, tx.reference.currency
         set_pool(tx, case, issuer_id, currency, 0)
         free = tx.memory(Ledger).free_units(issuer_id, currency)
@@ -133,14 +144,10 @@ def deliver(tx: Transaction, case: LoadedPlacement, after: int = 0) -> None:
     for fill in (fill for fill in fills if fill.paid_lots):
         buyer, units = tx.get(Deal, fill.deal_id).buyer_account_id, (fill.paid_lots or 0) * case.row.lot_units
         ledger.change_pool(tx, case.row.account_id, security.asset, case.subject, -units)
-        ledger.transfer(
+        discharge(
             tx,
-            case.row.account_id,
-            buyer,
-            security.asset,
-            units,
-            TransferKind.DELIVERY,
-            subject=Subject.DEAL.of(fill.deal_id),
+            Subject.DEAL.of(fill.deal_id),
+            [Leg(case.row.account_id, buyer, security.asset, units, TransferKind.DELIVERY)],
         )
         if security.awaits_placement:
             security.placed_rate_units = RATE.units(BID_PRICE.decimal(fill.price))
@@ -190,15 +197,8 @@ def _affordable_lots(tx: Transaction, case: LoadedPlacement, fill: Fill, deal: D
 def _prepay(tx: Transaction, case: LoadedPlacement, fill: Fill, deal: Deal, lots: int) -> None:
     minor = _due_minor(tx, case, fill, lots)
     fill.payment, fill.paid_lots, fill.paid_minor = Payment.MADE, lots, minor
-    ledger.transfer(
-        tx,
-        deal.buyer_account_id,
-        deal.seller_account_id,
-        deal.currency,
-        minor,
-        TransferKind.PAYMENT,
-        subject=Subject.DEAL.of(deal.id),
-    )
+    payment = Leg(deal.buyer_account_id, deal.seller_account_id, deal.currency, minor, TransferKind.PAYMENT)
+    discharge(tx, Subject.DEAL.of(deal.id), [payment])
 
 
 def _exchange(tx: Transaction, case: LoadedPlacement, fill: Fill, deal: Deal) -> None:

@@ -13,7 +13,7 @@ from auctions.allocation import Allotment
 from auctions.placement.decisions import checked_choice
 from auctions.placement.loaded import LoadedPlacement
 from auctions.placement.payments import is_payable
-from auctions.placement.register import shown_price
+from auctions.placement.register import lots_for, shown_price
 from auctions.placement.states import MOVES, PLACED, State
 from auctions.placement.tables import Disclosure, Payment, Placement, PlacementBid, Standing
 from auctions.repo.income import IncomeDue, income_between
@@ -37,7 +37,7 @@ from core.store.paging import Page, PageQuery, page_of
 
 class Outcome(Struct):
     demand: Decimal
-    """Without bids that name a sum of money."""
+    """A bid for a sum of money counts as the lots that it buys at the non-competitive price."""
     placed: Decimal
     non_competitive: Decimal
     cut_off: Decimal | None
@@ -221,9 +221,9 @@ def placement_view(case: LoadedPlacement) -> PlacementView:
         members=row.members.split(),
         announced_at=row.announced_at,
         opens_at=row.opens_at,
-        closes_at=row.closes_at,
+        closes_at=case.closes_at,
         funds_due_at=case.ends_at(State.FUNDING) if rules.funds_minutes else None,
-        decision_due_at=row.decision_due_at,
+        decision_due_at=case.decision_due_at,
         settles_on=row.settles_on,
         by_rate=case.is_by_rate,
         price_unit="%" if case.is_by_rate or case.security.debt else case.context.reference.currency,
@@ -274,8 +274,13 @@ def _bid(case: LoadedPlacement, bid: PlacementBid, is_named: bool, lots: int = 0
 def _outcome(case: LoadedPlacement, allotment: Allotment) -> Outcome:
     bids, lot = case.standing_bids, case.row.lot_units
     others = sum(lots for bid, lots in zip(bids, allotment.lots, strict=True) if bid.price is None)
+    buys = lots_for(case.pricing, lot)
+    wanted = (
+        buys(bid.money_minor, price or case.row.highest_price) if bid.money_minor else bid.lots or 0
+        for bid, price in zip(bids, allotment.prices, strict=True)
+    )
     return Outcome(
-        demand=quantity_of(sum(bid.lots or 0 for bid in bids) * lot),
+        demand=quantity_of(sum(wanted) * lot),
         placed=quantity_of(sum(allotment.lots) * lot),
         non_competitive=quantity_of(others * lot),
         cut_off=shown_price(allotment.cut_off) if allotment.cut_off else None,

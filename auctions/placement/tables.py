@@ -7,7 +7,7 @@ from auctions.placement.states import State
 from auctions.sides import OrderSide
 from clearing.tables import Regime
 from core.base.text import Text
-from core.store.columns import Sealed, big, instant, message, one_of, refers
+from core.store.columns import Record, Sealed, big, instant, message, one_of, refers
 
 
 class Disclosure(StrEnum):
@@ -38,7 +38,7 @@ class Placement(Sealed, table=True):
     """Its prices have the scale `BID_PRICE`."""
 
     __tablename__ = "placement"
-    unsealed = frozenset({"state", "reason", "settles_at"})
+    unsealed = frozenset({"state", "reason", "settles_at", "given_seconds"})
 
     regime: Regime = one_of(Regime)
     security_id: int = refers("security")
@@ -72,6 +72,8 @@ class Placement(Sealed, table=True):
     state: State = one_of(State, index=True)
     reason: Text | None = message(default=None)
     """Why it was cancelled."""
+    given_seconds: int | None = big(default=None)
+    """By how much halts have put off its close and its decision."""
 
 
 class PlacementBid(Sealed, table=True):
@@ -117,3 +119,18 @@ class Fill(Sealed, table=True):
     payment: Payment | None = one_of(Payment, default=None)
     paid_lots: int | None = big(default=None)
     paid_minor: int | None = big(default=None)
+
+
+class PlacementRequest(Record, table=True):
+    """An initiator asks the operator to announce an auction."""
+
+    __tablename__ = "placement_request"
+    watched = True
+
+    account_id: int = refers("account", index=True)
+    terms: str
+    """`PlacementTerms`, as JSON."""
+    filed_at: datetime = instant()
+    placement_id: int | None = refers("placement", default=None)
+    closed_because: str | None = None
+    """Why it was refused, or taken back."""

@@ -5,17 +5,20 @@ from decimal import Decimal
 
 from msgspec import Struct
 from msgspec.structs import asdict
-from sqlmodel import select
+from sqlmodel import col, select
 
 from auctions.placement.announcing import announce
-from auctions.placement.moves import PlacementEnded
+from auctions.placement.loaded import LoadedPlacement
+from auctions.placement.moves import PlacementDue, PlacementEnded, cancel
 from auctions.placement.payments import FillPaid
+from auctions.placement.states import MOVES, State
 from auctions.placement.terms import PlacementTerms
 from clearing import ledger
-from clearing.fees.invoices import overdue_invoices, pay_overdue
+from clearing.fees.invoices import InvoiceClosed, overdue_invoices, pay_overdue
 from clearing.securities.tables import SecurityPledge
 from clearing.tables import Regime
 from core.base.access import MEMBER_STAFF, Role
+from core.base.ids import NO_ID
 from core.base.money import MONEY
 from core.base.refusal import conflict
 from core.base.text import Text, _
@@ -24,7 +27,7 @@ from core.reference.data import RulebookVersion
 from core.reference.instruments.tables import Instrument
 from core.reference.members.notices import notify, staff_of, users_in
 from core.reference.members.parties import Party, party_of, visible_party
-from core.reference.members.tables import Member
+from core.reference.members.tables import Account, Member
 from core.reference.securities.admission import security_by_code, whole_securities
 from core.reference.securities.tables import Security
 from core.store.command import Command, Created
@@ -107,7 +110,7 @@ class SellPledge(Command[Created]):
             **asdict(self.terms),
         )
         sale = announce(tx, terms, sale_rulebook(tx, security), Regime.PLEDGE_SALE)
-        row.placement_id = sale.id
+        row.placement_id, row.sale_proceeds_minor, row.sale_applied_minor = sale.id, 0, 0
         _tell(
             tx,
             row,
@@ -123,27 +126,57 @@ class SellPledge(Command[Created]):
 def apply_proceeds(tx: Transaction, event: FillPaid) -> None:
     """What the debt does not take stays free in the member's account."""
     if row := _sold_in(tx, event.placement_id):
+        applied, (proceeds_so_far, applied_so_far) = (
+            pay_overdue(tx, _pledgor(tx, row).member.id, event.minor),
+            _of_sale(row),
+        )
+        row.sale_proceeds_minor, row.sale_applied_minor = (
+            proceeds_so_far + event.minor,
+            applied_so_far + applied,
+        )
         row.proceeds_minor += event.minor
-        row.applied_minor += pay_overdue(tx, _pledgor(tx, row).member.id, event.minor)
+        row.applied_minor += applied
+
+
+def _of_sale(row: SecurityPledge) -> tuple[int, int]:
+    """A sale that an earlier release began has no sums of its own."""
+    if row.sale_proceeds_minor is None or row.sale_applied_minor is None:
+        return row.proceeds_minor, row.applied_minor
+    return row.sale_proceeds_minor, row.sale_applied_minor
+
+
+def call_off_paid_sales(tx: Transaction, event: InvoiceClosed) -> None:
+    own = select(Account.id).where(Account.member_id == event.member_id)
+    on_sale = (col(SecurityPledge.account_id).in_(own), col(SecurityPledge.placement_id).is_not(None))
+    for row in tx.session.exec(select(SecurityPledge).where(*on_sale).order_by(col(SecurityPledge.id))).all():
+        _call_off_if_paid(tx, row)
+
+
+def call_off_before_next_stage(tx: Transaction, event: PlacementDue) -> None:
+    """For a debt that was paid under a release which did not call sales off."""
+    if not event.after and (row := _sold_in(tx, event.placement_id)):
+        _call_off_if_paid(tx, row)
+
+
+def _call_off_if_paid(tx: Transaction, row: SecurityPledge) -> None:
+    """Once the bids are allotted there are deals, and the sale goes on."""
+    case = LoadedPlacement.of(tx, row.placement_id or NO_ID)
+    if State.CANCELLED in MOVES.get(case.row.state, ()) and not debt_minor(tx, row):
+        cancel(tx, case, _("The debt is paid."))
 
 
 def pledge_unsold_again(tx: Transaction, event: PlacementEnded) -> None:
     """What was not sold is pledged as before."""
     if row := _sold_in(tx, event.placement_id):
-        row.placement_id = None
+        row.placement_id, (proceeds, applied) = None, _of_sale(row)
         if event.unsold_units:
             _hold(tx, row, event.unsold_units)
-        applied = MONEY.decimal(row.applied_minor)
-        surplus = MONEY.decimal(row.proceeds_minor - row.applied_minor)
-        _tell(
-            tx,
-            row,
-            _(
-                "The sale has ended. {applied} has gone to the debt, and {surplus} to the member.",
-                applied=applied,
-                surplus=surplus,
-            ),
+        sold = _(
+            "The sale has ended. {applied} has gone to the debt, and {surplus} to the member.",
+            applied=MONEY.decimal(applied),
+            surplus=MONEY.decimal(proceeds - applied),
         )
+        _tell(tx, row, sold if proceeds else _("Nothing was sold. The securities are pledged as before."))
 
 
 def sale_rulebook(context: Context, security: Security) -> RulebookVersion:

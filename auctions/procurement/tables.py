@@ -136,6 +136,7 @@ class Step(Sealed, table=True):
 
 class Question(Record, table=True):
     __tablename__ = "auction_question"
+    watched = True
 
     auction_id: int = refers("auction", index=True)
     account_id: int = refers("account")
@@ -147,6 +148,7 @@ class Question(Record, table=True):
 
 class Application(Record, table=True):
     __tablename__ = "auction_application"
+    watched = True
 
     auction_id: int = refers("auction", index=True)
     account_id: int = refers("account", index=True)
@@ -214,6 +216,7 @@ class ComplaintKind(StrEnum):
 
 class Complaint(Sealed, table=True):
     __tablename__ = "auction_complaint"
+    watched = True
     unsealed = frozenset({"decided_at", "decided_by", "upheld", "reasons"})
 
     auction_id: int = refers("auction", index=True)

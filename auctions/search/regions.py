@@ -20,6 +20,9 @@ class Region:
     """By language."""
     named: re.Pattern[str]
 
+    def name_in(self, language: str) -> str:
+        return self.names.get(language, self.names["en"])
+
 
 @cache
 def regions_of(country: str) -> dict[str, Region]:

@@ -14,7 +14,8 @@ from auctions.tenders.tables import DeliveredItem
 from clearing.deals import Side, show_deal
 from clearing.performance.loaded import PARTIES, open_case
 from clearing.performance.moves import Stepped
-from clearing.performance.steps import Deliver
+from clearing.performance.rules import Action
+from clearing.performance.steps import Deliver, checked_delivery, require_whole_pieces
 from clearing.performance.tables import Step, StepKind
 from core.base.money import QUANTITY, quantity_of
 from core.base.refusal import Refusal, conflict, not_found
@@ -92,6 +93,7 @@ class DeliverItems(Command[Stepped]):
             if units > (left := QUANTITY.units(items[item_id].item.quantity) - reported[item_id]):
                 text = _("Only {left} is left to deliver.", left=quantity_of(left))
                 raise conflict("more_than_owed", text, rule="CLR-4", field=f"item{item_id}")
+            require_whole_pieces(case, items[item_id].item.unit, units, left, f"item{item_id}")
         if not given:
             raise Refusal("required", _("Give the quantity of at least one item."), rule="CLR-4")
         whole = case.deal.quantity_units
@@ -99,7 +101,8 @@ class DeliverItems(Command[Stepped]):
         if (share := due - (whole - case.progress.left(Side.SELLER))) <= 0:
             text = _("This adds less than a thousandth of the lot's price. Report it with the next delivery.")
             raise conflict("delivery_too_small", text, rule="CLR-4")
-        stepped = Deliver(self.deal_id, quantity_of(share), self.papers, self.note).run(tx)
+        of_lot = Deliver(self.deal_id, quantity_of(share), self.papers, self.note)
+        stepped = of_lot.report(tx, case, checked_delivery(case, Action.DELIVER, of_lot.quantity))
         for item_id, units in given.items():
             tx.append(DeliveredItem, step_id=stepped.step_id, item_id=item_id, quantity_units=units)
         return stepped

@@ -1,5 +1,6 @@
 """The exchange's own accounts at its banks."""
 
+import re
 from typing import Any
 
 from msgspec import Struct
@@ -10,7 +11,7 @@ from clearing.bank.tables import BankAccount
 from clearing.credits import CASHIERS
 from core.base import inputs
 from core.base.access import USERS
-from core.base.identifiers import checked_iban
+from core.base.identifiers import checked_account
 from core.base.refusal import Refusal, conflict
 from core.base.text import _
 from core.reference.context import Context, Transaction
@@ -46,8 +47,11 @@ class SetBankAccount(Command[Created]):
     """By default these two stay as they are."""
 
     def run(self, tx: Transaction) -> Created:
-        iban, bank = checked_iban(self.iban, "iban"), inputs.line(self.bank, "bank")
-        if not (self.bic.isascii() and bic.is_valid(self.bic)):
+        country = tx.reference.profile.country
+        iban, bank = checked_account(self.iban, "iban", country), inputs.line(self.bank, "bank")
+        code = "".join(self.bic.split())
+        is_national = country in ("KG", "UA") and re.fullmatch(r"[0-9]{6}", code)
+        if not (is_national or (self.bic.isascii() and bic.is_valid(self.bic))):
             raise Refusal("bad_identifier", _("This is not a valid BIC."), rule="MEM-8", field="bic")
         details: dict[str, Any] = {
             "iban": iban,

@@ -18,7 +18,7 @@ from clearing.credits import CASHIERS
 from clearing.ledger import Ledger
 from clearing.tables import TransferKind
 from core.base import inputs
-from core.base.identifiers import checked_iban
+from core.base.identifiers import checked_account
 from core.base.ids import present
 from core.base.money import MONEY
 from core.base.refusal import Refusal, conflict
@@ -91,7 +91,11 @@ class DecideEntry(Command[Decided]):
             entry.account_id, entry.debtor_id = target, None
             if self.decision is Decision.SEND_BACK:
                 withdrawals.open_withdrawal(
-                    tx, present(target), entry.amount_minor, self._payer(entry), entry.id
+                    tx,
+                    present(target),
+                    entry.amount_minor,
+                    self._payer(entry, tx.reference.profile.country),
+                    entry.id,
                 )
         record = {"decision": self.decision, "account_id": target, "carried_out": carried_out}
         tx.append(EntryDecision, entry_id=entry.id, at=tx.now, user_id=tx.user_id, reason=reason, **record)
@@ -119,12 +123,12 @@ class DecideEntry(Command[Decided]):
         entry.withdrawal_id = withdrawal.id
         return withdrawal.account_id
 
-    def _payer(self, entry: BankEntry) -> BankParty:
+    def _payer(self, entry: BankEntry, country: str) -> BankParty:
         """The account that paid, if the bank named it: an officer cannot send the money elsewhere."""
         try:
-            iban = checked_iban(entry.counterparty_account, "iban")
+            iban = checked_account(entry.counterparty_account, "iban", country)
         except Refusal:
-            iban = checked_iban(self.iban, "iban")
+            iban = checked_account(self.iban, "iban", country)
         name = inputs.line(entry.counterparty or self.payee, "payee")
         return BankParty(name=name, tax_id=entry.counterparty_tax_id, iban=iban)
 

@@ -81,6 +81,7 @@ class BankAccount(Record, table=True):
     """The exchange's own, at its bank."""
 
     __tablename__ = "bank_account"
+    watched = True
 
     iban: str = Field(unique=True)
     bank: str

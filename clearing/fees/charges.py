@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from sqlmodel import select
+from sqlmodel import col, select
 
 from clearing import ledger
 from clearing.deals import DealRegistered
@@ -14,6 +14,7 @@ from core.base.ids import present
 from core.base.money import MONEY
 from core.base.subjects import Subject
 from core.reference.context import Transaction
+from core.reference.members.restrictions import Restriction, RestrictionKind
 from core.reference.members.tables import Account, Member
 from core.reference.sessions.schedule import SessionClosing
 from core.reference.sessions.tables import TradingSession
@@ -44,8 +45,18 @@ def take_session_fees(tx: Transaction, event: SessionClosing) -> bool | None:
 
 
 def charge_memberships(tx: Transaction, last_day: date) -> None:
-    """Every member, for the month that ends with this day."""
-    own = select(Account).join(Member).where(Account.code == Member.code).order_by(Member.code)
+    """For the month that ends with this day, of all who were members on any day of it."""
+    gone = select(Restriction.member_id).where(
+        Restriction.ground == RestrictionKind.ENDED,
+        col(Restriction.lifted_at).is_(None),
+        Restriction.imposed_at <= tx.calendar.moment(last_day.replace(day=1)),
+    )
+    own = (
+        select(Account)
+        .join(Member)
+        .where(Account.code == Member.code, col(Member.id).not_in(gone))
+        .order_by(Member.code)
+    )
     for version in tx.reference.all_in_force(last_day):
         if minor := MONEY.units(version.rules.tariff.monthly_membership):
             for account in tx.session.exec(own).all():

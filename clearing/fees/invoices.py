@@ -43,6 +43,12 @@ class InvoiceIssued(Struct):
     invoice_id: int
 
 
+class InvoiceClosed(Struct):
+    """An event: it is paid or waived."""
+
+    member_id: int
+
+
 class InvoiceMember(Command[Created]):
     """Ahead of the month's end, as for a member that is leaving."""
 
@@ -201,6 +207,7 @@ def _close(tx: Transaction, invoice: Invoice, state: State, news: Text) -> None:
     invoice.state, invoice.closed_at = state, tx.now
     _tell(tx, invoice, news)
     lift_all(tx, invoice.member_id, RestrictionKind.OVERDUE, subject=invoice.subject)
+    tx.emit(InvoiceClosed(invoice.member_id))
 
 
 def _become_overdue(tx: Transaction, invoice: Invoice) -> None:

@@ -85,6 +85,8 @@ class InvoiceView(Struct):
     state: InvoiceState
     closed_at: datetime | None
     reason: str | None
+    outstanding: Decimal = Decimal("0.00")
+    """What is still to pay now. `payable` stays what it was when the invoice was paid or waived."""
 
 
 class VatPart(Struct):
@@ -196,6 +198,7 @@ def _invoice(context: Context, invoice: Invoice) -> InvoiceView:
         vat=MONEY.decimal(invoice.vat_minor),
         taken=MONEY.decimal(invoice.taken_minor),
         payable=MONEY.decimal(invoice.payable_minor),
+        outstanding=MONEY.decimal(0 if invoice.closed_at else invoice.payable_minor),
         state=invoice.state,
         closed_at=invoice.closed_at,
         reason=invoice.reason,

@@ -9,6 +9,8 @@ from clearing.holds import hold_faults
 from clearing.netting.lifecycle import needed_holds, positions_of
 from clearing.netting.rules import FEES, MONEY_ASSET
 from clearing.netting.tables import Netting, State
+from clearing.settlement.instructions import legs_on_their_way
+from clearing.settlement.tables import InstructionLeg, SettlementInstruction
 from clearing.tables import Transfer
 from core.base.money import QUANTITY
 from core.reference.context import Context
@@ -26,7 +28,12 @@ def audit_nettings(context: Context) -> Iterator[str]:
         rest = Counter[tuple[int, str]]()
         for (account, asset), units in positions_of(context, row).items():
             rest[account, asset or currency] += units if asset == MONEY_ASSET else units * QUANTITY.one
-        for moved in context.session.exec(select(Transfer).where(Transfer.subject == row.subject)):
+        made = context.session.exec(select(Transfer).where(Transfer.subject == row.subject))
+        legs: list[Transfer | InstructionLeg] = [
+            *made,
+            *legs_on_their_way(context, SettlementInstruction.subject == row.subject),
+        ]
+        for moved in legs:
             rest[moved.from_account_id, moved.asset] += moved.units
             rest[moved.to_account_id, moved.asset] -= moved.units
         if any(

@@ -15,6 +15,7 @@ from clearing.ledger import Ledger
 from clearing.netting.rules import FEES, MONEY_ASSET, Positions, Trade, cut_to_fit, net
 from clearing.netting.tables import NettedDeal, Netting, State
 from clearing.securities.failures import fail_deal, penalize_by_share
+from clearing.settlement.instructions import Leg, ObligationSettled, discharge
 from clearing.tables import Deal, TransferKind
 from core.base.access import Role
 from core.base.ids import present
@@ -136,23 +137,36 @@ class AdvanceNetting(Command[None]):
             netting.due_at = calendar.moment(
                 calendar.add_working_days(tx.today, 1), netting.due_at.astimezone(calendar.zone).time()
             )
+            set_deadline(tx, netting.subject, netting.due_at, self)
+            return
+        for (row, _deal, _trade), trade in zip(lines, cut, strict=True):
+            row.standing = trade.standing
+            row.buyer_short = trade.buyer_short
+            row.seller_short = trade.seller_short
+        if [one.standing for one in cut] != [one.standing for one in trades]:
+            _redo(tx, netting, trades)
+        ledger.release_pools(tx, netting.subject)
+        if netting.state is State.AWAITS_MONEY:
+            netting.state, netting.due_at = State.AWAITS_TITLE, calendar.moment(day, rules.title_by)
+        elif discharge(tx, netting.subject, _legs(tx, netting)):
+            netting.state = State.AWAITS_LINK
+            return
         else:
-            for (row, _deal, _trade), trade in zip(lines, cut, strict=True):
-                row.standing = trade.standing
-                row.buyer_short = trade.buyer_short
-                row.seller_short = trade.seller_short
-            if [one.standing for one in cut] != [one.standing for one in trades]:
-                _redo(tx, netting, trades)
-            ledger.release_pools(tx, netting.subject)
-            if netting.state is State.AWAITS_MONEY:
-                netting.state, netting.due_at = State.AWAITS_TITLE, calendar.moment(day, rules.title_by)
-            else:
-                _settle(tx, netting)
-                netting.state = State.AWAITS_ISSUER
-                netting.due_at = calendar.moment(calendar.add_working_days(day, 1), rules.money_by)
-            for account_id, minor in needed_holds(tx, netting):
-                ledger.change_pool(tx, account_id, tx.reference.currency, netting.subject, minor)
-        set_deadline(tx, netting.subject, netting.due_at, self)
+            _record_title(tx, netting)
+        _await_next_stage(tx, netting)
+
+
+def _await_next_stage(tx: Transaction, netting: Netting) -> None:
+    for account_id, minor in needed_holds(tx, netting):
+        ledger.change_pool(tx, account_id, tx.reference.currency, netting.subject, minor)
+    set_deadline(tx, netting.subject, netting.due_at, AdvanceNetting(netting.id))
+
+
+def go_on_after_link(tx: Transaction, event: ObligationSettled) -> None:
+    netting_id = Subject.NETTING.id_in(event.subject)
+    if netting_id and (netting := tx.get(Netting, netting_id)).state is State.AWAITS_LINK:
+        _record_title(tx, netting)
+        _await_next_stage(tx, netting)
 
 
 def _redo(tx: Transaction, netting: Netting, trades: Iterable[Trade]) -> None:
@@ -212,14 +226,25 @@ def _available(tx: Transaction, netting: Netting) -> Callable[[int, str], int | 
     return available
 
 
-def _settle(tx: Transaction, netting: Netting) -> None:
+def _legs(context: Context, netting: Netting) -> list[Leg]:
     """Everything goes to the issuer first, and the certificates go straight on."""
-    lines, rules = lines_of(tx, netting), netting_rules(tx, netting.rulebook_id)
-    for (account_id, asset), units in sorted(positions_of(tx, netting).items(), key=lambda one: one[1]):
+    legs = []
+    for (account_id, asset), units in sorted(positions_of(context, netting).items(), key=lambda one: one[1]):
         if asset != MONEY_ASSET:
-            _move(tx, netting, account_id, asset, units * QUANTITY.one)
+            legs += _leg(context, netting, account_id, asset, units * QUANTITY.one)
         elif units < 0:
-            _move(tx, netting, account_id, tx.reference.currency, units)
+            legs += _leg(context, netting, account_id, context.reference.currency, units)
+    return legs
+
+
+def _record_title(tx: Transaction, netting: Netting) -> None:
+    """The buyers' money and the certificates have moved. Fees and penalties follow."""
+    lines, rules, calendar = lines_of(tx, netting), netting_rules(tx, netting.rulebook_id), tx.calendar
+    moved_on = tx.today if netting.state is State.AWAITS_LINK else calendar.day_of(netting.due_at)
+    netting.state, netting.due_at = (
+        State.AWAITS_ISSUER,
+        calendar.moment(calendar.add_working_days(moved_on, 1), rules.money_by),
+    )
     for _row, deal, trade in lines:
         subject, fee = Subject.DEAL.of(deal.id), trade.fee_minor(trade.standing)
         take_fee(tx, trade.buyer, netting.rulebook_id, subject, fee, through=netting.issuer_account_id)
@@ -239,20 +264,23 @@ def _settle(tx: Transaction, netting: Netting) -> None:
 def _pay_sellers(tx: Transaction, netting: Netting) -> None:
     ledger.release_pools(tx, netting.subject)
     sellers = {account_id: minor for account_id, minor in _money(positions_of(tx, netting)) if minor > 0}
-    for account_id, minor in sellers.items():
-        _move(tx, netting, account_id, tx.reference.currency, minor)
+    legs = [
+        leg for one, minor in sellers.items() for leg in _leg(tx, netting, one, tx.reference.currency, minor)
+    ]
+    discharge(tx, netting.subject, legs)
     netting.state, netting.due_at = State.SETTLED, tx.now
     clear_deadline(tx, netting.subject)
     _tell(tx, netting, sellers, _("The issuer has paid the sellers."))
+    dealers = {one for _row, _deal, trade in lines_of(tx, netting) for one in (trade.buyer, trade.seller)}
+    _tell(tx, netting, dealers - sellers.keys(), _("The net settlement is complete."))
 
 
-def _move(tx: Transaction, netting: Netting, account_id: int, asset: str, units: int) -> None:
-    """From the issuer or, below zero, to it."""
+def _leg(context: Context, netting: Netting, account_id: int, asset: str, units: int) -> list[Leg]:
+    """From the issuer or, below zero, to it. None if there is nothing to move."""
     issuer_id = netting.issuer_account_id
-    kind = TransferKind.PAYMENT if asset == tx.reference.currency else TransferKind.DELIVERY
-    if units and account_id != issuer_id:
-        accounts = (issuer_id, account_id) if units > 0 else (account_id, issuer_id)
-        ledger.transfer(tx, *accounts, asset, abs(units), kind, subject=netting.subject)
+    kind = TransferKind.PAYMENT if asset == context.reference.currency else TransferKind.DELIVERY
+    accounts = (issuer_id, account_id) if units > 0 else (account_id, issuer_id)
+    return [Leg(*accounts, asset, abs(units), kind)] if units and account_id != issuer_id else []
 
 
 def _tell(tx: Transaction, netting: Netting, account_ids: Iterable[int], text: Text) -> None:

@@ -5,6 +5,7 @@ from enum import StrEnum
 
 from sqlmodel import select
 
+from clearing.failures import Failure, undone_where
 from clearing.fees.tables import Charge, ChargeKind
 from clearing.netting.lifecycle import netting_rules
 from clearing.securities.failures import penalize
@@ -34,7 +35,7 @@ class Culprit(StrEnum):
 
 
 class ChargePenalty(Command[Decimal]):
-    """Returns the penalty. `unpaid` is the late sum, if that is not the deal's total."""
+    """Returns the penalty. `unpaid` is the late sum, if that is not all that stands of the deal."""
 
     caption = _("Charge a penalty")
     roles = (Role.CLEARING_OFFICER,)
@@ -77,13 +78,18 @@ class ChargePenalty(Command[Decimal]):
             )
             return min(max(share_minor(deal.total_minor, rules.refusal_percent), least), largest)
         days = inputs.within(self.days, "days", 1, max((tx.today - deal.day).days, 1), rule="CLR-8")
+        undone = undone_where(tx, Failure.deal_id == deal.id).get(deal.id)
+        standing = deal.total_minor - (undone.minor if undone else 0)
+        if not standing:
+            text = _("The deal is annulled, so nothing is due on it that could be late.")
+            raise conflict("nothing_due", text, rule="CLR-8")
         if self.breach is Breach.LATE_REGISTRATION:
-            return share_minor(deal.total_minor * days, rules.late_registration_percent)
-        unpaid = deal.total_minor if self.unpaid is None else MONEY.positive_units(self.unpaid, "unpaid")
-        if unpaid > deal.total_minor:
+            return share_minor(standing * days, rules.late_registration_percent)
+        unpaid = standing if self.unpaid is None else MONEY.positive_units(self.unpaid, "unpaid")
+        if unpaid > standing:
             raise Refusal(
                 "too_large",
-                _("The largest number allowed is {largest}.", largest=MONEY.decimal(deal.total_minor)),
+                _("The largest number allowed is {largest}.", largest=MONEY.decimal(standing)),
                 field="unpaid",
             )
         return share_minor(unpaid * days, rules.late_payment_percent)

@@ -3,12 +3,13 @@
 from datetime import date, datetime
 from decimal import Decimal
 
-from msgspec import Struct
+from msgspec import Struct, field
 from sqlalchemy import ColumnElement, true
 from sqlmodel import col, or_, select
 
+from clearing.deals import Side, account_id_of
 from clearing.netting.lifecycle import lines_of
-from clearing.netting.rules import FEES, MONEY_ASSET, net
+from clearing.netting.rules import FEES, MONEY_ASSET, Trade, net
 from clearing.netting.tables import NettedDeal, Netting, State
 from clearing.tables import Deal
 from core.base.access import ACCOUNT_USERS, Role
@@ -51,10 +52,26 @@ class NettedView(Struct):
     fee: Decimal
 
 
+class NettedSide(Struct):
+    """One side of a deal. An account's add up to its net positions: below zero it gives."""
+
+    deal_id: int
+    number: str
+    account: str
+    side: Side
+    security: str
+    certificates: Decimal
+    annulled: Decimal
+    fee: Decimal
+    money: Decimal
+    """With the fee."""
+
+
 class NettingDetail(Struct):
     netting: NettingView
     positions: list[PositionView]
     deals: list[NettedView]
+    sides: list[NettedSide] = field(default_factory=list)
 
 
 def list_nettings(context: Context, browse: PageQuery, only_running: bool = False) -> Page[NettingView]:
@@ -102,7 +119,28 @@ def netting_detail(context: Context, row: Netting) -> NettingDetail:
         for _row, deal, one in lines
         if is_shown(one.buyer, one.seller)
     ]
-    return NettingDetail(view, positions, deals)
+    sides = [
+        _side(context, deal, one, side)
+        for _row, deal, one in lines
+        for side in Side
+        if is_shown(account_id_of(deal, side))
+    ]
+    return NettingDetail(view, positions, deals, sides)
+
+
+def _side(context: Context, deal: Deal, trade: Trade, side: Side) -> NettedSide:
+    sign, fee = (1, trade.fee_minor(trade.standing)) if side is Side.BUYER else (-1, 0)
+    return NettedSide(
+        deal_id=deal.id,
+        number=number_of(Subject.DEAL.of(deal.id)),
+        account=party_of(context, account_id_of(deal, side)).account.code,
+        side=side,
+        security=number_of(trade.asset),
+        certificates=Decimal(sign * trade.standing),
+        annulled=Decimal(trade.agreed - trade.standing),
+        fee=MONEY.decimal(fee),
+        money=MONEY.decimal(-sign * trade.price_minor(trade.standing) - fee),
+    )
 
 
 def _view(context: Context, row: Netting) -> NettingView:

@@ -10,6 +10,8 @@ class State(StrEnum):
 
     AWAITS_MONEY = "awaits_money"
     AWAITS_TITLE = "awaits_title"
+    AWAITS_LINK = "awaits_link"
+    """The outside party has yet to confirm the money and the certificates. This one has no deadline."""
     AWAITS_ISSUER = "awaits_issuer"
     SETTLED = "settled"
 

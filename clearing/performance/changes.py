@@ -49,7 +49,11 @@ def checked_change(
             raise Refusal("figures_and_dates", _("Give either new figures or new dates."), rule="CLR-12")
         return new_figures(case, settlement)
     old = case.terms
-    new = Terms(method or old.method, payment_due or old.payment_due, delivery_due or old.delivery_due)
+    kept = old
+    if method and case.row.settlement is None and not (payment_due or delivery_due):
+        # The side that now goes first takes the earlier date.
+        kept = Terms.in_turn(method, old.due(old.first), old.due(old.first.other))
+    new = Terms(method or old.method, payment_due or kept.payment_due, delivery_due or kept.delivery_due)
     _check_dates(case, new)
     if (figures := case.row.settlement) is None:
         return Change(new)

@@ -195,6 +195,14 @@ def outstanding_minor(case: LoadedPerformance) -> int:
     return overpaid - squared if overpaid > 0 else overpaid + squared
 
 
+def kept_minor(case: LoadedPerformance) -> int:
+    """What the buyer has paid and not got back. When a deal ends early, its escrow returns."""
+    progress = case.progress
+    if case.row.state in (State.OPEN, State.PERFORMED):
+        return progress.paid_minor
+    return progress.passed_minor - progress.overpaid_minor + outstanding_minor(case)
+
+
 def require_quiet(case: LoadedPerformance) -> None:
     require_unfrozen(case.context, case.row.id)
     if refusal := unrest(case):

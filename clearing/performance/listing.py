@@ -10,7 +10,8 @@ from sqlalchemy import ColumnElement, false, true
 from sqlmodel import and_, col, or_, select
 
 from clearing.deals import Side, account_id_of
-from clearing.performance.loaded import OFFICERS
+from clearing.performance.endings import kept_minor
+from clearing.performance.loaded import OFFICERS, LoadedPerformance
 from clearing.performance.tables import Performance, State
 from clearing.tables import Deal
 from core.base.access import USERS
@@ -109,7 +110,11 @@ def _line(context: Context, row: Performance) -> PerformanceLine:
         state=row.state,
         method=row.method,
         total=MONEY.decimal(deal.total_minor),
-        paid=MONEY.decimal(row.paid_minor),
+        paid=MONEY.decimal(
+            row.paid_minor
+            if row.state in (State.OPEN, State.PERFORMED)
+            else kept_minor(LoadedPerformance(context, row))
+        ),
         quantity=quantity_of(deal.quantity_units),
         delivered=quantity_of(row.delivered_units),
         unit=deal.unit,

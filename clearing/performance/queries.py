@@ -12,7 +12,7 @@ from msgspec import Struct, field
 from sqlmodel import col, select
 
 from clearing.deals import DealView, Side, deal_view, show_deal
-from clearing.performance.endings import outstanding_minor
+from clearing.performance.endings import kept_minor, outstanding_minor
 from clearing.performance.freezes import is_frozen
 from clearing.performance.loaded import OFFICERS, PARTIES, LoadedPerformance, case_of
 from clearing.performance.rules import Action, Duty, Terms, action_of
@@ -128,6 +128,8 @@ class PerformanceView(Struct):
     debts: list[DealDebt] = field(default_factory=list)
     defaults: list[DefaultView] = field(default_factory=list)
     """For each side that is overdue, what confirming its default would move."""
+    returned: Decimal = Decimal("0.00")
+    """What went back to the buyer when the deal ended early. It is not in `paid`."""
 
     @property
     def has_begun(self) -> bool:
@@ -147,7 +149,8 @@ def show_performance(context: Context, deal_id: int) -> PerformanceView:
         terms=case.terms,
         methods=[case.terms.method] if case.has_begun else list(case.rules.methods),
         first=case.terms.first,
-        paid=MONEY.decimal(progress.paid_minor),
+        paid=MONEY.decimal(kept_minor(case)),
+        returned=MONEY.decimal(max(progress.paid_minor - kept_minor(case), 0)),
         in_escrow=MONEY.decimal(progress.paid_minor - progress.passed_minor if is_open else 0),
         left_to_pay=MONEY.decimal(progress.left(Side.BUYER)),
         delivered=quantity_of(progress.delivered_units),

@@ -15,6 +15,7 @@ from core.base import inputs
 from core.base.money import MONEY, QUANTITY, quantity_of
 from core.base.refusal import Refusal, conflict, not_found
 from core.base.text import _
+from core.base.units import counts_pieces
 from core.reference.context import Transaction
 from core.store.command import Command
 from core.store.files import Upload
@@ -52,7 +53,9 @@ class Deliver(Command[Stepped]):
 
     def run(self, tx: Transaction) -> Stepped:
         case = open_case(tx, self.deal_id)
-        units = _deliverable_units(case, Action.DELIVER, self.quantity)
+        return self.report(tx, case, _deliverable_units(case, Action.DELIVER, self.quantity))
+
+    def report(self, tx: Transaction, case: LoadedPerformance, units: int) -> Stepped:
         if not self.papers:
             raise Refusal("required", _("Attach the delivery papers."), rule="CLR-4", field="papers")
         due = tx.calendar.add_working_days(tx.today, case.rules.confirmation_working_days)
@@ -103,7 +106,20 @@ class CommitReceipt(Command[Stepped]):
         return go_on(tx, case, step, text)
 
 
+def require_whole_pieces(case: LoadedPerformance, unit: str, units: int, left: int, field: str) -> None:
+    """All that is left may be delivered, also where a deal was made for a part of a piece."""
+    if case.rules.whole_pieces and units % QUANTITY.one and units != left and counts_pieces(unit):
+        text = _("These goods are counted in whole units ({unit}).", unit=unit)
+        raise Refusal("not_whole", text, rule="CLR-4", field=field)
+
+
 def _deliverable_units(case: LoadedPerformance, action: Action, quantity: Decimal) -> int:
+    units = checked_delivery(case, action, quantity)
+    require_whole_pieces(case, case.deal.unit, units, case.progress.left(Side.SELLER), "quantity")
+    return units
+
+
+def checked_delivery(case: LoadedPerformance, action: Action, quantity: Decimal) -> int:
     case.require_side(Side.SELLER)
     if action_of(case.terms.method, Side.SELLER) is not action:
         raise conflict("other_method", _("The deal is performed by another method."), rule="CLR-4")

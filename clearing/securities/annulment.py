@@ -5,11 +5,11 @@ from enum import StrEnum
 
 from sqlmodel import col, select
 
-from clearing import ledger
 from clearing.debts import owe
 from clearing.ledger import Ledger
 from clearing.securities.failures import cancel_unsettled, failed_deals
 from clearing.securities.tables import Annulment, FailedDeal
+from clearing.settlement.instructions import Leg, discharge
 from clearing.tables import Deal, Transfer, TransferKind
 from core.base import inputs
 from core.base.access import Role
@@ -105,9 +105,7 @@ def annul(tx: Transaction, deal: Deal, subject: str) -> None:
             rule="ARB-4",
         )
     accounts = (deal.buyer_account_id, deal.seller_account_id)
-    ledger.transfer(
-        tx, *accounts, security.asset, deal.quantity_units, TransferKind.REVERSAL, subject=subject
-    )
+    discharge(tx, subject, [Leg(*accounts, security.asset, deal.quantity_units, TransferKind.REVERSAL)])
     owe(tx, subject, [(deal.seller_account_id, deal.buyer_account_id, deal.total_minor)])
     cancel_unsettled(tx, deal, _("The deal is annulled for a technical error."))
 

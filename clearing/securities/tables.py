@@ -68,7 +68,16 @@ class SecurityPledge(Sealed, table=True):
     nothing is held or on sale."""
 
     __tablename__ = "security_pledge"
-    unsealed = frozenset({"held_units", "placement_id", "proceeds_minor", "applied_minor"})
+    unsealed = frozenset(
+        {
+            "held_units",
+            "placement_id",
+            "proceeds_minor",
+            "applied_minor",
+            "sale_applied_minor",
+            "sale_proceeds_minor",
+        }
+    )
 
     at: datetime = instant()
     account_id: int = refers("account", index=True)
@@ -80,6 +89,9 @@ class SecurityPledge(Sealed, table=True):
     proceeds_minor: int = big(default=0)
     applied_minor: int = big(default=0)
     """What of the proceeds has gone to the member's debt."""
+    sale_proceeds_minor: int | None = big(default=None)
+    sale_applied_minor: int | None = big(default=None)
+    """These two are the same for the latest sale alone."""
 
     @property
     def subject(self) -> str:

@@ -114,6 +114,9 @@ class CancelInstruction(Command[None]):
 
     def run(self, tx: Transaction) -> None:
         row = _rejected(tx, self.instruction_id)
+        if row.is_final:
+            text = _("This instruction carries out an obligation that stands. Send it again.")
+            raise conflict("final_instruction", text, rule="CLR-11")
         row.reason = inputs.paragraph(self.reason, "reason")
         end_instruction(tx, row, settled=False)
 
@@ -177,7 +180,9 @@ def _apply(tx: Transaction, answer: Answer) -> None:
             tx,
             Subject.SETTLEMENT.of(row.id),
             row.id,
-            _("The instruction is rejected. Send it again or cancel it."),
+            _("The instruction is rejected. Send it again.")
+            if row.is_final
+            else _("The instruction is rejected. Send it again or cancel it."),
         )
 
 

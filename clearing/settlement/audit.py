@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from sqlmodel import col, select
 
-from clearing.settlement.instructions import is_linked
+from clearing.settlement.instructions import is_linked, legs_of, needed_units
 from clearing.settlement.tables import (
     UNSETTLED,
     Answer,
@@ -38,11 +38,11 @@ def audit_settlement(context: Context) -> Iterator[str]:
 
     to_hold: Counter[tuple[str, int, str]] = Counter()
     to_move: Counter[tuple[str | None, int, int, str]] = Counter()
+    for row in (one for one in instructions.values() if one.state in UNSETTLED):
+        for key, units in needed_units(legs_of(context, row.id)).items():
+            to_hold[Subject.SETTLEMENT.of(row.id), *key] += units
     for leg in session.exec(select(InstructionLeg)):
-        row = instructions[leg.instruction_id]
-        if row.state in UNSETTLED:
-            to_hold[Subject.SETTLEMENT.of(row.id), leg.from_account_id, leg.asset] += leg.units
-        elif row.state is InstructionState.CONFIRMED:
+        if (row := instructions[leg.instruction_id]).state is InstructionState.CONFIRMED:
             to_move[row.subject, leg.from_account_id, leg.to_account_id, leg.asset] += leg.units
     for hold in session.exec(
         select(Hold).where(IS_OPEN, col(Hold.backs).startswith(Subject.SETTLEMENT.prefix))

@@ -52,6 +52,8 @@ class InstructionView(Struct):
     legs: list[LegView]
     failure: str | None
     """Why it could not be delivered, while it is being tried again."""
+    is_final: bool = False
+    """If so, it cannot be cancelled."""
 
 
 class AnswerView(Struct):
@@ -102,6 +104,7 @@ def show_instruction(context: Context, instruction_id: int) -> InstructionView:
         row.reason,
         legs,
         _failure(context, row) if row.state is InstructionState.SENT else None,
+        bool(row.is_final),
     )
 
 

@@ -43,6 +43,8 @@ class SettlementInstruction(Record, table=True):
     reference: str | None = None
     """The outside party's own."""
     reason: str | None = None
+    is_final: bool | None = None
+    """True if it carries out an obligation that stands whatever the answer, and so cannot be cancelled."""
 
 
 class InstructionLeg(Sealed, table=True):

@@ -1,6 +1,6 @@
 """Words, figures and times in a reader's language."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from decimal import Decimal
@@ -16,7 +16,7 @@ from babel.numbers import get_decimal_symbol, get_group_symbol
 
 from core.base.text import Text, Value
 
-Language = Literal["en", "ru", "kk"]
+Language = Literal["en", "ru", "kk", "ky", "uk"]
 
 
 class _Habits(NamedTuple):
@@ -24,13 +24,23 @@ class _Habits(NamedTuple):
     date_pattern: str
 
 
-# The one list of languages. Documents print them in the opposite order, so the state language comes first.
+# The one list of languages. Each exchange chooses among them.
 _HABITS: dict[Language, _Habits] = {
     "en": _Habits("English", "d MMM y"),
     "ru": _Habits("Русский", "dd.MM.y"),
     "kk": _Habits("Қазақша", "dd.MM.y"),
+    "ky": _Habits("Кыргызча", "dd.MM.y"),
+    "uk": _Habits("Українська", "dd.MM.y"),
 }
 LANGUAGES = {language: habits.name for language, habits in _HABITS.items()}
+
+
+class LocalName(Text):
+    """A name that people have given in several languages themselves."""
+
+    def __init__(self, name: str, by_language: Mapping[Language, str]) -> None:
+        super().__init__("{name}", {"name": name})
+        self.by_language = by_language
 
 
 @cache
@@ -85,6 +95,8 @@ class Localizer:
 
     def say(self, value: Value) -> str:
         match value:
+            case LocalName():
+                return value.by_language.get(self.language) or str(value)
             case Text():
                 template = _translation(value, self.language)
                 return template.format(**{name: self.say(part) for name, part in value.values.items()})

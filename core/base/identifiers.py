@@ -1,4 +1,4 @@
-"""Check digits of company, account and security identifiers (MEM-8)."""
+"""Check digits of company, account and security identifiers (MEM-8, MEM-9)."""
 
 import re
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from types import ModuleType
 
 from stdnum import iban, isin
 from stdnum.exceptions import ValidationError
-from stdnum.ua import edrpou
+from stdnum.ua import edrpou, rntrc
 
 from core.base.refusal import Refusal
 from core.base.text import Text, _
@@ -40,11 +40,28 @@ def checked_iban(value: str, field: str) -> str:
     return _validated(iban, value, field, _("This is not a valid IBAN."))
 
 
+def checked_account(value: str, field: str, *countries: str) -> str:
+    """An IBAN, or where one of the countries is Kyrgyzstan, which has none, 16 digits."""
+    number = "".join(value.replace("-", " ").split())
+    if "KG" not in countries or number[:2].isalpha():
+        return checked_iban(value, field)
+    if not re.fullmatch(r"[0-9]{16}", number):
+        raise Refusal("bad_identifier", _("A Kyrgyz bank account has 16 digits."), rule="MEM-9", field=field)
+    return number
+
+
+def checked_ukrainian(value: str, field: str) -> str:
+    """A person's number has 10 digits, and a company's 8."""
+    if len("".join(value.split())) == 10:
+        return _validated(rntrc, value, field, _("This is not a valid Ukrainian personal tax number."))
+    return checked_edrpou(value, field)
+
+
 def checked_isin(value: str, field: str) -> str:
     return _validated(isin, value, field, _("This is not a valid ISIN."))
 
 
-_TAX_IDS: dict[str, Callable[[str, str], str]] = {"KZ": checked_bin, "UA": checked_edrpou}
+_TAX_IDS: dict[str, Callable[[str, str], str]] = {"KZ": checked_bin, "UA": checked_ukrainian}
 
 
 def checked_tax_id(country: str, value: str, field: str = "tax_id") -> str:

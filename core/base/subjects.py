@@ -8,10 +8,12 @@ class Subject(StrEnum):
     """The kinds. Their values are stored, so none may change."""
 
     ACCOUNT = "account"
+    AGREEMENT = "agreement"
     ALERT = "alert"
     APPLICATION = "application"
     AUCTION = "auction"
     BLOCK = "block"
+    CALENDAR = "calendar"
     CASE = "case"
     CLOCK = "clock"
     COMMISSION = "commission"
@@ -33,6 +35,7 @@ class Subject(StrEnum):
     INSTRUCTION = "instruction"
     INSTRUMENT = "instrument"
     INVOICE = "invoice"
+    LEGAL = "legal"
     MAKER = "maker"
     MARGIN = "margin"
     MARGIN_CALL = "margin-call"
@@ -49,6 +52,7 @@ class Subject(StrEnum):
     PAYOUT = "payout"
     PERFORMANCE = "performance"
     PLACEMENT = "placement"
+    PLACEMENT_REQUEST = "placement-request"
     PLAN = "plan"
     PLEDGE = "pledge"
     POSITIONS = "positions"
@@ -69,6 +73,8 @@ class Subject(StrEnum):
     SETTLEMENT_ANSWER = "settlement-answer"
     SETTLEMENT_COMPARISON = "settlement-comparison"
     STATEMENT = "statement"
+    STATE_PURCHASE = "state-purchase"
+    STATE_REQUEST = "state-request"
     TRANSFER = "transfer"
     VOICE = "voice"
     WEBHOOK = "webhook"
@@ -122,6 +128,11 @@ _LETTERS: dict[str, str] = {
     Subject.SEARCH: "SS",
     Subject.MONEY_MOVE: "MV",
     Subject.WEBHOOK: "WH",
+    Subject.LEGAL: "LD",
+    Subject.AGREEMENT: "SA",
+    Subject.STATE_PURCHASE: "ST",
+    Subject.STATE_REQUEST: "SR",
+    Subject.PLACEMENT_REQUEST: "PR",
 }
 
 

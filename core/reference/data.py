@@ -10,8 +10,10 @@ from msgspec import Struct
 from sqlmodel import Session, col, select
 
 from core.base.calendar import Calendar
+from core.base.i18n import LANGUAGES, Language
 from core.base.refusal import Refusal
 from core.base.text import _
+from core.reference.countries import country_profile
 from core.reference.rulebooks.schema import Rulebook, parse_rulebook
 from core.store.columns import Sealed, instant
 
@@ -29,6 +31,15 @@ class Profile(Sealed, table=True):
     sandbox: bool
 
 
+class LanguageChoice(Sealed, table=True):
+    """The latest stands. Before the first, the country's languages do."""
+
+    __tablename__ = "language_choice"
+
+    codes: str
+    """Parted by spaces."""
+
+
 class CalendarDecision(Sealed, table=True):
     """The operator's word on one date. The latest one for a date stands."""
 
@@ -37,6 +48,8 @@ class CalendarDecision(Sealed, table=True):
     day: date
     working: bool
     reason: str
+    is_short_notice: bool | None = None
+    """GEN-13."""
 
 
 def calendar_decisions(session: Session) -> dict[date, CalendarDecision]:
@@ -51,6 +64,9 @@ class RulebookVersion(Sealed, table=True):
     source: str
     published_at: datetime = instant()
     applies_from: date
+    is_short_notice: bool | None = None
+    """Of a change to the hours (GEN-13)."""
+    reason: str | None = None
 
     @property
     def rules(self) -> Rulebook:
@@ -67,6 +83,7 @@ class Reference:
     calendar: Calendar
     versions: dict[int, RulebookVersion]
     _vat_rates: dict[tuple[int, date], int] = field(default_factory=dict)
+    chosen_languages: tuple[Language, ...] = ()
 
     @classmethod
     def load(cls, session: Session) -> Self:
@@ -76,7 +93,27 @@ class Reference:
         calendar = Calendar(profile.country, ZoneInfo(profile.timezone), overrides)
         for row in (profile, *versions):
             session.expunge(row)
-        return cls(profile, calendar, {version.id: version for version in versions})
+        codes = session.exec(select(LanguageChoice.codes).order_by(col(LanguageChoice.id).desc()).limit(1))
+        chosen = tuple(one for code in (codes.first() or "").split() for one in LANGUAGES if one == code)
+        return cls(profile, calendar, {version.id: version for version in versions}, {}, chosen)
+
+    @property
+    def languages(self) -> tuple[Language, ...]:
+        return self.chosen_languages or country_profile(self.profile.country).languages
+
+    @property
+    def document_languages(self) -> tuple[Language, ...]:
+        """A page has room for three."""
+        return self.languages[:3]
+
+    def sections_in_force(self, day: date) -> frozenset[str]:
+        """What the open markets provide for between them, such as `repo`."""
+        return frozenset(
+            name
+            for version in self.all_in_force(day)
+            for name in Rulebook.__struct_fields__
+            if getattr(version.rules, name) is not None
+        )
 
     @cached_property
     def currency(self) -> str:

@@ -13,11 +13,13 @@ from core.base.money import MONEY
 from core.base.refusal import Refusal, conflict
 from core.base.text import _
 from core.reference.context import Transaction
-from core.reference.data import Profile
+from core.reference.data import LanguageChoice, Profile
 from core.reference.days import await_end_of
+from core.reference.languages import checked_languages
 from core.reference.members.tables import BANK_ACCOUNT, FEES_ACCOUNT, UNMATCHED_ACCOUNT, Account, User
 from core.reference.rulebook_versions import store_version
 from core.store.command import Command, Created, Secret
+from core.store.old_rows import vouch_from_now_on
 
 OPERATOR_LOGIN = "operator"
 
@@ -37,6 +39,8 @@ class FoundExchange(Command[Created]):
     currency: str = "KZT"
     tax_id: str | None = None
     sandbox: bool = False
+    languages: list[str] | None = None
+    """By default the country's."""
 
     def profile(self) -> Profile:
         """The checked profile. It needs no database, so that a bad option is refused before one is made."""
@@ -50,6 +54,8 @@ class FoundExchange(Command[Created]):
             raise Refusal(
                 "unknown_currency", _("This is not a currency with two decimals."), field="currency"
             )
+        if self.languages is not None:
+            checked_languages(self.languages)
         return Profile(
             name=inputs.line(self.name, "name"),
             tax_id=checked_tax_id(self.country, self.tax_id) if self.tax_id else None,
@@ -63,6 +69,9 @@ class FoundExchange(Command[Created]):
         if tx.session.exec(select(Profile)).first() is not None:
             raise conflict("already_founded", _("This database already holds an exchange."))
         tx.add(self.profile())
+        if self.languages is not None:
+            tx.add(LanguageChoice(codes=checked_languages(self.languages)))
+        vouch_from_now_on(tx)
         for source in self.rulebooks:
             store_version(tx, source, tx.today)
         for code in (BANK_ACCOUNT, FEES_ACCOUNT, UNMATCHED_ACCOUNT):

@@ -43,6 +43,14 @@ class HaltLasts(Struct, frozen=True):
     so_far: Outage
 
 
+class HaltEnded(Struct, frozen=True):
+    """An event: trading has resumed in a market, or in one instrument of it."""
+
+    market: str
+    instrument_id: int | None
+    lasted: Outage
+
+
 class RecordOutage(Command[None]):
     stored_name = "RecordOutage"
     roles = (Role.SYSTEM,)

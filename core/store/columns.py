@@ -122,6 +122,9 @@ class Stored(SQLModel):
 class Record(Stored):
     """A row whose id the writer hands out, in order and without gaps."""
 
+    watched: ClassVar[bool] = False
+    """True if the journal vouches for each change. Change such rows one by one, never with an UPDATE."""
+
     # On SQLite only a column spelled INTEGER is the row id, and it has 64 bits.
     id: int = _column(
         BigInteger().with_variant(Integer(), "sqlite"),

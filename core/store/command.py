@@ -25,7 +25,9 @@ YIELDING: list[str] = []
 # Inside a JSON string a quote is escaped, so this matches keys alone.
 _UNUSED_LATER_INPUTS = re.compile(
     rb',"(?:settlement|vat_percent|vat_registered|bic|kbe|knp|value_date|scopes|last_day_valid)":null'
-    rb'|,"(?:net_of_vat|only_complete|with_stored_papers|places_deposit)":false'
+    rb'|,"(?:grounds|languages|goods_group|tn_ved|local_names|suspended_until|customer_account)":null'
+    rb'|,"(?:email|language|other_login)":null'
+    rb'|,"(?:net_of_vat|only_complete|with_stored_papers|places_deposit|end_of_month)":false'
 )
 
 

@@ -39,6 +39,14 @@ class PageQuery:
         found = (or_(*(func.lower(c).contains(word, autoescape=True) for c in columns)) for word in words)
         return and_(true(), *found)
 
+    def finds(self, *texts: str) -> bool:
+        """The same as `matches`, for a list that is not in a table."""
+        words, joined = (
+            inputs.line(self.search, "search", optional=True).lower().split(),
+            " ".join(texts).lower(),
+        )
+        return all(word in joined for word in words)
+
 
 class Page(Struct, Generic[Item]):
     items: list[Item]

@@ -9,7 +9,7 @@ from typing import Any
 
 import msgspec
 
-from core.store.columns import Instant, Sealed
+from core.store.columns import Instant, Record, Sealed
 
 _encode = msgspec.json.Encoder(enc_hook=lambda text: text.to_builtins()).encode
 
@@ -17,9 +17,10 @@ _encode = msgspec.json.Encoder(enc_hook=lambda text: text.to_builtins()).encode
 class Sealer:
     """A row is sealed as a JSON object of its columns by name, without the nulls, and with times in UTC."""
 
-    def __init__(self, table: type[Sealed]) -> None:
+    def __init__(self, table: type[Record], *, whole: bool = False) -> None:
+        left_out = table.unsealed if issubclass(table, Sealed) and not whole else ()
         self.name = table.__table__.name
-        self.columns = [column for column in table.__table__.columns if column.name not in table.unsealed]
+        self.columns = [column for column in table.__table__.columns if column.name not in left_out]
         names = sorted(column.name for column in self.columns)
         fields = [(name, Any, None) for name in names]
         self._part = msgspec.defstruct("SealedPart", fields, omit_defaults=True, gc=False)

@@ -20,6 +20,7 @@ from core.store.context import R, StoreContext
 from core.store.rows import Row, row_type
 from core.store.seals import Sealer, sealer_of
 from core.store.tables import RefusalEntry
+from core.store.vouching import RowDigest, WritingSession, digest_of
 
 Reactions = Mapping[type, Sequence[Callable[[Any, Any], object]]]
 """For each kind of event, what higher packages do about it inside the same command."""
@@ -113,7 +114,7 @@ class StoreTransaction(StoreContext):
         self.seq = seq
         self.events: list[object] = []
         self._workspace = workspace
-        self._session: Session | None = None
+        self._session: WritingSession | None = None
         self._appended: list[Row] = []
         self._saved: dict[tuple[type[Row], object], Row] = {}
         self._sealed: dict[Sealer, list[object]] = {}
@@ -124,9 +125,7 @@ class StoreTransaction(StoreContext):
     def session(self) -> Session:
         if self._session is None:
             self._workspace.flush()
-            self._session = Session(
-                self._workspace.connection, join_transaction_mode="create_savepoint", expire_on_commit=False
-            )
+            self._session = WritingSession(self._workspace.connection)
             self._session.connection()
         return self._session
 
@@ -175,7 +174,15 @@ class StoreTransaction(StoreContext):
         else:
             row = row_type(table)(id=row_id, **values)
         self._appended.append(row)
+        if table.watched:
+            self._vouch(table, row_id, None, digest_of(table, row))
         return row_id
+
+    def _vouch(self, table: type[Record], row_id: int, before: str | None, after: str) -> None:
+        if before != after:
+            self.append(
+                RowDigest, table_name=str(table.__table__.name), row_id=row_id, before=before, after=after
+            )
 
     def append_row(self, row: Row) -> None:
         """Like `append`, for a row that the caller has made, of a table that is not sealed."""
@@ -239,6 +246,12 @@ class StoreTransaction(StoreContext):
 
     def keep(self) -> dict[str, str]:
         """End the command, and return the seals of the rows that it added."""
+        if self._session is not None:
+            self._session.flush()
+            for (table, row_id), (before, row) in sorted(
+                self._session.changes.items(), key=lambda one: (one[0][0].__name__, one[0][1])
+            ):
+                self._vouch(table, row_id, before, digest_of(table, row))
         digests = {sealer.name: seals.digest(parts) for sealer, parts in self._sealed.items()}
         if self._session is None:
             self._workspace.rows.take(self._appended, self._saved)

@@ -66,7 +66,7 @@ _PARTY_ROWS = {
     _("Tax number"): "tax_id",
     _("Address"): "address",
     _("Bank"): "bank",
-    _("IBAN"): "iban",
+    _("Bank account"): "iban",
     _("Trading participant"): "member_name",
 }
 _SCHEDULE = (Column(_("Step"), 60), Column(_("Quantity or sum"), 25, figures=True), Column(_("Due date"), 15))

@@ -72,7 +72,7 @@ class IssueContract(DocumentJob):
 def _mark_of(context: Context, signature: NationalSignature, zone: str) -> Mark:
     numbers = (("IIN", signature.tax_id), ("BIN", signature.company_tax_id))
     holder = ", ".join(f"{kind} {number}" for kind, number in numbers if number)
-    kind = in_one_line(_("National key"))
+    kind = in_one_line(_("National key"), context.reference.document_languages)
     picture = partial(print_stamp, signature.name, f"{holder}\n{kind}", signature.at, zone)
     reason = f"A national signature of {holder}, received at {signature.at.isoformat()}, SHA-256: "
     return Mark(FIELDS[signature.side or Side.BUYER], picture, reason + digest_of(context, signature))

@@ -9,6 +9,7 @@ from msgspec import Struct
 from sqlmodel import col, or_, select
 
 from clearing.deals import Side, in_book_of
+from clearing.failures import DealFailure, Failure
 from clearing.performance.tables import Step, StepKind
 from clearing.tables import Deal
 from core.base.text import Text, _
@@ -22,7 +23,6 @@ from reporting.regulator.queries import replacement_of
 from reporting.regulator.tables import Report
 from reporting.results.publishing import latest_publication
 from reporting.results.queries import number_of_results
-from reporting.results.tables import DealFailure, Failure
 from reporting.securities.net_statements import latest_statement
 from reporting.securities.papers import papers_of
 

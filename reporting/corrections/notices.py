@@ -5,6 +5,7 @@ from functools import partial
 from sqlmodel import select
 
 from clearing.deals import deal_view, show_deal
+from clearing.failures import DealFailure, Failure
 from clearing.tables import Deal
 from core.base.money import MONEY, quantity_of
 from core.base.refusal import not_found
@@ -17,7 +18,6 @@ from reporting.issuing import DocumentJob, Filing, Printing
 from reporting.printing.blocks import Block, Cell, Clause, Facts, Section, measured, print_blocks
 from reporting.printing.frame import Frame
 from reporting.results.publishing import FailureRecorded
-from reporting.results.tables import DealFailure, Failure
 
 
 class IssueAnnulmentNotice(DocumentJob):

@@ -12,7 +12,6 @@ from core.base.sheets.writing import sheet_cell, write_csv
 from core.base.text import Text, _
 from core.store.files import Download
 from reporting.printing.frame import (
-    LANGUAGE_ORDER,
     Data,
     Frame,
     day,
@@ -26,6 +25,15 @@ from reporting.printing.typesetter import Attached
 from reporting.printing.words import sum_in_words
 
 Cell: TypeAlias = str | int | Decimal | date | datetime | Text | None
+
+
+class SpeltSum(Text):
+    """It is put in words when the document's languages are known."""
+
+    def __init__(self, amount: Decimal, currency: str) -> None:
+        super().__init__("{amount} {currency}", {"amount": amount, "currency": currency})
+        self.amount, self.currency = amount, currency
+
 
 MOST_PRINTED_ROWS = 1000
 """A longer table is attached as a file: nobody reads it on paper, and typesetting it takes minutes."""
@@ -84,7 +92,7 @@ class Note:
 
 @dataclass(frozen=True)
 class Clause:
-    """Its three languages stand side by side."""
+    """Its languages stand side by side."""
 
     text: Text
 
@@ -100,8 +108,7 @@ Block: TypeAlias = Section | Facts | Figures | Table | Note | Clause | Prose
 
 
 def in_words(amount: Decimal, currency: str, label: Text | None = None) -> Facts:
-    spelt = "\n".join(sum_in_words(amount, currency, language) for language in LANGUAGE_ORDER)
-    return Facts([(label or _("Total in words"), spelt)])
+    return Facts([(label or _("Total in words"), SpeltSum(amount, currency))])
 
 
 def print_blocks(
@@ -117,9 +124,9 @@ def print_blocks(
     for block in blocks:
         if isinstance(block, Table) and len(block.rows) > (block.most_printed or MOST_PRINTED_ROWS):
             files.append(file := _as_csv(block, f"{frame.number}-{len(files) + 1}.csv", frame.zone))
-            drawn += [_data(part, frame.zone) for part in abridged(block, len(block.rows), file.name)]
+            drawn += [_data(part, frame) for part in abridged(block, len(block.rows), file.name)]
         else:
-            drawn.append(_data(block, frame.zone))
+            drawn.append(_data(block, frame))
     body: dict[str, Data] = {"blocks": drawn, "landscape": landscape, "parties_sign": parties_sign}
     return print_document("blocks", frame, body, files)
 
@@ -150,7 +157,7 @@ def _as_csv(table: Table, name: str, zone: str) -> Download:
     return Download(name, write_csv([str(column.title) for column in table.columns], rows))
 
 
-def _data(block: Block, zone: str) -> Data:
+def _data(block: Block, frame: Frame) -> Data:
     match block:
         case Section():
             return {"kind": "section", "title": block.title}
@@ -162,7 +169,10 @@ def _data(block: Block, zone: str) -> Data:
             return {"kind": "note", "text": block.text}
         case Facts():
             rows: list[Data] = [
-                [label, *(moment(v, zone) if isinstance(v, datetime) else _cell(v, zone) for v in values)]
+                [
+                    label,
+                    *(moment(v, frame.zone) if isinstance(v, datetime) else _cell(v, frame) for v in values),
+                ]
                 for label, *values in block.rows
                 if any(value not in (None, "") for value in values)
             ]
@@ -180,19 +190,21 @@ def _data(block: Block, zone: str) -> Data:
                     {"title": one.title, "width": str(one.width), "figures": one.figures}
                     for one in block.columns
                 ],
-                "rows": [[_cell(value, zone) for value in row] for row in block.rows],
-                "total": [_cell(value, zone) for value in block.total] if block.total else None,
+                "rows": [[_cell(value, frame) for value in row] for row in block.rows],
+                "total": [_cell(value, frame) for value in block.total] if block.total else None,
             }
 
 
-def _cell(value: Cell, zone: str) -> str:
+def _cell(value: Cell, frame: Frame) -> str:
     match value:
+        case SpeltSum():
+            return "\n".join(sum_in_words(value.amount, value.currency, one) for one in frame.languages)
         case Text():
-            return in_one_line(value)
+            return in_one_line(value, frame.languages)
         case Decimal():
             return figure(value)
         case datetime():
-            return local_time(value, zone)
+            return local_time(value, frame.zone)
         case date():
             return day(value)
         case _:

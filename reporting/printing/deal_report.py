@@ -1,12 +1,13 @@
 """The report on a deal that each side gets (DOC-1)."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 from typing import Literal
 
 from clearing.deals import vat_label
+from core.base.i18n import Language
 from core.base.text import Text, _
 from core.reference.terms.wording import FIGURES_PREVAIL, TermLine
 from reporting.printing.frame import (
@@ -66,18 +67,19 @@ class DealReport:
     exchange_tax_id: str = ""
     vat_exempt: bool = False
     enforced: Sequence[TermLine] = ()  # with these, `payment_terms` and `delivery_terms` are notes
+    languages: tuple[Language, ...] = LANGUAGE_ORDER
 
 
 _LINE_TO_SIGN = "\n" + "_" * 28
 _PARTY_ROWS: tuple[tuple[Text, Callable[[Party], str]], ...] = (
     (_("Trading participant"), lambda party: party.member_name),
     (_("Exchange identifier"), lambda party: party.member_code),
-    (_("Client"), lambda party: party.client_name or in_one_line(_("For its own account"))),
+    (_("Client"), lambda party: party.client_name or ""),
     (_("Trading account"), lambda party: party.account),
     (_("Tax number"), lambda party: party.tax_id),
     (_("Address"), lambda party: party.address),
     (_("Bank"), lambda party: party.bank),
-    (_("IBAN"), lambda party: party.iban),
+    (_("Bank account"), lambda party: party.iban),
 )
 
 
@@ -93,6 +95,7 @@ def print_deal_report(report: DealReport) -> bytes:
         issued_at=report.issued_at,
         site=report.site,
         tax_id=report.exchange_tax_id,
+        languages=report.languages,
     )
     body = {
         "deal": _deal(report),
@@ -108,9 +111,12 @@ def _deal(report: DealReport) -> Data:
     rows = _filled(
         (_("Deal number"), report.deal_number),
         (_("Date and time of the deal"), moment(report.made_at, report.zone)),
-        (_("Trading regime"), in_one_line(report.regime)),
+        (_("Trading regime"), in_one_line(report.regime, report.languages)),
         (_("Basis of the deal"), report.origin),
-        (_("Report issued to"), "" if report.side == "both" else in_one_line(_roles(report)[0])),
+        (
+            _("Report issued to"),
+            "" if report.side == "both" else in_one_line(_roles(report)[0], report.languages),
+        ),
     )
     return {"heading": _("Deal"), "rows": rows}
 
@@ -122,14 +128,21 @@ def _roles(report: DealReport) -> tuple[Text, Text]:
 
 
 def _parties(report: DealReport) -> Data:
-    parties = [party for party in (report.party, report.counterparty) if party]
+    own_account = in_one_line(_("For its own account"), report.languages)
+    parties = [
+        replace(party, client_name=party.client_name or own_account)
+        for party in (report.party, report.counterparty)
+        if party
+    ]
     rows: list[Data] = [
         (label, *map(value_of, parties)) for label, value_of in _PARTY_ROWS if any(map(value_of, parties))
     ]
     if report.side == "both":
         rows.append((_("Trader's signature"), _LINE_TO_SIGN, _LINE_TO_SIGN))
     if report.counterparty is None:
-        rows.append((_("Counterparty"), in_one_line(_("Not disclosed in this trading regime"))))
+        rows.append(
+            (_("Counterparty"), in_one_line(_("Not disclosed in this trading regime"), report.languages))
+        )
     return {"heading": _("Parties"), "columns": _roles(report)[: len(parties)], "rows": rows}
 
 
@@ -157,7 +170,7 @@ def _sums(report: DealReport) -> Data:
         ],
         "words": (
             _("Total in words"),
-            "\n".join(sum_in_words(report.total, currency, language) for language in LANGUAGE_ORDER),
+            "\n".join(sum_in_words(report.total, currency, language) for language in report.languages),
         ),
         "notes": notes,
     }

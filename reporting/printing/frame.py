@@ -15,17 +15,17 @@ from zoneinfo import ZoneInfo
 import segno
 from typst import TypstError
 
-from core.base.i18n import LANGUAGES, Language, Localizer
+from core.base.i18n import Language, Localizer
 from core.base.text import Text, _
 from reporting.printing.lettering import plain, printable
 from reporting.printing.typesetter import Attached, typeset
 
-# The state language comes first.
-LANGUAGE_ORDER: tuple[Language, ...] = tuple(reversed(LANGUAGES))
-# A page has room for one form of each figure and date. Kazakh and Russian share this one.
+# Kazakhstan's. A frame has its own exchange's.
+LANGUAGE_ORDER: tuple[Language, ...] = ("kk", "ru", "en")
+# A page has room for one form of each figure and date. All the languages but English share this one.
 _FIGURES: Language = "ru"
 
-# A `Text` reaches the template as its three translations. There are no numbers: Typst would make them floats.
+# A `Text` reaches the template as its translations. There are no numbers: Typst would make them floats.
 Data: TypeAlias = str | bool | Text | Sequence["Data"] | Mapping[str, "Data"] | None
 
 
@@ -45,6 +45,7 @@ class Frame:
     """Whether it is printed for others to sign before the exchange does."""
     for_national_keys: bool = False
     """Whether it is printed for others alone to sign, with signatures that stay beside it."""
+    languages: tuple[Language, ...] = LANGUAGE_ORDER
 
 
 def figure(value: Decimal) -> str:
@@ -63,14 +64,14 @@ def moment(value: datetime, zone: str) -> str:
     return f"{Localizer(_FIGURES, ZoneInfo(zone)).moment(value, seconds=True)} ({zone})"
 
 
-def in_one_line(text: Text) -> str:
+def in_one_line(text: Text, languages: Sequence[Language] = LANGUAGE_ORDER) -> str:
     """For a value, where a label would get a line for each language."""
-    return " / ".join(dict.fromkeys(_translations(text)))
+    return " / ".join(dict.fromkeys(_translations(text, languages)))
 
 
-def in_three_lines(text: Text) -> str:
+def in_three_lines(text: Text, languages: Sequence[Language] = LANGUAGE_ORDER) -> str:
     """For a value that is a whole sentence."""
-    return "\n".join(dict.fromkeys(_translations(text)))
+    return "\n".join(dict.fromkeys(_translations(text, languages)))
 
 
 def print_document(
@@ -83,9 +84,8 @@ def print_document(
 ) -> bytes:
     def lettered(letter: Callable[[str], str]) -> Data:
         parts = {"frame": _frame_data(frame), **body}
-        return {"attached": [file.name for file in attached]} | {
-            name: _lettered(part, letter) for name, part in parts.items()
-        }
+        drawn = {name: _lettered(part, letter, frame.languages) for name, part in parts.items()}
+        return {"attached": [file.name for file in attached], "languages": frame.languages, **drawn}
 
     try:
         return typeset(template, lettered(printable), frame.issued_at, attached, tagged=tagged)
@@ -149,19 +149,19 @@ def _awaited_signatures(frame: Frame) -> Data:
     }
 
 
-def _translations(text: Text) -> list[str]:
-    return [Localizer(language).say(text) for language in LANGUAGE_ORDER]
+def _translations(text: Text, languages: Sequence[Language]) -> list[str]:
+    return [Localizer(language).say(text) for language in languages]
 
 
-def _lettered(data: Data, letter: Callable[[str], str]) -> Data:
+def _lettered(data: Data, letter: Callable[[str], str], languages: Sequence[Language] = ()) -> Data:
     match data:
         case str():
             return letter(data)
         case Text():
-            return _lettered(_translations(data), letter)
+            return _lettered(_translations(data, languages), letter)
         case Mapping():
-            return {name: _lettered(part, letter) for name, part in data.items()}
+            return {name: _lettered(part, letter, languages) for name, part in data.items()}
         case Sequence():
-            return [_lettered(part, letter) for part in data]
+            return [_lettered(part, letter, languages) for part in data]
         case _:
             return data

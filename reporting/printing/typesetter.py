@@ -11,12 +11,12 @@ from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Lock
-from typing import Literal, cast
+from typing import Any, Literal, cast
 
 import typst
 from pyhanko.pdf_utils.reader import PdfFileReader
 
-from core.base.i18n import LANGUAGES
+from core.base.refusal import not_found
 from core.store.files import Download
 
 _TEMPLATES = Path(__file__).parent / "templates"
@@ -84,13 +84,23 @@ def _compiled(
 ) -> bytes:
     pdf = compiler.compile(
         pdf_tags=tagged,
-        sys_inputs={"data": json.dumps(data, ensure_ascii=False), "languages": " ".join(reversed(LANGUAGES))},
+        sys_inputs={"data": json.dumps(data, ensure_ascii=False)},
         pdf_standards=standard,
         timestamp=int(created_at.timestamp()),
     )
     return cast(bytes, pdf)
 
 
+def attached_names(pdf: bytes) -> list[str]:
+    return list(_attached(pdf))
+
+
 def attachment_of(pdf: bytes, name: str) -> Download:
+    if (specification := _attached(pdf).get(name)) is None:
+        raise not_found()
+    return Download(name, specification["/EF"]["/F"].data)
+
+
+def _attached(pdf: bytes) -> dict[str, Any]:
     specifications = (one.get_object() for one in PdfFileReader(BytesIO(pdf)).root["/AF"])
-    return Download(name, next(one["/EF"]["/F"].data for one in specifications if one["/UF"] == name))
+    return {str(one["/UF"]): one for one in specifications}

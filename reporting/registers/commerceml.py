@@ -7,10 +7,10 @@ from hashlib import sha256
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from clearing.deals import Side
+from clearing.failures import DealFailure
 from clearing.tables import REPOS
 from core.base.inputs import xml_safe
 from reporting.registers.deal_journal import DealJournalLine
-from reporting.results.tables import DealFailure
 
 _ROLES = {Side.BUYER: "Покупатель", Side.SELLER: "Продавец"}
 

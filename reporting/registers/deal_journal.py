@@ -12,6 +12,7 @@ from sqlmodel import col, or_, select
 from auctions.procurement.tables import Auction
 from clearing.brokers.tables import Commission
 from clearing.deals import Side, account_id_of, names_both_sides
+from clearing.failures import DealFailure, Failure
 from clearing.fees.tables import Charge
 from clearing.periods import checked_period
 from clearing.tables import Deal, Regime
@@ -25,7 +26,6 @@ from core.reference.context import Context
 from core.reference.members.parties import own_rows, parties_of, party_of, visible_party
 from core.reference.members.tables import Account
 from core.store.paging import Page, PageQuery, page_of
-from reporting.results.tables import DealFailure, Failure
 
 READERS = ACCOUNT_USERS - STAFF
 _AUCTIONS = (Subject.AUCTION.prefix, Subject.PLACEMENT.prefix)

@@ -11,6 +11,7 @@ from sqlmodel import col, select
 from auctions.book.tables import BookOrder
 from auctions.book_days import BookDay
 from auctions.procurement.tables import Bid
+from clearing.failures import annulled_deals
 from clearing.periods import Period, checked_period
 from clearing.tables import Deal
 from core.base.money import MONEY, price_of, quantity_of
@@ -27,7 +28,6 @@ from reporting.issuing import DocumentJob, Filing, Printing
 from reporting.printing.blocks import Block, Clause, Column, Facts, Note, Section, Table, print_blocks
 from reporting.printing.frame import Frame
 from reporting.registers.own_deals import SIDE_NAMES, own_table, touching
-from reporting.results.figures import annulled_deals
 
 MOST_ROWS = 100_000
 

@@ -6,6 +6,7 @@ from msgspec import Struct
 from sqlalchemy import select as select_rows
 from sqlmodel import col, select
 
+from clearing.failures import DealFailure, Failure
 from clearing.tables import REPOS, Deal
 from core.base.access import ACCOUNT_USERS
 from core.base.money import quantity_of
@@ -14,7 +15,6 @@ from core.reference.instruments.listing import instrument_by_code
 from core.reference.members.parties import own_rows
 from core.reference.members.tables import Account
 from core.store.sums import whole, wide_sum
-from reporting.results.tables import DealFailure, Failure
 
 
 class NetPosition(Struct):

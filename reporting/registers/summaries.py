@@ -77,7 +77,10 @@ class IssueSummary(DocumentJob):
         terms = [
             (
                 one.name,
-                in_three_lines(joined([line.text for line in terms_in_words(one.settlement or usual)], " ")),
+                in_three_lines(
+                    joined([line.text for line in terms_in_words(one.settlement or usual)], " "),
+                    context.reference.document_languages,
+                ),
                 "\n".join(filter(None, (one.delivery_terms, one.payment_terms))),
             )
             for one in context.session.exec(traded.order_by(col(Specification.id)))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from msgspec import Struct
-from sqlmodel import col, select
+from sqlmodel import col, or_, select
 
 from clearing.periods import checked_period
 from core.base import inputs
@@ -14,7 +14,9 @@ from core.base.refusal import Refusal, conflict
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.reference.days import DayEnded
+from core.reference.instruments.tables import Instrument
 from core.reference.members.notices import notify, operators, users_in
+from core.reference.rulebooks.schema import Rulebook
 from core.reference.rulebooks.signatures import SignableKind, needs_national_key
 from core.store import files
 from core.store.command import Command, Created
@@ -22,7 +24,7 @@ from core.store.files import Upload
 from core.store.outbox import Job, Lane, enqueue, finish_job
 from reporting.national.records import valid_signatures
 from reporting.regulator import periods
-from reporting.regulator.content import has_changed
+from reporting.regulator.content import has_changed, rules_of_report
 from reporting.regulator.tables import UNFILED, Report, ReportStep
 from reporting.regulator.tables import ReportState as State
 from reporting.results.publishing import DealsChanged, last_ids
@@ -114,9 +116,15 @@ class RecordReceipt(Command[None]):
             _file(tx, report, "", receipt)
 
 
+def has_to_report(context: Context, rules: Rulebook) -> bool:
+    """A market for securities has nothing to report until one is admitted to it."""
+    listed = select(Instrument.id).where(Instrument.market == rules.market).limit(1)
+    return rules.securities is None or context.session.exec(listed).first() is not None
+
+
 def draft_due_reports(tx: Transaction, event: DayEnded) -> None:
     for version in tx.reference.all_in_force(event.day):
-        if (rules := version.rules.reporting) is not None:
+        if (rules := version.rules.reporting) and has_to_report(tx, version.rules):
             first, last = periods.period_of(rules.period, event.day)
             if last == event.day:
                 _prepare(tx, version.market, first, last, None, periods.due_day(rules.period, last))
@@ -131,7 +139,11 @@ def draft_due_reports(tx: Transaction, event: DayEnded) -> None:
 
 
 def redraft_changed_reports(tx: Transaction, event: DealsChanged) -> None:
-    covering = select(Report).where(Report.first_day <= event.day, Report.last_day >= event.day)
+    """The day also counts in the later reports of its year, which have totals for the year to date."""
+    same_year = Report.last_day <= date(event.day.year, 12, 31)
+    covering = select(Report).where(
+        Report.last_day >= event.day, or_(Report.first_day <= event.day, same_year)
+    )
     latest = {
         (r.market, r.first_day, r.last_day): r for r in tx.session.exec(covering.order_by(col(Report.id)))
     }
@@ -162,7 +174,7 @@ def send_if_held_back(tx: Transaction, report: Report) -> None:
 
 
 def _needs_national_key(context: Context, report: Report) -> bool:
-    rules = context.reference.in_force(report.market, context.calendar.day_of(report.prepared_at)).rules
+    rules = rules_of_report(context, report)
     return report.state is State.SIGNED and rules.signatures.requires(SignableKind.REPORT)
 
 

@@ -1,6 +1,6 @@
-"""The report as one signed PDF, which holds the form in XLSX and the same data in JSON."""
+"""The report as one signed PDF, which holds the form in XLSX, the same data in JSON and the annexes."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain, islice
 from typing import Literal
@@ -14,6 +14,7 @@ from core.base.sheets.writing import sheet_cell, write_xlsx
 from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.context import Context, Transaction
+from core.reference.rulebooks.names import market_name
 from core.store.files import Download
 from core.store.outbox import enqueue
 from reporting.deal_lines import DealLine, PackedLines, deals_where
@@ -22,13 +23,14 @@ from reporting.issuing import DocumentJob, Filing, Printing, download_issued
 from reporting.printing import blocks
 from reporting.printing.blocks import Block, Cell, Column, Facts, Section, Table
 from reporting.printing.frame import Frame
-from reporting.printing.typesetter import LargeFile, attachment_of
-from reporting.regulator.content import Totals, covered
+from reporting.printing.typesetter import LargeFile, attached_names, attachment_of
+from reporting.regulator.annexes import ANNEX_NAMES, Annex, annex_files, annex_name, annexes_of
+from reporting.regulator.content import Totals, covered, undone_in
 from reporting.regulator.filing import ReportApproved, send_signed
 from reporting.regulator.queries import ReportDetail, report_detail, visible_report
 from reporting.regulator.tables import Report
 
-FormKind = Literal["pdf", "xlsx", "json"]
+FormKind = Literal["pdf", "xlsx", "json", "members", "quotations", "outside-deals"]
 
 COLUMNS = (
     Column(_("No."), 6, figures=True),
@@ -43,6 +45,18 @@ COLUMNS = (
     Column(_("Seller"), 15),
     Column(_("Seller's broker"), 14),
     Column(_("Trading regime"), 18),
+)
+SECURITY_COLUMNS = (
+    Column(_("No."), 6, figures=True),
+    Column(_("Security"), 17),
+    Column(_("Time of the deal"), 10),
+    Column(_("Deal number"), 10),
+    Column(_("Quantity"), 10, figures=True),
+    Column(_("Unit price"), 11, figures=True),
+    Column(_("Total"), 14, figures=True),
+    *COLUMNS[7:],
+    Column(_("Rate, % a year"), 9, figures=True),
+    Column(_("Term of the REPO, days"), 9, figures=True),
 )
 _TOTAL_COLUMNS = (
     Column(_("Trading regime"), 50),
@@ -69,10 +83,10 @@ class IssueReport(DocumentJob):
     def draw_up(self, context: Context, frame: Frame) -> Printing:
         report = context.get(Report, self.report_id)
         rules = context.reference.in_force(report.market, context.today).rules.reporting
-        lines = PackedLines(context, deals_where(*covered(context, report)))
-        return partial(
-            _print, frame, report_detail(context, report), lines, rules.language if rules else "en"
-        )
+        lines = PackedLines(context, deals_where(*covered(context, report)), undone_in(context, report))
+        reader = Localizer(rules.language if rules else "en", context.calendar.zone)
+        annexes = annex_files(frame.number, annexes_of(context, report), reader)
+        return partial(_print, frame, report_detail(context, report), lines, reader.language, annexes)
 
     def filing(self, context: Context) -> Filing:
         return Filing(DocumentKind.REGULATOR_REPORT, Subject.FILING.of(self.report_id))
@@ -92,26 +106,38 @@ def download_form(context: Context, report_id: int, kind: FormKind) -> Download:
 def signed_form(context: Context, report_id: int, kind: FormKind) -> Download:
     job = IssueReport(report_id)
     pdf = download_issued(context, job)
-    return pdf if kind == "pdf" else attachment_of(pdf.content, f"{job.number}.{kind}")
+    name = annex_name(job.number, kind) if kind in ANNEX_NAMES else f"{job.number}.{kind}"
+    return pdf if kind == "pdf" else attachment_of(pdf.content, name)
 
 
-def _print(frame: Frame, detail: ReportDetail, lines: PackedLines, language: Language) -> bytes:
+def annexes_in(context: Context, report_id: int) -> list[Annex]:
+    """Those that a signed report has. Early reports have none. The caller decides who may know."""
+    job = IssueReport(report_id)
+    attached = attached_names(download_issued(context, job).content)
+    return [one for one in ANNEX_NAMES if annex_name(job.number, one) in attached]
+
+
+def _print(
+    frame: Frame, detail: ReportDetail, lines: PackedLines, language: Language, annexes: list[Download]
+) -> bytes:
     report, reader = detail.report, Localizer(language, ZoneInfo(frame.zone))
     sheet = Download(f"{frame.number}.xlsx", _sheet(detail, lines, reader))
     data = LargeFile(f"{frame.number}.json", partial(_json, frame, detail, lines, reader))
     approval = next(step for step in detail.steps if step.state == "approved")
-    printed = _rows(islice(lines, blocks.MOST_PRINTED_ROWS))
-    table = Table(COLUMNS, [[reader.say(c) if isinstance(c, Text) else c for c in row] for row in printed])
+    columns, printed = _form(detail, islice(lines, blocks.MOST_PRINTED_ROWS))
+    table = Table(columns, [[reader.say(c) if isinstance(c, Text) else c for c in row] for row in printed])
     parts: list[Block] = [
         Section(_("Period")),
         Facts(
             [
+                (_("Market"), market_name(report.market)),
                 (_("First day"), report.first_day),
                 (_("Last day"), report.last_day),
                 (_("Version"), report.version),
                 (_("Reason"), report.reason),
                 (_("Approved by"), approval.by),
                 (_("Currency"), detail.currency),
+                (_("Files"), "\n".join([sheet.name, data.name, *(one.name for one in annexes)])),
             ]
         ),
         Section(_("Totals of the period")),
@@ -125,7 +151,29 @@ def _print(frame: Frame, detail: ReportDetail, lines: PackedLines, language: Lan
             else [blocks.Clause(_("There were no deals in this period."))]
         ),
     ]
-    return blocks.print_blocks(frame, parts, landscape=True, attached=[sheet, data])
+    return blocks.print_blocks(frame, parts, landscape=True, attached=[sheet, data, *annexes])
+
+
+def _form(
+    detail: ReportDetail, lines: Iterable[DealLine]
+) -> tuple[Sequence[Column], Iterator[tuple[Cell, ...]]]:
+    """In both forms the seventh column is the deal's total."""
+    return (SECURITY_COLUMNS, _security_rows(lines)) if detail.is_of_securities else (COLUMNS, _rows(lines))
+
+
+def _security_rows(lines: Iterable[DealLine]) -> Iterator[tuple[Cell, ...]]:
+    for place, one in enumerate(lines, start=1):
+        deal = (
+            f"{one.goods} ({one.instrument})",
+            one.at,
+            one.number,
+            one.quantity,
+            one.unit_price,
+            one.total,
+        )
+        parties = (one.buyer.name, one.buyer.broker, one.seller.name, one.seller.broker)
+        repo = (one.repo.rate_percent, one.repo.days) if one.repo else (None, None)
+        yield place, *deal, *parties, REGIME_NAMES[one.regime], *repo
 
 
 def _rows(lines: Iterable[DealLine]) -> Iterator[tuple[Cell, ...]]:
@@ -164,13 +212,14 @@ def _sheet(detail: ReportDetail, lines: Iterable[DealLine], reader: Localizer) -
             )
 
     whole = _("Total of the deals, thousands of {currency}", currency=detail.currency)
+    columns, deals = _form(detail, lines)
     rows = chain(
-        _rows(lines),
+        deals,
         [(None, whole, None, None, None, None, detail.period.all.thousands)],
         summary(_("Totals of the period"), detail.period),
         summary(_("Totals of the year to date"), detail.year_to_date),
     )
-    header = [reader.say(column.title) for column in COLUMNS]
+    header = [reader.say(column.title) for column in columns]
     return write_xlsx(header, ([sheet_cell(cell, reader) for cell in row] for row in rows))
 
 

@@ -18,10 +18,10 @@ from core.store import files
 from core.store.files import Download
 from core.store.outbox import waiting_job
 from core.store.paging import Page, PageQuery, page_of
-from reporting.deal_lines import DealLine, page_of_lines
+from reporting.deal_lines import DealLine, as_it_stands, page_of_lines
 from reporting.regulator import periods
-from reporting.regulator.content import Totals, covered, totals_of, year_to_date
-from reporting.regulator.filing import SendReport, is_held_back
+from reporting.regulator.content import Totals, covered, rules_of_report, totals_of, undone_in, year_to_date
+from reporting.regulator.filing import SendReport, has_to_report, is_held_back
 from reporting.regulator.tables import UNFILED, Report, ReportState, ReportStep
 
 READERS = STAFF | {Role.REGULATOR}
@@ -62,6 +62,7 @@ class ReportDetail(Struct):
     """Why the last try to send it failed."""
     needs_national_key: bool = False
     """True while it is held back for the signature that the rulebook requires."""
+    is_of_securities: bool = False
 
 
 class ComingReport(Struct):
@@ -133,6 +134,7 @@ def report_detail(context: Context, report: Report) -> ReportDetail:
         steps=[_step(context, row) for row in context.session.exec(query).all()],
         sending_error=job.last_error if job else None,
         needs_national_key=is_held_back(context, report),
+        is_of_securities=rules_of_report(context, report).securities is not None,
     )
 
 
@@ -142,7 +144,9 @@ def _step(context: Context, row: ReportStep) -> StepView:
 
 
 def list_filed_deals(context: Context, report_id: int, browse: PageQuery) -> Page[DealLine]:
-    return page_of_lines(context, browse, *covered(context, visible_report(context, report_id)))
+    report = visible_report(context, report_id)
+    page, undone = page_of_lines(context, browse, *covered(context, report)), undone_in(context, report)
+    return Page([as_it_stands(one, undone) for one in page.items], page.next)
 
 
 def download_receipt(context: Context, report_id: int) -> Download:
@@ -160,7 +164,11 @@ def download_receipt(context: Context, report_id: int) -> Download:
 def filing_calendar(context: Context) -> list[ComingReport]:
     context.actor.require(READERS)
     coming = []
-    for market in (version.market for version in context.reference.all_in_force(context.today)):
+    for market in (
+        one.market
+        for one in context.reference.all_in_force(context.today)
+        if has_to_report(context, one.rules)
+    ):
         day = context.today
         for _period in range(_PERIODS_AHEAD):
             if rules := context.reference.in_force(market, day).rules.reporting:

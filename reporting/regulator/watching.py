@@ -13,7 +13,7 @@ from auctions.procurement.tables import Auction, Bid, TermsRevision
 from core.base.money import MONEY
 from core.base.subjects import Subject, number_of, numbered
 from core.reference.context import Context
-from core.reference.members.parties import party_of
+from core.reference.members.parties import accounts_found, party_of
 from core.reference.members.tables import Account
 from core.store.paging import Page, PageQuery, page_of
 from reporting.deal_lines import DealLine, page_of_lines
@@ -64,5 +64,9 @@ def watch_bids(context: Context, browse: PageQuery) -> Page[WatchedBid]:
 
     context.actor.require(READERS)
     lots = select(TermsRevision.auction_id).where(browse.matches(TermsRevision.lot))
-    found = or_(col(Bid.auction_id).in_(lots), Bid.auction_id == numbered("auction", browse.search))
+    found = or_(
+        col(Bid.auction_id).in_(lots),
+        Bid.auction_id == numbered("auction", browse.search),
+        col(Bid.account_id).in_(accounts_found(browse)),
+    )
     return page_of(context, Bid, select(Bid).where(found), browse, view)

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from sqlmodel import col, select
 
+from clearing.failures import Failure, annulled_deals, undone_where
 from clearing.tables import Deal
 from core.base.money import MONEY
 from core.reference.context import Context
 from core.store.tables import JournalEntry
-from reporting.results.figures import annulled_deals
 from reporting.results.queries import day_results
-from reporting.results.tables import Failure, Publication
+from reporting.results.tables import Publication
 
 
 def audit_results(context: Context) -> Iterator[str]:
@@ -21,6 +21,8 @@ def audit_results(context: Context) -> Iterator[str]:
         annulled = annulled_deals().where(Failure.id <= row.last_failure_id)
         counted = (Deal.day == row.day, Deal.id <= row.last_deal_id, col(Deal.id).not_in(annulled))
         totals = context.session.exec(select(Deal.total_minor).where(*counted)).all()
+        undone = undone_where(context, Failure.deal_day == row.day, Failure.id <= row.last_failure_id)
+        minor = sum(totals) - sum(one.minor for one in undone.values() if not one.is_whole)
         published = day_results(context, row.day, row.version)
-        if (published.deal_count, published.turnover) != (len(totals), MONEY.decimal(sum(totals))):
+        if (published.deal_count, published.turnover) != (len(totals), MONEY.decimal(minor)):
             yield f"publication: version {row.version} of {row.day} differs from its deals"

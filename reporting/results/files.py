@@ -24,6 +24,7 @@ SHEET_HEADER = (
     *(_("Unit"), _("First price"), _("Highest"), _("Lowest"), _("Last price"), _("Weighted average")),
     *(_("Turnover"), _("Currency"), _("Deal"), _("Date and time"), _("Buyer's broker"), _("Seller's broker")),
     *(_("Delivery terms"), _("Official price"), _("Settlement price"), _("Open interest")),
+    *(_("Change, %"), _("Auction"), _("Best bid"), _("Best ask"), _("Spread"), _("Capitalisation")),
 )
 _TOTALS = (
     Column(_("Goods"), 20),
@@ -31,6 +32,7 @@ _TOTALS = (
     Column(_("Deals"), 8, figures=True),
     Column(_("Quantity"), 9, figures=True),
     *(Column(title, 10, figures=True) for title in SHEET_HEADER[8:12]),
+    Column(_("Change, %"), 9, figures=True),
     Column(_("Weighted average"), 13, figures=True),
     Column(_("Turnover"), 14, figures=True),
 )
@@ -67,7 +69,7 @@ class IssueResults(DocumentJob):
         return partial(
             blocks.print_blocks,
             frame,
-            [*_heading(results), *_contracts(results), *_tables(results)],
+            [*_heading(results), *_contracts(results), *_tables(results), *_securities(results)],
             landscape=True,
         )
 
@@ -102,13 +104,17 @@ def sheet_rows(results: DayResults) -> Iterator[tuple[Value | None, ...]]:
             one.weighted_average,
             one.turnover,
             currency,
-            *[None] * 5,
+            *[None] * 4,
+            one.delivery_terms,
             one.official_price,
+            None,
+            None,
+            one.change_percent,
         )
     for deal in results.deals:
         single = (None, deal.goods, REGIME_NAMES[deal.regime], 1, deal.quantity, deal.unit, *[deal.price] * 5)
         made = (deal.number, deal.at, deal.buyer_broker, deal.seller_broker, deal.delivery)
-        yield *start, *single, deal.total, currency, *made
+        yield *start, *single, deal.total, currency, *made, *[None] * 4, deal.auction
     for fixed in results.contracts:
         yield (
             *start,
@@ -118,6 +124,9 @@ def sheet_rows(results: DayResults) -> Iterator[tuple[Value | None, ...]]:
             fixed.settlement_price,
             fixed.open_interest,
         )
+    for quote in results.securities:
+        closing = (quote.best_bid, quote.best_ask, quote.spread, quote.capitalisation)
+        yield *start, quote.instrument, quote.name, *[None] * 21, *closing
     if results.note:
         yield *start, None, results.note, None, 0
 
@@ -130,10 +139,15 @@ def _heading(results: DayResults) -> list[Block]:
             [
                 (_("Date"), results.day),
                 (_("Deals"), results.deal_count),
-                (_("Turnover"), blocks.measured(results.turnover, results.currency)),
+                *(
+                    []
+                    if results.markets
+                    else [(_("Turnover"), blocks.measured(results.turnover, results.currency))]
+                ),
                 *((_("Corrects"), one.number) for one in replaced),
                 (_("Reason"), version.reason),
                 (_("Annulled deals"), ", ".join(results.annulled)),
+                (_("Annulled in part"), ", ".join(results.reduced)),
                 (_("Journal entry {number}", number=version.journal_seq), version.journal_hash),
             ]
         ),
@@ -142,7 +156,7 @@ def _heading(results: DayResults) -> list[Block]:
 
 def _contracts(results: DayResults) -> Iterator[Block]:
     if results.contracts:
-        figures = (Column(title, 20, figures=True) for title in SHEET_HEADER[-2:])
+        figures = (Column(title, 20, figures=True) for title in (_("Settlement price"), _("Open interest")))
         yield Section(_("Futures and options"))
         yield Table(
             (Column(_("Instrument"), 20), *figures, Column(_("Set by the operator"), 40)),
@@ -153,19 +167,53 @@ def _contracts(results: DayResults) -> Iterator[Block]:
         )
 
 
+def _securities(results: DayResults) -> Iterator[Block]:
+    if results.securities:
+        titles = (_("Best bid"), _("Best ask"), _("Spread"), _("Latest official price"))
+        figures = (
+            *(Column(title, 12, figures=True) for title in titles),
+            Column(_("Capitalisation"), 20, figures=True),
+        )
+        rows = [
+            (
+                f"{one.name} ({one.instrument})",
+                one.best_bid,
+                one.best_ask,
+                one.spread,
+                one.price,
+                one.capitalisation,
+            )
+            for one in results.securities
+        ]
+        yield Section(_("Securities at the close"))
+        yield Table((Column(_("Security"), 32), *figures), rows)
+    if results.index:
+        yield Facts([(_("Capitalisation"), results.capitalisation), (_("Share index"), results.index)])
+
+
 def _tables(results: DayResults) -> Iterator[Block]:
     if results.note:
         yield blocks.Clause(results.note)
         return
+    if results.markets:
+        yield Section(_("Turnover by market"))
+        columns = (
+            Column(_("Market"), 60),
+            Column(_("Deals"), 15, figures=True),
+            Column(_("Turnover"), 25, figures=True),
+        )
+        yield Table(columns, [(one.title, one.deals, one.turnover) for one in results.markets])
     if results.instruments:
         yield Section(_("Standardized goods and securities"))
         yield Table(
             _TOTALS,
             [
                 (
-                    *(f"{one.goods} ({one.instrument})", REGIME_NAMES[one.regime], one.deals),
+                    f"{one.goods} ({one.instrument})\n{one.delivery_terms}".strip(),
+                    *(REGIME_NAMES[one.regime], one.deals),
                     blocks.measured(one.quantity, one.unit),
-                    *(one.open, one.high, one.low, one.close, one.weighted_average, one.turnover),
+                    *(one.open, one.high, one.low, one.close, one.change_percent),
+                    *(one.weighted_average, one.turnover),
                 )
                 for one in results.instruments
             ],

@@ -10,6 +10,7 @@ from sqlmodel import col, select
 from auctions.repo.lifecycle import RepoDefaulted
 from clearing.days.closing import DayClosed
 from clearing.deals import DealRegistered
+from clearing.failures import DealFailure, Failure
 from clearing.performance.moves import PerformanceEnded
 from clearing.performance.tables import State
 from clearing.securities.failures import DealFailed
@@ -22,8 +23,8 @@ from core.reference.sessions.tables import TradingSession
 from core.store.command import Command
 from core.store.deadlines import set_deadline
 from core.store.journal import last_entry
-from reporting.results.figures import figures_of
-from reporting.results.tables import DealFailure, Failure, Publication
+from reporting.results.figures import Figures, figures_of
+from reporting.results.tables import Publication
 
 
 class ResultsPublished(Struct):
@@ -105,6 +106,7 @@ def _fail(tx: Transaction, deal_id: int, fate: DealFailure, standing_units: int 
     tx.emit(FailureRecorded(deal_id, fate))
     if fate is DealFailure.ANNULLED:
         tx.emit(DealAnnulled(deal_id))
+    if fate is DealFailure.ANNULLED or standing:
         _review(tx, day)
 
 
@@ -132,8 +134,7 @@ def _review(tx: Transaction, day: date) -> None:
 def _publish(tx: Transaction, day: date) -> bool:
     """False if the latest version still holds."""
     figures, before = figures_of(tx, day), latest_publication(tx, day)
-    content = msgspec.json.encode(figures).decode()
-    if before is not None and before.figures == content:
+    if before is not None and figures.says_the_same(msgspec.json.decode(before.figures, type=Figures)):
         return False
     (journal_seq, journal_hash), (last_deal_id, last_failure_id) = last_entry(tx.session), last_ids(tx)
     publication = Publication(
@@ -145,7 +146,8 @@ def _publish(tx: Transaction, day: date) -> bool:
         last_deal_id=last_deal_id,
         last_failure_id=last_failure_id,
         deals=figures.deal_count,
-        figures=content,
+        figures=msgspec.json.encode(figures).decode(),
+        has_index=figures.index is not None or None,
     )
     tx.emit(ResultsPublished(tx.add(publication).id))
     return True

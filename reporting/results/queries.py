@@ -13,6 +13,7 @@ from sqlmodel import col, or_, select
 
 from auctions.procurement.tables import Auction, Bid, TermsRevision
 from auctions.tenders.tables import LotAward
+from clearing.failures import DealFailure, Failure, undone_where
 from clearing.tables import Deal, Regime
 from core.base.money import MONEY, percent_of, quantity_of
 from core.base.refusal import not_found
@@ -21,14 +22,8 @@ from core.base.text import Text, _
 from core.reference.context import Context
 from core.store.paging import Page, PageQuery, page_of
 from core.store.sums import whole, wide_sum
-from reporting.results.figures import (
-    Figures,
-    PublicDeal,
-    figures_of,
-    public_deal,
-    shown_one_by_one,
-)
-from reporting.results.tables import DealFailure, Failure, Publication
+from reporting.results.figures import Figures, PublicDeal, figures_of, public_deal, shown_one_by_one
+from reporting.results.tables import Publication
 
 _NUMBERS_IN_A_REASON = 20
 
@@ -128,11 +123,21 @@ def list_publications(context: Context, browse: PageQuery) -> Page[PublishedDay]
     )
 
 
-def list_public_deals(context: Context, browse: PageQuery) -> Page[PublicDeal]:
-    """Of all days."""
-    found = or_(browse.matches(Deal.goods), Deal.id == numbered("deal", browse.search))
-    query = select(Deal).where(shown_one_by_one(), found)
-    return page_of(context, Deal, query, browse, lambda deal: public_deal(context, deal))
+def list_public_deals(
+    context: Context, browse: PageQuery, first_day: date | None = None, last_day: date | None = None
+) -> Page[PublicDeal]:
+    """By default of all days. The search also takes the number of a deal or of its auction."""
+
+    def view(deal: Deal) -> PublicDeal:
+        return public_deal(context, deal, undone_where(context, Failure.deal_id == deal.id).get(deal.id))
+
+    auction = Subject.AUCTION.of(numbered("auction", browse.search))
+    found = or_(
+        browse.matches(Deal.goods), Deal.id == numbered("deal", browse.search), Deal.origin == auction
+    )
+    in_period = col(Deal.day).between(first_day or date.min, last_day or date.max)
+    query = select(Deal).where(shown_one_by_one(), found, *([in_period] if first_day or last_day else []))
+    return page_of(context, Deal, query, browse, view)
 
 
 def list_failures(context: Context, browse: PageQuery) -> Page[FailedDeal]:
@@ -166,6 +171,8 @@ def _reason(before: Figures, after: Figures) -> Text:
     annulled = [number for number in after.annulled if number not in before.annulled]
     if added := after.deal_count + len(annulled) - before.deal_count:
         return _("Deals registered after the close: {count}.", count=added)
+    if not annulled and (reduced := [number for number in after.reduced if number not in before.reduced]):
+        return _("Annulled in part: {numbers}.", numbers=", ".join(reduced[:_NUMBERS_IN_A_REASON]))
     return _("Annulled: {numbers}.", numbers=", ".join(annulled[:_NUMBERS_IN_A_REASON]))
 
 

@@ -57,7 +57,7 @@ class MembershipToSign(Signable):
                 (_("Company name"), row.name),
                 (_("Tax number"), row.tax_id),
                 (_("Address"), row.address),
-                (_("IBAN"), row.iban),
+                (_("Bank account"), row.iban),
                 (_("Contacts"), row.contact),
                 *((_("Market"), market_name(one)) for one in row.markets.split()),
                 (_("Member's administrator"), row.admin_name),

@@ -23,7 +23,11 @@ _HOW_TO_CHECK = _(
 
 
 def bundle_of(context: Context, kind: SignableKind, record_id: int) -> Download:
-    signable, entries, lines = signable_of(context, kind, record_id), {}, [in_three_lines(_HOW_TO_CHECK)]
+    signable, entries, lines = (
+        signable_of(context, kind, record_id),
+        {},
+        [in_three_lines(_HOW_TO_CHECK, context.reference.document_languages)],
+    )
     if document := signable.document():
         entries[f"{signable.number}.pdf"] = files.download(context, document.file_id).content
 

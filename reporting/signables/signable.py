@@ -84,7 +84,15 @@ class Signable:
             head.site,
         )
         return partial(
-            print_blocks, Frame(self.title, self.number, *exchange, for_national_keys=True), self.blocks()
+            print_blocks,
+            Frame(
+                self.title,
+                self.number,
+                *exchange,
+                for_national_keys=True,
+                languages=self.context.reference.document_languages,
+            ),
+            self.blocks(),
         )
 
     def signatures(self) -> list[NationalSignature]:

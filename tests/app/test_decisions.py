@@ -34,7 +34,9 @@ UNCONDITIONAL = {
         RequestWithdrawal RestrictMember ReturnFromFund ScheduleStatePurchase Submit TransferCertificates
         UploadStatement WithdrawSecurities
         AddToPlan ApplyToPurchase Complain CopyPurchase DraftPurchase ImportClassifier KeepPlanFile
-        AddWebhook ApplyToLots InviteSuppliers MoveMoney SaveSearch StorePaper AddAuthority""",
+        AddWebhook ApplyToLots InviteSuppliers MoveMoney SaveSearch StorePaper AddAuthority
+        DrawUpAgreement ImportCatalogue ImportMembers ImportUsers OpenMarket PublishLegalDocument
+        ReportOutsideDeal RequestPlacement RequestStatePurchase ReviseLegalDocument""",
     "What it names cannot be edited, and is decided once": """
         AcceptPledge AdmitMember AnnounceAuction AnnulDeal AnswerCharge AnswerQuestion AnswerRequest
         AppealSanction BringClaim BringContract CallOffPledge CancelStatePurchase CarryOut ChallengeArbitrator
@@ -49,7 +51,9 @@ UNCONDITIONAL = {
         DecideComplaint DecideListing DeclineAward DiscardPurchase OfferToNextBidder RefusePurchase
         SignProtocol RemoveFromPlan TakeOffer WithdrawPurchase WithdrawRequest
         AnswerMove CancelMove PassOnPayment RedeliverEvent RemovePaper RemoveSearch RemoveWebhook
-        AcceptSignature CloseFixSession RemoveAuthority""",
+        AcceptSignature CloseFixSession RemoveAuthority
+        ClosePlacementRequest DeclineSettlement GrantPlacementRequest GrantStateRequest HandOverCase
+        RefuseStateRequest SignAgreement WithdrawOutsideDeal WithdrawSettlement""",
     "It names the revision that was read, or only the rows that were changed": """
         ChangeItems FilePurchase""",
     "It carries a signature over the file that was read": "SignWithNationalKey",
@@ -59,7 +63,8 @@ UNCONDITIONAL = {
         RemoveMembersOrders FileLists PlaceDeposits ResumeWebhook""",
     "It states a value outright, in a form that does not start from the old one": """
         EnterIssuerFigures RegisterForRepo ResetPassword SetRate SetRepoLimit SetWorkingDay
-        StatePrice SetCommittee ShareContract SpreadPrice SetCommission SetFloor WatchBook""",
+        StatePrice SetCommittee ShareContract SpreadPrice SetCommission SetFloor WatchBook
+        ChooseLanguages SetMemberProfile""",
     "It concerns the sender's own login, keys or papers": """
         ChangePassword ChooseReports ForgetSecondFactor IssueToken LogIn LogOut ReadNotices
         RegisterCertificate RegisterOrderKey RenewLogin RevokeCertificate RevokeOrderKey RevokeToken

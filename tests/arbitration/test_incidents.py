@@ -68,8 +68,8 @@ def test_the_day_can_be_ended_while_its_session_is_in_the_steps_of_its_close(one
 
 
 @pytest.mark.rule("ARB-8")
-@pytest.mark.parametrize(("seconds_left", "state"), [(61, "funding"), (60, "cancelled")])
-def test_a_short_halt_cancels_a_placement_that_lost_as_much_time_as_it_has_left(
+@pytest.mark.parametrize(("seconds_left", "state"), [(61, "funding"), (60, "bidding")])
+def test_a_short_halt_puts_off_a_placement_that_lost_as_much_time_as_it_has_left(
     one_world, seconds_left, state
 ):
     securities.admit(world := one_world, holders={BUYER: 100})

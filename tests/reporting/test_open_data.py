@@ -3,6 +3,7 @@ from decimal import Decimal
 
 import pytest
 from jsonschema import Draft4Validator, FormatChecker
+from ocdsmerge import Merger
 from referencing import Registry
 from referencing.jsonschema import DRAFT4
 
@@ -10,7 +11,9 @@ from auctions.procurement.bids import AcceptBid
 from auctions.procurement.decisions import CancelAuction
 from auctions.procurement.states import Ending
 from auctions.tenders import awards
-from tests.support import procurement, tenders
+from clearing.deals import Side
+from clearing.performance.endings import ConfirmDefault
+from tests.support import performance, procurement, tenders
 from tests.support.outsiders import PASSWORD, give_password
 from tests.support.reporting import annul
 from tests.support.site import PUBLIC_URL
@@ -58,13 +61,13 @@ def test_every_way_an_auction_goes_gives_valid_releases_page_by_page(site, valid
         address = package["links"].get("next", "").removeprefix(f"{PUBLIC_URL}/api/v1")
     latest = {one["ocid"][-1]: (one["tag"], one["tender"]["status"]) for one in reversed(found)}
     assert latest == {
-        "1": (["awardCancellation"], "complete"),
+        "1": (["contractTermination"], "complete"),
         "2": (["tenderCancellation"], "cancelled"),
         "5": (["tenderUpdate"], "unsuccessful"),
         "6": (["tenderUpdate"], "unsuccessful"),
     }
-    assert len({one["id"] for one in found}) == len(found) == 12
-    _annulled, signed, award, *_earlier = releases(site, auction=1)
+    assert len({one["id"] for one in found}) == len(found) == 13
+    _ended, _annulled, signed, award, *_earlier = releases(site, auction=1)
     assert signed["contracts"][0]["awardID"] == award["awards"][0]["id"]
     assert award["awards"][0]["suppliers"] == [{"id": "B2", "name": BETA.name}]
     assert award["tender"]["documents"][0]["url"] == f"{PUBLIC_URL}/auctions/1"
@@ -113,3 +116,39 @@ def test_a_lot_has_its_items_its_plan_and_an_award_for_each_who_took_it(site, va
         ("Pipe", "PU-000001-1"),
         ("Bend", "PU-000001-1"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("ending", "details", "award"),
+    [
+        ("performed", "Performed", "active"),
+        ("defaulted", "Ended in default", "cancelled"),
+        ("undone", "Undone", "cancelled"),
+    ],
+)
+def test_the_merged_record_has_a_contract_that_has_ended_as_terminated(
+    site, reference_data, ending, details, award
+):
+    procurement.concluded(world := site.world)
+    give_password(world, BUYER.client, BETA.client)
+    for who in (BUYER.client, BETA.client):
+        site.api(who).post("/deals/1/contract/signature", json={"password": PASSWORD})
+    site.sign_reports()
+    if ending == "performed":
+        performance.pay(world, 1, 850)
+        performance.deliver(world, 1, 3, seller=BETA)
+    elif ending == "defaulted":
+        world.wait(days=15)
+        world.do(CLEARING, ConfirmDefault(1, Side.BUYER, "Unpaid"))
+    else:
+        annul(world, 1)
+    schema = json.loads((reference_data / "ocds/release-schema-with-bids.json").read_text())
+    record = Merger(schema).create_compiled_release(releases(site)[::-1])
+    [contract] = record["contracts"]
+    assert (contract["status"], contract["statusDetails"], contract["value"]["amount"]) == (
+        "terminated",
+        details,
+        850,
+    )
+    assert [one["status"] for one in record["awards"]] == [award]
+    assert any("statusdetails" in one for one in site.api().get(RELEASES).json()["extensions"])

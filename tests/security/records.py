@@ -9,6 +9,8 @@ from msgspec import json
 from app.demo import cast, lots
 from app.demo.derivatives_story import CERTIFICATE, OPTION
 from app.demo.plans import sample_plan
+from app.demo.securities import BOND
+from app.service.actions.signing import give_held_key
 from app.service.outbox.searches import mail_key
 from arbitration.disputes.claims import OpenDispute
 from arbitration.makers.contracts import AppointMaker, MakerTerms
@@ -21,6 +23,7 @@ from auctions.direct.quotes import PostQuote
 from auctions.direct.terms import DealTerms
 from auctions.direct.voice import BringContract, EnterVoiceDeal
 from auctions.fix.sessions import LogOnToFix
+from auctions.placement.requests import RequestPlacement
 from auctions.pledges.sales import PledgeSecurities
 from auctions.procurement.applications import Apply
 from auctions.procurement.decisions import AnnounceAuction
@@ -47,19 +50,21 @@ from clearing.settlement.balances import balances_of
 from clearing.settlement.comparison import CompareBalances
 from clearing.settlement.link import SetLink
 from core.base.access import Role
+from core.reference.imports.catalogue import CatalogueEntry
 from core.reference.members import applications
 from core.reference.members.credentials import IssueToken
 from core.reference.members.secrets import token_secret
-from core.reference.members.users import ResetPassword
+from core.reference.members.users import ResetPassword, show_self
 from core.reference.members.webhooks import AddWebhook
 from core.reference.rulebooks.schema import Method
 from core.store.command import Secret
 from core.store.files import Upload
 from reporting.certificates import RegisterCertificate
+from reporting.decisions.agreements import DrawUpAgreement, SignAgreement
 from tests.support import bank, securities
 from tests.support.outsiders import identity
 from tests.support.oversight import PAPER, application
-from tests.support.trading import order, ticket
+from tests.support.trading import commodity, order, ticket
 from tests.support.world import CLEARING, OPERATOR, REGISTRAR, Firm, details
 
 OWNER, STRANGER = Firm("ALFA", ""), Firm("OTHER", "Other Works")
@@ -103,6 +108,7 @@ _NEWEST = {
     "decision_id": "sanction_decision",
     "contract_id": "maker_contract",
     "document_id": f"document WHERE account_id = {_OWN}",
+    "state-requests/request_id": "state_request",
     "transfer_id": f"transfer WHERE to_account_id = {_OWN} AND kind = 'credit'",
 }
 """Of the rest, the first record will do."""
@@ -159,16 +165,35 @@ _FOR_ROUTES = {
     r"proceeding_id\}/steps": "SELECT proceeding_id, id FROM proceeding_step WHERE file_id IS NOT NULL",
     r"/scan$": "SELECT id FROM receipt_request WHERE scan_id IS NOT NULL",
     r"placement_id\}/register": "SELECT id FROM placement WHERE state = 'settled'",
+    r"legal_id\}/files": "SELECT document_id, id FROM legal_file",
+    r"deal_id\}/documents": (
+        "SELECT d.id, p.id FROM deal d JOIN document p ON p.subject = 'deal:' || d.id "
+        "WHERE p.kind = 'deal_report'"
+    ),
+    r"/agreement\.pdf$": "SELECT agreement_id FROM agreement_signature",
+    r"^(/api/v1)?/agreements/": "SELECT max(id) FROM service_agreement",
+    r"^/suppliers/": (
+        "SELECT c.tax_id FROM auction u JOIN auction_bid b ON b.id = u.winning_bid_id "
+        "JOIN account a ON a.id = b.account_id JOIN client c ON c.id = a.client_id "
+        "WHERE u.state = 'concluded' AND u.purchase_id IS NOT NULL"
+    ),
+    r"^/categories/": "SELECT substr(code, 1, 4) FROM purchase_item WHERE purchase_id = 1",
     r"placement_id\}/bid$": "SELECT id FROM placement WHERE state = 'bidding'",
 }
 """Routes that need a record at a certain stage. A query gives all of a route's ids."""
-_QUERIES = {"/terminal/{code}/yields": "?price=99"}
+_ALL_YEARS = "?first_day=2020-01-01"
+_QUERIES = {
+    "/terminal/{code}/yields": "?price=99",
+    "/suppliers/{key}": _ALL_YEARS,
+    "/categories/{key}": _ALL_YEARS,
+}
 UNSHOWN_FORMS = {
     "/auctions/{auction_id}/papers": ({}, {"papers": ("paper.txt", b"A paper")}),
     "/clients/import/send": (
         {"member": "ALFA", "clients": json.encode([details("New Works", 401)]).decode()},
         None,
     ),
+    "/imports/{kind}/send": ({"entries": json.encode([CatalogueEntry("NEW", commodity())]).decode()}, None),
     "/orders/basket/send": (
         {"tickets": json.encode([ticket(OWNER, "buy", 1, "99000", instrument="TEST")]).decode()},
         None,
@@ -181,6 +206,11 @@ _WORDS = {
     "code": "WHEAT3",
     "language/code": "en",
     "secret": "demo",
+    "imports/kind": "catalogue",
+    "guides/name": "buyer",
+    "pictures/name": "buyer.png",
+    "grouping": "buyers",
+    "key": cast.client_of(cast.BUYER).tax_id,
     "year": "2026",
     "papers/kind": "charter",
     "entry_id/kind": "assign",
@@ -255,6 +285,7 @@ def add_records(world):
     ):
         world.do(who, command)
     _add_papers(world)
+    _add_requests(world, today)
     _add_purchases(world, today)
     _add_instruction(world, receipt)
     _add_back_office(world, today)
@@ -285,6 +316,18 @@ def add_records(world):
             "search_id/secret": mail_key(world.folder.site_secret(), newest["search_id"]),
         }
     )
+
+
+def _add_requests(world, today):
+    """One service agreement is signed, and another waits."""
+    signed = world.do(OPERATOR, DrawUpAgreement(OWNER.member)).id
+    for who in (OPERATOR, OWNER.admin):
+        give_held_key(world.exchange, world.ask(who, show_self))
+        world.do(who, SignAgreement(signed))
+    world.do(OPERATOR, DrawUpAgreement(OWNER.member))
+    day = world.ask(None, lambda context: context.calendar.add_working_days(today, 5))
+    terms = securities.placement_terms(BOND, str(day), account=OWNER.account, settles_on=day)
+    world.do(OWNER.trader, RequestPlacement(terms))
 
 
 def _add_payout(world, day):

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from litestar import Response, get, post
+from litestar import Response, get, post, put
 from litestar.params import FromPath, FromQuery, JSONBody
 from msgspec import Struct
 from msgspec.structs import asdict
@@ -10,7 +10,9 @@ from msgspec.structs import asdict
 from app.api.request import ApiRequest, Before, Body, Limit, Search
 from app.http.downloads import attachment
 from app.http.reports import signed_now
+from app.service.actions.signing import sign_agreement
 from arbitration.membership.decisions import AnswerRequest, EndMembership, RequestChange, SuspendMember
+from arbitration.membership.profiles import SetMemberProfile
 from arbitration.membership.queries import Flags, StandingView, show_flags, show_standing
 from arbitration.membership.tables import Cause, Change, RequestState
 from core.reference.members.admissions import AdmissionTerms
@@ -25,6 +27,7 @@ from core.reference.members.standing import AdmitToMarket
 from core.store.command import Created
 from core.store.paging import PAGE_SIZE, Page, PageQuery
 from reporting.decisions.admissions import decision_to_issue
+from reporting.decisions.agreements import AgreementView, DrawUpAgreement, agreement_to_issue, list_agreements
 
 TAG = "Membership"
 APPLICATION, MEMBER = "/applications/{application_id:int}", "/members/{code:str}"
@@ -34,6 +37,7 @@ class MemberAdmission(Body):
     code: str
     markets: list[str] | None = None
     placements_only_until: date | None = None
+    other_login: str | None = None
 
 
 class MembershipRefusal(Body):
@@ -53,6 +57,18 @@ class MemberSuspension(MemberExit):
 class OwnRequest(Body):
     change: Change
     reason: str
+    suspended_until: date | None = None
+
+
+class PublicDetails(Body):
+    head: str
+    contacts: str
+    in_trade_since: date
+    other_staff: str = ""
+
+
+class AgreementSigning(Body):
+    password: str
 
 
 class RequestAnswer(Body):
@@ -139,7 +155,39 @@ async def answer(request: ApiRequest, request_id: FromPath[int], data: JSONBody[
     return Answered(await request.send_command(AnswerRequest(request_id, **asdict(data))))
 
 
+@put(MEMBER + "/profile", summary="Set what the public list says of a member", status_code=204)
+async def set_profile(request: ApiRequest, code: FromPath[str], data: JSONBody[PublicDetails]) -> None:
+    await request.send_command(SetMemberProfile(code, **asdict(data)))
+
+
+@get(MEMBER + "/agreements", summary="A member's service agreements")
+async def agreements(request: ApiRequest, code: FromPath[str]) -> list[AgreementView]:
+    return await request.ask(list_agreements, code)
+
+
+@post(MEMBER + "/agreements", summary="Draw up a service agreement")
+async def draw_up_agreement(request: ApiRequest, code: FromPath[str]) -> Created:
+    return await request.send_command(DrawUpAgreement(code))
+
+
+@post("/agreements/{agreement_id:int}/signature", summary="Sign a service agreement", status_code=204)
+async def sign(request: ApiRequest, agreement_id: FromPath[int], data: JSONBody[AgreementSigning]) -> None:
+    await sign_agreement(request, agreement_id, data.password)
+
+
+@get(
+    "/agreements/{agreement_id:int}/agreement.pdf", summary="A service agreement that both sides have signed"
+)
+async def agreement_file(request: ApiRequest, agreement_id: FromPath[int]) -> Response[bytes]:
+    return await signed_now(request, await request.ask(agreement_to_issue, agreement_id))
+
+
 ROUTES = (
+    set_profile,
+    agreements,
+    draw_up_agreement,
+    sign,
+    agreement_file,
     applications,
     application,
     paper,

@@ -6,7 +6,7 @@ from litestar import Response, get, post
 from litestar.params import FromPath, FromQuery, JSONBody
 from msgspec import Struct
 
-from app.api.request import ApiRequest, Body, FileBody
+from app.api.request import ApiRequest, Before, Body, FileBody, Limit, Search
 from app.http.downloads import SheetFormat, attachment, register_of_bids
 from app.service.actions.checking import Verdict, check_document
 from app.service.limits import LARGEST_SIGNED_UPLOAD_BYTES
@@ -15,10 +15,14 @@ from auctions.procurement.queries.outcome import OutcomeView, show_outcome
 from auctions.procurement.queries.papers import download_file
 from auctions.procurement.requests import LawfulDates, lawful_dates
 from core.base.access import Scope
+from core.base.i18n import Language
+from core.reference.markets import MarketChoice, list_market_choices
 from core.reference.members.credentials import IssueToken
 from core.reference.members.secrets import token_secret
 from core.reference.rulebook_versions import RulebookView, rulebook_versions
 from core.reference.working_days import DayView, calendar_year
+from core.store.paging import PAGE_SIZE, Page, PageQuery
+from reporting.legal import LegalView, download_legal_file, legal_versions, list_legal_documents
 
 TAG = "Public"
 
@@ -84,6 +88,38 @@ async def rulebooks(request: ApiRequest) -> list[RulebookView]:
     return await request.ask(rulebook_versions)
 
 
+@get("/public/markets", summary="The markets that are open, and those that could be")
+async def markets(request: ApiRequest) -> list[MarketChoice]:
+    return await request.ask(list_market_choices)
+
+
+@get("/public/languages", summary="The languages of the exchange's pages and documents")
+async def languages(request: ApiRequest) -> list[Language]:
+    return await request.ask(lambda context: list(context.reference.languages))
+
+
+@get("/public/legal-documents", summary="Legal documents that are in force or coming")
+async def legal_documents(
+    request: ApiRequest,
+    of_issuers: FromQuery[bool] = False,
+    security: FromQuery[str | None] = None,
+    search: Search = "",
+    before: Before = None,
+    limit: Limit = PAGE_SIZE,
+) -> Page[LegalView]:
+    return await request.ask(list_legal_documents, PageQuery(search, before, limit), security, of_issuers)
+
+
+@get("/public/legal-documents/{legal_id:int}/versions", summary="Every version of a legal document")
+async def versions(request: ApiRequest, legal_id: FromPath[int]) -> list[LegalView]:
+    return await request.ask(legal_versions, legal_id)
+
+
+@get("/public/legal-documents/{legal_id:int}/files/{file_id:int}", summary="A legal document's file")
+async def legal_file(request: ApiRequest, legal_id: FromPath[int], file_id: FromPath[int]) -> Response[bytes]:
+    return attachment(await request.ask(download_legal_file, legal_id, file_id))
+
+
 @post(
     "/public/verify",
     summary="Check a signed PDF, or a CMS signature with its content attached",
@@ -118,6 +154,11 @@ ROUTES = (
     auction_dates,
     calendar,
     rulebooks,
+    markets,
+    languages,
+    legal_documents,
+    versions,
+    legal_file,
     verify,
     verify_detached,
 )

@@ -5,7 +5,12 @@ from litestar.params import FromPath, FromQuery
 
 from app.api.request import ApiRequest, Before, Limit, Search
 from auctions.book.market_data import Listed, PastDay, list_days, list_instruments, show_listed
-from auctions.book.state_purchases import PurchaseView, list_state_purchases
+from auctions.book.state_purchases import (
+    PurchaseView,
+    StatePurchaseDetail,
+    list_state_purchases,
+    show_state_purchase,
+)
 from auctions.derivatives.queries import DerivativeView, FixingView, list_derivatives, list_fixings
 from core.reference.sessions.queries import (
     HaltView,
@@ -27,9 +32,13 @@ async def market(request: ApiRequest, market: FromQuery[str] = "commodities") ->
 
 @get("/public/instruments", summary="Instruments, with their specifications, bands and day's figures")
 async def instruments(
-    request: ApiRequest, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+    request: ApiRequest,
+    search: Search = "",
+    before: Before = None,
+    limit: Limit = PAGE_SIZE,
+    group: FromQuery[str] = "",
 ) -> Page[Listed]:
-    return await request.ask(list_instruments, PageQuery(search, before, limit))
+    return await request.ask(list_instruments, PageQuery(search, before, limit), None, group)
 
 
 @get("/public/instruments/{code:str}", summary="An instrument")
@@ -63,6 +72,11 @@ async def purchases(
     return await request.ask(list_state_purchases, PageQuery(search, before, limit))
 
 
+@get("/public/state-purchases/{purchase_id:int}", summary="A state purchase and its outcome")
+async def state_purchase(request: ApiRequest, purchase_id: FromPath[int]) -> StatePurchaseDetail:
+    return await request.ask(show_state_purchase, purchase_id)
+
+
 @get("/public/derivatives", summary="Futures and options")
 async def derivatives(
     request: ApiRequest, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
@@ -77,4 +91,15 @@ async def settlement_prices(
     return await request.ask(list_fixings, code, PageQuery("", before, limit))
 
 
-ROUTES = (derivatives, settlement_prices, market, instruments, instrument, days, sessions, halts, purchases)
+ROUTES = (
+    derivatives,
+    settlement_prices,
+    market,
+    instruments,
+    instrument,
+    days,
+    sessions,
+    halts,
+    purchases,
+    state_purchase,
+)

@@ -12,6 +12,7 @@ from app.service.actions.national_keys import Signing
 from app.service.limits import LARGEST_UPLOAD_BYTES
 from arbitration.disputes.arbitrators import Arbitrator, list_arbitrators
 from arbitration.membership import registers
+from arbitration.membership.profiles import MemberInForm, members_in_form
 from core.reference.members.application_queries import ApplicationView, follow_application
 from core.reference.members.applications import Applicant, PaperKind
 from core.reference.members.secrets import token_secret
@@ -75,6 +76,13 @@ async def members(
     return await request.ask(registers.register_of_members, PageQuery(search, before, limit))
 
 
+@get("/public/members-form", summary="The members in the regulator's form: head, staff, contacts and years")
+async def members_form(
+    request: ApiRequest, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[MemberInForm]:
+    return await request.ask(members_in_form, PageQuery(search, before, limit))
+
+
 @get("/public/traders", summary="The register of traders")
 async def traders(
     request: ApiRequest, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
@@ -102,6 +110,7 @@ ROUTES = (
     application_to_sign,
     sign_application,
     members,
+    members_form,
     traders,
     makers,
     arbitrators,

@@ -17,11 +17,13 @@ from core.base.sheets.writing import sheet_cell
 from core.store.paging import PAGE_SIZE, Page, PageQuery
 from reporting.news import ListChange, NewsView, list_changes, list_news
 from reporting.open_data import release_package
+from reporting.outside_deals import PublicOutsideDeal, list_public_outside_deals
 from reporting.protocols import protocol_to_issue
 from reporting.results import queries
 from reporting.results.figures import PublicDeal
 from reporting.results.files import SHEET_HEADER, results_to_issue, sheet_rows
 from reporting.results.queries import DayResults, FailedDeal, PublishedDay, Savings
+from reporting.results.quotations import Quotations, show_quotations
 
 TAG = "Public"
 JSON = "application/json"
@@ -67,11 +69,30 @@ async def results_file(
     return cacheable(request, reply, final=version is not None)
 
 
-@get("/public/deals", summary="Deals in goods that are not standardized, of all days")
+@get("/public/deals", summary="Deals in goods that are not standardized, of all days or of a period")
 async def deals(
-    request: ApiRequest, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+    request: ApiRequest,
+    search: Search = "",
+    before: Before = None,
+    limit: Limit = PAGE_SIZE,
+    first_day: FromQuery[date | None] = None,
+    last_day: FromQuery[date | None] = None,
 ) -> Page[PublicDeal]:
-    return await request.ask(queries.list_public_deals, PageQuery(search, before, limit))
+    return await request.ask(queries.list_public_deals, PageQuery(search, before, limit), first_day, last_day)
+
+
+@get("/public/quotations", summary="Each instrument's prices and turnover in a period; by default this month")
+async def quotations(
+    request: ApiRequest, first_day: FromQuery[date | None] = None, last_day: FromQuery[date | None] = None
+) -> Quotations:
+    return await request.ask(show_quotations, first_day, last_day)
+
+
+@get("/public/outside-deals", summary="Deals in securities that members have made off the exchange")
+async def outside_deals(
+    request: ApiRequest, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[PublicOutsideDeal]:
+    return await request.ask(list_public_outside_deals, PageQuery(search, before, limit))
 
 
 @get("/public/failed-deals", summary="Deals that were annulled or not performed")
@@ -133,6 +154,8 @@ ROUTES = (
     results,
     results_file,
     deals,
+    quotations,
+    outside_deals,
     failures,
     savings,
     protocol,

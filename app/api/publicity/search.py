@@ -74,7 +74,7 @@ async def feed(
 @get("/public/regions", summary="The regions that a search can be narrowed to")
 async def regions(request: ApiRequest) -> list[RegionView]:
     listed = regions_of(request.service.exchange.profile.country)
-    return [RegionView(code, one.names[request.reader.language]) for code, one in listed.items()]
+    return [RegionView(code, one.name_in(request.reader.language)) for code, one in listed.items()]
 
 
 @get("/public/auctions/{auction_id:int}/deadlines.ics", summary="An announcement's dates, for a calendar")

@@ -1,5 +1,7 @@
 """What needs no token: announced purchases, complaints and the register of defaulters."""
 
+from datetime import date
+
 from litestar import Response, get
 from litestar.params import FromPath, FromQuery
 
@@ -17,6 +19,7 @@ from auctions.tenders.queries import (
     list_items,
     show_purchase,
 )
+from auctions.tenders.statistics import Grouping, Ranking, TradeProfile, show_ranking, show_trade_profile
 from core.store.paging import PAGE_SIZE, Page, PageQuery
 
 TAG = "Public"
@@ -76,4 +79,43 @@ async def defaulters(
     return await request.ask(list_defaulters, PageQuery(search, before, limit))
 
 
-ROUTES = (purchases, purchase, items, file, register, results, lot, complaints, defaulters)
+@get(
+    "/public/statistics/{grouping:str}",
+    summary="Buyers, suppliers or categories by what was bought in a period",
+)
+async def ranking(
+    request: ApiRequest,
+    grouping: FromPath[Grouping],
+    first_day: FromQuery[date | None] = None,
+    last_day: FromQuery[date | None] = None,
+) -> Ranking:
+    return await request.export(show_ranking, grouping, first_day, last_day)
+
+
+@get(
+    "/public/statistics/{grouping:str}/{key:str}",
+    summary="One buyer, supplier or category, by its tax number or code",
+)
+async def trade_profile(
+    request: ApiRequest,
+    grouping: FromPath[Grouping],
+    key: FromPath[str],
+    first_day: FromQuery[date | None] = None,
+    last_day: FromQuery[date | None] = None,
+) -> TradeProfile:
+    return await request.export(show_trade_profile, grouping, key, first_day, last_day)
+
+
+ROUTES = (
+    ranking,
+    trade_profile,
+    purchases,
+    purchase,
+    items,
+    file,
+    register,
+    results,
+    lot,
+    complaints,
+    defaulters,
+)

@@ -8,11 +8,23 @@ from litestar import Response, get, post, put
 from litestar.params import FromPath, FromQuery, JSONBody
 from msgspec.structs import asdict
 
-from app.api.request import ApiRequest, Before, Body, Limit, Reason
+from app.api.request import ApiRequest, Before, Body, Limit, Reason, Search
 from app.http.downloads import SheetFormat, attachment, register_of_orders
 from auctions.book.market_data import TapeEntry, list_tape
 from auctions.book.memory_queries import Depth, show_depth
-from auctions.book.state_purchases import CancelStatePurchase, ScheduleStatePurchase
+from auctions.book.state_purchases import (
+    CancelStatePurchase,
+    ScheduleStatePurchase,
+    StatePurchaseDetail,
+    show_state_purchase,
+)
+from auctions.book.state_requests import (
+    GrantStateRequest,
+    RefuseStateRequest,
+    RequestStatePurchase,
+    StateRequestView,
+    list_state_requests,
+)
 from core.reference.instruments.listing import Commodity, ListInstrument, ReviseInstrument, Specified
 from core.reference.members.restrictions import (
     LiftRestriction,
@@ -63,6 +75,19 @@ class NewPurchase(Body):
     customer: str
     quantity: Decimal
     note: str = ""
+    customer_account: str | None = None
+
+
+class NewStateRequest(Body):
+    instrument: str
+    day: date
+    quantity: Decimal
+    note: str = ""
+    account: str | None = None
+
+
+class StateRequestGrant(Body):
+    day: date | None = None
 
 
 @post("/instruments", summary="List a commodity")
@@ -141,7 +166,45 @@ async def cancel_purchase(request: ApiRequest, purchase_id: FromPath[int], data:
     await request.send_command(CancelStatePurchase(purchase_id, data.reason))
 
 
+@get("/state-purchases/{purchase_id:int}", summary="A state purchase, for its customer also with the orders")
+async def state_purchase(request: ApiRequest, purchase_id: FromPath[int]) -> StatePurchaseDetail:
+    return await request.ask(show_state_purchase, purchase_id)
+
+
+@get("/state-requests", summary="Requests for state purchases")
+async def state_requests(
+    request: ApiRequest, search: Search = "", before: Before = None, limit: Limit = PAGE_SIZE
+) -> Page[StateRequestView]:
+    return await request.ask(list_state_requests, PageQuery(search, before, limit))
+
+
+@post("/state-requests", summary="Ask for a line in the schedule of state procurement")
+async def ask_for_purchase(request: ApiRequest, data: JSONBody[NewStateRequest]) -> Created:
+    return await request.send_command(RequestStatePurchase(**asdict(data)))
+
+
+@post("/state-requests/{request_id:int}/grant", summary="Publish the purchase that was asked for")
+async def grant_purchase(
+    request: ApiRequest, request_id: FromPath[int], data: JSONBody[StateRequestGrant]
+) -> Created:
+    return await request.send_command(GrantStateRequest(request_id, data.day))
+
+
+@post(
+    "/state-requests/{request_id:int}/refusal",
+    summary="Refuse a request for a state purchase",
+    status_code=204,
+)
+async def refuse_purchase(request: ApiRequest, request_id: FromPath[int], data: JSONBody[Reason]) -> None:
+    await request.send_command(RefuseStateRequest(request_id, data.reason))
+
+
 ROUTES = (
+    state_purchase,
+    state_requests,
+    ask_for_purchase,
+    grant_purchase,
+    refuse_purchase,
     list_instrument,
     revise,
     depth,

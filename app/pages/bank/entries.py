@@ -2,7 +2,6 @@
 
 from litestar import get
 from litestar.params import FromPath
-from stdnum import iban
 
 from app.pages.bank import words
 from app.pages.fields import Choice, Field
@@ -13,7 +12,8 @@ from clearing.bank.decisions import DecideEntry
 from clearing.bank.entry_queries import EntryView, list_entries, show_entry
 from clearing.bank.tables import Decision, WithdrawalState
 from clearing.bank.withdrawal_queries import list_withdrawals
-from core.base.refusal import not_found
+from core.base.identifiers import checked_account
+from core.base.refusal import Refusal, not_found
 from core.base.text import _
 from core.reference.members.parties import visible_parties
 from core.reference.members.tables import UNMATCHED_ACCOUNT
@@ -69,7 +69,11 @@ async def _fields(request: PageRequest, shown: EntryView, decision: Decision) ->
         return [Choice("withdrawal_id", _("Withdrawal"), fitting, hint=hint)]
     if decision is Decision.SEND_BACK:
         name = [] if shown.counterparty else [Field("payee", _("Payee"))]
-        return name if iban.is_valid(shown.counterparty_account) else [*name, Field("iban", _("IBAN"))]
+        try:
+            checked_account(shown.counterparty_account, "iban", request.service.exchange.profile.country)
+        except Refusal:
+            return [*name, Field("iban", _("Bank account"))]
+        return name
     return []
 
 

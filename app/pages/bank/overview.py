@@ -2,6 +2,7 @@
 
 from litestar import get
 
+from app.pages import names
 from app.pages.bank import words
 from app.pages.fields import Check, Field
 from app.pages.forms import Form
@@ -65,14 +66,18 @@ async def set_account(request: PageRequest) -> Reply:
     request.expect(SetBankAccount)
     iban = request.query_params.get("iban")
     known = next((one for one in await request.ask(list_bank_accounts) if one.iban == iban), None)
-    fields = [
-        Field("iban", _("IBAN"), initial=known and known.iban),
-        Field("bank", _("Bank"), initial=known and known.bank, half=True),
-        Field("bic", _("BIC"), initial=known and known.bic, half=True),
+    country = request.service.exchange.profile.country
+    codes = [
         Field("kbe", _("The exchange's KBe"), initial=known and known.kbe, optional=True, half=True),
         Field(
             "knp", _("KNP for payees that have none"), initial=known and known.knp, optional=True, half=True
         ),
+    ]
+    fields = [
+        Field("iban", names.account_label(country), initial=known and known.iban),
+        Field("bank", _("Bank"), initial=known and known.bank, half=True),
+        Field("bic", _("BIC"), initial=known and known.bic, half=True),
+        *(codes if country == "KZ" else []),
         Check("in_use", _("Members pay into this account"), initial=known is None or known.in_use),
     ]
     form = Form(_("Set a bank account"), fields, back="/bank")

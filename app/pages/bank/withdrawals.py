@@ -59,7 +59,7 @@ _COLUMNS: list[Column[WithdrawalView]] = [
 _BATCH_COLUMNS: list[Column[BatchView]] = [
     Column(_("Date and time"), lambda one: one.at, style="tight"),
     Column(_("Exported by"), lambda one: one.exported_by),
-    Column(_("IBAN"), lambda one: one.iban, style="tight"),
+    Column(_("Bank account"), lambda one: one.iban, style="tight"),
     Column(_("Payment orders"), lambda one: one.count, style="figure"),
     Column(_("Total"), lambda one: one.total, style="figure"),
     Column(_("For 1C"), lambda _one: "TXT", link=lambda one: f"/bank/batches/{one.id}/1c", exported=False),
@@ -162,7 +162,7 @@ async def act_on(request: PageRequest, withdrawal_id: FromPath[int], action: Fro
         facts=[
             (_("Amount"), request.money(shown.amount)),
             (_("Payee"), shown.payee),
-            (_("IBAN"), shown.payee_iban),
+            (_("Bank account"), shown.payee_iban),
         ],
         warning=warning if to is State.REJECTED else None,
         dangerous=to is not State.APPROVED,
@@ -225,7 +225,11 @@ async def complete(request: PageRequest, withdrawal_id: FromPath[int]) -> Reply:
         CompletePaymentOrder.caption,
         payment_code_fields(detail.bic, detail.kbe, detail.knp),
         about=f"{shown.number} · {shown.account}",
-        facts=[(_("Payee"), shown.payee), (_("IBAN"), shown.payee_iban), (_("Bank"), shown.payee_bank)],
+        facts=[
+            (_("Payee"), shown.payee),
+            (_("Bank account"), shown.payee_iban),
+            (_("Bank"), shown.payee_bank),
+        ],
         back="/bank/batches/new" if shown.state is State.APPROVED else f"/withdrawals/{withdrawal_id}",
     )
     done = _("The details are saved.")

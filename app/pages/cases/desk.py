@@ -16,7 +16,7 @@ from core.store.paging import PageQuery
 
 def tasks(context: Context) -> Iterator[Task]:
     for case in list_cases(context, PageQuery(), only_open=True).items:
-        if duty := words.duty_of(case.moves):
+        if duty := words.duty_of(case.moves, case.has_signed):
             page = f"/cases/{case.id}"
             yield Task(
                 f"{case.number} · {case.goods}",

@@ -47,6 +47,9 @@ _COMMANDS: dict[Move, Callable[..., Command[Any]]] = {
         case_id, rulings.Remedy(**remedy)
     ),
     Move.ACCEPT_SETTLEMENT: lambda case_id, ruling_id: rulings.AcceptSettlement(case_id, _number(ruling_id)),
+    Move.DECLINE_OFFER: lambda case_id, ruling_id: rulings.DeclineSettlement(case_id, _number(ruling_id)),
+    Move.WITHDRAW_OFFER: lambda case_id, ruling_id: rulings.WithdrawSettlement(case_id, _number(ruling_id)),
+    Move.HAND_OVER: panel.HandOverCase,
 }
 """Each takes the case and the form's fields by name."""
 _WARNINGS = {
@@ -134,7 +137,9 @@ def _fields(request: PageRequest, case: CaseView, move: Move) -> Sequence[Field]
                 Radio("ruling_id", _("Draft of the award"), drafts, initial=max(drafts, default=None)),
                 YOUR_PASSWORD,
             ]
-        case Move.ACCEPT_SETTLEMENT:
+        case Move.HAND_OVER:
+            return [Radio("secretary", _("Secretary"), {one.id: one.name for one in case.other_secretaries})]
+        case Move.ACCEPT_SETTLEMENT | Move.DECLINE_OFFER | Move.WITHDRAW_OFFER:
             return [Seen("ruling_id", _("Offer to settle"), initial=case.offer.id if case.offer else 0)]
         case _:
             return []
@@ -149,7 +154,7 @@ def _gist(request: PageRequest, ruling: RulingView) -> str:
 
 
 def _facts(request: PageRequest, case: CaseView, move: Move) -> list[tuple[Text, str]]:
-    if move is Move.ACCEPT_SETTLEMENT and case.offer:
+    if move in (Move.ACCEPT_SETTLEMENT, Move.DECLINE_OFFER, Move.WITHDRAW_OFFER) and case.offer:
         return [(_("Offer to settle"), _gist(request, case.offer)), (_("Reasons"), case.offer.reasons)]
     return [(_("Panel"), "\n".join(one.name for one in case.panel))] if move is Move.ACCEPT_PANEL else []
 
@@ -174,7 +179,7 @@ async def make_move(request: PageRequest, case_id: FromPath[int], move: FromPath
             await sign_award(request, case_id, **entries)
         else:
             await request.send_command(_COMMANDS[move](case_id, **entries))
-        return request.go(path, _("The step is recorded."))
+        return request.go("/cases" if move is Move.HAND_OVER else path, _("The step is recorded."))
 
     return await request.handle(form, act)
 

@@ -28,6 +28,9 @@ MOVES: dict[Move, Text] = {
     Move.SIGN_AWARD: rulings.SignAward.caption,
     Move.OFFER_SETTLEMENT: rulings.OfferSettlement.caption,
     Move.ACCEPT_SETTLEMENT: rulings.AcceptSettlement.caption,
+    Move.DECLINE_OFFER: rulings.DeclineSettlement.caption,
+    Move.WITHDRAW_OFFER: rulings.WithdrawSettlement.caption,
+    Move.HAND_OVER: panel.HandOverCase.caption,
     Move.CARRY_OUT: CarryOut.caption,
 }
 DUTIES = (
@@ -56,8 +59,8 @@ SOURCES: dict[Source, Text] = {
 }
 
 
-def duty_of(moves: Collection[Move]) -> Move | None:
-    return next((move for move in DUTIES if move in moves), None)
+def duty_of(moves: Collection[Move], has_signed: bool = False) -> Move | None:
+    return None if has_signed else next((move for move in DUTIES if move in moves), None)
 
 
 def tone_of(state: State) -> str:

@@ -18,6 +18,7 @@ from clearing.receipts import queries
 from clearing.receipts.custody import RequestDeposit, RequestRedemption
 from clearing.receipts.pledges import OfferPledge
 from clearing.receipts.queries import HoldingView, Movement, ReceiptHold, ReceiptView
+from core.base.refusal import Refusal
 from core.base.subjects import Subject, number_of
 from core.base.text import Text, _
 from core.reference.instruments.queries import listed_instruments
@@ -137,6 +138,11 @@ async def deposit(request: PageRequest) -> Reply:
     ]
 
     def command(entries: Entries) -> RequestDeposit:
+        if entries["instrument"] and (
+            typed := next((one for one in ("goods", "unit") if entries[one].strip()), None)
+        ):
+            text = _("A listed instrument has its own name and unit. Choose it or name the goods, not both.")
+            raise Refusal("instrument_and_goods", text, field=typed)
         return RequestDeposit(**entries | {"scan": entries["scan"][0]})
 
     form = Form(_("Deposit a warehouse receipt"), fields, back="/receipts")

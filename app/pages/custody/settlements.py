@@ -82,7 +82,7 @@ async def instruction(request: PageRequest, instruction_id: FromPath[int]) -> Re
         InstructionState.SENT: [(_("Enter an answer"), f"{path}/attempts/{view.attempt}/answer")],
         InstructionState.REJECTED: [
             (_("Send the instruction again"), f"{path}/resend"),
-            (_("Cancel the instruction"), f"{path}/cancel"),
+            *([] if view.is_final else [(_("Cancel the instruction"), f"{path}/cancel")]),
         ],
     }
     facts = [

@@ -44,7 +44,7 @@ def company(context: Context, key: str) -> Facts:
     return {
         "name": (_("Company name"), party.name),
         "address": (_("Address"), party.address),
-        "iban": (_("IBAN"), party.iban),
+        "iban": (_("Bank account"), party.iban),
         "bank": (_("Bank"), party.bank),
         "bic": (_("BIC"), party.bic),
         "kbe": (_("KBe"), party.kbe),

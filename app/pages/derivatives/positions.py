@@ -62,7 +62,8 @@ async def positions(request: PageRequest) -> Reply:
         note=None if held else _("There are no positions. A deal in a future or an option opens one."),
         tables=[
             (_("Margin calls"), calls, await request.ask(list_margin_calls)),
-            (_("Open positions"), POSITIONS, held),
+            (_("Open positions"), POSITIONS, [one for one in held if one.quantity]),
+            (_("Closed positions, and open orders"), POSITIONS, [one for one in held if not one.quantity]),
         ],
     )
     listing = Listing(

@@ -17,7 +17,7 @@ from reporting.archive import DocumentView, download_document, list_documents
 from reporting.documents import DocumentKind as Kind
 from reporting.registers.extracts import extract_to_issue
 
-_KINDS: dict[Kind, Text] = {
+DOCUMENT_KINDS: dict[Kind, Text] = {
     Kind.DEAL_REPORT: _("Exchange deal report"),
     Kind.DEAL_SHEET: _("Exchange deal sheet"),
     Kind.INVOICE: _("Invoice"),
@@ -34,6 +34,7 @@ _KINDS: dict[Kind, Text] = {
     Kind.SECURITIES_CONTRACT: _("Exchange contract in securities"),
     Kind.NET_STATEMENT: _("Net statement"),
     Kind.ADMISSION_DECISION: _("Decision on membership"),
+    Kind.SERVICE_AGREEMENT: _("Service agreement"),
     Kind.AWARD: _("Award of the exchange's arbitration"),
     Kind.SANCTION: _("Decision on a sanction"),
     Kind.HOLDERS_LIST: _("List of holders"),
@@ -44,7 +45,7 @@ _KINDS: dict[Kind, Text] = {
 }
 _COLUMNS: list[Column[DocumentView]] = [
     Column(_("Number"), lambda one: one.number, link=lambda one: f"/documents/{one.id}"),
-    Column(_("Kind"), lambda one: _KINDS[one.kind]),
+    Column(_("Kind"), lambda one: DOCUMENT_KINDS[one.kind]),
     Column(_("Account"), lambda one: one.account, style="tight"),
     Column(_("Date of issue"), lambda one: one.issued_at, style="tight"),
     Column(

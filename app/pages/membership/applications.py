@@ -21,7 +21,15 @@ from core.reference.members.application_queries import (
     list_applications,
     show_application,
 )
-from core.reference.members.applications import GROUND_NAMES, AdmitMember, PaperKind, RefuseMembership, State
+from core.reference.members.applications import (
+    GROUND_NAMES,
+    AdmitMember,
+    MembershipApplication,
+    PaperKind,
+    RefuseMembership,
+    State,
+    offered_login,
+)
 from core.reference.members.tables import Business
 from core.reference.rulebooks.signatures import SignableKind
 from reporting.decisions.admissions import decision_to_issue
@@ -50,7 +58,7 @@ def facts_of(request: PageRequest, view: ApplicationView) -> list[Fact]:
         Fact(_("Line of business"), words.BUSINESSES[view.business]),
         Fact(_("Tax number"), view.details.tax_id),
         Fact(_("Address"), view.details.address),
-        Fact(_("IBAN"), view.details.iban),
+        Fact(_("Bank account"), view.details.iban),
         Fact(_("VAT"), _("Not registered for VAT") if view.details.vat_registered is False else None),
         Fact(_("Depository account"), view.depository_account),
         Fact(_("Contacts"), view.contact),
@@ -113,6 +121,12 @@ async def admit(request: PageRequest, application_id: FromPath[int]) -> Reply:
         Checks("markets", _("Markets"), words.market_options(view.markets), initial=view.markets),
         *([] if view.business is Business.TRADING_FIRM else [words.PLACEMENTS_ONLY]),
     ]
+    free = await request.ask(
+        lambda context: offered_login(context, context.get(MembershipApplication, application_id))
+    )
+    if free != view.login:
+        hint = _("The login {login}, which it asked for, has been taken.", login=view.login)
+        fields.append(Field("other_login", _("Login"), initial=free, hint=hint))
     form = Form(AdmitMember.caption, fields, about=view.details.name, back=f"/applications/{application_id}")
     done = _("The applicant is a member, and its administrator can log in.")
     return await request.offer(form, lambda entries: AdmitMember(application_id, **entries), done)

@@ -34,12 +34,13 @@ async def apply(request: PageRequest) -> Reply:
     fields: list[Field | Heading] = [
         Heading(_("Applicant")),
         *company_fields(request),
-        Field("contact", _("Contacts")),
+        Field("contact", _("Contacts"), half=True),
+        Field("email", _("E-mail"), hint=_("You are told of the decision here."), optional=True, half=True),
         Heading(_("Membership")),
         Radio("kind", _("Kind"), names.MEMBER_KINDS, initial=MemberKind.BROKER, hint=kind_hint, half=True),
         Radio("business", _("Line of business"), words.BUSINESSES, initial=Business.TRADING_FIRM, half=True),
-        Checks("markets", _("Markets"), markets, initial="commodities", half=True),
-        words.DEPOSITORY_ACCOUNT,
+        Checks("markets", _("Markets"), markets, initial=list(markets)[:1], half=True),
+        *([words.DEPOSITORY_ACCOUNT] if request.has("securities") else []),
         Heading(_("Papers")),
         *(Files(kind, label, many=False, largest_mb=5, half=True) for kind, label in words.PAPERS.items()),
         Heading(_("Member's administrator")),
@@ -53,8 +54,8 @@ async def apply(request: PageRequest) -> Reply:
     ]
 
     async def act(entries: Entries) -> Reply:
-        stated = {name: entries[name] for name in Applicant.__struct_fields__ if name != "details"}
-        applicant = Applicant(details=entered_details(entries), **stated)
+        stated = {name: entries[name] for name in Applicant.__struct_fields__ if name in entries}
+        applicant = Applicant(details=entered_details(entries), language=request.reader.language, **stated)
         papers = {kind: entries[kind][0] for kind in PaperKind}
         secret = await apply_for_membership(request, applicant, papers, entries["password"])
         return request.go(f"/apply/{secret}", _("The application is filed."))

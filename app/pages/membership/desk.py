@@ -1,4 +1,4 @@
-"""What membership asks of the operator."""
+"""What membership asks of the operator and of a member."""
 
 from collections.abc import Iterator
 
@@ -11,9 +11,17 @@ from core.base.text import _
 from core.reference.context import Context
 from core.reference.members.application_queries import list_applications
 from core.store.paging import LARGEST_PAGE, PageQuery
+from reporting.decisions.agreements import SignAgreement, agreements_to_sign
 
 
 def tasks(context: Context) -> Iterator[Task]:
+    for agreement in (
+        agreements_to_sign(context)[:MOST_OF_A_KIND] if context.actor.role in SignAgreement.roles else ()
+    ):
+        page = f"/agreements/{agreement.id}"
+        yield Task(
+            _("Service agreement"), agreement.name, page, _("Sign the agreement"), f"{page}/sign", None
+        )
     if context.actor.role is not Role.OPERATOR:
         return
     for one in list_applications(context, PageQuery(limit=LARGEST_PAGE), only_waiting=True).items[

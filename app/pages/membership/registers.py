@@ -11,6 +11,7 @@ from app.pages.listing import Column, Listing, show_listing
 from app.pages.membership import words
 from app.pages.request import PageRequest, Reply
 from arbitration.membership import registers
+from arbitration.membership.profiles import MemberInForm, members_in_form
 from core.base.text import _
 from core.reference.context import Context
 from core.store.paging import Page, PageQuery
@@ -50,21 +51,36 @@ _MAKERS: list[Column[registers.RegisteredMaker]] = [
 ]
 
 
+_FORM: list[Column[MemberInForm]] = [
+    Column(_("Name"), lambda one: one.name),
+    Column(_("Head"), lambda one: one.head),
+    Column(_("Staff"), lambda one: "; ".join(one.staff)),
+    Column(_("Contacts"), lambda one: "; ".join(filter(None, (one.address, one.contacts)))),
+    Column(_("Years in the trade"), lambda one: one.years_in_trade, style="figure"),
+]
+
+
 @get("/participants")
 async def participants(request: PageRequest, show: FromQuery[str] = "members") -> Reply:
     kinds: dict[str, tuple[Callable[[Context, PageQuery], Page[Any]], Sequence[Column[Any]]]] = {
         "traders": (registers.register_of_traders, _TRADERS),
         "makers": (registers.register_of_makers, _MAKERS),
+        "form": (members_in_form, _FORM),
     }
     query, columns = kinds.get(show, (registers.register_of_members, _members(request)))
     listing = Listing(
         "participants",
         _("Participants"),
         query,
-        [*columns, *_standing(request)],
+        columns if show == "form" else [*columns, *_standing(request)],
         _("Nobody is on this list yet."),
         buttons=[(_("Apply for membership"), "/apply")],
-        tabs={"members": _("Members"), "traders": _("Traders"), "makers": _("Market makers")},
+        tabs={
+            "members": _("Members"),
+            "traders": _("Traders"),
+            "makers": _("Market makers"),
+            "form": _("Heads, staff and contacts"),
+        },
     )
     return await show_listing(request, listing)
 

@@ -6,10 +6,10 @@ from litestar import get
 from litestar.params import FromPath
 
 from app.pages import names
-from app.pages.fields import Choice, Field, Radio
-from app.pages.forms import RECORDED, Form
+from app.pages.fields import Choice, Day, Field, Paragraph, Radio
+from app.pages.forms import RECORDED, Entries, Form
 from app.pages.listing import Column
-from app.pages.membership import words
+from app.pages.membership import agreements, words
 from app.pages.record import TEMPLATE, Fact, RecordPage, offered
 from app.pages.request import PageRequest, Reply, form_page
 from arbitration.membership.decisions import (
@@ -19,20 +19,23 @@ from arbitration.membership.decisions import (
     RequestChange,
     SuspendMember,
 )
+from arbitration.membership.profiles import SetMemberProfile, member_in_form
 from arbitration.membership.queries import AdmissionView, ChangeView, RequestView, StandingView, show_standing
 from arbitration.membership.registers import Status
 from arbitration.membership.tables import Change, RequestState
 from arbitration.sanctions.proceedings import OpenProceeding
+from core.base import inputs
 from core.base.access import MEMBER_STAFF
 from core.base.refusal import not_found
-from core.base.text import Text, _
+from core.base.text import Text, _, joined
 from core.reference.members.admissions import AdmissionTerms, open_markets
-from core.reference.members.companies import RegisterClient, list_members
+from core.reference.members.companies import RegisterClient, list_members, visible_member
 from core.reference.members.importing import ImportClients
 from core.reference.members.restrictions import LiftRestriction
 from core.reference.members.standing import AdmitToMarket
 from core.reference.members.tables import Business
 from core.store.paging import PageQuery
+from reporting.decisions.agreements import DrawUpAgreement, list_agreements
 
 MEMBER = "/members/{code:str}"
 _ADMISSIONS: list[Column[AdmissionView]] = [
@@ -46,6 +49,7 @@ _REQUESTS: list[Column[RequestView]] = [
     Column(_("Date and time"), lambda one: one.at, style="tight"),
     Column(_("Kind"), lambda one: words.CHANGES[one.change]),
     Column(_("Reason"), lambda one: one.reason),
+    Column(_("Last day"), lambda one: one.suspended_until, style="tight"),
     Column(_("State"), lambda one: words.REQUESTS[one.state]),
     Column(_("Answer"), lambda one: one.answer, style="beneath"),
 ]
@@ -85,6 +89,8 @@ def _buttons(request: PageRequest, view: StandingView, may_admit: bool) -> list[
         (RegisterClient, f"/clients/new?member={view.code}"),
         (ImportClients, f"/clients/import?member={view.code}"),
         *([(AdmitToMarket, f"{path}/admit")] if may_admit else []),
+        (SetMemberProfile, f"{path}/profile"),
+        (DrawUpAgreement, f"{path}/agreement"),
         (OpenProceeding, f"/proceedings/new?member={view.code}"),
         (SuspendMember, f"{path}/suspend"),
         (EndMembership, f"{path}/end"),
@@ -107,6 +113,14 @@ async def _standing(request: PageRequest, code: str) -> Reply:
     view = await request.ask(show_standing, code)
     facts = [
         Fact(_("Account"), view.code, f"/accounts/{view.code}"),
+        *(
+            Fact(
+                _("Service agreement"),
+                joined([one.number, agreements.state_of(one)[0]], " · "),
+                f"/agreements/{one.id}",
+            )
+            for one in await request.ask(list_agreements, code)
+        ),
         Fact(_("Late payments"), view.late_payments),
         Fact(_("Open obligations"), words.listed(request, view.obligations) or _("None")),
     ]
@@ -196,10 +210,44 @@ async def end(request: PageRequest, code: FromPath[str]) -> Reply:
 @form_page(MEMBER + "/ask")
 async def ask(request: PageRequest, code: FromPath[str]) -> Reply:
     request.expect(RequestChange)
-    fields = [Radio("change", _("Kind"), words.CHANGES), Field("reason", _("Reason"))]
+    today = await request.ask(lambda context: context.today)
+    fields = [
+        Radio("change", _("Kind"), words.CHANGES),
+        Field("reason", _("Reason")),
+        Day("suspended_until", _("Last day of the suspension"), today, optional=True, depends=True),
+    ]
+
+    def command(entries: Entries) -> RequestChange:
+        if entries["change"] is Change.SUSPENSION and entries["suspended_until"] is None:
+            raise inputs.required("suspended_until")
+        return RequestChange(code, **entries)
+
     form = _form(await request.ask(show_standing, code), RequestChange.caption, fields)
+    return await request.offer(form, command, _("The request is filed."))
+
+
+@form_page(MEMBER + "/profile")
+async def profile(request: PageRequest, code: FromPath[str]) -> Reply:
+    request.expect(SetMemberProfile)
+    old = await request.ask(lambda context: member_in_form(context, visible_member(context, code)))
+    hint = _("One on each line. Your traders and administrators are listed by themselves.")
+    fields = [
+        Field("head", _("Head"), initial=old.head),
+        Paragraph("other_staff", _("Staff"), initial=old.other_staff, hint=hint, optional=True),
+        Field("contacts", _("Contacts"), initial=old.contacts),
+        Day("in_trade_since", _("In the exchange trade since"), initial=old.in_trade_since),
+    ]
+    intro = _("They are published in the list of members, and sent to the regulator.")
+    form = Form(
+        SetMemberProfile.caption,
+        fields,
+        submit=_("Save"),
+        about=old.name,
+        intro=intro,
+        back=f"/members/{old.code}",
+    )
     return await request.offer(
-        form, lambda entries: RequestChange(code, **entries), _("The request is filed.")
+        form, lambda entries: SetMemberProfile(code, **entries), _("The details are saved.")
     )
 
 
@@ -216,9 +264,10 @@ async def answer(request: PageRequest, code: FromPath[str], request_id: FromPath
     form = _form(view, AnswerRequest.caption, fields)
     form.facts = [
         (words.CHANGES[asked.change], asked.reason),
+        *([(_("Last day of the suspension"), asked.suspended_until)] if asked.suspended_until else []),
         (_("Open obligations"), words.listed(request, view.obligations) or _("None")),
     ]
     return await request.offer(form, lambda entries: AnswerRequest(request_id, **entries), RECORDED)
 
 
-ROUTES = (own_standing, standing, admit, suspend, end, ask, answer)
+ROUTES = (own_standing, standing, admit, suspend, end, ask, profile, answer)

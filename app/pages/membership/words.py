@@ -47,6 +47,7 @@ REQUESTS: dict[RequestState, Text] = {
     RequestState.GRANTED: _("Granted, once it owes nothing"),
     RequestState.DONE: _("In force"),
     RequestState.REFUSED: _("Refused"),
+    RequestState.LAPSED: _("Expired"),
 }
 DEPOSITORY_ACCOUNT = Field(
     "depository_account",

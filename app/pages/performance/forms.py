@@ -217,8 +217,19 @@ def _terms_fields(case: PerformanceView) -> list[Field]:
                 {one: method_in_words(one) for one in case.methods},
                 initial=case.terms.method,
             ),
-            Day("payment_due", _("Payment by"), initial=case.terms.payment_due, half=True),
-            Day("delivery_due", _("Delivery by"), initial=case.terms.delivery_due, half=True),
+            *(
+                Day(
+                    name,
+                    label,
+                    hint=_("Now {day}. If empty, it follows from the method.", day=day),
+                    optional=True,
+                    half=True,
+                )
+                for name, label, day in (
+                    ("payment_due", _("Payment by"), case.terms.payment_due),
+                    ("delivery_due", _("Delivery by"), case.terms.delivery_due),
+                )
+            ),
         ]
     hint = _("Nothing that this side has yet to do falls due sooner, and no penalty runs for it until then.")
     return [

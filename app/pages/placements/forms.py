@@ -4,21 +4,22 @@ from datetime import date, time
 from typing import Any
 
 from litestar.params import FromPath
+from sqlmodel import select
 
 from app.pages.fields import Check, Checks, Choice, Day, Field, Heading, Number, Radio, Time, Whole
-from app.pages.forms import Entries, Form
+from app.pages.forms import RECORDED, Entries, Form
 from app.pages.pickers import party_picker
 from app.pages.placements import words
 from app.pages.request import PageRequest, Reply, form_page
 from app.pages.securities.words import security_picker
 from app.pages.trading.pickers import account_pickers
-from auctions.direct.queries import list_counterparties
 from auctions.placement.announcing import AnnouncePlacement
 from auctions.placement.bids import BidInPlacement, BidStep, WithdrawPlacementBid
 from auctions.placement.decisions import CancelPlacement
 from auctions.placement.loaded import placement_rules
 from auctions.placement.payments import PayForAllotment
 from auctions.placement.queries import PlacementView, show_placement
+from auctions.placement.requests import RequestPlacement
 from auctions.placement.tables import Disclosure
 from auctions.placement.terms import PlacementTerms, earliest_day
 from auctions.repo.income import INCOME_RULE, income_in_words
@@ -27,6 +28,7 @@ from clearing.deals import show_deal
 from core.base import inputs
 from core.base.text import Text, _, joined
 from core.reference.context import Context
+from core.reference.members.tables import Member
 from core.reference.rulebooks.schema import Rulebook
 from core.reference.rulebooks.securities import SecurityKind
 from core.reference.securities.queries import SecurityView, show_security
@@ -35,12 +37,17 @@ PLACEMENT = "/placements/{placement_id:int}"
 _STEPS = ("", "2", "3", "4")
 
 
+def _title(request: PageRequest) -> Text:
+    """The operator announces. An initiator fills in the same form, and so asks for it."""
+    request.expect(AnnouncePlacement if request.actor.is_staff else RequestPlacement)
+    return AnnouncePlacement.caption if request.actor.is_staff else RequestPlacement.caption
+
+
 @form_page("/placements/new")
 async def choose_security(request: PageRequest) -> Reply:
-    request.expect(AnnouncePlacement)
     form = Form(
-        AnnouncePlacement.caption,
-        [await security_picker(request)],
+        _title(request),
+        [await security_picker(request, _may_be_placed, needs="placement")],
         submit=_("Go on"),
         intro=_("The rest depends on the security's market."),
         back="/placements",
@@ -50,6 +57,15 @@ async def choose_security(request: PageRequest) -> Reply:
         return request.go(f"/securities/{entries['security']}/placement")
 
     return await request.handle(form, act)
+
+
+def _may_be_placed(security: SecurityView) -> bool:
+    """A tranche of certificates is placed once, before it has a rate."""
+    return security.kind is not SecurityKind.DEPOSIT_CERTIFICATE or security.coupon_percent is None
+
+
+def _members(context: Context) -> dict[str, str]:
+    return dict(context.session.exec(select(Member.code, Member.name).order_by(Member.name)).all())
 
 
 def _rulebook(context: Context, market: str) -> tuple[Rulebook, date]:
@@ -62,9 +78,10 @@ async def _term_fields(visit: PageRequest, security: SecurityView) -> list[Field
     rulebook, earliest = await visit.ask(_rulebook, security.market)
     rules, is_tranche = placement_rules(rulebook), security.kind is SecurityKind.DEPOSIT_CERTIFICATE
     has_repo = bool(rulebook.repo and rulebook.repo.auction_notice_days)
+    fits_either = max(earliest, await visit.ask(earliest_day, rulebook, has_repo))
     unit = "%" if security.matures_on else visit.currency
     sides = {OrderSide.SELL: _("The initiator sells"), OrderSide.BUY: _("The initiator buys")}
-    members = {one.code: one.name for one in await visit.ask(list_counterparties)}
+    members = await visit.ask(_members)
     as_rates = _("Bids name a yearly rate.") if is_tranche else None
     offered: list[tuple[bool, Field | Heading]] = [
         (True, (await account_pickers(visit, ("account", _("The initiator"))))[0]),
@@ -105,11 +122,17 @@ async def _term_fields(visit: PageRequest, security: SecurityView) -> list[Field
         (True, Choice("disclosure", _("Bidders see"), words.DISCLOSURES, initial=Disclosure.OWN)),
         (True, Check("delegated", _("The initiator leaves the decision to the exchange"))),
         (True, Heading(_("Timeline"))),
-        (bool(rules.told_working_days), Day("told_on", _("Date of the issuer's notice"), optional=True)),
+        (
+            bool(rules.told_working_days) and visit.actor.is_staff,
+            Day("told_on", _("Date of the issuer's notice"), optional=True),
+        ),
         (
             True,
             Day(
-                "day", _("Date"), initial=earliest, hint=_("The earliest lawful date is {day}.", day=earliest)
+                "day",
+                _("Date"),
+                initial=fits_either,
+                hint=_("The earliest lawful date is {day}.", day=earliest),
             ),
         ),
         (True, Time("opens", _("Opening"), initial=rules.opens_at, half=True)),
@@ -117,7 +140,13 @@ async def _term_fields(visit: PageRequest, security: SecurityView) -> list[Field
         (not rules.decision_minutes, Time("decision_by", _("Decision by"), initial=time(16), half=True)),
         (
             not (rules.later and rules.later.working_days),
-            Day("settles_on", _("Date of settlement"), initial=earliest, half=True),
+            Day(
+                "settles_on",
+                _("Date of settlement"),
+                hint=_("If empty, the day of the auction."),
+                optional=True,
+                half=True,
+            ),
         ),
         (True, Checks("members", _("Open only to"), members, hint=_("With none marked, to all members."))),
     ]
@@ -126,28 +155,28 @@ async def _term_fields(visit: PageRequest, security: SecurityView) -> list[Field
 
 @form_page("/securities/{code:str}/placement")
 async def announce(request: PageRequest, code: FromPath[str]) -> Reply:
-    request.expect(AnnouncePlacement)
-    security = await request.ask(show_security, code)
+    title, security = _title(request), await request.ask(show_security, code)
     form = Form(
-        AnnouncePlacement.caption,
+        title,
         await _term_fields(request, security),
         about=security.name,
         back="/placements",
         prefilled_by_link=True,
     )
 
-    def command(entries: Entries) -> AnnouncePlacement:
-        if entries.get("repo_days"):
-            entries["settles_on"] = None
-        return AnnouncePlacement(
-            PlacementTerms(
-                security=code, **{name: value for name, value in entries.items() if value is not None}
-            )
+    async def act(entries: Entries) -> Reply:
+        if "settles_on" in entries:
+            entries["settles_on"] = entries["settles_on"] or entries["day"]
+        terms = PlacementTerms(
+            security=code, **{name: value for name, value in entries.items() if value is not None}
         )
+        if request.actor.is_staff:
+            made = await request.send_command(AnnouncePlacement(terms))
+            return request.go(f"/placements/{made.id}", _("The auction is announced."))
+        made = await request.send_command(RequestPlacement(terms))
+        return request.go(f"/placement-requests/{made.id}", RECORDED)
 
-    return await request.offer(
-        form, command, _("The auction is announced."), lambda made: f"/placements/{made.id}"
-    )
+    return await request.handle(form, act)
 
 
 async def _form(

@@ -13,9 +13,12 @@ from app.pages.request import PageRequest, Reply
 from auctions.placement.announcing import AnnouncePlacement
 from auctions.placement.bids import BidInPlacement
 from auctions.placement.queries import BidView, PlacementView, list_placements, show_placement
+from auctions.placement.requests import REQUEST_READERS, RequestPlacement
 from auctions.placement.states import MOVES, State
 from auctions.placement.tables import Standing
+from auctions.pledges.sales import SellPledge
 from auctions.repo.income import income_in_words
+from clearing.tables import Regime
 from core.base.text import Text, _
 from core.reference.rulebooks.securities import Tie
 
@@ -41,7 +44,12 @@ async def placements(request: PageRequest, show: FromQuery[str] = "all") -> Repl
         intro=_(
             "Auctions of many securities at once: new issues, buy-backs, REPO auctions and sales of pledges."
         ),
-        buttons=[(AnnouncePlacement.caption, "/placements/new")] if request.may(AnnouncePlacement) else [],
+        buttons=[
+            (command.caption, "/placements/new")
+            for command in (AnnouncePlacement, RequestPlacement)
+            if request.may(command)
+        ]
+        + [(_("Requests for placements"), "/placement-requests")] * (request.actor.role in REQUEST_READERS),
         tabs={"all": _("All"), "running": _("Under way")},
     )
     return await show_listing(request, listing)
@@ -73,11 +81,12 @@ async def register(
 
 def _buttons(visit: PageRequest, view: PlacementView) -> list[tuple[Text, str]]:
     path = f"/placements/{view.id}"
+    cancels = visit.may(AnnouncePlacement) or (view.regime is Regime.PLEDGE_SALE and visit.may(SellPledge))
     offered = (
         (view.state is State.BIDDING and visit.may(BidInPlacement), _("Place a bid"), f"{path}/bid"),
         (view.decides, _("Decide on the bids"), f"{path}/decision"),
         (
-            view.decides or (visit.may(AnnouncePlacement) and State.CANCELLED in MOVES.get(view.state, ())),
+            view.decides or (cancels and State.CANCELLED in MOVES.get(view.state, ())),
             _("Cancel the auction"),
             f"{path}/cancel",
         ),

@@ -12,13 +12,16 @@ from app.pages.forms import Entries, Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.request import PageRequest, Reply, form_page
 from app.pages.task import MOST_OF_A_KIND, Task
+from app.pages.trading.pickers import market_picker
 from app.service.limits import LARGEST_UPLOAD_BYTES
-from core.base.text import Text, _
+from core.base.text import Text, _, joined
 from core.reference.context import Context
+from core.reference.rulebooks.names import market_name
 from core.store.paging import PageQuery
 from reporting.regulator import queries
+from reporting.regulator.annexes import ANNEX_NAMES
 from reporting.regulator.filing import ApproveReport, MarkFiled, PrepareReport
-from reporting.regulator.form import FormKind, download_form
+from reporting.regulator.form import FormKind, annexes_in, download_form
 from reporting.regulator.queries import ComingReport, ReportView
 from reporting.regulator.tables import UNFILED
 from reporting.regulator.tables import ReportState as State
@@ -38,6 +41,7 @@ _STAGES: dict[State, Text] = {
 }
 _COLUMNS: list[Column[ReportView]] = [
     Column(_("Number"), lambda one: one.number, link=lambda one: f"/filings/{one.id}", style="tight"),
+    Column(_("Market"), lambda one: market_name(one.market)),
     Column(_("First day"), lambda one: one.first_day, style="tight"),
     Column(_("Last day"), lambda one: one.last_day, style="tight"),
     Column(_("Version"), lambda one: one.version, style="figure"),
@@ -51,6 +55,7 @@ _COLUMNS: list[Column[ReportView]] = [
     Column(_("Note"), lambda one: one.reason, style="beneath"),
 ]
 _CALENDAR_COLUMNS: list[Column[ComingReport]] = [
+    Column(_("Market"), lambda one: market_name(one.market)),
     Column(_("First day"), lambda one: one.first_day),
     Column(_("Last day"), lambda one: one.last_day),
     Column(_("Prepared on"), lambda one: one.prepared_on),
@@ -81,6 +86,7 @@ async def prepare(request: PageRequest) -> Reply:
     form = Form(
         _("Prepare a report"),
         [
+            *await market_picker(request),
             Day("first_day", _("First day"), half=True),
             Day("last_day", _("Last day"), half=True),
             Field("reason", _("Reason")),
@@ -108,6 +114,7 @@ async def filing(request: PageRequest, report_id: FromPath[int]) -> Reply:
     if not isinstance(taken := await request.take(form, act), int):
         return taken
     detail = await request.ask(queries.show_filing, report_id)
+    is_signed = detail.report.state in (State.SIGNED, State.FILED)
     listing = Listing(
         f"{detail.report.number}-deals",
         _("Deals"),
@@ -125,6 +132,9 @@ async def filing(request: PageRequest, report_id: FromPath[int]) -> Reply:
         states=_STATES,
         stages=_STAGES,
         may_file=request.may(ApproveReport),
+        annexes={one: ANNEX_NAMES[one] for one in await request.ask(annexes_in, report_id)}
+        if is_signed
+        else {},
         is_sent=bool(request.service.addresses.regulator),
     )
 
@@ -160,7 +170,8 @@ def tasks(context: Context) -> Iterator[Task]:
         for one in queries.list_filings(context, PageQuery(limit=MOST_OF_A_KIND), UNFILED).items:
             page = f"/filings/{one.id}"
             action = _("Review the report") if one.state is State.PREPARED else _("File the report")
-            detail = _("From {first} to {last}", first=one.first_day, last=one.last_day)
+            period = _("From {first} to {last}", first=one.first_day, last=one.last_day)
+            detail = joined([market_name(one.market), period], " · ")
             yield Task(
                 _("Report on exchange trading"),
                 detail,

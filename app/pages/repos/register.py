@@ -59,7 +59,11 @@ async def change_register(request: PageRequest) -> Reply:
     haircut = Number(
         "haircut_percent", _("Haircut, %"), optional=True, hint=_("Leave it empty to take the security out.")
     )
-    form = Form(RegisterForRepo.caption, [await security_picker(request), haircut], back="/repo-register")
+    form = Form(
+        RegisterForRepo.caption,
+        [await security_picker(request, needs="repo"), haircut],
+        back="/repo-register",
+    )
     return await request.offer(
         form, lambda entries: RegisterForRepo(**entries), _("The decision is recorded.")
     )

@@ -68,6 +68,7 @@ async def admit(request: PageRequest) -> Reply:
             optional=True,
             half=True,
         ),
+        Check("end_of_month", _("Coupons fall on the last day of the month")),
         Heading(_("The order book")),
         Number(
             "opening_price", _("Opening price"), hint=_("For debt, in percent of par. For a share, in money.")

@@ -77,7 +77,8 @@ async def securities(request: PageRequest) -> Reply:
     buttons = [
         *own,
         (_("Placements"), "/placements"),
-        (_("REPO register"), "/repo-register"),
+        *([(_("REPO register"), "/repo-register")] if request.has("repo") else []),
+        (_("Deals off the exchange"), "/results/outside"),
         (_("Rates"), "/rates"),
     ]
     listing = Listing(
@@ -149,6 +150,7 @@ def _facts(visit: PageRequest, view: SecurityView) -> list[Fact]:
         Fact(_("Date of maturity"), view.matures_on),
         Fact(_("Coupon, % a year"), view.coupon_percent),
         Fact(_("Coupons a year"), view.coupons_a_year),
+        Fact(_("Coupons fall on the last day of the month"), _("Yes") if view.end_of_month else None),
         Fact(_("Day count"), view.day_count),
         Fact(
             _("Accrued interest on one bond"),
@@ -159,7 +161,10 @@ def _facts(visit: PageRequest, view: SecurityView) -> list[Fact]:
 
 def _buttons(visit: PageRequest, view: SecurityView) -> list[tuple[Text, str]]:
     path, is_ours = f"/securities/{view.code}", view.kind is SecurityKind.OPTION_CERTIFICATE
-    buttons = [(_("Prices"), f"/instruments/{view.code}")]
+    buttons = [
+        (_("Prices"), f"/instruments/{view.code}"),
+        (_("Terms and disclosures"), f"/legal?show=issuers&security={view.code}"),
+    ]
     if is_ours and visit.actor.role in ACCOUNT_USERS:
         buttons.append((_("Register of holders"), f"/option-register/{view.code}"))
     if visit.may(SetLevel):

@@ -99,7 +99,7 @@ async def give(request: PageRequest) -> Reply:
     request.expect(PledgeSecurities)
     form = Form(
         PledgeSecurities.caption,
-        [await security_picker(request), Number("quantity", _("Quantity"))],
+        [await security_picker(request, needs="pledges"), Number("quantity", _("Quantity"))],
         warning=_("They are held in the member's own account until a clearing officer releases them."),
         back=_SECTION[1],
     )

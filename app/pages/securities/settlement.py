@@ -17,7 +17,13 @@ from clearing.fees.queries import CHARGE_NAMES
 from clearing.fees.tables import ChargeKind
 from clearing.netting.lifecycle import PaySellers
 from clearing.netting.penalties import Breach, ChargePenalty, Culprit
-from clearing.netting.queries import NettedView, NettingView, PositionView, list_nettings, show_netting
+from clearing.netting.queries import (
+    NettedSide,
+    NettingView,
+    PositionView,
+    list_nettings,
+    show_netting,
+)
 from clearing.netting.tables import State
 from clearing.securities.failures import NameDefaulter, awaits_blame
 from clearing.tables import Deal
@@ -27,12 +33,13 @@ from reporting.securities.net_statements import statement_to_issue
 from reporting.securities.papers import paper_to_issue
 
 _SECTION = (_("Net settlement"), "/nettings")
+_UNDATED = (State.AWAITS_LINK, State.SETTLED)
 _COLUMNS: list[Column[NettingView]] = [
     Column(_("Number"), lambda one: one.number, link=lambda one: f"/nettings/{one.id}", style="tight"),
     Column(_("Trading day"), lambda one: one.day, style="tight"),
     Column(_("Issuer"), lambda one: one.issuer),
     Column(_("State"), lambda one: NETTINGS[one.state][0], badge=lambda one: NETTINGS[one.state][1]),
-    Column(_("Due before"), lambda one: None if one.state is State.SETTLED else one.due_at, style="tight"),
+    Column(_("Due before"), lambda one: None if one.state in _UNDATED else one.due_at, style="tight"),
 ]
 _POSITIONS: list[Column[PositionView]] = [
     Column(_("Account"), lambda one: one.account, style="tight"),
@@ -80,18 +87,20 @@ async def nettings(request: PageRequest) -> Reply:
 async def netting(request: PageRequest, netting_id: FromPath[int]) -> Reply:
     detail, path = await request.ask(show_netting, netting_id), f"/nettings/{netting_id}"
     view, may_open = detail.netting, request.actor.is_staff or not detail.netting.whole
-    deals: list[Column[NettedView]] = [
+    deals: list[Column[NettedSide]] = [
         Column(
             _("Deal"),
             lambda one: one.number,
             link=lambda one: f"/deals/{one.deal_id}" if may_open else None,
             style="tight",
         ),
+        Column(_("Account"), lambda one: one.account, style="tight"),
+        Column(_("Side"), lambda one: names.SIDES[one.side]),
         Column(_("Security"), lambda one: one.security),
-        Column(_("Quantity"), lambda one: one.quantity, style="figure"),
+        Column(_("Quantity"), lambda one: one.certificates, style="figure"),
         Column(_("Annulled"), lambda one: one.annulled or None, style="figure"),
-        Column(_("To pay"), lambda one: one.payment, style="figure"),
-        Column(_("Fee"), lambda one: one.fee, style="figure"),
+        Column(_("Fee"), lambda one: one.fee or None, style="figure"),
+        Column(_("Money"), lambda one: one.money, style="figure"),
     ]
     buttons = (
         [(PaySellers.caption, f"{path}/pay")]
@@ -103,13 +112,13 @@ async def netting(request: PageRequest, netting_id: FromPath[int]) -> Reply:
         _SECTION,
         [
             Fact(_("Trading day"), view.day),
-            Fact(_("Due before"), None if view.state is State.SETTLED else view.due_at),
+            Fact(_("Due before"), None if view.state in _UNDATED else view.due_at),
         ],
         number=view.number,
         state=NETTINGS[view.state],
         note=_("A position below zero is owed. Money includes the buyer's fee."),
         buttons=[*buttons, *([(_("Signed PDF"), f"{path}/statement.pdf")] if view.whole else [])],
-        tables=[(_("Net positions"), _POSITIONS, detail.positions), (_("Deals"), deals, detail.deals)],
+        tables=[(_("Net positions"), _POSITIONS, detail.positions), (_("Deals"), deals, detail.sides)],
     )
     return await request.page(TEMPLATE, record=record)
 

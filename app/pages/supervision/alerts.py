@@ -47,7 +47,7 @@ _PARTIES: list[Column[PartyView]] = [
     Column(_("Member"), lambda one: one.member_name),
     Column(_("Tax number"), lambda one: one.tax_id, style="tight"),
     Column(_("Address"), lambda one: one.address),
-    Column(_("IBAN"), lambda one: one.iban, style="tight"),
+    Column(_("Bank account"), lambda one: one.iban, style="tight"),
 ]
 
 

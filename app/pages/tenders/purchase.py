@@ -44,6 +44,12 @@ _COLUMNS: list[Column[PurchaseSummary]] = [
 
 async def _listed(request: PageRequest, title: Text, *, is_own: bool) -> Reply:
     buttons = [(_("Draft a purchase"), "/plan")] * request.may(DraftPurchase)
+    if not is_own:
+        buttons += [
+            (_("Buyers"), "/buyers"),
+            (_("Suppliers"), "/suppliers"),
+            (_("Categories"), "/categories"),
+        ]
     query, empty = (
         partial(list_purchases, is_own=True) if is_own else find_purchases,
         _("There are no purchases here yet."),

@@ -29,11 +29,7 @@ async def report(
     if format == "xlsx":
         return attachment(await request.export(report_workbook, account, *days, request.reader))
     shown = await request.ask(buyer_report, account, *days)
-    largest = max((row.announced for row in shown.by_category), default=1)
-    bars = [
-        (row, int(100 * row.announced / largest), int(100 * row.bought / largest))
-        for row in shown.by_category[:_BARS]
-    ]
+    bars = [(row.name, row) for row in shown.by_category[:_BARS]]
     return await request.page("tenders/report.html", report=shown, accounts=accounts, bars=bars)
 
 

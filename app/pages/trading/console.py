@@ -3,17 +3,17 @@
 from litestar import get
 from litestar.params import FromPath, FromQuery
 
-from app.pages.fields import Day, Field, Number, Paragraph, Time
+from app.pages.fields import Day, Field, Number, Time
 from app.pages.forms import Form
 from app.pages.listing import Column, Listing, show_listing
 from app.pages.names import market_name
+from app.pages.record import offered
 from app.pages.request import PageRequest, Reply, form_page
 from app.pages.trading.market import INSTRUMENT_COLUMNS
-from app.pages.trading.pickers import instrument_picker, market_picker
+from app.pages.trading.pickers import market_picker
 from auctions.book.market_data import Listed, list_instruments
-from auctions.book.state_purchases import CancelStatePurchase, ScheduleStatePurchase, earliest_purchase_day
-from auctions.book.tables import StatePurchase
-from core.base.text import Text, Value, _
+from core.base.text import _
+from core.reference.imports.catalogue import ImportCatalogue
 from core.reference.instruments.listing import ListInstrument
 from core.reference.sessions.decisions import AnnounceSession, EndSession
 from core.reference.sessions.halts import HaltTrading, ResumeTrading
@@ -39,7 +39,11 @@ async def console(request: PageRequest) -> Reply:
         list_instruments,
         [*INSTRUMENT_COLUMNS, _HALTING],
         _("No commodity is listed yet."),
-        buttons=[(_("List a commodity"), "/console/instruments/new")] if request.may(ListInstrument) else [],
+        buttons=offered(
+            request, (ListInstrument, "/console/instruments/new"), (ImportCatalogue, "/imports/catalogue")
+        )
+        if request.has("performance")
+        else [],
     )
     return await show_listing(
         request, listing, "trading/console.html", markets=await request.ask(list_markets)
@@ -115,34 +119,4 @@ async def end_session(request: PageRequest, session_id: FromPath[int]) -> Reply:
     return await request.offer(form, lambda entries: EndSession(session_id, **entries), done)
 
 
-@form_page("/state-purchases/new")
-async def schedule_purchase(request: PageRequest) -> Reply:
-    request.expect(ScheduleStatePurchase)
-    earliest = await request.ask(earliest_purchase_day)
-    fields = [
-        await instrument_picker(request, in_book=True, only_commodities=True),
-        Field("customer", _("Customer")),
-        Number("quantity", _("Quantity"), half=True),
-        Day(
-            "day", _("Date"), earliest, hint=_("The earliest lawful date is {day}.", day=earliest), half=True
-        ),
-        Paragraph("note", _("Note"), optional=True),
-    ]
-    form = Form(_("Schedule a purchase"), fields, back="/state-purchases")
-    return await request.offer(
-        form, lambda entries: ScheduleStatePurchase(**entries), _("The purchase is published.")
-    )
-
-
-@form_page("/state-purchases/{purchase_id:int}/cancel")
-async def cancel_purchase(request: PageRequest, purchase_id: FromPath[int]) -> Reply:
-    request.expect(CancelStatePurchase)
-    purchase = await request.ask(lambda context: context.get(StatePurchase, purchase_id))
-    facts: list[tuple[Text, Value]] = [(_("Date"), purchase.day), (_("Customer"), purchase.customer)]
-    form = Form(_("Call off the purchase"), [_REASON], facts=facts, dangerous=True, back="/state-purchases")
-    return await request.offer(
-        form, lambda entries: CancelStatePurchase(purchase_id, **entries), _("The purchase is called off.")
-    )
-
-
-ROUTES = (console, halt, resume, announce_session, end_session, schedule_purchase, cancel_purchase)
+ROUTES = (console, halt, resume, announce_session, end_session)

@@ -1,7 +1,9 @@
 """The public pages of the market: instruments, sessions, halts and the schedule of state procurement."""
 
+from functools import partial
+
 from litestar import get
-from litestar.params import FromPath
+from litestar.params import FromPath, FromQuery
 
 from app.http.downloads import SheetFormat, attachment, register_of_orders
 from app.pages import trade_names
@@ -10,9 +12,9 @@ from app.pages.names import market_name
 from app.pages.request import PageRequest, Reply
 from app.pages.trading.price_chart import SESSIONS, price_chart
 from auctions.book.market_data import Listed, PastDay, list_days, list_instruments, show_listed
-from auctions.book.state_purchases import PurchaseView, ScheduleStatePurchase, list_state_purchases
-from core.base.text import Text, _
+from core.base.text import Text, _, joined
 from core.reference.instruments.listing import ReviseInstrument
+from core.reference.instruments.queries import list_groups
 from core.reference.sessions.decisions import AnnounceSession
 from core.reference.sessions.hours import Phase
 from core.reference.sessions.queries import HaltView, SessionView, list_halts, list_markets, list_sessions
@@ -32,7 +34,7 @@ def _instrument_status(one: Listed) -> tuple[Text, str]:
 
 INSTRUMENT_COLUMNS: list[Column[Listed]] = [
     Column(_("Code"), lambda one: one.code, link=lambda one: f"/instruments/{one.code}", style="tight"),
-    Column(_("Name"), lambda one: one.commodity.name),
+    Column(_("Name"), lambda one: one.commodity.title),
     Column(_("Unit"), lambda one: one.commodity.unit),
     Column(_("Reference price"), lambda one: one.day.reference_price if one.day else None, style="figure"),
     Column(_("Last price"), lambda one: one.day.last if one.day else None, style="figure"),
@@ -55,7 +57,16 @@ _SESSION_COLUMNS: list[Column[SessionView]] = [
     Column(_("Market"), lambda one: market_name(one.market)),
     Column(_("Opening"), lambda one: one.hours.opens_at, style="tight"),
     Column(_("Closing"), lambda one: one.hours.closes_at, style="tight"),
-    Column(_("Kind"), lambda one: _("Special") if one.special else _("Regular")),
+    Column(
+        _("Kind"),
+        lambda one: (
+            _("Special, at short notice")
+            if one.is_short_notice
+            else _("Special")
+            if one.special
+            else _("Regular")
+        ),
+    ),
     Column(_("Note"), lambda one: one.note),
     Column(
         _("Status"),
@@ -73,30 +84,22 @@ _HALT_COLUMNS: list[Column[HaltView]] = [
     ),
     Column(_("Reason"), lambda halt: halt.reason),
 ]
-_PURCHASE_COLUMNS: list[Column[PurchaseView]] = [
-    Column(_("Date"), lambda one: one.day, style="tight"),
-    Column(_("Goods"), lambda one: one.goods, link=lambda one: f"/instruments/{one.instrument}"),
-    Column(_("Quantity"), lambda one: one.quantity, style="figure"),
-    Column(_("Unit"), lambda one: one.unit),
-    Column(_("Customer"), lambda one: one.customer),
-    Column(_("Announced"), lambda one: one.published_at, style="tight"),
-    Column(
-        _("Status"),
-        lambda one: _("Called off") if one.cancelled_because else _("Planned") if one.pending else None,
-        badge=lambda one: "info" if one.pending else "bad",
-    ),
-    Column(_("Note"), lambda one: one.cancelled_because or one.note, style="beneath"),
-]
 
 
 @get("/instruments")
-async def instruments(request: PageRequest) -> Reply:
+async def instruments(request: PageRequest, show: FromQuery[str] = "") -> Reply:
+    groups = await request.ask(list_groups)
+    described: list[Column[Listed]] = [
+        Column(_("Group"), lambda one: one.commodity.goods_group),
+        Column(_("Customs code"), lambda one: one.commodity.tn_ved, style="tight"),
+    ]
     listing = Listing(
         "instruments",
         _("Instruments"),
-        list_instruments,
-        INSTRUMENT_COLUMNS,
+        partial(list_instruments, group=show),
+        [*INSTRUMENT_COLUMNS[:2], *(described if groups else []), *INSTRUMENT_COLUMNS[2:]],
         _("No commodity is listed yet."),
+        tabs={"": _("All"), **{one: joined([one], "") for one in groups}} if groups else {},
         intro=_(
             "Prices are for one unit, in {currency}, with VAT. Those of debt are in percent of par.",
             currency=request.currency,
@@ -173,25 +176,4 @@ async def halts(request: PageRequest) -> Reply:
     )
 
 
-@get("/state-purchases")
-async def state_purchases(request: PageRequest) -> Reply:
-    calling_off: Column[PurchaseView] = Column(
-        _("Action"),
-        lambda one: _("Call it off") if one.pending else None,
-        link=lambda one: f"/state-purchases/{one.id}/cancel",
-        exported=False,
-    )
-    may = request.may(ScheduleStatePurchase)
-    listing = Listing(
-        "state-purchases",
-        _("State procurement"),
-        list_state_purchases,
-        [*_PURCHASE_COLUMNS, calling_off] if may else _PURCHASE_COLUMNS,
-        _("No purchase is scheduled."),
-        intro=_("The state buys in the order book, on the dates that are published here."),
-        buttons=[(_("Schedule a purchase"), "/state-purchases/new")] if may else [],
-    )
-    return await show_listing(request, listing)
-
-
-ROUTES = (instruments, instrument, register, sessions, halts, state_purchases)
+ROUTES = (instruments, instrument, register, sessions, halts)

@@ -113,7 +113,7 @@ async def negotiation(request: PageRequest, negotiation_id: FromPath[int]) -> Re
 
 async def _subject_fields(request: PageRequest, is_repo: bool) -> list[Field]:
     if not is_repo:
-        return [await instrument_picker(request), SIDE]
+        return [await instrument_picker(request, needs="direct"), SIDE]
     options = {
         one.security: f"{one.security} · {request.money(one.price)}"
         for one in await request.ask(list_eligible)
@@ -298,7 +298,7 @@ async def cross(request: PageRequest) -> Reply:
     request.expect(MakeCrossDeal)
     fields = [
         *await account_pickers(request, ("buyer", _("Buyer")), ("seller", _("Seller"))),
-        await instrument_picker(request),
+        await instrument_picker(request, needs="direct"),
         *terms_fields(""),
         *settlement_items(),
     ]

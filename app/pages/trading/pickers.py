@@ -8,7 +8,7 @@ from app.pages import timelines, trade_names
 from app.pages.fields import Check, Choice, Field, Number, Paragraph, Radio, Whole
 from app.pages.forms import Entries, Fold, Item, Preview
 from app.pages.names import market_name
-from app.pages.pickers import picker
+from app.pages.pickers import markets_with, picker
 from app.pages.request import PageRequest
 from app.pages.settlement_form import entered_settlement, settlement_fields
 from auctions.book.matching import PRICED_KINDS, STOP_KINDS, Kind
@@ -26,14 +26,19 @@ SIDE = Radio("side", _("Side"), trade_names.SIDES)
 
 
 async def instrument_picker(
-    visit: PageRequest, *, in_book: bool = False, only_commodities: bool = False
+    visit: PageRequest, *, in_book: bool = False, only_commodities: bool = False, needs: str = "session"
 ) -> Choice:
+    """`needs` is the section that the instrument's rulebook must have."""
+    markets = await visit.ask(markets_with, needs)
     listed = [
         one
         for one in await visit.ask(listed_instruments, only_commodities)
-        if one.commodity.book or not in_book
+        if one.market in markets and (one.commodity.book or not in_book)
     ]
-    options = {one.code: f"{one.code} · {one.commodity.name}, {one.commodity.unit}" for one in listed}
+    options = {
+        one.code: f"{one.code} · {visit.reader.say(one.commodity.title)}, {one.commodity.unit}"
+        for one in listed
+    }
     return picker("instrument", _("Instrument"), options)
 
 

@@ -76,7 +76,7 @@ async def enter(request: PageRequest) -> Reply:
     hint = _("The exchange's time, {zone}.", zone=request.reader.zone_name(now))
     fields = [
         *await account_pickers(request, ("buyer", _("Buyer")), ("seller", _("Seller"))),
-        await instrument_picker(request),
+        await instrument_picker(request, needs="direct"),
         *terms_fields(""),
         Day("made_at", _("Date of the deal"), initial=now.astimezone(zone).date(), half=True),
         Time("time", _("Time"), initial=now.astimezone(zone), hint=hint, half=True),

@@ -25,6 +25,7 @@ from reporting.contracts.loaded import FIELDS, LoadedContract, number_of_contrac
 from reporting.contracts.queries import latest_file
 from reporting.contracts.sharing import Cover, cover_of
 from reporting.contracts.signing import SignContract, Signed, StoreContract
+from reporting.decisions.agreements import SignAgreement, show_agreement
 from reporting.issuing import Printing
 from reporting.national.authorities import trusted_authorities
 from reporting.national.logins import not_the_companys
@@ -110,6 +111,14 @@ async def sign_protocol(caller: Requester, purchase_id: int, last_vote_id: int, 
     await caller.confirm_password(password)
     await _held_key(caller)
     await caller.send_command(SignProtocol(purchase_id, last_vote_id))
+
+
+async def sign_agreement(caller: Requester, agreement_id: int, password: str) -> None:
+    caller.actor.require(SignAgreement.roles)
+    await caller.ask(show_agreement, agreement_id)
+    await caller.confirm_password(password)
+    await _held_key(caller)
+    await caller.send_command(SignAgreement(agreement_id))
 
 
 async def sign_award(caller: Requester, case_id: int, ruling_id: int, password: str) -> Moved:

@@ -9,9 +9,10 @@ from msgspec import Struct
 from auctions.book.execution import BookChanged, Print
 from auctions.book.market_data import TapeEntry
 from auctions.book.memory_queries import Depth
-from auctions.book.tables import DayRow, OrderRow
+from auctions.book.tables import OrderRow
 from auctions.book.views import DayView, OrderView, day_view, deals_of, order_view
 from auctions.book.watching import BookState, StatesChanged
+from auctions.book_days import DayRow
 from auctions.direct.negotiations import Negotiated, NegotiationChanged
 from auctions.sides import OrderSide
 from core.base.access import MEMBER_STAFF, Actor

@@ -10,6 +10,7 @@ import httpx
 
 from core.reference.members.mailboxes import is_mailbox
 
+MAILTO = "mailto:"
 _OCID_PREFIX = "ocds-birzha"
 
 
@@ -41,12 +42,21 @@ def addresses_from(environment: Mapping[str, str] = os.environ) -> Addresses:
     mail_from = setting("BIRZHA_MAIL_FROM", is_mailbox, "an e-mail address")
     if bool(smtp) != bool(mail_from):
         raise ValueError("BIRZHA_SMTP_URL and BIRZHA_MAIL_FROM must be set together")
+    regulator = setting(
+        "BIRZHA_REGULATOR_URL",
+        lambda value: (
+            is_mailbox(value.removeprefix(MAILTO)) if value.startswith(MAILTO) else is_secure(value)
+        ),
+        f"{secure}; or mailto: and an e-mail address",
+    )
+    if regulator.startswith(MAILTO) and not smtp:
+        raise ValueError("BIRZHA_REGULATOR_URL is an e-mail address, so BIRZHA_SMTP_URL must be set")
     prefix = setting("BIRZHA_OCID_PREFIX", re.compile("ocds-[a-z0-9]{6}").fullmatch, "such as ocds-a1b2c3")
     return Addresses(
         site=setting("BIRZHA_PUBLIC_URL", _is_site, "the site's address, such as https://example.org").rstrip(
             "/"
         ),
-        regulator=setting("BIRZHA_REGULATOR_URL", is_secure, secure),
+        regulator=regulator,
         regulator_token=setting(
             "BIRZHA_REGULATOR_TOKEN", re.compile("[!-~]+").fullmatch, "ASCII without spaces"
         ),

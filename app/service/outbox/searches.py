@@ -7,6 +7,7 @@ from email.utils import format_datetime
 
 from app.service.exchange import Exchange
 from app.service.outbox.addresses import Addresses
+from app.service.outbox.applicants import mail_applicant
 from app.service.outbox.mail import OLDEST_NOTICE, DropCause, deliver, mail_notice, new_message, reader_in
 from auctions.search.alerts import (
     MailAlerts,
@@ -23,6 +24,7 @@ from core.base.access import SYSTEM
 from core.base.ids import NO_ID
 from core.base.text import _, n_
 from core.reference.context import Context
+from core.reference.members.applications import MailApplicant
 from core.reference.members.mailboxes import MailNotice
 from core.reference.members.tables import User
 from core.store.outbox import FinishJob
@@ -46,12 +48,15 @@ def send_mail(
     exchange: Exchange,
     addresses: Addresses,
     note_drop: Callable[[DropCause], None],
-    job: MailNotice | MailConfirmation | MailAlerts,
+    job: MailNotice | MailConfirmation | MailAlerts | MailApplicant,
     job_id: int | None,
 ) -> None:
     """Any job of the mail lane."""
     if isinstance(job, MailNotice):
         mail_notice(exchange, addresses, job, job_id, note_drop)
+        return
+    if isinstance(job, MailApplicant):
+        mail_applicant(exchange, addresses, note_drop, job, job_id)
         return
     key = mail_key(exchange.folder.site_secret(), job.search_id)
     link = f"{addresses.site}/search-mail/{job.search_id}/{key}"

@@ -35,6 +35,10 @@ class Row:
         except Refusal as cause:
             raise self.refusal(column, cause) from None
 
+    def is_number(self, column: str) -> bool:
+        """Whether a workbook keeps the cell as a number, and so to 15 digits."""
+        return not isinstance(self._cells.get(column, ""), str)
+
     def name(self, column: str) -> str:
         """A text that ties rows together. How its words are spaced makes no difference."""
         return " ".join(self.text(column).split())

@@ -4,20 +4,25 @@ import re
 from decimal import Decimal
 from typing import Any
 
+import msgspec
 from msgspec import Struct
 from sqlmodel import col, select
 
 from core.base import inputs
 from core.base.access import Role
+from core.base.i18n import Language, LocalName
 from core.base.inputs import lookup_code
 from core.base.money import PRICE, QUANTITY, RATE, total_minor, vat_rate_units
 from core.base.refusal import Refusal, conflict, not_found
-from core.base.text import _
+from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.reference.instruments.tables import Instrument, Specification
+from core.reference.rulebooks.schema import Rulebook
 from core.reference.rulebooks.section import no_such_regime
 from core.reference.terms.figures import SettlementTerms, checked_settlement
 from core.store.command import Command
+
+_DESCRIBING = ("goods_group", "tn_ved", "local_names")
 
 
 class BookTerms(Struct, kw_only=True, forbid_unknown_fields=True):
@@ -48,6 +53,15 @@ class Commodity(Struct, kw_only=True, forbid_unknown_fields=True):
     settlement: SettlementTerms | None = None
     vat_percent: Decimal | None = None
     """By default the market's."""
+    goods_group: str | None = None
+    tn_ved: str | None = None
+    """The customs code, or its first 4, 6 or 8 digits."""
+    local_names: dict[Language, str] | None = None
+    """For pages. Deals and documents have `name`. A revision that leaves these three out keeps them."""
+
+    @property
+    def title(self) -> Text:
+        return LocalName(self.name, self.local_names or {})
 
 
 class InstrumentAdded(Struct):
@@ -124,13 +138,24 @@ def commodity_by_code(context: Context, code: str, field: str) -> Instrument:
     return instrument
 
 
-def new_instrument(tx: Transaction, typed_code: str, market: str) -> Instrument:
-    code = lookup_code(typed_code)
-    if not re.fullmatch(r"[A-Z][A-Z0-9-]{1,19}", code):
-        text = _("A code has 2 to 20 Latin letters, digits or hyphens, and starts with a letter.")
+def checked_code(typed: str) -> str:
+    code = lookup_code(typed)
+    if not re.fullmatch(r"[A-Z][A-Z0-9_-]{1,19}", code):
+        text = _(
+            "A code has 2 to 20 Latin letters, digits, hyphens or underscores, and starts with a letter."
+        )
         raise Refusal("bad_code", text, rule="INS-1", field="code")
+    return code
+
+
+def code_taken() -> Refusal:
+    return conflict("code_taken", _("This code is taken."), rule="INS-1", field="code")
+
+
+def new_instrument(tx: Transaction, typed_code: str, market: str) -> Instrument:
+    code = checked_code(typed_code)
     if tx.session.exec(select(Instrument).where(Instrument.code == code)).first():
-        raise conflict("code_taken", _("This code is taken."), rule="INS-1", field="code")
+        raise code_taken()
     if tx.reference.in_force(market, tx.today).rules.session is None:
         raise no_such_regime()
     tx.emit(InstrumentAdded(market))
@@ -138,26 +163,46 @@ def new_instrument(tx: Transaction, typed_code: str, market: str) -> Instrument:
 
 
 def specify(tx: Transaction, instrument: Instrument, commodity: Commodity) -> Specified:
-    rules = tx.reference.in_force(instrument.market, tx.today).rules
-    if commodity.vat_percent is not None and not rules.is_for_commodities:
-        raise no_such_regime("vat_percent")
-    specification = Specification(
-        instrument_id=instrument.id,
-        published_at=tx.now,
-        listed=commodity.listed,
-        name=inputs.line(commodity.name, "name"),
-        quality=inputs.paragraph(commodity.quality, "quality"),
-        unit=inputs.line(commodity.unit, "unit", longest=20),
-        delivery_terms=inputs.paragraph(commodity.delivery_terms, "delivery_terms"),
-        payment_terms=inputs.paragraph(commodity.payment_terms, "payment_terms", optional=True),
-        settlement=checked_settlement(commodity.settlement, rules),
-        vat_rate_units=vat_rate_units(commodity.vat_percent),
-        **(_book_columns(commodity.book) if commodity.book else {}),
-    )
+    columns = specification_columns(tx.reference.in_force(instrument.market, tx.today).rules, commodity)
+    if instrument.specification_id:
+        old = tx.get(Specification, instrument.specification_id)
+        columns |= {name: getattr(old, name) for name in _DESCRIBING if getattr(commodity, name) is None}
+    specification = Specification(instrument_id=instrument.id, published_at=tx.now, **columns)
     instrument.specification_id = tx.add(specification).id
     specified = Specified(instrument.code)
     tx.emit(specified)
     return specified
+
+
+def specification_columns(rules: Rulebook, commodity: Commodity) -> dict[str, Any]:
+    if commodity.vat_percent is not None and not rules.is_for_commodities:
+        raise no_such_regime("vat_percent")
+    given = sorted((commodity.local_names or {}).items())
+    names = {code: inputs.line(name, f"name_{code}") for code, name in given if name.strip()}
+    return {
+        "listed": commodity.listed,
+        "name": inputs.line(commodity.name, "name"),
+        "quality": inputs.paragraph(commodity.quality, "quality"),
+        "unit": inputs.line(commodity.unit, "unit", longest=20),
+        "delivery_terms": inputs.paragraph(commodity.delivery_terms, "delivery_terms"),
+        "payment_terms": inputs.paragraph(commodity.payment_terms, "payment_terms", optional=True),
+        "settlement": checked_settlement(commodity.settlement, rules),
+        "vat_rate_units": vat_rate_units(commodity.vat_percent),
+        "goods_group": inputs.line(commodity.goods_group or "", "goods_group", optional=True) or None,
+        "tn_ved": _checked_customs_code(commodity.tn_ved or ""),
+        "local_names": msgspec.json.encode(names).decode() if names else None,
+        **(_book_columns(commodity.book) if commodity.book else {}),
+    }
+
+
+def _checked_customs_code(typed: str) -> str | None:
+    code = "".join(typed.split())
+    # A spreadsheet drops the zero with which the first nine chapters begin.
+    code = code.zfill(len(code) + len(code) % 2)
+    if code and not re.fullmatch(r"([0-9]{2}){2,5}", code):
+        text = _("A customs code has 4, 6, 8 or 10 digits.")
+        raise Refusal("bad_code", text, rule="INS-1", field="tn_ved")
+    return code or None
 
 
 def _book_columns(terms: BookTerms) -> dict[str, Any]:

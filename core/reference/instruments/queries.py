@@ -42,6 +42,9 @@ def commodity_of(row: Specification) -> Commodity:
         listed=row.listed,
         settlement=row.settlement,
         vat_percent=None if row.vat_rate_units is None else RATE.trimmed(row.vat_rate_units),
+        goods_group=row.goods_group,
+        tn_ved=row.tn_ved,
+        local_names=row.names or None,
     )
 
 
@@ -68,3 +71,11 @@ def listed_instruments(context: Context, only_commodities: bool = False) -> list
         )
     views = (instrument_view(context, instrument) for instrument in context.session.exec(query).all())
     return [view for view in views if view.commodity.listed]
+
+
+def list_groups(context: Context) -> list[str]:
+    """Of the commodities that are on the list."""
+    latest = select(Specification.goods_group).join(
+        Instrument, col(Instrument.specification_id) == Specification.id
+    )
+    return sorted(filter(None, context.session.exec(latest.where(Specification.listed).distinct())))

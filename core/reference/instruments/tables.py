@@ -1,7 +1,9 @@
 from datetime import datetime
 
+import msgspec
 from sqlmodel import Field
 
+from core.base.i18n import Language
 from core.reference.terms.figures import SettlementTerms
 from core.store.columns import Record, Sealed, big, instant, optional_json, refers
 
@@ -16,7 +18,7 @@ class Instrument(Record, table=True):
 
 
 class Specification(Sealed, table=True):
-    """From `lot_units` on, the columns are null for a commodity that is not standardized (INS-1)."""
+    """The columns from `lot_units` to `limit_rate_units` are null unless it is standardized (INS-1)."""
 
     __tablename__ = "specification"
 
@@ -36,3 +38,11 @@ class Specification(Sealed, table=True):
     opening_units: int | None = big()
     corridor_rate_units: int | None = big()
     limit_rate_units: int | None = big()
+    goods_group: str | None = None
+    tn_ved: str | None = None
+    local_names: str | None = None
+    """JSON, by language."""
+
+    @property
+    def names(self) -> dict[Language, str]:
+        return msgspec.json.decode(self.local_names or "{}", type=dict[Language, str])

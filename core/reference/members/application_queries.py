@@ -95,7 +95,7 @@ def application_view(context: Context, row: MembershipApplication) -> Applicatio
         details=Details(**{name: getattr(row, name) for name in Details.__struct_fields__}),
         contact=row.contact,
         admin_name=row.admin_name,
-        login=row.login,
+        login=row.other_login or row.login,
         papers={
             paper.kind: files.name_and_size(context, paper.file_id)[0] for paper in _papers(context, row.id)
         },

@@ -1,7 +1,9 @@
 """Applying for membership, which takes no login, and the operator's decision (MEM-1)."""
 
+import re
 from datetime import date, datetime
 from enum import StrEnum
+from itertools import chain, count
 
 from msgspec import Struct
 from sqlalchemy import func
@@ -9,12 +11,14 @@ from sqlmodel import Field, select
 
 from core.base import inputs
 from core.base.access import Role
+from core.base.i18n import Language
 from core.base.refusal import Refusal, conflict
 from core.base.subjects import Subject
 from core.base.text import Text, _
-from core.reference.context import Transaction
+from core.reference.context import Context, Transaction
 from core.reference.members.admissions import AdmissionTerms, open_markets
 from core.reference.members.companies import Details, admit, checked_details, register_member
+from core.reference.members.mailboxes import is_mailbox
 from core.reference.members.notices import notify, operators
 from core.reference.members.restrictions import RestrictionKind, lift_all
 from core.reference.members.standing import is_barred
@@ -25,6 +29,7 @@ from core.store.columns import Sealed, big, instant, one_of, refers
 from core.store.command import Command, Created, Secret
 from core.store.deadlines import clear_deadline, set_deadline
 from core.store.files import Upload
+from core.store.outbox import Job, Lane, enqueue
 
 MOST_WAITING = 200
 
@@ -41,6 +46,7 @@ class Ground(StrEnum):
     MISSING_PAPERS = "missing_papers"
     FALSE_PAPERS = "false_papers"
     AFFILIATION = "affiliation"
+    DUPLICATE = "duplicate"
 
 
 class State(StrEnum):
@@ -53,12 +59,16 @@ GROUND_NAMES: dict[Ground, Text] = {
     Ground.MISSING_PAPERS: _("Papers are missing"),
     Ground.FALSE_PAPERS: _("The papers are false"),
     Ground.AFFILIATION: _("The applicant is affiliated with the exchange"),
+    Ground.DUPLICATE: _("The company is a member already, or has another application"),
 }
 
 
 class MembershipApplication(Sealed, table=True):
     __tablename__ = "membership_application"
-    unsealed = frozenset({"state", "password_hash", "decided_at", "member_id", "ground", "reason"})
+    watched = True
+    unsealed = frozenset(
+        {"state", "password_hash", "decided_at", "member_id", "ground", "reason", "other_login"}
+    )
 
     at: datetime = instant()
     due_at: datetime = instant()
@@ -88,6 +98,15 @@ class MembershipApplication(Sealed, table=True):
     member_id: int | None = big(default=None)
     ground: Ground | None = one_of(Ground, default=None)
     reason: str | None = None
+    email: str | None = None
+    language: str | None = None
+    other_login: str | None = None
+    """What its administrator got instead of `login`, which somebody had taken meanwhile."""
+
+    @property
+    def mailbox(self) -> str | None:
+        """The address that it gave, or else the first among its contacts."""
+        return self.email or next(filter(is_mailbox, re.split(r"[\s,;<>():]+", self.contact)), None)
 
     @property
     def subject(self) -> str:
@@ -112,10 +131,21 @@ class Applicant(Struct, kw_only=True, forbid_unknown_fields=True):
     """Of its first administrator, who can log in once it is admitted."""
     business: Business = Business.TRADING_FIRM
     depository_account: str = ""
+    email: str | None = None
+    language: Language | None = None
+    """Where it is told of the decision, and in which language."""
 
 
 class ApplicationDecided(Struct):
     application_id: int
+
+
+class MailApplicant(Job):
+    stored_name = "MailApplicant"
+    lane = Lane.MAIL
+
+    application_id: int
+    is_decided: bool
 
 
 class ApplyForMembership(Command[Created]):
@@ -145,6 +175,8 @@ class ApplyForMembership(Command[Created]):
         all_rules = [tx.reference.in_force(one, tx.today).rules.membership for one in markets]
         if tx.session.exec(waiting.where(MembershipApplication.login == login)).one():
             raise conflict("login_taken", _("This login is taken."), field="login")
+        if (email := (stated.email or "").strip()) and not is_mailbox(email):
+            raise Refusal("bad_address", _("Write one e-mail address, in Latin letters."), field="email")
         needs_account = any(rules.needs_depository_account for rules in all_rules)
         row = MembershipApplication(
             at=tx.now,
@@ -163,6 +195,8 @@ class ApplyForMembership(Command[Created]):
             login=login,
             password_hash=self.password.digest,
             state=State.WAITING,
+            email=email or None,
+            language=stated.language,
             **company,
         )
         if (twin := _twin(tx, row)) and not is_barred(tx, twin.id, RestrictionKind.ENDED):
@@ -184,6 +218,8 @@ class ApplyForMembership(Command[Created]):
             _("Decide on this application before {moment}.", moment=row.due_at),
         )
         set_deadline(tx, row.subject, row.due_at, FlagOverdueApplication(row.id))
+        if row.mailbox:
+            enqueue(tx, MailApplicant(row.id, is_decided=False))
         return Created(row.id)
 
 
@@ -209,6 +245,8 @@ class AdmitMember(Command[None]):
     code: str
     markets: list[str] | None = None
     placements_only_until: date | None = None
+    other_login: str | None = None
+    """For its administrator, if the one that it asked for has been taken. By default a number is added."""
 
     def run(self, tx: Transaction) -> None:
         row = _waiting(tx, self.application_id)
@@ -233,9 +271,14 @@ class AdmitMember(Command[None]):
                 member,
                 AdmissionTerms(market, row.business, row.depository_account, self.placements_only_until),
             )
+        try:
+            login = free_login(tx, self.other_login or offered_login(tx, row))
+        except Refusal as refusal:
+            raise Refusal(refusal.code, refusal.text, field="other_login", ground=refusal.ground) from None
+        row.other_login = None if login == row.login else login
         tx.add(
             User(
-                login=free_login(tx, row.login),
+                login=login,
                 name=row.admin_name,
                 role=Role.MEMBER_ADMIN,
                 member_id=member.id,
@@ -260,6 +303,23 @@ class RefuseMembership(Command[None]):
         _decide(tx, row, State.REFUSED)
 
 
+def offered_login(context: Context, row: MembershipApplication) -> str:
+    """The one that it asked for, or the first free one like it."""
+    like = chain([row.login], (f"{row.login[:58]}.{number}" for number in count(2)))
+    return next(
+        one for one in like if context.session.exec(select(User.id).where(User.login == one)).first() is None
+    )
+
+
+def waiting_password_hash(context: Context, login: str) -> str | None:
+    own = (MembershipApplication.state == State.WAITING, MembershipApplication.login == login.strip().lower())
+    return (
+        context.session.exec(select(MembershipApplication.password_hash).where(*own)).first()
+        if login.isprintable()
+        else None
+    )
+
+
 def _twin(tx: Transaction, row: MembershipApplication) -> Member | None:
     return tx.session.exec(
         select(Member).where(Member.country == row.country, Member.tax_id == row.tax_id)
@@ -276,4 +336,6 @@ def _waiting(tx: Transaction, application_id: int) -> MembershipApplication:
 def _decide(tx: Transaction, row: MembershipApplication, state: State) -> None:
     row.state, row.decided_at, row.password_hash = state, tx.now, None
     clear_deadline(tx, row.subject)
+    if row.mailbox:
+        enqueue(tx, MailApplicant(row.id, is_decided=True))
     tx.emit(ApplicationDecided(row.id))

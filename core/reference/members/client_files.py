@@ -14,8 +14,21 @@ from core.reference.members.companies import Details, visible_member
 from core.reference.members.importing import check_all, check_count, company_of
 
 COLUMNS = ("name", "tax_id", "address", "iban", "bank", "country", "vat_registered", "bic", "kbe", "knp")
-_ALIASES = {
-    "name": ("company", "company name", "client", "наименование", "название", "клиент", "атауы"),
+HEADINGS = {
+    "name": (
+        "company",
+        "company name",
+        "client",
+        "наименование",
+        "название",
+        "клиент",
+        "атауы",
+        "назва",
+        "найменування",
+        "клієнт",
+        "аталышы",
+        "кардар",
+    ),
     "tax_id": (
         "tax number",
         "bin",
@@ -28,14 +41,19 @@ _ALIASES = {
         "жсн",
         "бсн/жсн",
         "єдрпоу",
+        "рнокпп",
+        "податковий номер",
+        "инн",
+        "исн",
+        "салык номери",
     ),
-    "address": ("адрес", "мекенжай", "мекенжайы"),
-    "iban": ("иик", "жск"),
+    "address": ("адрес", "мекенжай", "мекенжайы", "адреса", "дарек", "дареги"),
+    "iban": ("bank account", "иик", "жск", "расчетный счет", "расчётный счёт", "рахунок", "эсеп"),
     "bank": ("банк",),
     "bic": ("swift", "bank bic", "бик", "бик банка", "бск", "мфо"),
     "kbe": ("кбе", "бек"),
     "knp": ("кнп", "тмк"),
-    "country": ("страна", "ел"),
+    "country": ("страна", "ел", "країна", "өлкө"),
     "vat_registered": (
         "vat",
         "vat payer",
@@ -44,12 +62,15 @@ _ALIASES = {
         "плательщик ндс",
         "ққс",
         "ққс төлеуші",
+        "пдв",
+        "платник пдв",
+        "кнс",
     ),
 }
-_ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "да", "истина", "иә"), True) | dict.fromkeys(
-    ("no", "n", "false", "0", "нет", "ложь", "жоқ"), False
-)
-_DIGITS = {"KZ": 12, "UA": 8}
+_ANSWERS = dict.fromkeys(
+    ("yes", "y", "true", "1", "да", "истина", "иә", "так", "ооба"), True
+) | dict.fromkeys(("no", "n", "false", "0", "нет", "ложь", "жоқ", "ні", "жок"), False)
+_DIGITS = {"KZ": 12, "KG": 14, "UA": 8}
 _MOST_LOST_ZEROS = 3
 
 Line = tuple[int, Details | Refusal]
@@ -64,11 +85,11 @@ class ClientFile:
 
 def read_clients(data: bytes, home_country: str) -> ClientFile:
     """It blocks: keep it off the event loop."""
-    table, lines = read_table(data, COLUMNS[:3], COLUMNS[3:], aliases=_ALIASES), list[Line]()
+    table, lines = read_table(data, COLUMNS[:3], COLUMNS[3:], aliases=HEADINGS), list[Line]()
     check_count(len(table.rows))
     for row in table.rows:
         try:
-            lines.append((row.line, _details(row, home_country)))
+            lines.append((row.line, details_in(row, home_country)))
         except Refusal as refusal:
             lines.append((row.line, refusal))
     return ClientFile(lines, table.warnings)
@@ -95,17 +116,21 @@ def check_clients(context: Context, member_code: str, lines: list[Line]) -> list
     return checked
 
 
-def _details(row: Row, home_country: str) -> Details:
+def details_in(row: Row, home_country: str) -> Details:
     optional = {
         column: row.text(column) for column in COLUMNS[3:] if row.has(column) and column != "vat_registered"
     }
     name, typed = row.text("name"), row.text("tax_id")
-    if re.fullmatch(r"[0-9][.,][0-9]+E\+?[0-9]+", typed, re.IGNORECASE):
-        text = _(
-            "The spreadsheet has shortened this number, and its last digits are lost. Format the column "
-            "as text."
-        )
-        raise row.refusal("tax_id", Refusal("bad_identifier", text, rule="MEM-8"))
+    for column, number in (("tax_id", typed), ("iban", optional.get("iban", ""))):
+        # A number cell keeps 15 digits, and a Kyrgyz account has 16.
+        if re.fullmatch(r"[0-9][.,][0-9]+E\+?[0-9]+", number, re.IGNORECASE) or (
+            row.is_number(column) and len(number) > 15
+        ):
+            text = _(
+                "The spreadsheet has shortened this number, and its last digits are lost. Format the column "
+                "as text."
+            )
+            raise row.refusal(column, Refusal("bad_identifier", text, rule="MEM-8"))
     # A spreadsheet takes a tax number for a number, and drops the zeros that it starts with.
     digits = re.sub(r"[.,]0+$", "", typed)
     width = _DIGITS.get(optional.get("country", home_country).upper(), 0)

@@ -10,7 +10,7 @@ from sqlmodel import col, select
 
 from core.base import inputs
 from core.base.access import MEMBER_STAFF, STAFF, USERS, Role
-from core.base.identifiers import checked_iban, checked_tax_id
+from core.base.identifiers import checked_account, checked_tax_id
 from core.base.inputs import lookup_code
 from core.base.refusal import Refusal, conflict, not_found
 from core.base.subjects import Subject
@@ -137,17 +137,30 @@ class CorrectDetails(Command[None]):
         tx.forget(Holders)
 
 
-def register_member(tx: Transaction, typed_code: str, kind: MemberKind, details: Details) -> Member:
-    code = lookup_code(typed_code)
+def checked_member_code(typed: str) -> str:
+    code = lookup_code(typed)
     if not re.fullmatch(r"[A-Z][A-Z0-9]{2,7}", code):
         text = _("A member's code has 3 to 8 Latin letters or digits, and starts with a letter.")
         raise Refusal("bad_code", text, field="code")
+    return code
+
+
+def member_code_taken() -> Refusal:
+    return conflict("code_taken", _("This code is taken."), field="code")
+
+
+def already_a_member() -> Refusal:
+    return conflict("already_registered", _("This company is already a member."), field="tax_id")
+
+
+def register_member(tx: Transaction, typed_code: str, kind: MemberKind, details: Details) -> Member:
+    code = checked_member_code(typed_code)
     if tx.session.exec(select(Account).where(Account.code == code)).first():
-        raise conflict("code_taken", _("This code is taken."), field="code")
+        raise member_code_taken()
     member = Member(code=code, kind=kind, **checked_details(tx, details))
     twins = select(Member).where(Member.country == member.country, Member.tax_id == member.tax_id)
     if tx.session.exec(twins).first():
-        raise conflict("already_registered", _("This company is already a member."), field="tax_id")
+        raise already_a_member()
     tx.add(member)
     tx.add(Account(code=code, member_id=member.id, client_id=None))
     return member
@@ -213,7 +226,9 @@ def checked_details(context: Context, details: Details) -> dict[str, Any]:
         "country": country,
         "tax_id": tax_id,
         "address": inputs.line(details.address, "address"),
-        "iban": checked_iban(details.iban, "iban") if details.iban.strip() else "",
+        "iban": checked_account(details.iban, "iban", country, profile.country)
+        if details.iban.strip()
+        else "",
         "bank": inputs.line(details.bank, "bank", optional=True),
         "vat_registered": details.vat_registered is not False,
         "bic": checked_bic(details.bic),

@@ -7,6 +7,7 @@ from typing import Any
 from msgspec import Struct
 from sqlalchemy import ColumnElement, bindparam, false, true
 from sqlmodel import col, select
+from sqlmodel.sql.expression import SelectOfScalar
 
 from core.base.access import CLIENT_USERS, MEMBER_STAFF, Actor, Role
 from core.base.inputs import lookup_code
@@ -14,6 +15,7 @@ from core.base.refusal import Refusal, forbidden, not_found
 from core.base.text import _
 from core.reference.context import Context
 from core.reference.members.tables import Account, Client, Company, Member, MemberKind
+from core.store.paging import PageQuery
 
 
 @dataclass(frozen=True)
@@ -141,6 +143,13 @@ def visible_parties(context: Context, *, trading: bool = False) -> list[PartyVie
     """For pickers, by account code; with `trading`, only those that may be a party to a deal."""
     parties = parties_where(context, visible_accounts(context.actor))
     return [party_view(party) for party in parties if party.may_trade or not trading]
+
+
+def accounts_found(browse: PageQuery) -> SelectOfScalar[int]:
+    """By code, or by the name or tax number of the client or its member. For those who may know the names."""
+    named = (Account.code, Client.name, Client.tax_id, Member.name, Member.tax_id)
+    accounts = select(Account.id).join(Member, col(Member.id) == Account.member_id)
+    return accounts.outerjoin(Client, col(Client.id) == Account.client_id).where(browse.matches(*named))
 
 
 def own_rows(actor: Actor, member_id: Any, client_id: Any) -> ColumnElement[bool]:

@@ -40,6 +40,7 @@ RESTRICTION_NAMES: dict[RestrictionKind, Text] = {
 
 class Restriction(Record, table=True):
     __tablename__ = "restriction"
+    watched = True
 
     member_id: int = refers("member", index=True)
     market: str
@@ -91,6 +92,10 @@ class Restrictions:
     def ground_of(self, member_id: int, market: str) -> RestrictionKind | None:
         found = self.grounds.get((member_id, EVERY_MARKET)) or self.grounds.get((member_id, market))
         return found or (None if (member_id, market) in self.admitted else RestrictionKind.NOT_ADMITTED)
+
+    def is_only_overdue(self, member_id: int, market: str) -> bool:
+        grounds = {self.grounds.get((member_id, one)) for one in (EVERY_MARKET, market)} - {None}
+        return grounds == {RestrictionKind.OVERDUE} and (member_id, market) in self.admitted
 
     def is_shut_out(self, member_id: int, markets: Collection[str]) -> bool:
         """Whether it is suspended from all of these, or has left."""

@@ -48,3 +48,9 @@ def _normalised(password: str) -> bytes:
 @cache
 def _decoy_hash() -> str:
     return hasher.hash("decoy")
+
+
+def first_password_secret(password: str) -> Secret:
+    """For one that the exchange has drawn at random. It cannot be guessed, so a quick hash is enough."""
+    salt = sha256(b"salt" + password.encode()).digest()[:16]
+    return Secret(PasswordHasher(time_cost=1, memory_cost=64, parallelism=1).hash(password, salt=salt))

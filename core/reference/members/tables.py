@@ -49,6 +49,7 @@ class Company(Record):
 
 class Member(Company, table=True):
     __tablename__ = "member"
+    watched = True
     __table_args__ = (UniqueConstraint("country", "tax_id"),)
 
     code: str = Field(unique=True)
@@ -59,6 +60,7 @@ class Admission(Sealed, table=True):
     """Without one that stands, a member makes no deal in that market."""
 
     __tablename__ = "admission"
+    watched = True
     unsealed = frozenset({"ended_at", "annulled"})
 
     member_id: int = refers("member", index=True)
@@ -73,6 +75,7 @@ class Admission(Sealed, table=True):
 
 class Client(Company, table=True):
     __tablename__ = "client"
+    watched = True
     __table_args__ = (UniqueConstraint("member_id", "country", "tax_id"),)
 
     member_id: int = refers("member")
@@ -92,6 +95,7 @@ class Account(Sealed, table=True):
 
 class User(Record, table=True):
     __tablename__ = "users"
+    watched = True
 
     login: str = Field(unique=True)
     name: str

@@ -9,7 +9,7 @@ from sqlmodel import col, select
 from core.base import inputs
 from core.base.access import CLIENT_USERS, MEMBER_STAFF, OUTSIDERS, STAFF, USERS, Mode, Role
 from core.base.refusal import Refusal, conflict, forbidden, not_found
-from core.base.text import _
+from core.base.text import Text, _
 from core.reference.context import Context, Transaction
 from core.reference.members.companies import visible_member
 from core.reference.members.credentials import TokenView, end_credential, end_credentials, tokens_of
@@ -20,6 +20,20 @@ from core.store.command import Command, Created, Secret
 from core.store.paging import Page, PageQuery, page_of
 
 ADMINISTRATORS = (Role.OPERATOR, Role.MEMBER_ADMIN)
+
+
+ROLE_NAMES: dict[Role, Text] = {
+    Role.TRADER: _("Trader"),
+    Role.CLIENT: _("Client's user"),
+    Role.ISSUER: _("Issuer"),
+    Role.MEMBER_ADMIN: _("Member's administrator"),
+    Role.OPERATOR: _("Operator"),
+    Role.REGISTRAR: _("Registrar"),
+    Role.CLEARING_OFFICER: _("Clearing officer"),
+    Role.REGULATOR: _("Regulator"),
+    Role.SECRETARY: _("Secretary of the arbitration"),
+    Role.ARBITRATOR: _("Arbitrator"),
+}
 
 
 class UserView(Struct):
@@ -50,19 +64,23 @@ class CreateUser(Command[Created]):
     mode: Mode = Mode.TRADE
 
     def run(self, tx: Transaction) -> Created:
+        return Created(tx.add(self.checked(tx)).id)
+
+    def checked(self, context: Context) -> User:
+        """Not yet stored."""
         user = User(
-            login=free_login(tx, self.login),
+            login=free_login(context, self.login),
             name=inputs.line(self.name, "name"),
             role=self.role,
             password_hash=self.password.digest if self.password else None,
         )
-        user.member_id, user.client_id = self._employer(tx)
-        _grant(tx, user, self.authority_until, self.mode)
-        return Created(tx.add(user).id)
+        user.member_id, user.client_id = self._employer(context)
+        _grant(context, user, self.authority_until, self.mode)
+        return user
 
-    def _employer(self, tx: Transaction) -> tuple[int | None, int | None]:
+    def _employer(self, context: Context) -> tuple[int | None, int | None]:
         if self.role in STAFF | OUTSIDERS:
-            tx.actor.require({Role.OPERATOR})
+            context.actor.require({Role.OPERATOR})
             if self.member or self.account:
                 text = _("The exchange's staff cannot act for a member or a client.")
                 raise Refusal("staff_as_party", text, rule="GEN-6", field="role")
@@ -70,14 +88,14 @@ class CreateUser(Command[Created]):
         if self.role in MEMBER_STAFF:
             if not self.member:
                 raise inputs.required("member")
-            return visible_member(tx, self.member, "member").id, None
+            return visible_member(context, self.member, "member").id, None
         if self.role not in CLIENT_USERS:
             raise Refusal("bad_role", _("A user cannot have this role."), field="role")
-        party = visible_party(tx, self.account, "account") if self.account else None
+        party = visible_party(context, self.account, "account") if self.account else None
         if party is None or party.client is None:
             raise Refusal("required", _("Choose the client that this user works for."), field="account")
         if self.role is Role.ISSUER:
-            tx.actor.require({Role.OPERATOR})
+            context.actor.require({Role.OPERATOR})
             return None, party.client.id
         return party.member.id, party.client.id
 
@@ -135,25 +153,29 @@ class ResetPassword(Command[None]):
         end_credentials(tx, user.id, CredentialKind.LOGIN)
 
 
-def free_login(tx: Transaction, typed: str) -> str:
+def free_login(tx: Context, typed: str) -> str:
     login = typed.strip().lower()
     if not re.fullmatch(r"[a-z0-9][a-z0-9._@+-]{2,63}", login):
         text = _("A login has 3 to 64 characters: Latin letters, digits and . _ @ + -")
         raise Refusal("bad_login", text, field="login")
     if tx.session.exec(select(User).where(User.login == login)).first():
-        raise conflict("login_taken", _("This login is taken."), field="login")
+        raise login_taken()
     return login
+
+
+def login_taken() -> Refusal:
+    return conflict("login_taken", _("This login is taken."), field="login")
 
 
 def own_or_administered(context: Context, user_id: int) -> User:
     return context.get(User, user_id) if user_id == context.actor.user_id else _administered(context, user_id)
 
 
-def _grant(tx: Transaction, user: User, until: date | None, mode: Mode) -> None:
+def _grant(context: Context, user: User, until: date | None, mode: Mode) -> None:
     if user.role is Role.TRADER and until is None:
         text = _("A trader's authority needs an end date.")
         raise Refusal("required", text, rule="MEM-3", field="authority_until")
-    user.authority_until = until and inputs.coming_day(until, "authority_until", tx.today)
+    user.authority_until = until and inputs.coming_day(until, "authority_until", context.today)
     user.mode = mode
 
 

@@ -17,12 +17,17 @@ class Difference(Struct):
 
 def differences(before: Rulebook, after: Rulebook) -> list[Difference]:
     """Of what the two mean, so that comments, order and defaults written out do not count."""
-    old, new = (dict(_settings("", msgspec.to_builtins(rules))) for rules in (before, after))
+    old, new = settings_of(before), settings_of(after)
     return [
         Difference(key, old.get(key), new.get(key))
         for key in sorted(old | new)
         if old.get(key) != new.get(key)
     ]
+
+
+def settings_of(rules: Rulebook) -> dict[str, str]:
+    """By dotted key."""
+    return dict(_settings("", msgspec.to_builtins(rules)))
 
 
 def _settings(key: str, value: object) -> Iterator[tuple[str, str]]:

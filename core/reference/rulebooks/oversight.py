@@ -19,6 +19,7 @@ class MembershipRules(Section, frozen=True):
     limits_investors: bool = False
     cure_days: Days | None = None
     reapply_months: Annotated[int, Meta(ge=0, le=120)] = 0
+    needs_service_agreement: bool = False
 
 
 class DisciplineRules(Section, frozen=True):

@@ -112,6 +112,7 @@ class PerformanceRules(Section, frozen=True):
     first_working_days: WorkingDays
     second_working_days: WorkingDays
     confirmation_working_days: WorkingDays
+    whole_pieces: bool = False
 
     def __post_init__(self) -> None:
         if self.second_working_days < self.first_working_days:
@@ -202,6 +203,7 @@ class ReportingRules(Section, frozen=True):
 class DerivativesRules(Section, frozen=True):
     call_until: LocalTime
     least_contribution: Decimal = Decimal(0)
+    exercises_at_expiry: bool = False
 
     def __post_init__(self) -> None:
         check_money("least_contribution", self.least_contribution)

@@ -9,6 +9,7 @@ from sqlmodel import select
 
 from core.base import inputs
 from core.base.access import Role
+from core.base.calendar import DAY
 from core.base.identifiers import checked_isin
 from core.base.inputs import lookup_code
 from core.base.money import MONEY, QUANTITY, RATE
@@ -55,6 +56,8 @@ class Prospectus(Struct, kw_only=True, forbid_unknown_fields=True):
     is_state: bool = False
     right: str = ""
     """What an option certificate entitles its holder to, until `matures_on`."""
+    end_of_month: bool = False
+    """For a bond that matures on a month's last day: each coupon then falls on the last day of its month."""
 
 
 class SecurityAdmitted(Struct):
@@ -180,8 +183,11 @@ def _debt_columns(stated: Prospectus, today: date) -> dict[str, Any]:
     )
     if rate and rate > 100 * RATE.one:
         raise Refusal("out_of_range", _("It must be below 100 %."), field="coupon_percent")
+    if stated.end_of_month and not (has_coupons and stated.matures_on and (stated.matures_on + DAY).day == 1):
+        text = _("This is only for a bond that matures on the last day of a month.")
+        raise Refusal("not_at_month_end", text, rule="INS-3", field="end_of_month")
     same = {name: getattr(stated, name) for name in ("matures_on", "day_count", "coupons_a_year")}
-    return same | {"coupon_rate_units": rate}
+    return same | {"coupon_rate_units": rate, "end_of_month": stated.end_of_month or None}
 
 
 def _within_years(day: date, field: str) -> date:
@@ -195,10 +201,13 @@ def _within_years(day: date, field: str) -> date:
     return day
 
 
+def settlement_day(context: Context, security: Security, day: date) -> date:
+    """Of a deal in the book that is made on this day."""
+    market = context.get(Instrument, security.instrument_id).market
+    return context.calendar.add_working_days(day, bool(context.reference.in_force(market, day).rules.netting))
+
+
 def trades_on(context: Context, security: Security, day: date) -> bool:
     """A deal must settle while the security lives."""
-    market = context.get(Instrument, security.instrument_id).market
-    settles_on = context.calendar.add_working_days(
-        day, bool(context.reference.in_force(market, day).rules.netting)
-    )
+    settles_on = settlement_day(context, security, day)
     return security.lives_on(day) and security.lives_on(settles_on) and not security.awaits_placement

@@ -12,7 +12,7 @@ from core.reference.context import Context
 from core.reference.instruments.tables import Instrument, Specification
 from core.reference.members.parties import party_of
 from core.reference.rulebooks.securities import SecurityKind
-from core.reference.securities.admission import security_by_code
+from core.reference.securities.admission import security_by_code, settlement_day
 from core.reference.securities.tables import Security
 from core.reference.securities.valuation import DayCount, rounded
 from core.store.paging import Page, PageQuery, page_of
@@ -46,6 +46,7 @@ class SecurityView(Struct):
     coupons_a_year: int | None
     accrued: Decimal | None
     """Today, for one bond, to 4 decimals. A total uses it unrounded."""
+    end_of_month: bool = False
 
 
 class Valuation(Struct):
@@ -74,6 +75,7 @@ def security_view(context: Context, row: Security) -> SecurityView:
         coupon_percent=RATE.trimmed(row.rate_units) if row.rate_units else None,
         coupons_a_year=row.coupons_a_year,
         accrued=accrued_of(row, context.today),
+        end_of_month=bool(row.end_of_month),
     )
 
 
@@ -101,9 +103,10 @@ def tradable_securities(context: Context) -> list[SecurityView]:
 
 
 def value_security(context: Context, code: str, price: Decimal) -> Valuation:
-    """For a deal today."""
+    """For a deal today, as of its settlement."""
     BOND_PRICE.positive_units(price, "price")
-    return valuation(security_by_code(context, code), price, context.today)
+    security = security_by_code(context, code)
+    return valuation(security, price, settlement_day(context, security, context.today))
 
 
 def valuation(security: Security, price: Decimal, day: date) -> Valuation:

@@ -35,6 +35,8 @@ class Security(Sealed, table=True):
     coupons_a_year: int | None = None
     placed_rate_units: int | None = big(default=None)
     """What a certificate of deposit was placed at here."""
+    end_of_month: bool | None = None
+    """True if each coupon falls on the last day of its month."""
 
     @property
     def asset(self) -> str:
@@ -46,7 +48,14 @@ class Security(Sealed, table=True):
         if self.matures_on is None or self.day_count is None:
             return None
         coupon = RATE.decimal(self.rate_units or 0)
-        return _debt(self.issued_on, self.matures_on, self.day_count, coupon, self.coupons_a_year or 0)
+        return _debt(
+            self.issued_on,
+            self.matures_on,
+            self.day_count,
+            coupon,
+            self.coupons_a_year or 0,
+            bool(self.end_of_month),
+        )
 
     def lives_on(self, day: date) -> bool:
         return self.issued_on <= day < (self.matures_on or date.max)

@@ -1,6 +1,6 @@
 """Day counts, coupons, totals and yields, over plain values. Nothing is rounded before the end (INS-3)."""
 
-from calendar import isleap
+from calendar import isleap, monthrange
 from dataclasses import dataclass
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
@@ -32,6 +32,16 @@ class DayCount(StrEnum):
         if self is DayCount.ACTUAL_ACTUAL:
             return 365 + isleap(year)
         return 365 if self is DayCount.ACTUAL_365 else 360
+
+    def years(self, start: date, end: date) -> Fraction:
+        """Under actual/actual each calendar year's days count against that year's length, as ISDA has it."""
+        if self is not DayCount.ACTUAL_ACTUAL:
+            return Fraction(self.days(start, end), self.basis(end.year))
+        cuts = [start, *(date(year + 1, 1, 1) for year in range(start.year, end.year)), end]
+        return sum(
+            (Fraction((last - first).days, self.basis(first.year)) for first, last in pairwise(cuts)),
+            Fraction(0),
+        )
 
 
 def rounded(value: Fraction) -> int:
@@ -68,16 +78,21 @@ class Debt:
     day_count: DayCount
     coupon_percent: Decimal = Decimal(0)
     coupons_a_year: int = 0
+    end_of_month: bool = False
+    """Whether each coupon falls on the last day of its month."""
 
     @cached_property
     def periods(self) -> list[tuple[date, date]]:
         """Counted back from maturity. The first may begin before the issue, and then earns from the issue."""
         if not self.coupons_a_year:
             return []
-        dates = (add_months(self.matures_on, -12 // self.coupons_a_year * back) for back in count())
-        ends = list(takewhile(lambda day: day > self.issued_on, dates))
-        first = add_months(self.matures_on, -12 // self.coupons_a_year * len(ends))
+        ends = list(takewhile(lambda day: day > self.issued_on, map(self._coupon_day, count())))
+        first = self._coupon_day(len(ends))
         return list(pairwise([first, *reversed(ends)]))
+
+    def _coupon_day(self, back: int) -> date:
+        day = add_months(self.matures_on, -12 // self.coupons_a_year * back)
+        return day.replace(day=monthrange(day.year, day.month)[1]) if self.end_of_month else day
 
     def coupons(self) -> dict[date, Fraction]:
         return {end: self._earned(start, end, end) for start, end in self.periods}
@@ -85,8 +100,7 @@ class Debt:
     def redemption(self) -> Fraction:
         if self.coupons_a_year:
             return Fraction(100)
-        days = self.day_count.days(self.issued_on, self.matures_on)
-        return 100 + Fraction(self.coupon_percent) * days / self.day_count.basis(self.matures_on.year)
+        return 100 + Fraction(self.coupon_percent) * self.day_count.years(self.issued_on, self.matures_on)
 
     def accrued(self, day: date) -> Fraction:
         """Nothing on a coupon's own date."""
@@ -99,7 +113,8 @@ class Debt:
         if days <= 0:
             return None
         if not self.coupons_a_year:
-            return bill_yield(price, days, self.day_count.basis(day.year), as_decimal(self.redemption()))
+            left = self.day_count.years(day, self.matures_on)
+            return bill_yield(price, left.numerator, left.denominator, as_decimal(self.redemption()))
         low, high = _YIELD_RANGE
         for _halving in range(_HALVINGS):
             middle = (low + high) / 2

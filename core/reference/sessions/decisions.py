@@ -13,6 +13,7 @@ from core.reference.rulebooks.section import no_such_regime
 from core.reference.sessions.hours import Hours, regular_hours
 from core.reference.sessions.schedule import advance_market, sessions_in
 from core.reference.sessions.tables import SessionState, TradingSession
+from core.reference.working_days import is_short_notice
 from core.store.command import Command, Created
 
 
@@ -53,6 +54,7 @@ class AnnounceSession(Command[Created]):
             opens_at=hours.opens_at,
             closes_at=hours.closes_at,
             note=reason,
+            is_short_notice=is_short_notice(tx, self.day),
         )
         _tell_traders(tx, tx.add(session), _("A special session opens on {moment}.", moment=hours.opens_at))
         advance_market(tx, self.market)

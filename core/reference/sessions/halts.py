@@ -1,10 +1,10 @@
 """Halts of an instrument or a market. One lasts until it is ended, across sessions."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from decimal import Decimal
-from itertools import takewhile
 
 from msgspec import Struct
+from sqlalchemy import func
 from sqlmodel import col, select
 
 from core.base import inputs
@@ -18,7 +18,7 @@ from core.reference.instruments.listing import instrument_by_code
 from core.reference.instruments.tables import Instrument
 from core.reference.members.notices import notify, operators, users_in
 from core.reference.members.tables import User
-from core.reference.outages import HaltLasts, Outage
+from core.reference.outages import HaltEnded, HaltLasts, Outage
 from core.reference.sessions.status import Status, StatusChanged
 from core.reference.sessions.tables import Halt
 from core.store.command import Command
@@ -116,6 +116,7 @@ def record_halt(
     instrument_id = instrument.id if instrument else None
     if not (halted or instrument):
         count_halt(tx, market)
+    began_at = None if halted else _halted_since(tx, market, instrument_id)
     tx.add(
         Halt(
             at=tx.now,
@@ -153,17 +154,25 @@ def record_halt(
     else:
         clear_deadline(tx, watched)
     tx.emit(StatusChanged(market))
+    if began_at:
+        tx.emit(HaltEnded(market, instrument_id, Outage(began_at, tx.now)))
+
+
+def _halted_since(tx: Transaction, market: str, instrument_id: int | None) -> datetime | None:
+    own = (Halt.market == market, Halt.instrument_id == instrument_id)
+    resumed = tx.session.exec(select(func.max(Halt.id)).where(*own, ~col(Halt.halted))).one() or 0
+    return tx.session.exec(
+        select(Halt.at).where(*own, Halt.id > resumed).order_by(col(Halt.id)).limit(1)
+    ).first()
 
 
 def count_halt(tx: Transaction, market: str) -> None:
     """If the market is halted, its auctions learn how much time that has cost. Call
     it before one moves on."""
-    if tx.memory(Status).halt_reason(market, None) is not None:
-        of_market = select(Halt).where(Halt.market == market, col(Halt.instrument_id).is_(None))
-        *_later, first = takewhile(
-            lambda row: row.halted, tx.session.exec(of_market.order_by(col(Halt.id).desc())).all()
-        )
-        tx.emit(HaltLasts(market, Outage(first.at, tx.now)))
+    if tx.memory(Status).halt_reason(market, None) is not None and (
+        began_at := _halted_since(tx, market, None)
+    ):
+        tx.emit(HaltLasts(market, Outage(began_at, tx.now)))
 
 
 def require_unhalted(tx: Transaction, market: str, instrument_id: int | None = None) -> None:

@@ -32,6 +32,8 @@ class SessionView(Struct):
     special: bool
     hours: Hours
     note: str
+    is_short_notice: bool = False
+    """Of a special one that was announced less than 7 working days ahead (GEN-13)."""
 
 
 class HaltView(Struct):
@@ -68,7 +70,16 @@ def list_markets(context: Context) -> list[MarketView]:
 
 def list_sessions(context: Context, browse: PageQuery) -> Page[SessionView]:
     def view(one: TradingSession) -> SessionView:
-        return SessionView(one.id, one.market, one.day, one.state, one.special, one.hours, one.note)
+        return SessionView(
+            one.id,
+            one.market,
+            one.day,
+            one.state,
+            one.special,
+            one.hours,
+            one.note,
+            bool(one.is_short_notice),
+        )
 
     query = select(TradingSession).where(browse.matches(TradingSession.note))
     return page_of(context, TradingSession, query, browse, view)

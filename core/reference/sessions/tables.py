@@ -34,6 +34,8 @@ class TradingSession(Record, table=True):
     """Fixed when it opens."""
     note: str = ""
     """Why it is special, or why it was cancelled or ended early."""
+    is_short_notice: bool | None = None
+    """Of a special one (GEN-13)."""
 
     @property
     def hours(self) -> Hours:

@@ -1,10 +1,10 @@
 // The page and the parts that every kind of document is made of.
-// A label is an array of its three translations; a value is a string.
+// A label is an array of its translations; a value is a string.
 #import "lettering.typ": lettering, typed
 
 #let data = json(bytes(sys.inputs.data))
 
-#let languages = sys.inputs.languages.split(" ")
+#let languages = data.languages
 #let ink = rgb("#16202b")
 #let navy = rgb("#1d3a5c")
 #let grey = rgb("#505a66")
@@ -111,10 +111,10 @@
   ..labels.map(_ => rect(width: 100%, height: 46pt, stroke: 0.7pt + navy)),
 ))
 
-// A sentence in its three languages, side by side.
+// A sentence in each language, side by side.
 #let clause(translations) = {
   set text(size: 7.5pt)
-  table(columns: (1fr,) * 3, ..translations.map(words => typed(words)))
+  table(columns: (1fr,) * translations.len(), ..translations.map(words => typed(words)))
 }
 
 #let media-types = (

@@ -106,7 +106,7 @@ def test_the_operator_changes_the_calendar_and_the_rulebook(site):
     operator.post(
         "/calendar", json={"day": "2026-03-28", "working": True, "reason": "Moved"}
     ).raise_for_status()
-    assert {"day": "2026-03-28", "working": True, "reason": "Moved"} in public.get(
+    assert {"day": "2026-03-28", "working": True, "reason": "Moved", "is_short_notice": True} in public.get(
         "/public/calendar/2026"
     ).json()
     assert public.get("/public/auction-dates").json()["earliest"] == "2026-03-30"

@@ -26,7 +26,9 @@ def sender(site, who):
 @pytest.mark.rule("MEM-5")
 def test_a_member_asks_and_the_operator_decides(site):
     operator = sender(site, OPERATOR)
-    sender(site, ALPHA.admin)("/members/ALPHA/ask", change="suspension", reason="A pause")
+    sender(site, ALPHA.admin)(
+        "/members/ALPHA/ask", change="suspension", reason="A pause", suspended_until="2026-05-01"
+    )
     assert "Answer the request" in site.reader(OPERATOR).get("/desk").text
     assert "Lift the restriction" in operator("/members/ALPHA/requests/1", granted="True")
     assert "A breach of the rules" in operator(

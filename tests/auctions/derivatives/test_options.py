@@ -5,7 +5,7 @@ import pytest
 from auctions.derivatives.expiry import ExerciseOption
 from tests.support.derivatives import CALL, FUTURE, PUT, gain, position, sizes, thin_firm, trade
 from tests.support.receipts import deposited, holdings
-from tests.support.trading import order, refused_order
+from tests.support.trading import WHEAT, order, refused_order
 from tests.support.world import ALPHA, BETA, GAMMA, at
 
 pytestmark = pytest.mark.rule("DER-3")
@@ -73,3 +73,25 @@ def test_it_can_be_exercised_until_its_last_day_ends_and_the_rest_lapses(market)
     assert market.refused(ALPHA.client, ExerciseOption(CALL, Decimal(10))).code == "not_exercisable"
     assert holdings(market, BETA) == [(10, 10)]
     assert position(market, BETA, CALL).profit == 100
+
+
+def test_at_expiry_what_is_in_the_money_is_exercised_as_far_as_the_means_go(market):
+    deposited(market, BETA, 30)
+    thin = thin_firm(market, "2149.99")
+    trade(market, thin, BETA, 30, 5, CALL)
+    trade(market, ALPHA, GAMMA, 10, 5, PUT)
+    deposited(market, ALPHA, 10)
+    trade(market, ALPHA, GAMMA, 1, "100.01", WHEAT)
+    market.move_to(at("2026-03-21 00:00"))
+    assert (holdings(market, thin), holdings(market, BETA), holdings(market, ALPHA)) == (
+        [(10, 10)],
+        [(20, 20)],
+        [(10, 10)],
+    )
+    assert market.sql(
+        "SELECT count(*) FROM deal WHERE regime = 'option_exercise' AND day = '2026-03-20'"
+    ) == [(1,)]
+    for who in (thin.trader, BETA.trader):
+        assert "WHEAT-C has expired, and has made these deals: D-000004." in market.notices(who)
+    assert any(one.startswith("20 of WHEAT-C lapsed in the money") for one in market.notices(thin.trader))
+    assert "WHEAT-P has expired." in market.notices(ALPHA.trader)

@@ -1,3 +1,4 @@
+from datetime import time
 from decimal import Decimal
 
 import pytest
@@ -6,6 +7,8 @@ from auctions.placement.decisions import CancelPlacement
 from auctions.placement.payments import PayForAllotment
 from auctions.pledges.queries import show_security_pledge
 from auctions.pledges.sales import PledgeSecurities, ReleaseSecurityPledge
+from clearing.credits import CreditAccount
+from clearing.fees.invoices import PayInvoice
 from clearing.fees.queries import show_invoice
 from core.reference.members.restrictions import list_restrictions
 from tests.support.pledges import in_default, sale
@@ -78,3 +81,33 @@ def test_only_eligible_securities_are_taken_and_an_unsold_pledge_stays(one_world
     assert world.refused(CLEARING, sale(11)).code == "insufficient_holding"
     world.do(OPERATOR, CancelPlacement(world.do(CLEARING, sale(4)).id, "It has promised to pay"))
     assert (world.ask(OPERATOR, show_security_pledge, 1).held, holding(world, ALPHA.member)) == (10, (10, 0))
+
+
+@pytest.mark.parametrize("by_officer", [False, True])
+def test_a_sale_is_called_off_when_the_debt_is_paid_or_by_the_officer(one_world, by_officer):
+    placement = (world := in_default(one_world)).do(CLEARING, sale()).id
+    if by_officer:
+        world.do(CLEARING, CancelPlacement(placement, "A mistake"))
+    else:
+        world.do(OPERATOR, CreditAccount(ALPHA.member, Decimal(2000), "Paid in"))
+        world.do(ALPHA.admin, PayInvoice(1))
+        assert world.ask(OPERATOR, show_invoice, 1).invoice.outstanding == 0
+    assert world.sql("SELECT state FROM placement") == [("cancelled",)]
+    assert "Nothing was sold. The securities are pledged as before." in world.notices(ALPHA.admin)
+    assert (world.ask(OPERATOR, show_security_pledge, 1).held, world.exchange.audit()) == (10, [])
+
+
+def test_the_notice_of_a_second_sale_has_that_sales_sums(one_world):
+    world = in_default(one_world)
+    for volume, opens in ((1, 11), (2, 13)):
+        command = sale(volume)
+        command.terms.opens, command.terms.closes = time(opens), time(opens + 1)
+        placement = world.do(CLEARING, command).id
+        world.move_to(at(f"2026-03-27 {opens}:00"))
+        bid(world, placement, BETA, (95, volume))
+        world.wait(hours=1)
+        world.do(BETA.trader, PayForAllotment(world.count("deal")))
+    assert [one for one in world.notices(ALPHA.admin) if one.startswith("The sale has ended")] == [
+        "The sale has ended. 1050.00 has gone to the debt, and 850.00 to the member.",
+        "The sale has ended. 950.00 has gone to the debt, and 0.00 to the member.",
+    ]

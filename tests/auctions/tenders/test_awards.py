@@ -120,7 +120,7 @@ def test_items_are_delivered_at_the_winners_own_prices_and_the_last_completes_th
     mistaken = world.do(ALPHA.trader, delivery(pipe=3)).step_id
     assert world.refused(ALPHA.trader, delivery(pipe=1)).code == "more_than_owed"
     world.do(ALPHA.trader, RejectDelivery(deal, mistaken, "Only one was sent"))
-    assert world.refused(ALPHA.trader, delivery(pipe="0.001")).code == "delivery_too_small"
+    assert world.refused(ALPHA.trader, delivery(pipe="0.5")).code == "not_whole"
     world.do(BUYER.client, ConfirmDelivery(deal, world.do(ALPHA.trader, delivery(pipe=1, bend=2)).step_id))
     assert performance.view(world, deal).delivered == Decimal("0.291")
     assert [one.confirmed for one in world.ask(BUYER.client, show_deliveries, deal)] == [1, 2]

@@ -5,6 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from arbitration.membership.decisions import EndMembership
+from arbitration.membership.tables import Cause
 from auctions.procurement.requests import FileRequest
 from clearing.accounts import show_account
 from clearing.credits import CreditAccount
@@ -149,3 +151,14 @@ def test_a_new_tariff_charges_from_its_date(one_world):
     concluded(world)
     world.move_to(at("2026-05-01 00:00"))
     assert [str(one.total) for one in invoices(world, BETA)] == ["50.85", "50.00"]
+
+
+@pytest.mark.rule("MEM-5")
+def test_a_former_member_pays_no_fee_after_the_month_in_which_it_left(one_world):
+    change_rules(world := one_world, ('monthly_membership = "0"', 'monthly_membership = "5000"'))
+    world.do(OPERATOR, EndMembership(ALPHA.member, Cause.LIQUIDATION, "Wound up"))
+    world.move_to(at("2026-06-01 00:00"))
+    assert [[one.last_day.month for one in invoices(world, firm)] for firm in (ALPHA, BETA)] == [
+        [3],
+        [5, 4, 3],
+    ]

@@ -11,8 +11,10 @@ from tests.support.securities import (
     ISSUER,
     add_issuer,
     charges,
+    confirm,
     holding,
     leave_free,
+    link,
     set_rate,
     total,
     tranche,
@@ -122,3 +124,53 @@ def test_penalties_that_an_officer_charges(one_world):
         == "out_of_range"
     )
     assert world.refused(BETA.trader, refusals[0]).code == "forbidden"
+
+
+def test_a_dealers_rows_add_up_to_its_net_and_it_is_told_of_the_end(one_world):
+    traded(world := one_world, (GAMMA, BETA, 60), (BETA, ALPHA, 100))
+    detail = world.ask(BETA.trader, show_netting, 1)
+    assert [(one.side, one.certificates) for one in detail.sides] == [("seller", -60), ("buyer", 100)]
+    assert [sum(one.money for one in detail.sides), sum(one.certificates for one in detail.sides)] == [
+        one.net for one in detail.positions
+    ]
+    world.move_to(at("2026-03-18 16:30"))
+    assert [world.notices(firm.trader)[0] for firm in (BETA, ALPHA)] == [
+        "The net settlement is complete.",
+        "The issuer has paid the sellers.",
+    ]
+
+
+@pytest.mark.rule("CLR-8")
+def test_what_is_annulled_cannot_be_paid_late(one_world):
+    traded(world := one_world, (BETA, ALPHA, 50), (BETA, ALPHA, 20))
+    leave_free(world, BETA, 41_000)
+    world.move_to(at("2026-03-19 10:00"))
+    assert (
+        world.refused(CLEARING, ChargePenalty(2, Breach.LATE_PAYMENT, Culprit.SELLER)).code == "nothing_due"
+    )
+    assert world.do(CLEARING, ChargePenalty(1, Breach.LATE_PAYMENT, Culprit.ISSUER)) == Decimal("40.40")
+
+
+@pytest.mark.rule("CLR-11")
+def test_with_a_link_it_waits_for_each_confirmation(world):
+    code = traded(world, (GAMMA, BETA, 60), (BETA, ALPHA, 100))
+    link(world)
+    world.move_to(at("2026-03-19 10:00"))
+    assert (
+        world.ask(ISSUER, show_netting, 1).netting.state,
+        holding(world, ALPHA, code),
+        world.exchange.audit(),
+    ) == ("awaits_link", (100, 0), [])
+    confirm(world, 1)
+    assert ([holding(world, firm, code)[1] for firm in (ALPHA, BETA, GAMMA)], world.exchange.audit()) == (
+        [0, 40, 60],
+        [],
+    )
+    world.do(ISSUER, PaySellers(1))
+    assert (total(world, ALPHA), world.exchange.audit()) == (FUNDS, [])
+    confirm(world, 2)
+    assert (total(world, ALPHA), world.money(BUYER), world.exchange.audit()) == (
+        FUNDS + 101_000,
+        ("1000000.00", "0.00"),
+        [],
+    )

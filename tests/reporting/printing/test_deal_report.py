@@ -43,7 +43,7 @@ def test_a_report_holds_the_deal(read):
         "Exchange identifier BRK1 DLR2",
         "АО «Вымышленный мукомольный завод» Өз есебінен / За свой счёт / For its own account",
         "Tax number 000000000101 000000000202",
-        "IBAN KZ000000000000000001 —",
+        "Bank account KZ000000000000000001 —",
         "Name of the goods Пшеница мягкая, 3 класс",
         "Payment terms 100 % в течение 5 рабочих дней после поставки.",
         "Delivery terms DAP, склад покупателя. Не позднее 30 дней со дня сделки.",

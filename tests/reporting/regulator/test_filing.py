@@ -174,7 +174,7 @@ def test_a_report_is_sent_until_the_regulator_takes_it_and_its_receipt_is_kept(o
         f"Content-Type: {headers['Content-Type']}\r\n\r\n".encode() + body
     ).get_payload()
     assert [part.get_filename() for part in parts] == [
-        f"RR-000001.{kind}" for kind in ("pdf", "xlsx", "json")
+        f"RR-000001{ending}" for ending in (".pdf", ".xlsx", ".json", "-members.xlsx", "-quotations.xlsx")
     ]
     assert pdf in body
     assert filings(world)[0].state == "filed"

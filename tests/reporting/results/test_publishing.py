@@ -98,7 +98,7 @@ def test_a_published_day_changes_only_by_a_correction_beside_it(world):
 
 
 @pytest.mark.rule("PUB-4")
-def test_a_default_or_a_part_delivery_is_listed_and_stays_in_the_results(one_world):
+def test_a_default_stays_in_the_results_and_a_part_delivery_counts_with_what_stands(one_world):
     world = one_world
     trade(world)
     world.move_to(CLOSING)
@@ -112,7 +112,10 @@ def test_a_default_or_a_part_delivery_is_listed_and_stays_in_the_results(one_wor
         ("D-000001", "defaulted"),
         ("D-000003", "undone_in_part"),
     ]
-    assert world.ask(None, day_results, MONDAY).version == 1
+    first, latest = (world.ask(None, day_results, MONDAY, version) for version in (1, 2))
+    assert (latest.deal_count, first.turnover - latest.turnover, latest.reduced) == (4, 198, ["D-000003"])
+    assert str(latest.versions[-1].reason) == "Annulled in part: D-000003."
+    assert world.exchange.audit() == []
 
 
 def test_savings_count_the_purchases_that_stand(one_world):
