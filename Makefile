@@ -3,7 +3,7 @@ PEERS_PYTHON ?= python3.12
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test test-long test-postgres soak bench lint messages constraints
+.PHONY: run test test-long test-postgres soak bench lint messages pictures constraints
 
 run: .venv/.service
 	$(BIN)/birzha demo
@@ -35,6 +35,10 @@ lint: .venv/.checks
 # Adds new messages to core/base/locale/*.po, untranslated, and drops those that are gone.
 messages: .venv/.checks
 	$(BIN)/python -m tests.support.messages
+
+# Takes the pictures of docs/guides.md anew.
+pictures: .venv/.checks
+	$(BIN)/python -m tests.support.pictures
 
 # Pins what is installed in .venv.
 constraints: .venv/.checks

@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import gc
 import shutil
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -103,7 +102,7 @@ def _prepare(folder: DataFolder, engine: Engine) -> None:
         nonlocal shown
         if percent >= shown + _PERCENT_IN_A_LINE:
             shown = percent
-            print(f"  {percent} % of its past weeks is played", file=sys.stderr, flush=True)
+            print(f"  {percent} % of its past weeks is played", flush=True)
 
     seed(folder, engine, SystemClock().now(), show)
     unfinished.unlink()

@@ -29,7 +29,7 @@ def test_a_page_shows_each_line_with_its_fault_and_stores_the_good_ones(site):
     operator = site.reader(OPERATOR)
     preview = operator.send("/imports/catalogue", files={"file": ("goods.csv", FILE.encode("cp1251"))}).text
     rows = preview.partition("<tbody>")[2].split("<tr")[1:]
-    assert ["bad" in row for row in rows] == [False, True, True, False, True]
+    assert ["fault" in row for row in rows] == [False, True, True, False, True]
     fields = {
         name: html.unescape(value)
         for name, value in re.findall(r'type="hidden" name="(\w+)" value="([^"]*)"', preview)
