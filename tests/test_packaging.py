@@ -1,6 +1,7 @@
 """Installed away from the checkout, the package has all that it needs."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -27,8 +28,9 @@ def repository(tmp_path):
     if not shutil.which("git"):
         pytest.skip("git is not installed")
     copy = tmp_path / "repository"
-    for package in PACKAGES:
-        shutil.copytree(ROOT / package, copy / package)
+    # The English manual and its pictures are links into docs.
+    for folder in (*PACKAGES, "docs"):
+        shutil.copytree(ROOT / folder, copy / folder, symlinks=True)
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, copy)
     for arguments in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Copy"]):
@@ -48,8 +50,9 @@ def installed(source, folder):
 
 
 def shipped(folder):
-    files = (file for package in PACKAGES for file in (folder / package).rglob("*"))
-    return {file.relative_to(folder) for file in files if file.is_file() and "__pycache__" not in file.parts}
+    walked = (one for package in PACKAGES for one in os.walk(folder / package, followlinks=True))
+    files = (Path(parent, name) for parent, _folders, names in walked for name in names)
+    return {file.relative_to(folder) for file in files if "__pycache__" not in file.parts}
 
 
 def test_a_git_url_installs_every_file(repository, tmp_path):

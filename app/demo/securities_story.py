@@ -9,6 +9,7 @@ from app.demo.cast import (
     BUYER,
     CLEARING_OFFICER,
     DEBTOR,
+    ISSUER,
     MINE,
     RIVALS,
     SAVINGS_BANK,
@@ -26,6 +27,7 @@ from auctions.direct.quotes import PostQuote
 from auctions.direct.terms import DealTerms
 from auctions.placement.announcing import AnnouncePlacement
 from auctions.placement.bids import BidInPlacement, BidStep
+from auctions.placement.requests import RequestPlacement
 from auctions.placement.terms import PlacementTerms
 from auctions.pledges.sales import PledgeSecurities
 from auctions.repo.eligibility import RegisterForRepo, RepoTerms, SetRepoLimit
@@ -69,6 +71,8 @@ def securities_story(stage: Stage, calendar: Calendar, today: date) -> Story:
     for code, price in ((BOND, "98.40"), (SHARE, "2460"), (tranche, "100.10")):
         _orders(stage, SUPPLIER, code, _SELL, price, 1)
         _orders(stage, BUYER, code, _BUY, price, 0, quantity=600)
+    _orders(stage, RIVALS[0], SHARE, _SELL, "2468", 1)
+    _orders(stage, RIVALS[1], SHARE, _BUY, "2456", -1)
     _lend(stage, RIVALS[0], RepoSide.LEND, "10d", "15.25", 20_000)
     _lend(stage, BUYER, RepoSide.BORROW, "10d", "15.25", 20_000)
     yield calendar.moment(today, time(9, 20))
@@ -98,6 +102,9 @@ def securities_story(stage: Stage, calendar: Calendar, today: date) -> Story:
         decision_by=time(14),
         repo_days=14,
     )
+    next_week = calendar.add_working_days(today, 5)
+    asked = _terms(BILL, TREASURY, 50_000, 90, 97, next_week, (11, 0), (11, 30), decision_by=time(14))
+    stage.do(ISSUER, RequestPlacement(asked))
     for code, bid, ask in ((BOND, "98.35", "98.50"), (SHARE, "2455", "2466"), (tranche, "100.05", "100.20")):
         _orders(stage, RIVALS[0], code, _SELL, ask, 1)
         _orders(stage, RIVALS[1], code, _BUY, bid, -1)
@@ -153,8 +160,11 @@ def _run_up_a_debt(stage: Stage) -> None:
     stage.do(CLEARING_OFFICER, InvoiceMember(DEBTOR.code))
 
 
-def _announce(
-    stage: Stage,
+def _announce(stage: Stage, *terms: Any, **more: Any) -> int:
+    return stage.do(OPERATOR_LOGIN, AnnouncePlacement(_terms(*terms, **more))).id
+
+
+def _terms(
     code: str,
     account: str,
     volume: int,
@@ -164,16 +174,15 @@ def _announce(
     opens: tuple[int, int],
     closes: tuple[int, int],
     **more: Any,
-) -> int:
+) -> PlacementTerms:
     figures: dict[str, Any] = {
         "volume": Decimal(volume),
         "lowest_price": Decimal(low),
         "highest_price": Decimal(high),
     }
-    terms = PlacementTerms(
+    return PlacementTerms(
         security=code, account=account, day=day, opens=time(*opens), closes=time(*closes), **figures | more
     )
-    return stage.do(OPERATOR_LOGIN, AnnouncePlacement(terms)).id
 
 
 def _bid(stage: Stage, placement_id: int, bids: Iterable[tuple[Firm, str | None, int]]) -> None:

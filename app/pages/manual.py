@@ -27,7 +27,7 @@ def _rendered(source: str) -> Markup:
         markdown.add_render_rule(part, lambda *_token: "")
     tokens = markdown.parse(source.replace("](pictures/", "](/guides/pictures/"))
     for row, cell, content in zip(tokens, tokens[1:], tokens[2:], strict=False):
-        if (row.type, cell.type) == ("tr_open", "td_open"):
+        if (row.type, cell.type) == ("tr_open", "td_open") and re.fullmatch(r"[A-Z]+-\d+", content.content):
             row.attrSet("id", content.content)
     return Markup(markdown.renderer.render(tokens, markdown.options, {}))
 

@@ -69,7 +69,7 @@ LABELS: dict[str, Text] = {
     "short_halt_minutes": _("Longest halt for a failed server or terminal"),
     "longest_halt_minutes": _("Longest halt for another cause"),
     "fee_percent": _("Fee"),
-    "self_trade": _("No deal is made within one"),
+    "self_trade": _("Level at which self-trading is prevented"),
     "lowering_keeps_place": _("A lowered order keeps its place"),
     "signed_orders": _("Orders must be signed"),
     "collateral_percent": _("Collateral"),

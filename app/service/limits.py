@@ -42,6 +42,11 @@ class Limits:
         return type(self)(**values)
 
 
+def password_alone_gives_tokens() -> bool:
+    """Whether it does so even for a user who logs in with an authenticator's code as well."""
+    return os.environ.get("BIRZHA_PASSWORD_TOKENS", "yes") == "yes"
+
+
 def payer_of(actor: Actor) -> Hashable:
     """Whose allowance an actor uses up. A member gains nothing by creating more users."""
     return ("member", actor.member_id) if actor.member_id else actor.user_id

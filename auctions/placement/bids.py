@@ -84,7 +84,7 @@ class BidInPlacement(Command[BidTaken]):
         ):
             raise conflict(
                 "too_many_bids",
-                _("An account can make at most {most} bids in one auction.", most=MOST_OF_AN_ACCOUNT),
+                _("An account's bids can have at most {most} steps in all.", most=MOST_OF_AN_ACCOUNT),
             )
         group = _next_group(case)
         for bid in [_checked(case, step, len(self.steps)) for step in self.steps]:

@@ -118,7 +118,7 @@ class Complain(Command[Created]):
         if tx.session.exec(earlier).one() >= MOST_COMPLAINTS:
             raise conflict(
                 "too_many_complaints",
-                _("A company can complain about a lot at most {most} times.", most=MOST_COMPLAINTS),
+                _("An account can complain about a lot at most {most} times.", most=MOST_COMPLAINTS),
                 rule="TND-8",
             )
         due_at = tx.calendar.end_of(

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any, Literal
 
@@ -23,6 +23,7 @@ from core.reference.context import Context
 from core.reference.members.parties import party_of
 
 MOST_LOTS = 10_000
+_YEAR = timedelta(days=365)
 Grouping = Literal["buyers", "suppliers", "categories"]
 
 
@@ -67,7 +68,7 @@ class _Entry:
 def show_ranking(
     context: Context, grouping: Grouping, first_day: date | None = None, last_day: date | None = None
 ) -> Ranking:
-    """Of the lots that were announced in the period, by default this year. The largest comes first."""
+    """Of the lots that were announced in the period, by default the last year. The largest comes first."""
     period = _period(context, first_day, last_day)
     return Ranking(period, _largest_first(_entries(context, period), grouping))
 
@@ -82,7 +83,7 @@ def show_trade_profile(
     period, key = _period(context, first_day, last_day), inputs.line(key, "key")
     own = [one for one in _entries(context, period) if one.groups.get(grouping, ("", ""))[0] == key]
     if not own:
-        raise Refusal("no_lots", _("It has no public lots in this period."), ground=Ground.NOT_FOUND)
+        raise Refusal("no_lots", _("There are no public lots in this period."), ground=Ground.NOT_FOUND)
     return TradeProfile(
         period=period,
         total=_tallies(own, grouping)[0],
@@ -96,7 +97,7 @@ def show_trade_profile(
 
 def _period(context: Context, first_day: date | None, last_day: date | None) -> Period:
     last_day = last_day or context.today
-    return Period(first_day or last_day.replace(month=1, day=1), last_day)
+    return Period(first_day or max(last_day, date.min + _YEAR) - _YEAR, last_day)
 
 
 def _entries(context: Context, period: Period) -> list[_Entry]:

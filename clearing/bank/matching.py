@@ -15,7 +15,9 @@ def folded(text: str) -> str:
 
 
 _CODE = r"[A-Z][A-Z0-9]{2,7}"
-_CUES = folded("account|acct|acc|a/c|code|счет[ауе]?|л/с|лс|код[ау]?|шот(?:ы|қа|ына)?|коды")
+_CUES = folded(
+    "account|acct|acc|a/c|code|счет[ауе]?|л/с|лс|код[ау]?|шот(?:ы|қа|ына)?|коды|рахун(?:ок|ку)|эсе[пб](?:и|ке|ине)?"
+)
 _CLIENT_CODE = re.compile(rf"(?<!\w)({_CODE}) ?- ?([0-9]{{4,}})(?!\w|-[0-9])")
 _ALONE = r"(?!\w|-\w| ?-? ?[0-9]{4}\b(?![.,-][0-9]))"
 _MEMBER_CODE = re.compile(rf"(?<![\w-])({_CODE}){_ALONE}")

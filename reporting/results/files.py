@@ -24,7 +24,14 @@ SHEET_HEADER = (
     *(_("Unit"), _("First price"), _("Highest"), _("Lowest"), _("Last price"), _("Weighted average")),
     *(_("Turnover"), _("Currency"), _("Deal"), _("Date and time"), _("Buyer's broker"), _("Seller's broker")),
     *(_("Delivery terms"), _("Official price"), _("Settlement price"), _("Open interest")),
-    *(_("Change, %"), _("Auction"), _("Best bid"), _("Best ask"), _("Spread"), _("Capitalisation")),
+    *(
+        _("Change, %"),
+        _("Auction"),
+        _("Best buying price"),
+        _("Best selling price"),
+        _("Spread"),
+        _("Capitalisation"),
+    ),
 )
 _TOTALS = (
     Column(_("Goods"), 20),
@@ -169,7 +176,7 @@ def _contracts(results: DayResults) -> Iterator[Block]:
 
 def _securities(results: DayResults) -> Iterator[Block]:
     if results.securities:
-        titles = (_("Best bid"), _("Best ask"), _("Spread"), _("Latest official price"))
+        titles = (_("Best buying price"), _("Best selling price"), _("Spread"), _("Latest official price"))
         figures = (
             *(Column(title, 12, figures=True) for title in titles),
             Column(_("Capitalisation"), 20, figures=True),

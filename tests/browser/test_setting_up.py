@@ -36,7 +36,7 @@ def test_an_empty_exchange_comes_to_its_first_deal_by_the_manual(open_page, tmp_
         page.goto("/desk")
         fill_in(page, "Log in", {"Login": "operator", "Password": PASSWORD})
         fill_in(page, "Log in", {"Code": pyotp.TOTP(page.locator("#secret").inner_text()).now()})
-        page.get_by_role("link", name="Register a member").click()
+        page.locator("#setup-members").get_by_role("link", name="Register a member").click()
         company = {"Company name": "First Brokers", "Tax number": "090840000907", "Address": "1 Test Street"}
         fill_in(page, "Register a member", company | {"Code": "first"})
         expect(page.locator("#tax_id-about")).to_contain_text("The check digit")

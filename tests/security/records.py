@@ -181,12 +181,7 @@ _FOR_ROUTES = {
     r"placement_id\}/bid$": "SELECT id FROM placement WHERE state = 'bidding'",
 }
 """Routes that need a record at a certain stage. A query gives all of a route's ids."""
-_ALL_YEARS = "?first_day=2020-01-01"
-_QUERIES = {
-    "/terminal/{code}/yields": "?price=99",
-    "/suppliers/{key}": _ALL_YEARS,
-    "/categories/{key}": _ALL_YEARS,
-}
+_QUERIES = {"/terminal/{code}/yields": "?price=99"}
 UNSHOWN_FORMS = {
     "/auctions/{auction_id}/papers": ({}, {"papers": ("paper.txt", b"A paper")}),
     "/clients/import/send": (

@@ -5,7 +5,9 @@ import json
 from collections import defaultdict
 from datetime import UTC, datetime
 from decimal import Decimal
+from fractions import Fraction
 from hashlib import sha256
+from math import floor
 
 from sqlalchemy import text
 
@@ -254,9 +256,10 @@ def _published(rows, today):
     ).items():
         figures = json.loads(written)
         deals = rows(
-            "SELECT total_minor, regime, (SELECT code FROM instrument i WHERE i.id = instrument_id) AS code "
-            "FROM deal WHERE day = :day "
-            "AND id NOT IN (SELECT deal_id FROM deal_failure WHERE fate = 'annulled')",
+            "SELECT total_minor, regime, (SELECT code FROM instrument i WHERE i.id = instrument_id) AS code, "
+            "quantity_units, COALESCE(standing_units, quantity_units) AS standing_units "
+            "FROM deal d LEFT JOIN deal_failure f ON f.deal_id = d.id "
+            "WHERE day = :day AND COALESCE(fate, '') <> 'annulled'",
             day=day,
         )
         if not _add_up_to(deals, figures["deal_count"], figures["turnover"]):
@@ -268,7 +271,10 @@ def _published(rows, today):
 
 
 def _add_up_to(deals, count, turnover):
-    return (len(deals), sum(deal.total_minor for deal in deals)) == (count, 100 * Decimal(turnover))
+    """A deal that was undone in part counts with the share that stands, rounded half up."""
+    shares = (Fraction(deal.total_minor * deal.standing_units, deal.quantity_units) for deal in deals)
+    total = sum(floor(share + Fraction(1, 2)) for share in shares)
+    return (len(deals), total) == (count, 100 * Decimal(turnover))
 
 
 def _once_each(rows, first_entry, answered):

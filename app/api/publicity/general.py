@@ -9,15 +9,18 @@ from msgspec import Struct
 from app.api.request import ApiRequest, Before, Body, FileBody, Limit, Search
 from app.http.downloads import SheetFormat, attachment, register_of_bids
 from app.service.actions.checking import Verdict, check_document
-from app.service.limits import LARGEST_SIGNED_UPLOAD_BYTES
+from app.service.limits import LARGEST_SIGNED_UPLOAD_BYTES, password_alone_gives_tokens
 from auctions.procurement.queries.detail import AuctionView, show_auction
 from auctions.procurement.queries.outcome import OutcomeView, show_outcome
 from auctions.procurement.queries.papers import download_file
 from auctions.procurement.requests import LawfulDates, lawful_dates
 from core.base.access import Scope
 from core.base.i18n import Language
+from core.base.refusal import forbidden
+from core.base.text import _
 from core.reference.markets import MarketChoice, list_market_choices
 from core.reference.members.credentials import IssueToken
+from core.reference.members.second_factor import needs_code
 from core.reference.members.secrets import token_secret
 from core.reference.rulebook_versions import RulebookView, rulebook_versions
 from core.reference.working_days import DayView, calendar_year
@@ -44,6 +47,9 @@ class NewToken(Struct):
 @post("/tokens", summary="Exchange a login and password for an API token")
 async def issue_token(request: ApiRequest, data: JSONBody[TokenRequest]) -> NewToken:
     await request.prove_password(data.login, data.password)
+    if not password_alone_gives_tokens() and await request.ask(needs_code):
+        text = _("You log in with a code as well, so make the token in your profile.")
+        raise forbidden(text, code="code_needed", rule="MEM-3")
     token = request.new_token()
     issue = IssueToken(data.label, token_secret(token), data.scopes, data.last_day_valid)
     return NewToken((await request.send_command(issue)).id, token)

@@ -230,7 +230,7 @@ async def ask(request: PageRequest, code: FromPath[str]) -> Reply:
 async def profile(request: PageRequest, code: FromPath[str]) -> Reply:
     request.expect(SetMemberProfile)
     old = await request.ask(lambda context: member_in_form(context, visible_member(context, code)))
-    hint = _("One on each line. Your traders and administrators are listed by themselves.")
+    hint = _("One on each line. Your traders and administrators are listed automatically.")
     fields = [
         Field("head", _("Head"), initial=old.head),
         Paragraph("other_staff", _("Staff"), initial=old.other_staff, hint=hint, optional=True),

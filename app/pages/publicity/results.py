@@ -45,7 +45,7 @@ def fate_of(context: Context, deal_id: int) -> Text | None:
 
 
 _DEAL_COLUMNS: list[Column[PublicDeal]] = [
-    Column(_("Date and time"), lambda deal: deal.at, style="tight"),
+    Column(_("Date and time"), lambda deal: deal.at),
     Column(_("Deal"), lambda deal: deal.number, style="tight"),
     Column(_("Auction"), lambda deal: deal.auction, link=lambda deal: path_of(deal.origin), style="tight"),
     Column(_("Goods"), lambda deal: deal.goods),
@@ -56,7 +56,7 @@ _DEAL_COLUMNS: list[Column[PublicDeal]] = [
     Column(_("Buyer's broker"), lambda deal: deal.buyer_broker),
     Column(_("Seller's broker"), lambda deal: deal.seller_broker),
     Column(_("Delivery terms"), _delivery, style="beneath"),
-    Column(_("Trading regime"), lambda deal: names.REGIMES[deal.regime]),
+    Column(_("Trading regime"), lambda deal: names.REGIMES[deal.regime], style="beneath"),
 ]
 _TOTAL_COLUMNS: list[Column[InstrumentTotals]] = [
     Column(_("Goods"), lambda one: one.goods, link=lambda one: f"/instruments/{one.instrument}"),
@@ -79,14 +79,14 @@ _TOTAL_COLUMNS: list[Column[InstrumentTotals]] = [
 ]
 _SECURITY_COLUMNS: list[Column[SecurityAtClose]] = [
     Column(_("Security"), lambda one: one.name, link=lambda one: f"/securities/{one.instrument}"),
-    Column(_("Best bid"), lambda one: one.best_bid, style="figure"),
-    Column(_("Best ask"), lambda one: one.best_ask, style="figure"),
+    Column(_("Best buying price"), lambda one: one.best_bid, style="figure"),
+    Column(_("Best selling price"), lambda one: one.best_ask, style="figure"),
     Column(_("Spread"), lambda one: one.spread, style="figure"),
     Column(_("Spread, %"), lambda one: one.spread_percent, style="figure"),
     Column(_("Latest official price"), lambda one: one.price, style="figure"),
     Column(_("Capitalisation"), lambda one: one.capitalisation, style="figure"),
 ]
-_QUOTATION_STYLES = {"instrument": "tight", "goods": "", "unit": "", "delivery_terms": "beneath"}
+_QUOTATION_STYLES = {"instrument": "tight", "goods": "beneath", "unit": "", "delivery_terms": "beneath"}
 _QUOTATION_COLUMNS: list[Column[Quotation]] = [
     Column(title, attrgetter(name), style=_QUOTATION_STYLES.get(name, "figure"))
     for name, title in QUOTATION_FIELDS.items()

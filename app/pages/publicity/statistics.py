@@ -108,7 +108,7 @@ async def profile(request: PageRequest, key: FromPath[str]) -> Reply:
             _("There are no public lots in this period."),
         ),
         "publicity/profile.html",
-        section=(_TITLES[grouping], f"/{grouping}"),
+        kicker=(_TITLES[grouping], f"/{grouping}"),
         total=shown.total,
         bars=[
             (format_date(date.fromisoformat(one.key), "LLLL y", locale=language), one) for one in shown.months

@@ -157,3 +157,16 @@ def test_guesses_at_one_login_are_limited_from_whatever_address(one_world):
             for n in (0, *range(11))
         )
         assert [reply.status_code for reply in tries] == [422, 429, *[422] * 9, 429]
+
+
+@pytest.mark.rule("MEM-3")
+@pytest.mark.parametrize(("setting", "staffs"), [("yes", 201), ("no", 403)])
+def test_a_setting_keeps_a_password_from_getting_round_the_code(site, monkeypatch, setting, staffs):
+    monkeypatch.setenv("BIRZHA_PASSWORD_TOKENS", setting)
+
+    def asked_by(login):
+        site.world.do(OPERATOR, ResetPassword(site.world.id_of(login), password_secret(PASSWORD)))
+        body = {"login": login, "password": PASSWORD, "label": "A program"}
+        return site.reader().client.post("/api/v1/tokens", json=body).status_code
+
+    assert (asked_by(CLEARING), asked_by(ALPHA.trader)) == (staffs, 201)
