@@ -103,7 +103,8 @@ def securities_story(stage: Stage, calendar: Calendar, today: date) -> Story:
         repo_days=14,
     )
     next_week = calendar.add_working_days(today, 5)
-    asked = _terms(BILL, TREASURY, 50_000, 90, 97, next_week, (11, 0), (11, 30), decision_by=time(14))
+    later = settled | {"settles_on": calendar.add_working_days(next_week, 1)}
+    asked = _terms(BILL, TREASURY, 50_000, 90, 97, next_week, (11, 0), (11, 30), **later)
     stage.do(ISSUER, RequestPlacement(asked))
     for code, bid, ask in ((BOND, "98.35", "98.50"), (SHARE, "2455", "2466"), (tranche, "100.05", "100.20")):
         _orders(stage, RIVALS[0], code, _SELL, ask, 1)

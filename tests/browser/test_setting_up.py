@@ -83,10 +83,10 @@ def test_an_empty_exchange_comes_to_its_first_deal_by_the_manual(open_page, tmp_
             "Credit the account": {"Amount": "1000", "Reason": "Payment order 2"},
             "Create a user": trader | more | second,
         }.items():
-            page.get_by_role("link", name=step).click()
+            page.get_by_role("link", name=step).first.click()
             fill_in(page, step, fields)
         page.goto("/desk")
-        page.get_by_role("link", name="List a commodity").click()
+        page.get_by_role("link", name="List a commodity").first.click()
         goods = {"Code": "WHEAT", "Name of the goods": "Wheat", "Quality": "Class 3", "Unit": "t"}
         terms = {"Delivery basis": "EXW", "Note on payment": "Prepaid"}
         book = {

@@ -89,6 +89,9 @@ def test_two_processes_behind_nginx(shared, tmp_path):
         ):
             assert secure.selected_alpn_protocol() == "h2"
         trust.set_alpn_protocols(["http/1.1"])
+        # The WebSocket client reads and writes one TLS socket from two threads. The session tickets that
+        # TLS 1.3 sends after its handshake then race with the request.
+        trust.maximum_version = ssl.TLSVersion.TLSv1_2
 
         def follow():
             url = f"{address.replace('http', 'ws')}/api/v1/feed?instrument={WHEAT}"

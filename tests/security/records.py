@@ -125,7 +125,7 @@ _FOR_ROUTES = {
     r"auction_id\}/(edit|file)$": "SELECT id FROM auction WHERE state = 'draft'",
     r"auction_id\}/(announce|refuse)": "SELECT id FROM auction WHERE state = 'filed' AND purchase_id IS NULL",
     r"auction_id\}/(ask|postpone|cancel|complain|withdraw-request)": (
-        "SELECT id FROM auction WHERE state = 'announced' AND purchase_id IS NULL"
+        f"SELECT id FROM auction WHERE state = 'announced' AND purchase_id IS NULL AND account_id = {_OWN}"
     ),
     r"auction_id\}/award/\{": "SELECT auction_id, 'offer' FROM lot_award WHERE declined_at IS NOT NULL",
     r"auction_id\}/(award|lot$)": "SELECT auction_id FROM lot_award WHERE declined_at IS NOT NULL",
@@ -160,17 +160,23 @@ _FOR_ROUTES = {
     r"deal_id\}/payment$": (
         f"SELECT deal_id FROM placement_fill JOIN deal d ON d.id = deal_id WHERE buyer_account_id = {_OWN}"
     ),
+    r"/journal/\{seq": "SELECT 2",
+    r"/placement-requests/\{": f"SELECT id FROM placement_request WHERE account_id = {_OWN}",
+    r"statement_id\}/mapping": "SELECT id FROM bank_statement WHERE state = 'unmapped'",
     r"/yields$": "SELECT code FROM security WHERE is_state",
     r"case_id\}/files": "SELECT 1, file_id FROM dispute_paper",
     r"proceeding_id\}/steps": "SELECT proceeding_id, id FROM proceeding_step WHERE file_id IS NOT NULL",
     r"/scan$": "SELECT id FROM receipt_request WHERE scan_id IS NOT NULL",
     r"placement_id\}/register": "SELECT id FROM placement WHERE state = 'settled'",
-    r"legal_id\}/files": "SELECT document_id, id FROM legal_file",
+    r"legal_id\}/files": "SELECT document_id, file_id FROM legal_file",
     r"deal_id\}/documents": (
         "SELECT d.id, p.id FROM deal d JOIN document p ON p.subject = 'deal:' || d.id "
         "WHERE p.kind = 'deal_report'"
     ),
     r"/agreement\.pdf$": "SELECT agreement_id FROM agreement_signature",
+    r"certificate_id\}": (
+        f"SELECT c.id FROM user_certificate c JOIN users u ON u.id = user_id WHERE login = '{OWNER.trader}'"
+    ),
     r"^(/api/v1)?/agreements/": "SELECT max(id) FROM service_agreement",
     r"^/suppliers/": (
         "SELECT c.tax_id FROM auction u JOIN auction_bid b ON b.id = u.winning_bid_id "

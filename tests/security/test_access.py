@@ -9,6 +9,7 @@ import pytest
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
+from app.demo.cast import BANK_IBAN
 from app.pages.decisions import BASES
 from app.server.application import create_app
 from app.service.outbox.link import Link
@@ -55,6 +56,9 @@ class Walk:
     def __init__(self, site):
         self.site, self.words, self.outcomes = site, add_records(site.world), []
         add_signed_papers(site, self.words["session_id"])
+        doubtful = "Дата;Сумма;Этап;Назначение\n16.03.2026;100;Готов;A payment\n".encode()
+        kept = {"iban": BANK_IBAN, "keep": True}
+        assert site.api("clearing").post("/bank/statements", content=doubtful, params=kept).is_success
         site.service.link = Link("http://127.0.0.1/unused", SECRET)
         self.spec = site.api().get(f"{site.address}/schema/openapi.json").json()
         self.programs = {who: site.api(login) for who, login in LOGINS.items()}
@@ -172,7 +176,7 @@ def test_a_route_lets_in_those_of_the_table_and_nobody_else(sandbox_site, of_api
         found = walk.let_in(route)
         if found != MAY[route]:
             wrong[route] = sorted(found)
-    assert wrong == {}
+    assert not wrong, "\n".join(f"{route} lets in {found}" for route, found in wrong.items())
     # Each record that is decided on has its tag in the API and its note in the forms (GEN-10).
     preconditions = Preconditions(BASES, "")
     found = (preconditions.record_at(path if of_api else f"{path}/") for path in walk.tagged)

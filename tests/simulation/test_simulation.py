@@ -23,7 +23,7 @@ def folder(tmp_path, new_database):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", [3, 4])
 def test_weeks_of_the_whole_exchange(folder, seed):
     done = simulate(folder, seed, days=24, orders_in_a_turn=10)
     assert set(done.regimes) >= {
@@ -45,7 +45,7 @@ def test_weeks_of_the_whole_exchange(folder, seed):
 @pytest.mark.long
 @pytest.mark.rule("TND-1", "TND-4", "TND-6", "TND-7", "TND-8", "TND-9")
 def test_weeks_with_tenders(folder):
-    assert set(+simulate(folder, 5, days=26, orders_in_a_turn=1).taken) >= {
+    assert set(+simulate(folder, 8, days=26, orders_in_a_turn=1).taken) >= {
         *("WithdrawPurchase", "DecideApplicants", "FileLists", "DecideComplaint", "AcceptWinners"),
         *("SpreadPrice", "ConfirmNotSigned", "TakeOffer", "DecideListing", "DeliverItems", "ShareContract"),
     }

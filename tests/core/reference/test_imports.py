@@ -1,16 +1,20 @@
 import html
 import re
+from datetime import date
 from decimal import Decimal
 
 import pytest
 
 from auctions.book.market_data import show_listed
+from core.base.access import Role
 from core.reference.imports.catalogue import CatalogueEntry, ImportCatalogue, read_catalogue
 from core.reference.imports.members import ImportMembers, MemberEntry
+from core.reference.imports.users import ImportUsers, UserEntry
+from core.reference.members.secrets import password_secret
 from core.reference.members.tables import MemberKind
 from tests.support.site import file_body
 from tests.support.trading import commodity, open_book
-from tests.support.world import ALPHA, OPERATOR, details, refusal_of
+from tests.support.world import ALPHA, BETA, OPERATOR, details, refusal_of
 
 pytestmark = pytest.mark.rule("INS-1", "MEM-3")
 
@@ -83,3 +87,14 @@ def test_a_catalogue_has_at_most_a_thousand_rows():
 
     assert read_catalogue(file(1000), "KZ").items[-1].commodity.vat_percent == Decimal(12)
     assert refusal_of(read_catalogue, file(1001), "KZ").code == "out_of_range"
+
+
+def test_a_members_administrator_imports_users_for_its_own_member_alone(world):
+    def importing(member):
+        entry = UserEntry("newcomer", "A Newcomer", Role.TRADER, member, date(2027, 1, 1))
+        return ImportUsers([entry], [password_secret("a long enough password")])
+
+    users = world.count("users")
+    assert world.refused(ALPHA.admin, importing(BETA.member)).code == "not_found"
+    assert world.count("users") == users
+    assert world.do(ALPHA.admin, importing(ALPHA.member)) == ["newcomer"]
