@@ -15,7 +15,7 @@ function addUp() {
   document.getElementById("chosen").textContent = ticked.length;
   document.getElementById("total").textContent = spell(total, page);
   document.getElementById("short").textContent = short > 0n ? spell(short, page) : "";
-  for (const part of document.querySelectorAll("[data-sum], #all-lots")) part.hidden = false;
+  for (const part of document.querySelectorAll("[data-sum]")) part.hidden = false;
   for (const part of document.querySelectorAll("[data-short]")) part.hidden = short <= 0n;
 }
 

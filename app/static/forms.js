@@ -95,5 +95,11 @@ document.addEventListener("change", ({ target }) => {
   target.reportValidity();
 });
 
+// On a phone the menus scroll sideways, and the current item may lie past the edge.
+for (const link of document.querySelectorAll("header nav [aria-current]")) {
+  const menu = link.closest("nav");
+  menu.scrollLeft += Math.max(0, link.getBoundingClientRect().right - menu.getBoundingClientRect().right);
+}
+
 holdBack();
 document.querySelector("[aria-invalid]")?.focus();

@@ -62,7 +62,7 @@ def test_the_first_tour_is_a_tender_of_twelve_lots(start):
 
 
 def test_a_broker_finds_three_lots_applies_once_and_bids_from_the_console(start):
-    page = start("Bid for many lots at once")
+    page = start("Bid for many lots at once", viewport={"width": 360, "height": 700})
     expect(page.locator("tbody tr")).to_have_count(3)
     press(page, "Next step")
     page.locator("#all-lots").check()
