@@ -93,7 +93,7 @@ def test_a_sale_is_called_off_when_the_debt_is_paid_or_by_the_officer(one_world,
         world.do(ALPHA.admin, PayInvoice(1))
         assert world.ask(OPERATOR, show_invoice, 1).invoice.outstanding == 0
     assert world.sql("SELECT state FROM placement") == [("cancelled",)]
-    assert "Nothing was sold. The securities are pledged as before." in world.notices(ALPHA.admin)
+    assert "Nothing was sold. The securities are pledged as before." in world.notices(ALPHA.trader)
     assert (world.ask(OPERATOR, show_security_pledge, 1).held, world.exchange.audit()) == (10, [])
 
 
