@@ -1,11 +1,12 @@
 """The double-entry ledger (CLR-1). Balances and pools are in memory, and changes are buffered."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Self
 
 from msgspec.structs import replace
+from sqlalchemy import bindparam
 from sqlmodel import Session, col, select
 
 from clearing.assets import is_money
@@ -17,6 +18,8 @@ from core.reference.context import Transaction
 from core.reference.members.tables import BANK_ACCOUNT, FEES_ACCOUNT, UNMATCHED_ACCOUNT, Account
 from core.store.columns import LARGEST_INTEGER
 from core.store.rows import Row
+
+_HOLDS = Hold.__table__.select().where(col(Hold.id).in_(bindparam("ids", expanding=True)))
 
 
 class Position(Row, frozen=True):
@@ -146,19 +149,27 @@ def release_pools(tx: Transaction, backs: str, most: int | None = None) -> list[
 
 def release(tx: Transaction, hold_id: int, units: int | None = None) -> OpenHold:
     """Free a part of a hold, or all that is left. Returns the hold as it was. A closed hold is a fault."""
-    was = _open_hold(tx, hold_id)
+    return _release(tx, _open_hold(tx, hold_id), units)
+
+
+def release_each(tx: Transaction, hold_ids: Sequence[int]) -> list[OpenHold]:
+    """Like `release` of all that is left, with one query for them all."""
+    return [_release(tx, was, None) for was in _open_holds(tx, hold_ids)]
+
+
+def _release(tx: Transaction, was: OpenHold, units: int | None) -> OpenHold:
     units = was.remaining_units if units is None else units
     if not 0 < units <= was.remaining_units:
         raise ValueError("a hold gives no more than it has")
     _shift(tx, tx.memory(Ledger), was.account_id, was.asset, 0, -units)
-    tx.save(hold_id, replace(was, remaining_units=was.remaining_units - units))
+    tx.save(was.id, replace(was, remaining_units=was.remaining_units - units))
     return was
 
 
 def release_all(tx: Transaction, account_id: int, backs: str) -> list[OpenHold]:
     """Free what earlier commands held on an account for one purpose. Returns the holds as they were."""
     query = select(Hold.id).where(Hold.account_id == account_id, IS_OPEN, Hold.backs == backs)
-    return [release(tx, hold_id) for hold_id in tx.session.exec(query.order_by(col(Hold.id))).all()]
+    return release_each(tx, tx.session.exec(query.order_by(col(Hold.id))).all())
 
 
 def forfeit(tx: Transaction, hold_id: int, to_account_id: int) -> None:
@@ -171,11 +182,19 @@ def reassign(tx: Transaction, hold_id: int, backs: str) -> None:
 
 
 def _open_hold(tx: Transaction, hold_id: int) -> OpenHold:
-    stored = Hold.__table__.select().where(col(Hold.id) == hold_id)
-    found = tx.saved(OpenHold, hold_id) or OpenHold(**tx.session.execute(stored).mappings().one())
-    if found.pooled or not found.remaining_units:
-        raise KeyError(f"hold {hold_id} is closed or a pool")
-    return found
+    return next(_open_holds(tx, [hold_id]))
+
+
+def _open_holds(tx: Transaction, hold_ids: Sequence[int]) -> Iterator[OpenHold]:
+    """Each as it is when its turn comes, so a hold that is named twice is not released twice."""
+    unread = [one for one in hold_ids if tx.saved(OpenHold, one) is None]
+    rows = tx.session.execute(_HOLDS, {"ids": unread}).mappings() if unread else ()
+    stored = {row["id"]: OpenHold(**row) for row in rows}
+    for hold_id in hold_ids:
+        found = tx.saved(OpenHold, hold_id) or stored[hold_id]
+        if found.pooled or not found.remaining_units:
+            raise KeyError(f"hold {hold_id} is closed or a pool")
+        yield found
 
 
 def shortfall(needed_minor: int, free_minor: int, rule: str = "CLR-1") -> Refusal:

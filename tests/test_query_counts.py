@@ -6,13 +6,15 @@ import pytest
 
 from auctions.book.orders import PlaceOrder, PlaceOrders
 from auctions.placement.decisions import DecidePlacement
-from auctions.procurement.bids import PlaceBid
+from auctions.procurement.applications import PlaceDeposit
+from auctions.procurement.bids import AcceptBid, PlaceBid
+from clearing.credits import CreditAccount
 from core.reference.members.importing import ImportClients
 from tests.support import crowds, order_keys, procurement, securities
 from tests.support.reporting import annul
 from tests.support.steps import queries_counted, steps_of
 from tests.support.trading import WHEAT, open_book, order, ticket
-from tests.support.world import ALPHA, BETA, BUYER, GAMMA, at
+from tests.support.world import ALPHA, BETA, BUYER, GAMMA, OPERATOR, at
 
 DAYS = {4: ("2026-04-02", "2026-04-03"), 24: ("2026-04-09", "2026-04-10")}
 
@@ -85,11 +87,13 @@ def test_the_close_of_a_session_and_the_undoing_of_a_deal(one_world):
     assert_no_growth(world, work, "ContinueClosing", "UndoByRuling", "CorrectResults")
 
 
-def test_an_auction_from_its_opening_to_its_close(one_world):
+def test_an_auction_from_its_opening_to_its_deal(one_world):
     firms = crowds.brokers(world := one_world, max(DAYS))
+    crowds.do_all(world, [(OPERATOR, CreditAccount(one.account, Decimal(1000), "Paid in")) for one in firms])
 
     def work(size):
-        auction = crowds.auction_of(world, firms[:size], step=Decimal(1))
+        auction = crowds.auction_of(world, firms[:size], step=Decimal(1), deposit=Decimal(100))
+        crowds.do_all(world, [(firm.trader, PlaceDeposit(auction)) for firm in firms[:size]])
         times = procurement.view(world, auction).timetable
         world.move_to(times.list_due_at)
 
@@ -98,10 +102,12 @@ def test_an_auction_from_its_opening_to_its_close(one_world):
             for number, firm in enumerate(firms[:size] * 2):
                 world.do(firm.trader, PlaceBid(auction, Decimal(900 - number)))
             world.move_to(times.closes_at)
+            world.move_to(times.review_ends_at)
+            world.do(BUYER.trader, AcceptBid(auction, Decimal(901 - 2 * size)))
 
         return run
 
-    assert_no_growth(world, work, "PlaceBid", "AdvanceAuction")
+    assert_no_growth(world, work, "PlaceBid", "AdvanceAuction", "AcceptBid")
 
 
 @pytest.mark.rule("MEM-3")

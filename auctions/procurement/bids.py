@@ -33,6 +33,7 @@ from core.base.refusal import conflict, forbidden
 from core.base.subjects import Subject, number_of
 from core.base.text import _
 from core.reference.context import Context, Transaction
+from core.reference.members.parties import parties_of
 from core.reference.members.restrictions import require_unrestricted
 from core.reference.outages import is_within_outage
 from core.reference.sessions.halts import require_unhalted
@@ -241,7 +242,7 @@ class AcceptBid(Command[DealMade]):
             record_guarantee(tx, deal_id, procedure.initiators_side, procedure.guaranteed_minor)
         number = number_of(Subject.DEAL.of(deal_id))
         parties = [procedure.initiator, procedure.party(bid)]
-        losers = [procedure.party(a) for a in procedure.live_applications() if a.account_id != bid.account_id]
+        losers = parties_of(tx, {one.account_id for one in procedure.live_applications()} - {bid.account_id})
         tell(tx, procedure, parties, _("Deal {number} is made at {price}.", number=number, price=price))
         tell(tx, procedure, losers, _("Another participant has won at {price}.", price=price))
         make_move(tx, procedure, Move.ACCEPT)

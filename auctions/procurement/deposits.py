@@ -94,9 +94,9 @@ def settle(tx: Transaction, procedure: Procedure, deposit: Deposit, fate: Deposi
 
 
 def _release(tx: Transaction, procedure: Procedure, deposits: list[Deposit]) -> None:
+    ledger.release_each(tx, [one.hold_id for one in deposits])
     for deposit in deposits:
         deposit.fate = DepositState.RELEASED
-        ledger.release(tx, deposit.hold_id)
     if deposits:
         text = _("Your deposit of {amount} is released.", amount=MONEY.decimal(procedure.terms.deposit_minor))
         people = people_of_all(tx, [one.account_id for one in deposits])

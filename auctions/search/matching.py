@@ -72,6 +72,10 @@ def conditions_of(context: Context, criteria: LotCriteria) -> list[ColumnElement
             having = select(revision.c.auction_id).where(*wanted).correlate(None)
             if len(few := context.session.exec(having.limit(_FEW)).all()) < _FEW:
                 found.append(col(Auction.id).in_(few))
+            elif wanted is days:
+                # Ids rise with the days, so this passes over all the lots that came after them.
+                newest = context.session.exec(select(func.max(revision.c.auction_id)).where(*wanted)).one()
+                found.append(col(Auction.id) <= newest)
     return found
 
 

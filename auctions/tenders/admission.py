@@ -60,19 +60,18 @@ class DecideApplicants(Command[None]):
             raise forbidden(
                 _("The buyer's committee decides this by vote."), code="committee_decides", rule="TND-6"
             )
-        open_lots, waiting = set(purchase.lots_in(State.ANNOUNCED)), defaultdict[int, list[int]](list)
+        open_lots, waiting = set(purchase.lots_in(State.ANNOUNCED)), defaultdict[int, set[int]](set)
         query = select(Application.account_id, PurchaseLot.number).join(
             PurchaseLot, col(PurchaseLot.auction_id) == Application.auction_id
         )
-        for account_id, number in tx.session.exec(
-            query.where(PurchaseLot.purchase_id == self.purchase_id, Application.standing == Standing.PENDING)
-        ):
-            waiting[account_id] += [number] * (number in open_lots)
+        pending = (PurchaseLot.purchase_id == self.purchase_id, Application.standing == Standing.PENDING)
+        for account_id, number in tx.session.connection().execute(query.where(*pending)).all():
+            waiting[account_id].add(number)
         work = []
         for verdict in self.verdicts:
             lots = chosen_lots(
                 verdict.lots,
-                sorted(waiting[verdict.applicant]),
+                sorted(waiting[verdict.applicant] & open_lots),
                 _("This application no longer waits for a decision."),
                 "PRO-5",
             )
@@ -89,7 +88,7 @@ class DecideApplicants(Command[None]):
             tx.add(vote)
             for (admits, ground, reason), some in decided.items():
                 work.append((_Decide(verdict.applicant, None if admits else ground, reason), some))
-                waiting[verdict.applicant] = [one for one in waiting[verdict.applicant] if one not in some]
+                waiting[verdict.applicant].difference_update(some)
         for_each(tx, purchase, work)
         for action, lots in work:
             _tell_decision(tx, purchase, action, ranges.spelled(lots))
@@ -122,6 +121,7 @@ def _vote(
 
 class _Decide(LotAction):
     stored_name = "decide"
+    is_light = True
 
     applicant: int
     ground: RefusalGround | None

@@ -114,6 +114,7 @@ class ApplyToPurchase(Command[None]):
 
 class _Apply(LotAction):
     stored_name = "apply"
+    is_light = True
 
     account: str
     note: str
@@ -212,6 +213,7 @@ class PlaceDeposits(Command[None]):
 
 class _Deposit(LotAction):
     stored_name = "deposit"
+    is_light = True
 
     def do(self, tx: Transaction, purchase: LoadedPurchase, number: int) -> None:
         applications.PlaceDeposit(lot(purchase, number).auction.id).run(tx)

@@ -24,7 +24,7 @@ from core.reference.members.directory import actor_for
 from core.reference.members.notices import notify, people_of_all
 from core.store.steps import WorkStep, add_step
 
-LOTS_IN_A_STEP = 2
+LOTS_IN_A_STEP = 8
 _ACTIONS: dict[str, type["LotAction"]] = {}
 
 
@@ -32,6 +32,8 @@ class LotAction(Struct):
     """It checks a lot before it changes anything of it."""
 
     stored_name: ClassVar[str]
+    is_light: ClassVar[bool] = False
+    """If it changes one application of a lot, a step takes several lots. Otherwise it takes one."""
 
     def __init_subclass__(cls) -> None:
         _ACTIONS[cls.stored_name] = cls
@@ -87,7 +89,8 @@ class ContinueLots(WorkStep):
         purchase, refusals = LoadedPurchase(tx, tx.get(Purchase, self.purchase_id)), []
         # What was sent in time counts, however long its steps take (GEN-11).
         tx.actor, tx.sends_notices, tx.asked_at = actor_for(tx, self.user), False, tx.due_at
-        for number in self.lots[:LOTS_IN_A_STEP]:
+        count = LOTS_IN_A_STEP if action.is_light else 1
+        for number in self.lots[:count]:
             try:
                 action.do(tx, purchase, number)
             except Refusal as refusal:
@@ -97,7 +100,7 @@ class ContinueLots(WorkStep):
         tx.actor, tx.sends_notices = SYSTEM, True
         for text in refusals:
             notify(tx, [self.user], purchase.row.subject, purchase.row.title, text)
-        if rest := self.lots[LOTS_IN_A_STEP:]:
+        if rest := self.lots[count:]:
             add_step(tx, purchase.row.subject, msgspec.structs.replace(self, lots=rest))
 
 

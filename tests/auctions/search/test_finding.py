@@ -1,5 +1,6 @@
 from datetime import date
 from decimal import Decimal
+from unittest.mock import patch
 from xml.etree import ElementTree
 
 import pytest
@@ -63,7 +64,9 @@ def test_a_lot_is_found_by_any_form_a_typo_a_code_or_its_buyer(world):
     assert found(world, "көмір", region="75") == found(world, "a-2", region="75") == []
     assert found(world, largest_price=Decimal(1000)) == [bends, pipes]
     day = procurement.view(world, pipes).terms.day
-    assert len(found(world, first_day=day, last_day=day)) == 6
+    assert len(on_that_day := found(world, first_day=day, last_day=day)) == 6
+    with patch("auctions.search.matching._FEW", 1):
+        assert found(world, first_day=day, last_day=day) == on_that_day
     assert found(world, last_day=date(2026, 3, 17)) == found(world, phase=Phase.ENDED) == []
     assert [one.id for one in world.ask(None, find_purchases, PageQuery("pumps")).items] == [1]
     assert world.denied(None, find_lots, LotCriteria(region="00"), PageQuery()).field == "region"
