@@ -1,7 +1,6 @@
 """Typst, set up to give the same PDF/A on every machine."""
 
 import json
-import shutil
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -20,6 +19,7 @@ from core.base.refusal import not_found
 from core.store.files import Download
 
 _TEMPLATES = Path(__file__).parent / "templates"
+_MAIN, _DATA = "main.typ", "data.json"
 _in_use = Lock()
 
 
@@ -52,41 +52,45 @@ def typeset(
 
     Tags help screen readers, and make a table two thirds larger.
     """
+    # As a file: with `sys.inputs` Typst would forget the labels that it has laid out for earlier documents.
+    own = {_MAIN: _templates()[f"{template}.typ"], _DATA: json.dumps(data, ensure_ascii=False).encode()}
     if not attached:
         with _in_use:
-            return _compiled(_kept_compiler(template), data, created_at, "a-2b", tagged)
+            return _compiled(_kept_compiler(), _templates() | own, created_at, "a-2b", tagged)
     # Typst reads files only from under its template's folder, and only PDF/A-3 may hold them.
     with TemporaryDirectory() as scratch:
-        folder = Path(shutil.copytree(_TEMPLATES, scratch, dirs_exist_ok=True))
-        folder.chmod(0o700)
+        for name, content in (_templates() | own).items():
+            Path(scratch, name).write_bytes(content)
         for place, file in enumerate(attached):
-            with (folder / f"attached-{place}").open("wb") as written:
+            with Path(scratch, f"attached-{place}").open("wb") as written:
                 written.writelines(file.pieces() if isinstance(file, LargeFile) else [file.content])
-        return _compiled(_compiler(folder / f"{template}.typ"), data, created_at, "a-3b", tagged)
-
-
-def _compiler(main: Path) -> typst.Compiler:
-    return typst.Compiler(str(main), font_paths=_fonts(), ignore_system_fonts=True)
+        return _compiled(_compiler(Path(scratch), Path(scratch, _MAIN)), None, created_at, "a-3b", tagged)
 
 
 @cache
-def _kept_compiler(template: str) -> typst.Compiler:
-    """It reads and parses its templates once."""
-    return _compiler(_TEMPLATES / f"{template}.typ")
+def _templates() -> dict[str, bytes]:
+    return {path.name: path.read_bytes() for path in _TEMPLATES.glob("*.typ")}
+
+
+def _compiler(root: Path, main: Path | None = None) -> typst.Compiler:
+    return typst.Compiler(main, root, font_paths=_fonts(), ignore_system_fonts=True)
+
+
+@cache
+def _kept_compiler() -> typst.Compiler:
+    return _compiler(_TEMPLATES)
 
 
 def _compiled(
     compiler: typst.Compiler,
-    data: object,
+    sources: Any,
     created_at: datetime,
     standard: Literal["a-2b", "a-3b"],
     tagged: bool,
 ) -> bytes:
+    """`sources` are files by name, or None for those of the compiler's folder."""
     pdf = compiler.compile(
-        pdf_tags=tagged,
-        sys_inputs={"data": json.dumps(data, ensure_ascii=False)},
-        pdf_standards=standard,
-        timestamp=int(created_at.timestamp()),
+        sources, pdf_tags=tagged, pdf_standards=standard, timestamp=int(created_at.timestamp())
     )
     return cast(bytes, pdf)
 

@@ -78,18 +78,27 @@ def _file_signer(key: bytes, certificate: bytes, *chain: bytes) -> Signer:
     return _FileSigner(Certificate.load(certificate), key, [Certificate.load(one) for one in chain])
 
 
+@lru_cache(maxsize=8)
+def _certificates(signer_pem: bytes, *authorities: bytes) -> tuple[Certificate, list[bytes]]:
+    """The signer's own, and that with its issuers as DER.
+
+    Once a certificate has been looked into, asn1crypto encodes it anew each time, at a third of the cost
+    of signing. So a signer loads its own.
+    """
+    certificate = trust.labelled(signer_pem, "CERTIFICATE")[0]
+    chain = trust.labelled(signer_pem, trust.ISSUER) or [
+        one for one in map(Certificate.load, authorities) if one.subject == certificate.issuer
+    ]
+    return certificate, [one.dump() for one in (certificate, *chain)]
+
+
 @contextmanager
 def opened(signer_pem: bytes, authorities: list[Certificate], folder: Path | None = None) -> Iterator[Signer]:
     """`folder` is the keys folder, whose passphrase opens a key of Birzha's own."""
-    certificate = trust.labelled(signer_pem, "CERTIFICATE")[0]
-    check_fit(certificate)
-    chain = trust.labelled(signer_pem, trust.ISSUER) or [
-        one for one in authorities if one.subject == certificate.issuer
-    ]
-    # Once a certificate has been looked into, asn1crypto encodes it anew each time, at a third of the
-    # cost of signing.
-    certificate, *chain = (Certificate.load(one.dump()) for one in (certificate, *chain))
+    own, encoded = _certificates(signer_pem, *(one.dump() for one in authorities))
+    check_fit(own)
     if place := trust.blocks(signer_pem, _TOKEN):
+        certificate, *chain = map(Certificate.load, encoded)
         token, is_ecdsa = msgspec.json.decode(place[0], type=Token), certificate.public_key.algorithm == "ec"
         with _session(token) as session:
             yield _TokenSigner(
@@ -102,7 +111,7 @@ def opened(signer_pem: bytes, authorities: list[Certificate], folder: Path | Non
     else:
         file = trust.blocks(signer_pem, _FILE)
         key = _unlocked(file[0], _password())[0] if file else _der(keys.unlocked_key(signer_pem, folder))
-        yield _file_signer(key, certificate.dump(), *(one.dump() for one in chain))
+        yield _file_signer(key, *encoded)
 
 
 def check_fit(certificate: Certificate) -> None:

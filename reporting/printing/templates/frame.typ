@@ -2,7 +2,7 @@
 // A label is an array of its translations; a value is a string.
 #import "lettering.typ": lettering, typed
 
-#let data = json(bytes(sys.inputs.data))
+#let data = json("data.json")
 
 #let languages = data.languages
 #let ink = rgb("#16202b")

@@ -7,7 +7,7 @@
   set text(overhang: false, ligatures: false)
   // A keycap starts with a plain digit, which would otherwise come from the main font.
   // The rule is slow, so it is set only where there is one.
-  if "\u{20E3}" in sys.inputs.data {
+  if "\u{20E3}" in read("data.json") {
     show regex("[0-9#*]\u{FE0F}?\u{20E3}"): set text(font: "Noto Emoji")
     body
   } else { body }

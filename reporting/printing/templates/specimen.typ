@@ -2,4 +2,4 @@
 #import "lettering.typ": lettering
 
 #show: lettering
-#json(bytes(sys.inputs.data))
+#json("data.json")

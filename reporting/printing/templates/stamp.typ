@@ -1,7 +1,7 @@
 // What a party's signature shows in its field.
 #import "lettering.typ": lettering, typed
 
-#let data = json(bytes(sys.inputs.data))
+#let data = json("data.json")
 
 #show: lettering
 #set page(width: 243pt, height: 44pt, margin: (x: 4pt, top: 4pt, bottom: 0pt), fill: none)
