@@ -13,7 +13,7 @@ from functools import cache, partial, reduce
 from hashlib import sha256
 from importlib import import_module, metadata
 from pathlib import Path
-from types import FunctionType, MethodType
+from types import FunctionType, GenericAlias, MethodType
 from typing import Any
 
 import msgspec
@@ -21,6 +21,7 @@ from msgspec import Struct
 from sqlmodel import SQLModel
 
 from core.base.refusal import Refusal
+from core.store.rows import Row
 
 _PACKAGES = ("app", "reporting", "arbitration", "auctions", "clearing", "core")
 _AS_THEY_ARE = (type(None), bool, float, bytes)
@@ -72,6 +73,8 @@ def _plain(value: Any) -> object:
         return ["str", value.encode(errors="surrogatepass")]
     if kind in _SPELLED:
         return [kind.__name__, str(value)]
+    if kind is list and (packed := _packed_rows(value)):
+        return packed
     if kind in _COLLECTIONS:
         return [kind.__name__, *map(_plain, value)]
     if isinstance(value, Struct):
@@ -83,6 +86,17 @@ def _plain(value: Any) -> object:
     if kind is timedelta:
         return ["timedelta", value.days, value.seconds, value.microseconds]
     return _plain_object(value)
+
+
+def _packed_rows(values: list[Any]) -> list[object] | None:
+    """Rows of one table go by their fields' types, and not value by value. A batch of orders is mostly such."""
+    if not (values and isinstance(values[0], Row) and len(set(map(type, values))) == 1):
+        return None
+    try:
+        content = msgspec.msgpack.encode(list(map(msgspec.structs.astuple, values)))
+    except (TypeError, OverflowError, UnicodeEncodeError):
+        return None
+    return ["rows", _name(type(values[0])), content]
 
 
 def _plain_object(value: Any) -> object:
@@ -136,6 +150,17 @@ def _struct(name: str, *values: object) -> object:
     return kind(**dict(zip(kind.__struct_fields__, values, strict=True)))
 
 
+def _rows(name: str, content: bytes) -> list[Row]:
+    kind = _named(name)
+    return [kind(*values) for values in _decoder_of_rows(kind).decode(content)]
+
+
+@cache
+def _decoder_of_rows(kind: type[Row]) -> msgspec.msgpack.Decoder[Any]:
+    row = GenericAlias(tuple, tuple(field.type for field in msgspec.structs.fields(kind)))
+    return msgspec.msgpack.Decoder(GenericAlias(list, row))
+
+
 def _refusal(stored: dict[str, Any], arrived_at: datetime | None) -> Refusal:
     refusal = Refusal.from_builtins(stored)
     refusal.arrived_at = arrived_at
@@ -152,6 +177,7 @@ def _object(name: str, state: dict[str, object]) -> object:
 _MAKERS: dict[str, Callable[..., object]] = {
     "str": lambda content: content.decode(errors="surrogatepass"),
     "struct": _struct,
+    "rows": _rows,
     "enum": lambda name, member: _named(name)[member],
     "dict": lambda *flat: dict(zip(flat[::2], flat[1::2], strict=True)),
     "timedelta": timedelta,

@@ -8,6 +8,7 @@ import pytest
 from app.service.exchange import Exchange
 from auctions.book.memory_queries import estimate
 from auctions.book.orders import PlaceOrder
+from clearing.ledger import OpenHold, Position
 from core.base.refusal import Refusal
 from core.base.text import _
 from core.store import wire
@@ -16,6 +17,8 @@ from core.store.wire import OtherVersion
 from core.store.writer import Unavailable
 from tests.support.trading import ticket
 from tests.support.world import ALPHA, START
+
+HOLD = OpenHold(1, 1, "KZT", 100, 50, "deal:1", False, START)
 
 
 def sent(value):
@@ -28,8 +31,11 @@ def sent(value):
         Prepared(PlaceOrder(ticket(ALPHA, "buy", 1, "100.50")), {1: (Decimal("1.50"), {date(2026, 3, 16)})}),
         ["Қазақ", "\ud800", 2**70, b"\0", None, True, START, timedelta(days=-1, microseconds=1)],
         _("Waiting: {count}", count=Decimal(2)),
+        [HOLD, msgspec.structs.replace(HOLD, id=2, backs="Қазақ")],
+        [HOLD, msgspec.structs.replace(HOLD, units=2**70)],
+        [HOLD, Position(1, "KZT")],
     ],
-    ids=["command", "plain values", "message"],
+    ids=["command", "plain values", "message", "rows", "a row past 64 bits", "rows of two tables"],
 )
 def test_a_value_arrives_as_it_was_sent(value):
     assert (sent(value), type(sent(value))) == (value, type(value))
