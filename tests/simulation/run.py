@@ -16,6 +16,7 @@ from app.service.outbox.printer import Printer
 from app.service.outbox.surveillance import review
 from app.service.outbox.worker import Worker, run_deferred_command
 from core.base.refusal import Refusal
+from core.store.intake import BATCH_LIMIT
 from core.store.outbox import Lane
 from core.store.writer import Unavailable
 from reporting.issuing import draw_up
@@ -93,7 +94,7 @@ class Simulation:
     def do_all(self, commands):
         keyed = [(who, command, str(next(self._keys))) for who, command in commands]
         if self.dice.random() < FAULT_CHANCE:
-            self._send_into_a_fault(keyed)
+            self._send_into_a_fault(keyed[:BATCH_LIMIT])
         outcomes = self._send(keyed)
         if self.dice.random() < FAULT_CHANCE:
             self.faults["repeated request"] += 1
