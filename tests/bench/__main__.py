@@ -24,6 +24,7 @@ from tests.bench.servers import sandbox
 from tests.bench.statement import ENTRIES, import_while_trading, large_statement
 
 CONNECTIONS = 64
+FIX_SESSIONS = (2, 14, 64)
 ROUNDS = 7
 ORDERS_IN_A_ROUND = 8000
 HISTORY = int(os.environ.get("HISTORY", 5_000_000))
@@ -51,6 +52,11 @@ def single_orders(port, requests):
     return lambda: closed_loop(port, requests, CONNECTIONS, ORDERS_IN_A_ROUND)
 
 
+def fix_orders(sandbox, sessions):
+    flows = sandbox.fix_flows(sessions)
+    return lambda: fix_load.closed_loop(sandbox.fix_port, flows, CONNECTIONS, 2 * ORDERS_IN_A_ROUND)
+
+
 class Bench:
     def __init__(self, peers, scratch):
         self._peers, self._scratch, self._copies = peers, scratch, count()
@@ -76,12 +82,7 @@ class Bench:
             batches = ours.batches(100)
             rates = in_turn(
                 single=single_orders(ours.port, ours.orders()),
-                fix=lambda: fix_load.closed_loop(
-                    ours.fix_port, ours.fix_flows(14), CONNECTIONS, 2 * ORDERS_IN_A_ROUND
-                ),
-                apart=lambda: fix_load.closed_loop(
-                    ours.fix_port, ours.fix_flows(64), CONNECTIONS, 2 * ORDERS_IN_A_ROUND
-                ),
+                **{f"fix{sessions}": fix_orders(ours, sessions) for sessions in FIX_SESSIONS},
                 peer=single_orders(peer, servers.peers_orders()),
                 nothing=single_orders(ours.port, [request("GET", "/healthz")]),
                 batch=lambda: 100 * closed_loop(ours.port, batches, CONNECTIONS, 300),
@@ -89,8 +90,7 @@ class Bench:
             report("Deals for each 100 orders", 100 * ours.count("deal") // ours.count("book_order"))
         names = {
             "single": "Single orders",
-            "fix": "By FIX, in 14 sessions",
-            "apart": "By FIX, in 64 sessions",
+            **{f"fix{sessions}": f"By FIX, in {sessions} sessions" for sessions in FIX_SESSIONS},
             "batch": "Orders in batches of 100",
             "peer": "matching-engine",
             "nothing": "/healthz",
@@ -98,8 +98,9 @@ class Bench:
         for name, title in names.items():
             report(title, f"{median(rates[name]):,.0f}/s")
         report_ratio("Single orders to matching-engine", rates["single"], rates["peer"], 1.3)
-        report_ratio("FIX in 14 sessions to matching-engine", rates["fix"], rates["peer"], 3)
-        report_ratio("FIX in 64 sessions to matching-engine", rates["apart"], rates["peer"], 3)
+        for sessions in FIX_SESSIONS:
+            title = f"FIX in {sessions} sessions to matching-engine"
+            report_ratio(title, rates[f"fix{sessions}"], rates["peer"], 3)
         report_ratio("Single orders to /healthz", rates["single"], rates["nothing"], 0.5)
         report_ratio("Batches to matching-engine", rates["batch"], rates["peer"], 8)
 
