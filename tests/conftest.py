@@ -33,9 +33,12 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 def pytest_itemcollected(item):
-    """The second run of a test, on PostgreSQL, is left to `make test-long`, but for the store's own tests."""
+    """The second run of a test, on PostgreSQL, is left to `make test-long`, but for the store's own tests.
+
+    So is any test of the sandbox, which each worker would have to seed.
+    """
     on_postgres = getattr(item, "callspec", None) and item.callspec.params.get("world") == "postgres"
-    if on_postgres and item.path.parent.name != "store":
+    if (on_postgres and item.path.parent.name != "store") or "sandbox_folder" in item.fixturenames:
         item.add_marker(pytest.mark.long)
 
 

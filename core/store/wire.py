@@ -89,7 +89,7 @@ def _plain(value: Any) -> object:
 
 
 def _packed_rows(values: list[Any]) -> list[object] | None:
-    """Rows of one table go by their fields' types, and not value by value. A batch of orders is mostly such."""
+    """Rows of one table go by the types of their fields, which is far faster than value by value."""
     if not (values and isinstance(values[0], Row) and len(set(map(type, values))) == 1):
         return None
     try:
