@@ -73,7 +73,7 @@ def conditions_of(context: Context, criteria: LotCriteria) -> list[ColumnElement
             if len(few := context.session.exec(having.limit(_FEW)).all()) < _FEW:
                 found.append(col(Auction.id).in_(few))
             elif wanted is days:
-                # Ids rise with the days, so this passes over all the lots that came after them.
+                # It excludes no match. It saves time because later days mostly have higher ids.
                 newest = context.session.exec(select(func.max(revision.c.auction_id)).where(*wanted)).one()
                 found.append(col(Auction.id) <= newest)
     return found

@@ -57,7 +57,7 @@ def typeset(
     if not attached:
         with _in_use:
             return _compiled(_kept_compiler(), _templates() | own, created_at, "a-2b", tagged)
-    # Typst reads files only from under its template's folder, and only PDF/A-3 may hold them.
+    # Attachments can be large, so they reach Typst through a folder. Only PDF/A-3 may hold them.
     with TemporaryDirectory() as scratch:
         for name, content in (_templates() | own).items():
             Path(scratch, name).write_bytes(content)
