@@ -37,6 +37,7 @@ class BookDay(Record, table=True):
 
 class DayRow(Row, frozen=True):
     table = BookDay
+    constant = frozenset({"instrument_id", "session_id", "specification_id"})
 
     id: int
     instrument_id: int

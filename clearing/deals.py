@@ -5,7 +5,7 @@ from decimal import Decimal
 from enum import StrEnum
 
 from msgspec import Struct
-from msgspec.structs import asdict
+from msgspec.structs import astuple
 from sqlalchemy import ColumnElement
 from sqlmodel import and_, col, or_, select
 from sqlmodel.sql.expression import SelectOfScalar
@@ -25,6 +25,7 @@ from core.reference.securities.tables import security_of
 from core.reference.sessions.tables import SessionState, TradingSession
 from core.reference.terms.figures import SettlementTerms, UsualTerms, usual_terms_of
 from core.store.paging import Page, PageQuery, page_of
+from core.store.rows import row_type
 
 REGIME_NAMES: dict[Regime, Text] = {
     Regime.DESCENDING_AUCTION: _("Descending auction"),
@@ -112,7 +113,11 @@ class Agreed(Struct, frozen=True, kw_only=True, gc=False):
     collateral_minor: int | None = None
     fee_minor: int | None = None
     vat_rate_units: int | None = None
-    """A rate that the goods have of their own."""
+    """A rate that the goods have of their own. It is the last field, and the only one not stored as it is."""
+
+
+_ADDED = ("id", "seq", "at", "day", "currency", "vat_rate_units", "vat_minor", "vat_exempt")
+_DealRow = row_type(Deal, (*_ADDED, *Agreed.__struct_fields__[:-1]))
 
 
 class DealRegistered(Struct, gc=False):
@@ -139,21 +144,14 @@ def register_deal(
     vat_rulebook_id: int | None = None,
 ) -> int:
     """`taken_id` is one that the caller got from `tx.next_id`. `at` is for a deal that was made by voice."""
-    reference, at = tx.reference, at or tx.now
-    day = reference.calendar.day_of(at)
+    deal_id, day = taken_id or tx.next_id(Deal), tx.today if at is None else tx.calendar.day_of(at)
     goods_rate = goods_vat_rate(tx, vat_rulebook_id or agreed.rulebook_id, day, agreed.vat_rate_units)
     is_exempt = goods_rate > 0 and not holder_by_id(tx, agreed.seller_account_id).vat_registered
-    vat_rate_units = 0 if is_exempt else goods_rate
-    deal_id = tx.append(
-        Deal,
-        taken_id,
-        at=at,
-        day=day,
-        currency=reference.currency,
-        vat_minor=vat_minor(agreed.total_minor, vat_rate_units),
-        vat_exempt=is_exempt or None,
-        **asdict(agreed) | {"vat_rate_units": vat_rate_units},
-    )
+    vat_rate = 0 if is_exempt else goods_rate
+    vat = (vat_rate, vat_minor(agreed.total_minor, vat_rate), is_exempt or None)
+    row = _DealRow(deal_id, tx.seq, at or tx.now, day, tx.reference.currency, *vat, *astuple(agreed)[:-1])
+    tx.seal(Deal, row)
+    tx.append_row(row)
     buyer, seller = agreed.buyer_account_id, agreed.seller_account_id
     tx.emit(
         DealRegistered(deal_id, agreed.regime, agreed.rulebook_id, buyer, seller, agreed.total_minor, day)

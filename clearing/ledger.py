@@ -33,6 +33,7 @@ class Position(Row, frozen=True):
 
 class OpenHold(Row, frozen=True):
     table = Hold
+    constant = frozenset({"account_id", "asset", "pooled", "opened_at"})
 
     id: int
     account_id: int
@@ -110,12 +111,13 @@ def hold(tx: Transaction, account_id: int, asset: str, units: int, backs: str) -
 
 def hold_each(tx: Transaction, account_id: int, asset: str, parts: Sequence[tuple[int, str]]) -> int:
     """A hold for each amount and what it backs. Returns the id of the last."""
-    total = hold_id = 0
-    for units, backs in parts:
+    total, hold_id, holds = 0, 0, {}
+    for hold_id, (units, backs) in enumerate(parts, tx.next_id(Hold, len(parts))):
         if units <= 0 or not backs:
             raise ValueError("a hold is of a positive amount, and names what it backs")
-        total, hold_id = total + units, tx.next_id(Hold)
-        tx.save(hold_id, OpenHold(hold_id, account_id, asset, units, units, backs, False, tx.now))
+        total += units
+        holds[hold_id] = OpenHold(hold_id, account_id, asset, units, units, backs, False, tx.now)
+    tx.save_rows(OpenHold, holds, holds)
     _shift(tx, tx.memory(Ledger), account_id, asset, 0, total)
     return hold_id
 

@@ -16,10 +16,10 @@ from reporting.results.publishing import FailureRecorded
 
 
 def record_deal(tx: Transaction, event: DealRegistered) -> None:
-    subject = Subject.DEAL.of(event.deal_id)
-    for account_id, side in ((event.buyer_account_id, "buyer"), (event.seller_account_id, "seller")):
-        holder = holder_by_id(tx, account_id)
-        record_event(tx, holder.member_id, EventType.DEAL_MADE, subject, f"{holder.code} {side}")
+    kind, subject = EventType.DEAL_MADE, Subject.DEAL.of(event.deal_id)
+    buyer, seller = holder_by_id(tx, event.buyer_account_id), holder_by_id(tx, event.seller_account_id)
+    record_event(tx, buyer.member_id, kind, subject, f"{buyer.code} buyer")
+    record_event(tx, seller.member_id, kind, subject, f"{seller.code} seller")
 
 
 def record_failure(tx: Transaction, event: FailureRecorded) -> None:

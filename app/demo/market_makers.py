@@ -46,7 +46,7 @@ class MarketMakers:
 
     def hear(self, events: Sequence[object]) -> None:
         """An offer that a halt or a break kept unanswered is taken up when that ends."""
-        if any(isinstance(event, NegotiationChanged | StatesChanged) for event in events):
+        if not {NegotiationChanged, StatesChanged}.isdisjoint(map(type, events)):
             self._addressed = True
 
     def _open_books(self) -> list[Listed]:

@@ -1,4 +1,4 @@
-"""Between the connections and the writer. All but `hear` runs on the event loop."""
+"""Between the connections and the writer. All but `hear` and `preview` runs on the event loop."""
 
 import asyncio
 import logging
@@ -10,6 +10,7 @@ from itertools import count
 from typing import Any, Protocol
 
 from app.fix.orders import Outgoing
+from app.fix.outbound import Outbound
 from app.service.running import Service
 from auctions.fix.messages import AnyRequest, ConnectionEnded, Numbered, Reported
 from auctions.fix.requests import TakeFixRequests
@@ -26,6 +27,8 @@ Done = Callable[[object], None]
 
 
 class Receiver(Protocol):
+    outbound: Outbound
+
     def deliver(self, connection: int, first_number: int, content: bytes | list[Outgoing]) -> None: ...
 
     def flush(self) -> None: ...
@@ -52,6 +55,16 @@ class Dispatch:
         """On the writer's thread, after the commit."""
         if self.receivers and (heard := [event for event in events if type(event) in self._heard]):
             self._post(self._take, heard)
+
+    def preview(self, events: Sequence[object]) -> None:
+        """On the writer's thread. The loop spells the reports out while the commit waits for the disk."""
+        if self.receivers and (reported := [event for event in events if type(event) is Reported]):
+            self._post(self._prepare, reported)
+
+    def _prepare(self, events: list[Reported]) -> None:
+        for event in events:
+            if (receiver := self.receivers.get(event.connection)) is not None:
+                receiver.outbound.prepare(event.first_number, event.packed)
 
     def _post(self, call: Callable[[Any], None], value: object) -> None:
         """One wake-up serves all the events and answers of a commit, and keeps their order."""

@@ -43,8 +43,8 @@ class Frames:
                 return buffer[start : self._at]
             if (stated := int(length[1])) > LARGEST_MESSAGE_BYTES:
                 raise TooLarge
-            if (checksum := buffer.find(b"\x0110=", length.end() + stated - 1)) >= 0:
-                end = buffer.find(b"\x01", checksum + 4)
+            if (last_field := buffer.find(b"\x0110=", length.end() + stated - 1)) >= 0:
+                end = buffer.find(b"\x01", last_field + 4)
         if (end if end >= 0 else len(buffer)) - start > 2 * LARGEST_MESSAGE_BYTES:
             raise TooLarge
         if end < 0:
@@ -55,7 +55,7 @@ class Frames:
 
 def pairs_of(frame: bytes) -> Pairs | None:
     """None if it is garbled: in its checksum, its length, its first three fields or any tag."""
-    if frame[-8:] != b"\x0110=%03d\x01" % _checksum(frame[:-7]):
+    if frame[-8:] != b"\x0110=%03d\x01" % checksum(frame[:-7]):
         return None
     pairs = [field.split("=", 1) for field in frame[:-8].decode("latin-1").split(SOH)]
     if len(pairs) < 3 or min(map(len, pairs)) < 2:
@@ -81,10 +81,10 @@ def framed(kind: str, target: str, number: int, sent_at: str, body: str, *, is_r
     again = f"43=Y\x01122={sent_at}\x01" if is_resent else ""
     rest = f"35={kind}\x0134={number}\x0149={EXCHANGE}\x0152={sent_at}\x0156={target}\x01{again}{body}"
     message = f"8={BEGIN_STRING}\x019={len(rest)}\x01{rest}".encode("latin-1")
-    return b"%b10=%03d\x01" % (message, _checksum(message))
+    return b"%b10=%03d\x01" % (message, checksum(message))
 
 
-def _checksum(data: bytes) -> int:
+def checksum(data: bytes) -> int:
     """The sum of the bytes. Adler's has that, plus one, in its low half until it wraps at 65,521."""
     return (adler32(data) - 1 if len(data) <= _SUMMED_BY_ADLER else sum(data)) & 255
 

@@ -61,6 +61,7 @@ class Gateway:
 
     async def start(self, listener: socket.socket) -> None:
         self.service.exchange.writer.listeners.append(self.dispatch.hear)
+        self.service.exchange.writer.previewers.append(self.dispatch.preview)
         self._server = await asyncio.get_running_loop().create_server(lambda: Connection(self), sock=listener)
         self._watching = asyncio.create_task(self._watch())
 
@@ -76,6 +77,7 @@ class Gateway:
         for connection in list(self.connections):
             connection.transport.abort()
         self.service.exchange.writer.listeners.remove(self.dispatch.hear)
+        self.service.exchange.writer.previewers.remove(self.dispatch.preview)
 
     async def _watch(self) -> None:
         vouched_at = time.monotonic()
@@ -152,11 +154,10 @@ class Connection(asyncio.Protocol):
         session = self.session
         try:
             while self._may_take() and (frame := self._frames.next()) is not None:
-                pairs = pairs_of(frame)
                 if session is None:
-                    self._wait_for(self._log_on(pairs))
-                elif pairs is not None:
-                    session.receive(pairs)
+                    self._wait_for(self._log_on(pairs_of(frame)))
+                else:
+                    session.receive_frame(frame)
         except TooLarge:
             self._frames = Frames()
             if session is None:

@@ -54,6 +54,18 @@ class Inbound:
         elif number > self.expected:
             self._keep(number, None)
 
+    def count_if_plain(self, fields: Fields) -> bool:
+        """For a request that is well formed and no repeat. False if it needs `receive` after all."""
+        is_plain = (
+            int(fields["34"]) == self.expected
+            and not self._ahead
+            and fields["49"] == self._comp_id
+            and fields["56"] == EXCHANGE
+            and is_timely(fields)
+        )
+        self.expected += is_plain
+        return is_plain
+
     def receive(self, pairs: Pairs) -> None:
         self._examine(pairs, is_fresh=True)
         while self._ahead and self.expected in self._ahead:

@@ -54,6 +54,7 @@ _UNSUPPORTED = {
     "432": "ExpireDate",
 }
 _EXEC_TYPES = dict(zip(Happening, ("0", "F", "4", "C", "5", "D", "I"), strict=True))
+_RESTATED = Happening.RESTATED
 _STATUSES = dict(zip(Standing, ("0", "1", "2", "4", "C"), strict=True))
 _ORDER_REASONS = {"duplicate_order": 6, "unsupported": 11}
 _CANCEL_REASONS = {"order_ended": 0, "already_filled": 0, "not_found": 1, "duplicate_order": 6}
@@ -185,7 +186,7 @@ def _execution(report: OrderReport, exec_id: str) -> str:
         or report.cause
         or report.is_copy
         or report.asked
-        or report.happening is Happening.RESTATED
+        or report.happening is _RESTATED
     ):
         more, exec_id = more + _rare_fields(report), "0" if report.asked else exec_id
     return (

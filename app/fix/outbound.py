@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager
 
 from app.fix.framing import body_of, framed, sending_time
 from app.fix.orders import Outgoing, message_of
@@ -26,19 +27,38 @@ class Outbound:
         self.is_muted = False
         """After our Logout. What is reported from then on waits for a resend."""
         self._unsent: list[bytes] = []
+        self._prepared: dict[tuple[str, int, bytes], list[bytes]] = {}
         self._held_bytes: int | None = None
 
     def add(self, first_number: int, messages: list[Outgoing]) -> None:
-        now, target = sending_time(), self.target
-        for number, (kind, body) in enumerate(messages, first_number):
-            if not self.is_muted:
-                self._unsent.append(framed(kind, target, number, now, body))
-                self.last_number, self.is_muted = number, kind == "5"
-                if self._held_bytes is not None:
-                    self._held_bytes += len(self._unsent[-1])
+        logout = next((place for place, (kind, _body) in enumerate(messages, 1) if kind == "5"), None)
+        self._add_frames(first_number, self._frames(first_number, messages[:logout]))
+        self.is_muted |= logout is not None
+
+    def prepare(self, first_number: int, packed: bytes) -> None:
+        """Reports that are not committed yet. Only `add_reports` of the very same ones sends them."""
+        self._prepared[self.exec_prefix, first_number, packed] = self._report_frames(first_number, packed)
 
     def add_reports(self, first_number: int, packed: bytes) -> None:
-        self.add(first_number, self._messages(first_number, unpack(packed)))
+        prepared = self._prepared.pop((self.exec_prefix, first_number, packed), None)
+        self._add_frames(first_number, prepared or self._report_frames(first_number, packed))
+
+    def _add_frames(self, first_number: int, frames: list[bytes]) -> None:
+        if frames and not self.is_muted:
+            self._unsent += frames
+            self.last_number = first_number + len(frames) - 1
+            if self._held_bytes is not None:
+                self._held_bytes += sum(map(len, frames))
+
+    def _frames(self, first_number: int, messages: list[Outgoing]) -> list[bytes]:
+        now, target = sending_time(), self.target
+        return [
+            framed(kind, target, number, now, body)
+            for number, (kind, body) in enumerate(messages, first_number)
+        ]
+
+    def _report_frames(self, first_number: int, packed: bytes) -> list[bytes]:
+        return self._frames(first_number, self._messages(first_number, unpack(packed)))
 
     def _messages(self, first_number: int, reports: list[Report]) -> list[Outgoing]:
         return [
@@ -50,6 +70,7 @@ class Outbound:
         if self._unsent and self._held_bytes is None:
             self._write(self._unsent)
             self._unsent = []
+        self._prepared.clear()
         if (
             not self.transport.is_closing()
             and self.transport.get_write_buffer_size() + (self._held_bytes or 0) > LARGEST_BACKLOG_BYTES
@@ -64,8 +85,8 @@ class Outbound:
     async def resend(self, first: int, last: int, stored: Stored) -> None:
         """At the reader's pace. Newer messages wait until it is over. A `last` of 0 means all."""
         self.flush()
-        last, self._held_bytes = min(last or self.last_number, self.last_number), 0
-        try:
+        last = min(last or self.last_number, self.last_number)
+        with self.holding():
             while first <= last and not self.transport.is_closing():
                 rows = await stored(first)
                 reached = min(rows[-1][0], last) if rows else last
@@ -73,6 +94,13 @@ class Outbound:
                 self._write(list(self._again(first, reached, found)))
                 first = reached + 1
                 await self.has_room.wait()
+
+    @contextmanager
+    def holding(self) -> Iterator[None]:
+        """What is added meanwhile goes out afterwards."""
+        self._held_bytes = 0
+        try:
+            yield
         finally:
             self._held_bytes = None
             self.flush()

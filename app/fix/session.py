@@ -8,12 +8,13 @@ from functools import partial
 
 from app.fix.client_ids import MOST_REMEMBERED, ClientIds
 from app.fix.dispatch import Dispatch
-from app.fix.framing import Pairs, body_of, wire_text
+from app.fix.framing import Pairs, body_of, pairs_of, wire_text
 from app.fix.inbound import Inbound, routed_back, too_low
 from app.fix.instruments import security_list
 from app.fix.market_data import MarketData
 from app.fix.orders import REQUEST_TYPES, Fields, Outgoing, Unsupported, refusal_of, request_in
 from app.fix.outbound import Outbound
+from app.fix.shapes import Shapes
 from app.fix.steps import Asked, Steps, Work
 from app.service.limits import TooOften, payer_of
 from app.service.running import Service
@@ -50,20 +51,23 @@ class Session:
         self._service, self._dispatch, self._market, self._address = service, dispatch, market, address
         self._id = self._resets = self._connection = self._interval = 0
         self._early: list[tuple[int, int, bytes | list[Outgoing]]] = []
-        self._client_ids = ClientIds(())
+        self._client_ids, self._shapes = ClientIds(()), Shapes()
+        self._payer, self._may_trade = payer_of(actor), actor.scopes is None or Scope.TRADE in actor.scopes
         self._is_tested = self._is_ending = False
 
     # Logging on
 
     async def log_on(self, logon: Fields) -> bool:
         """False if it is refused. What can be said of that has then been said."""
-        if (known := await self._take_session(logon)) is None:
-            return False
-        self.inbound.expected = known.next_in
-        self.inbound.count(int(logon["34"]))
-        self._client_ids = ClientIds(
-            await self._service.ask(SYSTEM, used_client_ids, self._id, MOST_REMEMBERED + 1)
-        )
+        # A client that is answered sends orders at once, and those must not wait for the query.
+        with self.outbound.holding():
+            if (known := await self._take_session(logon)) is None:
+                return False
+            self.inbound.expected = known.next_in
+            self.inbound.count(int(logon["34"]))
+            self._client_ids = ClientIds(
+                await self._service.ask(SYSTEM, used_client_ids, self._id, MOST_REMEMBERED + 1)
+            )
         return True
 
     def start_anew(self, logon: Fields) -> None:
@@ -107,6 +111,15 @@ class Session:
 
     # What comes in
 
+    def receive_frame(self, frame: bytes) -> None:
+        fields = self._shapes.fields_of(frame)
+        if fields is not None and self.leaves_at is None and self.inbound.count_if_plain(fields):
+            self._is_tested = False
+            self._add(self._asked(fields["35"], fields))
+        elif (pairs := pairs_of(frame)) is not None:
+            self._shapes.note(pairs)
+            self.receive(pairs)
+
     def receive(self, pairs: Pairs) -> None:
         self._is_tested = False
         if self.leaves_at is None:
@@ -119,7 +132,7 @@ class Session:
 
     def _count_message(self) -> None:
         try:
-            self._service.requests.count(payer_of(self.actor))
+            self._service.requests.count(self._payer)
         except TooOften:
             self.log_out("Too many messages", awaits_reply=False)
 
@@ -137,12 +150,13 @@ class Session:
 
     def _asked(self, kind: str, fields: Fields) -> Asked | Outgoing:
         try:
-            self.actor.require_scope(Scope.TRADE)
+            if not self._may_trade:
+                self.actor.require_scope(Scope.TRADE)
             request = request_in(kind, fields)
             if kind in ("q", "AF"):
                 # It goes through all the open orders, and so counts as any other command does.
                 self._service.commands.count(self.actor.user_id)
-            self._service.orders.count(payer_of(self.actor))
+            self._service.orders.count(self._payer)
         except (Refusal, Unsupported, TooOften) as error:
             self._count_message()
             text = "Too many requests. Try again in a second." if isinstance(error, TooOften) else str(error)

@@ -8,7 +8,9 @@ import logging
 from collections import deque
 from collections.abc import Awaitable, Callable
 from functools import partial
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
+
+from msgspec import Struct
 
 from app.fix.dispatch import MOST_REQUESTS_IN_A_COMMAND, Dispatch
 from app.fix.orders import Fields, Outgoing
@@ -20,7 +22,7 @@ from core.base.refusal import Refusal
 log = logging.getLogger(__name__)
 
 
-class Asked(NamedTuple):
+class Asked(Struct):
     request: AnyRequest
     fields: Fields
 

@@ -59,22 +59,25 @@ def _seconds(second: str) -> float | None:
         return None
 
 
+@lru_cache(maxsize=64)
 def unix_time(value: str) -> float | None:
     """Of a UTCTimestamp, to the second. None if it is not one."""
     return _seconds(value[:17]) if _TIMESTAMP(value) else None
 
 
-_TIMESTAMP = re.compile(r"[0-9]{8}-[0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]{1,9})?").fullmatch
-_WHOLE = re.compile(r"[0-9]{1,18}").fullmatch
-_DECIMAL = re.compile(r"-?([0-9]{1,24}\.?[0-9]{0,24}|\.[0-9]{1,24})").fullmatch
-IDENTIFIER = re.compile(r"[ -~]{1,64}").fullmatch
+_IDENTIFIER = "[ -~]{1,64}"
+_PATTERNS = {
+    **dict.fromkeys(("SEQNUM", "LENGTH", "NUMINGROUP"), "[0-9]{1,18}"),
+    **dict.fromkeys(("PRICE", "QTY"), r"-?(?:[0-9]{1,24}\.?[0-9]{0,24}|\.[0-9]{1,24})"),
+    "INT": "-?[0-9]{1,18}",
+    "BOOLEAN": "[YN]",
+    "CHAR": "[^\x01]",
+    "UTCTIMESTAMP": r"[0-9]{8}-[0-9]{2}:[0-9]{2}:[0-9]{2}(?:\.[0-9]{1,9})?",
+}
+_TIMESTAMP, IDENTIFIER = re.compile(_PATTERNS["UTCTIMESTAMP"]).fullmatch, re.compile(_IDENTIFIER).fullmatch
 _Check = Callable[[str], object]
 _FORMATS: dict[str, _Check] = {
-    **dict.fromkeys(("SEQNUM", "LENGTH", "NUMINGROUP"), _WHOLE),
-    **dict.fromkeys(("PRICE", "QTY"), _DECIMAL),
-    "INT": re.compile(r"-?[0-9]{1,18}").fullmatch,
-    "BOOLEAN": {"Y", "N"}.__contains__,
-    "CHAR": re.compile(r".", re.DOTALL).fullmatch,
+    **{kind: re.compile(pattern).fullmatch for kind, pattern in _PATTERNS.items()},
     "UTCTIMESTAMP": lambda value: unix_time(value) is not None,
 }
 _STORED = {"11", "41", "584", "790"}
@@ -100,6 +103,19 @@ def fault_in(pairs: Pairs) -> Fault | None:
             return fault
     wrong = (place for place, entries in plan.counts if int(values[place]) != entries)
     return next((Fault(Reason.GROUP_COUNT, tags[place]) for place in wrong), None) if plan.counts else None
+
+
+def is_flat(kind: str, tags: tuple[str, ...]) -> bool:
+    """Whether these tags are in order for the type, and have no repeating group."""
+    return not (isinstance(plan := _plan(kind, tags), Fault) or plan.counts)
+
+
+def pattern_of(tag: str) -> str:
+    """The values that `fault_in` takes, and times that are well spelled but on no real date."""
+    field = FIELDS[tag]
+    if field.values:
+        return f"[{re.escape(field.values)}]"
+    return _IDENTIFIER if tag in _STORED else _PATTERNS.get(field.type, "[^\x01]+")
 
 
 @lru_cache(maxsize=256)

@@ -44,7 +44,7 @@ class Observed:
     def _note(self, scope: Any, status: int, seconds: float) -> None:
         method = scope["method"] if scope["method"] in _METHODS else "other"
         route = scope.get("path_template") or "other"
-        self.site.state.service.metrics.note_request(method, route, status, seconds)
+        self.site.state["service"].metrics.note_request(method, route, status, seconds)
         if log.isEnabledFor(logging.INFO):
             actor = scope.get("state", {}).get("actor")
             facts = {"status": status, "ms": round(1000 * seconds, 1), "user_id": actor and actor.user_id}

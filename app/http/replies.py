@@ -7,8 +7,11 @@ import msgspec
 from litestar import Request, Response
 
 from app.http.caller import language_of
-from app.http.problems import HttpProblem
+from app.http.problems import HttpProblem, Problem, http_problem_of
+from auctions.book.orders import Placed
+from auctions.book.views import OrderView
 from core.base.i18n import Localizer
+from core.base.refusal import Refusal
 
 
 def bearer_token(authorization: str) -> str | None:
@@ -18,6 +21,11 @@ def bearer_token(authorization: str) -> str | None:
 
 def to_json(value: object, reader: Localizer) -> bytes:
     return msgspec.json.encode(value, enc_hook=reader.say)
+
+
+def result_of(placed: Placed, reader: Localizer) -> OrderView | Problem:
+    """Of one order in a batch."""
+    return placed.order or http_problem_of(Refusal.from_builtins(placed.refusal or {})).problem(reader)
 
 
 def problem_response(request: Request[Any, Any, Any], trouble: HttpProblem) -> Response[bytes]:

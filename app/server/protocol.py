@@ -1,6 +1,10 @@
-"""A released class that the server no longer uses: joining a reply's head and body gains nothing."""
+"""uvicorn writes a reply's head and body apart. For an order, the second write costs a tenth of it all."""
 
 import asyncio
+
+from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+
+from app.http.express import ORDER_PATH
 
 
 class JoiningTransport(asyncio.Transport):
@@ -28,3 +32,11 @@ class JoiningTransport(asyncio.Transport):
     def close(self) -> None:
         self._flush()
         self._inner.close()
+
+
+class JoiningProtocol(HttpToolsProtocol):
+    def on_headers_complete(self) -> None:
+        super().on_headers_complete()
+        # An upgrade to a WebSocket gets no path here, and no cycle.
+        if self.scope.get("path") == ORDER_PATH:
+            self.cycle.transport = JoiningTransport(self.transport, self.loop)

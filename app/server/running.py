@@ -7,6 +7,7 @@ import uvicorn
 
 from app.fix.gateway import Gateway
 from app.server.application import create_app
+from app.server.protocol import JoiningProtocol
 from app.service.running import Service
 
 GRACE_SECONDS = 5
@@ -18,7 +19,7 @@ class Server(uvicorn.Server):
         self._gateway: Gateway | None = None
         config = uvicorn.Config(
             create_app(service),
-            http="httptools",
+            http=JoiningProtocol,
             # The application reads a proxy's headers itself, on the paths that need them.
             proxy_headers=False,
             access_log=False,

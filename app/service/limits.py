@@ -2,7 +2,6 @@
 
 import os
 import time
-from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass, fields
 from typing import Self
@@ -64,13 +63,13 @@ class Throttle:
         self._most = most
         self._window_seconds = window_seconds
         self._ends_at = 0.0
-        self._counts: Counter[Hashable] = Counter()
+        self._counts: dict[Hashable, int] = {}
 
     def count(self, who: Hashable, times: int = 1) -> None:
         now = time.monotonic()
         if now >= self._ends_at:
-            self._ends_at, self._counts = now + self._window_seconds, Counter()
+            self._ends_at, self._counts = now + self._window_seconds, {}
         # What is more than the limit by itself gets through once in a window, or it never would.
-        if (used := self._counts[who]) and used + times > self._most:
+        if (used := self._counts.get(who, 0)) and used + times > self._most:
             raise TooOften(int(self._ends_at - now) + 1)
         self._counts[who] = used + times

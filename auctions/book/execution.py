@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime
 from enum import StrEnum
+from operator import attrgetter
 
 from msgspec import Struct, field
 from msgspec.structs import replace
@@ -16,7 +17,7 @@ from auctions.book_days import DayRow
 from auctions.sides import OrderSide
 from clearing import ledger
 from clearing.deals import Agreed, register_deal
-from clearing.tables import Deal, Regime
+from clearing.tables import Deal
 from core.base.money import price_of, quantity_of
 from core.base.subjects import Subject
 from core.base.text import _
@@ -25,11 +26,12 @@ from core.reference.instruments.tables import Instrument
 from core.reference.members.holders import Holder, holder_by_id
 from core.reference.members.notices import notify
 from core.reference.sessions.halts import record_halt
+from core.store.rows import Flat
 
 _BY_THE_BOOK = (Ending.UNFILLED, Ending.SELF_TRADE, Ending.PRICE_LIMIT)
 
 
-class Print(Struct, frozen=True, gc=False):
+class Print(Flat, frozen=True):
     """A deal in the book."""
 
     id: int
@@ -67,6 +69,11 @@ class OrdersMoved(Struct, gc=False):
     moves: list[tuple[OrderMove, OrderRow, Print | None]]
 
 
+# Python 3.11 is slow to look up a member of an enum, and every order needs these.
+_ENTERED, _TRADED, _FILLED, _BUY = OrderMove.ENTERED, OrderMove.TRADED, Ending.FILLED, OrderSide.BUY
+_of_orders, _of_deal, _id_of = Subject.ORDERS.of, Subject.DEAL.of, attrgetter("id")
+
+
 class _Money(Struct):
     """What one execution changes in one account's holds."""
 
@@ -74,11 +81,10 @@ class _Money(Struct):
     fees: int = 0
     collateral: list[tuple[int, str]] = field(default_factory=list)
 
-    def settle(self, tx: Transaction, holder: Holder, session: str) -> None:
+    def settle(self, tx: Transaction, holder: Holder, currency: str, session: str) -> None:
         """Orders give up their cover before deals take theirs, so that the same money serves both."""
-        currency = tx.reference.currency
         if self.cover:
-            ledger.change_pool(tx, holder.id, currency, Subject.ORDERS.of(holder.code), self.cover)
+            ledger.change_pool(tx, holder.id, currency, _of_orders(holder.code), self.cover)
         if self.collateral:
             ledger.hold_each(tx, holder.id, currency, self.collateral)
         if self.fees:
@@ -88,7 +94,7 @@ class _Money(Struct):
 class Execution:
     """Changes to one book. Its methods note what happens to orders, and `finish` stores all of it."""
 
-    __slots__ = ("_entered", "_floor", "_halted_at", "_moves", "_tx", "board", "prints", "rows")
+    __slots__ = ("_entered", "_halted_at", "_moves", "_open", "_tx", "board", "prints", "rows")
 
     def __init__(self, tx: Transaction, board: Board) -> None:
         tx.changing(OpenBooks)
@@ -96,8 +102,8 @@ class Execution:
         self.rows: dict[int, OrderRow] = {}
         self.prints: list[Print] = []
         self._tx = tx
-        self._floor = tx.memory(OpenBooks)
-        self._entered: list[int] = []
+        self._open = tx.memory(OpenBooks).orders
+        self._entered: list[OrderRow] = []
         self._halted_at: int | None = None
         self._moves: list[tuple[OrderMove, OrderRow, Print | None]] = []
 
@@ -120,9 +126,8 @@ class Execution:
             replaces_id,
             checked.quantity_units,
         )
-        tx.seal(BookOrder, row)
-        self._entered.append(order_id)
-        self._moves.append((OrderMove.ENTERED, row, None))
+        self._entered.append(row)
+        self._moves.append((_ENTERED, row, None))
         self.follow(board.book.place(board.entry(row)))
         return order_id
 
@@ -137,64 +142,74 @@ class Execution:
     def reduce(self, order_id: int, by_units: int) -> None:
         self.board.book.reduce(order_id, by_units)
         self._tx.append(Reduction, day_id=self.board.day.id, order_id=order_id, quantity_units=by_units)
-        self._change(order_id, remaining_units=self._floor.orders[order_id].remaining_units - by_units)
+        self._change(order_id, remaining_units=self._open[order_id].remaining_units - by_units)
         self._moves.append((OrderMove.REDUCED, self.rows[order_id], None))
 
     def follow(self, events: Iterable[Event]) -> None:
         for event in events:
-            match event:
-                case Rested():
-                    self._change(event.order, resting_units=event.price, place=event.place)
-                case Fill():
-                    self._fill(event)
-                case Cancelled():
-                    self._end(event.order, Ending(event.cause))
-                case StopAccepted():
-                    self._change(event.order, stop_state=StopState.WAITING, place=event.place)
-                case StopTriggered():
-                    self._change(event.order, stop_state=StopState.SET_OFF)
-                case Fired():
-                    self._change(event.order, stop_state=StopState.FIRED)
-                case Halted():
-                    self._halted_at = event.price
-                    self.board.day = replace(self.board.day, asleep=True)
+            if type(event) is Rested:
+                self._rest(event)
+            elif type(event) is Fill:
+                self._fill(event)
+            else:
+                self._follow_rarer(event)
+
+    def _follow_rarer(self, event: Event) -> None:
+        match event:
+            case Cancelled():
+                self._end(event.order, Ending(event.cause))
+            case StopAccepted():
+                self._change(event.order, stop_state=StopState.WAITING, place=event.place)
+            case StopTriggered():
+                self._change(event.order, stop_state=StopState.SET_OFF)
+            case Fired():
+                self._change(event.order, stop_state=StopState.FIRED)
+            case Halted():
+                self._halted_at = event.price
+                self.board.day = replace(self.board.day, asleep=True)
 
     def _change(self, order_id: int, **changes: object) -> None:
-        self.rows[order_id] = replace(self.rows.get(order_id) or self._floor.orders[order_id], **changes)
+        self.rows[order_id] = replace(self.rows.get(order_id) or self._open[order_id], **changes)
+
+    def _rest(self, event: Rested) -> None:
+        """An order rests only after it has entered or fired, so its row is among those changed."""
+        self.rows[event.order] = replace(self.rows[event.order], resting_units=event.price, place=event.place)
 
     def _fill(self, fill: Fill) -> None:
         deal_id = self._tx.next_id(Deal)
-        for order_id in (fill.incoming, fill.resting):
-            row = self.rows.get(order_id) or self._floor.orders[order_id]
-            left = row.remaining_units - fill.quantity
-            row = self.rows[order_id] = replace(
-                row,
-                remaining_units=left,
-                filled_units=row.filled_units + fill.quantity,
-                first_deal_id=row.first_deal_id or deal_id,
-                last_deal_id=deal_id,
-                ending=None if left else Ending.FILLED,
-                ended_seq=None if left else self._tx.seq,
-            )
-        buy, sell = (
-            (fill.resting, fill.incoming) if row.side is OrderSide.BUY else (fill.incoming, fill.resting)
+        incoming = self._filled(fill.incoming, fill.quantity, deal_id)
+        resting = self._filled(fill.resting, fill.quantity, deal_id)
+        buy, sell = (resting, incoming) if resting.side is _BUY else (incoming, resting)
+        self.prints.append(made := Print(deal_id, fill.price, fill.quantity, buy.id, sell.id))
+        self._moves += (_TRADED, incoming, made), (_TRADED, resting, made)
+
+    def _filled(self, order_id: int, units: int, deal_id: int) -> OrderRow:
+        row = self.rows.get(order_id) or self._open[order_id]
+        left = row.remaining_units - units
+        row = self.rows[order_id] = replace(
+            row,
+            remaining_units=left,
+            filled_units=row.filled_units + units,
+            first_deal_id=row.first_deal_id or deal_id,
+            last_deal_id=deal_id,
+            ending=None if left else _FILLED,
+            ended_seq=None if left else self._tx.seq,
         )
-        self.prints.append(made := Print(deal_id, fill.price, fill.quantity, buy, sell))
-        self._moves += (OrderMove.TRADED, self.rows[fill.incoming], made), (OrderMove.TRADED, row, made)
+        return row
 
     def finish(self) -> None:
-        tx, board = self._tx, self.board
+        tx, board, currency = self._tx, self.board, self._tx.reference.currency
         money: dict[int, _Money] = defaultdict(_Money)
-        changed = BookChanged(board.code, board.day, [], self.prints, [], tx.now)
-        self._store_orders(money, changed)
-        deals = [(made.id, self._register(made, money)) for made in self.prints]
+        levels = self._store_orders(money)
+        deals = [(made.id, self._register(made, money)) for made in self.prints] if self.prints else []
+        holders = {account_id: holder_by_id(tx, account_id) for account_id in money}
         for account_id, owed in money.items():
-            owed.settle(tx, holder_by_id(tx, account_id), Subject.SESSION.of(board.day.session_id))
+            owed.settle(tx, holders[account_id], currency, board.usual_deal.origin)
         if board.backing:
-            board.backing.settle(tx, deals, sorted(changed.holders))
-        changed.day = board.day = self._totalled()
-        tx.save(board.day.id, board.day)
-        tx.emit(changed)
+            board.backing.settle(tx, deals, sorted(holders))
+        day = board.day = self._totalled(deals)
+        tx.save(day.id, day)
+        tx.emit(BookChanged(board.code, day, levels, self.prints, list(self.rows.values()), tx.now, holders))
         tx.emit(OrdersMoved(board.code, self._moves))
         if self._halted_at is not None:
             reason = _(
@@ -202,70 +217,67 @@ class Execution:
             )
             record_halt(tx, board.market, tx.get(Instrument, board.day.instrument_id), True, reason, None)
 
-    def _store_orders(self, money: dict[int, _Money], changed: BookChanged) -> None:
-        """Each order comes to hold exactly what its remainder needs."""
-        tx, board, open_orders, levels = self._tx, self.board, self._floor.orders, set()
-        for order_id, row in self.rows.items():
-            if (needed := needed_minor(board, row)) != row.held_minor:
-                money[row.account_id].cover += needed - row.held_minor
-                row = replace(row, held_minor=needed)
+    def _store_orders(self, money: dict[int, _Money]) -> list[tuple[OrderSide, int, int]]:
+        """Each order comes to hold exactly what its remainder needs. Returns the levels that have changed."""
+        tx, board, rows, open_orders, levels = self._tx, self.board, self.rows, self._open, set()
+        if self._entered:
+            tx.seal_rows(BookOrder, self._entered)
+        for order_id, row in rows.items():
+            owed, needed = money[row.account_id], needed_minor(board, row)
+            if needed != row.held_minor:
+                owed.cover += needed - row.held_minor
+                row = rows[order_id] = replace(row, held_minor=needed)
             if board.backing and (more := open_units(row) - open_units(open_orders.get(order_id))):
                 board.backing.follow_order(tx, row.account_id, row.side, more)
-            tx.save(order_id, row)
             if row.ending is None:
                 open_orders[order_id] = row
             else:
                 open_orders.pop(order_id, None)
-                if row.stop_state is StopState.FIRED and row.ending in _BY_THE_BOOK:
+                if row.stop_state and row.stop_state is StopState.FIRED and row.ending in _BY_THE_BOOK:
                     _tell_of_lost_stop(tx, board, row)
             if row.resting_units is not None:
                 levels.add((row.side, row.resting_units))
-            changed.orders.append(row)
-        changed.levels = [(side, price, board.book.quantity_at(SIGNS[side], price)) for side, price in levels]
-        changed.holders = {
-            account: holder_by_id(tx, account) for account in {row.account_id for row in changed.orders}
-        }
+        tx.save_rows(OrderRow, rows, map(_id_of, self._entered))
+        return [(side, price, board.book.quantity_at(SIGNS[side], price)) for side, price in levels]
 
     def _register(self, made: Print, money: dict[int, _Money]) -> Agreed:
-        board, day, price, quantity = self.board, self.board.day, made.price_units, made.quantity_units
-        accounts = (self.rows[made.buy_order_id].account_id, self.rows[made.sell_order_id].account_id)
-        collateral = board.cover.collateral_minor(price, quantity)
-        fee = board.cover.fee_minor(price, quantity)
-        agreed = Agreed(
-            rulebook_id=board.rulebook_id,
-            regime=Regime.BOOK,
-            origin=Subject.SESSION.of(day.session_id),
-            buyer_account_id=accounts[0],
-            seller_account_id=accounts[1],
-            goods=board.name,
-            unit=board.unit,
+        cover, price, quantity = self.board.cover, made.price_units, made.quantity_units
+        buyer, seller = self.rows[made.buy_order_id].account_id, self.rows[made.sell_order_id].account_id
+        collateral, fee = cover.collateral_minor(price, quantity), cover.fee_minor(price, quantity)
+        agreed = replace(
+            self.board.usual_deal,
+            buyer_account_id=buyer,
+            seller_account_id=seller,
             quantity_units=quantity,
             price_units=price,
-            total_minor=board.cover.total_minor(price, quantity),
-            instrument_id=day.instrument_id,
-            specification_id=day.specification_id,
+            total_minor=cover.total_minor(price, quantity),
             buy_order_id=made.buy_order_id,
             sell_order_id=made.sell_order_id,
             collateral_minor=collateral,
             fee_minor=fee,
-            vat_rate_units=board.vat_rate_units,
         )
         register_deal(self._tx, agreed, made.id)
-        for account_id in accounts:
-            money[account_id].fees += fee
+        held = (collateral, _of_deal(made.id))
+        for owed in (money[buyer], money[seller]):
+            owed.fees += fee
             if collateral:
-                money[account_id].collateral.append((collateral, Subject.DEAL.of(made.id)))
+                owed.collateral.append(held)
         return agreed
 
-    def _totalled(self) -> DayRow:
+    def _totalled(self, deals: list[tuple[int, Agreed]]) -> DayRow:
         day, prints = self.board.day, self.prints
-        if self._entered:
+        if entered := self._entered:
             day = replace(
-                day, first_order_id=day.first_order_id or self._entered[0], last_order_id=self._entered[-1]
+                day, first_order_id=day.first_order_id or entered[0].id, last_order_id=entered[-1].id
             )
         if not prints:
             return day
-        prices = [made.price_units for made in prints]
+        prices, quantity, weighted, turnover = [], day.quantity_units, day.weighted_units, day.turnover_minor
+        for made, (_deal_id, agreed) in zip(prints, deals, strict=True):
+            prices.append(made.price_units)
+            quantity += made.quantity_units
+            weighted += made.price_units * made.quantity_units
+            turnover += agreed.total_minor
         return replace(
             day,
             deals=day.deals + len(prints),
@@ -273,11 +285,9 @@ class Execution:
             high_units=max(day.high_units or prices[0], *prices),
             low_units=min(day.low_units or prices[0], *prices),
             last_units=prices[-1],
-            quantity_units=day.quantity_units + sum(made.quantity_units for made in prints),
-            weighted_units=day.weighted_units
-            + sum(made.price_units * made.quantity_units for made in prints),
-            turnover_minor=day.turnover_minor
-            + sum(self.board.cover.total_minor(made.price_units, made.quantity_units) for made in prints),
+            quantity_units=quantity,
+            weighted_units=weighted,
+            turnover_minor=turnover,
         )
 
 
@@ -296,7 +306,7 @@ def needed_minor(board: Board, row: OrderRow) -> int:
     if row.ending is not None:
         return 0
     price = row.resting_units or board.day.corridor_high_units
-    return board.cover.needed_minor(price, row.remaining_units, row.side is OrderSide.BUY)
+    return board.cover.needed_minor(price, row.remaining_units, row.side is _BUY)
 
 
 def open_units(row: OrderRow | None) -> int:

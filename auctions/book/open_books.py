@@ -13,7 +13,11 @@ from auctions.book_days import BookDay, DayRow
 from auctions.derivatives.tables import ContractKind, derivative_of
 from auctions.derivatives.trading import Margining, PremiumCover
 from auctions.sides import OrderSide
+from clearing.deals import Agreed
+from clearing.tables import Regime
+from core.base.ids import NO_ID
 from core.base.money import MONEY, RATE
+from core.base.subjects import Subject
 from core.reference.data import RulebookVersion
 from core.reference.instruments.tables import Instrument, Specification
 from core.reference.rulebooks.schema import BookRules, Rulebook
@@ -45,12 +49,31 @@ class Board:
     valid_quantities: dict[str, int] = field(default_factory=dict)
     """The units of figures that have passed their checks, by their spelling. Most orders repeat some."""
     vat_rate_units: int | None = None
+    usual_deal: Agreed = field(init=False)
+    """What all of its deals have in common."""
+
+    def __post_init__(self) -> None:
+        self.usual_deal = Agreed(
+            rulebook_id=self.rulebook_id,
+            regime=Regime.BOOK,
+            origin=Subject.SESSION.of(self.day.session_id),
+            buyer_account_id=NO_ID,
+            seller_account_id=NO_ID,
+            goods=self.name,
+            unit=self.unit,
+            quantity_units=0,
+            price_units=0,
+            total_minor=0,
+            instrument_id=self.day.instrument_id,
+            specification_id=self.day.specification_id,
+            vat_rate_units=self.vat_rate_units,
+        )
 
     def entry(self, row: OrderRow) -> Order:
         """An order as the book sees it. Whom it may not trade with is the rulebook's to say (BOOK-7)."""
         owner = row.member_id if self.rules.self_trade == "member" else row.account_id
         price = row.price_units if row.resting_units is None else row.resting_units
-        stop = None if row.stop_state is StopState.FIRED else row.stop_units
+        stop = None if row.stop_state and row.stop_state is StopState.FIRED else row.stop_units
         return Order(
             row.id, SIGNS[row.side], row.kind, price, row.remaining_units, owner, stop, row.place or 0
         )

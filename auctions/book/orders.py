@@ -19,7 +19,7 @@ from auctions.book.signatures import (
     look_up_nonces,
 )
 from auctions.book.tables import Ending, OrderRow, StopState
-from auctions.book.tickets import Checked, Ticket, check_cover, check_ticket
+from auctions.book.tickets import Checked, Ticket, check_cover, check_figures, check_standing, check_ticket
 from auctions.book.views import OrderView, deals_of, order_view
 from auctions.sides import OrderSide
 from clearing.ledger import Ledger
@@ -30,7 +30,7 @@ from core.base.text import _
 from core.reference.context import Context, Transaction
 from core.reference.instruments.listing import instrument_by_code
 from core.reference.instruments.prices import whole_lots
-from core.reference.members.holders import holder_by_code, holder_by_id
+from core.reference.members.holders import Holder, holder_by_code, holder_by_id
 from core.store.command import Command
 
 LARGEST_BATCH = 1000
@@ -67,7 +67,7 @@ class PlaceOrder(Command[OrderView]):
         return order
 
 
-class Placed(Struct, omit_defaults=True):
+class Placed(Struct, omit_defaults=True, gc=False):
     """One of the two."""
 
     order: OrderView | None = None
@@ -115,24 +115,35 @@ class OrderRun:
         self._execution: Execution | None = None
         self._signature: Signed | None = None
         self._surely_free: dict[int, int] = {}
+        self._may_trade: dict[tuple[str, str], tuple[Holder, Board]] = {}
+        """By account and instrument. It cannot change before the execution is finished."""
 
     def check(self, ticket: Ticket) -> Checked | Refusal:
         """Returns this order's own refusal. One from posting those before it is raised, and undoes all."""
         tx = self._tx
         try:
-            checked = check_ticket(tx, ticket, tx.actor.member_id)
-            self._signature = checked_signature(tx, ticket, checked.board)
+            holder, board = self._may_trade.get((ticket.account, ticket.instrument)) or self._standing(ticket)
+            checked = check_figures(ticket, holder, board)
+            self._signature = checked_signature(tx, ticket, board)
         except Refusal as refusal:
             return refusal
-        if self._execution and self._execution.board is not checked.board:
-            self.finish()
-        if self._execution is None or self._free_before(checked.holder.id) < checked.needed_minor:
+        goes_on = self._execution is not None and self._execution.board is board
+        if (
+            not goes_on
+            or (self._surely_free.get(holder.id) or self._free_before(holder.id)) < checked.needed_minor
+        ):
             self.finish()
             try:
-                self._surely_free[checked.holder.id] = check_cover(tx, checked)
+                self._surely_free[holder.id] = check_cover(tx, checked)
             except Refusal as refusal:
                 return refusal
         return checked
+
+    def _standing(self, ticket: Ticket) -> tuple[Holder, Board]:
+        holder, board = check_standing(self._tx, ticket, self._tx.actor.member_id)
+        if board.backing is None:
+            self._may_trade[ticket.account, ticket.instrument] = holder, board
+        return holder, board
 
     def _free_before(self, account_id: int) -> int:
         """Deals on its resting orders take no more than those held, so only an account's own orders count."""
@@ -158,7 +169,8 @@ class OrderRun:
         return self._execution
 
     def _follow(self, checked: Checked, order_id: int) -> None:
-        keep_signature(self._tx, self._signature, order_id)
+        if self._signature is not None:
+            keep_signature(self._tx, self._signature, order_id)
         # Holdings and positions change at once, and the next order may rely on that.
         if checked.board.book.halted or checked.board.backing:
             self.finish()
@@ -167,6 +179,7 @@ class OrderRun:
         if self._execution is not None:
             self._execution.finish()
         self._execution = None
+        self._may_trade.clear()
         self._surely_free.clear()
 
 

@@ -55,17 +55,27 @@ class Checked(Struct, gc=False):
 
 def check_ticket(tx: Transaction, ticket: Ticket, member_id: int | None) -> Checked:
     """For an account of this member. It changes nothing, and does not look at the money."""
+    return check_figures(ticket, *check_standing(tx, ticket, member_id))
+
+
+def check_standing(tx: Transaction, ticket: Ticket, member_id: int | None) -> tuple[Holder, Board]:
+    """Whether the account may trade the instrument now. The figures matter only with a `backing`."""
     holder = holder_by_code(tx, ticket.account)
     if holder is None or holder.member_id != member_id:
         raise not_found(field="account")
     if not holder.may_trade:
         raise for_clients_only()
-    board, kind = trading_board(tx, ticket.instrument), ticket.type
+    board = trading_board(tx, ticket.instrument)
     try:
         require_unrestricted(tx, holder.member_id, board.market)
     except Refusal:
         if not _closes_while_overdue(tx, board, holder, ticket):
             raise
+    return holder, board
+
+
+def check_figures(ticket: Ticket, holder: Holder, board: Board) -> Checked:
+    kind, buys = ticket.type, SIGNS[ticket.side] == BUY
     quantity = board.valid_quantities.get(str(ticket.quantity)) or _quantity(board, ticket.quantity)
     price = _price(board, ticket.price, kind in PRICED_KINDS, "price")
     stop = _price(board, ticket.stop_price, kind in STOP_KINDS, "stop_price")
@@ -75,12 +85,12 @@ def check_ticket(tx: Transaction, ticket: Ticket, member_id: int | None) -> Chec
         dearest = board.day.corridor_high_units
     else:
         # A sale can fetch more than it asks, and collateral is a share of what it fetches.
-        dearest = price if SIGNS[ticket.side] == BUY else max(price, board.book.best(BUY) or 0)
+        dearest = price if buys else max(price, board.book.best(BUY) or 0)
     if dearest * quantity > _LARGEST_VALUE or (
-        isinstance(board.cover, FullCover) and board.cover.total_minor(dearest, quantity) > MONEY.largest
+        type(board.cover) is FullCover and board.cover.total_minor(dearest, quantity) > MONEY.largest
     ):
         raise Refusal("too_large", _("The order's value is too large."), rule="GEN-1", field="quantity")
-    needed = board.cover.needed_minor(dearest, quantity, ticket.side is OrderSide.BUY)
+    needed = board.cover.needed_minor(dearest, quantity, buys)
     return Checked(board, holder, ticket.side, kind, price, stop, quantity, needed)
 
 

@@ -30,7 +30,7 @@ class OrderDeal(Struct, gc=False):
     quantity: Decimal
 
 
-class OrderView(Struct):
+class OrderView(Struct, gc=False):
     id: int
     status: OrderStatus
     remaining: Decimal

@@ -86,7 +86,9 @@ class _Requests:
 
     def take(self, session_id: int, request: AnyRequest) -> None:
         self._session_id = session_id
-        if isinstance(request, Status | MassStatus):
+        if type(request) is NewOrder and request.is_surely_new:
+            self._place(request)
+        elif isinstance(request, Status | MassStatus):
             self.run.finish()
             self._tell(self._status(request) if isinstance(request, Status) else self._statuses(request))
         elif not request.is_surely_new and (earlier := self._named(request.client_id)):

@@ -30,6 +30,7 @@ class FixSession(Record, table=True):
 
 class SessionRow(Row, frozen=True):
     table = FixSession
+    constant = frozenset({"user_id", "member_id", "comp_id"})
 
     id: int
     user_id: int

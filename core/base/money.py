@@ -69,6 +69,7 @@ PRICE = Scale(decimals=4, whole_digits=14)
 BOND_PRICE = Scale(decimals=6, whole_digits=6)
 RATE = Scale(decimals=4, whole_digits=6)
 QUANTITY = Scale(decimals=3, whole_digits=14)
+_UNITS_IN_A_MINOR = PRICE.one * QUANTITY.one // MONEY.one
 
 
 @lru_cache(maxsize=4096)
@@ -88,13 +89,15 @@ def divide_up(numerator: int, denominator: int) -> int:
 
 def divide_half_up(numerator: int, denominator: int) -> int:
     """The nearest integer; a half goes away from zero."""
+    if numerator >= 0 < denominator:
+        return (numerator + denominator // 2) // denominator
     quotient = (2 * abs(numerator) + abs(denominator)) // (2 * abs(denominator))
     return quotient if (numerator < 0) == (denominator < 0) else -quotient
 
 
 def total_minor(price_units: int, quantity_units: int) -> int:
     """Price × quantity, rounded half up to the minor unit, once."""
-    return divide_half_up(price_units * quantity_units * MONEY.one, PRICE.one * QUANTITY.one)
+    return divide_half_up(price_units * quantity_units, _UNITS_IN_A_MINOR)
 
 
 def total_out_of_range(field: str = "quantity") -> Refusal:

@@ -85,7 +85,7 @@ class Subject(StrEnum):
         return f"{self}:"
 
     def of(self, key: object) -> str:
-        return f"{self}:{key}"
+        return f"{self._value_}:{key}"
 
     def id_in(self, subject: str) -> int | None:
         """None if it is of another kind."""

@@ -32,7 +32,9 @@ class Context(StoreContext):
         return self.calendar.day_of(self.now)
 
     def check_access(self) -> None:
-        if self.actor.user_id is not None and not self.actor.has_access(self.today):
+        actor = self.actor
+        may_have_ended = actor.revoked or actor.authority_until is not None
+        if may_have_ended and actor.user_id is not None and not actor.has_access(self.today):
             text = _("Your authority has expired or was revoked.")
             raise forbidden(text, code="authority_ended", rule="MEM-3")
 
@@ -59,7 +61,14 @@ class Transaction(StoreTransaction, Context):
 
     sends_notices = True
     """False while one action goes through many records, which then sends one notice for them all."""
+    _today: date | None = None
 
     @property
     def reference(self) -> Reference:
         return self.memory(Reference)
+
+    @property
+    def today(self) -> date:
+        if self._today is None:
+            self._today = self.reference.calendar.day_of(self.now)
+        return self._today

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from hashlib import sha256
@@ -9,7 +10,7 @@ from time import perf_counter
 from typing import Any, TypeVar
 
 import msgspec
-from sqlalchemy import bindparam, select, update
+from sqlalchemy import bindparam, select
 
 from core.base.access import Mode
 from core.base.refusal import Refusal, conflict, forbidden
@@ -19,6 +20,7 @@ from core.store import journal
 from core.store.command import Command, Conditional, Prepared
 from core.store.database import is_storage_fault
 from core.store.deadlines import clear_deadline
+from core.store.row_writers import writer_for
 from core.store.rows import row_type
 from core.store.tables import Deadline, IdempotencyKey, JournalEntry, JournalHead
 from core.store.transaction import BatchLost, C, StoreTransaction, Workspace
@@ -28,7 +30,7 @@ log = logging.getLogger(__name__)
 _HEAD, _JOURNAL = JournalHead.__table__, JournalEntry.__table__
 _KEYS = IdempotencyKey.__table__
 _JournalRow, _KeyRow = row_type(JournalEntry), row_type(IdempotencyKey)
-_MOVE_HEAD = update(_HEAD).where(_HEAD.c.seq == bindparam("was"))
+_HeadRow = row_type(JournalHead, ("id", "seq", "hash", "alive_at"))
 _FIND_KEYS = (
     select(_KEYS.c.key, _KEYS.c.fingerprint, _JOURNAL.c.refused, _JOURNAL.c.outcome, _JOURNAL.c.at)
     .join(_JOURNAL, _JOURNAL.c.id == _KEYS.c.seq)
@@ -266,11 +268,16 @@ class Batch:
 
     def write(self) -> None:
         """Write what is buffered and move the head. A head that another writer has moved fails the batch."""
-        values = {"seq": self.head.seq, "hash": self.head.hash, "alive_at": self.head.alive_at}
+        row, connection = (
+            _HeadRow(1, self.head.seq, self.head.hash, self.head.alive_at),
+            self._workspace.connection,
+        )
         if self._is_first_batch:
-            self._workspace.rows.append(row_type(JournalHead)(id=1, **values))
-        elif self._workspace.connection.execute(_MOVE_HEAD, {"was": self._first_seq, **values}).rowcount != 1:
-            raise BatchLost("another writer has added to the journal")
+            self._workspace.rows.append(row)
+        else:
+            with closing(connection.connection.cursor()) as cursor:
+                if not writer_for(connection.dialect, _HeadRow).swap(cursor, row, "seq", self._first_seq):
+                    raise BatchLost("another writer has added to the journal")
         self._workspace.flush()
 
 

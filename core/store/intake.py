@@ -14,7 +14,7 @@ from core.store.exchange_time import ClockReading, ExchangeTime
 from core.store.writer import Answer, MemoryQuery, Unavailable
 
 BATCH_LIMIT = 1_000
-BUSY_BATCH, NAP_SECONDS, MOST_NAPS = 12, 0.001, 10
+BUSY_BATCH, NAP_SECONDS, MOST_NAPS = 12, 0.0001, 60
 
 
 @dataclass(slots=True, eq=False)

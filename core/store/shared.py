@@ -211,6 +211,7 @@ class SharedWriter(Writer):
         connection.commit()
         sequencer = self._make_sequencer(connection=connection)
         sequencer.listeners += [self._tell, self._relay]
+        sequencer.previewers = self.previewers
         sequencer.await_standbys, self.longest_seconds = self._call_roll, sequencer.longest_seconds
         with self._standby_heard:
             self._standbys = {name: (heard_at, 0) for name, (heard_at, _call) in self._standbys.items()}

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field
 from datetime import datetime
 from time import perf_counter
@@ -21,6 +22,8 @@ from core.store.rows import Row, row_type
 from core.store.seals import Sealer, sealer_of
 from core.store.tables import RefusalEntry
 from core.store.vouching import RowDigest, WritingSession, digest_of
+
+ROWS_TO_WRITE_AHEAD = 1500
 
 Reactions = Mapping[type, Sequence[Callable[[Any, Any], object]]]
 """For each kind of event, what higher packages do about it inside the same command."""
@@ -76,13 +79,28 @@ class Workspace:
     longest_seconds: dict[str, float] = field(default_factory=dict)
     users: Users | None = None
     """Without it, only the exchange itself can send commands."""
+    _writing: Future[None] | None = field(default=None, init=False)
 
     def note_duration(self, name: str, began: float) -> None:
         """`began` is by `time.perf_counter`."""
         if (seconds := perf_counter() - began) > self.longest_seconds.get(name, 0):
             self.longest_seconds[name] = seconds
 
+    def write_ahead(self, helper: Executor) -> None:
+        """Between two commands. Another thread writes the rows so far, while this one runs the next."""
+        if len(self.rows) >= ROWS_TO_WRITE_AHEAD and (self._writing is None or self._writing.done()):
+            self.await_helper()
+            rows, self.rows = self.rows, RowBuffer()
+            self._writing = helper.submit(rows.write, self.connection)
+
+    def await_helper(self) -> None:
+        """Before any other use of the connection."""
+        writing, self._writing = self._writing, None
+        if writing is not None and (error := writing.exception()) is not None:
+            raise BatchLost from error
+
     def flush(self) -> None:
+        self.await_helper()
         try:
             self.rows.write(self.connection)
         except Exception as error:
@@ -115,8 +133,8 @@ class StoreTransaction(StoreContext):
         self.events: list[object] = []
         self._workspace = workspace
         self._session: WritingSession | None = None
-        self._appended: list[Row] = []
-        self._saved: dict[tuple[type[Row], object], Row] = {}
+        self._memory, self._last_ids = workspace.memory, workspace.last_ids
+        self._rows = RowBuffer()
         self._sealed: dict[Sealer, list[object]] = {}
         self._undo: list[tuple[dict[Any, Any], object, object]] = []
         self._stale: list[type] = []
@@ -131,10 +149,9 @@ class StoreTransaction(StoreContext):
 
     def memory(self, cache: type[C]) -> C:
         """A cache, loaded if need be. Change it through `remember`, or say that it is `changing`."""
-        loaded: C | None = self._workspace.memory.get(cache)
-        if loaded is None:
-            loaded = self._workspace.memory[cache] = cache.load(self.session)
-        return loaded
+        if cache not in self._memory:
+            self._memory[cache] = cache.load(self.session)
+        return self._memory[cache]  # type: ignore[no-any-return]
 
     def changing(self, cache: type) -> None:
         """The cache is about to be changed in place. If the command is undone, it is loaded again."""
@@ -142,16 +159,17 @@ class StoreTransaction(StoreContext):
 
     def forget(self, cache: type) -> None:
         """Drop a cache whose tables this command changes through `session`."""
-        self._workspace.memory.pop(cache, None)
+        self._memory.pop(cache, None)
         self._stale.append(cache)
 
-    def next_id(self, table: type[Record]) -> int:
-        last_ids = self._workspace.last_ids
+    def next_id(self, table: type[Record], count: int = 1) -> int:
+        """The first of so many."""
+        last_ids = self._last_ids
         last = last_ids.get(table)
         if last is None:
             last = self.session.exec(select(func.max(table.__table__.c.id))).one() or 0
         self._undo.append((last_ids, table, last))
-        last_ids[table] = last + 1
+        last_ids[table] = last + count
         return last + 1
 
     def add(self, row: R) -> R:
@@ -173,7 +191,7 @@ class StoreTransaction(StoreContext):
             self.seal(table, row)
         else:
             row = row_type(table)(id=row_id, **values)
-        self._appended.append(row)
+        self._rows.append(row)
         if table.watched:
             self._vouch(table, row_id, None, digest_of(table, row))
         return row_id
@@ -185,21 +203,31 @@ class StoreTransaction(StoreContext):
             )
 
     def append_row(self, row: Row) -> None:
-        """Like `append`, for a row that the caller has made, of a table that is not sealed."""
-        self._appended.append(row)
+        """Like `append`, for a row that the caller has made, and sealed if need be. It is not `watched`."""
+        self._rows.appended[type(row)].append(row)
 
     def seal(self, table: type[Any], row: object) -> None:
         """Have the journal vouch for a new row of a sealed table. `add` and `append` do so themselves."""
         sealer = sealer_of(table)
         self._sealed.setdefault(sealer, []).append(sealer.sealed_part(row))
 
+    def seal_rows(self, table: type[Sealed], rows: Iterable[Row]) -> None:
+        """Like `seal`, for one or more."""
+        sealer = sealer_of(table)
+        self._sealed.setdefault(sealer, []).extend(map(sealer.sealed_part, rows))
+
     def save(self, key: object, row: Row) -> None:
         """Buffer the new state of a row. Only the last one under a key is written."""
-        self._saved[type(row), key] = row
+        self._rows.saved[type(row)][key] = row
+
+    def save_rows(self, kind: type[V], rows: Mapping[Any, V], new_keys: Iterable[object] = ()) -> None:
+        """Like `save`, for rows by their keys. Those with `new_keys` have never been saved before."""
+        self._rows.saved[kind].update(rows)
+        self._rows.note_new(kind, new_keys)
 
     def saved(self, kind: type[V], key: object) -> V | None:
         """What this command has saved and its queries do not see yet."""
-        row = self._saved.get((kind, key))
+        row = self._rows.saved[kind].get(key)
         return row if isinstance(row, kind) else None
 
     def remember(self, cache: dict[K, T], key: K, row: T | None) -> None:
@@ -239,10 +267,7 @@ class StoreTransaction(StoreContext):
     def write_rows(self) -> None:
         """Let this command's queries see what it has appended and saved so far."""
         self.session.flush()
-        own = RowBuffer()
-        own.take(self._appended, self._saved)
-        own.write(self._workspace.connection)
-        self._appended, self._saved = [], {}
+        self._rows.write(self._workspace.connection)
 
     def keep(self) -> dict[str, str]:
         """End the command, and return the seals of the rows that it added."""
@@ -254,7 +279,7 @@ class StoreTransaction(StoreContext):
                 self._vouch(table, row_id, before, digest_of(table, row))
         digests = {sealer.name: seals.digest(parts) for sealer, parts in self._sealed.items()}
         if self._session is None:
-            self._workspace.rows.take(self._appended, self._saved)
+            self._workspace.rows.extend(self._rows)
         else:
             # Inside the savepoint, so that a row which cannot be written fails this command alone.
             self.write_rows()
@@ -272,4 +297,4 @@ class StoreTransaction(StoreContext):
             else:
                 cache[key] = was
         for stale in self._stale:
-            self._workspace.memory.pop(stale, None)
+            self._memory.pop(stale, None)

@@ -21,7 +21,7 @@ from msgspec import Struct
 from sqlmodel import SQLModel
 
 from core.base.refusal import Refusal
-from core.store.rows import Row
+from core.store.rows import Flat
 
 _PACKAGES = ("app", "reporting", "arbitration", "auctions", "clearing", "core")
 _AS_THEY_ARE = (type(None), bool, float, bytes)
@@ -89,8 +89,8 @@ def _plain(value: Any) -> object:
 
 
 def _packed_rows(values: list[Any]) -> list[object] | None:
-    """Rows of one table go by the types of their fields, which is far faster than value by value."""
-    if not (values and isinstance(values[0], Row) and len(set(map(type, values))) == 1):
+    """Rows of one kind go by the types of their fields, which is far faster than value by value."""
+    if not (values and isinstance(values[0], Flat) and len(set(map(type, values))) == 1):
         return None
     try:
         content = msgspec.msgpack.encode(list(map(msgspec.structs.astuple, values)))
@@ -150,13 +150,13 @@ def _struct(name: str, *values: object) -> object:
     return kind(**dict(zip(kind.__struct_fields__, values, strict=True)))
 
 
-def _rows(name: str, content: bytes) -> list[Row]:
+def _rows(name: str, content: bytes) -> list[Flat]:
     kind = _named(name)
     return [kind(*values) for values in _decoder_of_rows(kind).decode(content)]
 
 
 @cache
-def _decoder_of_rows(kind: type[Row]) -> msgspec.msgpack.Decoder[Any]:
+def _decoder_of_rows(kind: type[Flat]) -> msgspec.msgpack.Decoder[Any]:
     row = GenericAlias(tuple, tuple(field.type for field in msgspec.structs.fields(kind)))
     return msgspec.msgpack.Decoder(GenericAlias(list, row))
 

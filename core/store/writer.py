@@ -49,6 +49,8 @@ class Writer(ABC):
         """By the names of the commands that this process has run."""
         self.listeners: list[Callable[[Sequence[object]], None]] = []
         """Called with the events of each commit, before its answers. They must not block."""
+        self.previewers: list[Callable[[Sequence[object]], None]] = []
+        """Called with the same events just before the commit, which may yet fail. They only prepare."""
 
     @property
     @abstractmethod
@@ -99,11 +101,15 @@ class Writer(ABC):
         return self.submit(None)
 
     def _tell(self, events: Sequence[object]) -> None:
-        for listener in self.listeners if events else ():
-            try:
-                listener(events)
-            except Exception:
-                log.exception("A listener failed")
+        tell_each(self.listeners, events)
+
+
+def tell_each(listeners: Sequence[Callable[[Sequence[object]], None]], events: Sequence[object]) -> None:
+    for listener in listeners if events else ():
+        try:
+            listener(events)
+        except Exception:
+            log.exception("A listener failed")
 
 
 def deliver(answer: Answer, outcome: object) -> None:

@@ -68,8 +68,10 @@ class IssuePaper(DocumentJob):
 
 def enqueue_for_deal(tx: Transaction, event: DealRegistered) -> None:
     """One made in the book, and settled at once, gets its contract when a side asks."""
+    if event.regime is Regime.BOOK:
+        return
     rules = tx.reference.versions[event.rulebook_id].rules
-    if event.regime is not Regime.BOOK and not _follows_settlement(rules, event.regime):
+    if not _follows_settlement(rules, event.regime):
         is_certificate = _is_certificate(rules, event.regime)
         if is_certificate is not None:
             enqueue(tx, *(IssuePaper(event.deal_id, side, is_certificate) for side in Side))

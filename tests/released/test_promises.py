@@ -2,7 +2,6 @@
 
 import gzip
 import json
-import re
 import subprocess
 import sys
 from importlib import import_module
@@ -42,8 +41,7 @@ def test_every_python_name_can_be_imported_and_called_as_it_was():
     done = subprocess.run(
         [sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True, check=True
     )
-    # That class is uvicorn's own now, and the comparison looks only into ours.
-    assert [line for line in done.stdout.splitlines() if not re.search(r":JoiningProtocol[. ]", line)] == []
+    assert done.stdout == ""
 
 
 def test_an_old_name_is_the_same_thing_and_warns():

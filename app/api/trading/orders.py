@@ -16,7 +16,7 @@ from msgspec.structs import asdict
 from app.api.request import ApiRequest, Before, Body, FileBody, Limit, Search
 from app.http.market_feed import serve_market_feed
 from app.http.problems import HttpProblem, Problem, http_problem_of, malformed
-from app.http.replies import bearer_token
+from app.http.replies import bearer_token, result_of
 from app.service.actions.baskets import preview_basket
 from app.service.limits import LARGEST_UPLOAD_BYTES
 from auctions.book.instructions import EnterOrderFor, InstructionView, RemoveMembersOrders, list_instructions
@@ -25,7 +25,6 @@ from auctions.book.orders import (
     AmendOrder,
     CancelOrder,
     CancelOrders,
-    Placed,
     PlaceOrder,
     PlaceOrders,
     Removed,
@@ -35,7 +34,6 @@ from auctions.book.queries import list_orders, show_order
 from auctions.book.tickets import Ticket
 from auctions.book.views import OrderView
 from auctions.sides import OrderSide
-from core.base.refusal import Refusal
 from core.base.text import Text
 from core.reference.members.tables import CredentialKind
 from core.store.paging import PAGE_SIZE, Page, PageQuery
@@ -100,12 +98,11 @@ async def place_batch(request: ApiRequest, data: JSONBody[Orders]) -> Results:
     read, reader = [_ticket(order) for order in data.orders], request.reader
     tickets = [one for one in read if isinstance(one, Ticket)]
     placed = iter(await request.send_command(PlaceOrders(tickets), orders=len(tickets)))
-
-    def result(one: Placed) -> OrderView | Problem:
-        return one.order or http_problem_of(Refusal.from_builtins(one.refusal or {})).problem(reader)
-
     return Results(
-        [one.problem(reader) if isinstance(one, HttpProblem) else result(next(placed)) for one in read]
+        [
+            one.problem(reader) if isinstance(one, HttpProblem) else result_of(next(placed), reader)
+            for one in read
+        ]
     )
 
 

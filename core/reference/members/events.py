@@ -21,6 +21,7 @@ from core.reference.members.tables import User
 from core.store.columns import LARGEST_INTEGER, Record, big, instant, message, one_of, refers
 from core.store.outbox import Job, Lane, enqueue
 from core.store.paging import LARGEST_PAGE
+from core.store.rows import row_type
 from core.store.tables import OutboxJob
 
 
@@ -41,6 +42,9 @@ class MemberEvent(Record, table=True):
     subject: str
     detail: str
     text: Text | None = message(default=None, nullable=True)
+
+
+_EventRow = row_type(MemberEvent, ("id", "member_id", "at", "type", "subject", "detail", "text"))
 
 
 class Webhook(Record, table=True):
@@ -92,9 +96,7 @@ class IdleWebhooks:
 def record_event(
     tx: Transaction, member_id: int, kind: EventType, subject: str, detail: str, text: Text | None = None
 ) -> None:
-    tx.append(
-        MemberEvent, member_id=member_id, at=tx.now, type=kind, subject=subject, detail=detail, text=text
-    )
+    tx.append_row(_EventRow(tx.next_id(MemberEvent), member_id, tx.now, kind, subject, detail, text))
     idle = tx.memory(IdleWebhooks).ids
     if member_id in idle:
         enqueue(tx, *map(SendEvents, sorted(idle[member_id])))
