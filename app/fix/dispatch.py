@@ -3,14 +3,15 @@
 import asyncio
 import logging
 import time
-from collections import defaultdict, deque
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import count
 from typing import Any, Protocol
 
 from app.fix.orders import Outgoing
 from app.fix.outbound import Outbound
+from app.service.mailbox import Mailbox
 from app.service.running import Service
 from auctions.fix.messages import AnyRequest, ConnectionEnded, Numbered, Reported
 from auctions.fix.requests import TakeFixRequests
@@ -24,6 +25,7 @@ log = logging.getLogger(__name__)
 MOST_REQUESTS_IN_A_COMMAND = 200
 Done = Callable[[object], None]
 """Gets an outcome, or the exception in its place."""
+_Call = tuple[Callable[[Any], None], object]
 
 
 class Receiver(Protocol):
@@ -44,8 +46,7 @@ class Dispatch:
         self._service, self._other_events = service, other_events
         self._heard = {Reported, Numbered, ConnectionEnded, *other_events}
         self._loop = asyncio.get_running_loop()
-        self._posted: deque[tuple[Callable[[Any], None], object]] = deque()
-        self._is_woken = False
+        self._mailbox = Mailbox(self._loop, self._drain)
         self._touched: set[Receiver] = set()
         self._unnumbered: dict[tuple[int, int], list[Outgoing]] = {}
         self._gathered: defaultdict[int, list[tuple[Actor, Turn, list[AnyRequest], Done]]] = defaultdict(list)
@@ -67,16 +68,10 @@ class Dispatch:
                 receiver.outbound.prepare(event.first_number, event.packed)
 
     def _post(self, call: Callable[[Any], None], value: object) -> None:
-        """One wake-up serves all the events and answers of a commit, and keeps their order."""
-        self._posted.append((call, value))
-        if not self._is_woken and not self._loop.is_closed():
-            self._is_woken = True
-            self._loop.call_soon_threadsafe(self._drain)
+        self._mailbox.post((call, value))
 
-    def _drain(self) -> None:
-        self._is_woken = False
-        while self._posted:
-            call, value = self._posted.popleft()
+    def _drain(self, posted: Iterator[_Call]) -> None:
+        for call, value in posted:
             try:
                 call(value)
             except Exception:

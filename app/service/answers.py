@@ -1,10 +1,15 @@
 """Waiting on the event loop for the writer's answer."""
 
 import asyncio
+from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
+from app.service.mailbox import Mailbox
 from core.store.command import Command, Outcome
 from core.store.writer import MemoryQuery, Writer
+
+_Answered = tuple[asyncio.Future[Any], object]
 
 
 def answer_to(
@@ -13,14 +18,21 @@ def answer_to(
     """A caller that goes away does not take its command back."""
     loop = asyncio.get_running_loop()
     future: asyncio.Future[Outcome] = loop.create_future()
-    writer.send(work, lambda outcome: loop.call_soon_threadsafe(_settle, future, outcome), user_id, key)
+    mailbox = _mailbox_of(loop)
+    writer.send(work, lambda outcome: mailbox.post((future, outcome)), user_id, key)
     return future
 
 
-def _settle(future: "asyncio.Future[Any]", outcome: object) -> None:
-    if future.cancelled():
-        return
-    if isinstance(outcome, Exception):
-        future.set_exception(outcome)
-    else:
-        future.set_result(outcome)
+@lru_cache(maxsize=8)
+def _mailbox_of(loop: asyncio.AbstractEventLoop) -> Mailbox[_Answered]:
+    return Mailbox(loop, _settle)
+
+
+def _settle(answers: Iterator[_Answered]) -> None:
+    for future, outcome in answers:
+        if future.cancelled():
+            continue
+        if isinstance(outcome, Exception):
+            future.set_exception(outcome)
+        else:
+            future.set_result(outcome)

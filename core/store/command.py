@@ -97,8 +97,11 @@ class Conditional(Command[Outcome]):
     check: Callable[[Any, Command[Any]], None]
 
 
+_WRAPPERS = (Prepared, Conditional)
+
+
 def unwrapped(command: Command[Outcome]) -> Command[Outcome]:
-    while isinstance(command, Prepared | Conditional):
+    while isinstance(command, _WRAPPERS):
         command = command.command
     return command
 

@@ -14,7 +14,8 @@ from core.store.exchange_time import ClockReading, ExchangeTime
 from core.store.writer import Answer, MemoryQuery, Unavailable
 
 BATCH_LIMIT = 1_000
-BUSY_BATCH, NAP_SECONDS, MOST_NAPS = 12, 0.0001, 60
+BUSY_BATCH, NAP_SECONDS, MOST_NAPS = 12, 0.0001, 40
+_SURE_SHARE = 0.8
 
 
 @dataclass(slots=True, eq=False)
@@ -40,6 +41,7 @@ class Intake:
         self._put_back: deque[Queued] = deque()
         self._stamping = threading.Lock()
         self._is_busy = False
+        self._fill_seconds = 0.0
 
     def __len__(self) -> int:
         return self._queue.qsize() + len(self._put_back)
@@ -70,11 +72,12 @@ class Intake:
 
     def take(self) -> list[Queued]:
         """Waits for at least one."""
-        taken = [self._next()]
+        taken, began = [self._next()], time.monotonic()
         if self._is_busy:
             self._let_queue_fill()
         taken += [self._next() for _request in range(min(len(self), BATCH_LIMIT - 1))]
         self._is_busy = len(taken) >= BUSY_BATCH or sum(map(_weight, taken)) >= BUSY_BATCH
+        self._fill_seconds = taken[-1].reading.steady_seconds - began
         return taken
 
     def with_stragglers(self, taken: list[Queued]) -> list[Queued]:
@@ -92,6 +95,9 @@ class Intake:
 
     def _let_queue_fill(self) -> None:
         """Under load, wait while commands keep coming. A commit costs nearly the same for many as for few."""
+        # Each look takes the GIL from the senders, so the first comes when the queue is likely to be full.
+        if (likely := min(_SURE_SHARE * self._fill_seconds, MOST_NAPS * NAP_SECONDS)) > 2 * NAP_SECONDS:
+            time.sleep(likely)
         for _nap in range(MOST_NAPS):
             waiting = len(self)
             time.sleep(NAP_SECONDS)

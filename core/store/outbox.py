@@ -6,6 +6,7 @@ from typing import ClassVar
 
 import msgspec
 from msgspec import Struct
+from sqlalchemy import bindparam
 from sqlmodel import col, select
 
 from core.base.access import Role
@@ -77,17 +78,20 @@ class FinishJob(Command[None]):
         finish_job(tx, self.job_id)
 
 
+# Built once: every lane asks every two seconds, and orders wait for the GIL meanwhile.
+_DUE = (
+    select(OutboxJob)
+    .where(OutboxJob.lane == bindparam("lane"), col(OutboxJob.done_at).is_(None))
+    .where(OutboxJob.try_at <= bindparam("now"))
+    .order_by(col(OutboxJob.try_at).desc(), col(OutboxJob.id).desc())
+    .limit(bindparam("most"))
+)
+
+
 def due_jobs(context: StoreContext, lane: Lane, limit: int) -> list[OutboxJob]:
     """The latest to fall due come first, so that a long backlog does not hold up what somebody waits for."""
     context.actor.require({Role.SYSTEM})
-    waiting = select(OutboxJob).where(
-        OutboxJob.lane == lane.value, col(OutboxJob.done_at).is_(None), OutboxJob.try_at <= context.now
-    )
-    return list(
-        context.session.exec(
-            waiting.order_by(col(OutboxJob.try_at).desc(), col(OutboxJob.id).desc()).limit(limit)
-        )
-    )
+    return list(context.session.exec(_DUE, params={"lane": lane.value, "now": context.now, "most": limit}))
 
 
 def waiting_job(context: StoreContext, job: Job) -> OutboxJob | None:
