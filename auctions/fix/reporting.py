@@ -31,8 +31,10 @@ def report_moves(tx: Transaction, event: OrdersMoved) -> None:
             continue
         if made is not None:
             _report_deal(tx, state, event.code, row, made, reports)
-        elif found := _report_of(tx, state, event.code, move, row, replaced if row.replaces_id else None):
+        elif found := _report_of(tx, state, event.code, move, row, replaced):
             reports[found[0]].append(found[1])
+        # Only the new order's entry, which comes next, goes by the name of the order that it replaces.
+        replaced = None
         if row.ending is not None:
             _forget(tx, state, row.id)
     for session_id, own in reports.items():

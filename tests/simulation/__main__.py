@@ -1,8 +1,10 @@
 """`make soak`: many seeds, one on each core."""
 
 import argparse
+import gc
 import sys
 import tempfile
+import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext
@@ -14,7 +16,19 @@ from tests.simulation.run import SimulationFailed, simulate
 from tests.support.postgres import running_cluster
 
 
+class Pauses:
+    """The garbage collector's. A run keeps all its answers, so they grow, and count in any command's time."""
+
+    longest_seconds = _began = 0.0
+
+    def __call__(self, phase, _info):
+        if phase == "stop":
+            self.longest_seconds = max(self.longest_seconds, time.perf_counter() - self._began)
+        self._began = time.perf_counter()
+
+
 def run_seed(seed, days, orders, on_postgres, is_busy):
+    gc.callbacks[:] = [pauses := Pauses()]
     with (
         tempfile.TemporaryDirectory(prefix="birzha-simulation-") as path,
         running_cluster() if on_postgres else nullcontext() as cluster,
@@ -31,6 +45,7 @@ def run_seed(seed, days, orders, on_postgres, is_busy):
     print(f"seed {seed}: {made}, journal {done.last_hash[:16]}", flush=True)
     longest = (f"{name} {1000 * seconds:.0f} ms" for name, seconds in done.longest_seconds.most_common(8))
     print(f"  the longest commands: {', '.join(longest)}", flush=True)
+    print(f"  the garbage collector's longest pause: {1000 * pauses.longest_seconds:.0f} ms", flush=True)
     return Counter(commands=len(done.answered), accepted=done.taken.total(), **done.faults, **done.regimes)
 
 

@@ -119,7 +119,9 @@ class TradingMix:
         firm, new = self._firms[account], {"client_id": self._client_id(), "is_surely_new": True}
         if self.dice.random() < 0.85:
             return firm, Cancel(**new, original_id=client_id, instrument=code, side=OrderSide(side))
-        changed = ticket(firm, side, self.dice.randint(1, 8), Decimal(price_units) / 10_000, instrument=code)
+        # Some move far enough to trade, or to meet their own member's order.
+        price = Decimal(price_units) / 10_000 + self.dice.choice((0, 0, 0, -4, 4)) * Decimal("0.05")
+        changed = ticket(firm, side, self.dice.randint(1, 8), price, instrument=code)
         return firm, Replace(**new, original_id=client_id, ticket=changed)
 
     def _answer_instructions(self, rejecting=0.01):

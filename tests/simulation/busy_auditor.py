@@ -36,7 +36,10 @@ _DUE = """
 _RECEIVED = """
     SELECT code, sum(units) FROM transfer JOIN account a ON a.id = to_account_id
     WHERE kind = 'bank_receipt' GROUP BY 1"""
-_HAPPENING, _ORDER, _DEAL = 1, 4, 16
+_OPEN = """
+    SELECT DISTINCT session_id, order_id, remaining_units FROM fix_client_id
+    JOIN book_order o ON o.id = order_id WHERE ending IS NULL"""
+_HAPPENING, _ORDER, _CLIENT_ID, _LEAVES, _DEAL, _ORIGINAL_ID, _IS_COPY = 1, 4, 5, 14, 16, 17, 19
 """Places in a stored report."""
 
 
@@ -50,12 +53,26 @@ def faults(connection, paid_in):
         yield from (f"{fault}: {tuple(row)}" for row in rows(query).fetchmany(2))
     if (received := dict(rows(_RECEIVED).all())) != paid_in:
         yield f"the bank took {dict(paid_in)}, and the accounts got {received}"
-    told, last_numbers = Counter(), Counter()
+    told, last_numbers, believed = Counter(), Counter(), {}
     for session, last, packed in rows("SELECT session_id, last_number, packed FROM fix_reports ORDER BY id"):
         reports = msgpack.decode(packed)
         if last - len(reports) < last_numbers[session]:
             yield f"two reports have one number: session {session}, {last}"
         last_numbers[session] = last
         told.update((session, one[_ORDER], one[_DEAL][0]) for one in reports if one[_HAPPENING] == "traded")
+        _believe(believed, session, reports)
+    wrong = set(believed.values()) ^ set(map(tuple, rows(_OPEN)))
+    yield from [
+        f"a session's reports and the book differ on an open order: {one}" for one in sorted(wrong)[:2]
+    ]
     told.subtract(map(tuple, rows(_DUE)))
     yield from [f"an execution was not reported once: {key}" for key, times in told.items() if times][:2]
+
+
+def _believe(open_orders, session, reports):
+    """What a client holds to be open, by its ClOrdIDs, if it goes by its reports alone."""
+    for one in (one for one in reports if one[0] == "order" and not one[_IS_COPY]):
+        open_orders.pop((session, one[_ORIGINAL_ID]), None)
+        open_orders.pop((session, one[_CLIENT_ID]), None)
+        if one[_LEAVES]:
+            open_orders[session, one[_CLIENT_ID]] = (session, one[_ORDER], one[_LEAVES])

@@ -61,15 +61,19 @@ def test_days_of_trading_by_fix_with_a_bank_and_a_settlement_link(folder):
 
 
 @pytest.mark.long
-def test_the_auditor_finds_an_execution_that_a_drop_copy_was_not_told(folder, monkeypatch):
+@pytest.mark.parametrize(
+    ("field", "lost", "fault"),
+    [("is_copy", True, "not reported once"), ("happening", "cancelled", "differ on an open order")],
+)
+def test_the_auditor_finds_a_report_that_a_session_did_not_get(folder, monkeypatch, field, lost, fault):
     report = FixState.report
 
-    def without_copies(state, tx, session_id, reports):
-        if own := [one for one in reports if not getattr(one, "is_copy", False)]:
+    def without_some(state, tx, session_id, reports):
+        if own := [one for one in reports if getattr(one, field, None) != lost]:
             report(state, tx, session_id, own)
 
-    monkeypatch.setattr(FixState, "report", without_copies)
-    with pytest.raises(SimulationFailed, match="not reported once"):
+    monkeypatch.setattr(FixState, "report", without_some)
+    with pytest.raises(SimulationFailed, match=fault):
         simulate(folder, 1, days=1, orders_in_a_turn=10, is_busy=True)
 
 

@@ -1,13 +1,18 @@
 import random
+import select
+import threading
 from collections import Counter
 from decimal import Decimal
 
 import pytest
+from sqlalchemy import event
 
-from app.fix import client_ids
+from app.fix import client_ids, session
 from app.fix.client_ids import ClientIds
+from app.fix.outbound import Outbound
 from app.service.limits import Throttle
 from auctions.book.orders import AmendOrder, CancelOrder
+from auctions.fix.queries import used_client_ids
 from core.base.access import Scope
 from core.reference.members.credentials import IssueToken
 from core.reference.members.secrets import token_secret
@@ -107,6 +112,69 @@ def test_a_repeated_client_id_places_nothing_in_any_order_of_ids_and_after_a_res
         fix.logged_on(ALPHA, "OTHER").order("3", 1, 1, 99).rest("150"),
         fix.world.count("book_order"),
     ) == (["0"], 3)
+
+
+@pytest.mark.parametrize("is_stored", [True, False])
+def test_a_report_that_is_ready_goes_out_only_if_and_when_its_commit_succeeds(
+    fix, monkeypatch, caplog, is_stored
+):
+    client, is_ready, seen, prepare = fix.logged_on(ALPHA), threading.Event(), [], Outbound.prepare
+    monkeypatch.setattr(Outbound, "prepare", lambda *given: (prepare(*given), is_ready.set()))
+
+    def commit(_connection):
+        seen.append((is_ready.wait(20), select.select([client.socket], [], [], 0.1)[0]))
+        if not is_stored:
+            raise OSError("the disk is full")
+
+    with fix.world.one_batch():
+        client.order("A", 1, 1, 99)
+        eventually(lambda: fix.world.exchange.writer.waiting)
+        # The batch that holds the writer up commits first.
+        fix.world.exchange.writer.previewers.append(
+            lambda _events: seen or event.listen(fix.world.engine, "commit", commit, once=True)
+        )
+    answer = client.take()
+    assert (seen, answer and answer.pick("11 150")) == ([(True, [])], "A 0" if is_stored else None)
+    assert fix.world.count("book_order") == is_stored
+    caplog.clear()
+
+
+@pytest.mark.rule("BOOK-11")
+def test_an_order_after_a_replacement_that_halts_the_book_is_refused_even_in_the_same_command(fix):
+    order(fix.world, BETA, "sell", 1, "115")
+    client = fix.logged_on(ALPHA).order("A", 1, 1, 99)
+    client.rest("35")
+    stated = f"1={ALPHA.account}|55={WHEAT}|54=1|60={now()}|38=1|40=2"
+    requests = (("D", "11=B|44=99.001"), ("G", "11=C|41=A|44=115"), ("D", "11=D|44=99"))
+    client.socket.sendall(b"".join(client.message(kind, f"{own}|{stated}") for kind, own in requests))
+    answers = client.rest("11 150 58")
+    assert [one[:3] for one in answers] == ["B 8", "C 5", "C 4", "D 8"]
+    assert "Trading is halted" in answers[-1]
+
+
+@pytest.mark.rule("BOOK-6", "BOOK-7")
+def test_a_replacement_that_trades_and_then_meets_its_own_order_is_reported_to_its_end(fix):
+    order(fix.world, BETA, "sell", 1, "100")
+    order(fix.world, ALPHA, "sell", 1, "101")
+    client = fix.logged_on(ALPHA).order("A", 1, 3, 99).order("B", 1, 3, 101, "40=2|41=A", kind="G")
+    assert client.rest(f"{STATE} 58") == [
+        "A 0 0 3 0 3 -",
+        "B 5 0 3 0 3 -",
+        "B F 1 3 1 2 -",
+        "B 4 4 3 1 0 self_trade",
+    ]
+
+
+def test_a_logon_is_answered_only_when_the_session_can_take_orders(fix, monkeypatch):
+    client, early = fix.connect(ALPHA), []
+
+    def slowly(*given):
+        early.append(select.select([client.socket], [], [], 0.1)[0])
+        return used_client_ids(*given)
+
+    monkeypatch.setattr(session, "used_client_ids", slowly)
+    client.send("A", f"98=0|108=30|554=token-of-{ALPHA.trader}")
+    assert (client.take()["35"], early) == ("A", [[]])
 
 
 def test_an_id_that_was_used_is_never_taken_for_new(monkeypatch):
