@@ -26,6 +26,27 @@ def sealed(rest, begin="FIX.4.4", length=None):
     return head + b"10=%03d\x01" % (sum(head) % 256)
 
 
+def mutated(chance, rest):
+    fields = rest.split("|")[:-1]
+    for _change in range(chance.randint(1, 3)):
+        place, value = (
+            chance.randrange(len(fields)),
+            chance.choice(("", "0", "-1", "9" * 30, "Y", "\0", "\xff", "1e9", ".", "²")),
+        )
+        tag = fields[place].partition("=")[0]
+        fields[place : place + 1] = chance.choice(
+            (
+                [],
+                [fields[place]] * 2,
+                [f"{tag}={value}"],
+                [value],
+                [f"{value}=1"],
+                [f"{chance.randrange(999)}={value}"],
+            )
+        )
+    return sealed("".join(f"{field}|" for field in fields))
+
+
 class Received(dict):
     def pick(self, tags):
         return " ".join(self.get(tag, "-") for tag in tags.split())

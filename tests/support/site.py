@@ -13,6 +13,7 @@ import msgspec
 import uvicorn
 
 from app.server.application import create_app
+from app.server.protocol import JoiningProtocol
 from app.service.limits import Limits
 from app.service.outbox.addresses import Addresses
 from app.service.running import Service
@@ -102,7 +103,8 @@ def served(world, limits=GENEROUS, **addresses):
         _apps[service.secret] = create_app(service)
     app = _apps[service.secret]
     app.site.state.service = service
-    server = uvicorn.Server(uvicorn.Config(app, log_config=None, lifespan="off", timeout_graceful_shutdown=2))
+    options = {"http": JoiningProtocol, "log_config": None, "lifespan": "off", "timeout_graceful_shutdown": 2}
+    server = uvicorn.Server(uvicorn.Config(app, **options))
     with socket.create_server(("127.0.0.1", 0)) as listener:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)

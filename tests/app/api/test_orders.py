@@ -180,13 +180,17 @@ def test_the_express_path_answers_as_the_ordinary_route_does(market, monkeypatch
         (ALPHA.trader, body(quantity="9999999"), 409),
         (ALPHA.trader, body(instrument="OATS"), 404),
         (ALPHA.client, body(), 403),
+        (BETA.trader, {"orders": [body(BETA, "sell", 2, 100), body(BETA, "sell", price=100.05)]}, 200),
+        (ALPHA.trader, {"orders": [body(price="100.001"), body(), body(BETA)]}, 200),
+        (ALPHA.client, {"orders": [body()]}, 403),
     ]
     sent, answer_to = [], express.answer_to
     monkeypatch.setattr(express, "answer_to", lambda *arguments: sent.append(1) or answer_to(*arguments))
     for number, (who, order, status) in enumerate(cases, 1):
         headers, answers = {"Idempotency-Key": str(number), "Accept-Language": "ru"}, []
-        for padding in (" " * 5000, ""):
-            reply = market.api(who).post("/orders", content=json.dumps(order) + padding, headers=headers)
+        for padding in (" " * 2**18, ""):
+            path = "/orders/batch" if "orders" in order else "/orders"
+            reply = market.api(who).post(path, content=json.dumps(order) + padding, headers=headers)
             named = [
                 reply.headers[name] for name in ("content-type", "cache-control", "x-content-type-options")
             ]

@@ -10,7 +10,7 @@ from app.fix import gateway, outbound
 from app.fix.framing import Frames, TooLarge, framed, pairs_of
 from app.fix.validation import fault_in
 from core.reference.members.credentials import RevokeToken, list_tokens
-from tests.support.fix import now, sealed
+from tests.support.fix import mutated, now, sealed
 from tests.support.nodes import eventually
 from tests.support.trading import WHEAT
 from tests.support.world import ALPHA, BETA, OPERATOR
@@ -185,27 +185,6 @@ def test_the_limits_on_size_on_the_time_to_log_on_and_on_a_slow_reader(fix, monk
     )
     monkeypatch.setattr(gateway, "LOGON_SECONDS", 0)
     assert fix.connect(ALPHA).take() is None
-
-
-def mutated(chance, rest):
-    fields = rest.split("|")[:-1]
-    for _change in range(chance.randint(1, 3)):
-        place, value = (
-            chance.randrange(len(fields)),
-            chance.choice(("", "0", "-1", "9" * 30, "Y", "\0", "\xff", "1e9", ".", "²")),
-        )
-        tag = fields[place].partition("=")[0]
-        fields[place : place + 1] = chance.choice(
-            (
-                [],
-                [fields[place]] * 2,
-                [f"{tag}={value}"],
-                [value],
-                [f"{value}=1"],
-                [f"{chance.randrange(999)}={value}"],
-            )
-        )
-    return sealed("".join(f"{field}|" for field in fields))
 
 
 BODIES = (
