@@ -17,6 +17,7 @@ from auctions.procurement.moves import (
     reschedule,
     set_timetable,
     tell,
+    tell_accounts,
     tell_all,
 )
 from auctions.procurement.procedure import MARKET, Procedure, procedure_of
@@ -33,7 +34,6 @@ from core.base.refusal import conflict, forbidden
 from core.base.subjects import Subject, number_of
 from core.base.text import _
 from core.reference.context import Context, Transaction
-from core.reference.members.parties import parties_of
 from core.reference.members.restrictions import require_unrestricted
 from core.reference.outages import is_within_outage
 from core.reference.sessions.halts import require_unhalted
@@ -242,9 +242,9 @@ class AcceptBid(Command[DealMade]):
             record_guarantee(tx, deal_id, procedure.initiators_side, procedure.guaranteed_minor)
         number = number_of(Subject.DEAL.of(deal_id))
         parties = [procedure.initiator, procedure.party(bid)]
-        losers = parties_of(tx, {one.account_id for one in procedure.live_applications()} - {bid.account_id})
+        losers = sorted({one.account_id for one in procedure.live_applications()} - {bid.account_id})
         tell(tx, procedure, parties, _("Deal {number} is made at {price}.", number=number, price=price))
-        tell(tx, procedure, losers, _("Another participant has won at {price}.", price=price))
+        tell_accounts(tx, procedure, losers, _("Another participant has won at {price}.", price=price))
         make_move(tx, procedure, Move.ACCEPT)
         return DealMade(deal_id, number)
 

@@ -1,6 +1,6 @@
 """What every change of state involves: the record, the next deadline, the deposits and the notices."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from datetime import datetime
 
@@ -96,14 +96,16 @@ def reschedule(tx: Transaction, procedure: Procedure) -> None:
 
 
 def tell(tx: Transaction, procedure: Procedure, parties: Iterable[Party], text: Text) -> None:
-    people = people_of_all(tx, [party.account.id for party in parties])
-    notify(tx, people, procedure.subject, procedure.terms.lot, text)
+    tell_accounts(tx, procedure, [party.account.id for party in parties], text)
+
+
+def tell_accounts(tx: Transaction, procedure: Procedure, account_ids: Sequence[int], text: Text) -> None:
+    notify(tx, people_of_all(tx, account_ids), procedure.subject, procedure.terms.lot, text)
 
 
 def tell_all(tx: Transaction, procedure: Procedure, text: Text) -> None:
     live = select(Application.account_id).where(Application.auction_id == procedure.auction.id, IS_LIVE)
-    people = people_of_all(tx, [procedure.auction.account_id, *tx.session.exec(live)])
-    notify(tx, people, procedure.subject, procedure.terms.lot, text)
+    tell_accounts(tx, procedure, [procedure.auction.account_id, *tx.session.exec(live)], text)
 
 
 def _tell_stage(tx: Transaction, procedure: Procedure, move: Move, text: Text, *, to_all: bool) -> None:
