@@ -1,4 +1,4 @@
-"""Between the connections and the writer. All but `hear` and `preview` runs on the event loop."""
+"""Between the connections and the writer. All but `hear` and `preview` run on the event loop."""
 
 import asyncio
 import logging

@@ -52,7 +52,7 @@ class Session:
         self._id = self._resets = self._connection = self._interval = 0
         self._early: list[tuple[int, int, bytes | list[Outgoing]]] = []
         self._client_ids, self._shapes = ClientIds(()), Shapes()
-        self._payer, self._may_trade = payer_of(actor), actor.scopes is None or Scope.TRADE in actor.scopes
+        self._payer = payer_of(actor)
         self._is_tested = self._is_ending = False
 
     # Logging on
@@ -150,8 +150,7 @@ class Session:
 
     def _asked(self, kind: str, fields: Fields) -> Asked | Outgoing:
         try:
-            if not self._may_trade:
-                self.actor.require_scope(Scope.TRADE)
+            self.actor.require_scope(Scope.TRADE)
             request = request_in(kind, fields)
             if kind in ("q", "AF"):
                 # It goes through all the open orders, and so counts as any other command does.

@@ -128,10 +128,7 @@ class OrderRun:
         except Refusal as refusal:
             return refusal
         goes_on = self._execution is not None and self._execution.board is board
-        if (
-            not goes_on
-            or (self._surely_free.get(holder.id) or self._free_before(holder.id)) < checked.needed_minor
-        ):
+        if not goes_on or self._free_before(holder.id) < checked.needed_minor:
             self.finish()
             try:
                 self._surely_free[holder.id] = check_cover(tx, checked)

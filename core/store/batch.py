@@ -268,10 +268,8 @@ class Batch:
 
     def write(self) -> None:
         """Write what is buffered and move the head. A head that another writer has moved fails the batch."""
-        row, connection = (
-            _HeadRow(1, self.head.seq, self.head.hash, self.head.alive_at),
-            self._workspace.connection,
-        )
+        head, connection = self.head, self._workspace.connection
+        row = _HeadRow(1, head.seq, head.hash, head.alive_at)
         if self._is_first_batch:
             self._workspace.rows.append(row)
         else:

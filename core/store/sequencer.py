@@ -8,9 +8,10 @@ import threading
 import time
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from contextlib import contextmanager
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any, ClassVar, Protocol
 
 from sqlalchemy import Connection, Engine
@@ -34,6 +35,7 @@ from core.store.writer import (
     deliver,
     tell_each,
 )
+from core.store.writing_ahead import WritingAhead
 
 log = logging.getLogger(__name__)
 
@@ -41,8 +43,6 @@ HEARTBEAT = timedelta(seconds=5)
 """An idle writer stores the time this often, so that an unclean stop can be dated."""
 STEPS_SECONDS = 0.02
 """While no command waits, steps share a commit for so long."""
-LOOK_AHEAD_SECONDS = 0.002
-"""How often a long batch looks whether it has enough rows to start writing them."""
 
 
 class Timekeeping(Protocol):
@@ -85,7 +85,7 @@ class StoreSequencer(Writer):
         self._intake = Intake(self.time, queue_limit)
         self._timekeeper = self._keep_time(longest_silence)
         self._thread = threading.Thread(target=self._work, name="writer", daemon=True)
-        self._helper = ThreadPoolExecutor(1, "rows")
+        self._ahead = WritingAhead()
         self._memory: dict[type, Any] = {}
         self._last_ids: dict[type, int] = {}
         self._connection = connection
@@ -149,7 +149,7 @@ class StoreSequencer(Writer):
                 self._serve([])
                 if self._intake:
                     break
-        self._helper.shutdown()
+        self._ahead.close()
         self._disconnect()
 
     def _serve(self, requests: list[Queued]) -> None:
@@ -221,7 +221,7 @@ class StoreSequencer(Writer):
                 batch.look_up([request.key for request in requests if request.key])
             else:
                 self._take_steps(due)
-            outcomes = self._run_all(workspace, batch, due, requests)
+            outcomes = self._ahead.run_each(workspace, partial(self._run, batch, due), requests)
             is_awaited = not requests or bool(self._after_backlog)
             is_awaited = is_awaited or any(map(_awaits_steps, (one.work for one in requests), outcomes))
             self._has_backlog = not self.time.in_doubt and due.has_backlog(is_awaited=is_awaited)
@@ -247,23 +247,6 @@ class StoreSequencer(Writer):
         until = time.monotonic() + STEPS_SECONDS
         while due.run_next() and not self._intake and time.monotonic() < until:
             pass
-
-    def _run_all(
-        self, workspace: Workspace, batch: Batch, due: DueWork, requests: list[Queued]
-    ) -> list[object]:
-        """PostgreSQL takes rows on a core of its own meanwhile. With SQLite, that gains nothing."""
-        if self._engine.dialect.name != "postgresql":
-            return [self._run(batch, due, request) for request in requests]
-        outcomes, look_at = [], time.perf_counter() + LOOK_AHEAD_SECONDS
-        try:
-            for request in requests:
-                if time.perf_counter() >= look_at:
-                    workspace.write_ahead(self._helper)
-                    look_at = time.perf_counter() + LOOK_AHEAD_SECONDS
-                outcomes.append(self._run(batch, due, request))
-        finally:
-            workspace.await_helper()
-        return outcomes
 
     def _run(self, batch: Batch, due: DueWork, request: Queued) -> object:
         now, work = self._timekeeper.time_for(batch, request.arrived_at, request.reading), request.work

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import Executor, Future
+from concurrent.futures import Future
 from dataclasses import dataclass, field
 from datetime import datetime
 from time import perf_counter
@@ -22,8 +22,6 @@ from core.store.rows import Row, row_type
 from core.store.seals import Sealer, sealer_of
 from core.store.tables import RefusalEntry
 from core.store.vouching import RowDigest, WritingSession, digest_of
-
-ROWS_TO_WRITE_AHEAD = 1500
 
 Reactions = Mapping[type, Sequence[Callable[[Any, Any], object]]]
 """For each kind of event, what higher packages do about it inside the same command."""
@@ -79,28 +77,22 @@ class Workspace:
     longest_seconds: dict[str, float] = field(default_factory=dict)
     users: Users | None = None
     """Without it, only the exchange itself can send commands."""
-    _writing: Future[None] | None = field(default=None, init=False)
+    writing: Future[None] | None = None
+    """Earlier rows, which another thread is writing."""
 
     def note_duration(self, name: str, began: float) -> None:
         """`began` is by `time.perf_counter`."""
         if (seconds := perf_counter() - began) > self.longest_seconds.get(name, 0):
             self.longest_seconds[name] = seconds
 
-    def write_ahead(self, helper: Executor) -> None:
-        """Between two commands. Another thread writes the rows so far, while this one runs the next."""
-        if len(self.rows) >= ROWS_TO_WRITE_AHEAD and (self._writing is None or self._writing.done()):
-            self.await_helper()
-            rows, self.rows = self.rows, RowBuffer()
-            self._writing = helper.submit(rows.write, self.connection)
-
-    def await_helper(self) -> None:
+    def await_writing(self) -> None:
         """Before any other use of the connection."""
-        writing, self._writing = self._writing, None
+        writing, self.writing = self.writing, None
         if writing is not None and (error := writing.exception()) is not None:
             raise BatchLost from error
 
     def flush(self) -> None:
-        self.await_helper()
+        self.await_writing()
         try:
             self.rows.write(self.connection)
         except Exception as error:

@@ -5,7 +5,7 @@ import threading
 import pytest
 
 from auctions.book.orders import CancelOrder, PlaceOrders
-from core.store import sequencer, transaction
+from core.store import writing_ahead
 from core.store.buffer import RowBuffer
 from core.store.writer import Unavailable
 from tests.support.trading import depth, open_book, order, ticket
@@ -14,8 +14,8 @@ from tests.support.world import ALPHA, BETA
 
 @pytest.fixture
 def eager(postgres_world, monkeypatch):
-    monkeypatch.setattr(transaction, "ROWS_TO_WRITE_AHEAD", 1)
-    monkeypatch.setattr(sequencer, "LOOK_AHEAD_SECONDS", 0)
+    monkeypatch.setattr(writing_ahead, "FEWEST_ROWS", 1)
+    monkeypatch.setattr(writing_ahead, "LOOK_SECONDS", 0)
     open_book(postgres_world)
     order(postgres_world, ALPHA, "buy", 1, "90")
     order(postgres_world, BETA, "sell", 1, "90")
