@@ -107,14 +107,14 @@ class Bench:
     def round_trip(self):
         with sandbox(self._fresh()) as ours:
             orders, flows = ours.orders(), ours.fix_flows(14)
-            tails = in_turn(
-                http=lambda: open_loop(ours.port, orders, 1000, 3)[-30],
-                fix=lambda: fix_load.open_loop(ours.fix_port, flows, 1000, 3)[-30],
+            times = in_turn(
+                http=lambda: open_loop(ours.port, orders, 1000, 3),
+                fix=lambda: fix_load.open_loop(ours.fix_port, flows, 1000, 3),
             )
-        report(
-            "p99 at 1,000 orders/s, by HTTP and by FIX",
-            f"{median(tails['http']):.1f} and {median(tails['fix']):.1f} ms",
-        )
+        tails = {name: [one[-30] for one in rounds] for name, rounds in times.items()}
+        for name, rounds in times.items():
+            figures = f"p50 {median(map(median, rounds)):.1f}, p99 {median(tails[name]):.1f} ms"
+            report(f"1,000 orders/s by {name.upper()}", figures)
         report_ratio("HTTP's p99 to FIX's", tails["http"], tails["fix"], 2)
 
     def book(self):
