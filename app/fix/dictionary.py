@@ -57,6 +57,7 @@ INCOMING = SESSION | {
     "AF": _message("OrderMassStatusRequest", "584* 585* 1 55 54"),
     "x": _message("SecurityListRequest", "320* 559* 55 263"),
     "e": _message("SecurityStatusRequest", "324* 55* 263*"),
+    "g": _message("TradingSessionStatusRequest", "335* 336 263*"),
     "V": _message("MarketDataRequest", "262* 263* 264* 265 266 267* 146*", {"146": "55* 48 22 167 207"}),
     "j": _message("BusinessMessageReject", "45 372* 379 380* 58"),
 }
@@ -70,6 +71,7 @@ OUTGOING = {
     "r": _message("OrderMassCancelReport", "11 37* 530* 531* 532 533 55 54 60 58"),
     "y": _message("SecurityList", "320* 322* 560* 393 893 146", {"146": "55 107 15 561 562"}),
     "f": _message("SecurityStatus", "324 55* 325 326 332 333 31 58"),
+    "h": _message("TradingSessionStatus", "335 336* 325 340* 567 341 345 58"),
     "W": _message("MarketDataSnapshotFullRefresh", "262 55* 268*", {"268": "269* 270 271"}),
     "X": _message("MarketDataIncrementalRefresh", "262 268*", {"268": "279* 269 278 55 270 271"}),
     "Y": _message("MarketDataRequestReject", "262* 281 58"),

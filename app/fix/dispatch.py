@@ -39,12 +39,14 @@ class Receiver(Protocol):
 
 
 class Dispatch:
-    def __init__(self, service: Service, other_events: dict[type, Callable[[Any], None]]) -> None:
+    def __init__(self, service: Service) -> None:
         self.receivers: dict[int, Receiver] = {}
         """By connection."""
         self.tickets = count(time.time_ns())
-        self._service, self._other_events = service, other_events
-        self._heard = {Reported, Numbered, ConnectionEnded, *other_events}
+        self.heard: set[type] = {Reported, Numbered, ConnectionEnded}
+        """A standby hears only the kinds that are relayed."""
+        self._service = service
+        self._listeners: dict[type, list[Callable[[Any], None]]] = {}
         self._loop = asyncio.get_running_loop()
         self._mailbox = Mailbox(self._loop, self._drain)
         self._touched: set[Receiver] = set()
@@ -52,9 +54,13 @@ class Dispatch:
         self._gathered: defaultdict[int, list[tuple[Actor, Turn, list[AnyRequest], Done]]] = defaultdict(list)
         self._preparing: set[asyncio.Task[None]] = set()
 
+    def listen(self, kind: type, listener: Callable[[Any], None]) -> None:
+        self.heard.add(kind)
+        self._listeners.setdefault(kind, []).append(listener)
+
     def hear(self, events: Sequence[object]) -> None:
         """On the writer's thread, after the commit."""
-        if self.receivers and (heard := [event for event in events if type(event) in self._heard]):
+        if self.receivers and (heard := [event for event in events if type(event) in self.heard]):
             self._post(self._take, heard)
 
     def preview(self, events: Sequence[object]) -> None:
@@ -85,8 +91,9 @@ class Dispatch:
 
     def _take(self, events: list[Any]) -> None:
         for event in events:
-            if (other := self._other_events.get(type(event))) is not None:
-                other(event)
+            if (listeners := self._listeners.get(type(event))) is not None:
+                for listener in listeners:
+                    listener(event)
             elif (receiver := self.receivers.get(event.connection)) is None:
                 continue
             elif type(event) is ConnectionEnded:

@@ -6,7 +6,7 @@ import socket
 import time
 from collections.abc import Coroutine
 from contextlib import suppress
-from typing import Any, cast
+from typing import cast
 
 from app.fix.dispatch import Dispatch
 from app.fix.framing import (
@@ -21,6 +21,7 @@ from app.fix.framing import (
 )
 from app.fix.inbound import is_timely
 from app.fix.market_data import MarketData
+from app.fix.market_status import MarketStatus
 from app.fix.orders import Fields
 from app.fix.outbound import Outbound
 from app.fix.session import Session
@@ -48,13 +49,10 @@ class Gateway:
     """Made and used on the event loop."""
 
     def __init__(self, service: Service) -> None:
-        self.service, self.market = service, MarketData(service)
-        others: dict[Any, Any] = {
-            AccessChanged: self._doubt,
-            EventsMissed: self._lose_all,
-            **self.market.events,
-        }
-        self.dispatch = self.market.dispatch = Dispatch(service, others)
+        self.service, self.dispatch = service, Dispatch(service)
+        self.market, self.status = MarketData(service, self.dispatch), MarketStatus(service, self.dispatch)
+        self.dispatch.listen(AccessChanged, self._doubt)
+        self.dispatch.listen(EventsMissed, self._lose_all)
         self.connections: set[Connection] = set()
         self.sessions: dict[tuple[int | None, str], Session] = {}
         """By user and SenderCompID."""
@@ -243,7 +241,7 @@ class Connection(asyncio.Protocol):
             await earlier.ended.wait()
         address = str((self.transport.get_extra_info("peername") or ("",))[0])
         session = gateway.sessions[key] = Session(
-            self._service, gateway.dispatch, gateway.market, self._outbound, actor, address
+            self._service, gateway.dispatch, gateway.market, gateway.status, self._outbound, actor, address
         )
         session.on_step, session.on_end = self._resume, lambda: gateway.sessions.pop(key, None)
         try:

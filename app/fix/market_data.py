@@ -1,4 +1,4 @@
-"""Market data and trading status. A change is worked out once for all who follow a book at one depth."""
+"""Books and their status. A change is worked out once for all who follow a book at one depth."""
 
 import asyncio
 from collections import defaultdict
@@ -27,7 +27,7 @@ MOST_SUBSCRIPTIONS, MOST_INSTRUMENTS = 100, 20
 _BID, _OFFER, _TRADE = "0", "1", "2"
 _TYPES = {OrderSide.BUY: _BID, OrderSide.SELL: _OFFER}
 _STATUSES = {Phase.OPEN: 17, Phase.HALTED: 2, Phase.BREAK: 18, Phase.CLOSED: 18}
-_SNAPSHOT, _SUBSCRIBE, _UNSUBSCRIBE = "0", "1", "2"
+SUBSCRIBE, UNSUBSCRIBE = "1", "2"
 _UNKNOWN_SYMBOL, _DUPLICATE, _BANDWIDTH, _PERMISSIONS, _DEPTH, _AGGREGATION, _ENTRY_TYPE = "0123578"
 
 _View = dict[tuple[str, int], int]
@@ -38,6 +38,8 @@ class Follower(Protocol):
     actor: Actor
 
     def turn(self, next_in: int | None = None) -> Turn: ...
+
+    def cut_off(self) -> None: ...
 
 
 @dataclass(eq=False)
@@ -67,15 +69,12 @@ class _Book:
 
 
 class MarketData:
-    def __init__(self, service: Service) -> None:
-        self.events = {
-            BookChanged: self._note,
-            StatesChanged: self._tell_states,
-            BooksShown: self._start,
-            MemberRestricted: self._shut_out,
-        }
-        self.dispatch: Dispatch
-        self._service = service
+    def __init__(self, service: Service, dispatch: Dispatch) -> None:
+        dispatch.listen(BookChanged, self._note)
+        dispatch.listen(StatesChanged, self._tell_states)
+        dispatch.listen(BooksShown, self._start)
+        dispatch.listen(MemberRestricted, self._shut_out)
+        self._service, self._dispatch = service, dispatch
         self._following: dict[tuple[Follower, str, str], _Subscription] = {}
         self._starting: dict[int, _Subscription] = {}
         self._books: dict[str, _Book] = {}
@@ -86,9 +85,9 @@ class MarketData:
         kind, mode = fields["35"], fields["263"]
         codes = list(dict.fromkeys(lookup_code(value) for tag, value in pairs if tag == "55"))
         asked = _Subscription(
-            follower, kind, fields["262" if kind == "V" else "324"], codes, mode == _SUBSCRIBE
+            follower, kind, fields["262" if kind == "V" else "324"], codes, mode == SUBSCRIBE
         )
-        if mode == _UNSUBSCRIBE:
+        if mode == UNSUBSCRIBE:
             self._end([one for key, one in self._following.items() if key == (follower, kind, asked.id)])
             return []
         if kind == "V":
@@ -96,8 +95,8 @@ class MarketData:
             asked.types = frozenset(value for tag, value in pairs if tag == "269")
         if problem := self._problem(asked, fields):
             return [_refusal(asked, *problem)]
-        self._starting[ticket := next(self.dispatch.tickets)] = asked
-        outcome = await self.dispatch.outcome_of(
+        self._starting[ticket := next(self._dispatch.tickets)] = asked
+        outcome = await self._dispatch.outcome_of(
             partial(announce_books, ticket=ticket, codes=codes), follower.actor.user_id
         )
         self._starting.pop(ticket, None)
@@ -235,7 +234,7 @@ class MarketData:
 
     def _send(self, messages: dict[Follower, list[Outgoing]]) -> None:
         if wanted := [(follower.turn(), own) for follower, own in messages.items() if own]:
-            self.dispatch.number(wanted)
+            self._dispatch.number(wanted)
 
 
 def _figures(price: int, quantity: int) -> str:

@@ -194,7 +194,7 @@ def _execution(report: OrderReport, exec_id: str) -> str:
         f"39={_STATUSES[report.standing]}\x011={report.account}\x0155={report.instrument}\x0154={side}\x01"
         f"38={quantity_text(report.quantity)}\x01{_KIND_FIELDS[report.kind]}{more}"
         f"151={quantity_text(report.leaves)}\x0114={quantity_text(report.filled)}\x01"
-        f"6={price_text(report.average)}\x0160={_timestamp(report.at)}\x01"
+        f"6={price_text(report.average)}\x0160={timestamp(report.at)}\x01"
     )
 
 
@@ -226,5 +226,5 @@ def quantity_text(units: int) -> str:
 
 
 @lru_cache(maxsize=64)
-def _timestamp(moment: datetime) -> str:
+def timestamp(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat("T", "milliseconds")[:23].replace("-", "").replace("T", "-")

@@ -12,6 +12,7 @@ from app.fix.framing import Pairs, body_of, pairs_of, wire_text
 from app.fix.inbound import Inbound, routed_back, too_low
 from app.fix.instruments import security_list
 from app.fix.market_data import MarketData
+from app.fix.market_status import MarketStatus
 from app.fix.orders import REQUEST_TYPES, Fields, Outgoing, Unsupported, refusal_of, request_in
 from app.fix.outbound import Outbound
 from app.fix.shapes import Shapes
@@ -35,6 +36,7 @@ class Session:
         service: Service,
         dispatch: Dispatch,
         market: MarketData,
+        status: MarketStatus,
         outbound: Outbound,
         actor: Actor,
         address: str,
@@ -48,7 +50,8 @@ class Session:
         self.on_step: Callable[[], None] = lambda: None
         self.on_end: Callable[[], object] = lambda: None
         self.ended = asyncio.Event()
-        self._service, self._dispatch, self._market, self._address = service, dispatch, market, address
+        self._service, self._dispatch, self._address = service, dispatch, address
+        self._market, self._status = market, status
         self._id = self._resets = self._connection = self._interval = 0
         self._early: list[tuple[int, int, bytes | list[Outgoing]]] = []
         self._client_ids, self._shapes = ClientIds(()), Shapes()
@@ -139,12 +142,14 @@ class Session:
     def take(self, kind: str, fields: Fields, pairs: Pairs) -> None:
         if kind in REQUEST_TYPES:
             self._add(self._asked(kind, fields))
-        elif kind not in ("x", "e", "V"):
+        elif kind not in ("x", "e", "g", "V"):
             self._business_reject(fields, _UNSUPPORTED_TYPE, "Unsupported Message Type")
         elif self.actor.scopes is not None and Scope.READ not in self.actor.scopes:
             self._business_reject(fields, _NOT_AUTHORISED, "The token may not read")
         elif kind == "x":
             self._add(partial(security_list, self._service, self.actor, fields))
+        elif kind == "g":
+            self._add(partial(self._status.answer, self, fields))
         else:
             self._add(partial(self._market.answer, self, fields, pairs))
 
@@ -254,7 +259,6 @@ class Session:
         """What has been read is still carried out."""
         self._is_ending = self.outbound.is_muted = True
         self.outbound.has_room.set()
-        self._market.leave(self)
         self.go_on()
 
     def _end(self) -> None:
@@ -262,6 +266,9 @@ class Session:
             self.on_end()
             self.ended.set()
 
+        # Only now, as a subscription may be among the steps that were left.
+        self._market.leave(self)
+        self._status.leave(self)
         self.steps.is_busy = True
         if self._dispatch.receivers.pop(self._connection, None) is None:
             finish()

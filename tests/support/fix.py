@@ -107,8 +107,9 @@ class RawClient:
 
 
 class Fix:
-    def __init__(self, site, port, closing):
+    def __init__(self, site, running, port, closing):
         self.site, self.world, self.port, self._closing = site, site.world, port, closing
+        self.gateway = running
 
     def connect(self, firm, name="DESK", number=1):
         if not self.world.sql(
@@ -142,7 +143,7 @@ def gateway(site):
         running = asyncio.run_coroutine_threadsafe(start(listener), loop).result()
         try:
             with ExitStack() as closing:
-                yield Fix(site, port, closing)
+                yield Fix(site, running, port, closing)
         finally:
             asyncio.run_coroutine_threadsafe(running.stop(), loop).result()
             loop.call_soon_threadsafe(loop.stop)

@@ -1,7 +1,6 @@
 import random
 import select
 import threading
-from collections import Counter
 from decimal import Decimal
 
 import pytest
@@ -284,55 +283,3 @@ def test_a_member_sees_its_sessions_and_closes_one(fix):
     ) == ([], 404)
     fix.site.reader(ALPHA.admin).send("/fix-sessions/1/close")
     assert (client.take(), fix.site.api(OPERATOR).get("/fix-sessions").json()["items"]) == (None, [])
-
-
-@pytest.mark.rule("BOOK-2", "INS-2")
-def test_a_snapshot_and_its_updates_add_up_to_the_book(fix):
-    chance, client, books, trades = random.Random(1), fix.logged_on(GAMMA), {"ALL": {}, "TOP": {}}, Counter()
-    order(fix.world, ALPHA, "buy", 5, "99")
-
-    def follow(message):
-        entry = {}
-        for tag, value in [*message.pairs, ("end", "")]:
-            if tag in ({"W": "269", "X": "279"}.get(message["35"]), "end") and entry.get("270"):
-                if entry["269"] == "2":
-                    trades[message["262"]] += 1
-                else:
-                    books[message["262"]][entry["269"], entry["270"]] = entry.get("271")
-                entry = {}
-            entry[tag] = value
-
-    for name, levels in (("ALL", 0), ("TOP", 2)):
-        follow(
-            client.send("V", f"262={name}|263=1|264={levels}|267=3|269=0|269=1|269=2|146=1|55=wheat").take()
-        )
-    for _order in range(60):
-        firm, side = chance.choice(((ALPHA, "buy"), (BETA, "sell")))
-        order(fix.world, firm, side, chance.randint(1, 5), str(100 + chance.randint(-3, 3)))
-    # A snapshot comes after all the updates before it.
-    client.send("V", f"262=END|263=0|264=1|267=1|269=0|146=1|55={WHEAT}")
-    while (message := client.take()).get("262") != "END":
-        follow(message)
-    sides = fix.site.api(GAMMA.trader).get(f"/instruments/{WHEAT}/depth").json()
-    for name, most in (("ALL", None), ("TOP", 2)):
-        expected = {
-            (kind, price): size
-            for kind, side in (("0", "bids"), ("1", "asks"))
-            for price, size in sides[side][:most]
-        }
-        assert {key: size for key, size in books[name].items() if size} == expected
-    assert trades == dict.fromkeys(books, fix.world.count("deal"))
-
-
-def test_instruments_trading_status_and_refused_subscriptions(fix):
-    client, asked = fix.logged_on(ALPHA).send("x", "320=L|559=4"), "263=1|264=0|267=1|269=0|146=1"
-    assert client.send("e", f"324=S|55={WHEAT}|263=1").rest("35 55 560 326") == [
-        f"y {WHEAT} 0 -",
-        f"f {WHEAT} - 17",
-    ]
-    fix.world.move_to(CLOSING)
-    assert client.take().pick("35 325 326") == "f Y 18"
-    client.send("V", f"262=A|{asked}|55=NONE").send("V", f"262=B|{asked}|55={WHEAT}").send(
-        "V", f"262=B|{asked}|55={WHEAT}"
-    )
-    assert client.rest("35 281") == ["Y 0", "W -", "Y 1"]

@@ -59,9 +59,11 @@ def test_every_message_that_the_exchange_sends_fits_the_dictionary(
             ("q", {11: "G", 530: 7}),
             ("AF", {584: "T", 585: 7}),
             ("g", {335: "T", 263: 0}),
+            ("g", {335: "U", 336: "none", 263: 0}),
+            ("BE", {923: "U", 924: 4, 553: "somebody"}),
         ):
             client.send(ALPHA, kind, fields, groups)
-        client.wait(lambda: {one["35"] for one in got} == {*"WXYyf89rj"})
+        client.wait(lambda: {one["35"] for one in got} == {*"WXYyfh89rj"})
         order(fix.world, BETA, "sell", 1, "100")
         order(fix.world, ALPHA, "buy", 1, "100")
         client.wait(lambda: any("797" in one for one in got))
