@@ -114,7 +114,7 @@ class _Requests:
         self.state.name(self._tx, row)
 
     def _change(self, request: Cancel | Replace) -> None:
-        tx, order_id = self._tx, self.state.order_ids.get((self._session_id, request.original_id))
+        tx, order_id = self._tx, self.state.order_ids[self._session_id].get(request.original_id)
         if order_id is None:
             named = self._named(request.original_id)
             ended = conflict("order_ended", _("The order is no longer open."), rule="BOOK-6")
@@ -174,11 +174,7 @@ class _Requests:
         return [replace(report, client_id=request.client_id, asked=(request.request_id, 0, 0))]
 
     def _statuses(self, request: MassStatus) -> list[Report]:
-        own = (
-            named
-            for _order_id, named in sorted(self.state.orders.items())
-            if named.session_id == self._session_id
-        )
+        own = (self.state.orders[order_id] for order_id in self.state.open_order_ids(self._session_id))
         wanted = [lookup_code(code) if code else None for code in (request.instrument, request.account)]
         found = [
             one
@@ -197,7 +193,7 @@ class _Requests:
     def _named(self, client_id: str) -> ClientIdRow | None:
         """The latest use of a client id today, or by an order that is still open."""
         self.run.finish()
-        if (order_id := self.state.order_ids.get((self._session_id, client_id))) is not None:
+        if (order_id := self.state.order_ids[self._session_id].get(client_id)) is not None:
             return self.state.orders[order_id]
         self._tx.write_rows()
         same = (

@@ -172,10 +172,7 @@ def end_connection(tx: Transaction, state: FixState, row: SessionRow) -> Session
     state.keep(tx, replace(row, connection=None))
     if row.cancels_on_disconnect:
         open_orders = tx.memory(OpenBooks).orders
-        own = [
-            open_orders[order_id] for order_id, named in state.orders.items() if named.session_id == row.id
-        ]
-        cancel_many(tx, sorted(own, key=lambda order: order.id), Ending.CANCELLED)
+        cancel_many(tx, [open_orders[one] for one in state.open_order_ids(row.id)], Ending.CANCELLED)
     return state.session(tx, row.id)
 
 

@@ -1,5 +1,6 @@
 """The writer's cache of sessions, and of the open orders that came through them."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -19,8 +20,8 @@ class FixState:
     drop_copies: dict[int, tuple[int, ...]] = field(default_factory=dict)
     """The sessions that take one, by member."""
     orders: dict[int, ClientIdRow] = field(default_factory=dict)
-    order_ids: dict[tuple[int, str], int] = field(default_factory=dict)
-    """By session and client id."""
+    order_ids: defaultdict[int, dict[str, int]] = field(default_factory=lambda: defaultdict(dict))
+    """By session, and then by client id."""
     values: dict[int, int] = field(default_factory=dict)
     """Of open orders whose deals have been reported: the sum of quantities times prices."""
     asked: dict[int, str] = field(default_factory=dict)
@@ -38,10 +39,13 @@ class FixState:
         state.orders = {
             row.order_id: ClientIdRow(**row._mapping) for row in sorted(found, key=lambda row: row.id)
         }
-        state.order_ids = {
-            (row.session_id, row.client_id): order_id for order_id, row in state.orders.items()
-        }
+        for order_id, row in state.orders.items():
+            state.order_ids[row.session_id][row.client_id] = order_id
         return state
+
+    def open_order_ids(self, session_id: int) -> list[int]:
+        """The oldest first."""
+        return sorted(self.order_ids[session_id].values())
 
     def session(self, tx: Transaction, session_id: int) -> SessionRow:
         if (row := self.sessions.get(session_id)) is None:
@@ -66,9 +70,11 @@ class FixState:
         """An open order goes by this row's client id from now on."""
         if row.order_id is not None:
             tx.remember(self.orders, row.order_id, row)
-            tx.remember(self.order_ids, (row.session_id, row.client_id), row.order_id)
+            tx.remember(self.order_ids[row.session_id], row.client_id, row.order_id)
         tx.append_row(row)
 
     def forget(self, tx: Transaction, order_id: int, row: ClientIdRow) -> None:
         tx.remember(self.orders, order_id, None)
-        tx.remember(self.order_ids, (row.session_id, row.client_id), None)
+        # Just after midnight, a new order can have the client id of one that is still to expire.
+        if (own := self.order_ids[row.session_id]).get(row.client_id) == order_id:
+            tx.remember(own, row.client_id, None)

@@ -9,9 +9,10 @@ from itertools import count
 import pytest
 
 from tests.support.databases import connected
+from tests.support.nodes import token_of
 from tests.support.quickfix_client import broker
 from tests.support.trading import WHEAT
-from tests.support.world import ALPHA, BETA
+from tests.support.world import ALPHA, BETA, OPERATOR
 
 pytestmark = [pytest.mark.long, pytest.mark.rule("GEN-9", "GEN-6")]
 
@@ -91,3 +92,26 @@ def test_nor_does_a_failover_on_postgres(shared, tmp_path):
             writer.stop(signal.SIGKILL)
             go_on()
             writer, (standby,) = standby, shared.start(fix_port=writer.fix_port)
+
+
+@pytest.mark.rule("BOOK-9")
+def test_a_standby_tells_of_the_book_and_of_a_halt_made_at_the_writer(shared, tmp_path):
+    writer, standby = shared.start(2)
+    with broker(tmp_path, [standby.fix_port], [ALPHA]) as client:
+        got = client.got[ALPHA.member]
+        client.send(ALPHA, "V", {262: "M", 263: 1, 264: 0}, [(267, 269, "1"), (146, 55, WHEAT)])
+        client.send(ALPHA, "e", {324: "S", 55: WHEAT, 263: 1})
+        client.send(ALPHA, "g", {335: "T", 263: 1})
+        client.wait(lambda: len(got) == 3)
+        writer.order(BETA, "sell", "101.00").raise_for_status()
+        halting = writer.http.post("/api/v1/halt", json={"reason": "A fault"}, headers=token_of(OPERATOR))
+        halting.raise_for_status()
+        client.wait(lambda: len(got) == 6)
+    assert [one.pick("35 270 326 340") for one in got] == [
+        "W - - -",
+        "f - 17 -",
+        "h - - 2",
+        "X 101.00 - -",
+        "f - 2 -",
+        "h - - 1",
+    ]
