@@ -144,12 +144,16 @@ MUST_BE_EMPTY = {
             UNION ALL SELECT derivative_id, account_id, 0, -amount_minor FROM derivative_mark
         ) AS parts JOIN derivative c ON c.id = contract
         WHERE kind = 'future' GROUP BY 1, 2 HAVING sum(units) = 0 AND sum(gain) <> 0""",
-    "variation margin was neither paid nor owed": """
+    "variation margin was neither paid, nor on its way, nor owed": """
+        WITH paid AS (
+            SELECT subject, from_account_id, to_account_id, units, kind FROM transfer
+            UNION ALL SELECT subject, from_account_id, to_account_id, units, kind FROM settlement_leg
+                JOIN settlement_instruction i ON i.id = instruction_id WHERE state IN ('sent', 'rejected'))
         SELECT subject, account FROM (
             SELECT 'margin-day:' || day AS subject, account_id AS account, amount_minor AS minor
                 FROM derivative_mark
-            UNION ALL SELECT subject, from_account_id, units FROM transfer WHERE kind = 'variation_margin'
-            UNION ALL SELECT subject, to_account_id, -units FROM transfer WHERE kind = 'variation_margin'
+            UNION ALL SELECT subject, from_account_id, units FROM paid WHERE kind = 'variation_margin'
+            UNION ALL SELECT subject, to_account_id, -units FROM paid WHERE kind = 'variation_margin'
             UNION ALL SELECT subject, debtor_id, minor FROM debt
             UNION ALL SELECT subject, creditor_id, -minor FROM debt
         ) AS parts WHERE subject LIKE 'margin-day:%' GROUP BY 1, 2 HAVING sum(minor) <> 0""",

@@ -93,7 +93,9 @@ class Deployment:
                 world.do(who, IssueToken("test", token_secret(f"token-of-{who}")))
             world.do(BETA.trader, LogIn(token_secret(f"login-of-{BETA.trader}")))
         shift = (OPENING - datetime.now(UTC)).total_seconds()
-        self.environment = settings_of(folder) | {"SHIFT_SECONDS": str(shift)}
+        # Rates are counted in real time, so a fast machine could pass the usual ones.
+        rates = dict.fromkeys(("BIRZHA_ORDERS_PER_SECOND", "BIRZHA_REQUESTS_PER_SECOND"), "1000000")
+        self.environment = settings_of(folder) | rates | {"SHIFT_SECONDS": str(shift)}
 
     def start(self, how_many=1, fix_port=0, **settings):
         """Together. The writer comes first."""

@@ -21,7 +21,7 @@ from core.reference.members.credentials import IssueToken, LogIn
 from core.reference.members.secrets import token_secret
 from core.store.outbox import Lane
 
-GENEROUS = Limits(commands_per_second=100_000, requests_per_second=100_000)
+GENEROUS = Limits(commands_per_second=100_000, orders_per_second=1_000_000, requests_per_second=100_000)
 PUBLIC_URL = "https://exchange.example"
 _apps = {}
 

@@ -9,7 +9,6 @@ from decimal import Decimal
 
 import pytest
 
-from app.service.limits import Throttle
 from clearing.credits import CreditAccount
 from tests.support.fix import gateway
 from tests.support.nodes import ROOT
@@ -160,7 +159,6 @@ class Replay:
 @pytest.mark.rule("BOOK-1")
 def test_a_real_days_orders_give_its_deals(site, reference_data, tmp_path):
     open_book(site.world, "AAPL", opening_price=585)
-    site.service.orders = Throttle(10**6, 1)
     for firm in FIRMS.values():
         site.api(firm.trader)
         site.world.do(OPERATOR, CreditAccount(firm.account, Decimal(10**8), "Collateral"))
