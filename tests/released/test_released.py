@@ -170,7 +170,7 @@ def test_its_waiting_jobs_are_done(under_way):
     assert (under_way.sql(waiting), under_way.exchange.audit()) == ([], [])
 
 
-def test_restrictions_and_deadlines_get_names_that_hold_no_text_and_no_path(tmp_path):
+def test_restrictions_and_deadlines_on_sqlite_get_names_that_hold_no_text_and_no_path(tmp_path):
     engine = open_database(DataFolder(tmp_path).database)
     step = "INSERT INTO deadline (due_at, subject, command, content) VALUES (0, ?, 'FollowDay', ?)"
     reaction = "clearing.debts.follow_days"
