@@ -201,7 +201,7 @@ class Execution:
         tx, board, currency = self._tx, self.board, self._tx.reference.currency
         money: dict[int, _Money] = defaultdict(_Money)
         levels = self._store_orders(money)
-        deals = [(made.id, self._register(made, money)) for made in self.prints] if self.prints else []
+        deals = [(made.id, self._register(made, money)) for made in self.prints]
         holders = {account_id: holder_by_id(tx, account_id) for account_id in money}
         for account_id, owed in money.items():
             owed.settle(tx, holders[account_id], currency, board.usual_deal.origin)
@@ -233,7 +233,7 @@ class Execution:
                 open_orders[order_id] = row
             else:
                 open_orders.pop(order_id, None)
-                if row.stop_state and row.stop_state is StopState.FIRED and row.ending in _BY_THE_BOOK:
+                if row.stop_state is StopState.FIRED and row.ending in _BY_THE_BOOK:
                     _tell_of_lost_stop(tx, board, row)
             if row.resting_units is not None:
                 levels.add((row.side, row.resting_units))

@@ -73,7 +73,7 @@ class Board:
         """An order as the book sees it. Whom it may not trade with is the rulebook's to say (BOOK-7)."""
         owner = row.member_id if self.rules.self_trade == "member" else row.account_id
         price = row.price_units if row.resting_units is None else row.resting_units
-        stop = None if row.stop_state and row.stop_state is StopState.FIRED else row.stop_units
+        stop = None if row.stop_state is StopState.FIRED else row.stop_units
         return Order(
             row.id, SIGNS[row.side], row.kind, price, row.remaining_units, owner, stop, row.place or 0
         )

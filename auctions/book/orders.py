@@ -166,8 +166,7 @@ class OrderRun:
         return self._execution
 
     def _follow(self, checked: Checked, order_id: int) -> None:
-        if self._signature is not None:
-            keep_signature(self._tx, self._signature, order_id)
+        keep_signature(self._tx, self._signature, order_id)
         # Holdings and positions change at once, and the next order may rely on that.
         if checked.board.book.halted or checked.board.backing:
             self.finish()

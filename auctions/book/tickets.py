@@ -87,7 +87,7 @@ def check_figures(ticket: Ticket, holder: Holder, board: Board) -> Checked:
         # A sale can fetch more than it asks, and collateral is a share of what it fetches.
         dearest = price if buys else max(price, board.book.best(BUY) or 0)
     if dearest * quantity > _LARGEST_VALUE or (
-        type(board.cover) is FullCover and board.cover.total_minor(dearest, quantity) > MONEY.largest
+        isinstance(board.cover, FullCover) and board.cover.total_minor(dearest, quantity) > MONEY.largest
     ):
         raise Refusal("too_large", _("The order's value is too large."), rule="GEN-1", field="quantity")
     needed = board.cover.needed_minor(dearest, quantity, buys)

@@ -32,9 +32,7 @@ class Context(StoreContext):
         return self.calendar.day_of(self.now)
 
     def check_access(self) -> None:
-        actor = self.actor
-        may_have_ended = actor.revoked or actor.authority_until is not None
-        if may_have_ended and actor.user_id is not None and not actor.has_access(self.today):
+        if self.actor.user_id is not None and not self.actor.has_access(self.today):
             text = _("Your authority has expired or was revoked.")
             raise forbidden(text, code="authority_ended", rule="MEM-3")
 

@@ -91,7 +91,8 @@ class RawClient:
         self._buffer = self._buffer[found.end() :]
         assert (int(found[1]), int(found[3])) == (len(found[2]), sum(found[0][:-7]) % 256)
         # A Reject gives an unknown MsgType back as it came, whatever its bytes.
-        fields = found[2].decode(errors="replace").split("\x01")[:-1]
+        errors = "replace" if found[2].startswith(b"35=3\x01") else "strict"
+        fields = found[2].decode(errors=errors).split("\x01")[:-1]
         message = Received(pairs := [field.split("=", 1) for field in fields])
         message.pairs = pairs
         return message
